@@ -1,0 +1,49 @@
+"""GS1 number rules: the check digit, UPC-E expansion and the 14-digit GTIN."""
+
+from decoder._result import Symbology
+
+GTIN_DIGITS = 14
+# Weights of the modulo 10 sum, from the digit next to the check digit leftwards.
+_WEIGHTS = (3, 1)
+
+
+def check_digit(digits: str) -> str:
+    """The digit that completes a GS1 number."""
+    total = sum(int(digit) * _WEIGHTS[place % 2] for place, digit in enumerate(reversed(digits)))
+    return str(-total % 10)
+
+
+def expand_upc_e(digits: str) -> str:
+    """The first 11 digits of the UPC-A that a UPC-E's first seven digits stand for."""
+    system, body, form = digits[0], digits[1:6], digits[6]
+    if form in "012":
+        return system + body[:2] + form + "0000" + body[2:]
+    if form in "34":
+        return system + body[: int(form)] + "00000" + body[int(form) :]
+    return system + body + "0000" + form
+
+
+def is_shortest_upc_e(digits: str) -> bool:
+    """False for spellings that zero suppression never produces, as another form fits first."""
+    form = digits[6]
+    if form == "3":
+        return digits[3] >= "3"
+    if form == "4":
+        return digits[4] != "0"
+    return form in "012" or digits[5] != "0"
+
+
+def gtin_of(symbology: Symbology, text: str) -> str:
+    """The 14-digit form of a retail code's text."""
+    if symbology is Symbology.UPC_E:
+        text = expand_upc_e(text) + text[7]
+    return text.zfill(GTIN_DIGITS)
+
+
+def gtin_in_element_string(text: str) -> str | None:
+    """The GTIN of a GS1 element string that opens with application identifier 01."""
+    number = text[2 : 2 + GTIN_DIGITS]
+    if not (text.startswith("01") and len(number) == GTIN_DIGITS):
+        return None
+    valid = number.isascii() and number.isdigit() and check_digit(number[:-1]) == number[-1]
+    return number if valid else None
