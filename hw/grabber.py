@@ -1,0 +1,171 @@
+"""Composite video from a V4L2 grabber, or a USB webcam, through PyAV."""
+
+import errno
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING, Literal, get_args
+
+from hw._limits import require_between, require_one_of
+from hw._luma import upright_luma
+from hw.source import Frame, SourceError
+
+if TYPE_CHECKING:
+    from av import FFmpegError, Packet, VideoFrame, VideoStream
+    from av.container import InputContainer
+
+Standard = Literal["auto", "ntsc", "pal"]
+PixelFormat = Literal["auto", "yuyv", "uyvy", "mjpeg"]
+
+# Seconds without a whole frame after which the device counts as lost.
+FRAME_TIMEOUT = 3.0
+# Seconds between looks at a device that has nothing yet: a tenth of an NTSC frame.
+_POLL = 0.003
+# FFmpeg queues at most this many buffers, so a longer run of packets is no backlog.
+_MAX_BACKLOG = 256
+# AVFMT_FLAG_NONBLOCK, which has no name among FFmpeg's options. Without it a silent device
+# holds the reader inside the kernel, where no timeout reaches.
+_NON_BLOCKING = "+4"
+_ROWS = {"ntsc": 480, "pal": 576}
+_FFMPEG_FORMATS = {"yuyv": "yuyv422", "uyvy": "uyvy422", "mjpeg": "mjpeg"}
+_CURES: dict[int | None, str] = {
+    errno.ENOENT: "is it plugged in?",
+    errno.ENODEV: "is it plugged in?",
+    errno.EACCES: "this user must be in group video",
+    errno.EBUSY: "another program is using it",
+    errno.ENOTTY: "it is not a video device",
+    errno.EINVAL: "it may lack the chosen input, standard or pixel format",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class GrabberOptions:
+    """How a V4L2 device is run.
+
+    Attributes:
+        standard: The video standard; "auto" leaves the device as it is.
+        input: The socket, counted from 0, on a grabber with several.
+        pixel_format: The format to ask for; "auto" takes one that the device offers.
+    """
+
+    standard: Standard = "auto"
+    input: int = 0
+    pixel_format: PixelFormat = "auto"
+
+    def __post_init__(self) -> None:
+        require_one_of("standard", self.standard, get_args(Standard))
+        require_between("input", self.input, 0, 255)
+        require_one_of("pixel_format", self.pixel_format, get_args(PixelFormat))
+
+
+class Grabber:
+    """The newest frame of a V4L2 device. Interlaced frames keep their two fields woven."""
+
+    live = True
+
+    def __init__(
+        self,
+        device: str,
+        options: GrabberOptions,
+        clock: Callable[[], float] = time.monotonic,
+        sleep: Callable[[float], None] = time.sleep,
+    ) -> None:
+        self.name = f"v4l2:{device}"
+        self._device, self._options = device, options
+        self._clock, self._sleep = clock, sleep
+        self._container: InputContainer | None = None
+
+    def open(self) -> None:
+        import av
+
+        self.close()
+        try:
+            self._container = self._open_at_standard_size()
+        except av.ExitError as error:
+            raise self._silent() from error
+        except av.FFmpegError as error:
+            raise SourceError(f"cannot open {self._device}: {_explain(error)}") from error
+
+    def read(self) -> Frame:
+        import av
+
+        if self._container is None:
+            raise SourceError(f"{self._device} is not open")
+        deadline = self._clock() + FRAME_TIMEOUT
+        try:
+            while (frame := _newest_frame(self._container)) is None:
+                if self._clock() >= deadline:
+                    raise self._silent()
+                self._sleep(_POLL)
+            return Frame(upright_luma(frame), self._clock())
+        except av.FFmpegError as error:
+            raise SourceError(f"lost {self._device}: {_explain(error)}") from error
+
+    def close(self) -> None:
+        container, self._container = self._container, None
+        if container is not None:
+            container.close()
+
+    def _open_at_standard_size(self) -> "InputContainer":
+        """FFmpeg settles the frame size before it sets the standard.
+
+        So the open that changes the standard expects the old size and rejects every frame. It
+        does leave the device changed, and a second open is right.
+        """
+        import av
+
+        if self._options.standard != "auto":
+            try:
+                container = self._open_device()
+            except av.ExitError:  # timed out, with every frame rejected
+                return self._open_device()
+            if container.streams.video[0].height == _ROWS[self._options.standard]:
+                return container
+            container.close()
+        return self._open_device()
+
+    def _open_device(self) -> "InputContainer":
+        import av
+
+        options = {"fflags": _NON_BLOCKING, "channel": str(self._options.input)}
+        if self._options.standard != "auto":
+            options["standard"] = self._options.standard.upper()
+        if self._options.pixel_format != "auto":
+            options["input_format"] = _FFMPEG_FORMATS[self._options.pixel_format]
+        return av.open(self._device, format="v4l2", options=options, timeout=FRAME_TIMEOUT)
+
+    def _silent(self) -> SourceError:
+        return SourceError(
+            f"{self._device} gave no whole frame for {FRAME_TIMEOUT:g} s; "
+            "check the video cable, the input and the standard"
+        )
+
+
+def _newest_frame(container: "InputContainer") -> "VideoFrame | None":
+    """Empty the device's queue, and return the last whole frame that was in it."""
+    import av
+
+    stream, newest = container.streams.video[0], None
+    for packet in islice(_waiting_packets(container), _MAX_BACKLOG):
+        # A damaged frame arrives as an empty packet, which would end the decoder for good.
+        if packet.size == 0 or packet.is_corrupt:
+            continue
+        try:
+            for frame in stream.decode(packet):
+                newest = frame
+        except (av.InvalidDataError, av.ArgumentError):
+            continue
+    return newest
+
+
+def _waiting_packets(container: "InputContainer") -> "Iterator[Packet[VideoStream]]":
+    try:
+        yield from container.demux(container.streams.video[0])
+    except BlockingIOError:
+        return
+
+
+def _explain(error: "FFmpegError") -> str:
+    cure = _CURES.get(error.errno)
+    return f"{error.strerror}; {cure}" if cure else str(error.strerror)

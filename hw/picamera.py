@@ -1,0 +1,190 @@
+"""A Raspberry Pi camera, through picamera2."""
+
+import logging
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hw._limits import require_between
+from hw.source import Frame, SourceError
+
+log = logging.getLogger(__name__)
+
+# Seconds to wait for a frame. picamera2 would wait for ever once the ribbon is loose. Two frame
+# times at the lowest frame rate, and room for the sensor's start-up.
+CAPTURE_TIMEOUT = 3.0
+# A sensor mode that sees this share of the widest mode's area counts as the full view.
+_FULL_VIEW = 0.99
+# One being filled, one queued, one being copied and one spare.
+_BUFFERS = 4
+# libcamera's values for AfMode, AfRange and AeExposureMode.
+_AF_MANUAL, _AF_CONTINUOUS = 0, 2
+_AF_RANGE_MACRO = 1
+_AE_SHORT = 1
+
+SensorMode = dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CameraOptions:
+    """How the Pi camera is run.
+
+    Attributes:
+        width: Of a frame, in pixels.
+        height: 0 follows the shape of the sensor, which keeps the whole field of view.
+        fps: Frames a second.
+        exposure_us: Shutter time in microseconds; gain makes up the brightness. 0 is automatic.
+        autofocus: Continuous, over the macro range, where the lens has a motor.
+        focus_cm: The distance that a motorised lens is held at when autofocus is off.
+    """
+
+    width: int = 1280
+    height: int = 0
+    fps: int = 30
+    exposure_us: int = 2000
+    autofocus: bool = True
+    focus_cm: int = 15
+
+    def __post_init__(self) -> None:
+        require_between("width", self.width, 64, 4096)
+        if self.height:
+            require_between("height", self.height, 64, 4096)
+        require_between("fps", self.fps, 1, 120)
+        require_between("exposure_us", self.exposure_us, 0, 1_000_000 // self.fps)
+        require_between("focus_cm", self.focus_cm, 3, 1000)
+
+
+class PiCamera:
+    """The luma plane of the first camera on a ribbon connector."""
+
+    name = "picamera"
+    live = True
+
+    def __init__(self, options: CameraOptions) -> None:
+        self._options = options
+        self._library: Any = None
+        self._camera: Any = None
+        self._size = (0, 0)
+
+    def open(self) -> None:
+        self.close()
+        self._library = _import_picamera2()
+        try:
+            self._start()
+        except Exception as error:  # libcamera's bindings share no base class for their errors
+            self.close()
+            if isinstance(error, SourceError):
+                raise
+            raise SourceError(
+                f"cannot start the Pi camera ({error.__cause__ or error}); "
+                "is another program using it?"
+            ) from error
+
+    def read(self) -> Frame:
+        if self._camera is None:
+            raise SourceError("the Pi camera is not open")
+        width, height = self._size
+        try:
+            with (
+                self._camera.captured_request(wait=CAPTURE_TIMEOUT) as request,
+                self._library.MappedArray(request, "main", write=False) as mapped,
+            ):
+                # The rest of the buffer is row padding and chroma; all of it goes back on exit.
+                luma = np.array(mapped.array[:height, :width], np.uint8, order="C")
+                return Frame(luma, request.get_metadata()["SensorTimestamp"] / 1e9)
+        except TimeoutError as error:
+            raise SourceError(
+                f"the Pi camera gave no frame for {CAPTURE_TIMEOUT:g} s; check its ribbon cable"
+            ) from error
+        except (RuntimeError, OSError) as error:
+            raise SourceError(f"the Pi camera failed: {error}") from error
+
+    def close(self) -> None:
+        camera, self._camera = self._camera, None
+        if camera is None:
+            return
+        try:
+            # A capture that timed out is still queued, and close() would wait behind it.
+            camera.cancel_all_and_flush()
+            camera.close()
+        except (RuntimeError, OSError) as error:
+            log.warning("the Pi camera did not close cleanly: %s", error)
+
+    def _start(self) -> None:
+        # Asked first, because every failed Picamera2() leaks a pipe.
+        if not self._library.Picamera2.global_camera_info():
+            raise SourceError(
+                "no Pi camera found; check the ribbon cable, and that this user is in group video"
+            )
+        camera = self._camera = self._library.Picamera2()
+        mode = _full_view_mode(camera.sensor_modes, self._options)
+        camera.configure(
+            camera.create_video_configuration(
+                main={"format": "YUV420", "size": _frame_size(mode, self._options)},
+                sensor={"output_size": mode["size"], "bit_depth": mode["bit_depth"]},
+                buffer_count=_BUFFERS,
+            )
+        )
+        # The limits of the controls depend on the sensor mode, so they are set after it.
+        camera.set_controls(_controls(camera.camera_controls, mode, self._options))
+        self._size = camera.camera_configuration()["main"]["size"]
+        camera.start()
+
+
+def _import_picamera2() -> Any:
+    try:
+        import picamera2
+    except ImportError as error:
+        raise SourceError(
+            f"cannot load picamera2 ({error}); on a Pi, install python3-picamera2 with apt and "
+            "create the environment with --system-site-packages"
+        ) from error
+    except ValueError as error:  # how apt's simplejpeg reports a numpy it was not built for
+        raise SourceError(
+            f"cannot load picamera2 ({error}); uninstall numpy from the environment, so that "
+            "the system's own is used"
+        ) from error
+    return picamera2
+
+
+def _full_view_mode(modes: list[SensorMode], options: CameraOptions) -> SensorMode:
+    """The smallest uncropped mode that is fast enough and, if possible, wide enough.
+
+    Left to itself, libcamera serves a small frame from a mode that sees only the middle.
+    """
+    modes = [mode for mode in modes if "crop_limits" in mode]
+    if not modes:
+        raise SourceError("the only camera is a USB one; use the source v4l2:/dev/video0 for it")
+
+    def area_seen(mode: SensorMode) -> int:
+        _, _, width, height = mode["crop_limits"]
+        return int(width * height)
+
+    def merit(mode: SensorMode) -> tuple[float, int, int, int]:
+        width = mode["size"][0]
+        return min(mode["fps"], options.fps), min(width, options.width), -width, mode["bit_depth"]
+
+    widest = max(map(area_seen, modes))
+    return max((mode for mode in modes if area_seen(mode) >= _FULL_VIEW * widest), key=merit)
+
+
+def _frame_size(mode: SensorMode, options: CameraOptions) -> tuple[int, int]:
+    """Both sides even, as YUV420 needs."""
+    height = options.height or round(options.width * mode["size"][1] / mode["size"][0])
+    return options.width // 2 * 2, height // 2 * 2
+
+
+def _controls(offered: dict[str, Any], mode: SensorMode, options: CameraOptions) -> dict[str, Any]:
+    """The wanted controls that this camera has: setting any other is an error."""
+    frame_us = round(1e6 / min(options.fps, mode["fps"]))
+    wanted: dict[str, Any] = {"FrameDurationLimits": (frame_us, frame_us)}
+    if options.exposure_us:
+        wanted["ExposureTime"] = options.exposure_us
+    else:
+        wanted["AeExposureMode"] = _AE_SHORT
+    if options.autofocus:
+        wanted |= {"AfMode": _AF_CONTINUOUS, "AfRange": _AF_RANGE_MACRO}
+    else:
+        wanted |= {"AfMode": _AF_MANUAL, "LensPosition": 100 / options.focus_cm}
+    return {name: value for name, value in wanted.items() if name in offered}

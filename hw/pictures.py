@@ -1,0 +1,180 @@
+"""Picture files as people save them, read into upright grey arrays."""
+
+import itertools
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import ExifTags, Image, UnidentifiedImageError
+
+from hw._grey import to_grey
+
+# Room for a 64-megapixel phone photo, which takes about 0.5 GB to read.
+MAX_PIXELS = 80_000_000
+
+# Pillow knows more formats, some of which start outside programs.
+_FORMATS = ("JPEG", "PNG", "GIF", "TIFF", "BMP", "WEBP", "AVIF", "JPEG2000", "PPM")
+_ANIMATED_FORMATS = {"GIF", "PNG", "WEBP", "AVIF"}
+# Files that people take for pictures and Pillow cannot read: (offset, signature, name).
+_FOREIGN = (
+    (0, b"%PDF", "PDF"),
+    (0, b"%!PS", "PostScript"),
+    (0, b"<svg", "SVG"),
+    (4, b"ftyphei", "HEIC"),
+    (4, b"ftypmif1", "HEIC"),
+)
+_HEADER_BYTES = 16
+# Motion JPEG starts like one JPEG, but is video.
+_VIDEO_SUFFIXES = {".mjpeg", ".mjpg"}
+# Seconds that browsers give an animation frame which states no time.
+_USUAL_FRAME_TIME = 0.1
+# What makes a picture upright, by its EXIF orientation.
+_TURNS = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+
+
+class PictureError(Exception):
+    """A file cannot be read as a picture. The message names the cause, but not the file."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """One picture of a file.
+
+    Attributes:
+        grey: Its pixels, turned as the EXIF orientation says.
+        number: Its place in the file, from 1.
+        duration: Seconds on show if it is a frame of an animation; None if it stands alone.
+    """
+
+    grey: NDArray[np.uint8]
+    number: int
+    duration: float | None
+
+
+def read_pages(path: Path) -> Iterator[Page]:
+    """Each page of a TIFF, each frame of an animation, or the one picture of any other file.
+
+    Raises PictureError, after yielding the pages that come before the fault.
+    """
+    with _explained(path):
+        image = Image.open(path, formats=_supported_formats())
+    with image:
+        for number in itertools.count(1):
+            with _explained(path):
+                if number > 1 and not _turn_to(image, number):
+                    return
+                page = _load(image, number)
+            yield page
+
+
+def is_picture(path: Path) -> bool:
+    """Whether a file is meant as a picture, by its name or its content. It may yet be broken."""
+    suffix = path.suffix.lower()
+    if suffix in _VIDEO_SUFFIXES:
+        return False
+    if Image.registered_extensions().get(suffix) in _FORMATS or _foreign_format(path):
+        return True
+    try:
+        with _explained(path), Image.open(path, formats=_supported_formats()):
+            return True
+    except PictureError as error:
+        return isinstance(error.__cause__, Image.DecompressionBombError)
+
+
+def too_large(width: int, height: int) -> str:
+    """The refusal of a picture past the limit."""
+    return f"{width}x{height} pixels is more than the limit of {MAX_PIXELS // 10**6} megapixels"
+
+
+def _supported_formats() -> list[str]:
+    Image.init()
+    return [name for name in _FORMATS if name in Image.OPEN]
+
+
+def _is_animation(image: Image.Image) -> bool:
+    return image.format in _ANIMATED_FORMATS and getattr(image, "is_animated", False)
+
+
+def _turn_to(image: Image.Image, number: int) -> bool:
+    # The further pictures in a phone's JPEG are previews and depth maps, not pages.
+    if image.format != "TIFF" and not _is_animation(image):
+        return False
+    try:
+        image.seek(number - 1)
+    except EOFError:
+        return False
+    return True
+
+
+def _load(image: Image.Image, number: int) -> Page:
+    if image.width * image.height > MAX_PIXELS:
+        raise PictureError(too_large(*image.size))
+    animated = _is_animation(image)
+    image.load()
+    grey = _upright(to_grey(image), image)
+    duration = image.info.get("duration", 0) / 1000 or _USUAL_FRAME_TIME
+    return Page(np.array(grey, np.uint8), number, duration if animated else None)
+
+
+def _upright(grey: Image.Image, original: Image.Image) -> Image.Image:
+    """Turn the grey copy, which is cheaper than turning the colours."""
+    try:
+        orientation = original.getexif().get(ExifTags.Base.Orientation)
+    except Exception:  # damaged metadata is no reason to refuse sound pixels
+        return grey
+    return grey.transpose(_TURNS[orientation]) if orientation in _TURNS else grey
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    """Turn whatever Pillow raises into a PictureError, and silence its remarks on metadata."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except PictureError:
+        raise
+    except Image.DecompressionBombError as error:
+        raise PictureError(f"more than the limit of {MAX_PIXELS // 10**6} megapixels") from error
+    except UnidentifiedImageError as error:
+        raise PictureError(_why_unidentified(path)) from error
+    except MemoryError as error:
+        raise PictureError("too large for this machine's memory") from error
+    except Exception as error:  # Pillow's parsers fail with a dozen unrelated types
+        from_system = isinstance(error, OSError) and error.strerror
+        raise PictureError(from_system or f"damaged picture ({error})") from error
+
+
+def _why_unidentified(path: Path) -> str:
+    if name := _foreign_format(path):
+        return f"{name} is not supported; save it as PNG or JPEG"
+    if _header(path) == b"":
+        return "the file is empty"
+    return "not a picture in a known format, or damaged at its start"
+
+
+def _foreign_format(path: Path) -> str | None:
+    header = _header(path) or b""
+    return next((name for at, magic, name in _FOREIGN if header.startswith(magic, at)), None)
+
+
+def _header(path: Path) -> bytes | None:
+    """The first bytes of a regular file. A pipe cannot be read a second time."""
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(_HEADER_BYTES)
+    except OSError:
+        pass
+    return None
