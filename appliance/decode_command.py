@@ -1,0 +1,147 @@
+"""`scanstation decode`: read the barcodes in picture files, and print them as zbarimg does."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import decoder
+from appliance.printable import printable
+from decoder import Barcode, Symbology
+from hw.pictures import Page, PictureError, read_pages
+
+# zbarimg's exit statuses.
+_ALL_READ, _ERROR, _NO_CODE = 0, 1, 4
+# zbarimg's names, where they differ from ours.
+_ZBAR_NAMES = {Symbology.CODE_128: "CODE-128"}
+_STDERR = 2
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="a picture file")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--raw", action="store_true", help="print only the content of each code")
+    form.add_argument("--json", action="store_true", help="print one JSON object for each code")
+    parser.add_argument("-q", "--quiet", action="store_true", help="print only codes and errors")
+    parser.add_argument(
+        "--method", choices=decoder.METHODS, default="auto", help="how to read (default: auto)"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    """Read every file, whatever became of those before it, and return the exit status."""
+    try:
+        counts = [_decode_file(path, args) for path in args.files]
+    except OSError as error:
+        _abandon_output(error)
+        return _ERROR
+    read = [count for count in counts if count is not None]
+    if read and not args.quiet:
+        _tell(f"scanned {_counted(sum(read), 'barcode')} from {_counted(len(read), 'file')}")
+    if None in counts:
+        return _ERROR
+    return _NO_CODE if 0 in counts else _ALL_READ
+
+
+def _decode_file(path: Path, args: argparse.Namespace) -> int | None:
+    """Print the codes of one file. Returns how many there were, or None after an error."""
+    count = 0
+    try:
+        for page, code in _codes_in(path, args.method):
+            print(_describe(path, page, code, args), flush=True)
+            count += 1
+    except PictureError as error:
+        _tell(f"scanstation: {path}: {error}")
+        return None
+    if count == 0 and not args.quiet:
+        _tell(f"scanstation: {path}: no barcode found")
+    return count
+
+
+def _codes_in(path: Path, method: str) -> Iterator[tuple[Page, Barcode]]:
+    """Each page counts by itself, but an animation gives a code once, not once a frame."""
+    shown: set[tuple[Symbology, str]] = set()
+    for page in _pages_of(path):
+        codes = decoder.decode(page.grey, method=method)
+        yield from ((page, code) for code in codes if (code.symbology, code.text) not in shown)
+        if page.duration is not None:
+            shown.update((code.symbology, code.text) for code in codes)
+
+
+def _pages_of(path: Path) -> Iterator[Page]:
+    pages = read_pages(path)
+    while True:
+        with _libraries_silenced():
+            page = next(pages, None)
+        if page is None:
+            return
+        yield page
+
+
+@contextmanager
+def _libraries_silenced() -> Iterator[None]:
+    """libtiff writes its own complaints to stderr, and a broken file is to get one line."""
+    if sys.stderr is None:
+        yield
+        return
+    saved = os.dup(_STDERR)
+    _send_to_null(_STDERR)
+    try:
+        yield
+    finally:
+        os.dup2(saved, _STDERR)
+        os.close(saved)
+
+
+def _describe(path: Path, page: Page, code: Barcode, args: argparse.Namespace) -> str:
+    if args.json:
+        return json.dumps(_as_object(path, page, code))
+    if args.raw:  # a program gets the exact content; a terminal could be made to obey it
+        return _for_stdout(printable(code.text) if sys.stdout.isatty() else code.text)
+    line = f"{_ZBAR_NAMES.get(code.symbology, code.symbology)}:{printable(code.text)}"
+    return _for_stdout(f"{line}\nEAN-{len(code.addon)}:{code.addon}" if code.addon else line)
+
+
+def _as_object(path: Path, page: Page, code: Barcode) -> dict[str, object]:
+    return {
+        "file": str(path),
+        "page": page.number,
+        "text": code.text,
+        "symbology": str(code.symbology),
+        "gtin": code.gtin,
+        "addon": code.addon,
+        "confidence": round(float(code.confidence), 3),
+        "corners": [[round(float(x), 1), round(float(y), 1)] for x, y in code.corners],
+    }
+
+
+def _for_stdout(text: str) -> str:
+    """Escape what the locale's encoding cannot hold."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def _abandon_output(error: OSError) -> None:
+    """A closed pipe, as after `| head`, needs no message; a full disk does."""
+    if not isinstance(error, BrokenPipeError):
+        _tell(f"scanstation: cannot write the result: {error.strerror}")
+    # Python would try the unwritten rest again at exit, and complain.
+    _send_to_null(sys.stdout.fileno())
+
+
+def _send_to_null(descriptor: int) -> None:
+    null = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(null, descriptor)
+    os.close(null)
+
+
+def _tell(message: str) -> None:
+    if sys.stderr is not None:
+        print(printable(message), file=sys.stderr)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
