@@ -23,16 +23,6 @@ def expand_upc_e(digits: str) -> str:
     return system + body + "0000" + form
 
 
-def is_shortest_upc_e(digits: str) -> bool:
-    """False for spellings that zero suppression never produces, as another form fits first."""
-    form = digits[6]
-    if form == "3":
-        return digits[3] >= "3"
-    if form == "4":
-        return digits[4] != "0"
-    return form in "012" or digits[5] != "0"
-
-
 def gtin_of(symbology: Symbology, text: str) -> str:
     """The 14-digit form of a retail code's text."""
     if symbology is Symbology.UPC_E:

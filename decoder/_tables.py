@@ -10,9 +10,6 @@ def _widths(table: str) -> tuple[Widths, ...]:
 # Number set A, from a space. Set C has the same widths from a bar; set B has them reversed.
 SET_A = _widths("3211 2221 2122 1411 1132 1231 1114 1312 1213 3112")
 SET_B = tuple(widths[::-1] for widths in SET_A)
-# A "symbol" is an index into this table: the digit, plus 10 if it is drawn from set B.
-RETAIL_SYMBOLS = SET_A + SET_B
-DIGIT_MODULES = 7
 
 SIDE_GUARD = (1, 1, 1)
 CENTRE_GUARD = (1, 1, 1, 1, 1)

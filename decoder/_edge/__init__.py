@@ -1,0 +1,1 @@
+"""The edge reader: decodes sharp profiles from the distances between their edges."""

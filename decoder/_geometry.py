@@ -1,0 +1,46 @@
+"""Measures of a code's outline. The first side runs across the bars, and the last along them."""
+
+import math
+
+from decoder._result import Corners, Point
+
+
+def centre(corners: Corners) -> Point:
+    """The mean of the corners."""
+    a, b, c, d = corners
+    return (a[0] + b[0] + c[0] + d[0]) / 4, (a[1] + b[1] + c[1] + d[1]) / 4
+
+
+def length(corners: Corners) -> float:
+    """The size across the bars."""
+    return (math.dist(corners[0], corners[1]) + math.dist(corners[3], corners[2])) / 2
+
+
+def height(corners: Corners) -> float:
+    """The size along the bars."""
+    return (math.dist(corners[0], corners[3]) + math.dist(corners[1], corners[2])) / 2
+
+
+def _bar_direction(corners: Corners) -> Point:
+    a, b, c, d = corners
+    x, y = d[0] - a[0] + c[0] - b[0], d[1] - a[1] + c[1] - b[1]
+    size = math.hypot(x, y) or 1.0
+    return x / size, y / size
+
+
+def turn_between(first: Corners, second: Corners) -> float:
+    """The angle between the bars of two outlines, from 0 to 90 degrees."""
+    (ax, ay), (bx, by) = _bar_direction(first), _bar_direction(second)
+    return math.degrees(math.acos(min(abs(ax * bx + ay * by), 1)))
+
+
+def offset_in(corners: Corners, point: Point) -> tuple[float, float]:
+    """How far a point is from an outline's centre, across and along the bars. 1 is on the rim."""
+    a, b, c, d = corners
+    ux, uy = (b[0] - a[0] + c[0] - d[0]) / 4, (b[1] - a[1] + c[1] - d[1]) / 4
+    vx, vy = (d[0] - a[0] + c[0] - b[0]) / 4, (d[1] - a[1] + c[1] - b[1]) / 4
+    middle, area = centre(corners), ux * vy - uy * vx
+    if not area:
+        return math.inf, math.inf
+    x, y = point[0] - middle[0], point[1] - middle[1]
+    return abs((x * vy - y * vx) / area), abs((y * ux - x * uy) / area)

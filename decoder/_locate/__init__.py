@@ -1,0 +1,1 @@
+"""Finds the regions of a picture that look like bars."""

@@ -1,0 +1,113 @@
+"""Groups cells that share one gradient direction into oriented strips."""
+
+import math
+
+import numpy as np
+
+from decoder._jit import Floats, Ints, kernel
+
+# Agreement of direction over 3x3 cells, from 0 to 1. Print scores about 0.3, bars 0.7 and up.
+_SEED_AGREEMENT = 0.62
+_GROW_AGREEMENT = 0.45
+# Above this share of net slope, a neighbourhood is one edge or a shadow and not a run of bars.
+_MAX_NET_SLOPE = 0.55
+# Bars fan out under perspective, by up to about this angle either side of their mean.
+_MIN_ALIGNMENT = math.cos(2 * math.radians(16))
+# The smallest code, a UPC-E at one pixel a module, is six cells long.
+_MIN_LENGTH = 4.5
+_MIN_CELLS = 6
+# A strip much taller than it is long is the edge of something.
+_MAX_HEIGHT_TO_LENGTH = 3.0
+# How far the run of a code may lean from square to its bars, as a tangent.
+_MAX_SHEAR = 0.6
+
+# Columns of a strip: centre, unit normal of the bars, shear, half sizes (all in cells), weight.
+STRIP_FIELDS = 8
+
+
+@kernel
+def _neighbourhood_mean(plane: Floats) -> Floats:
+    """The mean over 3x3 cells, inside a border of zeros that ends every flood fill."""
+    rows, columns = plane.shape
+    mean = np.zeros((rows + 2, columns + 2), np.float32)
+    tall = np.empty(columns + 2, np.float32)
+    for y in range(rows):
+        above, level, below = plane[max(y - 1, 0)], plane[y], plane[min(y + 1, rows - 1)]
+        for x in range(columns):
+            tall[x + 1] = above[x] + level[x] + below[x]
+        tall[0], tall[columns + 1] = tall[1], tall[columns]
+        out = mean[y + 1]
+        for x in range(columns):
+            out[x + 1] = (tall[x] + tall[x + 1] + tall[x + 2]) * np.float32(1 / 9)
+    return mean.reshape(-1)
+
+
+@kernel
+def _flood(
+    seed: int, stride: int, cos: Floats, sin: Floats, agreement: Floats, members: Ints
+) -> tuple[int, float, float]:
+    """Collect the cells joined to `seed`, clearing their agreement. Gives count and direction."""
+    members[0], count, done = seed, 1, 0
+    total_cos, total_sin = cos[seed], sin[seed]
+    agreement[seed] = 0
+    while done < count:
+        centre = members[done]
+        done += 1
+        least = np.float32(_MIN_ALIGNMENT) * np.sqrt(total_cos**2 + total_sin**2)
+        for cell in (centre - 1, centre + 1, centre - stride, centre + stride):
+            strength = agreement[cell]
+            aligned = cos[cell] * total_cos + sin[cell] * total_sin > least * strength
+            if strength > _GROW_AGREEMENT and aligned:
+                agreement[cell] = 0
+                members[count] = cell
+                count += 1
+                total_cos += cos[cell]
+                total_sin += sin[cell]
+    return count, total_cos, total_sin
+
+
+@kernel
+def _measure(members: Ints, stride: int, angle: float, strip: Floats) -> None:
+    """Fit a parallelogram with two sides along the bars to the cells, by their moments."""
+    nx, ny = math.cos(angle), math.sin(angle)
+    su = sv = suu = suv = svv = 0.0
+    for cell in members:
+        y = cell // np.int32(stride)
+        x = cell - y * stride
+        u, v = x * nx + y * ny, y * nx - x * ny
+        su, sv, suu, suv, svv = su + u, sv + v, suu + u * u, suv + u * v, svv + v * v
+    count = len(members)
+    u, v = su / count, sv / count
+    uu, uv, vv = suu / count - u * u + 1 / 12, suv / count - u * v, svv / count - v * v + 1 / 12
+    # A tall strip says little about its shear, and has no need of it.
+    shear = min(max(uv / (uu + vv), -_MAX_SHEAR), _MAX_SHEAR)
+    strip[0], strip[1] = u * nx - v * ny - 0.5, u * ny + v * nx - 0.5
+    strip[2], strip[3], strip[4] = nx, ny, shear
+    strip[5] = math.sqrt(3 * uu)
+    strip[6] = math.sqrt(3 * max(vv - 2 * shear * uv + shear * shear * uu, 1 / 12))
+
+
+@kernel
+def find_strips(cos_cells: Floats, sin_cells: Floats, p_cells: Floats, q_cells: Floats) -> Floats:
+    """One row for each group of cells that could be a barcode."""
+    cos, sin = _neighbourhood_mean(cos_cells), _neighbourhood_mean(sin_cells)
+    net_p, net_q = _neighbourhood_mean(p_cells), _neighbourhood_mean(q_cells)
+    agreement = np.empty_like(cos)
+    for cell in range(len(cos)):
+        balanced = net_p[cell] ** 2 + net_q[cell] ** 2 < np.float32(_MAX_NET_SLOPE**2)
+        agreement[cell] = np.sqrt(cos[cell] ** 2 + sin[cell] ** 2) * np.float32(balanced)
+    stride = cos_cells.shape[1] + 2
+    members = np.empty(len(cos), np.int32)
+    strips, found = np.empty((len(cos) // _MIN_CELLS + 1, STRIP_FIELDS), np.float32), 0
+    for seed in range(len(cos)):
+        if agreement[seed] < _SEED_AGREEMENT:
+            continue
+        count, total_cos, total_sin = _flood(seed, stride, cos, sin, agreement, members)
+        if count < _MIN_CELLS:
+            continue
+        strip = strips[found]
+        _measure(members[:count], stride, math.atan2(total_sin, total_cos) / 2, strip)
+        strip[7] = math.hypot(total_cos, total_sin)
+        if 2 * strip[5] >= _MIN_LENGTH and strip[6] <= _MAX_HEIGHT_TO_LENGTH * strip[5]:
+            found += 1
+    return strips[:found]

@@ -1,0 +1,1 @@
+"""The model reader: decodes soft profiles by blurring candidate numbers and comparing."""
