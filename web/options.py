@@ -1,0 +1,45 @@
+"""The [web] section of the settings."""
+
+import ipaddress
+import re
+from dataclasses import dataclass
+
+_LARGEST_PORT = 65535
+_HOST_NAME = re.compile(r"[\w-]+(\.[\w-]+)*\.?", re.ASCII)
+
+
+def is_address(host: str) -> bool:
+    """True for an IPv4 or IPv6 address, false for a name."""
+    try:
+        ipaddress.ip_address(host)
+    except ValueError:
+        return False
+    return True
+
+
+@dataclass(frozen=True, kw_only=True)
+class WebOptions:
+    """Where the page is served.
+
+    Attributes:
+        enabled: False runs the station headless, with no port open.
+        host: The address to listen on.
+        port: 0 picks a free one.
+        allowed_hosts: Names by which browsers reach the station, besides the machine's own.
+    """
+
+    enabled: bool = True
+    host: str = "127.0.0.1"
+    port: int = 8080
+    allowed_hosts: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not (_HOST_NAME.fullmatch(self.host) or is_address(self.host)):
+            raise ValueError(f'host must be an address such as "127.0.0.1", not {self.host!r}')
+        if not 0 <= self.port <= _LARGEST_PORT:
+            raise ValueError(f"port must be from 0 to {_LARGEST_PORT}, not {self.port}")
+        for name in self.allowed_hosts:
+            if not _HOST_NAME.fullmatch(name):
+                raise ValueError(
+                    f'allowed_hosts must hold bare names such as "till.example", not {name!r}'
+                )

@@ -1,0 +1,110 @@
+"""Draws what the decoder found onto the frame that it was found in, so the two stay in step."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from PIL import Image, ImageDraw, ImageFont
+
+if TYPE_CHECKING:
+    from decoder import Barcode
+    from web.station import View
+
+Point = tuple[float, float]
+Colour = tuple[int, int, int]
+
+# The legend in static/style.css repeats these two.
+READ: Colour = (34, 214, 110)
+UNREAD: Colour = (255, 159, 26)
+_INK: Colour = (6, 24, 14)
+# Pixels on the longer side of the picture. The page shows it no larger.
+LONGEST_SIDE = 960
+# Line widths and text height as shares of that side: legible when a phone shrinks the picture.
+_OUTLINE, _SCANLINE, _TEXT = 1 / 240, 1 / 480, 1 / 30
+_SMALLEST_TEXT = 10
+# Lines are drawn this much too large and then shrunk, as Pillow does not smooth them.
+_OVERSAMPLE = 2
+# Characters of a code shown in its label; the page has the whole of it.
+_LABEL_LENGTH = 28
+
+
+def annotated(view: View) -> Image.Image:
+    """The frame at viewing size with outlines, scanlines and labels; grey if it has none."""
+    picture = Image.fromarray(view.luma)
+    scale = min(1.0, LONGEST_SIDE / max(picture.size))
+    if scale < 1:
+        width, height = (max(1, round(side * scale)) for side in picture.size)
+        picture = picture.resize((width, height), Image.Resampling.BILINEAR, reducing_gap=1.0)
+    if not view.sightings:
+        return picture
+    picture = picture.convert("RGB")
+    # Read codes go last, and so on top.
+    for sighting in sorted(view.sightings, key=lambda sighting: sighting.code is not None):
+        colour = READ if sighting.code else UNREAD
+        corners = _scaled(sighting.corners, scale)
+        _stroke(picture, [_scaled(line, scale) for line in sighting.scanlines], colour, _SCANLINE)
+        _stroke(picture, [[*corners, *corners[:2]]], colour, _OUTLINE)
+    for sighting in view.sightings:
+        if sighting.code:
+            _label(picture, caption(sighting.code), _scaled(sighting.corners, scale))
+    return picture
+
+
+def caption(code: Barcode) -> str:
+    # The built-in font has little beyond ASCII.
+    text = "".join(char if " " <= char <= "~" else "?" for char in code.text)
+    if len(text) > _LABEL_LENGTH:
+        text = text[: _LABEL_LENGTH - 3] + "..."
+    addon = f" +{code.addon}" if code.addon else ""
+    return f"{text}{addon}   {code.confidence:.0%}"
+
+
+def notice(text: str) -> Image.Image:
+    """A dark card to stand in for the picture."""
+    card = Image.new("L", (640, 480), 16)
+    ImageDraw.Draw(card).text((320, 240), text, 170, _font(28), anchor="mm")
+    return card
+
+
+def _scaled(points: Sequence[Point], scale: float) -> list[Point]:
+    """From pixel indices of the frame to distances from the picture's corner."""
+    return [((x + 0.5) * scale, (y + 0.5) * scale) for x, y in points]
+
+
+def _stroke(picture: Image.Image, paths: list[list[Point]], colour: Colour, share: float) -> None:
+    if not paths:
+        return
+    width = max(1.0, share * max(picture.size))
+    xs, ys = zip(*(point for path in paths for point in path), strict=True)
+    left, top = max(0, int(min(xs) - width)), max(0, int(min(ys) - width))
+    right = min(picture.width, math.ceil(max(xs) + width))
+    bottom = min(picture.height, math.ceil(max(ys) + width))
+    if right <= left or bottom <= top:
+        return
+    mask = Image.new("L", ((right - left) * _OVERSAMPLE, (bottom - top) * _OVERSAMPLE))
+    pen = ImageDraw.Draw(mask)
+    for path in paths:
+        points = [((x - left) * _OVERSAMPLE, (y - top) * _OVERSAMPLE) for x, y in path]
+        pen.line(points, 255, round(width * _OVERSAMPLE), joint="curve")
+    picture.paste(colour, (left, top, right, bottom), mask.reduce(_OVERSAMPLE))
+
+
+def _label(picture: Image.Image, text: str, corners: list[Point]) -> None:
+    """Above the outline if there is room, else below it, and always inside the picture."""
+    size = max(_SMALLEST_TEXT, round(_TEXT * max(picture.size)))
+    width, height, gap = _font(size).getlength(text) + size, 1.5 * size, size / 3
+    xs, ys = zip(*corners, strict=True)
+    left = max(0, min((min(xs) + max(xs) - width) / 2, picture.width - width))
+    top = min(ys) - gap - height
+    top = max(0, min(top if top >= 0 else max(ys) + gap, picture.height - height))
+    pen = ImageDraw.Draw(picture)
+    pen.rounded_rectangle((left, top, left + width, top + height), size // 4, READ)
+    pen.text((left + width / 2, top + height / 2), text, _INK, _font(size), anchor="mm")
+
+
+@lru_cache(maxsize=8)
+def _font(size: int) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    return ImageFont.load_default(size)

@@ -1,0 +1,56 @@
+// What the parts of the page share. A barcode's content only ever goes into text nodes.
+
+export const byId = (id) => document.getElementById(id);
+
+export function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  made.className = className;
+  made.append(...children);
+  return made;
+}
+
+// Unchanged text is left alone: rewriting it would drop a selection and have it announced again.
+export function setText(id, text) {
+  if (byId(id).textContent !== text) byId(id).textContent = text;
+}
+
+// A new node each time, so that the same words twice are spoken twice.
+export function announce(words) {
+  const KEPT = 3;
+  const announcer = byId("announcer");
+  announcer.append(element("p", "", words));
+  if (announcer.children.length > KEPT) announcer.firstChild.remove();
+}
+
+export async function getJson(url, timeoutMs) {
+  const response = await fetch(url, { signal: AbortSignal.timeout(timeoutMs) });
+  const body = await response.json();
+  if (!response.ok) throw new Error(body.error);
+  return body;
+}
+
+// Control characters have no glyphs; they are shown as in the CSV export.
+export function visible(text) {
+  const CONTROL_PICTURES = 0x2400;
+  return text
+    .replace(/[\x00-\x1f]/g, (char) => String.fromCharCode(CONTROL_PICTURES + char.charCodeAt(0)))
+    .replace(/\x7f/g, "\u2421")
+    .replace(/[\x80-\x9f]/g, (char) => `\\x${char.charCodeAt(0).toString(16)}`);
+}
+
+export function codeNodes(scan) {
+  const addon = scan.addon ? [" ", element("span", "addon", `+${scan.addon}`)] : [];
+  return [visible(scan.text), ...addon];
+}
+
+export const percent = (share) => `${Math.round(100 * share)}%`;
+
+// In the viewer's time zone, with the date unless it is today's.
+export function when(iso) {
+  const moment = new Date(iso);
+  const now = new Date();
+  const time = moment.toLocaleTimeString();
+  if (moment.toDateString() === now.toDateString()) return time;
+  const year = moment.getFullYear() === now.getFullYear() ? undefined : "numeric";
+  return `${moment.toLocaleDateString(undefined, { year, month: "short", day: "numeric" })}, ${time}`;
+}

@@ -1,0 +1,152 @@
+// The table of stored scans, with its search, pages and export links.
+
+import { announce, byId, codeNodes, element, getJson, percent, setText, when } from "./common.js";
+
+const PAGE_SIZE = 10;
+const TYPING_PAUSE_MS = 200;
+// A search through years of scans takes a Pi some seconds.
+const TIMEOUT_MS = 20000;
+
+export class History {
+  #search = "";
+  // For each page beyond the first that the viewer has stepped to, the id that it lies below.
+  #trail = [];
+  #scans = [];
+  #more = false;
+  #loading = false;
+  // Counts loads, so that an answer overtaken by a later question is thrown away.
+  #turn = 0;
+  #missedScan = false;
+  #failed = false;
+
+  constructor() {
+    const input = byId("search");
+    let typing;
+    input.addEventListener("input", () => {
+      clearTimeout(typing);
+      typing = setTimeout(() => this.#find(input.value), TYPING_PAUSE_MS);
+    });
+    byId("search-form").addEventListener("submit", (event) => {
+      event.preventDefault();
+      clearTimeout(typing);
+      this.#find(input.value);
+    });
+    document.addEventListener("keydown", (event) => {
+      if (event.key !== "/" || event.target === input || event.ctrlKey || event.metaKey) return;
+      event.preventDefault();
+      input.focus();
+    });
+    byId("newer").addEventListener("click", () => this.#newer());
+    byId("older").addEventListener("click", () => this.#older());
+  }
+
+  get failed() {
+    return this.#failed;
+  }
+
+  // An older page stays as it is: rows must not move under someone who is reading them.
+  scanned(scan) {
+    if (this.#trail.length) return;
+    if (this.#loading) this.#missedScan = true;
+    else if (this.#search) this.#reloadIfMatching(scan);
+    else if (scan.id > (this.#scans[0]?.id ?? 0)) this.#prepend(scan);
+  }
+
+  // False if the answer was overtaken or did not come.
+  async reload() {
+    const turn = ++this.#turn;
+    this.#loading = true;
+    this.#missedScan = false;
+    const page = await this.#fetch({ before: this.#trail.at(-1) ?? "" }).catch(() => null);
+    if (turn !== this.#turn) return false;
+    this.#loading = false;
+    this.#failed = page === null;
+    this.#scans = page?.scans ?? [];
+    this.#more = Boolean(page?.next);
+    byId("rows").replaceChildren(...this.#scans.map(row));
+    this.#showSurround();
+    if (this.#missedScan) this.reload();
+    return !this.#failed;
+  }
+
+  #fetch(range) {
+    const query = new URLSearchParams({ limit: PAGE_SIZE, q: this.#search, ...range });
+    return getJson(`api/scans?${query}`, TIMEOUT_MS);
+  }
+
+  // The station judges what matches; asking it about one id is cheap.
+  async #reloadIfMatching(scan) {
+    const page = await this.#fetch({ after: scan.id - 1, before: scan.id + 1 }).catch(() => null);
+    if (page?.scans.length !== 0) this.reload();
+  }
+
+  #prepend(scan) {
+    const added = row(scan);
+    added.classList.add("fresh");
+    byId("rows").prepend(added);
+    if (this.#scans.unshift(scan) > PAGE_SIZE) {
+      this.#scans.pop();
+      byId("rows").lastChild.remove();
+      this.#more = true;
+    }
+    this.#showSurround();
+  }
+
+  async #find(text) {
+    this.#search = text.trim();
+    this.#trail = [];
+    const search = this.#search ? { q: this.#search } : {};
+    byId("export-csv").search = new URLSearchParams(search);
+    byId("export-spreadsheet").search = new URLSearchParams({ format: "spreadsheet", ...search });
+    setText("export-label", this.#search ? "Export matches" : "Export");
+    if (!(await this.reload()) || !this.#search) return;
+    const count = this.#scans.length;
+    announce(`${this.#more ? "More than " : ""}${count} matching ${count === 1 ? "scan" : "scans"}`);
+  }
+
+  #older() {
+    if (!this.#more || this.#loading) return;
+    this.#trail.push(this.#scans.at(-1).id);
+    this.#turnPage();
+  }
+
+  #newer() {
+    if (this.#trail.pop() !== undefined) this.#turnPage();
+  }
+
+  async #turnPage() {
+    if (await this.reload()) announce(byId("page-number").textContent);
+  }
+
+  #showSurround() {
+    const empty = this.#scans.length === 0;
+    byId("table").hidden = empty;
+    byId("no-rows").hidden = !empty;
+    setText("no-rows", this.#whyEmpty());
+    setText("page-number", empty ? "" : `Page ${this.#trail.length + 1}`);
+    // Not the disabled attribute, which would throw the keyboard's focus off the button.
+    byId("newer").setAttribute("aria-disabled", this.#trail.length === 0);
+    byId("older").setAttribute("aria-disabled", !this.#more);
+  }
+
+  #whyEmpty() {
+    if (this.#failed) return "The history cannot be loaded just now.";
+    if (this.#search) return `No scan matches “${this.#search}”.`;
+    if (this.#trail.length) return "There are no older scans.";
+    return "No scans yet. Hold a barcode in front of the camera.";
+  }
+}
+
+function row(scan) {
+  const time = element("time", "", when(scan.time));
+  time.dateTime = time.title = scan.time;
+  return element(
+    "tr",
+    "",
+    element("td", "id", scan.id),
+    element("td", "code", ...codeNodes(scan)),
+    element("td", "type", scan.symbology),
+    element("td", "confidence", percent(scan.confidence)),
+    element("td", "when", time),
+  );
+}

@@ -1,0 +1,84 @@
+"""What the page needs of the station. The daemon hands in objects of these shapes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, Protocol
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from decoder._sighting import Sighting
+
+State = Literal["starting", "scanning", "fault"]
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A frame together with what was found in that very frame."""
+
+    luma: NDArray[np.uint8]
+    sightings: Sequence[Sighting]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Status:
+    """The body of /api/status; the fields are public and described in docs/http-api.md."""
+
+    station: str
+    version: str
+    started: str
+    state: State
+    faults: dict[str, str]
+    source: str
+    width: int | None
+    height: int | None
+    fps: float
+    decode_ms: float | None
+    scans: int
+
+
+class Station(Protocol):
+    """The present moment. Any thread may call these."""
+
+    def status(self) -> Status: ...
+
+    def next_view(self, seen: View | None, timeout: float) -> View | None:
+        """The newest view, after waiting up to `timeout` for one other than `seen`.
+
+        None means that there is no picture.
+        """
+
+    def wait_for_scan(self, after: int, timeout: float) -> None:
+        """Return when a scan with an id above `after` is stored, or after `timeout` seconds."""
+
+
+class Record(Protocol):
+    """A stored scan."""
+
+    @property
+    def id(self) -> int: ...
+
+    def as_dict(self) -> dict[str, object]: ...
+
+    def as_json(self) -> str: ...
+
+
+class ArchiveError(Exception):
+    """The stored scans cannot be reached. The message names the cause."""
+
+
+class Archive(Protocol):
+    """The past. Any thread may call these, and each may raise ArchiveError."""
+
+    def last_id(self) -> int: ...
+
+    def newest(
+        self, limit: int, *, before: int | None = None, after: int = 0, search: str = ""
+    ) -> Sequence[Record]: ...
+
+    def oldest(self, *, after: int = 0) -> Iterator[Record]: ...
+
+    def csv(self, *, search: str = "", spreadsheet: bool = False) -> Iterator[str]: ...
