@@ -1,0 +1,73 @@
+"""The command line. Its commands, flags and exit statuses are public: see docs/commands.md."""
+
+import argparse
+import signal
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from appliance import commands, decode_command
+from appliance.errors import StationError, tell
+from appliance.version import version
+
+_FAILED = 1
+# As a shell reports a command that Ctrl-C has ended.
+_INTERRUPTED = 128 + signal.SIGINT
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    args = build_parser().parse_args(arguments)
+    try:
+        return int(args.command(args))
+    except StationError as error:
+        tell(str(error))
+        return _FAILED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+
+
+def build_parser() -> argparse.ArgumentParser:
+    # No abbreviations: one that works today would break when a flag is added.
+    parser = argparse.ArgumentParser(
+        prog="scanstation",
+        description="A barcode scanner made of a Raspberry Pi and a camera.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"scanstation {version()}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add(
+        name: str, command: Callable[[argparse.Namespace], int], summary: str
+    ) -> argparse.ArgumentParser:
+        added = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(command=command)
+        return added
+
+    _add_port(add("demo", commands.demo, "run the station on a simulated camera and mock pins"))
+    _add_station(add("run", commands.run, "run the station, and print a JSON line for each scan"))
+    decode_command.add_arguments(add("decode", decode_command.run, "read barcodes in pictures"))
+    history = add("history", commands.history, "print the stored scans, oldest first")
+    _add_storage(history)
+    history.add_argument(
+        "--format", choices=("jsonl", "csv"), default="jsonl", help="(default: jsonl)"
+    )
+    _add_station(add("settings", commands.settings, "print the settings in force, as TOML"))
+    return parser
+
+
+def _add_station(parser: argparse.ArgumentParser) -> None:
+    _add_storage(parser)
+    parser.add_argument(
+        "--source", help="picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures"
+    )
+    _add_port(parser)
+
+
+def _add_storage(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", type=Path, metavar="FILE", help="a settings file, in TOML")
+    parser.add_argument("--data-dir", metavar="FOLDER", help="the folder of the history")
+
+
+def _add_port(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=int, metavar="N", help="the page's port (default: 8080); 0 picks a free one"
+    )

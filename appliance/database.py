@@ -1,0 +1,108 @@
+"""Opens the station's SQLite file: its schema, its version, and who may touch it."""
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+
+from appliance.errors import HistoryError
+
+FILE_NAME = "history.sqlite3"
+# "SCAN" in ASCII. SQLite keeps it in the header, where it tells our files from others'.
+APPLICATION_ID = 0x5343414E
+# Entry n takes the schema from version n to n + 1. Released entries never change.
+_MIGRATIONS = (
+    (
+        # AUTOINCREMENT: an id is not given out again even after its row has been deleted.
+        """CREATE TABLE scans (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            time TEXT NOT NULL,
+            station TEXT NOT NULL,
+            frame INTEGER NOT NULL,
+            text TEXT NOT NULL,
+            symbology TEXT NOT NULL,
+            gtin TEXT,
+            addon TEXT,
+            confidence REAL NOT NULL
+        )""",
+    ),
+)
+VERSION = len(_MIGRATIONS)
+# Seconds to wait for another program's lock. Any longer, and whoever holds the item has
+# moved on before hearing that it was not stored.
+LOCK_PATIENCE = 1.0
+
+
+@contextmanager
+def reported(action: str, path: Path) -> Iterator[None]:
+    """Turn a failure of SQLite or the disk into a HistoryError that says what was tried."""
+    try:
+        yield
+    except sqlite3.Error as error:
+        raise HistoryError(f"cannot {action} {path}: {error}") from error
+    except OSError as error:
+        raise HistoryError(f"cannot {action} {path}: {error.strerror}") from error
+
+
+def open_to_write(path: Path, lock_patience: float = LOCK_PATIENCE) -> sqlite3.Connection:
+    """Create or upgrade the file. Each statement on the result is synced as it commits."""
+    with reported("open", path), ExitStack() as on_failure:
+        if path.parent.exists() and not path.parent.is_dir():
+            raise HistoryError(f"cannot keep the history in {path.parent}: it is not a folder")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists():
+            with closing(open_to_read(path)) as reader:
+                version_of(reader, path)
+        connection = sqlite3.connect(path, timeout=lock_patience, isolation_level=None)
+        on_failure.callback(connection.close)
+        connection.execute("PRAGMA journal_mode = WAL")
+        connection.execute("PRAGMA synchronous = FULL")
+        _upgrade(connection, path)
+        on_failure.pop_all()
+    return connection
+
+
+def open_to_read(path: Path) -> sqlite3.Connection:
+    """A connection that changes nothing in the file and leaves nothing beside it."""
+    if path.with_name(f"{path.name}-wal").exists():
+        mode = "mode=ro"  # A writable connection would checkpoint the log as it closed.
+    elif os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
+        mode = "mode=rw"  # A read-only one would leave an empty log and its index behind.
+    else:
+        mode = "immutable=1"  # No log means no writer, and we could not create the index.
+    address = f"{path.absolute().as_uri()}?{mode}"
+    connection = sqlite3.connect(address, uri=True, timeout=LOCK_PATIENCE, isolation_level=None)
+    connection.execute("PRAGMA query_only = ON")
+    return connection
+
+
+def version_of(connection: sqlite3.Connection, path: Path) -> int:
+    """The schema version, 0 for an empty file. Refuses another program's file or a newer one."""
+    owner, version, tables = connection.execute(
+        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)"
+        " FROM pragma_application_id, pragma_user_version"
+    ).fetchone()
+    if owner != APPLICATION_ID and (owner or version or tables):
+        raise HistoryError(
+            f"{path} is not a scanstation history: move it away or choose another data folder"
+        )
+    if version > VERSION:
+        raise HistoryError(
+            f"{path} was written by a newer scanstation (schema version {version}; this one"
+            f" knows up to {VERSION}): upgrade scanstation or choose another data folder"
+        )
+    return int(version)
+
+
+def _upgrade(connection: sqlite3.Connection, path: Path) -> None:
+    if version_of(connection, path) == VERSION:
+        return
+    connection.execute("BEGIN IMMEDIATE")
+    # Asked again under the lock: another process may have been quicker.
+    for migration in _MIGRATIONS[version_of(connection, path) :]:
+        for statement in migration:
+            connection.execute(statement)
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    connection.execute(f"PRAGMA user_version = {VERSION}")
+    connection.execute("COMMIT")

@@ -1,0 +1,24 @@
+"""The failures that the command line reports in one line, with no traceback."""
+
+import sys
+
+from appliance.printable import printable
+from web.station import ArchiveError
+
+
+class StationError(Exception):
+    """The message names the cause, in words for the owner of the station."""
+
+
+class SettingsError(StationError):
+    """The settings file cannot be read, or holds a wrong key or value."""
+
+
+class HistoryError(StationError, ArchiveError):
+    """The history cannot be opened, read or written."""
+
+
+def tell(message: str) -> None:
+    """One line on stderr."""
+    if sys.stderr is not None:
+        print(f"scanstation: {printable(message)}", file=sys.stderr)

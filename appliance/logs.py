@@ -1,0 +1,50 @@
+"""The daemon's log: one printable line a message, on stderr."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from appliance.line_writer import LineWriter
+from appliance.printable import printable
+
+# Seconds that a stalled reader of the log may delay the exit.
+_PATIENCE = 1.0
+# Libraries are heard only from WARNING up: picamera2 and numba are talkative.
+_OUR_PACKAGES = ("appliance", "hw", "web")
+
+
+class _Formatter(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
+        return printable(super().formatMessage(record))
+
+
+class _Handler(logging.Handler):
+    def __init__(self, writer: LineWriter) -> None:
+        super().__init__()
+        self._writer = writer
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._writer.write(self.format(record))
+
+
+@contextmanager
+def logging_to_stderr() -> Iterator[None]:
+    """Log without ever waiting for the reader of stderr."""
+    if sys.stderr is None:
+        yield
+        return
+    writer = LineWriter(sys.stderr.fileno())
+    handler = _Handler(writer)
+    # The journal stamps lines itself.
+    stamp = "" if "JOURNAL_STREAM" in os.environ and not sys.stderr.isatty() else "%(asctime)s "
+    handler.setFormatter(_Formatter(f"{stamp}%(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    for package in _OUR_PACKAGES:
+        logging.getLogger(package).setLevel(logging.INFO)
+    logging.getLogger().addHandler(handler)
+    try:
+        yield
+    finally:
+        logging.getLogger().removeHandler(handler)
+        writer.close(_PATIENCE)

@@ -1,0 +1,36 @@
+"""The record of one scanned item, as stored, printed and served."""
+
+import json
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+
+@dataclass(frozen=True)
+class Scan:
+    """The fields and their order are public: see docs/history.md."""
+
+    id: int
+    time: str
+    station: str
+    frame: int
+    text: str
+    symbology: str
+    gtin: str | None
+    addon: str | None
+    confidence: float
+
+    def as_dict(self) -> dict[str, object]:
+        return dict(vars(self))
+
+    def as_json(self) -> str:
+        """One line of printable ASCII, whatever the barcode holds."""
+        return json.dumps(vars(self))
+
+
+def timestamp(moment: datetime) -> str:
+    """ISO 8601 in UTC. The width is fixed, so these sort as text."""
+    return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def now() -> datetime:
+    return datetime.now(UTC)

@@ -1,0 +1,73 @@
+"""Every setting with its default. A section is a dataclass that checks its own values."""
+
+import os
+import socket
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import tomli_w
+
+from hw.grabber import GrabberOptions
+from hw.picamera import CameraOptions
+from hw.signals import SignalOptions
+from web.options import WebOptions
+
+# As long as a host name may be, since that is the default.
+_LONGEST_NAME = 255
+# Well under the watchdog's period, which a single frame must never outlast.
+_LONGEST_BUDGET_MS = 2000
+
+
+def _usual_data_dir() -> str:
+    if given_by_systemd := os.environ.get("STATE_DIRECTORY"):
+        return given_by_systemd.partition(":")[0]
+    shared = os.environ.get("XDG_DATA_HOME", "")
+    return str(Path(shared if Path(shared).is_absolute() else "~/.local/share", "scanstation"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class StationOptions:
+    """What the station is called, what it looks at and where it keeps its scans.
+
+    Attributes:
+        name: Stored with each scan, and shown on the page.
+        source: picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures.
+        data_dir: The folder of the history.
+        frame_budget_ms: The decoding time after which a live frame is given up for a newer one.
+    """
+
+    name: str = field(default_factory=lambda: socket.gethostname() or "scanstation")
+    source: str = "picamera"
+    data_dir: str = field(default_factory=_usual_data_dir)
+    frame_budget_ms: int = 50
+
+    def __post_init__(self) -> None:
+        if not (self.name.strip() and self.name.isprintable() and len(self.name) <= _LONGEST_NAME):
+            raise ValueError(f"name must be 1 to {_LONGEST_NAME} printable characters")
+        for key, path in ("source", self.source), ("data_dir", self.data_dir):
+            if not path.strip() or "\0" in path:
+                raise ValueError(f"{key} must not be empty or hold a NUL character")
+        if not 1 <= self.frame_budget_ms <= _LONGEST_BUDGET_MS:
+            raise ValueError(
+                f"frame_budget_ms must be from 1 to {_LONGEST_BUDGET_MS},"
+                f" not {self.frame_budget_ms}"
+            )
+
+    @property
+    def folder(self) -> Path:
+        # Path.expanduser raises for an account with no home; this leaves the name as it is.
+        return Path(os.path.expanduser(self.data_dir))  # noqa: PTH111
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The sections, keys and defaults are public: see docs/settings.md."""
+
+    station: StationOptions = field(default_factory=StationOptions)
+    camera: CameraOptions = field(default_factory=CameraOptions)
+    grabber: GrabberOptions = field(default_factory=GrabberOptions)
+    signals: SignalOptions = field(default_factory=SignalOptions)
+    web: WebOptions = field(default_factory=WebOptions)
+
+    def as_toml(self) -> str:
+        return tomli_w.dumps(asdict(self))

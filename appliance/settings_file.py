@@ -1,0 +1,103 @@
+"""From the settings file and the command line to Settings, naming each wrong key or value."""
+
+import difflib
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from appliance.errors import SettingsError
+from appliance.settings import Settings
+from appliance.toml_file import read_toml
+
+Tables = Mapping[str, Mapping[str, Any]]
+
+# What a value must be, by the type of its default.
+_KINDS = {
+    bool: "true or false",
+    int: "a whole number",
+    str: "text in quotes",
+    tuple: 'a list of texts, such as ["a", "b"]',
+}
+# Characters of a wrong value that are quoted.
+_QUOTED = 40
+_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
+_DEVICE = re.compile(r"picamera$|v4l2(:|$)")
+
+
+def load_settings(path: Path | None, overrides: Tables | None = None) -> Settings:
+    """The defaults, under the file if there is one, under the overrides that are not None."""
+    settings = Settings()
+    if path is not None:
+        tables = read_toml(path)
+        if problems := list(_problems(tables, asdict(settings))):
+            raise SettingsError(f"{path}: {'; '.join(problems)}")
+        _anchor_paths(tables.get("station", {}), path.absolute().parent)
+        settings = _changed(settings, tables, f"{path}: ")
+    return _changed(settings, overrides or {}, "")
+
+
+def _problems(tables: Mapping[str, Any], defaults: Tables) -> Iterator[str]:
+    known = [f"{section}.{key}" for section, keys in defaults.items() for key in keys]
+    for section, table in tables.items():
+        if isinstance(table, dict) and section in defaults:
+            for key, value in table.items():
+                name = f"{section}.{key}"
+                if name not in known:
+                    yield f"unknown key {name}{_suggestion(key, known, section)}"
+                elif complaint := _wrong_kind(value, defaults[section][key]):
+                    yield f"{name} {complaint}"
+        elif section in defaults:
+            yield f"{section} must be a section, headed [{section}]"
+        elif isinstance(table, dict):
+            yield f"unknown section [{section}] (the sections are {', '.join(defaults)})"
+        else:
+            yield f"the key {section} is outside any section{_suggestion(section, known, '')}"
+
+
+def _suggestion(key: str, known: list[str], section: str) -> str:
+    """The nearest key of any section: a right key is often put under the wrong heading."""
+    by_key = {name.partition(".")[2]: name for name in known}
+    by_key |= {name.partition(".")[2]: name for name in known if name.startswith(f"{section}.")}
+    nearest = difflib.get_close_matches(key.lower(), by_key, n=1)
+    return f" (did you mean {by_key[nearest[0]]}?)" if nearest else ""
+
+
+def _wrong_kind(value: object, default: object) -> str | None:
+    if isinstance(default, tuple):
+        fits = isinstance(value, list) and all(isinstance(item, str) for item in value)
+    else:
+        fits = type(value) is type(default)  # Not isinstance, to which true is a number.
+    if not fits:
+        shown = str(value).lower() if isinstance(value, bool) else repr(value)
+        return f"must be {_KINDS[type(default)]}, not {shown[:_QUOTED]}"
+    if isinstance(value, str) and _UNDECODED_BYTE.search(value):
+        return "holds a character in an unknown encoding: save the file as UTF-8"
+    return None
+
+
+def _anchor_paths(station: dict[str, Any], folder: Path) -> None:
+    """Relative to the file: a service's working directory is emptied when it stops."""
+    for key in "source", "data_dir":
+        path = station.get(key, "")
+        is_device = key == "source" and _DEVICE.match(path)
+        if path.strip() and not path.startswith("~") and not is_device:
+            station[key] = str(folder / path)
+
+
+def _changed(settings: Settings, tables: Tables, origin: str) -> Settings:
+    sections, problems = {}, []
+    for section, table in tables.items():
+        values = {
+            key: tuple(value) if isinstance(value, list) else value
+            for key, value in table.items()
+            if value is not None
+        }
+        try:
+            sections[section] = replace(getattr(settings, section), **values)
+        except ValueError as error:  # Its message starts with the key.
+            problems.append(f"{section}.{error}")
+    if problems:
+        raise SettingsError(origin + "; ".join(problems))
+    return replace(settings, **sections)
