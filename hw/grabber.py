@@ -3,6 +3,7 @@
 import errno
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Literal, get_args
@@ -27,6 +28,10 @@ _MAX_BACKLOG = 256
 # AVFMT_FLAG_NONBLOCK, which has no name among FFmpeg's options. Without it a silent device
 # holds the reader inside the kernel, where no timeout reaches.
 _NON_BLOCKING = "+4"
+# A packet points into the device's memory, and FFmpeg uses freed memory if one is let go after
+# the device is closed. This flag has it drop those that it reads while opening; the others are
+# copied at once.
+_KEEP_NO_PACKETS = "+nobuffer"
 _ROWS = {"ntsc": 480, "pal": 576}
 _FFMPEG_FORMATS = {"yuyv": "yuyv422", "uyvy": "uyvy422", "mjpeg": "mjpeg"}
 _CURES: dict[int | None, str] = {
@@ -110,15 +115,15 @@ class Grabber:
     def _open_at_standard_size(self) -> "InputContainer":
         """FFmpeg settles the frame size before it sets the standard.
 
-        So the open that changes the standard expects the old size and rejects every frame. It
-        does leave the device changed, and a second open is right.
+        So the open that changes the standard expects the old size: it rejects every frame, or
+        finds the buffers too small. It does leave the device changed, and a second open is right.
         """
         import av
 
         if self._options.standard != "auto":
             try:
                 container = self._open_device()
-            except av.ExitError:  # timed out, with every frame rejected
+            except (av.ExitError, av.MemoryError):
                 return self._open_device()
             if container.streams.video[0].height == _ROWS[self._options.standard]:
                 return container
@@ -128,7 +133,7 @@ class Grabber:
     def _open_device(self) -> "InputContainer":
         import av
 
-        options = {"fflags": _NON_BLOCKING, "channel": str(self._options.input)}
+        options = {"fflags": _NON_BLOCKING + _KEEP_NO_PACKETS, "channel": str(self._options.input)}
         if self._options.standard != "auto":
             options["standard"] = self._options.standard.upper()
         if self._options.pixel_format != "auto":
@@ -148,8 +153,7 @@ def _newest_frame(container: "InputContainer") -> "VideoFrame | None":
 
     stream, newest = container.streams.video[0], None
     for packet in islice(_waiting_packets(container), _MAX_BACKLOG):
-        # A damaged frame arrives as an empty packet, which would end the decoder for good.
-        if packet.size == 0 or packet.is_corrupt:
+        if packet is None:
             continue
         try:
             for frame in stream.decode(packet):
@@ -159,11 +163,20 @@ def _newest_frame(container: "InputContainer") -> "VideoFrame | None":
     return newest
 
 
-def _waiting_packets(container: "InputContainer") -> "Iterator[Packet[VideoStream]]":
-    try:
-        yield from container.demux(container.streams.video[0])
-    except BlockingIOError:
-        return
+def _waiting_packets(container: "InputContainer") -> "Iterator[Packet[VideoStream] | None]":
+    with suppress(BlockingIOError):
+        yield from map(_copy_if_whole, container.demux(container.streams.video[0]))
+
+
+def _copy_if_whole(packet: "Packet[VideoStream]") -> "Packet[VideoStream] | None":
+    """A damaged frame arrives as an empty packet, which would end the decoder for good."""
+    import av
+
+    if packet.size == 0 or packet.is_corrupt:
+        return None
+    copy: Packet[VideoStream] = av.Packet(packet.size)
+    copy.update(packet)
+    return copy
 
 
 def _explain(error: "FFmpegError") -> str:

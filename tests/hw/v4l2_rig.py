@@ -1,0 +1,124 @@
+"""Runs a Grabber on the driver in v4l2_driver.c, in a process that has that library preloaded."""
+
+import ctypes
+import errno
+import gc
+import io
+import tempfile
+from collections import deque
+from dataclasses import dataclass, field
+
+import numpy as np
+from PIL import Image
+
+from hw import grabber
+from hw.grabber import Grabber, GrabberOptions
+from hw.source import SourceError
+from tests.hw.fakes import Clock
+
+WIDTH, ROWS = 720, {"ntsc": 480, "pal": 576}
+# What may arrive in place of a frame.
+DAMAGED, SHORT, GARBLED, UNPLUGGED = "damaged", "short", "garbled", "unplugged"
+
+_NextFrame = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.POINTER(ctypes.c_int))
+
+
+class Driver(ctypes.Structure):
+    _fields_ = (
+        ("pixel_format", ctypes.c_uint),
+        ("pal", ctypes.c_int),
+        ("input", ctypes.c_int),
+        ("busy", ctypes.c_int),
+        ("streaming", ctypes.c_int),
+        ("would_have_hung", ctypes.c_int),
+        ("next_frame", _NextFrame),
+    )
+
+
+@dataclass(kw_only=True)
+class Device:
+    """A grabber as it is found. One with a signal gives grey frames while it is being opened."""
+
+    layout: str = "yuyv"
+    standard: str = "ntsc"
+    signal: bool = True
+    busy: bool = False
+
+
+@dataclass
+class Outcome:
+    """`results` has a luma plane for each read, and ends with the message of a SourceError."""
+
+    results: list = field(default_factory=list)
+    waited: float = 0.0
+    input: int = 0
+    still_streaming: bool = False
+    would_have_hung: bool = False
+    late_calls: int = 0
+
+
+def packed(luma, layout):
+    """The bytes of a frame. A raw one has strong colour, which must not leak into the luma."""
+    if layout == "mjpg":
+        jpeg = io.BytesIO()
+        Image.fromarray(luma).convert("RGB").save(jpeg, "JPEG", subsampling="4:2:2")
+        return jpeg.getvalue()
+    chroma = np.resize(np.array([40, 220], np.uint8), luma.shape)
+    return np.dstack((luma, chroma) if layout == "yuyv" else (chroma, luma)).tobytes()
+
+
+class _Wire:
+    """What the driver has to hand out."""
+
+    def __init__(self, device, driver):
+        self.device, self.driver = device, driver
+        self.waiting = deque()
+        self.idling = device.signal
+
+    def next_frame(self, pixels, damaged):
+        blank = np.full((ROWS["pal" if self.driver.pal else "ntsc"], WIDTH), 128, np.uint8)
+        if not self.waiting and not self.idling:
+            return -errno.EAGAIN
+        arrival = self.waiting.popleft() if self.waiting else blank
+        fault = arrival if isinstance(arrival, str) else None
+        if fault == UNPLUGGED:
+            return -errno.ENODEV
+        data = packed(blank if fault else arrival, self.device.layout)
+        ctypes.memmove(pixels, bytes(len(data)) if fault == GARBLED else data, len(data))
+        damaged[0] = fault == DAMAGED
+        return len(data) // 2 if fault == SHORT else len(data)
+
+
+def play(device, options: GrabberOptions, batches, timeout=grabber.FRAME_TIMEOUT):
+    """Open the grabber; then, for each batch, queue its arrivals and read once."""
+    grabber.FRAME_TIMEOUT = timeout
+    process = ctypes.CDLL(None)
+    driver, late_calls = (
+        Driver.in_dll(process, "driver"),
+        ctypes.c_int.in_dll(process, "late_calls"),
+    )
+    wire = _Wire(device, driver)
+    driver.pixel_format = int.from_bytes(device.layout.upper().encode(), "little")
+    driver.pal, driver.busy = device.standard == "pal", device.busy
+    driver.input = driver.streaming = driver.would_have_hung = late_calls.value = 0
+    driver.next_frame = callback = _NextFrame(wire.next_frame)
+
+    clock, outcome = Clock(), Outcome()
+    with tempfile.NamedTemporaryFile() as node:
+        source = Grabber(node.name, options, clock, clock.sleep)
+        try:
+            source.open()
+            wire.idling = False
+            for batch in batches:
+                wire.waiting.extend(batch)
+                outcome.results.append(source.read().luma)
+        except SourceError as error:
+            source.close()  # while the error, and all that its traceback holds, is alive
+            outcome.results.append(str(error).replace(node.name, "DEVICE"))
+        source.close()
+    gc.collect()
+    del callback
+    outcome.waited, outcome.input = clock.now - Clock.START, driver.input
+    outcome.still_streaming, outcome.late_calls = bool(driver.streaming), late_calls.value
+    outcome.would_have_hung = bool(driver.would_have_hung)
+    return outcome
