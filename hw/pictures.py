@@ -1,9 +1,10 @@
 """Picture files as people save them, read into upright grey arrays."""
 
 import itertools
+import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,15 +20,15 @@ MAX_PIXELS = 80_000_000
 # Pillow knows more formats, some of which start outside programs.
 _FORMATS = ("JPEG", "PNG", "GIF", "TIFF", "BMP", "WEBP", "AVIF", "JPEG2000", "PPM")
 _ANIMATED_FORMATS = {"GIF", "PNG", "WEBP", "AVIF"}
-# Files that people take for pictures and Pillow cannot read: (offset, signature, name).
-_FOREIGN = (
-    (0, b"%PDF", "PDF"),
-    (0, b"%!PS", "PostScript"),
-    (0, b"<svg", "SVG"),
-    (4, b"ftyphei", "HEIC"),
-    (4, b"ftypmif1", "HEIC"),
-)
-_HEADER_BYTES = 16
+# How files start that people take for pictures and Pillow cannot read.
+_FOREIGN = {
+    "PDF": rb"%PDF",
+    "PostScript": rb"%!PS",
+    "SVG": rb"(\xef\xbb\xbf)?(<[?!][^>]*>\s*)*<svg",
+    "HEIC": rb"....ftyp(hei|mif1)",
+}
+# Room for the declaration and the comments that drawing programs put before an SVG's first tag.
+_HEADER_BYTES = 1024
 # Motion JPEG starts like one JPEG, but is video.
 _VIDEO_SUFFIXES = {".mjpeg", ".mjpg"}
 # Seconds that browsers give an animation frame which states no time.
@@ -68,9 +69,11 @@ def read_pages(path: Path) -> Iterator[Page]:
 
     Raises PictureError, after yielding the pages that come before the fault.
     """
-    with _explained(path):
-        image = Image.open(path, formats=_supported_formats())
-    with image:
+    with ExitStack() as opened:
+        with _explained(path):
+            # Given a name, Pillow maps the file, and scrambles a plain TIFF that lies on its side.
+            file = opened.enter_context(path.open("rb"))
+            image = opened.enter_context(Image.open(file, formats=_supported_formats()))
         for number in itertools.count(1):
             with _explained(path):
                 if number > 1 and not _turn_to(image, number):
@@ -166,7 +169,7 @@ def _why_unidentified(path: Path) -> str:
 
 def _foreign_format(path: Path) -> str | None:
     header = _header(path) or b""
-    return next((name for at, magic, name in _FOREIGN if header.startswith(magic, at)), None)
+    return next((name for name, start in _FOREIGN.items() if re.match(start, header, re.S)), None)
 
 
 def _header(path: Path) -> bytes | None:
