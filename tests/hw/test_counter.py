@@ -1,0 +1,71 @@
+"""The simulated counter."""
+
+import pytest
+import zxingcpp
+
+import decoder
+from hw.counter import FPS, FRAMES_PER_PRODUCT, PRODUCTS, SimulatedCounter
+from hw.source import SourceError
+from tests.hw.fakes import Clock
+
+# A frame in which the pack is held still before the camera.
+HELD = 70
+
+
+def opened(products=PRODUCTS[:1]):
+    clock = Clock()
+    counter = SimulatedCounter(clock, clock.sleep, products)
+    counter.open()
+    return counter, clock
+
+
+def frame_number(number, counter, clock):
+    clock.now = Clock.START + (number + 0.5) / FPS
+    return counter.read().luma
+
+
+@pytest.mark.parametrize("product", PRODUCTS, ids=lambda product: product.name)
+def test_every_product_is_read(product):
+    (code,) = decoder.decode(frame_number(HELD, *opened([product])))
+    assert (code.symbology, code.text, code.addon) == (
+        product.symbology,
+        product.text,
+        product.addon,
+    )
+
+
+def test_products_take_turns_with_an_empty_counter_between():
+    counter, clock = opened([PRODUCTS[0], PRODUCTS[2]])
+    steps = [turn * FRAMES_PER_PRODUCT + step for turn in range(3) for step in (0, HELD)]
+    seen = [zxingcpp.read_barcodes(frame_number(step, counter, clock)) for step in steps]
+    first, second = [PRODUCTS[0].text], [PRODUCTS[2].text]
+    assert [[code.text for code in codes] for codes in seen] == [[], first, [], second, [], first]
+
+
+def test_a_fast_reader_waits_for_each_frame():
+    counter, clock = opened()
+    for number in range(FRAMES_PER_PRODUCT + 1):
+        frame = counter.read()
+        assert frame.luma.shape == (480, 640)
+        assert frame.time == pytest.approx(Clock.START + number / FPS)
+        assert clock.now == pytest.approx(frame.time)
+
+
+def test_a_slow_reader_gets_the_newest_frame():
+    counter, clock = opened()
+    counter.read()
+    clock.sleep(10.01)
+    assert counter.read().time == pytest.approx(Clock.START + 10)
+
+
+def test_a_frame_is_the_receivers_own():
+    counter, _ = opened()
+    counter.read().luma[:] = 0
+    assert counter.read().luma.min() > 0
+
+
+def test_reading_after_closing_is_an_error():
+    counter, _ = opened()
+    counter.close()
+    with pytest.raises(SourceError, match="not open"):
+        counter.read()

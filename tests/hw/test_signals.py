@@ -1,0 +1,278 @@
+"""The buzzer and the LEDs, on gpiozero's mock pins."""
+
+import logging
+import sys
+import threading
+
+import pytest
+from gpiozero import OutputDevice
+from gpiozero.pins.mock import MockFactory, MockPWMPin
+
+from hw import _panel
+from hw._panel import MockPanel, Panel
+from hw.signals import SignalError, SignalOptions, Signals, open_signals
+
+BUZZER, GOOD, FAULT = 18, 17, 27
+PATIENCE = 30
+
+
+class Board:
+    """Notes, for each pause that the player makes, its length and the pins that were high."""
+
+    def __init__(self, panel=Panel, **options):
+        self.factory = MockFactory(pin_class=MockPWMPin)
+        self.pins = {number: self.factory.pin(number) for number in (BUZZER, GOOD, FAULT)}
+        self.timeline, self.tones = [], []
+        self.playing, self.may_go_on = threading.Event(), threading.Event()
+        self.may_go_on.set()
+        self.signals = Signals(panel(SignalOptions(**options), self.factory), self._sleep)
+
+    def _sleep(self, seconds):
+        self.playing.set()
+        assert self.may_go_on.wait(PATIENCE)
+        self.timeline.append((seconds, {number for number, pin in self.pins.items() if pin.state}))
+        if self.pins[BUZZER].state:
+            self.tones.append((self.pins[BUZZER].frequency, self.pins[BUZZER].state))
+
+    def play(self, *names):
+        for name in names:
+            getattr(self.signals, name)()
+        self.signals.close()
+        return self.timeline
+
+    def stall_in(self, name):
+        """Start a signal, and hold the player inside its first note."""
+        self.may_go_on.clear()
+        getattr(self.signals, name)()
+        assert self.playing.wait(PATIENCE)
+
+
+BEEP = [(0.09, {BUZZER, GOOD}), (0.06, set())]
+READY = [(0.03, {BUZZER, GOOD}), (0.04, set()), (0.25, {BUZZER, GOOD}), (0.1, set())]
+ALARM = [(0.25, {BUZZER, FAULT}), (0.1, {FAULT})] * 3
+
+
+@pytest.mark.parametrize("buzzer", ["active", "passive"])
+@pytest.mark.parametrize(
+    ("name", "timeline"), [("good_read", BEEP), ("ready", READY), ("fault", ALARM)]
+)
+def test_each_signal_has_its_own_rhythm(buzzer, name, timeline):
+    assert Board(buzzer=buzzer).play(name) == timeline
+
+
+def test_a_passive_buzzer_gets_a_square_wave_at_each_pitch():
+    board = Board(buzzer="passive", tone_hz=2000)
+    board.play("ready", "good_read", "fault")
+    assert board.tones == [(hertz, 0.5) for hertz in (1200, 1600, 2000, 600, 600, 600)]
+
+
+def test_an_active_buzzer_is_only_switched():
+    board = Board()
+    board.play("good_read")
+    assert board.tones == [(None, 1)]
+
+
+def test_an_inverted_buzzer_sounds_low_and_rests_high():
+    board = Board(buzzer_inverted=True)
+    assert board.play("good_read") == [(0.09, {GOOD}), (0.06, {BUZZER})]
+    assert board.pins[BUZZER].function == "input"
+
+
+def test_parts_go_on_the_pins_given_and_may_be_left_out():
+    board = Board(buzzer_pin=GOOD, good_led_pin=0, fault_led_pin=BUZZER)
+    assert board.play("good_read") == [(0.09, {GOOD}), (0.06, set())]
+    assert Board(buzzer="none").play("good_read") == [(0.09, {GOOD}), (0.06, set())]
+
+
+def test_the_fault_led_stays_lit_until_it_is_cleared():
+    lit_beep = [(seconds, high | {FAULT}) for seconds, high in BEEP]
+    timeline = Board().play("fault", "good_read", "clear_fault", "good_read")
+    assert timeline == ALARM + lit_beep + BEEP
+
+
+def test_callers_never_wait_and_no_beep_is_lost_or_merged():
+    board = Board()
+    board.stall_in("good_read")
+    callers = [threading.Thread(target=board.signals.good_read) for _ in range(50)]
+    for caller in callers:
+        caller.start()
+    for caller in callers:
+        caller.join(PATIENCE)
+    assert not any(caller.is_alive() for caller in callers)
+    assert board.timeline == []
+    board.may_go_on.set()
+    assert board.play() == BEEP * 51
+
+
+def test_a_fault_on_every_frame_does_not_queue_up():
+    board = Board()
+    board.stall_in("fault")
+    for _ in range(1000):
+        board.signals.fault()
+    board.may_go_on.set()
+    assert board.play() == ALARM * 2
+
+
+@pytest.mark.parametrize("buzzer", ["active", "passive"])
+def test_closing_leaves_the_pins_off_and_released(buzzer):
+    board = Board(buzzer=buzzer)
+    board.play("good_read", "fault")
+    for pin in board.pins.values():
+        assert (pin.state, pin.function, pin.frequency) == (0, "input", None)
+
+
+def test_signals_after_closing_are_ignored():
+    board = Board()
+    board.signals.close()
+    assert board.play("good_read") == []
+
+
+def test_a_failing_pin_is_logged_once_and_the_buzzer_is_not_left_on(caplog):
+    def fail(value):
+        if value:
+            raise OSError("GPIO not allocated")
+
+    board = Board()
+    board.pins[GOOD]._set_state = fail
+    board.play("good_read", "good_read", "fault")
+    assert caplog.messages == ["the buzzer or an LED cannot be driven: GPIO not allocated"]
+    assert board.timeline == ALARM
+    assert [change.state for change in board.pins[BUZZER].states] == [0] + [1, 0] * 5
+
+
+def test_a_pin_that_is_taken_is_an_error_and_the_others_are_released():
+    factory = MockFactory(pin_class=MockPWMPin)
+    buzzer = factory.pin(BUZZER)
+    with (
+        OutputDevice(FAULT, pin_factory=factory),
+        pytest.raises(SignalError, match=r"GPIO 27 \(fault_led_pin\)"),
+    ):
+        Panel(SignalOptions(), factory)
+    assert buzzer.function == "input"
+
+
+@pytest.mark.parametrize("options", [{}, {"buzzer": "passive"}, {"buzzer_inverted": True}])
+def test_mock_pins_log_one_line_for_each_signal(caplog, options):
+    caplog.set_level(logging.INFO)
+    board = Board(MockPanel, **options)
+    board.play("ready", "clear_fault", *["good_read"] * 20, "fault", "clear_fault")
+    assert caplog.messages == [
+        "mock buzzer: 2 tones (ready)",
+        *["mock buzzer: beep (good read)"] * 20,
+        "mock buzzer: 3 tones (fault)",
+        "mock fault LED: off (fault cleared)",
+    ]
+    assert max(len(pin.states) for pin in board.pins.values()) <= 2
+
+
+def test_the_mock_log_claims_no_beep_without_a_buzzer(caplog):
+    caplog.set_level(logging.INFO)
+    Board(MockPanel, buzzer="none").play("good_read")
+    assert caplog.messages == ["mock good LED: flash (good read)"]
+
+
+@pytest.fixture
+def machine(monkeypatch, tmp_path, caplog):
+    """Sets the board's model, and the source of the lgpio module that is installed on it."""
+    caplog.set_level(logging.INFO)
+    modules = ("lgpio", "gpiozero.pins.lgpio")
+
+    def become(model, lgpio="raise ImportError('no lgpio')"):
+        (tmp_path / "model").write_text(model)
+        (tmp_path / "lgpio.py").write_text(lgpio)
+        monkeypatch.setattr(_panel, "MODEL_FILES", (tmp_path / "absent", tmp_path / "model"))
+        monkeypatch.syspath_prepend(tmp_path)
+        monkeypatch.setattr("gpiozero.pins.local.LocalPiFactory._get_revision", lambda _: 0xC03111)
+
+    for name in modules:
+        monkeypatch.delitem(sys.modules, name, raising=False)
+    yield become
+    for name in modules:
+        sys.modules.pop(name, None)
+
+
+PI = "Raspberry Pi 4 Model B Rev 1.1\0"
+# Enough of lgpio for gpiozero's real backend.
+LGPIO = """
+SET_PULL_NONE = BOTH_EDGES = RISING_EDGE = FALLING_EDGE = 0
+class error(Exception): pass
+outputs, writes, chips = set(), [], []
+def gpiochip_open(chip): chips.append(chip); return chip
+def gpiochip_close(handle): chips.remove(handle)
+def gpio_claim_input(handle, pin, flags=0): outputs.discard(pin)
+def gpio_claim_output(handle, pin): outputs.add(pin)
+def gpio_get_mode(handle, pin): return 2 * (pin in outputs)
+def gpio_write(handle, pin, level): writes.append((pin, level))
+"""
+DENIED = LGPIO + "def gpiochip_open(chip): raise error('can not open gpiochip')"
+BUSY = LGPIO + "def gpio_claim_input(*_): raise error('GPIO busy')"
+
+
+def test_a_pi_drives_its_pins_through_lgpio(machine, caplog):
+    machine(PI, LGPIO)
+    signals = Signals(_panel.open_panel(SignalOptions(), mock=False), sleep=lambda _: None)
+    signals.good_read()
+    signals.close()
+    lgpio = sys.modules["lgpio"]
+    assert [pin for pin, level in lgpio.writes if level] == [BUZZER, GOOD]
+    assert dict(lgpio.writes) == {BUZZER: False, GOOD: False, FAULT: False}
+    assert (lgpio.outputs, lgpio.chips, caplog.messages) == (set(), [], [])
+
+
+@pytest.mark.parametrize(
+    ("lgpio", "cure"),
+    [
+        ("raise ImportError('no lgpio')", "install python3-lgpio"),
+        ("raise FileNotFoundError('.lgd-nfy0')", "writable working directory"),
+        (DENIED, "can not open gpiochip.*group gpio"),
+        (BUSY, "GPIO 18.*GPIO busy.*another program"),
+    ],
+    ids=["absent", "no FIFO", "denied", "busy"],
+)
+def test_a_pi_never_falls_back_to_mock_pins(machine, monkeypatch, lgpio, cure):
+    machine(PI, lgpio)
+    monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "mock")
+    with pytest.raises(SignalError, match=cure):
+        open_signals(SignalOptions())
+
+
+def test_lgpio_that_is_asked_for_is_required_on_any_machine(machine):
+    machine("A laptop")
+    with pytest.raises(SignalError, match="cannot load lgpio"):
+        open_signals(SignalOptions(backend="lgpio"))
+
+
+@pytest.mark.parametrize(
+    ("model", "backend", "mock"),
+    [("A laptop", "auto", False), (PI, "mock", False), (PI, "lgpio", True)],
+)
+def test_mock_pins_are_announced(machine, caplog, model, backend, mock):
+    machine(model)
+    signals = open_signals(SignalOptions(backend=backend), mock=mock)
+    signals.good_read()
+    signals.close()
+    announcement, beep = caplog.messages
+    assert announcement.endswith("the buzzer and LEDs are on mock pins")
+    assert beep == "mock buzzer: beep (good read)"
+
+
+def test_a_pi_with_nothing_wired_needs_no_lgpio(machine, caplog):
+    machine(PI)
+    signals = open_signals(SignalOptions(buzzer="none", good_led_pin=0, fault_led_pin=0))
+    signals.close()
+    assert caplog.messages == []
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"buzzer": "loud"}, "buzzer must be one of active, passive, none"),
+        ({"backend": "pigpio"}, "backend must be one of"),
+        ({"tone_hz": 20_000}, "tone_hz must be from 100 to 10000"),
+        ({"buzzer_pin": 40}, "buzzer_pin must be a GPIO number from 2 to 27"),
+        ({"good_led_pin": 18}, "good_led_pin must differ from buzzer_pin"),
+    ],
+)
+def test_a_bad_option_is_named(options, message):
+    with pytest.raises(ValueError, match=f"^{message}"):
+        SignalOptions(**options)

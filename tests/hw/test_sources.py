@@ -1,0 +1,64 @@
+"""From the name of a source to the source."""
+
+import os
+
+import pytest
+
+from hw.grabber import Grabber, GrabberOptions
+from hw.picamera import CameraOptions, PiCamera
+from hw.source import SourceError
+from hw.sources import make_source
+from hw.stills import Stills
+from hw.video import VideoFile
+from tests.hw.fakes import all_frames, flat, label, write_video
+
+
+def source(spec):
+    return make_source(str(spec), camera=CameraOptions(), grabber=GrabberOptions())
+
+
+@pytest.mark.parametrize(
+    ("spec", "kind"), [("picamera", PiCamera), ("v4l2:/dev/v4l/by-path/usb-0:1.2:1.0", Grabber)]
+)
+def test_a_device_is_live_and_may_still_be_absent(spec, kind):
+    made = source(spec)
+    assert (type(made), made.name, made.live) == (kind, spec, True)
+
+
+def test_recordings_are_told_apart_by_name_or_content(tmp_path):
+    label().save(tmp_path / "a.JPG")
+    label().save(tmp_path / "download", "PNG")
+    write_video(tmp_path / "a.mp4", [flat(0)])
+    write_video(tmp_path / "a.mjpeg", [flat(0)] * 2, "mjpeg", "yuvj420p")
+    kinds = {
+        "": Stills,
+        "a.JPG": Stills,
+        "download": Stills,
+        "a.mp4": VideoFile,
+        "a.mjpeg": VideoFile,
+    }
+    for name, kind in kinds.items():
+        made = source(tmp_path / name)
+        assert (type(made), made.live) == (kind, False), name
+
+
+def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    label().save(tmp_path / "a.png")
+    assert len(all_frames(source("~/a.png"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ("", "the source is empty; a source is picamera"),
+        ("picamara", "picamara: No such file or directory; a source is picamera"),
+        ("v4l2", "needs a device"),
+        ("v4l2:", "needs a device"),
+        (os.devnull, f"write v4l2:{os.devnull}"),
+        ("a\0b", "not a usable path"),
+    ],
+)
+def test_a_wrong_name_is_explained(spec, message):
+    with pytest.raises(SourceError, match=message):
+        source(spec)
