@@ -1,14 +1,17 @@
 """`scanstation decode`: read the barcodes in picture files, and print them as zbarimg does."""
 
 import argparse
+import io
 import json
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 
 import decoder
+from appliance.errors import tell
 from appliance.printable import printable
 from decoder import Barcode, Symbology
 from hw.pictures import Page, PictureError, read_pages
@@ -29,42 +32,82 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--method", choices=decoder.METHODS, default="auto", help="how to read (default: auto)"
     )
+    parser.add_argument(
+        "--explain",
+        type=Path,
+        metavar="OUT.png",
+        help="also save a picture of how the one FILE was read",
+    )
+    parser.set_defaults(usage_error=parser.error)
 
 
 def run(args: argparse.Namespace) -> int:
     """Read every file, whatever became of those before it, and return the exit status."""
+    if args.explain is not None and (objection := _objection(args.explain, args.files)):
+        args.usage_error(printable(f"--explain {objection}"))
     try:
         counts = [_decode_file(path, args) for path in args.files]
     except OSError as error:
         _abandon_output(error)
         return _ERROR
     read = [count for count in counts if count is not None]
-    if read and not args.quiet:
-        _tell(f"scanned {_counted(sum(read), 'barcode')} from {_counted(len(read), 'file')}")
+    if read and not args.quiet and sys.stderr is not None:
+        codes, files = _counted(sum(read), "barcode"), _counted(len(read), "file")
+        print(f"scanned {codes} from {files}", file=sys.stderr)
     if None in counts:
         return _ERROR
     return _NO_CODE if 0 in counts else _ALL_READ
 
 
+def _objection(out: Path, files: list[Path]) -> str | None:
+    """Why an explanation of `files` must not be saved as `out`."""
+    if len(files) != 1:
+        return f"takes exactly one FILE, not {len(files)}"
+    with suppress(OSError):  # one of the two does not exist
+        if out.samefile(files[0]):
+            return f"would overwrite its input, {files[0]}"
+    # This also saves the first photo of `--explain a.jpg b.jpg`.
+    if out.suffix.lower() != ".png":
+        return f"needs a name that ends in .png, not {out}"
+    return None
+
+
 def _decode_file(path: Path, args: argparse.Namespace) -> int | None:
     """Print the codes of one file. Returns how many there were, or None after an error."""
-    count = 0
+    count, pages = 0, _pages_of(path)
     try:
-        for page, code in _codes_in(path, args.method):
+        first = next(pages)  # kept for the explanation: a pipe cannot be read again
+        for page, code in _codes_in(chain([first], pages), args.method):
             print(_describe(path, page, code, args), flush=True)
             count += 1
     except PictureError as error:
-        _tell(f"scanstation: {path}: {error}")
+        tell(f"{path}: {error}")
         return None
     if count == 0 and not args.quiet:
-        _tell(f"scanstation: {path}: no barcode found")
+        tell(f"{path}: no barcode found")
+    if args.explain is not None and not _save_explanation(first, args.explain):
+        return None
     return count
 
 
-def _codes_in(path: Path, method: str) -> Iterator[tuple[Page, Barcode]]:
+def _save_explanation(page: Page, out: Path) -> bool:
+    from appliance.explain import explain
+
+    # Encoded first, so that an earlier file of that name is emptied only for a whole picture.
+    encoded = io.BytesIO()
+    explain(page.grey).save(encoded, "PNG")
+    try:
+        out.write_bytes(encoded.getvalue())
+    except OSError as error:
+        tell(f"cannot write {out}: {error.strerror}")
+        return False
+    return True
+
+
+def _codes_in(pages: Iterable[Page], method: str) -> Iterator[tuple[Page, Barcode]]:
     """Each page counts by itself, but an animation gives a code once, not once a frame."""
     shown: set[tuple[Symbology, str]] = set()
-    for page in _pages_of(path):
+    for page in pages:
         codes = decoder.decode(page.grey, method=method)
         yield from ((page, code) for code in codes if (code.symbology, code.text) not in shown)
         if page.duration is not None:
@@ -127,7 +170,7 @@ def _for_stdout(text: str) -> str:
 def _abandon_output(error: OSError) -> None:
     """A closed pipe, as after `| head`, needs no message; a full disk does."""
     if not isinstance(error, BrokenPipeError):
-        _tell(f"scanstation: cannot write the result: {error.strerror}")
+        tell(f"cannot write the result: {error.strerror}")
     # Python would try the unwritten rest again at exit, and complain.
     _send_to_null(sys.stdout.fileno())
 
@@ -136,11 +179,6 @@ def _send_to_null(descriptor: int) -> None:
     null = os.open(os.devnull, os.O_WRONLY)
     os.dup2(null, descriptor)
     os.close(null)
-
-
-def _tell(message: str) -> None:
-    if sys.stderr is not None:
-        print(printable(message), file=sys.stderr)
 
 
 def _counted(count: int, noun: str) -> str:
