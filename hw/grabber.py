@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from hw._limits import require_between, require_one_of
 from hw._luma import upright_luma
@@ -158,7 +158,7 @@ def _newest_frame(container: "InputContainer") -> "VideoFrame | None":
         try:
             for frame in stream.decode(packet):
                 newest = frame
-        except (av.InvalidDataError, av.ArgumentError):
+        except av.FFmpegError:  # a garbled JPEG; if all are, the timeout reports it
             continue
     return newest
 
@@ -168,14 +168,14 @@ def _waiting_packets(container: "InputContainer") -> "Iterator[Packet[VideoStrea
         yield from map(_copy_if_whole, container.demux(container.streams.video[0]))
 
 
-def _copy_if_whole(packet: "Packet[VideoStream]") -> "Packet[VideoStream] | None":
+def _copy_if_whole(packet: "Packet[VideoStream]") -> "Packet[Any] | None":
     """A damaged frame arrives as an empty packet, which would end the decoder for good."""
     import av
 
     if packet.size == 0 or packet.is_corrupt:
         return None
-    copy: Packet[VideoStream] = av.Packet(packet.size)
-    copy.update(packet)
+    copy = av.Packet(packet.size)
+    copy.update(bytes(packet))
     return copy
 
 

@@ -22,7 +22,9 @@ def test_a_picture_is_turned_as_a_viewer_turns_it(tmp_path, orientation, suffix)
     image = Image.fromarray(NOISE)
     image.getexif()[ExifTags.Base.Orientation] = orientation
     image.save(tmp_path / f"a.{suffix}", exif=image.getexif(), lossless=True)
-    np.testing.assert_array_equal(greys(tmp_path / f"a.{suffix}"), [ImageOps.exif_transpose(image)])
+    np.testing.assert_array_equal(
+        greys(tmp_path / f"a.{suffix}"), [np.array(ImageOps.exif_transpose(image))]
+    )
 
 
 def test_damaged_metadata_does_not_cost_the_picture(tmp_path):
@@ -33,7 +35,7 @@ def test_damaged_metadata_does_not_cost_the_picture(tmp_path):
 def test_an_ordinary_colour_picture_gives_its_luma(tmp_path):
     image = ImageOps.colorize(label(), "navy", "yellow")
     image.save(tmp_path / "a.png")
-    np.testing.assert_array_equal(greys(tmp_path / "a.png"), [image.convert("L")])
+    np.testing.assert_array_equal(greys(tmp_path / "a.png"), [np.array(image.convert("L"))])
 
 
 def test_the_preview_in_a_phone_photo_is_not_a_page(tmp_path):
