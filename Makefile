@@ -1,0 +1,77 @@
+# `make demo`, `make test` and `make lint` each set up what they need, in .venv.
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+# On a Pi, picamera2 and lgpio come from apt and are built against the system's numpy.
+VENV_FLAGS := $(shell grep -qs 'Raspberry Pi' /proc/device-tree/model && echo --system-site-packages)
+SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
+
+# $(call apt_install,PACKAGES): install them with apt, or say that they are missing.
+apt_install = \
+	if command -v apt-get >/dev/null; then \
+		echo "Installing $(1) with apt."; \
+		$(SUDO) apt-get update -qq; \
+		$(SUDO) env DEBIAN_FRONTEND=noninteractive \
+			apt-get install -y -qq --no-install-recommends $(1); \
+	else \
+		echo "This needs $(1). Install that with this system's package manager." >&2; \
+		false; \
+	fi
+
+# $(call unless_found,COMMANDS,PACKAGES): the packages, if none of the commands is installed.
+unless_found = $(if $(shell for name in $(1); do command -v $$name || true; done),,$(2))
+CHROMIUM = $(shell grep -qs '^ID.*ubuntu' /etc/os-release && echo chromium-browser || echo chromium)
+MISSING_TOOLS = $(strip \
+	$(call unless_found,chromium chromium-browser google-chrome,$(CHROMIUM)) \
+	$(call unless_found,cc,gcc libc6-dev) \
+	$(call unless_found,git,git) \
+	$(call unless_found,systemd-analyze,systemd) \
+	$(call unless_found,zbarimg,zbar-tools) \
+	$(call unless_found,zint,zint))
+
+.PHONY: help demo test lint clean tools
+.DELETE_ON_ERROR:
+
+help:
+	@echo "make demo    run the station on a simulated camera (ARGS='--port 9000')"
+	@echo "make test    run the tests (ARGS='tests/hw -x')"
+	@echo "make lint    check style and types"
+	@echo "make clean   remove $(VENV) and the caches"
+
+demo: $(VENV)/.installed
+	$(BIN)/scanstation demo $(ARGS)
+
+test: $(VENV)/.installed-dev tools
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
+	find . -name __pycache__ -type d -prune -exec rm -rf {} +
+
+# The programs that the tests run. A system without apt goes on without those that it lacks.
+tools:
+	@$(if $(MISSING_TOOLS),{ $(call apt_install,$(MISSING_TOOLS)); } || ! command -v apt-get >/dev/null)
+
+$(BIN)/pip:
+	@command -v $(PYTHON) >/dev/null || { $(call apt_install,python3); }
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+		echo "This needs Python 3.11 or later. Name one, as in: make PYTHON=python3.11" >&2; false; }
+	@$(PYTHON) -c 'import sys; sys.exit(sys.maxsize < 2**32)' || { \
+		echo "This needs a 64-bit system: numba has no 32-bit packages." >&2; false; }
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || { $(call apt_install,$(notdir $(PYTHON))-venv); }
+	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --disable-pip-version-check --editable '.[dev]'
+	@touch $(VENV)/.installed $@
