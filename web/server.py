@@ -96,6 +96,8 @@ class _Server(wsgi.Server):
         except OSError as error:
             self.bind_error = error  # cheroot would pass on only a string, with no errno.
             raise
+        # cheroot leaves this off for a port that it picked, which a restart then could not take.
+        bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         return bound
 
     def process_conn(self, conn: HTTPConnection) -> None:

@@ -45,12 +45,14 @@ export function codeNodes(scan) {
 
 export const percent = (share) => `${Math.round(100 * share)}%`;
 
-// In the viewer's time zone, with the date unless it is today's.
+// In the viewer's time zone, with the date unless it is today's. A line breaks only between the two.
 export function when(iso) {
   const moment = new Date(iso);
   const now = new Date();
-  const time = moment.toLocaleTimeString();
+  const unbroken = (text) => text.replace(/\s/g, "\u00a0");
+  const time = unbroken(moment.toLocaleTimeString());
   if (moment.toDateString() === now.toDateString()) return time;
   const year = moment.getFullYear() === now.getFullYear() ? undefined : "numeric";
-  return `${moment.toLocaleDateString(undefined, { year, month: "short", day: "numeric" })}, ${time}`;
+  const date = moment.toLocaleDateString(undefined, { year, month: "short", day: "numeric" });
+  return `${unbroken(date)}, ${time}`;
 }

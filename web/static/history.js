@@ -2,7 +2,7 @@
 
 import { announce, byId, codeNodes, element, getJson, percent, setText, when } from "./common.js";
 
-const PAGE_SIZE = 10;
+const PAGE_SIZE = 8;
 const TYPING_PAUSE_MS = 200;
 // A search through years of scans takes a Pi some seconds.
 const TIMEOUT_MS = 20000;
