@@ -7,6 +7,7 @@ from pathlib import Path
 
 import tomli_w
 
+from appliance.printable import printable
 from hw.grabber import GrabberOptions
 from hw.picamera import CameraOptions
 from hw.signals import SignalOptions
@@ -42,8 +43,10 @@ class StationOptions:
     frame_budget_ms: int = 50
 
     def __post_init__(self) -> None:
-        if not (self.name.strip() and self.name.isprintable() and len(self.name) <= _LONGEST_NAME):
-            raise ValueError(f"name must be 1 to {_LONGEST_NAME} printable characters")
+        if not self.name.strip() or len(self.name) > _LONGEST_NAME:
+            raise ValueError(f"name must have 1 to {_LONGEST_NAME} characters")
+        if printable(self.name) != self.name:
+            raise ValueError("name must not hold a line break or another control character")
         for key, path in ("source", self.source), ("data_dir", self.data_dir):
             if not path.strip() or "\0" in path:
                 raise ValueError(f"{key} must not be empty or hold a NUL character")

@@ -33,11 +33,13 @@ def read_toml(path: Path) -> dict[str, Any]:
     """Bytes that are not UTF-8 do no harm in a comment; in a value they become surrogates."""
     text = re.sub(r"\r\n?", "\n", _decoded(_content(path), path))
     try:
-        return tomllib.loads(text)
+        tables = tomllib.loads(text)
+        repr(tables)  # Fails on a value so vast that no later message could quote it.
     except tomllib.TOMLDecodeError as error:
         raise SettingsError(f"{path}: {error}{_faulty_line(text, str(error))}") from error
     except (RecursionError, ValueError) as error:
         raise SettingsError(f"{path}: a value is nested too deeply or is too long") from error
+    return tables
 
 
 def _content(path: Path) -> bytes:
