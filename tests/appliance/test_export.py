@@ -1,0 +1,73 @@
+import csv
+import io
+import itertools
+import json
+
+import pytest
+
+from appliance.export import csv_chunks
+from appliance.printable import printable
+from appliance.scan import Scan
+
+
+def scan(text, station="till", gtin=None):
+    return Scan(1, "2026-12-21T09:30:00.250Z", station, 7, text, "Code 128", gtin, None, 0.9)
+
+
+def row(scan, **options):
+    (only,) = csv.DictReader(io.StringIO("".join(csv_chunks([scan], **options)), newline=""))
+    return only
+
+
+def test_layout():
+    assert "".join(csv_chunks([scan('a,"b"')])) == (
+        "id,time,station,frame,text,symbology,gtin,addon,confidence\r\n"
+        '1,"2026-12-21T09:30:00.250Z","till",7,"a,""b""","Code 128","","",0.9\r\n'
+    )
+
+
+@pytest.mark.parametrize("spreadsheet", [False, True])
+@pytest.mark.parametrize(
+    ("text", "cell"),
+    [
+        ("=1+1", "'=1+1"),
+        ("+1", "'+1"),
+        ("-1", "'-1"),
+        ("@SUM(A1)", "'@SUM(A1)"),
+        (" =1", "' =1"),
+        ("a;=1", "a;'=1"),
+        ("'a", "''a"),
+        ('1"&A1&"', '1"&A1&"'),
+        ("\t=1", "␉=1"),
+        ("a\r\n=1", "a␍␊=1"),
+    ],
+)
+def test_a_barcode_cannot_make_a_formula(text, cell, spreadsheet):
+    assert row(scan(text), spreadsheet=spreadsheet)["text"] == cell
+
+
+def test_nor_can_the_station_name():
+    assert row(scan("a", station="=1"))["station"] == "'=1"
+
+
+def test_the_spreadsheet_form_keeps_leading_zeros():
+    upc = scan("00123457", gtin="00001234000057")
+    assert row(upc)["text"] == "00123457"
+    pinned = row(upc, spreadsheet=True)
+    assert (pinned["text"], pinned["gtin"]) == ('="00123457"', '="00001234000057"')
+    assert pinned["\ufeffid"] == "1"
+
+
+def test_rows_come_before_all_scans_are_read():
+    scans = itertools.repeat(scan("a"), 100_000)
+    assert next(csv_chunks(scans)).endswith("0.9\r\n")
+    assert next(scans, None) is not None
+
+
+def test_nothing_that_a_barcode_holds_can_act_on_a_terminal():
+    everything = "".join(map(chr, range(256)))
+    line = scan(everything).as_json()
+    assert line.isascii() and line.isprintable()
+    assert json.loads(line)["text"] == everything
+    assert not [c for c in printable(everything) if c < " " or "\x7f" <= c <= "\x9f"]
+    assert printable("é\x1b[2J\x9b") == "é␛[2J\\x9b"

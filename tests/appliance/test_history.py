@@ -1,0 +1,175 @@
+import shutil
+import sqlite3
+from contextlib import closing
+from dataclasses import astuple
+from datetime import datetime, timedelta, timezone
+from pathlib import Path
+
+import pytest
+
+from appliance import database, history
+from appliance.errors import HistoryError
+from appliance.history import History, Recorder
+from decoder import Symbology
+from tests.appliance.support import barcode, connect
+
+# Written by the release that introduced each version. Never regenerate one: add the next.
+RELEASED = Path(__file__).parent / "data"
+IN_VERSION_1 = [
+    (1, "2026-12-21T09:30:00.250Z", "Café", 7, "9521234500018", "EAN-13", "09521234500018",
+     "51295", 0.9),
+    (2, "2026-12-21T09:30:01.250Z", "Café", 90, "00123457", "UPC-E", "00001234000057", None, 1.0),
+    (3, "2026-12-21T09:30:02.250Z", "Café", 200, "LOT\x1d42é", "Code 128", None, None, 0.625),
+]  # fmt: skip
+
+
+def ids(scans):
+    return [scan.id for scan in scans]
+
+
+@pytest.fixture
+def version_1(tmp_path):
+    shutil.copy(RELEASED / "history-v1.sqlite3", tmp_path / "history.sqlite3")
+    return tmp_path
+
+
+def test_version_1_is_read_and_left_as_it_is(version_1):
+    assert [astuple(scan) for scan in History(version_1).oldest()] == IN_VERSION_1
+    contents = [path.read_bytes() for path in version_1.iterdir()]
+    assert contents == [(RELEASED / "history-v1.sqlite3").read_bytes()]
+
+
+def test_version_1_is_added_to_without_reusing_its_deleted_id(version_1):
+    with closing(Recorder(version_1, "till")) as recorder:
+        added = recorder.add(barcode(), 0)
+    assert added.id == 5
+    assert [astuple(s) for s in History(version_1).oldest()] == [*IN_VERSION_1, astuple(added)]
+
+
+def test_every_schema_version_has_a_sample():
+    expected = {f"history-v{version + 1}.sqlite3" for version in range(database.VERSION)}
+    assert {path.name for path in RELEASED.glob("history-v*")} == expected
+
+
+def test_an_upgrade_that_fails_changes_nothing(version_1, monkeypatch):
+    broken = ("DELETE FROM scans", "not SQL")
+    monkeypatch.setattr(database, "_MIGRATIONS", (*database._MIGRATIONS, broken))
+    monkeypatch.setattr(database, "VERSION", database.VERSION + 1)
+    with pytest.raises(HistoryError, match="syntax error"):
+        Recorder(version_1, "till")
+    assert [astuple(scan) for scan in History(version_1).oldest()] == IN_VERSION_1
+
+
+def test_commits_are_synced(tmp_path):
+    full = 2
+    with closing(database.open_to_write(tmp_path / "history.sqlite3")) as connection:
+        assert connection.execute("PRAGMA synchronous").fetchone() == (full,)
+        assert connection.execute("PRAGMA journal_mode").fetchone() == ("wal",)
+
+
+def test_time_is_stored_in_utc(tmp_path):
+    moment = datetime(2027, 1, 1, 1, 30, tzinfo=timezone(timedelta(hours=2)))
+    with closing(Recorder(tmp_path, "till", clock=lambda: moment)) as recorder:
+        assert recorder.add(barcode(), 0).time == "2026-12-31T23:30:00.000Z"
+
+
+@pytest.mark.parametrize("text", ["007", "'); DROP TABLE scans; --", "a\0b\r\n", "é\x9b", "1e5"])
+def test_text_comes_back_exactly(recorder, tmp_path, text):
+    recorder.add(barcode(text), 0)
+    assert [scan.text for scan in History(tmp_path).oldest()] == [text]
+
+
+def test_a_folder_may_have_any_name(tmp_path):
+    folder = tmp_path / "new" / "café 100% #1?"
+    with closing(Recorder(folder, "till")) as recorder:
+        scan = recorder.add(barcode(), 0)
+    assert History(folder).newest(5) == [scan]
+
+
+def test_pages(recorder, tmp_path):
+    for frame in range(5):
+        recorder.add(barcode(), frame)
+    stored = History(tmp_path)
+    assert ids(stored.newest(2)) == [5, 4]
+    assert ids(stored.newest(2, before=4)) == [3, 2]
+    assert ids(stored.newest(9, before=5, after=2)) == [4, 3]
+    assert ids(stored.oldest(after=3)) == [4, 5]
+
+
+def test_an_export_ends_where_the_history_did_when_it_began(recorder, tmp_path, monkeypatch):
+    monkeypatch.setattr(history, "_BATCH", 2)
+    for frame in range(5):
+        recorder.add(barcode(), frame)
+    exported = []
+    for scan in History(tmp_path).oldest():
+        exported.append(scan.id)
+        recorder.add(barcode(), 0)
+    assert exported == [1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("search", "found"),
+    [
+        ("", [3, 2, 1]),
+        ("12345", [2, 1]),
+        (" 9 521234 500018 ", [1]),
+        ("952-1-2345-0001-8", [1]),
+        ("09521234500018", [1]),
+        ("001234000057", [2]),  # the UPC-A that the UPC-E stands for
+        ("lot", [3]),
+        ("%", [3]),
+        ("_", []),
+        ("' OR 1 --", []),
+        ("²", []),
+    ],
+)
+def test_search(recorder, tmp_path, search, found):
+    recorder.add(barcode("9521234500018"), 0)
+    recorder.add(barcode("00123457", Symbology.UPC_E, gtin="00001234000057"), 0)
+    recorder.add(barcode("LOT 50%"), 0)
+    assert ids(History(tmp_path).newest(9, search=search)) == found
+
+
+def test_a_locked_history_refuses_a_scan_and_then_recovers(recorder, tmp_path):
+    with connect(tmp_path) as other:
+        other.execute("BEGIN IMMEDIATE")
+        with pytest.raises(HistoryError, match="locked"):
+            recorder.add(barcode("refused"), 0)
+    recorder.add(barcode("kept"), 0)
+    assert [scan.text for scan in History(tmp_path).oldest()] == ["kept"]
+
+
+def newer(path):
+    Recorder(path.parent, "till").close()
+    with connect(path.parent) as connection:
+        connection.execute(f"PRAGMA user_version = {database.VERSION + 1}")
+
+
+def foreign(path):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.execute("CREATE TABLE recipes (name)")
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (newer, "newer scanstation"),
+        (foreign, "not a scanstation history"),
+        (lambda path: path.write_text("shopping list\n" * 50), "not a database"),
+    ],
+)
+def test_a_file_that_is_not_ours_to_change_is_refused_untouched(tmp_path, make, cause):
+    path = tmp_path / "history.sqlite3"
+    make(path)
+    before = path.read_bytes()
+    with pytest.raises(HistoryError, match=cause):
+        Recorder(tmp_path, "till")
+    with pytest.raises(HistoryError, match=cause):
+        History(tmp_path).exists()
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_a_file_in_place_of_the_folder(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(HistoryError, match="not a folder"):
+        Recorder(tmp_path / "file", "till")

@@ -1,0 +1,145 @@
+import re
+import tomllib
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import pytest
+
+from appliance.errors import SettingsError
+from appliance.settings import Settings
+from appliance.settings_file import load_settings
+from appliance.toml_file import LARGEST_FILE
+from tests.appliance.support import ROOT
+
+SAMPLE = '# Thé till\n[station]\nname = "Café\u00a01"\n\n[web]\nport = 9000\n'
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content, overrides=None):
+        path = tmp_path / "settings.toml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_settings(path, overrides)
+
+    return load
+
+
+def test_every_key_has_a_default(load):
+    assert load("") == load_settings(None) == Settings()
+
+
+def test_flags_override_the_file_which_overrides_the_defaults(load):
+    settings = load(SAMPLE, {"web": {"port": 0}, "station": {"name": None}})
+    assert (settings.web.port, settings.station.name) == (0, "Café\u00a01")
+    assert settings.web.host == "127.0.0.1"
+
+
+def test_printed_settings_load_again(load):
+    settings = load(f'{SAMPLE}allowed_hosts = ["till.example"]', {"station": {"data_dir": '/a"\\'}})
+    assert settings.web.allowed_hosts == ("till.example",)
+    assert load(settings.as_toml()) == settings
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_files_as_editors_save_them(load, encoding, mark, newline):
+    assert load((mark + SAMPLE.replace("\n", newline)).encode(encoding)) == load(SAMPLE)
+
+
+def test_a_code_page_matters_only_in_a_value(load):
+    assert load("# Thé\n[web]\nport = 1".encode("cp1252")).web.port == 1
+    with pytest.raises(SettingsError, match=r"station\.name .* save the file as UTF-8"):
+        load(SAMPLE.encode("cp1252"))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("[web]\nprot = 1", "unknown key web.prot (did you mean web.port?)"),
+        ("[camera]\nport = 1", "unknown key camera.port (did you mean web.port?)"),
+        ("port = 1", "port is outside any section (did you mean web.port?)"),
+        ("[Web]", "unknown section [Web] (the sections are station, camera,"),
+        ("[[web]]", "web must be a section"),
+        ("[web]\nport = '1'", "web.port must be a whole number, not '1'"),
+        ("[web]\nport = true", "web.port must be a whole number, not true"),
+        ("[web]\nport = 1.5", "web.port must be a whole number, not 1.5"),
+        ("[web]\nport = 65536", "web.port must be from 0 to 65535"),
+        ("[web]\nenabled = 0", "web.enabled must be true or false"),
+        ("[web]\nhost = 'http://till'", "web.host must be an address"),
+        ("[web]\nallowed_hosts = 'till'", "web.allowed_hosts must be a list"),
+        ("[web]\nallowed_hosts = [1]", "web.allowed_hosts must be a list"),
+        ("[web]\nallowed_hosts = ['till:80']", "web.allowed_hosts must hold bare names"),
+        ("[station]\nname = ' '", "station.name must have 1 to 255"),
+        ('[station]\nname = "a\\nb"', "station.name must not hold a line break"),
+        ("[station]\ndata_dir = ''", "station.data_dir must not be empty"),
+        ('[station]\ndata_dir = "a\\u0000"', "station.data_dir must not be empty or hold a NUL"),
+        ("[station]\nframe_budget_ms = 0", "station.frame_budget_ms must be from 1"),
+        ("[camera]\nfps = 0", "camera.fps must be from 1"),
+        ("[grabber]\nstandard = 'secam'", "grabber.standard must be one of auto, ntsc, pal"),
+        ("[signals]\nbuzzer_pin = 17", "must differ from buzzer_pin"),
+        ("[web]\nport = 1\nport = 2\n", "line 3"),
+        ("[station]\nname = till\n", "name = till; text needs quotes"),
+        ("[web]\nhost = 0.0.0.0", "text needs quotes"),
+        ("[station]\nname = “till”\n", "use straight quotes"),
+        ("[web]\nenabled = False\n", "a switch is true or false"),
+        ("[web]\nport =\u00a01\n", "invisible character"),
+        pytest.param("a = " + "[" * 20_000, "nested too deeply", id="deep"),
+        pytest.param("a = " + "1" * 20_000, "too long", id="long"),
+        pytest.param("[web]\nport = 0x" + "f" * 20_000, "too long", id="long hex"),
+        pytest.param("#" * (LARGEST_FILE + 1), "too large", id="large"),
+        (b"\xff\xfea", "not valid utf-16"),
+    ],
+)
+def test_what_is_wrong_is_named(load, content, message):
+    with pytest.raises(SettingsError) as caught:
+        load(content)
+    assert "settings.toml: " in str(caught.value)
+    assert message in str(caught.value)
+
+
+def test_all_wrong_keys_are_named_at_once(load):
+    with pytest.raises(SettingsError, match=r"web\.prot.*camera\.fps"):
+        load("[web]\nprot = 1\n[camera]\nfps = 'high'")
+
+
+@pytest.mark.parametrize(("name", "cause"), [("absent", "No such file"), (".", "Is a directory")])
+def test_a_file_that_cannot_be_read(tmp_path, name, cause):
+    with pytest.raises(SettingsError, match=cause):
+        load_settings(tmp_path / name)
+
+
+def test_paths_in_the_file_are_relative_to_it(load, tmp_path):
+    station = load("[station]\nsource = 'clip.mp4'\ndata_dir = 'data'").station
+    assert (Path(station.source), station.folder) == (tmp_path / "clip.mp4", tmp_path / "data")
+    assert load("", {"station": {"data_dir": "data"}}).station.folder == Path("data")
+    assert load("[station]\ndata_dir = '~/scans'").station.folder == Path.home() / "scans"
+    for device in "picamera", "v4l2:/dev/video0":
+        assert load(f"[station]\nsource = '{device}'").station.source == device
+
+
+def test_the_usual_data_folder(monkeypatch):
+    monkeypatch.delenv("XDG_DATA_HOME")
+    assert Settings().station.folder == Path.home() / ".local/share/scanstation"
+    monkeypatch.setenv("XDG_DATA_HOME", "/data")
+    assert Settings().station.folder == Path("/data/scanstation")
+    monkeypatch.setenv("STATE_DIRECTORY", "/var/lib/scanstation")
+    assert Settings().station.folder == Path("/var/lib/scanstation")
+
+
+def test_the_example_shows_every_key_with_its_default(load):
+    example = re.sub(r"(?m)^#(?=\w)", "", (ROOT / "systemd/scanstation.toml").read_text())
+    shown = {section: list(keys) for section, keys in tomllib.loads(example).items()}
+    assert shown == {section: list(keys) for section, keys in asdict(Settings()).items()}
+    station = replace(Settings().station, name="till-1", data_dir="/var/lib/scanstation")
+    assert load(example) == Settings(station=station)
+
+
+def test_the_manual_gives_every_key_with_its_default():
+    manual = (ROOT / "docs/settings.md").read_text()
+    for section, keys in tomllib.loads(Settings().as_toml()).items():
+        part = manual.partition(f"## `[{section}]`")[2].partition("\n## ")[0]
+        rows = dict(re.findall(r"(?m)^\| `(\w+)` \| (.+?) \|", part))
+        assert list(rows) == list(keys)
+        for key in keys.keys() - {"name", "data_dir"}:
+            assert tomllib.loads(f"value = {rows[key].strip('`')}")["value"] == keys[key]
