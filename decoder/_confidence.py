@@ -2,5 +2,5 @@
 
 
 def confidence_of(proof: float) -> float:
-    """0.5 for just the evidence that acceptance needs, 0.75 for twice that, and so on towards 1."""
-    return 1 - 0.5 / proof if proof >= 1 else 0.5 * proof
+    """0.5 for just the evidence that acceptance needs. Each time as much again halves the doubt."""
+    return float(1 - 0.5**proof)

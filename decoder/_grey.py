@@ -31,10 +31,10 @@ def as_grey(image: Grey) -> Grey:
         raise TypeError(f"the image must be an array of uint8, not of {image.dtype}")
     if not (image.ndim == 2 or (image.ndim == 3 and 1 <= image.shape[2] <= 4)):
         raise ValueError(
-            f"the image must have the shape (height, width) or (height, width, 3), not {image.shape}"
+            f"the image's shape must be (height, width) or (height, width, 3), not {image.shape}"
         )
     if image.shape[0] * image.shape[1] > MAX_PIXELS:
         raise ValueError(f"the image has more than {MAX_PIXELS:,} pixels: {image.shape}")
     # A read-only array is another type to numba, and would compile the kernels a second time.
-    image = np.require(image, requirements="CW")
+    image = np.require(image, requirements=("C", "W"))
     return image if image.ndim == 2 else _luma(image)

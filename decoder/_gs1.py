@@ -3,13 +3,11 @@
 from decoder._result import Symbology
 
 GTIN_DIGITS = 14
-# Weights of the modulo 10 sum, from the digit next to the check digit leftwards.
-_WEIGHTS = (3, 1)
 
 
 def check_digit(digits: str) -> str:
-    """The digit that completes a GS1 number."""
-    total = sum(int(digit) * _WEIGHTS[place % 2] for place, digit in enumerate(reversed(digits)))
+    """The digit that completes a GS1 number: weights are 3, 1, 3... from the right."""
+    total = 3 * sum(map(int, digits[::-2])) + sum(map(int, digits[-2::-2]))
     return str(-total % 10)
 
 

@@ -1,58 +1,47 @@
 """Finds and reads every barcode-like region of one grey picture."""
 
-from collections import Counter
 from collections.abc import Callable
 
-import numpy as np
-
-from decoder._edge.reader import read_edges
-from decoder._encode import encode
-from decoder._geometry import offset_in
+from decoder._confidence import confidence_of
 from decoder._jit import Grey
-from decoder._locate.regions import locate
-from decoder._render import render
-from decoder._result import Barcode, Symbology
-from decoder._sample.edges import find_edges
-from decoder._sample.patch import sample_region
-from decoder._sighting import Sighting
+from decoder._read.finding import Finding
+from decoder._read.picture import examine
+from decoder._result import Barcode
+from decoder._sighting import Guess, Sighting
+from decoder._warm_up import warm_up
 
-_MAX_REGIONS = 12
-_BANDS = 5
-_SENSITIVITY = 0.08
-_MAX_ERROR = 0.4
+__all__ = ["survey", "warm_up"]
 
 
 def survey(image: Grey, keep_going: Callable[[], bool] = lambda: True) -> list[Sighting]:
-    """Every region that looks like bars, with its code where two bands agree on one."""
-    pyramid, regions = locate(np.require(image, requirements="CW"), _MAX_REGIONS)
-    sightings: list[Sighting] = []
-    for region in regions:
-        if any(max(offset_in(s.corners, region[:2])) < 1 for s in sightings):
-            continue
-        if patch := sample_region(pyramid, region):
-            rows = len(patch.rows)
-            bands = [(rows * k // _BANDS, rows * (k + 1) // _BANDS) for k in range(_BANDS)]
-            profiles = [patch.profile(first, end) for first, end in bands if first < end]
-            reads = [r for p in profiles for r in read_edges(*find_edges(p, _SENSITIVITY))]
-            votes = Counter(read.text for read in reads if read.error < _MAX_ERROR)
-            if read := next((read for read in reads if votes[read.text] > 1), None):
-                ends = float(read.edges[0]), float(read.edges[-1])
-                code = Barcode(
-                    text=read.text,
-                    symbology=read.symbology,
-                    gtin=read.gtin,
-                    addon=None,
-                    confidence=1 - read.error,
-                    corners=patch.outline(*ends),
-                )
-                sightings.append(Sighting(code.corners, (patch.line(*ends, rows // 2),), code))
-            else:
-                sightings.append(Sighting(region.corners(), (), None))
-        if not keep_going():
-            break
-    return sightings
+    """One sighting for each run of bars in a contiguous picture, with its code if proven."""
+    warm_up()
+    findings = [f for f in examine(image, keep_going) if f.inquiry and f.inquiry.shows_bars]
+    findings.sort(key=lambda finding: -finding.verdict.proof if finding.verdict else 0)
+    distinct: list[Finding] = []
+    for finding in findings:
+        if finding.accepted or not any(other.covers(finding.region) for other in distinct):
+            distinct.append(finding)
+    return [_sighting(finding) for finding in distinct]
 
 
-def warm_up() -> None:
-    """Compile every kernel, or load it from the cache, so that the first frame is not slow."""
-    survey(render(encode(Symbology.EAN_13, "2001234567893")))
+def _sighting(finding: Finding) -> Sighting:
+    verdict, corners = finding.verdict, finding.corners
+    if not (verdict and verdict.content and verdict.likely):
+        region = finding.region
+        line = region.point(-region.half_length, 0), region.point(region.half_length, 0)
+        return Sighting(corners, (line,), None)
+    band, (symbology, text, gtin) = verdict.band, verdict.content
+    code = Barcode(
+        text=text,
+        symbology=symbology,
+        gtin=gtin,
+        addon=finding.addon,
+        confidence=confidence_of(verdict.proof),
+        corners=corners,
+    )
+    rows = sorted({band.first, band.middle, band.end - 1})
+    lines = tuple(band.patch.line(*verdict.ends, row) for row in rows)
+    if finding.accepted:
+        return Sighting(corners, lines, code)
+    return Sighting(corners, lines, None, Guess(code, verdict.proof))

@@ -29,7 +29,7 @@ def _elements(widths: Ints) -> int:
 
 @kernel
 def _compare(edges: Floats, widths: Ints, module: float) -> tuple[float, float]:
-    """The worst similar-edge error, and how much wider the even elements are than they should be."""
+    """The worst similar-edge error, and by how much the even elements are too wide."""
     count, error, excess = _elements(widths), 0.0, 0.0
     for at in range(count):
         surplus = (edges[at + 1] - edges[at]) / module - widths[at]

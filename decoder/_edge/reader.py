@@ -6,20 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from decoder import _tables as tables
-from decoder._code128_text import code_128_text
+from decoder._chains import Chain
 from decoder._edge.chains import find_chain
-from decoder._edge.code128 import find_code_128
-from decoder._gs1 import gtin_in_element_string, gtin_of
+from decoder._edge.finder import SHAPES, find_symbols
 from decoder._jit import Floats, Ints
-from decoder._layouts import (
-    EAN_13,
-    LAYOUTS,
-    SHAPE_OPENS_DARK,
-    SHAPE_WIDTHS,
-    Chain,
-    Layout,
-)
-from decoder._result import Symbology
+from decoder._layouts import EAN_13, RETAIL, RETAIL_LAYOUTS, Content, Layout, code_128_layout
 
 # Quiet zones demanded, in modules. Labels crowd them, and a whole EAN-13 cannot be part of
 # something longer. A short code can, so it needs more than the widest space inside one.
@@ -28,67 +19,60 @@ _QUIET_LONG, _QUIET_SHORT = 2.5, 5.0
 _WIDTHS_128 = np.array(tables.CODE_128_SYMBOLS, np.float32)
 _DISTANCES_128 = np.ascontiguousarray((_WIDTHS_128[:, :-1] + _WIDTHS_128[:, 1:])[:, :4])
 
+_CHAINS = np.array([np.resize(each.cells, EAN_13.cells.shape) for each in RETAIL_LAYOUTS])
+_SIZES = np.array(
+    [
+        (len(each.cells), each.edges, _QUIET_LONG if each is EAN_13 else _QUIET_SHORT)
+        for each in RETAIL_LAYOUTS
+    ],
+    np.float32,
+)
+
 
 @dataclass(frozen=True)
 class EdgeRead:
-    """A code found in a profile. Its `edges` are in reading order, so they may descend."""
+    """Bars that have a symbol's structure. `content` is None if they fail its check.
 
-    symbology: Symbology
-    text: str
-    gtin: str | None
+    The `edges` are in reading order, so they may descend. `error` is the worst, in modules.
+    """
+
+    content: Content | None
+    layout: Layout
+    shapes: Ints
     error: float
     edges: Floats
-    modules: int
     light_on_dark: bool
-    layout: Layout | None = None
-    shapes: Ints | None = None
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """Where the symbol starts and stops."""
+        return float(self.edges[0]), float(self.edges[-1])
 
 
 def chains_in(edges: Floats, chain: Chain, quiet: float) -> Iterator[tuple[int, float, Ints]]:
-    """Each run of edges that fits the chain: its first edge, worst error and shapes."""
+    """Each run of edges that fits a retail chain: its first edge, worst error and shapes."""
     first = -1
     while len(edges) - first > chain.edges:
         first, error, shapes = find_chain(
-            edges, chain.cells, SHAPE_WIDTHS, SHAPE_OPENS_DARK, chain.edges, quiet, first + 1
+            edges, chain.cells, RETAIL.widths, RETAIL.opens_dark, chain.edges, quiet, first + 1
         )
         if first < 0:
             return
         yield first, error, shapes
 
 
-def _retail(edges: Floats, levels: Floats, way: int) -> Iterator[EdgeRead]:
-    for layout in LAYOUTS:
-        quiet = _QUIET_LONG if layout is EAN_13 else _QUIET_SHORT
-        for first, error, shapes in chains_in(edges, layout, quiet):
-            if reading := layout.spell(shapes.tolist()):
-                run, light = way * edges[first : first + layout.edges], _rises(levels, first)
-                gtin = gtin_of(*reading)
-                yield EdgeRead(*reading, gtin, error, run, layout.modules, light, layout, shapes)
-
-
-def _code_128(edges: Floats, levels: Floats, way: int) -> Iterator[EdgeRead]:
-    first = -1
-    while True:
-        first, error, values = find_code_128(edges, _DISTANCES_128, first + 1)
-        if first < 0:
-            return
-        text, gs1 = code_128_text(values[:-2].tolist())
-        if text:
-            run = way * edges[first : first + len(values) * _WIDTHS_128.shape[1] + 2]
-            gtin = gtin_in_element_string(text) if gs1 else None
-            modules = len(values) * tables.CODE_128_MODULES + tables.CODE_128_CLOSING_BAR
-            light = _rises(levels, first)
-            yield EdgeRead(Symbology.CODE_128, text, gtin, error, run, modules, light)
-
-
-def _rises(levels: Floats, edge: int) -> bool:
-    return bool(levels[edge + 1] > levels[edge])
-
-
 def read_edges(edges: Floats, levels: Floats) -> list[EdgeRead]:
-    """The codes with a right check digit among a profile's edges, dark on light or the reverse."""
-    reads: list[EdgeRead] = []
-    for way, run, tones in (1, edges, levels), (-1, -edges[::-1], levels[::-1]):
-        reads += _retail(run, tones, way)
-        reads += _code_128(run, tones, way)
+    """The symbols among a profile's edges, dark on light or the reverse."""
+    matches, errors = find_symbols(
+        edges, _CHAINS, _SIZES, RETAIL.widths, RETAIL.opens_dark, _DISTANCES_128
+    )
+    reads = []
+    for match, error in zip(matches, errors.tolist(), strict=True):
+        way, kind, first, cells = match[:SHAPES].tolist()
+        layout = RETAIL_LAYOUTS[kind] if kind < len(RETAIL_LAYOUTS) else code_128_layout(cells)
+        shapes, run = match[SHAPES : SHAPES + cells], edges[::way][first : first + layout.edges]
+        outside, inside = levels[::way][first : first + 2].tolist()
+        reads.append(
+            EdgeRead(layout.spell(shapes.tolist()), layout, shapes, error, run, inside > outside)
+        )
     return reads

@@ -34,3 +34,14 @@ def is_combed(image: Grey) -> bool:
                 within = max(_distance(a, c), _distance(b, d))
                 combed += between > max(_MIN_RATIO * within, within + _MIN_EXCESS * _STRETCH)
     return combed >= _MIN_STRETCHES
+
+
+@kernel
+def one_field(image: Grey, field: int) -> Grey:
+    """The picture with the rows of the other field filled in from those above and below."""
+    out, last = image.copy(), len(image) - 1
+    for y in range(1 - field, len(image), 2):
+        above, below, row = image[abs(y - 1)], image[last - abs(last - y - 1)], out[y]
+        for x in range(len(row)):
+            row[x] = (np.uint16(above[x]) + np.uint16(below[x]) + 1) >> 1
+    return out

@@ -5,14 +5,19 @@ import math
 import numpy as np
 
 from decoder._jit import Floats, Ints, kernel
+from decoder._locate.pyramid import CONTRAST, COS, NET_P, NET_Q, SIN
 
 # Agreement of direction over 3x3 cells, from 0 to 1. Print scores about 0.3, bars 0.7 and up.
 _SEED_AGREEMENT = 0.62
 _GROW_AGREEMENT = 0.45
+# A ragged or weakly aligned strip has a lower mean than this over its whole outline.
+_MIN_MEAN_AGREEMENT = 0.42
 # Above this share of net slope, a neighbourhood is one edge or a shadow and not a run of bars.
 _MAX_NET_SLOPE = 0.55
 # Bars fan out under perspective, by up to about this angle either side of their mean.
 _MIN_ALIGNMENT = math.cos(2 * math.radians(16))
+# Contrast varies along a code by less than this factor. Wood grain beside it is fainter still.
+_MAX_CONTRAST_RATIO = 3.5
 # The smallest code, a UPC-E at one pixel a module, is six cells long.
 _MIN_LENGTH = 4.5
 _MIN_CELLS = 6
@@ -44,11 +49,17 @@ def _neighbourhood_mean(plane: Floats) -> Floats:
 
 @kernel
 def _flood(
-    seed: int, stride: int, cos: Floats, sin: Floats, agreement: Floats, members: Ints
+    seed: int,
+    stride: int,
+    cos: Floats,
+    sin: Floats,
+    contrast: Floats,
+    agreement: Floats,
+    members: Ints,
 ) -> tuple[int, float, float]:
     """Collect the cells joined to `seed`, clearing their agreement. Gives count and direction."""
     members[0], count, done = seed, 1, 0
-    total_cos, total_sin = cos[seed], sin[seed]
+    total_cos, total_sin, total_contrast = cos[seed], sin[seed], contrast[seed]
     agreement[seed] = 0
     while done < count:
         centre = members[done]
@@ -57,7 +68,14 @@ def _flood(
         for cell in (centre - 1, centre + 1, centre - stride, centre + stride):
             strength = agreement[cell]
             aligned = cos[cell] * total_cos + sin[cell] * total_sin > least * strength
-            if strength > _GROW_AGREEMENT and aligned:
+            if not (strength > _GROW_AGREEMENT and aligned):
+                continue
+            if (
+                1 / _MAX_CONTRAST_RATIO
+                < contrast[cell] * count / total_contrast
+                < _MAX_CONTRAST_RATIO
+            ):
+                total_contrast += contrast[cell]
                 agreement[cell] = 0
                 members[count] = cell
                 count += 1
@@ -88,26 +106,27 @@ def _measure(members: Ints, stride: int, angle: float, strip: Floats) -> None:
 
 
 @kernel
-def find_strips(cos_cells: Floats, sin_cells: Floats, p_cells: Floats, q_cells: Floats) -> Floats:
+def find_strips(cells: Floats) -> Floats:
     """One row for each group of cells that could be a barcode."""
-    cos, sin = _neighbourhood_mean(cos_cells), _neighbourhood_mean(sin_cells)
-    net_p, net_q = _neighbourhood_mean(p_cells), _neighbourhood_mean(q_cells)
-    agreement = np.empty_like(cos)
+    cos, sin = _neighbourhood_mean(cells[COS]), _neighbourhood_mean(cells[SIN])
+    net_p, net_q = _neighbourhood_mean(cells[NET_P]), _neighbourhood_mean(cells[NET_Q])
+    contrast, agreement = _neighbourhood_mean(cells[CONTRAST]), np.empty_like(cos)
     for cell in range(len(cos)):
         balanced = net_p[cell] ** 2 + net_q[cell] ** 2 < np.float32(_MAX_NET_SLOPE**2)
         agreement[cell] = np.sqrt(cos[cell] ** 2 + sin[cell] ** 2) * np.float32(balanced)
-    stride = cos_cells.shape[1] + 2
+    stride = cells.shape[2] + 2
     members = np.empty(len(cos), np.int32)
     strips, found = np.empty((len(cos) // _MIN_CELLS + 1, STRIP_FIELDS), np.float32), 0
     for seed in range(len(cos)):
         if agreement[seed] < _SEED_AGREEMENT:
             continue
-        count, total_cos, total_sin = _flood(seed, stride, cos, sin, agreement, members)
+        count, total_cos, total_sin = _flood(seed, stride, cos, sin, contrast, agreement, members)
         if count < _MIN_CELLS:
             continue
         strip = strips[found]
         _measure(members[:count], stride, math.atan2(total_sin, total_cos) / 2, strip)
         strip[7] = math.hypot(total_cos, total_sin)
-        if 2 * strip[5] >= _MIN_LENGTH and strip[6] <= _MAX_HEIGHT_TO_LENGTH * strip[5]:
+        shaped = 2 * strip[5] >= _MIN_LENGTH and strip[6] <= _MAX_HEIGHT_TO_LENGTH * strip[5]
+        if shaped and strip[7] > _MIN_MEAN_AGREEMENT * 4 * strip[5] * strip[6]:
             found += 1
     return strips[:found]

@@ -5,6 +5,7 @@ products, summed over a cell, are the structure tensor.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from decoder._jit import Floats, Grey, Ints, kernel
 
@@ -17,41 +18,65 @@ _ENERGY_FLOOR = 4.5 * _BLOCKS**2
 
 # The planes of a level's cell grid. Direction is a doubled angle, so that both edges of a bar
 # agree, and its length runs from 0 (none) to 1 (parallel edges only). The net slope, as a share
-# of all slope, is small where edges of both signs cancel.
-COS, SIN, NET_P, NET_Q = range(4)
+# of all slope, is small where edges of both signs cancel. Contrast is the root of the energy.
+COS, SIN, NET_P, NET_Q, CONTRAST = range(5)
 
 
 @kernel
-def _add_blocks(upper: Grey, lower: Grey, half: Grey, sums: Ints) -> None:
+def _block(upper: np.uint16, lower: np.uint16) -> tuple[np.int32, np.int32]:
+    """p and q from two pairs of pixels, each pair read as one little-endian number."""
+    p, q = np.int16((lower >> 8) - (upper & 255)), np.int16((upper >> 8) - (lower & 255))
+    return np.int32(p), np.int32(q)
+
+
+@kernel
+def _pairs(image: Grey, y: int) -> NDArray[np.uint16]:
+    return image[min(y, len(image) - 1), : image.shape[1] & -2].view(np.uint16)
+
+
+@kernel
+def _halve_row(image: Grey, y: int, half: Grey) -> None:
+    upper, lower = _pairs(image, 2 * y), _pairs(image, 2 * y + 1)
     for x in range(len(half)):
-        a, b = np.int32(upper[2 * x]), np.int32(upper[2 * x + 1])
-        c, d = np.int32(lower[2 * x]), np.int32(lower[2 * x + 1])
-        half[x] = (a + b + c + d + 2) >> 2
-    for x in range(len(half)):
-        p = np.int32(np.int32(lower[2 * x + 1]) - np.int32(upper[2 * x]))
-        q = np.int32(np.int32(upper[2 * x + 1]) - np.int32(lower[2 * x]))
-        sums[0, x] += p * p
-        sums[1, x] += q * q
-        sums[2, x] += p * q
-        sums[3, x] += p
-        sums[4, x] += q
+        a, b = upper[x], lower[x]
+        half[x] = np.uint16((a & 255) + (a >> 8) + (b & 255) + (b >> 8) + 2) >> 2
+
+
+@kernel
+def _sum_blocks(image: Grey, y: int, sums: Ints) -> None:
+    """For each column of blocks in the cells from row `y` down: pp, qq, pq, p and q."""
+    a, b, c, d = _pairs(image, y), _pairs(image, y + 1), _pairs(image, y + 2), _pairs(image, y + 3)
+    e, f = _pairs(image, y + 4), _pairs(image, y + 5)
+    g, h = _pairs(image, y + 6), _pairs(image, y + 7)
+    pp, qq, pq, net_p, net_q = sums[0], sums[1], sums[2], sums[3], sums[4]
+    for x in range(len(a)):
+        (p0, q0), (p1, q1) = _block(a[x], b[x]), _block(c[x], d[x])
+        (p2, q2), (p3, q3) = _block(e[x], f[x]), _block(g[x], h[x])
+        pp[x] = p0 * p0 + p1 * p1 + p2 * p2 + p3 * p3
+        qq[x] = q0 * q0 + q1 * q1 + q2 * q2 + q3 * q3
+        pq[x] = p0 * q0 + p1 * q1 + p2 * q2 + p3 * q3
+        net_p[x], net_q[x] = p0 + p1 + p2 + p3, q0 + q1 + q2 + q3
 
 
 @kernel
 def _close_cells(sums: Ints, totals: Floats, cells: Floats, row: int) -> None:
     for plane in range(len(sums)):
-        column = sums[plane]
-        for x in range(totals.shape[1]):
+        column, total = sums[plane], totals[plane]
+        for x in range(len(total)):
             at = _BLOCKS * x
-            totals[plane, x] = column[at] + column[at + 1] + column[at + 2] + column[at + 3]
-    for x in range(totals.shape[1]):
-        energy = totals[0, x] + totals[1, x] + np.float32(_ENERGY_FLOOR)
-        scale = np.float32(1) / energy
-        slope = np.float32(1 / _BLOCKS) * np.sqrt(scale)
-        cells[COS, row, x] = np.float32(2) * totals[2, x] * scale
-        cells[SIN, row, x] = (totals[0, x] - totals[1, x]) * scale
-        cells[NET_P, row, x] = totals[3, x] * slope
-        cells[NET_Q, row, x] = totals[4, x] * slope
+            total[x] = np.int32(column[at] + column[at + 1] + column[at + 2] + column[at + 3])
+    pp, qq, pq, net_p, net_q = totals[0], totals[1], totals[2], totals[3], totals[4]
+    cos, sin, contrast = cells[COS, row], cells[SIN, row], cells[CONTRAST, row]
+    # One output for each loop: with more, the compiler cannot tell that they do not overlap.
+    for x in range(len(cos)):
+        contrast[x] = np.sqrt(pp[x] + qq[x] + np.float32(_ENERGY_FLOOR))
+    for x in range(len(cos)):
+        cos[x] = (pq[x] + pq[x]) / (contrast[x] * contrast[x])
+    for x in range(len(cos)):
+        sin[x] = (pp[x] - qq[x]) / (contrast[x] * contrast[x])
+    for net, out in (net_p, cells[NET_P, row]), (net_q, cells[NET_Q, row]):
+        for x in range(len(out)):
+            out[x] = net[x] / (np.float32(_BLOCKS) * contrast[x])
 
 
 @kernel
@@ -60,12 +85,12 @@ def halve(image: Grey) -> tuple[Grey, Floats]:
     height, width = image.shape[0] // 2, image.shape[1] // 2
     rows, columns = -(-height // _BLOCKS), -(-width // _BLOCKS)
     half = np.empty((height, width), np.uint8)
-    cells = np.empty((4, rows, columns), np.float32)
-    sums = np.empty((5, columns * _BLOCKS), np.int32)
+    cells = np.empty((5, rows, columns), np.float32)
+    sums = np.zeros((5, columns * _BLOCKS), np.int32)
     totals = np.empty((5, columns), np.float32)
     for row in range(rows):
-        sums[:] = 0
         for y in range(row * _BLOCKS, min((row + 1) * _BLOCKS, height)):
-            _add_blocks(image[2 * y], image[2 * y + 1], half[y], sums)
+            _halve_row(image, y, half[y])
+        _sum_blocks(image, row * CELL, sums)
         _close_cells(sums, totals, cells, row)
     return half, cells

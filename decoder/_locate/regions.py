@@ -6,7 +6,7 @@ import numpy as np
 
 from decoder._jit import Grey
 from decoder._locate.grouping import find_strips
-from decoder._locate.pyramid import CELL, COS, NET_P, NET_Q, SIN, halve
+from decoder._locate.pyramid import CELL, halve
 from decoder._result import Corners, Point
 
 # A level whose longer side is under this many pixels cannot hold the shortest code.
@@ -25,6 +25,11 @@ class Region(NamedTuple):
     half_height: float
     weight: float
     level: int
+
+    @property
+    def agreement(self) -> float:
+        """From 0 to 1, how well the whole outline agrees on the direction of the bars."""
+        return self.weight * (CELL << self.level) ** 2 / (4 * self.half_length * self.half_height)
 
     def point(self, u: float, v: float) -> Point:
         """The picture coordinates of (u, v)."""
@@ -53,7 +58,7 @@ def locate(image: Grey, most: int) -> tuple[list[Grey], list[Region]]:
         level = len(pyramid) - 1
         image, cells = halve(image)
         pyramid.append(image)
-        strips = find_strips(cells[COS], cells[SIN], cells[NET_P], cells[NET_Q])
+        strips = find_strips(cells)
         if len(strips) > most:
             strips = strips[np.argsort(-strips[:, -1])[:most]]
         size = CELL << level

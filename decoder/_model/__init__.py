@@ -1,1 +1,1 @@
-"""The model reader: decodes soft profiles by blurring candidate numbers and comparing."""
+"""The model reader: blurs candidate symbols as the camera did, and compares them with a profile."""

@@ -30,7 +30,7 @@ def blend(rows: Floats, weights: Floats) -> Floats:
     """The mean of the rows, with the weights (one a row and block) interpolated between blocks."""
     blocks = weights.shape[1]
     size = rows.shape[1] // blocks
-    total, share = np.zeros_like(rows[0]), np.zeros_like(rows[0])
+    total, share = np.zeros(rows.shape[1], np.float32), np.zeros(rows.shape[1], np.float32)
     for row in range(len(rows)):
         weight = weights[row]
         for block in range(blocks):
@@ -41,9 +41,7 @@ def blend(rows: Floats, weights: Floats) -> Floats:
                 at, here = start + np.uint64(step), left + slope * np.float32(step)
                 total[at] += here * rows[row, at]
                 share[at] += here
-    for at in range(len(total)):
-        total[at] /= share[at]
-    return total
+    return total / share
 
 
 @kernel
@@ -62,3 +60,21 @@ def weigh(rows: Floats, blocks: int) -> Floats:
                 ratio = misfit[block] / (_HALF_WEIGHT_MISFIT * (energy[block] + floor))
                 weights[row, block] = 1 / (1 + ratio * ratio) + 1e-4
     return weights
+
+
+@kernel
+def coherence(rows: Floats, start: int, end: int, size: int) -> float:
+    """The share of the rows' slopes that survives averaging them, in the typical block."""
+    shares, mean = np.zeros(max((end - start - 3) // size, 1), np.float32), np.zeros_like(rows[0])
+    energy = np.zeros_like(mean)
+    for row in rows:
+        for at in range(len(row) - 3):
+            slope = row[at + 3] - row[at]
+            mean[at] += slope
+            energy[at] += slope * slope
+    for block in range(len(shares)):
+        kept = total = np.float32(0)
+        for at in range(start + block * size, min(start + (block + 1) * size, len(mean))):
+            kept, total = kept + mean[at] * mean[at], total + energy[at]
+        shares[block] = kept / (len(rows) * total + 1)
+    return float(np.median(shares))

@@ -8,17 +8,22 @@ import numpy as np
 from decoder._jit import Floats, Grey
 from decoder._locate.regions import Region
 from decoder._result import Corners, Line, Point
-from decoder._sample.blend import blend, weigh
+from decoder._sample.blend import blend, coherence, weigh
+from decoder._sample.border import inside
 from decoder._sample.edges import find_edges
-from decoder._sample.probe import edge_run
-from decoder._sample.rows import BLOCK, sample_line, sample_rows
+from decoder._sample.probe import edge_run, likeness
+from decoder._sample.rows import BLOCK, sample_lines, sample_rows
 
 # The probe is one line, this many times the region's length, in steps of this many pixels.
 _PROBE_REACH = 2.6
 _PROBE_STEP = 0.8
 _PROBE_SENSITIVITY = 0.12
 # Where the probe is tried, as shares of the half height: the middle may be glare or a crease.
-_PROBE_ROWS = (0.0, -0.55, 0.55)
+_PROBE_ROWS = np.array([[0.0], [-0.55], [0.55]], np.float32)
+# Lines that are compared, in the same shares or, on a tall region, in shares of this many pixels.
+_COMPARED_ROWS, _COMPARED_HEIGHT = np.array([-0.6, -0.2, 0.2, 0.6], np.float32), 40
+# Print and most textures score less than this; 99 codes in 100 score above 0.85.
+_MIN_LIKENESS = 0.6
 # A badly blurred UPC-E still has this many edges.
 _MIN_EDGES = 12
 # Both rules aim at three to four samples a module; blur hides edges, and long codes have more.
@@ -31,7 +36,7 @@ _MARGIN_SAMPLES = 54
 _MAX_BLOCKS = 128
 # A coarser level is used as long as its pixel is no more than this many samples wide.
 _MAX_PIXEL_STEPS = 1.3
-_MAX_ROWS_EACH_SIDE = 9
+_MAX_ROWS_EACH_SIDE = 7
 # Rows keep this far inside the region, clear of the printed digits.
 _HEIGHT_USED = 0.88
 
@@ -40,7 +45,8 @@ _HEIGHT_USED = 0.88
 class Patch:
     """A region sampled into rows in which the bars stand upright.
 
-    Sample 0 is at u = `start`; `step` and `row_step` are in pixels of the whole picture.
+    Sample 0 is at u = `start`; `step` and `row_step` are in pixels of the whole picture, as is
+    `frame`, which is described in `rows`.
     """
 
     region: Region
@@ -50,7 +56,19 @@ class Patch:
     rows: Floats
     shifts: Floats
     weights: Floats
+    frame: Floats
     picture_size: tuple[int, int]
+
+    @property
+    def bars(self) -> tuple[float, float]:
+        """The samples between which the locator saw bars."""
+        reach = self.region.half_length
+        return (-reach - self.start) / self.step, (reach - self.start) / self.step
+
+    def coherence(self) -> float:
+        """From 0 to 1, how much of the rows' detail is common to them all."""
+        start, end = self.bars
+        return coherence(self.rows, max(int(start), 0), min(int(end), self.rows.shape[1]), BLOCK)
 
     def profile(self, first: int, end: int) -> Floats:
         """The mean of a band of rows."""
@@ -74,10 +92,11 @@ class Patch:
         a, b, c, d = (self._clamped(self.point(*corner)) for corner in corners)
         return (a, b, c, d) if first < last else (d, c, b, a)
 
-    def in_picture(self, sample: float, row: int) -> bool:
-        """False where the row has run off the picture, whose border then merely repeats."""
-        point = self.point(sample, row)
-        return 0 <= sample < self.rows.shape[1] and point == self._clamped(point)
+    def inside(self, row: int) -> tuple[float, float]:
+        """The samples between which a row is in the picture."""
+        return inside(
+            self.frame, float(row - len(self.rows) // 2), self.shifts[row], *self.picture_size
+        )
 
     def _clamped(self, point: Point) -> Point:
         width, height = self.picture_size
@@ -85,22 +104,34 @@ class Patch:
 
 
 def _frame(region: Region, level: int, start: float, step: float, row_step: float) -> Floats:
-    scale = 1 / (1 << level)
-    x, y = region.point(start, 0)
-    next_x, next_y = region.point(start + step, 0)
+    scale, (x, y) = 1 / (1 << level), region.point(start, 0)
+    nx, ny, shear = region.normal_x * scale, region.normal_y * scale, region.shear
     origin = (x + 0.5) * scale - 0.5, (y + 0.5) * scale - 0.5
-    along = (next_x - x) * scale, (next_y - y) * scale
-    down = -region.normal_y * row_step * scale, region.normal_x * row_step * scale
-    return np.array((*origin, *along, *down), np.float32)
+    along, down = (
+        ((nx - shear * ny) * step, (ny + shear * nx) * step),
+        (-ny * row_step, nx * row_step),
+    )
+    return np.array(origin + along + down, np.float32)
+
+
+def _repeats(pyramid: list[Grey], region: Region) -> bool:
+    """Whether the region looks the same at different heights, as bars do."""
+    pixel = 1 << region.level
+    height = min(region.half_height, _COMPARED_HEIGHT * pixel)
+    frame = _frame(region, region.level, -region.half_length, pixel, height)
+    count = int(2 * region.half_length / pixel)
+    return (
+        likeness(sample_lines(pyramid[region.level], frame, _COMPARED_ROWS, count)) > _MIN_LIKENESS
+    )
 
 
 def _probe(pyramid: list[Grey], region: Region) -> tuple[float, float, float] | None:
-    """The cheap test for bars. Gives the u at which they start and end, and their mean spacing."""
+    """The u at which a run of edges starts and ends, and their mean spacing; None if too few."""
     step, reach = _PROBE_STEP * (1 << region.level), _PROBE_REACH * region.half_length
     frame = _frame(region, region.level, -reach, step, region.half_height)
     count, inner = int(2 * reach / step), region.half_length / step
     for row in _PROBE_ROWS:
-        line = sample_line(pyramid[region.level], frame, row, count)
+        line = sample_lines(pyramid[region.level], frame, row, count)[0]
         edges, _ = find_edges(line, _PROBE_SENSITIVITY)
         inside, first, last, spacing = edge_run(edges, reach / step - inner, reach / step + inner)
         if inside >= _MIN_EDGES:
@@ -122,13 +153,15 @@ def sample_span(
     frame = _frame(region, level, start, step, reach / each_side)
     rows, shifts = sample_rows(pyramid[level], frame, each_side, blocks)
     height, width = pyramid[0].shape
-    weights = weigh(rows, blocks)
-    return Patch(region, start, step, reach / each_side, rows, shifts, weights, (width, height))
+    weights, frame = weigh(rows, blocks), _frame(region, 0, start, step, reach / each_side)
+    return Patch(
+        region, start, step, reach / each_side, rows, shifts, weights, frame, (width, height)
+    )
 
 
 def sample_region(pyramid: list[Grey], region: Region) -> Patch | None:
-    """The region's rows, or None if it has too few edges to be a barcode."""
-    probed = _probe(pyramid, region)
+    """The region's rows, or None if it fails the cheap tests for bars."""
+    probed = _probe(pyramid, region) if _repeats(pyramid, region) else None
     if probed is None:
         return None
     first, last, spacing = probed

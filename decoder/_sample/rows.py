@@ -44,15 +44,17 @@ def _sample_row(image: Grey, frame: Floats, row: float, shifts: Floats, out: Flo
 
 
 @kernel
-def sample_line(image: Grey, frame: Floats, row: float, count: int) -> Floats:
-    """The mean of three straight lines a pixel apart."""
-    total, line = np.zeros(count, np.float32), np.empty(count, np.float32)
+def sample_lines(image: Grey, frame: Floats, rows: Floats, count: int) -> Floats:
+    """At each of the rows, the mean of two straight lines a pixel apart."""
+    lines, line = np.zeros((len(rows), count), np.float32), np.empty(count, np.float32)
     shifts, pixel = np.zeros(count, np.float32), 1 / np.hypot(frame[4], frame[5])
-    for side in range(-1, 2):
-        _sample_row(image, frame, row + side * pixel, shifts, line)
-        for at in range(count):
-            total[at] += line[at] * np.float32(1 / 3)
-    return total
+    for which in range(len(rows)):
+        total = lines[which]
+        for side in (-0.5, 0.5):
+            _sample_row(image, frame, rows[which] + side * pixel, shifts, line)
+            for at in range(count):
+                total[at] += line[at] * np.float32(0.5)
+    return lines
 
 
 @kernel
@@ -80,7 +82,7 @@ def _block_shifts(row: Floats, reference: Floats, shifts: Floats, trust: Floats)
             pull, slope, offset = pull + gap * (a + b), slope + a + b, offset + gap
         energy = new_new + 2 * new_old + old_old + 1
         likeness = new_old / (np.sqrt(new_new * old_old) + 1) - _MIN_CORRELATION
-        shift = 4 * (pull - slope * offset / BLOCK) / energy
+        shift = float(4 * (pull - slope * offset / BLOCK) / energy)
         shifts[block] = min(max(shift, -_MAX_CORRECTION), _MAX_CORRECTION)
         trust[block] = np.sqrt(energy) * max(likeness, 0) ** 2
 

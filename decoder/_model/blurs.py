@@ -1,0 +1,142 @@
+"""A bank of blurs, and what the slopes of each shape look like under each. Computed once."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from decoder._chains import Alphabet
+from decoder._jit import Floats
+from decoder._model.grids import FINE, LAGS, MAX_SLIP, SAMPLES, SLOPE_REACH, TAPS
+
+
+class Blur(NamedTuple):
+    """A Gaussian's standard deviation, a smear's length and a defocus disc's width, in modules."""
+
+    sigma: float
+    smear: float = 0.0
+    disc: float = 0.0
+
+    @property
+    def width(self) -> float:
+        """The standard deviation of all three together."""
+        return math.sqrt(self.sigma**2 + self.smear**2 / 12 + self.disc**2 / 16)
+
+
+BLURS = (
+    *(Blur(sigma) for sigma in (0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.2, 1.45, 1.75)),
+    *(Blur(0.35, smear=smear) for smear in (2.0, 2.5, 3.0, 3.5, 4.0, 4.5, 5.2)),
+    *(Blur(0.6, smear=smear) for smear in (2.5, 3.0, 3.5, 4.0, 5.0)),
+    *(Blur(0.3, disc=disc) for disc in (3.0, 3.6, 4.2, 5.0, 6.0)),
+)
+# The blur that a fit starts from when the edge reader could read the profile.
+LIGHT = 1
+# The ink spread of an overexposed or faint print, in modules.
+THIN_INK = -0.45
+# Noise that is assumed when a blur is recognised, as a share of the slopes' energy.
+_NOISE = 0.015
+# The blurs are worked out on a grid this fine, over this many modules each way.
+_STEPS, _REACH = 32, 12
+_PLACES = np.arange(-_REACH * _STEPS, _REACH * _STEPS + 1) / _STEPS
+# The average of (edge x edge) at 0, 1, 2... modules apart, for random digits; falling counts -1.
+_EDGE_CORRELATION = (0.63, -0.37, 0.09, -0.05, 0.02, -0.005)
+
+
+def _box(width: float) -> Floats:
+    box = np.clip((width / 2 - np.abs(_PLACES)) * _STEPS + 0.5, 0, 1)
+    return np.trim_zeros(box / box.sum()) if width else np.ones(1, np.float32)
+
+
+@cache
+def _spread(blur: int, *boxes: float) -> Floats:
+    """The picture of a thin line, further smoothed by boxes of these widths."""
+    sigma, smear, disc = BLURS[blur]
+    line = np.exp(-0.5 * (_PLACES / sigma) ** 2)
+    if disc:
+        line = np.convolve(
+            line, np.sqrt(1 - np.linspace(-1, 1, int(disc * _STEPS) | 1) ** 2), "same"
+        )
+    for width in smear, *boxes:
+        line = np.convolve(line, _box(width), "same")
+    # Rounding clears the far tails: denormal numbers would slow every kernel that met them.
+    return np.asarray(np.round(line * _STEPS / line.sum(), 5), np.float32)
+
+
+def _edge_slope(blur: int, places: Floats) -> Floats:
+    """What the slope filter makes of one edge."""
+    return np.asarray(np.interp(places, _PLACES, _spread(blur, 0.5, 0.5)), np.float32)
+
+
+@cache
+def taps(blur: int) -> Floats:
+    """One side of the blur as a filter on the model's samples, without its centre."""
+    line = _spread(blur, 1 / SAMPLES, 1 / SAMPLES)
+    return np.interp(np.arange(1, TAPS + 1) / SAMPLES, _PLACES, line / SAMPLES).astype(np.float32)
+
+
+@cache
+def _slope_correlation(blur: int) -> Floats:
+    """The expected product of slopes 0, 1, 2... model samples apart, over random digits."""
+    slope = _edge_slope(blur, _PLACES[:: _STEPS // FINE].astype(np.float32))
+    own = np.correlate(slope, slope, "full") / FINE
+    lags = len(slope) - 1 + np.arange(LAGS) * (FINE // SAMPLES)
+    apart = range(1 - len(_EDGE_CORRELATION), len(_EDGE_CORRELATION))
+    return np.asarray(np.sum([_EDGE_CORRELATION[abs(k)] * own[lags + k * FINE] for k in apart], 0))
+
+
+def _signature(blur: int) -> Floats:
+    expected, lags = _slope_correlation(blur).astype(float), np.arange(LAGS)
+    expected[0] *= 1 + _NOISE
+    predictor = np.linalg.solve(expected[np.abs(lags - lags[:, None])], lags == 0)
+    products = np.correlate(predictor, predictor, "full")[LAGS - 1 :] / predictor[0] ** 2
+    return np.asarray(products * np.where(lags, 2, 1), np.float32)
+
+
+@cache
+def signatures() -> Floats:
+    """For each blur, weights that turn the slopes' products by lag into a prediction error.
+
+    Each blur makes slopes predictable from those before in a way of its own. The blur whose
+    predictor errs least is the most likely.
+    """
+    return np.array([_signature(blur) for blur in range(len(BLURS))])
+
+
+class Templates(NamedTuple):
+    """The slopes of each shape, scaled so that a symbol's have a mean square of about 1.
+
+    Attributes:
+        slopes: By shape and sample, from `SLOPE_REACH` modules before the shape.
+        pairs: Twice the overlap of a shape and the next, by shape, next shape and slip.
+    """
+
+    slopes: Floats
+    pairs: Floats
+
+
+@cache
+def templates(alphabet: Alphabet, blur: int, spread: float) -> Templates:
+    """The templates of an alphabet under one blur, with bars `spread` modules too wide."""
+    length = (int(alphabet.modules.max()) + 2 * SLOPE_REACH) * SAMPLES
+    places = (np.arange(length) / SAMPLES - SLOPE_REACH).astype(np.float32)
+    slopes = _shape_slopes(alphabet, blur, spread, places)
+    pairs = np.empty((len(slopes), len(slopes), 2 * MAX_SLIP + 1), np.float32)
+    for width in np.unique(alphabet.modules):
+        wide = alphabet.modules == width
+        for slip in range(-MAX_SLIP, MAX_SLIP + 1):
+            following = _shape_slopes(alphabet, blur, spread, places - width - slip / FINE)
+            pairs[wide, :, slip + MAX_SLIP] = 2 * slopes[wide] @ following.T
+    return Templates(slopes, pairs)
+
+
+def _shape_slopes(alphabet: Alphabet, blur: int, spread: float, places: Floats) -> Floats:
+    widest = alphabet.modules.max()
+    steps, offsets = (
+        np.diff(alphabet.ink, prepend=0, append=0),
+        places - np.arange(widest + 1)[:, None],
+    )
+    slopes = (steps > 0).astype(np.float32) @ _edge_slope(blur, offsets + spread / 2)
+    slopes -= (steps < 0).astype(np.float32) @ _edge_slope(blur, offsets - spread / 2)
+    slopes[:, (places < -SLOPE_REACH) | (places > widest + SLOPE_REACH)] = 0
+    return np.asarray(slopes / np.sqrt(_slope_correlation(blur)[0]), np.float32)

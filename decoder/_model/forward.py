@@ -1,0 +1,157 @@
+"""The forward model: what a camera makes of given shapes, and how that changes with each unknown.
+
+The unknowns are one vector, laid out by the offsets below. Places, paper and contrast vary along
+the symbol as sums of smooth curves. The blur is a free filter, so that it can be a defocus disc, a
+smear or a sharpening halo alike.
+"""
+
+import numpy as np
+
+from decoder._jit import Floats, Ints, kernel
+from decoder._model.grids import QUIET, SAMPLES, TAPS
+
+CURVES = 10
+PLACE, PAPER, CONTRAST, BLUR = 0, CURVES, CURVES + 6, CURVES + 9
+# Ink spread in modules; the camera's tone curve; and change of blur along the symbol (two).
+INK = BLUR + TAPS
+TONE, FOCUS, UNKNOWNS = INK + 1, INK + 2, INK + 4
+
+# Rows of a comparison, after those of the unknowns. Darkness is 0 for paper and 1 for ink.
+RESIDUAL, SEEN, MODEL = UNKNOWNS, UNKNOWNS + 1, UNKNOWNS + 2
+
+# Shade can lower the contrast along a symbol, but not to less than this share.
+_MIN_CONTRAST = 0.2
+_PAD = TAPS + 2
+
+
+@kernel
+def _mix(curves: Floats, weights: Floats) -> Floats:
+    total = np.zeros(curves.shape[1], np.float32)
+    for curve in range(len(weights)):
+        weight, values = weights[curve], curves[curve]
+        for at in range(len(total)):
+            total[at] += weight * values[at]
+    return total
+
+
+@kernel
+def place_samples(curves: Floats, state: Floats) -> Floats:
+    """Where in the profile the borders of the model's samples lie."""
+    return _mix(curves, state[PLACE:PAPER])
+
+
+@kernel
+def _resample(profile: Floats, area: Floats, borders: Floats) -> tuple[Floats, Floats]:
+    """The mean level between each two borders, and its change as both move on by one sample."""
+    totals, levels = np.empty_like(borders), np.empty_like(borders)
+    last = np.float32(len(profile) - 1.001)
+    for at in range(len(borders)):
+        inside = min(max(borders[at], np.float32(0)), last)
+        left = np.uint32(inside)
+        part, level = inside - np.float32(left), profile[left]
+        levels[at] = level + (profile[left + np.uint32(1)] - level) * part
+        totals[at] = area[left] + (level + levels[at]) * np.float32(0.5) * part
+        totals[at] += (borders[at] - inside) * levels[at]
+    means, slopes = np.empty(len(borders) - 1, np.float32), np.empty(len(borders) - 1, np.float32)
+    for at in range(len(means)):
+        width = max(borders[at + 1] - borders[at], np.float32(0.05))
+        means[at] = (totals[at + 1] - totals[at]) / width
+        slopes[at] = (levels[at + 1] - levels[at]) / width
+    return means, slopes
+
+
+@kernel
+def _print(shapes: Ints, cells: Ints, ink: Ints, count: int) -> tuple[Floats, Floats]:
+    """The padded samples of the sharp symbol, and what one module of ink spread adds to them."""
+    bars, rims = np.zeros(count + 2 * _PAD, np.float32), np.zeros(count + 2 * _PAD, np.float32)
+    for cell in range(len(cells)):
+        start = _PAD + (QUIET + cells[cell, 2]) * SAMPLES
+        for module in range(ink.shape[1]):
+            for part in range(SAMPLES):
+                bars[start + module * SAMPLES + part] = ink[shapes[cell], module]
+    for at in range(len(bars) - 2):
+        edges = abs(bars[at + 1] - bars[at]) + abs(bars[at + 2] - bars[at + 1])
+        rims[at + 1] = edges * np.float32(SAMPLES / 4)
+    return bars, rims
+
+
+@kernel
+def _blur(sharp: Floats, taps: Floats, changes: Floats) -> Floats:
+    """The filtered samples with two more at each end. `changes` gets the effect of each tap."""
+    centre = sharp[TAPS : len(sharp) - TAPS]
+    blurred, change = centre.copy(), np.empty_like(centre)
+    for tap in range(TAPS):
+        left, right, weight = sharp[TAPS - tap - 1 :], sharp[TAPS + tap + 1 :], taps[tap]
+        for at in range(len(centre)):
+            change[at] = left[at] + right[at] - centre[at] - centre[at]
+            blurred[at] += weight * change[at]
+        if len(changes):
+            out = changes[tap]
+            for at in range(len(out)):
+                out[at] = change[at + 2]
+    return blurred
+
+
+@kernel
+def _predict(bars: Floats, rims: Floats, curves: Floats, state: Floats, rows: Floats) -> None:
+    for at in range(len(bars)):
+        bars[at] += state[INK] * rims[at]
+    blurred = _blur(bars, state[BLUR:INK], rows[BLUR:INK])
+    spread, tilt, bow = _blur(rims, state[BLUR:INK], rows[:0]), state[FOCUS], state[FOCUS + 1]
+    for at in range(rows.shape[1]):
+        rows[INK, at] = spread[at + 2]
+        rows[FOCUS, at] = blurred[at] + blurred[at + 4] - blurred[at + 2] - blurred[at + 2]
+    for at in range(rows.shape[1]):
+        rows[FOCUS + 1, at] = rows[FOCUS, at] * curves[2, at]
+    for at in range(rows.shape[1]):
+        rows[FOCUS, at] *= curves[1, at]
+    for at in range(rows.shape[1]):
+        rows[MODEL, at] = blurred[at + 2] + tilt * rows[FOCUS, at] + bow * rows[FOCUS + 1, at]
+
+
+@kernel
+def _scale_curves(curves: Floats, factors: Floats, out: Floats) -> None:
+    for curve in range(len(out)):
+        values, row = curves[curve], out[curve]
+        for at in range(len(row)):
+            row[at] = values[at] * factors[at]
+
+
+@kernel
+def _observe(levels: Floats, slopes: Floats, curves: Floats, state: Floats, rows: Floats) -> None:
+    paper, contrast = _mix(curves, state[PAPER:CONTRAST]), _mix(curves, state[CONTRAST:BLUR])
+    least, tone, one = np.float32(_MIN_CONTRAST * state[CONTRAST]), state[TONE], np.float32(1)
+    seen, model = rows[SEEN], rows[MODEL]
+    for at in range(len(levels)):
+        scale = one / max(contrast[at], least)
+        darkness = (paper[at] - levels[at]) * scale
+        grey = min(max(darkness, np.float32(0)), one)
+        seen[at] = darkness + tone * grey * (one - grey)
+        scale *= one + tone * (one - grey - grey)
+        slopes[at], paper[at], contrast[at] = slopes[at] * scale, -scale, model[at] * scale
+    for at in range(len(levels)):
+        rows[RESIDUAL, at] = seen[at] - model[at]
+    for at in range(len(levels)):
+        rows[TONE, at] = model[at] * (model[at] - one)
+    _scale_curves(curves, slopes, rows[PLACE:PAPER])
+    _scale_curves(curves, paper, rows[PAPER:CONTRAST])
+    _scale_curves(curves, contrast, rows[CONTRAST:BLUR])
+
+
+@kernel
+def compare(
+    profile: Floats,
+    area: Floats,
+    shapes: Ints,
+    cells: Ints,
+    ink: Ints,
+    curves: Floats,
+    state: Floats,
+) -> Floats:
+    """Rows of samples: how fast each unknown lowers the residual, then RESIDUAL, SEEN and MODEL."""
+    levels, slopes = _resample(profile, area, place_samples(curves, state))
+    rows = np.empty((MODEL + 1, len(levels)), np.float32)
+    bars, rims = _print(shapes, cells, ink, len(levels))
+    _predict(bars, rims, curves, state, rows)
+    _observe(levels, slopes, curves, state, rows)
+    return rows

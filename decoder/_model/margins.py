@@ -1,0 +1,74 @@
+"""Measures how well the best symbol explains a profile, and how far it is ahead of its rivals."""
+
+import numpy as np
+
+from decoder._jit import Floats, kernel
+from decoder._model.grids import QUIET, SAMPLES
+from decoder._model.products import dot
+from decoder._model.solve import MIN_VARIANCE
+
+# Noise is judged over this many samples each way: one digit in all.
+_LOCALITY = 7
+# Its spectrum is judged from its correlation over this many samples.
+_LAGS = 10
+
+
+@kernel
+def _local_variance(residual: Floats) -> Floats:
+    totals, variance = np.zeros(len(residual) + 1), np.empty_like(residual)
+    for at in range(len(residual)):
+        totals[at + 1] = totals[at] + residual[at] * residual[at]
+    for at in range(len(residual)):
+        start, end = max(at - _LOCALITY, 0), min(at + _LOCALITY + 1, len(residual))
+        variance[at] = (totals[end] - totals[start]) / (end - start)
+    return variance
+
+
+@kernel
+def _correlation(values: Floats) -> Floats:
+    """The correlation of samples 1, 2, 3... apart."""
+    correlation, energy = np.empty(_LAGS, np.float32), dot(values, values) + 1e-12
+    for lag in range(_LAGS):
+        correlation[lag] = dot(values[lag + 1 :], values) / energy
+    return correlation
+
+
+@kernel
+def _colour(noise: Floats, difference: Floats) -> float:
+    """How much stronger than white noise the noise is, at the frequencies of a difference."""
+    shape, factor = _correlation(difference), 1.0
+    for lag in range(_LAGS):
+        factor += 2 * (1 - (lag + 1) / (_LAGS + 1)) * noise[lag] * shape[lag]
+    return max(factor, 1.0)
+
+
+@kernel
+def lead(residuals: Floats, errors: Floats, best: int, count: int) -> tuple[int, float, float]:
+    """The nearest valid rival of `best`, its lead over that, and its strain against row 0.
+
+    Both are in variances of the noise. Where a rival differs in a stretch that fits badly, such as
+    a scratch, that stretch's noise counts. The residuals have `count` samples before their padding.
+    """
+    own, least, nearest = residuals[best, :count], 1e9, 0
+    local, noise, difference = _local_variance(own), _correlation(own), np.empty_like(own)
+    overall = dot(own, own) / count
+    for rival in range(1, len(residuals)):
+        weighted = np.float32(0)
+        for at in range(count):
+            difference[at] = residuals[rival, at] - own[at]
+            weighted += difference[at] * difference[at] * local[at]
+        variance = (
+            max(float(weighted) / (dot(difference, difference) + 1e-9), overall) + MIN_VARIANCE
+        )
+        ahead = (errors[rival] - errors[best]) / (variance * _colour(noise, difference))
+        if rival != best and ahead < least:
+            least, nearest = ahead, rival
+    return nearest, least, max(errors[best] - errors[0], 0) / (overall + MIN_VARIANCE)
+
+
+@kernel
+def misfits(residual: Floats, model: Floats) -> tuple[float, float]:
+    """The residual's deviation over the model's, and the darkest unexplained bit of quiet zone."""
+    rim = (QUIET - 1) * SAMPLES
+    stain = max(residual[:rim].max(), residual[-rim:].max())
+    return residual[rim:-rim].std() / (model[rim:-rim].std() + 1e-6), stain

@@ -1,0 +1,63 @@
+"""What is expected of a print and a camera before a profile is seen, and the smooth curves used."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decoder._chains import Chain
+from decoder._jit import Floats
+from decoder._model import blurs
+from decoder._model.forward import BLUR, CONTRAST, CURVES, FOCUS, INK, PAPER, PLACE, TONE, UNKNOWNS
+from decoder._model.grids import QUIET, SAMPLES, TAPS
+
+# Standard deviations of the curves' weights. Places are in modules: the first two are all but free.
+_PLACE = (30, 30, 2, 1, 0.15, 0.12, 0.08, 0.06, 0.05, 0.04)
+# Paper and contrast are in shares of the contrast.
+_PAPER = (3, 0.3, 0.1, 0.05, 0.02, 0.02)
+_CONTRAST = (3, 0.2, 0.1)
+# The deviation of a tap within the blur's reach, and far outside it.
+_TAP, _FAR_TAP = 0.04, 0.004
+# Expected value and deviation. Bars look a little thin, and cameras brighten the mid-tones.
+_INK, _TONE = (-0.03, 0.15), (0.1, 0.2)
+_FOCUS = 0.05
+# The error of a cell's place as the coarse search gives it, in modules.
+_CENTRE_ERROR = 0.3
+
+
+def _curves_at(chain: Chain, modules: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Four polynomials for place, size, tilt and curvature, then waves for wrinkles."""
+    t = 2 * modules.astype(float) / chain.modules - 1
+    waves = [np.cos(k * np.pi * (np.clip(t, -1, 1) + 1) / 2) for k in range(4, CURVES)]
+    return np.vstack([np.polynomial.legendre.legvander(t, 3).T, *waves])
+
+
+@cache
+def curves(chain: Chain) -> Floats:
+    """The smooth curves at the borders of the model's samples."""
+    borders = np.arange((chain.modules + 2 * QUIET) * SAMPLES + 1) / SAMPLES - QUIET
+    return np.ascontiguousarray(_curves_at(chain, borders), np.float32)
+
+
+@cache
+def place_fitter(chain: Chain) -> Floats:
+    """The matrix that turns the cells' centres into weights of the curves."""
+    at_cells = _curves_at(chain, (chain.borders[:-1] + chain.borders[1:]) / 2)
+    stiffness = (_CENTRE_ERROR / np.array(_PLACE)) ** 2
+    stiffness[:2] = 0
+    return np.linalg.solve(at_cells @ at_cells.T + np.diag(stiffness), at_cells).astype(np.float32)
+
+
+@cache
+def prior(blur: int) -> Floats:
+    """Expected values and standard deviations, with places in modules and a contrast of 1."""
+    expected, deviation = table = np.zeros((2, UNKNOWNS), np.float32)
+    deviation[PLACE:PAPER] = _PLACE
+    deviation[PAPER:CONTRAST] = _PAPER
+    deviation[CONTRAST:BLUR] = _CONTRAST
+    expected[BLUR:INK] = blurs.taps(blur)
+    width = 1.5 * blurs.BLURS[blur].width + 0.5
+    away = np.arange(1, TAPS + 1) / SAMPLES
+    deviation[BLUR:INK] = _FAR_TAP + _TAP * np.exp(-0.5 * (away / width) ** 2)
+    table[:, INK], table[:, TONE], deviation[FOCUS:] = _INK, _TONE, _FOCUS
+    return table

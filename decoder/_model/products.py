@@ -1,0 +1,39 @@
+"""Sums of products, for matrices too small to repay a call to BLAS."""
+
+import numpy as np
+
+from decoder._jit import Floats, kernel
+
+# Compiled loops take this many numbers at a time, and any that are left over one by one.
+_VECTOR = 32
+
+
+@kernel
+def padded(count: int) -> int:
+    """The length to give rows of `count` numbers so that loops over them run at full speed."""
+    return -(-count // _VECTOR) * _VECTOR
+
+
+@kernel
+def dot(first: Floats, second: Floats) -> float:
+    """The sum of products over the length of `first`."""
+    total = np.float32(0)
+    for at in range(len(first)):
+        total += first[at] * second[at]
+    return float(total)
+
+
+@kernel
+def row_products(first: Floats, second: Floats, triangle: bool) -> Floats:
+    """Each row of `first` times each of `second`; with `triangle`, only up to its own."""
+    out, last = np.empty((len(first), len(second) + 3), np.float32), len(second) - 1
+    for i in range(len(first)):
+        for j in range(0, i + 1 if triangle else len(second), 4):
+            k, m, n = min(j + 1, last), min(j + 2, last), min(j + 3, last)
+            a = b = c = d = np.float32(0)
+            for at in range(first.shape[1]):
+                x = first[i, at]
+                a, b = a + x * second[j, at], b + x * second[k, at]
+                c, d = c + x * second[m, at], d + x * second[n, at]
+            out[i, j], out[i, j + 1], out[i, j + 2], out[i, j + 3] = a, b, c, d
+    return out

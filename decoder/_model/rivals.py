@@ -1,0 +1,129 @@
+"""Lists the cheapest valid symbols, by a depth-first search with exact bounds."""
+
+import numpy as np
+
+from decoder._jit import Floats, Ints, kernel
+from decoder._layouts import CheckRule
+from decoder._model.characters import Prices, cheapest
+from decoder._model.products import dot
+
+# Enough are listed that the nearest rival after a refit of the camera model is among them.
+_FEWEST, _MOST = 6, 16
+# The allowance over the cheapest symbol starts at this many typical changes of one character, and
+# widens by this factor each round.
+_FIRST_ALLOWANCE, _WIDENING = 1.1, 1.22
+# Beyond this many variances of the noise, one rival is enough to show that none is near.
+_DECISIVE = 600
+_MAX_ROUNDS, _MAX_STEPS = 16, 40_000
+
+
+@kernel
+def _keep(shapes: Ints, cost: float, kept: Ints, costs: Floats) -> None:
+    """Insert a symbol into a list in order of cost, from which the last drops out."""
+    at = len(costs) - 1
+    while at > 0 and costs[at - 1] > cost:
+        costs[at] = costs[at - 1]
+        for cell in range(len(shapes)):
+            kept[at, cell] = kept[at - 1, cell]
+        at -= 1
+    costs[at] = cost
+    for cell in range(len(shapes)):
+        kept[at, cell] = shapes[cell]
+
+
+@kernel
+def _detours(ahead: Floats, pairs: Floats, cells: Ints) -> tuple[Floats, Ints, Floats]:
+    """By cell, previous choice and choice, what that choice adds to the best outcome.
+
+    Also, by cell and previous choice, the choice that adds nothing and the least that another adds.
+    """
+    most = ahead.shape[1]
+    extra = np.empty((len(cells), most, most), np.float32)
+    best, least = np.empty((len(cells), most), np.int32), np.empty((len(cells), most), np.float32)
+    for cell in range(len(cells)):
+        first, choices, before = cells[cell, 0], cells[cell, 1], cells[cell - 1, 1]
+        for previous in range(before):
+            lowest = second = np.float32(1e9)
+            for choice in range(choices):
+                cost = ahead[cell, choice]
+                if before > 1 and choices > 1:
+                    cost += pairs[cells[cell - 1, 0] + previous, first + choice]
+                extra[cell, previous, choice] = cost
+                best[cell, previous] = choice if cost < lowest else best[cell, previous]
+                lowest, second = min(lowest, cost), min(second, max(lowest, cost))
+            for choice in range(choices):
+                extra[cell, previous, choice] -= lowest
+            least[cell, previous] = second - lowest
+    return extra, best, least
+
+
+@kernel
+def _explore(
+    detours: tuple[Floats, Ints, Floats], cells: Ints, rule: CheckRule, kept: Ints, costs: Floats
+) -> int:
+    """Keep every valid symbol that is cheaper than the last of `costs`. Gives the steps taken."""
+    (extra, best, least), (terms, marks, mark_terms, modulus) = detours, rule
+    shapes, spent = cells[:, 0].copy(), np.zeros(len(cells) + 1, np.float32)
+    tried, bits = np.zeros(len(cells), np.int32), np.zeros(len(cells) + 1, np.int32)
+    cell = steps = 0
+    while cell >= 0 and steps < _MAX_STEPS:
+        choices, choice, budget = cells[cell, 1], tried[cell], costs[-1] - spent[cell]
+        previous, steps = shapes[cell - 1] - cells[cell - 1, 0], steps + 1
+        only_best = choice == 0 and least[cell, previous] >= budget > 0
+        choice = best[cell, previous] if only_best else choice
+        while choice < choices and extra[cell, previous, choice] >= budget:
+            choice += 1
+        if choice >= choices:
+            tried[cell], cell = 0, cell - 1
+            continue
+        tried[cell], shapes[cell] = choices if only_best else choice + 1, cells[cell, 0] + choice
+        spent[cell + 1] = spent[cell] + extra[cell, previous, choice]
+        bits[cell + 1] = bits[cell] | marks[shapes[cell]] << min(cell, 30)
+        total = mark_terms[bits[cell + 1]]
+        if cell + 1 < len(cells):
+            cell += total >= 0 or 2 << min(cell, 30) < len(mark_terms)
+            continue
+        table = shapes[-2] % len(terms)
+        for each in range(len(cells)):
+            total += terms[table, each, shapes[each]]
+        if total % modulus == 0:
+            _keep(shapes, spent[-1], kept, costs)
+    return steps
+
+
+@kernel
+def _typical_change(own: Floats, pairs: Floats, cells: Ints, shapes: Ints) -> float:
+    """The mean over the cells of the cheapest change that is made to one alone."""
+    total, count = 0.0, 0
+    for cell in range(1, len(cells) - 1):
+        lowest = second = 1e9
+        for shape in range(cells[cell, 0], cells[cell, 0] + cells[cell, 1] * (cells[cell, 1] > 1)):
+            cost = own[cell, shape]
+            cost += pairs[shapes[cell - 1], shape] if cells[cell - 1, 1] > 1 else 0
+            cost += pairs[shape, shapes[cell + 1]] if cells[cell + 1, 1] > 1 else 0
+            lowest, second = min(lowest, cost), min(second, max(lowest, cost))
+        total, count = total + second - lowest, count + (cells[cell, 1] > 1)
+    return total / count
+
+
+@kernel
+def valid_symbols(prices: Prices, cells: Ints, rule: CheckRule, residual: Floats) -> Ints:
+    """The cheapest symbol of all, valid or not, and then the cheapest valid ones in order."""
+    detours, free = _detours(prices.ahead, prices.pairs, cells), cheapest(prices, cells)
+    allowance = _FIRST_ALLOWANCE * _typical_change(prices.own, prices.pairs, cells, free)
+    decisive = _DECISIVE * dot(residual, residual) / len(residual)
+    best = np.empty((0, len(cells)), np.int32)
+    for _ in range(_MAX_ROUNDS):
+        kept = np.empty((_MOST + 1, len(cells)), np.int32)
+        costs = np.full(_MOST, np.float32(allowance))
+        steps = _explore(detours, cells, rule, kept[1:], costs)
+        if steps >= _MAX_STEPS:
+            break
+        found = (costs < np.float32(allowance)).sum()
+        best = kept[: found + 1]
+        for cell in range(len(cells)):
+            best[0, cell] = free[cell]
+        if found >= (2 if allowance > decisive else _FEWEST) or steps > _MAX_STEPS / 4:
+            break
+        allowance *= _WIDENING
+    return best

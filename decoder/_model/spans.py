@@ -1,0 +1,110 @@
+"""Proposes where in a profile a symbol starts and ends: between two open, white stretches.
+
+A span's merit only orders the search. Its weights are rounded from a softmax fit to 2,300 mostly
+hard profiles, real and rendered. It put the true span first in 75%, and in the first five in 97%.
+"""
+
+import numpy as np
+
+from decoder._jit import Floats, Ints, kernel
+from decoder._model.ends import BAR, DEPTH, GAP, PLACE, PURITY, QUIET, measure_ends
+
+# Merit for each module of quiet zone, up to a full one; and again if it has no edge at all.
+_QUIET_WORTH, _CLEAN_WORTH, _MIN_QUIET, _FULL_QUIET = 0.75, 0.5, 1.0, 7.0
+# For a quiet zone that is the whitest thing near.
+_PURITY_WORTH = 1.7
+# For covering the whole located region, and for lying wholly within it.
+_COVER_WORTH, _WITHIN_WORTH = 3.8, 7.4
+# The price of each module by which an inner space, or an outer bar, is wider than it can be.
+_SPACE_PRICE, _WIDEST_SPACE, _BAR_PRICE, _WIDEST_BAR, _MAX_EXCESS = 0.3, 4.5, 0.35, 3.0, 6.0
+# Even blurred, an outer guard is this dark, as a share of the contrast.
+_FAINT_PRICE, _GUARD_DEPTH = 19.0, 0.3
+# Sharpness is the mean swing of an edge as a share of the contrast. About this many times as large
+# a share of a symbol's edges shows, or up to this much more. Either side of that has its price.
+_SHOWN_PER_SHARPNESS, _SHOWN_SLACK, _TOO_FEW_PRICE, _TOO_MANY_PRICE = 1.4, 0.3, 6.7, 9.0
+# Sharp bars that the edge reader has left are seldom a code, unless their edges are just enough.
+_SHARP_PRICE, _EXACT_WORTH, _HIDDEN_WORTH = 7.0, 4.0, 2.9
+# Light bars on dark paper are rare.
+_INVERTED_PRICE = 2.5
+# Puts at 0 the merit that 99 true spans in 100 reach.
+_BASE = -20.5
+
+# Heavy blur leaves this share of a symbol's edges; dirt and halos add up to this many.
+_MIN_EDGE_SHARE, _SPARE_EDGES = 0.25, 30
+# A symbol of unknown length is taken for a slightly blurred Code 128.
+_MODULES_PER_EDGE, _FEWEST_EDGES = 2.0, 18
+_MOST_SPANS = 4
+
+Extent = tuple[float, float]
+
+
+@kernel
+def _end_merit(ends: Floats, edge: int, module: float) -> float:
+    merit = _QUIET_WORTH * min(ends[edge, QUIET] / module, _FULL_QUIET)
+    merit += _CLEAN_WORTH * min(ends[edge, GAP] / module, _FULL_QUIET)
+    merit += _PURITY_WORTH * ends[edge, PURITY]
+    merit -= _BAR_PRICE * min(max(ends[edge, BAR] / module - _WIDEST_BAR, 0), _MAX_EXCESS)
+    return float(merit - _FAINT_PRICE * max(_GUARD_DEPTH - ends[edge, DEPTH], 0))
+
+
+@kernel
+def _count_merit(count: int, edges: int, sharpness: float) -> float:
+    """For showing `count` of a symbol's `edges`."""
+    if not edges:
+        return -_SHARP_PRICE * sharpness
+    share, expected = count / edges, _SHOWN_PER_SHARPNESS * sharpness
+    merit = _EXACT_WORTH * (count == edges) + _HIDDEN_WORTH * max(1 - share, 0)
+    merit -= _TOO_FEW_PRICE * max(min(expected, 1) - share, 0) + _SHARP_PRICE * sharpness
+    return merit - _TOO_MANY_PRICE * (max(share - 1, 0) + max(share - expected - _SHOWN_SLACK, 0))
+
+
+@kernel
+def _place_merit(start: float, end: float, bars: Extent) -> float:
+    shared = min(end, bars[1]) - max(start, bars[0])
+    return shared * (_COVER_WORTH / (bars[1] - bars[0]) + _WITHIN_WORTH / (end - start))
+
+
+@kernel
+def _keep_best(ends: Floats, levels: Floats, bars: Extent, kind: Ints, spans: Floats) -> None:
+    """Replace the spans with any of more merit."""
+    edges, modules, worst = kind[0], kind[1], 0
+    fewest, most = _MIN_EDGE_SHARE * edges or _FEWEST_EDGES, (edges or len(ends)) + _SPARE_EDGES
+    for first in range(int(levels[1] > levels[0]), len(ends), 2):
+        space, swings, black, start = 0.0, 0.0, levels[first], ends[first, PLACE]
+        for last in range(first + 1, min(first + most, len(ends)), 2):
+            swings += levels[last - 1] - 2 * levels[last] + levels[last + 1]
+            count, black, end = last - first + 1, min(black, levels[last]), ends[last, PLACE]
+            module = (end - start) / (modules or count * _MODULES_PER_EDGE)
+            before, after = ends[first, QUIET], ends[last, QUIET]
+            room = min(min(before, after) / _MIN_QUIET, (before + after) / _FULL_QUIET)
+            if count >= fewest and 1 < module < room:
+                contrast = (levels[first] + levels[last + 1]) / 2 - black
+                merit = _BASE + kind[2] + _place_merit(start, end, bars)
+                merit += _count_merit(count, edges, min(swings / (count * contrast), 1))
+                merit += _end_merit(ends, first, module) + _end_merit(ends, last, module)
+                merit -= _SPACE_PRICE * min(max(space / module - _WIDEST_SPACE, 0), _MAX_EXCESS)
+                if merit > spans[worst, 0]:
+                    span = spans[worst]
+                    span[0], span[3], span[4], span[5] = merit, start, end, count
+                    worst = int(np.argmin(spans[:, 0]))
+            space = max(space, ends[last, GAP])
+
+
+@kernel
+def find_spans(profile: Floats, edges: Floats, levels: Floats, bars: Extent, kinds: Ints) -> Floats:
+    """The best places for a symbol, given the rough extent of the bars.
+
+    A kind of symbol is its edges, its modules (both 0 for any length) and merit added. One row a
+    span: merit, kind, 1 if light on dark, start, end, number of edges.
+    """
+    spans = np.zeros((2 * len(kinds) * _MOST_SPANS, 6), np.float32)
+    for inverted in range(2 if len(edges) > 1 else 0):
+        if inverted:
+            profile, levels = -profile, -levels
+        ends = measure_ends(profile, edges, levels)
+        for kind in range(len(kinds)):
+            rows = spans[(2 * kind + inverted) * _MOST_SPANS :][:_MOST_SPANS]
+            _keep_best(ends, levels, bars, kinds[kind], rows)
+            for row in rows:
+                row[0], row[1], row[2] = row[0] - _INVERTED_PRICE * inverted, kind, inverted
+    return spans

@@ -1,0 +1,1 @@
+"""Reads one region: tries both readers in order of cost, and accepts only on evidence."""

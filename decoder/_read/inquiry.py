@@ -1,0 +1,139 @@
+"""The attempts on one patch, in stages of rising cost."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from decoder._edge.reader import EdgeRead
+from decoder._model.coarse import Seed, Signal
+from decoder._model.fit import Fit, fit
+from decoder._read.band import FEWEST_EDGES, Band
+from decoder._read.verdict import Verdict, judge_edges, judge_fit
+from decoder._sample.patch import Patch
+
+STAGES = 4
+# The coherence of its rows that a patch needs for the edge reader, for the model reader, and for
+# that one's long search. Half of all codes have over 0.98, and 1 in 100 under 0.57.
+_FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.3, 0.5, 0.75
+# The edge reader takes thin bands, as one clean line is all it needs; the model needs averaging.
+# Rows this coherent are all much the same, and thick bands will do for both.
+_THIN_BANDS, _THICK_BANDS, _EVEN = 5, 3, 0.97
+# Edges this near their places, in modules, will likely prove a code without a fit.
+_CRISP = 0.27
+# The most reads of single bands that are checked by a fit.
+_BAND_READS = 2
+# A lead of this much shows that there is a code, which a single band may show better.
+_SIGN_OF_A_CODE = 8.0
+# A band earns a long search by explaining this much more of its slopes than the whole does.
+_BETTER_BAND = 0.03
+# Clutter seldom has this share of its slopes explained.
+_NEARLY = 0.75
+
+
+class Inquiry:
+    """Holds every verdict. `best` is the strongest, less the strongest that contradicts it."""
+
+    def __init__(self, patch: Patch) -> None:
+        self.patch, self.coherence = patch, patch.coherence()
+        self.verdicts: list[Verdict] = []
+        self.best: Verdict | None = None
+        self.whole = Band(patch, 0, len(patch.rows))
+        self._stage = 0
+
+    @property
+    def proven(self) -> bool:
+        """True once a reading can be accepted."""
+        return self.best is not None and self.best.proof >= 1
+
+    @property
+    def shows_bars(self) -> bool:
+        """Whether this is worth following from frame to frame, read or not."""
+        return self.coherence > _FOR_SEARCH or bool(self.best and self.best.likely)
+
+    @property
+    def hopeful(self) -> bool:
+        """Whether a further stage could read anything."""
+        return self._stage < STAGES and self.coherence > _FOR_EDGES
+
+    @property
+    def nearly(self) -> bool:
+        """Whether the attempts so far have come close."""
+        return bool(self.whole.edge_reads) or self._explained > _NEARLY
+
+    @property
+    def promise(self) -> float:
+        """For comparing inquiries: the higher, the likelier a code."""
+        return self._explained + self.coherence
+
+    def advance(self, keep_going: Callable[[], bool]) -> bool:
+        """Go through the next stage. True if that proves a reading."""
+        if self.hopeful:
+            stages = self._first_look, self._band_edges, self._second_look, self._band_models
+            for verdict in stages[self._stage]():
+                if verdict:
+                    self._weigh(verdict)
+                if self.proven or not keep_going():
+                    break
+            self._stage += 1
+        return self.proven
+
+    def best_fit(self) -> Fit | None:
+        """The model behind the best verdict, to show. It is fitted now if edges alone sufficed."""
+        if self.best is None or self.best.fit:
+            return self.best.fit if self.best else None
+        band, content = self.best.band, self.best.content
+        return fit(next(_seed(band, read) for read in band.edge_reads if read.content == content))
+
+    @property
+    def _explained(self) -> float:
+        return self.whole.search.promise if self.coherence > _FOR_MODEL else 0.0
+
+    def _weigh(self, verdict: Verdict) -> None:
+        self.verdicts.append(verdict)
+        best = max(self.verdicts, key=lambda each: each.proof)
+        dissent = max((v.proof for v in self.verdicts if v.content != best.content), default=0)
+        if dissent > 0:
+            reason = f"{best.reason}; another reading has {dissent:.0%} of what it needs"
+            best = replace(best, proof=best.proof - dissent, reason=reason)
+        self.best = best
+
+    def _first_look(self) -> Iterator[Verdict | None]:
+        if any(read.content and read.error < _CRISP for read in self.whole.edge_reads):
+            yield judge_edges(
+                [(r, band) for band in Band.split(self.patch, 2) for r in band.edge_reads]
+            )
+        yield from _fitted(self.whole, (_seed(self.whole, read) for read in self.whole.edge_reads))
+        if self.coherence > _FOR_MODEL:
+            yield from _fitted(self.whole, self.whole.search.likely())
+
+    def _band_edges(self) -> Iterator[Verdict | None]:
+        if len(self.whole.edges) < FEWEST_EDGES:
+            return
+        bands = Band.split(self.patch, _THICK_BANDS if self.coherence > _EVEN else _THIN_BANDS)
+        reads = [(read, band) for band in bands for read in band.edge_reads]
+        reads.sort(key=lambda pair: (pair[0].content is None, pair[0].error))
+        for read, band in reads[:_BAND_READS]:
+            yield from _fitted(band, [_seed(band, read)])
+        yield judge_edges(reads)
+
+    def _second_look(self) -> Iterator[Verdict | None]:
+        if self.coherence > _FOR_SEARCH:
+            yield from _fitted(self.whole, self.whole.search.remaining())
+
+    def _band_models(self) -> Iterator[Verdict | None]:
+        if not any(v.fit and v.fit.lead > _SIGN_OF_A_CODE for v in self.verdicts):
+            return
+        for band in Band.split(self.patch, _THICK_BANDS):
+            yield from _fitted(band, band.search.likely())
+            if band.search.promise > self.whole.search.promise + _BETTER_BAND:
+                yield from _fitted(band, band.search.remaining())
+
+
+def _seed(band: Band, read: EdgeRead) -> Seed:
+    return Seed.of_edges(Signal.of(band.profile, inverted=read.light_on_dark), read)
+
+
+def _fitted(band: Band, seeds: Iterable[Seed]) -> Iterator[Verdict | None]:
+    """None for a fit that fails, so that the caller can still stop between fits."""
+    for seed in seeds:
+        result = fit(seed)
+        yield judge_fit(result, band) if result else None

@@ -1,0 +1,95 @@
+"""Decides whether a reading is proven, and says why."""
+
+from dataclasses import dataclass
+
+from decoder._edge.reader import EdgeRead
+from decoder._layouts import EAN_8, UPC_E, Content, Layout
+from decoder._model.fit import Fit
+from decoder._read.band import Band
+
+# The lead that proves a reading, in variances of the noise. Choosing among valid symbols spends
+# the check digit, so this is the only protection. Among rendered frames, wrong readings get ten
+# times rarer with each 13 of lead, and 3 in 100,000 reach 37. A UPC-E has so few bars that other
+# things resemble one more often, and more closely.
+_LEAD, _UPC_E_LEAD = 60.0, 120.0
+# Bars that would rather be an invalid symbol count against the valid one this many times over.
+_STRAIN_WEIGHT = 2.0
+# A fit that leaves more than this unexplained, beside what it explains, is of something else.
+_MAX_MISFIT = 0.45
+# A short code can be part of a longer one, whose widest space is 4 modules. So it needs this many
+# modules of quiet zone in the picture, with nothing in them darker than this share of a bar.
+_SHORT_QUIET, _MAX_STAIN = 4.5, 0.3
+# The ends of a closely cropped long code may be measured this many modules outside the picture.
+_OVERHANG = 0.4
+# Edges alone prove a code if all are within this many modules of their places, in this many bands.
+# Wrong edge reads of real photos had errors over 0.45. The proof grows as a lead would, to a limit.
+_MAX_EDGE_ERROR, _EDGE_BANDS, _MAX_EDGE_PROOF = 0.35, 2, 10.0
+# From this share of the proof, a reading is worth remembering for the next frame.
+_LIKELY = 0.25
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """One reading of a band. It is accepted from a `proof` of 1; `reason` is for people."""
+
+    content: Content | None
+    layout: Layout
+    band: Band
+    ends: tuple[float, float]
+    light_on_dark: bool
+    proof: float
+    reason: str
+    fit: Fit | None = None
+
+    @property
+    def likely(self) -> bool:
+        """True if the reading is accepted, or could be with the help of other frames."""
+        return self.proof >= _LIKELY
+
+
+def _is_short(layout: Layout) -> bool:
+    return layout is EAN_8 or layout is UPC_E
+
+
+def _is_whole(layout: Layout, band: Band, ends: tuple[float, float]) -> bool:
+    return band.shows(*ends, (_SHORT_QUIET if _is_short(layout) else -_OVERHANG) / layout.modules)
+
+
+def _objection(fit: Fit, band: Band) -> str | None:
+    layout = fit.seed.layout
+    if fit.content is None:
+        return "the best fit is not a code that may be reported"
+    if not _is_whole(layout, band, fit.ends):
+        return "the edge of the picture cuts it off, or its quiet zone"
+    if fit.misfit > _MAX_MISFIT:
+        return f"the misfit is {fit.misfit:.2f}, and {_MAX_MISFIT} is the limit"
+    if _is_short(layout) and fit.stain > _MAX_STAIN:
+        return "a short code with a dark quiet zone may be part of a longer one"
+    return None
+
+
+def judge_fit(fit: Fit, band: Band) -> Verdict:
+    """The verdict on a fit of the model."""
+    layout, lead = fit.seed.layout, fit.lead - _STRAIN_WEIGHT * fit.strain
+    needed = _UPC_E_LEAD if layout is UPC_E else _LEAD
+    proof, reason = lead / needed, f"its lead is {lead:.0f}, and {needed:.0f} is needed"
+    if objection := _objection(fit, band):
+        proof, reason = 0.0, objection
+    return Verdict(
+        fit.content, layout, band, fit.ends, fit.seed.signal.inverted, proof, reason, fit
+    )
+
+
+def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
+    """A verdict in favour, if the crisp reads of separate bands are enough and all agree."""
+    crisp = [
+        (read, band)
+        for read, band in reads
+        if read.content and read.error < _MAX_EDGE_ERROR and _is_whole(read.layout, band, read.ends)
+    ]
+    if len({band for _, band in crisp}) < _EDGE_BANDS or len({r.content for r, _ in crisp}) > 1:
+        return None
+    read, band = min(crisp, key=lambda pair: pair[0].error)
+    proof = min((_MAX_EDGE_ERROR / (read.error + 1e-6)) ** 2, _MAX_EDGE_PROOF)
+    reason = f"the edges of {len(crisp)} bands agree, to {read.error:.2f} of a module"
+    return Verdict(read.content, read.layout, band, read.ends, read.light_on_dark, proof, reason)

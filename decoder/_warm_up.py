@@ -1,0 +1,31 @@
+"""Compiles every kernel, or loads it from the cache, so that no later picture waits for one."""
+
+from functools import cache
+
+import numpy as np
+
+from decoder._encode import encode
+from decoder._grey import as_grey
+from decoder._layouts import CODE_128, RETAIL, RETAIL_LAYOUTS
+from decoder._locate.combing import one_field
+from decoder._model import blurs
+from decoder._read.picture import examine
+from decoder._render import Look, render
+from decoder._result import Symbology
+
+
+@cache
+def warm_up() -> None:
+    """Read a sharp code and two blurred ones, which between them take every path."""
+    for symbology, text, addon, blur in (
+        (Symbology.EAN_13, "2001234567893", "12", 0.0),
+        (Symbology.EAN_13, "2001234567893", None, 0.9),
+        (Symbology.CODE_128, "Ready", None, 0.8),
+    ):
+        image = render(encode(symbology, text, addon), Look(module=2, height=20, blur=blur))
+        examine(one_field(as_grey(np.dstack([image] * 3)), 0), lambda: True)
+    for blur in range(len(blurs.BLURS)):
+        for alphabet, spread in (RETAIL, 0.0), (RETAIL, blurs.THIN_INK), (CODE_128, 0.0):
+            blurs.templates(alphabet, blur, spread)
+    for layout in RETAIL_LAYOUTS:
+        layout.check_rule  # noqa: B018
