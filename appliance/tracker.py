@@ -51,7 +51,7 @@ class Tracker:
         """Give each sighting its track, on the strongest grounds first, or else a new one."""
 
         def same_code(sighting: Sighting, track: Track) -> bool:
-            return _shows(track, sighting.code or (sighting.guess and sighting.guess.code))
+            return _shows(track, sighting.guess.code if sighting.guess else sighting.code)
 
         def scanned_bars(sighting: Sighting, track: Track) -> bool:
             unread = track.code is not None and sighting.code is None
