@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+import decoder
+
 # Weights of red, green and blue in JPEG's Y, and in its Cb and Cr.
 _LUMA = np.array([0.299, 0.587, 0.114])
 _CHROMA = np.array([[-0.1687, -0.3313, 0.5], [0.5, -0.4187, -0.0813]])
@@ -40,10 +42,12 @@ def to_grey(image: Image.Image) -> Image.Image:
     if image.mode in ("1", "L"):
         return image.convert("L")
     rgb = image if image.mode == "RGB" else image.convert("RGB")
-    colours = _hidden_stripes(rgb)
+    luma, colours = rgb.convert("L"), _hidden_stripes(rgb)
     if colours is None:
-        return rgb.convert("L")
-    return rgb.convert("L", (*_revealing_weights(colours), 0.0))
+        return luma
+    # Coloured print and moiré look like such stripes too, and mixing them in harms a black code.
+    mixed = rgb.convert("L", (*_revealing_weights(colours), 0.0))
+    return max(luma, mixed, key=lambda grey: len(decoder.decode(np.asarray(grey))))
 
 
 def _stretched(image: Image.Image) -> Image.Image:

@@ -38,6 +38,15 @@ def test_an_ordinary_colour_picture_gives_its_luma(tmp_path):
     np.testing.assert_array_equal(greys(tmp_path / "a.png"), [np.array(image.convert("L"))])
 
 
+def test_coloured_stripes_beside_a_black_code_leave_its_luma_alone(tmp_path):
+    code = label().convert("RGB")
+    pixels = np.zeros((64, code.width, 3), np.uint8)
+    pixels[:] = np.where(np.arange(code.width)[:, None] // 4 % 2, (255, 0, 0), (0, 130, 0))
+    image = Image.fromarray(np.vstack([pixels, np.array(code)]))
+    image.save(tmp_path / "a.png")
+    np.testing.assert_array_equal(greys(tmp_path / "a.png"), [np.array(image.convert("L"))])
+
+
 def test_the_preview_in_a_phone_photo_is_not_a_page(tmp_path):
     photo = label().convert("RGB")
     photo.save(tmp_path / "a.jpg", "MPO", save_all=True, append_images=[photo.reduce(4)])
