@@ -1,20 +1,17 @@
-"""Adds up the guesses that single frames make about one item, until they amount to a read."""
+"""Gathers the guesses that single frames make about one item, until they amount to a read."""
 
 import math
-from collections import defaultdict, deque
+from collections import deque
 from dataclasses import replace
 
 from decoder import Barcode
 from decoder._confidence import confidence_of
 from decoder._geometry import length
+from decoder._read.pool import pool
 from decoder._sighting import Guess
 
-# Frames share the faults of the print and the lens, so together they must prove more than one
-# frame alone would have to: this many times as much, from this many different views.
-_PROOF = 2.0
-_MIN_VIEWS = 3
-# A guess at another number counts against the leader this many times over.
-_DISSENT = 2.0
+# Every new view is another chance of a fluke, so together they must prove more than one frame.
+_PROOF = 1.25
 # A view is new when an end of the code has moved by this share of its length, about two modules,
 # from every view counted. Less than that is the same picture again, and no further evidence.
 _NEW_VIEW = 0.02
@@ -37,13 +34,10 @@ class Evidence:
         if any(_same_view(guess, view) for view in self._views):
             return None
         self._views.append(guess)
-        weights: defaultdict[bool, list[float]] = defaultdict(list)
-        for view in self._views:
-            weights[identity(view.code) == identity(guess.code)].append(view.weight)
-        lead = sum(weights[True]) - _DISSENT * sum(weights[False])
-        if len(weights[True]) < _MIN_VIEWS or lead < _PROOF:
+        content, proof = pool([view.fit for view in self._views])
+        if proof < _PROOF or content != guess.fit.content:
             return None
-        return replace(guess.code, confidence=confidence_of(lead / _PROOF))
+        return replace(guess.code, confidence=confidence_of(proof / _PROOF))
 
 
 def _same_view(first: Guess, second: Guess) -> bool:

@@ -41,7 +41,7 @@ class Tracker:
     def _proven(self, sighting: Sighting, track: Track) -> Barcode | None:
         if sighting.code or not sighting.guess:
             return sighting.code
-        # Summed guesses may tell of a product in view, but never of a second one just like it.
+        # Pooled guesses may tell of a product in view, but never of a second one just like it.
         code = track.evidence.add(sighting.guess)
         return None if any(_shows(other, code) for other in self._tracks) else code
 

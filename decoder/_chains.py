@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from decoder._jit import Ints
+from decoder._jit import Floats, Ints
 from decoder._tables import Widths
 
 
@@ -64,6 +64,11 @@ class Chain:
         """The module at which each cell starts, then the length of the symbol."""
         widths = [self.alphabet.modules[first] for first, _ in self.ranges]
         return np.cumsum([0, *widths]).astype(np.int32)
+
+    @cached_property
+    def middles(self) -> Floats:
+        """The middle of each cell, in modules."""
+        return np.asarray((self.borders[:-1] + self.borders[1:]) / 2, np.float32)
 
     @cached_property
     def border_edges(self) -> Ints:

@@ -1,16 +1,20 @@
 """A barcode-like region of one frame, read or not: what the tracker and the overlay work from."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from decoder._result import Barcode, Corners, Line
+
+if TYPE_CHECKING:
+    from decoder._model.fit import Fit
 
 
 @dataclass(frozen=True)
 class Guess:
-    """A likely code that one frame cannot prove. `weight` is its share of the proof needed."""
+    """A likely code that one frame cannot prove, and the fit that it came from."""
 
     code: Barcode
-    weight: float
+    fit: "Fit"
 
 
 @dataclass(frozen=True)

@@ -44,4 +44,4 @@ def _sighting(finding: Finding) -> Sighting:
     lines = tuple(band.patch.line(*verdict.ends, row) for row in rows)
     if finding.accepted:
         return Sighting(corners, lines, code)
-    return Sighting(corners, lines, None, Guess(code, verdict.proof))
+    return Sighting(corners, lines, None, Guess(code, verdict.fit) if verdict.fit else None)

@@ -20,24 +20,42 @@ _REFUSED = 9.0
 
 
 @kernel
-def _elements(widths: Ints) -> int:
-    count = 0
-    while count < len(widths) and widths[count]:
-        count += 1
-    return count
+def _measure(widths: Ints, shape: int) -> tuple[int, int]:
+    """A shape's elements and modules."""
+    count = modules = 0
+    for at in range(widths.shape[1]):
+        count, modules = count + (widths[shape, at] > 0), modules + widths[shape, at]
+    return count, modules
 
 
 @kernel
-def _compare(edges: Floats, widths: Ints, module: float) -> tuple[float, float]:
+def _guard(edges: Floats, at: int, widths: Ints, shape: int, module: float) -> tuple[float, float]:
     """The worst similar-edge error, and by how much the even elements are too wide."""
-    count, error, excess = _elements(widths), 0.0, 0.0
-    for at in range(count):
-        surplus = (edges[at + 1] - edges[at]) / module - widths[at]
-        excess += -surplus if at % 2 else surplus
-        if at + 1 < count:
-            distance = (edges[at + 2] - edges[at]) / module
-            error = max(error, abs(distance - widths[at] - widths[at + 1]))
-    return error, excess / count
+    count, error, excess, before = _measure(widths, shape)[0], 0.0, 0.0, 0.0
+    own = (edges[at + count] - edges[at]) / _measure(widths, shape)[1]
+    for element in range(count):
+        size = edges[at + element + 1] - edges[at + element]
+        surplus = size / module - widths[shape, element]
+        excess += (size / own - widths[shape, element]) * (-1 if element % 2 else 1)
+        error, before = max(error, abs(surplus + before)) if element else 0.0, surplus
+    return _GUARD_LENIENCE * error, excess / count
+
+
+@kernel
+def _digit(
+    edges: Floats, at: int, widths: Ints, first: int, choices: int, module: float, ink: float
+) -> tuple[int, float, float]:
+    """The nearest digit, its worst error, and by how much its even elements are too wide."""
+    a, b = (edges[at + 1] - edges[at]) / module, (edges[at + 2] - edges[at + 1]) / module
+    c = (edges[at + 3] - edges[at + 2]) / module
+    best, least, wider = first, _REFUSED, 0.0
+    for shape in range(first, first + choices):
+        da, db, dc = a - widths[shape, 0], b - widths[shape, 1], c - widths[shape, 2]
+        excess = (da + dc) / 2
+        error = max(abs(da + db), abs(db + dc), 2 * _BAR_ERROR_WEIGHT * abs(excess - ink))
+        if error < least:
+            best, least, wider = shape, error, excess
+    return best, least, wider
 
 
 @kernel
@@ -47,22 +65,22 @@ def _match(
     """Fill in each cell's nearest shape. Gives the worst error and the ink spread, in modules."""
     at, worst, previous, spread = 0, 0.0, 0.0, 0.0
     for cell in range(len(cells)):
-        first, choices = cells[cell, 0], cells[cell, 1]
-        count, run = _elements(widths[first]), edges[at:]
-        module = (run[count] - run[0]) / widths[first].sum()
-        least, wider, sign = _REFUSED, 0.0, 2 * dark[first] - 1
-        for shape in range(first, first + choices):
-            error, excess = _compare(run, widths[shape], module)
-            error = max(error, 2 * _BAR_ERROR_WEIGHT * abs(sign * excess - ink))
-            if error < least:
-                least, wider, shapes[cell] = error, sign * excess, shape
+        first, choices = int(cells[cell, 0]), int(cells[cell, 1])
+        (count, modules), sign = _measure(widths, first), 2 * dark[first] - 1
+        module = (edges[at + count] - edges[at]) / modules
         if choices == 1:
-            least = _GUARD_LENIENCE * _compare(run, widths[first], previous or module)[0]
+            shapes[cell], (error, wider) = (
+                first,
+                _guard(edges, at, widths, first, previous or module),
+            )
         elif previous and not 1 / _MAX_SCALE_STEP < module / previous < _MAX_SCALE_STEP:
             return _REFUSED, 0.0
         else:
+            shapes[cell], error, wider = _digit(
+                edges, at, widths, first, choices, module, sign * ink
+            )
             previous = module
-        worst, spread, at = max(worst, least), spread + wider, at + count
+        worst, spread, at = max(worst, error), spread + sign * wider, at + count
         if worst > 2 * _MAX_ERROR:
             return _REFUSED, 0.0
     return worst, spread / len(cells)

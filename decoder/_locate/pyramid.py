@@ -7,7 +7,7 @@ products, summed over a cell, are the structure tensor.
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._jit import Floats, Grey, Ints, kernel
+from decoder._jit import Floats, Grey, kernel
 
 # A cell's side in pixels of its level.
 CELL = 8
@@ -23,10 +23,10 @@ COS, SIN, NET_P, NET_Q, CONTRAST = range(5)
 
 
 @kernel
-def _block(upper: np.uint16, lower: np.uint16) -> tuple[np.int32, np.int32]:
+def _block(upper: np.uint16, lower: np.uint16) -> tuple[np.float32, np.float32]:
     """p and q from two pairs of pixels, each pair read as one little-endian number."""
     p, q = np.int16((lower >> 8) - (upper & 255)), np.int16((upper >> 8) - (lower & 255))
-    return np.int32(p), np.int32(q)
+    return np.float32(p), np.float32(q)
 
 
 @kernel
@@ -43,28 +43,26 @@ def _halve_row(image: Grey, y: int, half: Grey) -> None:
 
 
 @kernel
-def _sum_blocks(image: Grey, y: int, sums: Ints) -> None:
+def _sum_blocks(image: Grey, y: int, sums: Floats) -> None:
     """For each column of blocks in the cells from row `y` down: pp, qq, pq, p and q."""
     a, b, c, d = _pairs(image, y), _pairs(image, y + 1), _pairs(image, y + 2), _pairs(image, y + 3)
     e, f = _pairs(image, y + 4), _pairs(image, y + 5)
     g, h = _pairs(image, y + 6), _pairs(image, y + 7)
-    pp, qq, pq, net_p, net_q = sums[0], sums[1], sums[2], sums[3], sums[4]
     for x in range(len(a)):
         (p0, q0), (p1, q1) = _block(a[x], b[x]), _block(c[x], d[x])
         (p2, q2), (p3, q3) = _block(e[x], f[x]), _block(g[x], h[x])
-        pp[x] = p0 * p0 + p1 * p1 + p2 * p2 + p3 * p3
-        qq[x] = q0 * q0 + q1 * q1 + q2 * q2 + q3 * q3
-        pq[x] = p0 * q0 + p1 * q1 + p2 * q2 + p3 * q3
-        net_p[x], net_q[x] = p0 + p1 + p2 + p3, q0 + q1 + q2 + q3
+        sums[0, x] = p0 * p0 + p1 * p1 + p2 * p2 + p3 * p3
+        sums[1, x] = q0 * q0 + q1 * q1 + q2 * q2 + q3 * q3
+        sums[2, x] = p0 * q0 + p1 * q1 + p2 * q2 + p3 * q3
+        sums[3, x], sums[4, x] = p0 + p1 + p2 + p3, q0 + q1 + q2 + q3
 
 
 @kernel
-def _close_cells(sums: Ints, totals: Floats, cells: Floats, row: int) -> None:
-    for plane in range(len(sums)):
-        column, total = sums[plane], totals[plane]
-        for x in range(len(total)):
-            at = _BLOCKS * x
-            total[x] = np.int32(column[at] + column[at + 1] + column[at + 2] + column[at + 3])
+def _close_cells(sums: Floats, totals: Floats, cells: Floats, row: int) -> None:
+    columns, total = sums.reshape(-1), totals.reshape(-1)
+    for x in range(len(total)):
+        at = _BLOCKS * x
+        total[x] = columns[at] + columns[at + 1] + columns[at + 2] + columns[at + 3]
     pp, qq, pq, net_p, net_q = totals[0], totals[1], totals[2], totals[3], totals[4]
     cos, sin, contrast = cells[COS, row], cells[SIN, row], cells[CONTRAST, row]
     # One output for each loop: with more, the compiler cannot tell that they do not overlap.
@@ -86,7 +84,7 @@ def halve(image: Grey) -> tuple[Grey, Floats]:
     rows, columns = -(-height // _BLOCKS), -(-width // _BLOCKS)
     half = np.empty((height, width), np.uint8)
     cells = np.empty((5, rows, columns), np.float32)
-    sums = np.zeros((5, columns * _BLOCKS), np.int32)
+    sums = np.zeros((5, columns * _BLOCKS), np.float32)
     totals = np.empty((5, columns), np.float32)
     for row in range(rows):
         for y in range(row * _BLOCKS, min((row + 1) * _BLOCKS, height)):

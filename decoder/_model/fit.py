@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from decoder._jit import Floats
+from decoder._jit import Floats, Ints
 from decoder._layouts import Content
 from decoder._model import blurs, priors
 from decoder._model.coarse import Seed
@@ -31,6 +31,7 @@ class Fit:
     """
 
     seed: Seed
+    shapes: Ints
     content: Content | None
     rival: Content | None
     lead: float
@@ -79,4 +80,15 @@ def fit(seed: Seed) -> Fit | None:
     places = place_samples(curves, state)
     places = last - places if backwards else places
     misfit, stain = misfits(rows[RESIDUAL], rows[MODEL])
-    return Fit(seed, *contents, ahead, strain, misfit, stain, places, rows[SEEN], rows[MODEL])
+    return Fit(
+        seed,
+        symbols[best],
+        *contents,
+        ahead,
+        strain,
+        misfit,
+        stain,
+        places,
+        rows[SEEN],
+        rows[MODEL],
+    )

@@ -42,7 +42,7 @@ def curves(chain: Chain) -> Floats:
 @cache
 def place_fitter(chain: Chain) -> Floats:
     """The matrix that turns the cells' centres into weights of the curves."""
-    at_cells = _curves_at(chain, (chain.borders[:-1] + chain.borders[1:]) / 2)
+    at_cells = _curves_at(chain, chain.middles)
     stiffness = (_CENTRE_ERROR / np.array(_PLACE)) ** 2
     stiffness[:2] = 0
     return np.linalg.solve(at_cells @ at_cells.T + np.diag(stiffness), at_cells).astype(np.float32)

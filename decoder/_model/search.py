@@ -32,7 +32,7 @@ _VARIED_TRIALS, _MOST_BLURS, _LAST_FITS = 2, 3, 3
 _SHOWN_WHEN_SHARP, _HIDDEN_BY_BLUR = 0.8, 0.8
 
 # A Code 128 has 6 edges a character, of which blur may hide so many that only this many show.
-_EDGES_A_CHARACTER, _FEWEST_SHOWN = 6, 3.75
+_EDGES_A_CHARACTER, _FEWEST_SHOWN = 6, 3.0
 _FEWEST_CHARACTERS, _MOST_CHARACTERS = 4, 40
 # Its start and stop characters must explain this share of their slopes, and only so many are tried.
 _ENDS_FIT, _LENGTHS_TRIED = 0.65, 2

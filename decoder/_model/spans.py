@@ -30,7 +30,7 @@ _INVERTED_PRICE = 2.5
 _BASE = -20.5
 
 # Heavy blur leaves this share of a symbol's edges; dirt and halos add up to this many.
-_MIN_EDGE_SHARE, _SPARE_EDGES = 0.25, 30
+_MIN_EDGE_SHARE, _SPARE_EDGES = 0.25, 8
 # A symbol of unknown length is taken for a slightly blurred Code 128.
 _MODULES_PER_EDGE, _FEWEST_EDGES = 2.0, 18
 _MOST_SPANS = 4

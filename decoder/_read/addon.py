@@ -12,9 +12,9 @@ from decoder._sample.patch import sample_span
 from decoder._tables import addon_sets
 
 # The standard puts an add-on 7 to 12 modules after its code. These allow for tilt and bad printing.
-_NEAREST, _FURTHEST = 5, 15
-# Something this dark, as a share of the code's contrast, must lie there before a closer look.
-_MIN_DEPTH = 0.3
+_NEAREST, _FURTHEST = 5, 13.5
+# Its first bar and space take 2 modules. Three edges within this many earn a closer look.
+_GUARD_START = 3
 # The first two digits of five are followed by a space of one module, so this rules them out.
 _QUIET = 3.5
 # An add-on has next to no check. So its edges must be crisp, in modules, in two of several bands.
@@ -37,15 +37,14 @@ def read_addon(pyramid: list[Grey], main: Verdict) -> str | None:
 
 
 def _something_follows(main: Verdict, module: float) -> bool:
-    profile, end = -main.band.profile if main.light_on_dark else main.band.profile, main.ends[1]
-
-    def stretch(near: float, far: float) -> slice:
-        low, high = sorted((end + near * module, end + far * module))
-        return slice(max(int(low), 0), max(int(high), 0))
-
-    bars, gap = profile[stretch(-_FURTHEST, _NEAREST)], profile[stretch(_NEAREST, _FURTHEST)]
-    paper = bars.max()
-    return bool(len(gap) and paper - gap.min() > _MIN_DEPTH * (paper - bars.min()))
+    """Whether the code's own profile shows the start of an add-on's guard, or may just miss it."""
+    band, end = main.band, main.ends[1]
+    beyond = sorted(at for edge in band.edges.tolist() if (at := (edge - end) / module) > _NEAREST)
+    visible = ((len(band.profile) if module > 0 else 0) - end) / module
+    if visible < _FURTHEST:
+        return True
+    trios = zip(beyond, [*beyond[2:], visible, visible], strict=False)
+    return any(first < _FURTHEST and third - first < _GUARD_START for first, third in trios)
 
 
 def _addons_in(band: Band, end: float, module: float) -> Iterator[str]:

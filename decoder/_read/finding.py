@@ -46,9 +46,11 @@ class Finding:
 
     def covers(self, region: Region) -> bool:
         """Whether another region is of these same bars."""
-        own, start, end = self.region, *self._extent
-        u, v = own.place(region.x, region.y)
-        return start < u < end and abs(v) < own.half_height and self._aligned(region)
+        u, v = self.region.place(region.x, region.y)
+        if abs(v) >= self.region.half_height or not self._aligned(region):
+            return False
+        start, end = self._extent
+        return start < u < end
 
     def includes(self, region: Region) -> bool:
         """Whether the rows sampled here are so clean that another region's would be no news."""

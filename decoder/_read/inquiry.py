@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 
 from decoder._edge.reader import EdgeRead
 from decoder._model.coarse import Seed, Signal
@@ -18,7 +19,7 @@ _FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.3, 0.5, 0.75
 # Rows this coherent are all much the same, and thick bands will do for both.
 _THIN_BANDS, _THICK_BANDS, _EVEN = 5, 3, 0.97
 # Edges this near their places, in modules, will likely prove a code without a fit.
-_CRISP = 0.27
+_CRISP = 0.3
 # The most reads of single bands that are checked by a fit.
 _BAND_READS = 2
 # A lead of this much shows that there is a code, which a single band may show better.
@@ -36,8 +37,12 @@ class Inquiry:
         self.patch, self.coherence = patch, patch.coherence()
         self.verdicts: list[Verdict] = []
         self.best: Verdict | None = None
-        self.whole = Band(patch, 0, len(patch.rows))
         self._stage = 0
+
+    @cached_property
+    def whole(self) -> Band:
+        """All the rows."""
+        return Band(self.patch, 0, len(self.patch.rows))
 
     @property
     def proven(self) -> bool:
@@ -97,10 +102,11 @@ class Inquiry:
         self.best = best
 
     def _first_look(self) -> Iterator[Verdict | None]:
-        if any(read.content and read.error < _CRISP for read in self.whole.edge_reads):
-            yield judge_edges(
-                [(r, band) for band in Band.split(self.patch, 2) for r in band.edge_reads]
-            )
+        rows = len(self.patch.rows)
+        upper = Band(self.patch, 0, rows // 2)
+        if any(read.content and read.error < _CRISP for read in upper.edge_reads):
+            halves = upper, Band(self.patch, rows // 2, rows)
+            yield judge_edges([(read, band) for band in halves for read in band.edge_reads])
         yield from _fitted(self.whole, (_seed(self.whole, read) for read in self.whole.edge_reads))
         if self.coherence > _FOR_MODEL:
             yield from _fitted(self.whole, self.whole.search.likely())

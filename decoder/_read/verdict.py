@@ -25,7 +25,7 @@ _OVERHANG = 0.4
 # Wrong edge reads of real photos had errors over 0.45. The proof grows as a lead would, to a limit.
 _MAX_EDGE_ERROR, _EDGE_BANDS, _MAX_EDGE_PROOF = 0.35, 2, 10.0
 # From this share of the proof, a reading is worth remembering for the next frame.
-_LIKELY = 0.25
+_LIKELY = 0.2
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,6 @@ class Verdict:
     layout: Layout
     band: Band
     ends: tuple[float, float]
-    light_on_dark: bool
     proof: float
     reason: str
     fit: Fit | None = None
@@ -55,29 +54,34 @@ def _is_whole(layout: Layout, band: Band, ends: tuple[float, float]) -> bool:
     return band.shows(*ends, (_SHORT_QUIET if _is_short(layout) else -_OVERHANG) / layout.modules)
 
 
-def _objection(fit: Fit, band: Band) -> str | None:
-    layout = fit.seed.layout
+def _objection(fit: Fit) -> str | None:
     if fit.content is None:
         return "the best fit is not a code that may be reported"
-    if not _is_whole(layout, band, fit.ends):
-        return "the edge of the picture cuts it off, or its quiet zone"
     if fit.misfit > _MAX_MISFIT:
         return f"the misfit is {fit.misfit:.2f}, and {_MAX_MISFIT} is the limit"
-    if _is_short(layout) and fit.stain > _MAX_STAIN:
+    if _is_short(fit.seed.layout) and fit.stain > _MAX_STAIN:
         return "a short code with a dark quiet zone may be part of a longer one"
     return None
 
 
+def _needed(layout: Layout) -> float:
+    return _UPC_E_LEAD if layout is UPC_E else _LEAD
+
+
+def proof_of(fit: Fit) -> float:
+    """The share that a fit has of the evidence needed."""
+    lead = fit.lead - _STRAIN_WEIGHT * fit.strain
+    return 0.0 if _objection(fit) else lead / _needed(fit.seed.layout)
+
+
 def judge_fit(fit: Fit, band: Band) -> Verdict:
     """The verdict on a fit of the model."""
-    layout, lead = fit.seed.layout, fit.lead - _STRAIN_WEIGHT * fit.strain
-    needed = _UPC_E_LEAD if layout is UPC_E else _LEAD
-    proof, reason = lead / needed, f"its lead is {lead:.0f}, and {needed:.0f} is needed"
-    if objection := _objection(fit, band):
-        proof, reason = 0.0, objection
-    return Verdict(
-        fit.content, layout, band, fit.ends, fit.seed.signal.inverted, proof, reason, fit
-    )
+    layout, proof = fit.seed.layout, proof_of(fit)
+    needed = _needed(layout)
+    reason = _objection(fit) or f"its lead is {proof * needed:.0f}, and {needed:.0f} is needed"
+    if not _is_whole(layout, band, fit.ends):
+        proof, reason = 0.0, "the edge of the picture cuts it off, or its quiet zone"
+    return Verdict(fit.content, layout, band, fit.ends, proof, reason, fit)
 
 
 def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
@@ -92,4 +96,4 @@ def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
     read, band = min(crisp, key=lambda pair: pair[0].error)
     proof = min((_MAX_EDGE_ERROR / (read.error + 1e-6)) ** 2, _MAX_EDGE_PROOF)
     reason = f"the edges of {len(crisp)} bands agree, to {read.error:.2f} of a module"
-    return Verdict(read.content, read.layout, band, read.ends, read.light_on_dark, proof, reason)
+    return Verdict(read.content, read.layout, band, read.ends, proof, reason)

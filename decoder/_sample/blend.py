@@ -63,6 +63,16 @@ def weigh(rows: Floats, blocks: int) -> Floats:
 
 
 @kernel
+def _median(values: Floats) -> float:
+    """For a few values. numba's own takes seconds to compile."""
+    best = values.min()
+    for value in values:
+        if value > best and 2 * (values < value).sum() <= len(values):
+            best = value
+    return float(best)
+
+
+@kernel
 def coherence(rows: Floats, start: int, end: int, size: int) -> float:
     """The share of the rows' slopes that survives averaging them, in the typical block."""
     shares, mean = np.zeros(max((end - start - 3) // size, 1), np.float32), np.zeros_like(rows[0])
@@ -77,4 +87,4 @@ def coherence(rows: Floats, start: int, end: int, size: int) -> float:
         for at in range(start + block * size, min(start + (block + 1) * size, len(mean))):
             kept, total = kept + mean[at] * mean[at], total + energy[at]
         shares[block] = kept / (len(rows) * total + 1)
-    return float(np.median(shares))
+    return _median(shares)

@@ -25,7 +25,7 @@ _COMPARED_ROWS, _COMPARED_HEIGHT = np.array([-0.6, -0.2, 0.2, 0.6], np.float32),
 # Print and most textures score less than this; 99 codes in 100 score above 0.85.
 _MIN_LIKENESS = 0.6
 # A badly blurred UPC-E still has this many edges.
-_MIN_EDGES = 12
+_MIN_EDGES = 10
 # Both rules aim at three to four samples a module; blur hides edges, and long codes have more.
 _SAMPLES_PER_REGION = 340
 _SAMPLES_PER_EDGE = 5.5

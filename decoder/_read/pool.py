@@ -1,0 +1,38 @@
+"""Reads one code from several views, none of which proves it alone.
+
+Leads are not added: a flaw of the print or of the model is in every view, and would be counted many
+times. The views' samples are averaged and fitted afresh. Noise then shrinks, and flaws do not.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from decoder._layouts import Content
+from decoder._model.coarse import Seed, Signal
+from decoder._model.fit import Fit, fit
+from decoder._model.grids import QUIET, SAMPLES
+from decoder._read.verdict import proof_of
+
+# Views whose best symbols share this much of their cells are aligned alike. They need not agree
+# on the number: to pool only those that do would pool the noise that favours it.
+_ALIKE = 0.6
+_MIN_VIEWS = 3
+# Any grey levels will do for the pooled profile.
+_PAPER, _CONTRAST = 200.0, 150.0
+
+
+def pool(views: Sequence[Fit]) -> tuple[Content | None, float]:
+    """What the last view and those like it say together, and the share of the proof for that."""
+    last = views[-1]
+    layout = last.seed.layout
+    alike = [
+        v for v in views if v.seed.layout is layout and np.mean(v.shapes == last.shapes) >= _ALIKE
+    ]
+    if len(alike) < _MIN_VIEWS:
+        return None, 0.0
+    darkness = np.mean([view.seen for view in alike], 0)
+    signal = Signal.of((_PAPER - _CONTRAST * darkness).astype(np.float32), inverted=False)
+    centres = (QUIET + layout.middles) * SAMPLES - 0.5
+    pooled = fit(Seed(signal, layout, last.shapes, centres, last.seed.blur, 0.0, 1.0, spelt=True))
+    return (pooled.content, proof_of(pooled)) if pooled else (None, 0.0)
