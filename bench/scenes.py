@@ -48,7 +48,7 @@ def random_text(rng: Generator, symbology: Symbology) -> str:
     return body + check_digit(body)
 
 
-def _random_look(rng: Generator) -> Look:
+def random_look(rng: Generator) -> Look:
     """From clean to past reading. Each fault is present in some frames only."""
 
     def sometimes(share: float, low: float, high: float) -> float:
@@ -82,7 +82,7 @@ def _random_look(rng: Generator) -> Look:
 
 def _picture(rng: Generator, modules: Modules) -> Grey:
     """A photo of the modules, through a tone curve in some frames."""
-    look = _random_look(rng)
+    look = random_look(rng)
     span = (len(modules) + 2 * look.quiet + 16) * look.module, (look.height + 16) * look.module
     cos, sin = np.abs([np.cos(np.radians(look.angle)), np.sin(np.radians(look.angle))])
     size = int(span[0] * cos + span[1] * sin), int(span[0] * sin + span[1] * cos)
@@ -92,13 +92,14 @@ def _picture(rng: Generator, modules: Modules) -> Grey:
     return image
 
 
-def _product(rng: Generator) -> tuple[Symbology, str]:
+def random_product(rng: Generator) -> tuple[Symbology, str]:
+    """A retail symbology and a valid number for it."""
     symbology = _RETAIL[rng.choice(4, p=[0.45, 0.15, 0.2, 0.2])]
     return symbology, random_text(rng, symbology)
 
 
 def _retail(rng: Generator) -> Scene:
-    symbology, text = _product(rng)
+    symbology, text = random_product(rng)
     addon = _characters(rng, int(rng.choice([2, 5]))) if rng.random() < 0.15 else None
     return Scene("retail", _picture(rng, encode(symbology, text, addon)), text, addon)
 
@@ -110,9 +111,9 @@ def _code_128(rng: Generator) -> Scene:
 
 def _cut_off(rng: Generator) -> Scene:
     """A code that runs out of the frame at one end or both, by a digit or more."""
-    symbology = Symbology.CODE_128 if rng.random() < 0.15 else _product(rng)[0]
+    symbology = Symbology.CODE_128 if rng.random() < 0.15 else random_product(rng)[0]
     modules = encode(symbology, random_text(rng, symbology))
-    look = replace(_random_look(rng), angle=rng.normal(0, 2), curvature=0, perspective=0)
+    look = replace(random_look(rng), angle=rng.normal(0, 2), curvature=0, perspective=0)
     image = render(modules, look, size=(int((len(modules) + 40) * look.module), 64), rng=rng)
     start = rng.uniform(0, 20 + 0.2 * len(modules)) if rng.random() < 0.3 else 0
     end = 20 + rng.uniform(0.45 * len(modules), len(modules) - 10)
@@ -156,7 +157,7 @@ def _stripes(rng: Generator) -> Scene:
 
 def _print(rng: Generator) -> Scene:
     """Lines of text, some of it tall and narrow."""
-    look, size = _random_look(rng), int(rng.integers(10, 40))
+    look, size = random_look(rng), int(rng.integers(10, 40))
     page = Image.new("L", (360, 90), int(look.paper))
     letters = "Il1|!ilj HMNUmnu" if rng.random() < 0.5 else string.printable[:62] + " " * 10
     lines = "\n".join(_characters(rng, int(rng.integers(5, 30)), letters) for _ in range(8))

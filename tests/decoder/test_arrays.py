@@ -1,0 +1,96 @@
+"""The arrays that `decoder.decode` takes, and those that it refuses."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import decoder
+from decoder._survey import survey
+from tests.decoder.support import EAN_13, UPC_A, picture, read
+
+
+def read_only(grey):
+    grey.flags.writeable = False
+    return grey
+
+
+FORMS = {
+    "RGB": lambda grey: np.dstack([grey] * 3),
+    "BGR view": lambda grey: np.dstack([grey] * 3)[..., ::-1],
+    "one channel": lambda grey: grey[..., None],
+    "transparent paper": lambda grey: np.dstack([0 * grey] * 3 + [255 - grey]),
+    "transposed": lambda grey: grey.T,
+    "every other pixel": lambda grey: grey.repeat(2, 1)[:, ::2],
+    "read-only": read_only,
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_any_layout_in_memory_is_read_and_left_unchanged(form):
+    image = FORMS[form](picture())
+    before = image.copy()
+    assert read(image) == [EAN_13]
+    np.testing.assert_array_equal(image, before)
+
+
+@pytest.mark.parametrize("shape", [(0, 0), (0, 99), (1, 1), (1, 500), (500, 1), (2, 99), (3, 3, 3)])
+def test_a_degenerate_picture_has_no_codes(shape):
+    assert read(np.random.default_rng(0).integers(0, 256, shape, np.uint8)) == []
+
+
+def test_two_rows_of_pixels_are_enough():
+    assert read(picture()[50:52]) == read(picture()[50:52].T) == [EAN_13]
+
+
+@pytest.mark.parametrize(
+    ("image", "error", "words"),
+    [
+        (np.zeros((9, 9)), TypeError, "float64"),
+        (np.zeros(9, np.uint8), ValueError, "shape"),
+        (np.zeros((3, 9, 9), np.uint8), ValueError, "shape"),
+        (np.broadcast_to(np.uint8(0), (40_000, 40_000)), ValueError, "more than"),
+    ],
+)
+def test_what_is_not_a_picture_is_refused_by_name(image, error, words):
+    with pytest.raises(error, match=words):
+        decoder.decode(image)
+
+
+def test_an_unknown_method_is_refused_with_the_choices():
+    with pytest.raises(ValueError, match=r"'magic'.*auto"):
+        decoder.decode(picture(), method="magic")
+
+
+def test_a_survey_stops_when_told_to():
+    image = np.hstack([picture(), picture(UPC_A)])
+    assert len(survey(image)) == 2
+    assert len(survey(image, lambda: False)) == 1
+
+
+def run_python(program, **environment):
+    return subprocess.run(
+        [sys.executable, "-W", "ignore", "-c", program],
+        env=os.environ | environment,
+        capture_output=True,
+        text=True,
+    )
+
+
+def test_no_kernel_is_left_to_compile_after_the_warm_up():
+    result = run_python("""if True:
+        import sys
+        from bench.misreads import readings_of
+        from decoder._survey import warm_up
+        warm_up()
+        def signatures():
+            modules = [m for name, m in sys.modules.items() if name.startswith("decoder.")]
+            return [len(getattr(f, "overloads", ())) for m in modules for f in vars(m).values()]
+        before = signatures()
+        for index in range(300):
+            readings_of(3, index)
+        assert sum(before) > 10 and signatures() == before
+    """)
+    assert result.returncode == 0, result.stderr

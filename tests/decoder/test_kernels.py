@@ -1,0 +1,134 @@
+"""Kernels against slow and obvious twins."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+from decoder._layouts import EAN_8, RETAIL
+from decoder._locate.pyramid import COS, SIN, halve
+from decoder._model import blurs, characters, priors, solve
+from decoder._model.coarse import Signal, Stretch
+from decoder._model.forward import BLUR, CONTRAST, INK, PAPER, PLACE, RESIDUAL, TONE, compare
+from decoder._model.products import row_products
+from decoder._model.rivals import valid_symbols
+from decoder._sample.edges import find_edges
+from tests.decoder import support
+
+# 95212340, as drawn.
+SHAPES = np.array([30, 9, 5, 2, 1, 31, 22, 23, 24, 20, 30], np.int32)
+MEMORY = 0.5
+
+
+def signal(**look):
+    image = support.picture(support.EAN_8, module=4, **look)
+    return Signal.of(image[len(image) // 2].astype(np.float32), inverted=False)
+
+
+def comparison(shapes=SHAPES, change=0.0):
+    state = priors.prior(4)[0].copy()
+    state[[PLACE, PLACE + 1, PAPER, CONTRAST, TONE]] = 177.5, 134, 225, 195, 0
+    state += change
+    profile, area, _ = signal(blur=0.85)
+    return state, compare(
+        profile, area, shapes, EAN_8.cells, RETAIL.ink, priors.curves(EAN_8), state
+    )
+
+
+def residual(shapes):
+    return solve.whiten(comparison(shapes)[1][: RESIDUAL + 1], MEMORY)[-1]
+
+
+def prices():
+    state, ink = comparison()[0], RETAIL.ink[: RETAIL.characters]
+    taps, spread = state[BLUR:INK], float(state[INK])
+    return characters.price(residual(SHAPES), SHAPES, EAN_8.cells, ink, taps, spread, MEMORY)
+
+
+def cost(table, symbols):
+    cells = np.flatnonzero(EAN_8.cells[:, 1] > 1)
+    total = sum(table.own[cell, symbols[..., cell]] for cell in cells)
+    pairs = [cell for cell in cells if cell + 1 in cells]
+    return total + sum(table.pairs[symbols[..., c], symbols[..., c + 1]] for c in pairs)
+
+
+@pytest.mark.parametrize("shape", [(16, 24), (17, 25)])
+def test_halving_averages_blocks_and_measures_their_structure_tensor(shape):
+    image = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    half, cells = halve(image)
+    a, b, c, d = (image[y:16:2, x:24:2].astype(int) for y in (0, 1) for x in (0, 1))
+    np.testing.assert_array_equal(half, (a + b + c + d + 2) // 4)
+    p, q = d - a, b - c
+    pp, qq, pq = (x.reshape(2, 4, 3, 4).sum((1, 3)) for x in (p * p, q * q, p * q))
+    np.testing.assert_allclose(cells[[COS, SIN]], [2 * pq, pp - qq] / (pp + qq), atol=1e-3)
+
+
+def test_edges_are_placed_to_a_small_fraction_of_a_sample():
+    places, x = np.array([10.3, 21.7, 30.5, 44.1]), np.arange(60)[:, None]
+    profile = 200 + 80 * (np.tanh((x - places) / 1.2) * [-1, 1, -1, 1]).sum(1)
+    np.testing.assert_allclose(find_edges(profile.astype(np.float32), 0.1)[0], places, atol=0.1)
+
+
+def test_row_products_are_a_matrix_product():
+    a, b = (np.random.default_rng(n).normal(size=(n, 50)).astype(np.float32) for n in (5, 7))
+    np.testing.assert_allclose(row_products(a, b, False)[:, :7], a @ b.T, atol=1e-4)
+
+
+def test_the_true_symbol_and_camera_leave_almost_no_residual():
+    assert comparison()[1][RESIDUAL].std() < 0.02
+
+
+@pytest.mark.parametrize("unknown", range(RESIDUAL))
+def test_each_row_of_a_comparison_is_the_slope_of_its_residual(unknown):
+    change = np.zeros(RESIDUAL, np.float32)
+    change[unknown] = size = 0.05 if unknown < BLUR else 0.002
+    _, rows = comparison()
+    slope = (comparison(change=-change)[1] - comparison(change=change)[1])[RESIDUAL] / (2 * size)
+    assert np.linalg.norm(slope - rows[unknown]) < 0.2 * np.linalg.norm(slope)
+
+
+def test_a_step_solves_the_least_squares_problem_with_its_prior():
+    rows = np.random.default_rng(0).normal(size=(7, 64)).astype(np.float32)
+    prior, state = np.array([[0.5] * 6, [0.2] * 6], np.float32), np.zeros(6, np.float32)
+    spring = np.sqrt(rows[-1] @ rows[-1] / 64) / 0.2
+    system, wanted = (
+        np.vstack([rows[:-1].T, spring * np.eye(6)]),
+        np.r_[rows[-1], spring * prior[0]],
+    )
+    solve.step(rows, state, prior, 64.0)
+    np.testing.assert_allclose(state, np.linalg.lstsq(system, wanted, rcond=None)[0], atol=1e-3)
+
+
+def test_prices_add_up_to_the_squared_error_of_any_symbol():
+    rng, table = np.random.default_rng(0), prices()
+    for _ in range(20):
+        other = (EAN_8.cells[:, 0] + rng.integers(EAN_8.cells[:, 1])).astype(np.int32)
+        added = (residual(other) ** 2).sum() - (residual(SHAPES) ** 2).sum()
+        assert cost(table, other) - cost(table, SHAPES) == pytest.approx(added, rel=0.02)
+
+
+def test_the_rivals_are_the_cheapest_of_all_valid_symbols():
+    table, halves = prices(), np.array(list(itertools.product(range(10), repeat=4)))
+    left, right = np.tile(SHAPES, (2, len(halves), 1))
+    left[:, 1:5], right[:, 6:10] = halves, halves + 20
+    left, right = (each[np.argsort(cost(table, each))[:100]] for each in (left, right))
+    symbols = np.array([[*a[:5], *b[5:]] for a in left for b in right])
+    valid = [s for s in symbols[np.argsort(cost(table, symbols))][:400].tolist() if EAN_8.spell(s)]
+    found = valid_symbols(table, EAN_8.cells, EAN_8.check_rule, np.ones(9, np.float32))
+    assert len(found) > 6
+    assert found[0].tolist() == SHAPES.tolist()
+    np.testing.assert_allclose(
+        cost(table, found[1:]), cost(table, np.array(valid[: len(found) - 1])), atol=1e-3
+    )
+
+
+@pytest.mark.parametrize(
+    ("look", "width"), [({"blur": 0.5}, 0.5), ({"blur": 1.1}, 1.1), ({"smear": 3.5}, 1.0)]
+)
+def test_the_coarse_search_finds_blur_and_shapes_from_rough_ends(look, width):
+    stretch = Stretch(signal(**look), EAN_8, 41.0, 315.0)
+    assert blurs.BLURS[stretch.blurs[0]].width == pytest.approx(width, abs=0.25)
+    seed = stretch.seed(0, stretch.blurs[0], 0.0)
+    assert seed.shapes.tolist() == SHAPES.tolist()
+    middles = 43.5 + 2 * (EAN_8.borders[:-1] + EAN_8.borders[1:])
+    np.testing.assert_allclose(seed.centres, middles, atol=2.5)

@@ -1,0 +1,60 @@
+"""What `decoder.decode` must not read."""
+
+import numpy as np
+import pytest
+
+import decoder
+from bench.misreads import readings_of, upper_bound
+from bench.scenes import random_text
+from decoder import Symbology
+from decoder._encode import encode
+from decoder._render import Look, render
+from tests.decoder.support import ALL, EAN_8, EAN_13, picture, read
+
+
+@pytest.mark.parametrize("code", ALL, ids=lambda code: code[0])
+@pytest.mark.parametrize("blur", [0, 0.7])
+def test_a_code_cut_off_by_the_frame_gives_nothing(code, blur):
+    image, quiet = picture(code, blur=blur), 33
+    for cut in range(quiet + 6, image.shape[1] - quiet, 3):
+        assert read(image[:, cut:]) == read(image[:, :-cut]) == [], cut
+
+
+@pytest.mark.parametrize("blur", [0, 0.6])
+def test_the_left_half_of_an_ean_13_is_not_a_upc_e(blur):
+    rng = np.random.default_rng(0)
+    for _ in range(150):
+        half = encode(Symbology.EAN_13, random_text(rng, Symbology.EAN_13))[:51]
+        assert read(render(half, Look(module=2, blur=blur))) == []
+
+
+def test_an_ean_8_drawn_inside_a_longer_code_is_not_read():
+    # Digits 3 to 10 are a valid EAN-8, and those either side supply its guards.
+    long_code = Symbology.UPC_A, "439521234065"
+    np.testing.assert_array_equal(encode(*long_code)[16:80], encode(*EAN_8)[2:66])
+    image = picture(long_code)
+    for start in range(40, 84, 3):
+        assert read(image[:, start:-start]) == []
+
+
+@pytest.mark.parametrize("blur", [0, 0.5, 1.0])
+@pytest.mark.parametrize("digit", "012345679")
+def test_a_wrong_check_digit_is_not_corrected(digit, blur):
+    assert read(picture((Symbology.EAN_13, EAN_13[1][:-1] + digit), blur=blur, noise=2)) == []
+
+
+def test_five_digits_cut_short_are_not_a_two_digit_add_on():
+    image = picture(addon="01234")
+    for cut in range(40, 170, 2):
+        assert [(c.text, c.addon) for c in decoder.decode(image[:, :-cut])] == [(EAN_13[1], None)]
+
+
+def test_no_random_frame_is_misread():
+    readings = [r for index in range(1200) for r in readings_of(2, index)[1] if r.accepted]
+    assert len(readings) > 200
+    assert [reading for reading in readings if not reading.right] == []
+
+
+def test_the_upper_bound_is_the_poisson_one():
+    assert upper_bound(0, 1000) == pytest.approx(0.002996, rel=1e-3)
+    assert upper_bound(2, 1000) == pytest.approx(0.006296, rel=1e-3)

@@ -1,0 +1,86 @@
+"""The symbol tables and the text rules, against zint and zxing-cpp."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import zxingcpp
+
+import decoder
+from bench.scenes import random_text
+from decoder import Symbology
+from decoder import _tables as tables
+from decoder._code128_text import code_128_text
+from decoder._encode import encode, encode_code_128
+from decoder._layouts import EAN_8, EAN_13, UPC_E, code_128_layout
+from decoder._render import render
+
+ZINT_KINDS = {Symbology.EAN_13: 13, Symbology.EAN_8: 13, Symbology.UPC_A: 34, Symbology.UPC_E: 37}
+needs_zint = pytest.mark.skipif(not shutil.which("zint"), reason="zint is not installed")
+
+
+def zint(kind, data, *options):
+    command = ["zint", "--dump", f"--barcode={kind}", f"--data={data}", *options]
+    digits = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    bits = "".join(f"{int(digit, 16):04b}" for digit in "".join(digits))
+    return np.array([bit == "1" for bit in bits.strip("0")])
+
+
+@needs_zint
+@pytest.mark.parametrize("symbology", ZINT_KINDS)
+def test_retail_bars_and_check_digits_are_zints(symbology):
+    rng = np.random.default_rng(0)
+    texts = [random_text(rng, symbology) for _ in range(80)]
+    if symbology is Symbology.UPC_E:  # zint refuses a number that has a shorter form
+        texts = [text for text in texts if "0" not in text[3:6] and text[3] > "2"]
+    assert len(texts) > 30
+    for text in texts:
+        np.testing.assert_array_equal(
+            encode(symbology, text), zint(ZINT_KINDS[symbology], text[:-1])
+        )
+
+
+@needs_zint
+@pytest.mark.parametrize("addon", ["00", "13", "26", "99", *(f"5129{d}" for d in range(10))])
+def test_add_on_bars_are_zints(addon):
+    theirs = zint(13, f"952123450001+{addon}", "--addongap=9")
+    np.testing.assert_array_equal(encode(Symbology.EAN_13, "9521234500018", addon), theirs)
+
+
+@needs_zint
+@pytest.mark.parametrize(
+    "text", ["a\tb\nc", "AB\x01\x02\x03ab", "x1234567890y", "12345", "Grüße", "ÀÉÎÕÜÀÉx", "~\x7f"]
+)
+def test_code_sets_shifts_and_latin_1_as_zint_draws_them(text):
+    assert [code.text for code in decoder.decode(render(zint(20, text)))] == [text]
+
+
+@needs_zint
+def test_gs1_128_gives_its_fields_and_its_gtin():
+    (code,) = decoder.decode(render(zint(16, "[01]09521234500018[10]AB1[21]7", "--gs1")))
+    assert (code.text, code.gtin) == ("010952123450001810AB1\x1d217", "09521234500018")
+
+
+@pytest.mark.parametrize("first", range(0, 100, 10))
+def test_zxing_reads_every_code_128_character_as_we_do(first):
+    # The last two values take the check character through all of its own.
+    for values in [105, *range(first, first + 10)], [105, 99, first // 10 + 1, 100, 33, 101, 34]:
+        (theirs,) = zxingcpp.read_barcodes(render(encode_code_128(values)))
+        assert theirs.text == code_128_text(values)[0]
+
+
+@pytest.mark.parametrize(
+    "layout", [EAN_13, EAN_8, UPC_E, code_128_layout(6)], ids=lambda x: x.symbology
+)
+def test_the_check_tables_accept_what_can_be_spelt(layout):
+    rng, rule, valid = np.random.default_rng(0), layout.check_rule, 0
+    for _ in range(3000):
+        shapes = layout.cells[:, 0] + rng.integers(layout.cells[:, 1])
+        mark = rule.mark_terms[sum(int(rule.marks[s]) << cell for cell, s in enumerate(shapes))]
+        terms = rule.terms[shapes[-2] % len(rule.terms), range(len(shapes)), shapes]
+        by_tables = mark >= 0 and (mark + terms.sum()) % rule.modulus == 0
+        system_1 = layout is UPC_E and shapes[1] < len(tables.SET_A)
+        assert (layout.spell(shapes.tolist()) is not None) == (by_tables and not system_1)
+        valid += by_tables
+    assert valid > 10
