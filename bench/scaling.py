@@ -63,9 +63,7 @@ def main() -> None:
         "blurred": partial(_code, 1.0),
         "clutter": _clutter,
     }
-    print(
-        "| Scene | Time at 4x the pixels | At 10x | Against zxing-cpp at 1x, 4x, 10x |\n|---|--:|--:|--:|"
-    )
+    print("| Scene | 4x the pixels | 10x | Against zxing-cpp at 1x, 4x, 10x |\n|---|--:|--:|--:|")
     for name, draw in scenes.items():
         images = [draw(size) for size in _SIZES]
         ours, theirs = np.array(

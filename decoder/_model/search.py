@@ -107,9 +107,8 @@ class Search:
         fewest = max(int(edges / _EDGES_A_CHARACTER), _FEWEST_CHARACTERS)
         for cells in range(fewest, min(int(edges / _FEWEST_SHOWN), _MOST_CHARACTERS) + 1):
             stretch = Stretch(signal, code_128_layout(cells), start, end)
-            if edges < _fewest_edges(stretch):
-                break
-            ways += [(stretch.ends_explained(way), stretch, way) for way in (0, 1)]
+            if edges >= _fewest_edges(stretch):
+                ways += [(stretch.ends_explained(way), stretch, way) for way in (0, 1)]
         for explained, stretch, way in sorted(ways, key=lambda each: -each[0])[:_LENGTHS_TRIED]:
             if explained > _ENDS_FIT:
                 self._try(merit, stretch, way, stretch.blurs[0])

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from decoder._jit import Grey
 from decoder._layouts import RETAIL
 from decoder._locate.combing import is_combed, one_field
+from decoder._locate.pyramid import CELL
 from decoder._locate.regions import locate
 from decoder._read.addon import read_addon
 from decoder._read.finding import Finding
@@ -24,6 +27,8 @@ _MAX_PURSUED = 3
 
 def examine(image: Grey, keep_going: Callable[[], bool]) -> list[Finding]:
     """What became of each region. Once `keep_going` says no, nothing further is begun."""
+    if 0 < min(image.shape) < CELL:
+        image = np.pad(image, [(0, max(CELL - side, 0)) for side in image.shape], "edge")
     if not is_combed(image):
         return _examine(image, keep_going)
     findings = _examine(one_field(image, 0), keep_going)

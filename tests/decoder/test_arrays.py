@@ -41,8 +41,8 @@ def test_a_degenerate_picture_has_no_codes(shape):
     assert read(np.random.default_rng(0).integers(0, 256, shape, np.uint8)) == []
 
 
-def test_two_rows_of_pixels_are_enough():
-    assert read(picture()[50:52]) == read(picture()[50:52].T) == [EAN_13]
+def test_a_single_row_of_pixels_is_enough():
+    assert read(picture()[50:51]) == read(picture()[50:51].T) == [EAN_13]
 
 
 @pytest.mark.parametrize(
