@@ -5,6 +5,7 @@ import io
 import json
 import os
 import sys
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
@@ -21,6 +22,8 @@ _ALL_READ, _ERROR, _NO_CODE = 0, 1, 4
 # zbarimg's names, where they differ from ours.
 _ZBAR_NAMES = {Symbology.CODE_128: "CODE-128"}
 _STDERR = 2
+# Seconds within which the compiled decoder should load from its cache.
+_LOADING_TIME = 15
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +48,8 @@ def run(args: argparse.Namespace) -> int:
     """Read every file, whatever became of those before it, and return the exit status."""
     if args.explain is not None and (objection := _objection(args.explain, args.files)):
         args.usage_error(printable(f"--explain {objection}"))
+    if not args.quiet and sys.stderr is not None and sys.stderr.isatty():
+        _warm_up_aloud()
     try:
         counts = [_decode_file(path, args) for path in args.files]
     except OSError as error:
@@ -57,6 +62,18 @@ def run(args: argparse.Namespace) -> int:
     if None in counts:
         return _ERROR
     return _NO_CODE if 0 in counts else _ALL_READ
+
+
+def _warm_up_aloud() -> None:
+    """Say so if the decoder has to be compiled, which would otherwise look like a hang."""
+    from decoder._survey import warm_up
+
+    notice = threading.Timer(_LOADING_TIME, tell, ["compiling the decoder: minutes, but only once"])
+    notice.start()
+    try:
+        warm_up()
+    finally:
+        notice.cancel()
 
 
 def _objection(out: Path, files: list[Path]) -> str | None:
