@@ -20,7 +20,7 @@ _PANEL_HEIGHT = 2 * _LINE + _ROWS_HEIGHT + _PLOT_HEIGHT + 2 * _MARGIN
 _MOST_PANELS = 6
 # The plot spans this range of darkness, on which paper is 0 and ink 1.
 _LIGHTEST, _DARKEST = -0.25, 1.25
-_ACCEPTED, _REFUSED, _DROPPED, _SEEN, _MODEL = "#0a8a3a", "#d2451e", "#e0b000", "#1f5fbf", "#f08000"
+_ACCEPTED, _REFUSED, _DROPPED, _SEEN, _MODEL = "#0a8a3a", "#d2451e", "#a060d0", "#1f5fbf", "#f08000"
 _LEGEND = (
     ("accepted", _ACCEPTED),
     ("refused", _REFUSED),
@@ -62,12 +62,12 @@ def describe(finding: Finding) -> tuple[str, str]:
     addon = f" + {finding.addon}" if finding.addon else ""
     why = verdict.reason[0].upper() + verdict.reason[1:] + "."
     if verdict.fit and verdict.fit.rival:
-        why += f" Next best: {_named(verdict.fit.rival)}."
-    return f"{outcome}: {_named(verdict.content)}{addon}" if verdict.content else outcome, why
+        why += f" Next best is {_named(verdict.fit.rival)}."
+    return f"{outcome} {_named(verdict.content)}{addon}" if verdict.content else outcome, why
 
 
 def _named(content: Content) -> str:
-    return f"{content.symbology} {printable(content.text)}"
+    return f"{content.symbology}:  {printable(content.text)}"
 
 
 def _pen(image: Image.Image) -> ImageDraw.ImageDraw:

@@ -25,12 +25,14 @@ RETAIL = Alphabet(
         (tables.UPC_E_END_GUARD, False),
         (tables.ADDON_GUARD, True),
         (tables.ADDON_SEPARATOR, False),
+        ((1,), False),
     ),
     characters=30,
 )
 _DIGIT_OF, _SET_OF = "0123456789" * 3, "A" * 10 + "B" * 10 + "C" * 10
+_IN_SET_B = (np.arange(len(RETAIL.shapes)) // 10 == 1).astype(np.int32)
 _A, _A_OR_B, _C = (0, 10), (0, 20), (20, 10)
-_SIDE, _CENTRE, _UPC_E_END, _ADDON, _SEPARATOR = ((shape, 1) for shape in range(30, 35))
+_SIDE, _CENTRE, _UPC_E_END, _ADDON, _SEPARATOR, _BLANK = ((shape, 1) for shape in range(30, 36))
 
 # A Code 128 shape's number is its value.
 CODE_128 = Alphabet(
@@ -67,9 +69,7 @@ class CheckRule(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layout(Chain, ABC):
-    """A symbol that stands by itself and has a check character."""
-
-    symbology: Symbology
+    """A chain that ends in a guard, and of whose contents only some are valid."""
 
     @abstractmethod
     def spell(self, shapes: Sequence[int]) -> Content | None:
@@ -91,6 +91,7 @@ def digits_and_sets(shapes: Sequence[int]) -> tuple[str, str]:
 class _Retail(Layout):
     """`implied` maps the number sets of the left digits to the digits that are not drawn."""
 
+    symbology: Symbology
     implied: dict[str, str]
 
     def _text(self, digits: str, implied: str) -> str:
@@ -134,7 +135,7 @@ class _Retail(Layout):
         for sets, implied in self.implied.items():
             bits = sum(2 << place for place, name in enumerate(sets) if name == "B")
             mark_terms[bits] = check_sum({}, implied)
-        return CheckRule(terms, (shapes // 10 == 1).astype(np.int32), mark_terms, 10)
+        return CheckRule(terms, _IN_SET_B, mark_terms, 10)
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +147,7 @@ class _Code128(Layout):
             return None
         text, gs1 = code_128_text(values)
         gtin = gtin_in_element_string(text) if gs1 else None
-        return Content(self.symbology, text, gtin) if text else None
+        return Content(Symbology.CODE_128, text, gtin) if text else None
 
     @cached_property
     def check_rule(self) -> CheckRule:
@@ -156,11 +157,35 @@ class _Code128(Layout):
         return CheckRule(terms[None], 0 * shapes, np.zeros(1, np.int32), tables.CODE_128_MODULUS)
 
 
+class Addon(Layout):
+    """A supplement, closed by one module of its quiet zone. Its sets are its only check."""
+
+    @cached_property
+    def bars(self) -> Chain:
+        """From its first bar to its last."""
+        return Chain(self.alphabet, self.ranges[:-1])
+
+    def spell(self, shapes: Sequence[int]) -> None:
+        """By itself it is not a code."""
+
+    @cached_property
+    def check_rule(self) -> CheckRule:
+        cells, shapes = range(1, len(self.ranges), 2), np.arange(len(RETAIL.shapes))
+        weights, modulus = tables.ADDON_WEIGHTS[len(cells)], len(tables.ADDON_SETS[len(cells)])
+        terms = np.zeros((1, len(self.ranges), len(shapes)), np.int32)
+        terms[0, 1::2] = np.outer(weights, shapes % 10)
+        mark_terms = np.full(2 << cells[-1], -1, np.int32)
+        for total, sets in enumerate(tables.ADDON_SETS[len(cells)]):
+            bits = sum(1 << cell for cell, name in zip(cells, sets, strict=True) if name == "B")
+            mark_terms[bits] = -total % modulus
+        return CheckRule(terms, _IN_SET_B, mark_terms, modulus)
+
+
 @cache
 def code_128_layout(cells: int) -> Layout:
     """The Code 128 of this many characters, with start, check and stop counted."""
     ranges = (tables.START_A, 3), *[(0, tables.START_A)] * (cells - 2), (tables.STOP, 1)
-    return _Code128(CODE_128, ranges, Symbology.CODE_128)
+    return _Code128(CODE_128, ranges)
 
 
 EAN_13 = _Retail(
@@ -179,4 +204,6 @@ UPC_E = _Retail(
     {tables.upc_e_sets(n, check): f"{n}{check}" for n in (0, 1) for check in range(10)},
 )
 RETAIL_LAYOUTS: tuple[Layout, ...] = (EAN_13, EAN_8, UPC_E)
-ADDONS = tuple(Chain(RETAIL, (_ADDON, _A_OR_B, *[_SEPARATOR, _A_OR_B] * more)) for more in (4, 1))
+ADDONS = tuple(
+    Addon(RETAIL, (_ADDON, _A_OR_B, *[_SEPARATOR, _A_OR_B] * more, _BLANK)) for more in (4, 1)
+)

@@ -35,12 +35,15 @@ def upc_e_sets(system: int, check: int) -> str:
     return sets.translate(str.maketrans("AB", "BA")) if system else sets
 
 
+# By an add-on's length: the weights of its digits, and its number sets by their sum's remainder.
+ADDON_WEIGHTS = {2: (10, 1), 5: (3, 9, 3, 9, 3)}
+ADDON_SETS = {2: ("AA", "AB", "BA", "BB"), 5: tuple(sets[1:] for sets in UPC_E_SETS)}
+
+
 def addon_sets(digits: str) -> str:
     """The number sets of a 2- or 5-digit add-on, which are its only check."""
-    if len(digits) == 2:
-        return ("AA", "AB", "BA", "BB")[int(digits) % 4]
-    total = sum(int(digit) * (9 if place % 2 else 3) for place, digit in enumerate(digits))
-    return UPC_E_SETS[total % 10][1:]
+    weights, sets = ADDON_WEIGHTS[len(digits)], ADDON_SETS[len(digits)]
+    return sets[sum(int(d) * weight for d, weight in zip(digits, weights, strict=True)) % len(sets)]
 
 
 # Symbol values 0 to 105, then the stop character without its closing 2-module bar.

@@ -9,9 +9,11 @@ import numpy as np
 from decoder._jit import Floats, Ints, kernel
 
 # Neighbouring cells differ in scale by less than this, even at the side of a can.
-_MAX_SCALE_STEP = 1.35
+_MAX_SCALE_STEP = 1.5
 # At half a module a distance is as near to another digit's.
 _MAX_ERROR = 0.5
+# A rougher match proves nothing, but tells the model reader where every cell lies.
+_MAX_ROUGH_ERROR = 1.0
 # Guards carry no data, and their single modules suffer most from blur.
 _GUARD_LENIENCE = 0.6
 # Look-alike digits differ by two modules of bar, so an error there counts half.
@@ -81,7 +83,7 @@ def _match(
             )
             previous = module
         worst, spread, at = max(worst, error), spread + sign * wider, at + count
-        if worst > 2 * _MAX_ERROR:
+        if worst > _MAX_ROUGH_ERROR:
             return _REFUSED, 0.0
     return worst, spread / len(cells)
 
@@ -111,4 +113,6 @@ def find_chain(
                 error, _ = _match(run, cells, widths, dark, spread, shapes)
             if error < _MAX_ERROR:
                 return first, error, shapes
+        if error < _MAX_ROUGH_ERROR:
+            return first, error, shapes
     return -1, _REFUSED, shapes

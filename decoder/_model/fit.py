@@ -8,7 +8,7 @@ from decoder._model import blurs, priors
 from decoder._model.coarse import Seed
 from decoder._model.forward import INK, MODEL, RESIDUAL, SEEN, place_samples
 from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.margins import lead, misfits
+from decoder._model.margins import misfits
 from decoder._model.refine import Problem, rank, settle
 from decoder._model.start import starting_state
 
@@ -23,7 +23,7 @@ class Fit:
 
     Attributes:
         lead: Its advantage over `rival`, the next best valid symbol, in variances of the noise.
-        strain: Its disadvantage against the best symbol of all, valid or not, in the same unit.
+        clarity: The same over symbols that differ in one character: its lead without the check.
         misfit: The deviation of the residual, as a share of the model's.
         stain: The most darkness that is unexplained in the quiet zones, where a bar has 1.
         places: Where in the profile the borders of the samples lie.
@@ -35,7 +35,7 @@ class Fit:
     content: Content | None
     rival: Content | None
     lead: float
-    strain: float
+    clarity: float
     misfit: float
     stain: float
     places: Floats
@@ -72,23 +72,10 @@ def fit(seed: Seed) -> Fit | None:
         hopeful, shapes = settle(problem, shapes, state)
         if not hopeful:
             return None
-    best, rows, symbols, residuals, errors = rank(problem, shapes, state)
-    if not best:
+    shapes, nearest, rows, lead, clarity = rank(problem, shapes, state)
+    if not len(shapes):
         return None
-    rival, ahead, strain = lead(residuals, errors, best, rows.shape[1])
-    contents = layout.spell(symbols[best].tolist()), layout.spell(symbols[rival].tolist())
-    places = place_samples(curves, state)
-    places = last - places if backwards else places
-    misfit, stain = misfits(rows[RESIDUAL], rows[MODEL])
-    return Fit(
-        seed,
-        symbols[best],
-        *contents,
-        ahead,
-        strain,
-        misfit,
-        stain,
-        places,
-        rows[SEEN],
-        rows[MODEL],
-    )
+    content, rival = layout.spell(shapes.tolist()), layout.spell(nearest.tolist())
+    places = last - place_samples(curves, state) if backwards else place_samples(curves, state)
+    evidence = lead, clarity, *misfits(rows[RESIDUAL], rows[MODEL])
+    return Fit(seed, shapes, content, rival, *evidence, places, rows[SEEN], rows[MODEL])

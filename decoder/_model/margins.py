@@ -43,27 +43,26 @@ def _colour(noise: Floats, difference: Floats) -> float:
 
 
 @kernel
-def lead(residuals: Floats, errors: Floats, best: int, count: int) -> tuple[int, float, float]:
-    """The nearest valid rival of `best`, its lead over that, and its strain against row 0.
+def lead(own: Floats, residuals: Floats, behind: Floats) -> tuple[int, float]:
+    """Which of the other residuals is least `behind`, and by how many variances of the noise.
 
-    Both are in variances of the noise. Where a rival differs in a stretch that fits badly, such as
-    a scratch, that stretch's noise counts. The residuals have `count` samples before their padding.
+    Where a rival differs in a stretch that fits badly, such as a scratch, that stretch's noise
+    counts. A residual that is the same as `own` is no rival.
     """
-    own, least, nearest = residuals[best, :count], 1e9, 0
+    count, least, nearest = len(own), 1e9, 0
     local, noise, difference = _local_variance(own), _correlation(own), np.empty_like(own)
     overall = dot(own, own) / count
-    for rival in range(1, len(residuals)):
+    for rival in range(len(residuals)):
         weighted = np.float32(0)
         for at in range(count):
             difference[at] = residuals[rival, at] - own[at]
             weighted += difference[at] * difference[at] * local[at]
-        variance = (
-            max(float(weighted) / (dot(difference, difference) + 1e-9), overall) + MIN_VARIANCE
-        )
-        ahead = (errors[rival] - errors[best]) / (variance * _colour(noise, difference))
-        if rival != best and ahead < least:
-            least, nearest = ahead, rival
-    return nearest, least, max(errors[best] - errors[0], 0) / (overall + MIN_VARIANCE)
+        size = dot(difference, difference)
+        if size > 0:
+            variance = max(float(weighted) / size, overall) + MIN_VARIANCE
+            ahead = behind[rival] / (variance * _colour(noise, difference))
+            least, nearest = (ahead, rival) if ahead < least else (least, nearest)
+    return nearest, least
 
 
 @kernel

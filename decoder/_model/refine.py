@@ -8,8 +8,8 @@ from decoder._jit import Floats, Ints, kernel
 from decoder._layouts import CheckRule
 from decoder._model.characters import Prices, cheapest, price, residuals_of
 from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
-from decoder._model.margins import misfits
-from decoder._model.rivals import valid_symbols
+from decoder._model.margins import lead, misfits
+from decoder._model.rivals import near_misses, valid_symbols
 from decoder._model.solve import refitted_errors, step, whiten
 
 # The prior's deviations are scaled by these. While the characters are still wrong, a free camera
@@ -20,6 +20,9 @@ _EARLY_ROUNDS, _FINAL_ROUNDS, _STEPS_A_ROUND = 5, 4, 3
 _SETTLED = 0.7
 # A fit is given up if its residual is still this large beside the model, early or late.
 _EARLY_MISFIT, _FINAL_MISFIT = 0.8, 0.6
+
+# What a step leaves: the whitened rows, their length before padding, the factor and the tensions.
+Step = tuple[Floats, int, Floats, Floats]
 
 
 class Problem(NamedTuple):
@@ -71,11 +74,24 @@ def settle(problem: Problem, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
 
 
 @kernel
-def rank(problem: Problem, shapes: Ints, state: Floats) -> tuple[int, Floats, Ints, Floats, Floats]:
-    """Find the valid symbol that is best under its own camera model, and its nearest rivals.
+def _lead_over(
+    others: Ints, shapes: Ints, cells: Ints, prices: Prices, last: Step
+) -> tuple[int, int, float]:
+    """Which of `others` is best after a refit, which is the nearest to `shapes`, and the lead."""
+    white, count, lower, tension = last
+    residuals = residuals_of(others, white[-1], prices.drawn, shapes, cells)
+    errors = refitted_errors(residuals, white, lower, tension)
+    own = refitted_errors(white[-1:], white, lower, tension)[0]
+    nearest, ahead = lead(white[-1][:count], residuals, errors - own)
+    return int(np.argmin(errors)), nearest, ahead
 
-    Gives its index (0 on failure); the comparison; and the symbols, of which the first is the best
-    of all, valid or not, with their residuals and their errors after a refit.
+
+@kernel
+def rank(problem: Problem, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Floats, float, float]:
+    """Find the valid symbol that is best when each has a camera model of its own.
+
+    Gives it and its nearest valid rival (empty on failure), the comparison, its lead over that
+    rival, and its lead over the symbols that differ in one character, which are invalid.
     """
     memory, cells = problem.memories[1], problem.cells
     for _ in range(_FINAL_ROUNDS):
@@ -88,13 +104,14 @@ def rank(problem: Problem, shapes: Ints, state: Floats) -> tuple[int, Floats, In
         if misfits(rows[RESIDUAL], rows[MODEL])[0] > _FINAL_MISFIT:
             break
         prices = _prices(problem, shapes, state, white[-1], memory)
-        symbols = valid_symbols(prices, cells, problem.rule, white[-1])
-        if len(symbols) < 3:
+        valid = valid_symbols(prices, cells, problem.rule, white[-1])
+        if len(valid) < 2:
             break
-        residuals = residuals_of(symbols, white[-1], prices.drawn, shapes, cells)
-        errors = refitted_errors(residuals, white, lower, tension)
-        best = 1 + int(np.argmin(errors[1:]))
-        if np.array_equal(symbols[best], shapes):
-            return best, rows, symbols, residuals, errors
-        shapes = symbols[best]
-    return 0, rows, cells[:0], rows[:0], state[:0]
+        last = white, rows.shape[1], lower, tension
+        best, rival, ahead = _lead_over(valid, shapes, cells, prices, last)
+        if np.array_equal(valid[best], shapes):
+            misses = near_misses(prices, cells, shapes, problem.rule.marks)[0]
+            clarity = _lead_over(misses, shapes, cells, prices, last)[2]
+            return shapes, valid[rival], rows, ahead, clarity
+        shapes = valid[best]
+    return shapes[:0], shapes[:0], rows, 0.0, 0.0

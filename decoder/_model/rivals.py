@@ -11,7 +11,7 @@ from decoder._model.products import dot
 _FEWEST, _MOST = 6, 16
 # The allowance over the cheapest symbol starts at this many typical changes of one character, and
 # widens by this factor each round.
-_FIRST_ALLOWANCE, _WIDENING = 1.1, 1.22
+_FIRST_ALLOWANCE, _WIDENING = 0.9, 1.22
 # Beyond this many variances of the noise, one rival is enough to show that none is near.
 _DECISIVE = 600
 _MAX_ROUNDS, _MAX_STEPS = 16, 40_000
@@ -92,37 +92,52 @@ def _explore(
 
 
 @kernel
-def _typical_change(own: Floats, pairs: Floats, cells: Ints, shapes: Ints) -> float:
-    """The mean over the cells of the cheapest change that is made to one alone."""
-    total, count = 0.0, 0
-    for cell in range(1, len(cells) - 1):
-        lowest = second = 1e9
-        for shape in range(cells[cell, 0], cells[cell, 0] + cells[cell, 1] * (cells[cell, 1] > 1)):
-            cost = own[cell, shape]
-            cost += pairs[shapes[cell - 1], shape] if cells[cell - 1, 1] > 1 else 0
-            cost += pairs[shape, shapes[cell + 1]] if cells[cell + 1, 1] > 1 else 0
-            lowest, second = min(lowest, cost), min(second, max(lowest, cost))
-        total, count = total + second - lowest, count + (cells[cell, 1] > 1)
-    return total / count
+def _cost_in_place(prices: Prices, cells: Ints, shapes: Ints, cell: int, shape: int) -> float:
+    cost = prices.own[cell, shape]
+    cost += prices.pairs[shapes[cell - 1], shape] if cells[cell - 1, 1] > 1 else 0
+    return float(cost + (prices.pairs[shape, shapes[cell + 1]] if cells[cell + 1, 1] > 1 else 0))
+
+
+@kernel
+def near_misses(prices: Prices, cells: Ints, shapes: Ints, marks: Ints) -> tuple[Ints, float]:
+    """For each character, the cheapest symbol that differs there alone, within the same set.
+
+    The cheapest symbol of all comes last. Also gives the mean of what the single changes cost.
+    """
+    misses, count, total = np.empty((len(cells), len(cells)), np.int32), 0, 0.0
+    for cell in range(len(cells)):
+        own, least, best = int(shapes[cell]), 1e9, -1
+        for shape in range(cells[cell, 0], cells[cell, 0] + cells[cell, 1]):
+            if shape != own and marks[shape] == marks[own]:
+                cost = _cost_in_place(prices, cells, shapes, cell, shape)
+                least, best = (cost, shape) if cost < least else (least, best)
+        if best >= 0:
+            for each in range(len(cells)):
+                misses[count, each] = best if each == cell else shapes[each]
+            count, total = (
+                count + 1,
+                total + least - _cost_in_place(prices, cells, shapes, cell, own),
+            )
+    for each, shape in enumerate(cheapest(prices, cells)):
+        misses[count, each] = shape
+    return misses[: count + 1], total / count
 
 
 @kernel
 def valid_symbols(prices: Prices, cells: Ints, rule: CheckRule, residual: Floats) -> Ints:
-    """The cheapest symbol of all, valid or not, and then the cheapest valid ones in order."""
+    """The cheapest valid symbols, in order."""
     detours, free = _detours(prices.ahead, prices.pairs, cells), cheapest(prices, cells)
-    allowance = _FIRST_ALLOWANCE * _typical_change(prices.own, prices.pairs, cells, free)
+    allowance = _FIRST_ALLOWANCE * near_misses(prices, cells, free, rule.marks)[1]
     decisive = _DECISIVE * dot(residual, residual) / len(residual)
     best = np.empty((0, len(cells)), np.int32)
     for _ in range(_MAX_ROUNDS):
-        kept = np.empty((_MOST + 1, len(cells)), np.int32)
+        kept = np.empty((_MOST, len(cells)), np.int32)
         costs = np.full(_MOST, np.float32(allowance))
-        steps = _explore(detours, cells, rule, kept[1:], costs)
+        steps = _explore(detours, cells, rule, kept, costs)
         if steps >= _MAX_STEPS:
             break
         found = (costs < np.float32(allowance)).sum()
-        best = kept[: found + 1]
-        for cell in range(len(cells)):
-            best[0, cell] = free[cell]
+        best = kept[:found]
         if found >= (2 if allowance > decisive else _FEWEST) or steps > _MAX_STEPS / 4:
             break
         allowance *= _WIDENING

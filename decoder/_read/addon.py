@@ -1,15 +1,18 @@
 """Reads the 2- or 5-digit supplement that may follow a retail code."""
 
-from collections import Counter
 from collections.abc import Iterator
+
+import numpy as np
 
 from decoder._edge.reader import chains_in
 from decoder._jit import Grey
 from decoder._layouts import ADDONS, digits_and_sets
+from decoder._model.blurs import LIGHT
+from decoder._model.coarse import Seed, Signal
+from decoder._model.fit import fit
 from decoder._read.band import Band
-from decoder._read.verdict import Verdict
+from decoder._read.verdict import Verdict, is_sure
 from decoder._sample.patch import sample_span
-from decoder._tables import addon_sets
 
 # The standard puts an add-on 7 to 12 modules after its code. These allow for tilt and bad printing.
 _NEAREST, _FURTHEST = 5, 13.5
@@ -17,12 +20,12 @@ _NEAREST, _FURTHEST = 5, 13.5
 _GUARD_START = 3
 # The first two digits of five are followed by a space of one module, so this rules them out.
 _QUIET = 3.5
-# An add-on has next to no check. So its edges must be crisp, in modules, in two of several bands.
-_MAX_ERROR, _BANDS, _AGREEING = 0.35, 5, 2
+# Its digits are printed above its bars, so not every band has them.
+_BANDS = 3
 
 
 def read_addon(pyramid: list[Grey], main: Verdict) -> str | None:
-    """The digits of the add-on of an accepted retail code, if it has one and that is sharp."""
+    """The digits of the add-on of an accepted retail code, if it has one and its edges show."""
     patch, (start, end) = main.band.patch, main.ends
     module = (end - start) / main.layout.modules
     if not _something_follows(main, module):
@@ -31,9 +34,12 @@ def read_addon(pyramid: list[Grey], main: Verdict) -> str | None:
     first, last = sorted(patch.start + place * patch.step for place in places)
     beyond = sample_span(pyramid, patch.region, first, last, patch.step)
     end += (patch.start - beyond.start) / patch.step
-    bands = Band.split(beyond, _BANDS)
-    votes = Counter(digits for band in bands for digits in _addons_in(band, end, module))
-    return next(iter(votes)) if len(votes) == 1 and votes.total() >= _AGREEING else None
+    inverted = main.light_on_dark
+    for band in Band.split(beyond, _BANDS):
+        for seed in _seeds(band, end, module, inverted):
+            if (found := fit(seed)) and is_sure(found):
+                return digits_and_sets(found.shapes.tolist())[0]
+    return None
 
 
 def _something_follows(main: Verdict, module: float) -> bool:
@@ -47,14 +53,17 @@ def _something_follows(main: Verdict, module: float) -> bool:
     return any(first < _FURTHEST and third - first < _GUARD_START for first, third in trios)
 
 
-def _addons_in(band: Band, end: float, module: float) -> Iterator[str]:
-    edges = band.edges if module > 0 else -band.edges[::-1]
+def _seeds(band: Band, end: float, module: float, inverted: bool) -> Iterator[Seed]:
+    """Each run of edges that has an add-on's structure, in the place for one."""
     way = 1 if module > 0 else -1
-    for chain in ADDONS:
-        for first, error, shapes in chains_in(edges, chain, _QUIET):
-            ends = way * float(edges[first]), way * float(edges[first + chain.edges - 1])
-            digits, sets = digits_and_sets(shapes.tolist())
+    edges = band.edges[::way]
+    for addon in ADDONS:
+        for first, _, shapes in chains_in(way * edges, addon.bars, _QUIET):
+            borders = edges[first + addon.bars.border_edges]
+            ends = float(borders[0]), float(borders[-1])
             placed = _NEAREST <= (ends[0] - end) / module <= _FURTHEST
-            whole = band.shows(*ends, _QUIET / chain.modules)
-            if placed and whole and error < _MAX_ERROR and sets == addon_sets(digits):
-                yield digits
+            if placed and band.shows(*ends, _QUIET / addon.modules):
+                centres = np.append((borders[:-1] + borders[1:]) / 2, ends[1] + module / 2)
+                shapes = np.append(shapes, addon.cells[-1, 0])
+                signal = Signal.of(band.profile, inverted=inverted)
+                yield Seed(signal, addon, shapes, centres.astype(np.float32), LIGHT, 0.0, 1.0)

@@ -17,13 +17,13 @@ STAGES = 4
 _FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.3, 0.5, 0.75
 # The edge reader takes thin bands, as one clean line is all it needs; the model needs averaging.
 # Rows this coherent are all much the same, and thick bands will do for both.
-_THIN_BANDS, _THICK_BANDS, _EVEN = 5, 3, 0.97
+_THIN_BANDS, _THICK_BANDS, _EVEN = 5, 3, 0.995
 # Edges this near their places, in modules, will likely prove a code without a fit.
 _CRISP = 0.3
 # The most reads of single bands that are checked by a fit.
 _BAND_READS = 2
-# A lead of this much shows that there is a code, which a single band may show better.
-_SIGN_OF_A_CODE = 8.0
+# Such a lead, or such a share of slopes explained, tells of a code that one band may show better.
+_SIGN_OF_A_CODE, _WELL_EXPLAINED = 8.0, 0.88
 # A band earns a long search by explaining this much more of its slopes than the whole does.
 _BETTER_BAND = 0.03
 # Clutter seldom has this share of its slopes explained.
@@ -95,9 +95,10 @@ class Inquiry:
     def _weigh(self, verdict: Verdict) -> None:
         self.verdicts.append(verdict)
         best = max(self.verdicts, key=lambda each: each.proof)
-        dissent = max((v.proof for v in self.verdicts if v.content != best.content), default=0)
-        if dissent > 0:
-            reason = f"{best.reason}; another reading has {dissent:.0%} of what it needs"
+        # A proof below 0 is evidence that the bars are an invalid symbol rather than that one.
+        dissent = max(-v.proof if v.content == best.content else v.proof for v in self.verdicts)
+        if dissent > 0 and best.proof > 0:
+            reason = f"{best.reason}, but another fit counts {dissent:.0%} of that against it"
             best = replace(best, proof=best.proof - dissent, reason=reason)
         self.best = best
 
@@ -126,7 +127,8 @@ class Inquiry:
             yield from _fitted(self.whole, self.whole.search.remaining())
 
     def _band_models(self) -> Iterator[Verdict | None]:
-        if not any(v.fit and v.fit.lead > _SIGN_OF_A_CODE for v in self.verdicts):
+        led = any(v.fit and v.fit.lead > _SIGN_OF_A_CODE for v in self.verdicts)
+        if not led and self._explained < _WELL_EXPLAINED:
             return
         for band in Band.split(self.patch, _THICK_BANDS):
             yield from _fitted(band, band.search.likely())

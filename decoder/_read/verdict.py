@@ -4,16 +4,19 @@ from dataclasses import dataclass
 
 from decoder._edge.reader import EdgeRead
 from decoder._layouts import EAN_8, UPC_E, Content, Layout
+from decoder._model.blurs import BLURS
 from decoder._model.fit import Fit
 from decoder._read.band import Band
 
 # The lead that proves a reading, in variances of the noise. Choosing among valid symbols spends
-# the check digit, so this is the only protection. Among rendered frames, wrong readings get ten
-# times rarer with each 13 of lead, and 3 in 100,000 reach 37. A UPC-E has so few bars that other
-# things resemble one more often, and more closely.
-_LEAD, _UPC_E_LEAD = 60.0, 120.0
-# Bars that would rather be an invalid symbol count against the valid one this many times over.
-_STRAIN_WEIGHT = 2.0
+# the check digit, so this is the protection. Wrong readings of rendered codes seldom reach 50.
+_LEAD = 65.0
+# A short code has so few bars that the camera model can bend other things to fit one, the more so
+# under blur. It needs this much, times the blur's width where that is over a module.
+_SHORT_LEAD = 130.0
+# The check digit may confirm a character but not choose it, or a misprinted code would be "mended"
+# into another number. So every character must have this lead by itself. That costs 1 read in 200.
+_CLARITY = 15.0
 # A fit that leaves more than this unexplained, beside what it explains, is of something else.
 _MAX_MISFIT = 0.45
 # A short code can be part of a longer one, whose widest space is 4 modules. So it needs this many
@@ -36,6 +39,7 @@ class Verdict:
     layout: Layout
     band: Band
     ends: tuple[float, float]
+    light_on_dark: bool
     proof: float
     reason: str
     fit: Fit | None = None
@@ -64,24 +68,36 @@ def _objection(fit: Fit) -> str | None:
     return None
 
 
-def _needed(layout: Layout) -> float:
-    return _UPC_E_LEAD if layout is UPC_E else _LEAD
+def _needed(fit: Fit) -> float:
+    if _is_short(fit.seed.layout):
+        return _SHORT_LEAD * max(BLURS[fit.seed.blur].width, 1)
+    return _LEAD
 
 
 def proof_of(fit: Fit) -> float:
     """The share that a fit has of the evidence needed."""
-    lead = fit.lead - _STRAIN_WEIGHT * fit.strain
-    return 0.0 if _objection(fit) else lead / _needed(fit.seed.layout)
+    return 0.0 if _objection(fit) else min(fit.lead / _needed(fit), fit.clarity / _CLARITY)
+
+
+def is_sure(addon: Fit) -> bool:
+    """Whether the fit of an add-on is beyond doubt. Its weak check may mend nothing."""
+    return addon.lead >= _LEAD and addon.clarity >= _CLARITY and addon.misfit <= _MAX_MISFIT
+
+
+def _reason(fit: Fit) -> str:
+    if proof_of(fit) < 1 <= fit.lead / _needed(fit):
+        return f"one character has a lead of {fit.clarity:.0f}, and {_CLARITY:.0f} is needed"
+    return f"its lead is {fit.lead:.0f}, and {_needed(fit):.0f} is needed"
 
 
 def judge_fit(fit: Fit, band: Band) -> Verdict:
     """The verdict on a fit of the model."""
-    layout, proof = fit.seed.layout, proof_of(fit)
-    needed = _needed(layout)
-    reason = _objection(fit) or f"its lead is {proof * needed:.0f}, and {needed:.0f} is needed"
+    layout, proof, reason = fit.seed.layout, proof_of(fit), _objection(fit) or _reason(fit)
     if not _is_whole(layout, band, fit.ends):
         proof, reason = 0.0, "the edge of the picture cuts it off, or its quiet zone"
-    return Verdict(fit.content, layout, band, fit.ends, proof, reason, fit)
+    return Verdict(
+        fit.content, layout, band, fit.ends, fit.seed.signal.inverted, proof, reason, fit
+    )
 
 
 def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
@@ -96,4 +112,4 @@ def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
     read, band = min(crisp, key=lambda pair: pair[0].error)
     proof = min((_MAX_EDGE_ERROR / (read.error + 1e-6)) ** 2, _MAX_EDGE_PROOF)
     reason = f"the edges of {len(crisp)} bands agree, to {read.error:.2f} of a module"
-    return Verdict(read.content, read.layout, band, read.ends, proof, reason)
+    return Verdict(read.content, read.layout, band, read.ends, read.light_on_dark, proof, reason)

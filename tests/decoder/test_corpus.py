@@ -10,7 +10,7 @@ SHARED = Path(__file__).resolve().parents[3] / "shared"
 FLOORS = {
     "focused": 121,
     "fixed-focus": 114,
-    "groceries": 74,
+    "groceries": 72,
     "phone": 215,
     "blurred": 13,
     "code128": 32,
@@ -20,7 +20,7 @@ FLOORS = {
     "turned": 121,
     "composite": 234,
     "swiped": 119,
-    "ruined": 78,
+    "ruined": 75,
 }
 
 

@@ -13,10 +13,10 @@ from tests.decoder.support import EAN_8, picture
 @pytest.mark.parametrize(
     ("image", "outcome", "why"),
     [
-        (picture(), "Accepted: EAN-13 9521234500018", "bands agree"),
-        (picture(blur=0.9), "Accepted: EAN-13 9521234500018", "60 is needed. Next best: "),
+        (picture(), "Accepted EAN-13:  9521234500018", "bands agree"),
+        (picture(blur=0.9), "Accepted EAN-13:  9521234500018", "65 is needed. Next best is "),
         (picture((Symbology.EAN_13, "9521234500011"), blur=0.6), "Refused", ""),
-        (picture(EAN_8, quiet=3), "Refused: EAN-8 95212340", "edge of the picture"),
+        (picture(EAN_8, quiet=3), "Refused EAN-8:  95212340", "edge of the picture"),
     ],
     ids=["sharp", "blurred", "wrong check digit", "cut off"],
 )

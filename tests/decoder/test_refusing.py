@@ -58,3 +58,11 @@ def test_no_random_frame_is_misread():
 def test_the_upper_bound_is_the_poisson_one():
     assert upper_bound(0, 1000) == pytest.approx(0.002996, rel=1e-3)
     assert upper_bound(2, 1000) == pytest.approx(0.006296, rel=1e-3)
+
+
+@pytest.mark.parametrize("blur", [0.45, 0.55, 0.62])
+def test_blur_does_not_swap_an_add_ons_look_alike_digits(blur):
+    for addon in "12", "72", "18", "57", "59", "27", "81", "17282":
+        for ink_spread in -0.3, 0, 0.15:
+            image = picture(addon=addon, module=2, blur=blur, ink_spread=ink_spread, noise=1)
+            assert [code.addon for code in decoder.decode(image)] in ([addon], [None])

@@ -70,9 +70,7 @@ def test_zxing_reads_every_code_128_character_as_we_do(first):
         assert theirs.text == code_128_text(values)[0]
 
 
-@pytest.mark.parametrize(
-    "layout", [EAN_13, EAN_8, UPC_E, code_128_layout(6)], ids=lambda x: x.symbology
-)
+@pytest.mark.parametrize("layout", [EAN_13, EAN_8, UPC_E, code_128_layout(6)])
 def test_the_check_tables_accept_what_can_be_spelt(layout):
     rng, rule, valid = np.random.default_rng(0), layout.check_rule, 0
     for _ in range(3000):
