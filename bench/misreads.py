@@ -1,8 +1,8 @@
 """How often is a read wrong? Decodes random rendered frames, from clean to past reading.
 
-    python -m bench.misreads --frames 200000 --seed 1
+    python -m bench.misreads --frames 200000 --seed 2
 
-The thresholds were chosen on seed 0. The status is 1 if any read is wrong.
+The thresholds were chosen on seeds 0 and 1. The status is 1 if any read is wrong.
 """
 
 import argparse
@@ -74,7 +74,7 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--frames", type=int, default=200_000)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     args = parser.parse_args()
     warm_up()
     with multiprocessing.Pool() as pool:

@@ -9,7 +9,7 @@ from decoder._jit import Grey
 from decoder._layouts import ADDONS, digits_and_sets
 from decoder._model.blurs import LIGHT
 from decoder._model.coarse import Seed, Signal
-from decoder._model.fit import fit
+from decoder._model.fit import Fit, fit
 from decoder._read.band import Band
 from decoder._read.verdict import Verdict, is_sure
 from decoder._sample.patch import sample_span
@@ -20,6 +20,9 @@ _NEAREST, _FURTHEST = 5, 13.5
 _GUARD_START = 3
 # The first two digits of five are followed by a space of one module, so this rules them out.
 _QUIET = 3.5
+# Blur or glare can widen that space. So after two digits there may be no more edges than these, as
+# of a label's border, where three more digits would have 18.
+_STRAY_EDGES = 3
 # Its digits are printed above its bars, so not every band has them.
 _BANDS = 3
 
@@ -35,11 +38,19 @@ def read_addon(pyramid: list[Grey], main: Verdict) -> str | None:
     beyond = sample_span(pyramid, patch.region, first, last, patch.step)
     end += (patch.start - beyond.start) / patch.step
     inverted = main.light_on_dark
-    for band in Band.split(beyond, _BANDS):
+    bands = Band.split(beyond, _BANDS)
+    for band in bands:
         for seed in _seeds(band, end, module, inverted):
-            if (found := fit(seed)) and is_sure(found):
+            if (found := fit(seed)) and is_sure(found) and not _goes_on(found, bands):
                 return digits_and_sets(found.shapes.tolist())[0]
     return None
+
+
+def _goes_on(addon: Fit, bands: list[Band]) -> bool:
+    """Whether any band has bars where the rest of five digits would be."""
+    (start, end), modules = addon.ends, addon.seed.layout.modules
+    low, high = sorted((end, start + (end - start) * ADDONS[0].modules / modules))
+    return any(((band.edges > low) & (band.edges < high)).sum() > _STRAY_EDGES for band in bands)
 
 
 def _something_follows(main: Verdict, module: float) -> bool:

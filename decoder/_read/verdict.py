@@ -13,7 +13,7 @@ from decoder._read.band import Band
 _LEAD = 65.0
 # A short code has so few bars that the camera model can bend other things to fit one, the more so
 # under blur. It needs this much, times the blur's width where that is over a module.
-_SHORT_LEAD = 130.0
+_SHORT_LEAD = 170.0
 # The check digit may confirm a character but not choose it, or a misprinted code would be "mended"
 # into another number. So every character must have this lead by itself. That costs 1 read in 200.
 _CLARITY = 15.0

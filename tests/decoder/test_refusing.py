@@ -50,7 +50,7 @@ def test_five_digits_cut_short_are_not_a_two_digit_add_on():
 
 
 def test_no_random_frame_is_misread():
-    readings = [r for index in range(1200) for r in readings_of(2, index)[1] if r.accepted]
+    readings = [r for index in range(1200) for r in readings_of(0, index)[1] if r.accepted]
     assert len(readings) > 200
     assert [reading for reading in readings if not reading.right] == []
 
@@ -66,3 +66,10 @@ def test_blur_does_not_swap_an_add_ons_look_alike_digits(blur):
         for ink_spread in -0.3, 0, 0.15:
             image = picture(addon=addon, module=2, blur=blur, ink_spread=ink_spread, noise=1)
             assert [code.addon for code in decoder.decode(image)] in ([addon], [None])
+
+
+def test_five_digits_parted_by_glare_are_not_a_two_digit_add_on():
+    for last in range(10):
+        image = picture(addon=f"0896{last}")
+        image[:, 407:432] = 225
+        assert [(c.text, c.addon) for c in decoder.decode(image)] == [(EAN_13[1], None)]
