@@ -2,7 +2,7 @@
 
     python -m bench.misreads --frames 200000 --seed 2
 
-The thresholds were chosen on seeds 0 and 1. The status is 1 if any read is wrong.
+The status is 1 if any read is wrong.
 """
 
 import argparse

@@ -32,15 +32,3 @@ def turn_between(first: Corners, second: Corners) -> float:
     """The angle between the bars of two outlines, from 0 to 90 degrees."""
     (ax, ay), (bx, by) = _bar_direction(first), _bar_direction(second)
     return math.degrees(math.acos(min(abs(ax * bx + ay * by), 1)))
-
-
-def offset_in(corners: Corners, point: Point) -> tuple[float, float]:
-    """How far a point is from an outline's centre, across and along the bars. 1 is on the rim."""
-    a, b, c, d = corners
-    ux, uy = (b[0] - a[0] + c[0] - d[0]) / 4, (b[1] - a[1] + c[1] - d[1]) / 4
-    vx, vy = (d[0] - a[0] + c[0] - b[0]) / 4, (d[1] - a[1] + c[1] - b[1]) / 4
-    middle, area = centre(corners), ux * vy - uy * vx
-    if not area:
-        return math.inf, math.inf
-    x, y = point[0] - middle[0], point[1] - middle[1]
-    return abs((x * vy - y * vx) / area), abs((y * ux - x * uy) / area)

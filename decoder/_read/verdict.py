@@ -19,6 +19,8 @@ _SHORT_LEAD = 170.0
 _CLARITY = 15.0
 # A fit that leaves more than this unexplained, beside what it explains, is of something else.
 _MAX_MISFIT = 0.45
+# Where glare hid three of five add-on digits, the other two fitted no better than 0.13.
+_MAX_ADDON_MISFIT = 0.12
 # A short code can be part of a longer one, whose widest space is 4 modules. So it needs this many
 # modules of quiet zone in the picture, with nothing in them darker than this share of a bar.
 _SHORT_QUIET, _MAX_STAIN = 4.5, 0.3
@@ -81,7 +83,7 @@ def proof_of(fit: Fit) -> float:
 
 def is_sure(addon: Fit) -> bool:
     """Whether the fit of an add-on is beyond doubt. Its weak check may mend nothing."""
-    return addon.lead >= _LEAD and addon.clarity >= _CLARITY and addon.misfit <= _MAX_MISFIT
+    return addon.lead >= _LEAD and addon.clarity >= _CLARITY and addon.misfit <= _MAX_ADDON_MISFIT
 
 
 def _reason(fit: Fit) -> str:
