@@ -10,8 +10,6 @@ from decoder._geometry import length
 from decoder._read.pool import pool
 from decoder._sighting import Guess
 
-# Every new view is another chance of a fluke, so together they must prove more than one frame.
-_PROOF = 1.25
 # A view is new when an end of the code has moved by this share of its length, about two modules,
 # from every view counted. Less than that is the same picture again, and no further evidence.
 _NEW_VIEW = 0.02
@@ -35,9 +33,9 @@ class Evidence:
             return None
         self._views.append(guess)
         content, proof = pool([view.fit for view in self._views])
-        if proof < _PROOF or content != guess.fit.content:
+        if proof < 1 or content != guess.fit.content:
             return None
-        return replace(guess.code, confidence=confidence_of(proof / _PROOF))
+        return replace(guess.code, confidence=confidence_of(proof))
 
 
 def _same_view(first: Guess, second: Guess) -> bool:

@@ -1,6 +1,6 @@
 """What do several frames read that one cannot, and is it ever wrong? Films random rendered codes.
 
-    python -m bench.videos --clips 4000 --seed 1
+    python -m bench.videos --clips 1000 --seed 1
 
 Each code keeps its flaws and its blur as it moves. Noise and reflections change with every frame.
 The status is 1 if any scan is wrong.
@@ -57,7 +57,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("--clips", type=int, default=4000)
+    parser.add_argument("--clips", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     warm_up()

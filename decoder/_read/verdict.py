@@ -19,8 +19,9 @@ _SHORT_LEAD = 170.0
 _CLARITY = 15.0
 # A fit that leaves more than this unexplained, beside what it explains, is of something else.
 _MAX_MISFIT = 0.45
-# Where glare hid three of five add-on digits, the other two fitted no better than 0.13.
-_MAX_ADDON_MISFIT = 0.12
+# Glare can hide three of five add-on digits. The other two then fit worse than this, or their quiet
+# zone is brighter than their paper by more than this share of the contrast.
+_MAX_ADDON_MISFIT, _MAX_GLARE = 0.12, 0.5
 # A short code can be part of a longer one, whose widest space is 4 modules. So it needs this many
 # modules of quiet zone in the picture, with nothing in them darker than this share of a bar.
 _SHORT_QUIET, _MAX_STAIN = 4.5, 0.3
@@ -83,7 +84,13 @@ def proof_of(fit: Fit) -> float:
 
 def is_sure(addon: Fit) -> bool:
     """Whether the fit of an add-on is beyond doubt. Its weak check may mend nothing."""
-    return addon.lead >= _LEAD and addon.clarity >= _CLARITY and addon.misfit <= _MAX_ADDON_MISFIT
+    glare = -addon.seen.min() > _MAX_GLARE
+    return (
+        not glare
+        and addon.lead >= _LEAD
+        and addon.clarity >= _CLARITY
+        and addon.misfit <= _MAX_ADDON_MISFIT
+    )
 
 
 def _reason(fit: Fit) -> str:
