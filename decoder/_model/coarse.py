@@ -52,8 +52,9 @@ class Seed(NamedTuple):
     spelt: bool = False
 
     @classmethod
-    def of_edges(cls, signal: Signal, read: EdgeRead) -> "Seed":
+    def of_edges(cls, profile: Floats, read: EdgeRead) -> "Seed":
         """A seed from what the edge reader found, which can only be lightly blurred."""
+        signal = Signal.of(profile, inverted=read.light_on_dark)
         borders = read.edges[read.layout.border_edges]
         centres, spelt = (borders[:-1] + borders[1:]) / 2, read.content is not None
         return cls(signal, read.layout, read.shapes, centres, blurs.LIGHT, 0.0, 1.0, spelt)

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
-from decoder._edge.reader import EdgeRead
-from decoder._model.coarse import Seed, Signal
+from decoder._model.coarse import Seed
 from decoder._model.fit import Fit, fit
 from decoder._read.band import FEWEST_EDGES, Band
 from decoder._read.verdict import Verdict, judge_edges, judge_fit
@@ -83,10 +82,18 @@ class Inquiry:
 
     def best_fit(self) -> Fit | None:
         """The model behind the best verdict, to show. It is fitted now if edges alone sufficed."""
-        if self.best is None or self.best.fit:
-            return self.best.fit if self.best else None
+        if self.best is None:
+            return None
+        if self.best.fit:
+            return self.best.fit
         band, content = self.best.band, self.best.content
-        return fit(next(_seed(band, read) for read in band.edge_reads if read.content == content))
+        return fit(
+            next(
+                Seed.of_edges(band.profile, read)
+                for read in band.edge_reads
+                if read.content == content
+            )
+        )
 
     @property
     def _explained(self) -> float:
@@ -108,7 +115,8 @@ class Inquiry:
         if any(read.content and read.error < _CRISP for read in upper.edge_reads):
             halves = upper, Band(self.patch, rows // 2, rows)
             yield judge_edges([(read, band) for band in halves for read in band.edge_reads])
-        yield from _fitted(self.whole, (_seed(self.whole, read) for read in self.whole.edge_reads))
+        seeds = (Seed.of_edges(self.whole.profile, read) for read in self.whole.edge_reads)
+        yield from _fitted(self.whole, seeds)
         if self.coherence > _FOR_MODEL:
             yield from _fitted(self.whole, self.whole.search.likely())
 
@@ -119,7 +127,7 @@ class Inquiry:
         reads = [(read, band) for band in bands for read in band.edge_reads]
         reads.sort(key=lambda pair: (pair[0].content is None, pair[0].error))
         for read, band in reads[:_BAND_READS]:
-            yield from _fitted(band, [_seed(band, read)])
+            yield from _fitted(band, [Seed.of_edges(band.profile, read)])
         yield judge_edges(reads)
 
     def _second_look(self) -> Iterator[Verdict | None]:
@@ -134,10 +142,6 @@ class Inquiry:
             yield from _fitted(band, band.search.likely())
             if band.search.promise > self.whole.search.promise + _BETTER_BAND:
                 yield from _fitted(band, band.search.remaining())
-
-
-def _seed(band: Band, read: EdgeRead) -> Seed:
-    return Seed.of_edges(Signal.of(band.profile, inverted=read.light_on_dark), read)
 
 
 def _fitted(band: Band, seeds: Iterable[Seed]) -> Iterator[Verdict | None]:
