@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from decoder._choice import METHODS
+from decoder._choice import method_named as _method_named
 from decoder._result import Barcode, Symbology
 
 __all__ = ["METHODS", "Barcode", "Symbology", "decode"]
-
-METHODS: tuple[str, ...] = ("auto",)
 
 
 def decode(image: NDArray[np.uint8], method: str = "auto") -> list[Barcode]:
@@ -16,16 +16,15 @@ def decode(image: NDArray[np.uint8], method: str = "auto") -> list[Barcode]:
     Args:
         image: A uint8 array with any strides: (height, width) for grey, (height, width, 3) for
             RGB, or (height, width, 4) for RGB with transparency.
-        method: One of `METHODS`.
+        method: One of `METHODS`. All but "auto" are published methods, there to be compared and
+            learnt from: they read fewer kinds of code, less often, and sometimes wrongly.
 
     Raises:
         TypeError: The array is not of uint8.
         ValueError: The array's shape is not a picture's, or the method is unknown.
     """
-    if method not in METHODS:
-        raise ValueError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    reader = _method_named(method)
     # Imported here so that code which needs only the result types does not wait for numba.
     from decoder._grey import as_grey
-    from decoder._survey import survey
 
-    return [sighting.code for sighting in survey(as_grey(image)) if sighting.code]
+    return [sighting.code for sighting in reader.survey(as_grey(image)) if sighting.code]
