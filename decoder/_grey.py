@@ -9,7 +9,7 @@ MAX_PIXELS = 2**30
 
 
 @kernel
-def _luma(pixels: Grey) -> Grey:
+def luma(pixels: Grey) -> Grey:
     """BT.601 luma. A transparent pixel is taken to lie on white paper."""
     height, width, channels = pixels.shape
     grey = np.empty((height, width), np.uint8)
@@ -37,4 +37,4 @@ def as_grey(image: Grey) -> Grey:
         raise ValueError(f"the image has more than {MAX_PIXELS:,} pixels: {image.shape}")
     # A read-only array is another type to numba, and would compile the kernels a second time.
     image = np.require(image, requirements=("C", "W"))
-    return image if image.ndim == 2 else _luma(image)
+    return image if image.ndim == 2 else luma(image)

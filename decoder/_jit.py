@@ -4,6 +4,7 @@ import hashlib
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,6 +12,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from decoder._cache_files import KernelCache
 
 Grey = NDArray[np.uint8]
 Floats = NDArray[np.float32]
@@ -31,14 +34,19 @@ def _fingerprint(module: str) -> str:
     return hashlib.sha256(source + imported.encode()).hexdigest()[:10]
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile on first use, release the GIL, and cache on disk wherever a folder is writable.
+def _compile(function: _Function, **options: bool) -> _Function:
+    compiled = numba.njit(**_OPTIONS, **options)(function)
+    # A kernel has the kernels and constants that it imports compiled in, so they are in the digest.
+    with suppress(RuntimeError):
+        compiled._cache = KernelCache(function, _fingerprint(function.__module__))
+    return cast(_Function, compiled)
 
-    A kernel has the kernels and constants that it imports compiled in, but numba's cache watches
-    only its own file. The cache is found by name, so the name is made to change with them all.
-    """
-    function.__qualname__ += "_" + _fingerprint(function.__module__)
-    try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, release the GIL, and cache on disk wherever a folder is writable."""
+    return _compile(function)
+
+
+def leaf(function: _Function) -> _Function:
+    """A kernel that makes and returns no array, and so need not count references to its slices."""
+    return _compile(function, _nrt=False)

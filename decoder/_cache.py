@@ -1,0 +1,44 @@
+"""Tells whether the default method would start from its cache, without compiling anything."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from numba.core import config, event
+
+from decoder._grey import luma
+from decoder._warm_up import warm_up
+
+
+class CacheState(NamedTuple):
+    """`folder` is None if there is no place for a cache. It is `warm` if no kernel is missing."""
+
+    folder: Path | None
+    writable: bool
+    warm: bool
+
+
+class _MissingKernelError(Exception):
+    pass
+
+
+class _RefuseToCompile(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        raise _MissingKernelError
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+def cache_state() -> CacheState:
+    """Takes as long as a warm start, since it loads every kernel."""
+    try:
+        with event.install_listener("numba:compile", _RefuseToCompile()):
+            warm_up()
+        warm = True
+    except _MissingKernelError:
+        warm = False
+    used = luma.stats.cache_path  # type: ignore[attr-defined]
+    # numba passes over a folder that it was given but cannot write to.
+    if given := config.CACHE_DIR:
+        return CacheState(Path(given), bool(used) and Path(used).is_relative_to(given), warm)
+    return CacheState(Path(used) if used else None, bool(used), warm)
