@@ -4,20 +4,29 @@ import gc
 import logging
 import sys
 from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING
 
+from appliance.album import Album
+from appliance.clock_watch import ClockWatch
+from appliance.disk import MEGABYTE
 from appliance.errors import HistoryError, StationError
+from appliance.faults import Faults
 from appliance.feed import Feed, LiveFeed, RecordedFeed
-from appliance.history import History, Recorder
+from appliance.history import History
 from appliance.line_writer import BACKLOG, LineWriter
 from appliance.logs import logging_to_stderr
 from appliance.monitor import Monitor
 from appliance.notify import Notifier
-from appliance.scan_loop import ScanLoop
+from appliance.scan_loop import Listener, ScanLoop
 from appliance.settings import Settings
 from appliance.stop import Stop
+from appliance.store import Store
 from appliance.version import version
 from hw.signals import SignalError, open_signals
 from hw.source import Source, SourceError
+
+if TYPE_CHECKING:
+    from appliance.frame_reader import FrameReader
 
 log = logging.getLogger(__name__)
 
@@ -40,38 +49,49 @@ def _run(settings: Settings, source: Source, stop: Stop, parts: ExitStack) -> No
     output = _open_output(source, parts)
     feed: Feed = LiveFeed(source) if source.live else RecordedFeed(source)
     parts.callback(feed.close)
-    recorder = parts.enter_context(closing(Recorder(station.folder, station.name)))
+    # Before the port and the pins: a second station must not touch those of the first.
+    store, listeners = _open_storage(settings, parts)
+    if output:
+        listeners.append(lambda scan, frame: output.write(scan.as_json()))
     monitor = Monitor(station.name, source.name)
     log.info("scanstation %s, storing scans in %s", version(), station.folder)
     if settings.web.enabled:
-        _serve_page(settings, monitor, parts)
+        _serve_page(settings, monitor, History(station.folder, store.suspect), parts)
     # Opened last and so closed first: a camera that hangs in closing cannot leave a pin on.
     signals = parts.enter_context(closing(open_signals(settings.signals)))
     parts.callback(notifier.stopping)
+    faults = Faults(signals, monitor, notifier)
+    faults.update("storage", store.fault)
+    if not (source.live or store.is_open):  # A recording will not wait for the disk to be mended.
+        raise HistoryError(store.fault)
 
-    notifier.status("preparing the decoder")
+    faults.set_activity("preparing the decoder")
     stop.cut_short(_prepare_decoder)
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
-    from appliance.frame_reader import FrameReader
-
     loop = ScanLoop(
         feed=feed,
-        # With no budget, a recording gives the same scans on any machine.
-        reader=FrameReader(station.frame_budget_ms / 1000 if source.live else None),
-        recorder=recorder,
+        reader=_make_reader(settings, source),
+        store=store,
         signals=signals,
+        faults=faults,
         monitor=monitor,
         notifier=notifier,
-        publish=output.write if output else lambda line: None,
+        listeners=listeners,
     )
     feed.start()
-    notifier.status("scanning")
+    faults.set_activity("scanning")
     notifier.ready()
     log.info("ready: scanning %s", source.name)
+    _scan(loop, feed, output, stop)
+
+
+def _scan(loop: ScanLoop, feed: Feed, output: LineWriter | None, stop: Stop) -> None:
+    clock = ClockWatch()
     while not (stop.requested or feed.ended):
         loop.turn()
+        clock.look()
     ending = "finished" if feed.ended else "stopped"
     log.info("%s: frames decoded %d, scans stored %d", ending, loop.frames, loop.stored)
     if feed.ended and output:
@@ -79,6 +99,18 @@ def _run(settings: Settings, source: Source, stop: Stop, parts: ExitStack) -> No
     if feed.ended and loop.not_stored:
         total = loop.stored + loop.not_stored
         raise HistoryError(f"{loop.not_stored} of {total} scans could not be stored")
+
+
+def _open_storage(settings: Settings, parts: ExitStack) -> tuple[Store, list[Listener]]:
+    station, history = settings.station, settings.history
+    # Also with pictures off: those of earlier runs still go with their scans.
+    album = Album(station.folder, history.pictures_mb * MEGABYTE)
+    parts.callback(album.close)
+    store = Store(
+        station.folder, station.name, keep_days=history.keep_days, on_pruned=album.delete_through
+    )
+    parts.callback(store.close)
+    return store, [album.add] if history.pictures else []
 
 
 def _open_output(source: Source, parts: ExitStack) -> LineWriter | None:
@@ -93,17 +125,15 @@ def _open_output(source: Source, parts: ExitStack) -> LineWriter | None:
     return output
 
 
-def _serve_page(settings: Settings, monitor: Monitor, parts: ExitStack) -> None:
+def _serve_page(settings: Settings, monitor: Monitor, history: History, parts: ExitStack) -> None:
     from web.server import PageServer, ServerError  # A headless station never loads Flask.
 
     try:
-        server = PageServer(settings.web, monitor, History(settings.station.folder))
+        server = PageServer(settings.web, monitor, history)
     except ServerError as error:
         raise StationError(str(error)) from error
     parts.callback(server.close)
     log.info("the page is at %s", server.url)
-    if server.exposed:
-        log.warning("the page has no password: anyone on the network sees the camera and the scans")
 
 
 def _prepare_decoder() -> None:
@@ -114,3 +144,10 @@ def _prepare_decoder() -> None:
     # Otherwise each full collection walks all of numba's objects, in the middle of some frame.
     gc.collect()
     gc.freeze()
+
+
+def _make_reader(settings: Settings, source: Source) -> "FrameReader":
+    from appliance.frame_reader import FrameReader
+
+    # With no budget, a recording gives the same scans on any machine.
+    return FrameReader(settings.station.frame_budget_ms / 1000 if source.live else None)

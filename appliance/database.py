@@ -2,11 +2,12 @@
 
 import os
 import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-from appliance.errors import HistoryError
+from appliance.errors import DamageError, HistoryError, LockedError
 
 FILE_NAME = "history.sqlite3"
 # "SCAN" in ASCII. SQLite keeps it in the header, where it tells our files from others'.
@@ -32,6 +33,16 @@ VERSION = len(_MIGRATIONS)
 # Seconds to wait for another program's lock. Any longer, and whoever holds the item has
 # moved on before hearing that it was not stored.
 LOCK_PATIENCE = 1.0
+# Held while the files are moved, and while a reader opens them: it must not pair the old
+# database with the new one's log.
+MOVING = threading.Lock()
+_ERRORS = {
+    sqlite3.SQLITE_CORRUPT: DamageError,
+    sqlite3.SQLITE_NOTADB: DamageError,
+    sqlite3.SQLITE_BUSY: LockedError,
+}
+# The low byte of an extended result code is its kind.
+_KIND = 0xFF
 
 
 @contextmanager
@@ -40,17 +51,26 @@ def reported(action: str, path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
-        raise HistoryError(f"cannot {action} {path}: {error}") from error
+        kind = _ERRORS.get(getattr(error, "sqlite_errorcode", 0) & _KIND, HistoryError)
+        raise kind(f"cannot {action} {path}: {error}") from error
+    except UnicodeDecodeError as error:  # SQLite's complaint quotes a garbled schema.
+        raise DamageError(f"cannot {action} {path}: its schema is garbled") from error
     except OSError as error:
         raise HistoryError(f"cannot {action} {path}: {error.strerror}") from error
+
+
+def make_folder(folder: Path) -> None:
+    with reported("create", folder):
+        if folder.exists() and not folder.is_dir():
+            raise HistoryError(f"cannot keep the history in {folder}: it is not a folder")
+        folder.mkdir(parents=True, exist_ok=True)
 
 
 def open_to_write(path: Path, lock_patience: float = LOCK_PATIENCE) -> sqlite3.Connection:
     """Create or upgrade the file. Each statement on the result is synced as it commits."""
     with reported("open", path), ExitStack() as on_failure:
-        if path.parent.exists() and not path.parent.is_dir():
-            raise HistoryError(f"cannot keep the history in {path.parent}: it is not a folder")
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
+        _refuse_a_stray_log(path)
         if path.exists():
             with closing(open_to_read(path)) as reader:
                 version_of(reader, path)
@@ -65,16 +85,54 @@ def open_to_write(path: Path, lock_patience: float = LOCK_PATIENCE) -> sqlite3.C
 
 def open_to_read(path: Path) -> sqlite3.Connection:
     """A connection that changes nothing in the file and leaves nothing beside it."""
-    if path.with_name(f"{path.name}-wal").exists():
+    with MOVING, ExitStack() as on_failure:
+        _refuse_a_stray_log(path)
+        connection = _connect_to_read(path)
+        on_failure.callback(connection.close)
+        connection.execute("PRAGMA query_only = ON")
+        connection.execute("PRAGMA schema_version")  # Only a read opens the log.
+        on_failure.pop_all()
+    return connection
+
+
+def _refuse_a_stray_log(path: Path) -> None:
+    """SQLite would delete a log whose database is gone or empty, and the scans in it."""
+    if _size(_log_of(path)) and not _size(path):
+        raise DamageError(f"{path} is missing or empty, but its log is not")
+
+
+def _log_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}-wal")
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
+
+
+def _connect_to_read(path: Path) -> sqlite3.Connection:
+    if _log_of(path).exists():
         mode = "mode=ro"  # A writable connection would checkpoint the log as it closed.
     elif os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
         mode = "mode=rw"  # A read-only one would leave an empty log and its index behind.
     else:
         mode = "immutable=1"  # No log means no writer, and we could not create the index.
     address = f"{path.absolute().as_uri()}?{mode}"
-    connection = sqlite3.connect(address, uri=True, timeout=LOCK_PATIENCE, isolation_level=None)
-    connection.execute("PRAGMA query_only = ON")
-    return connection
+    return sqlite3.connect(address, uri=True, timeout=LOCK_PATIENCE, isolation_level=None)
+
+
+def damage_in(connection: sqlite3.Connection) -> str | None:
+    """Read every page, and give the first thing that is wrong."""
+    (verdict,) = connection.execute("PRAGMA quick_check(1)").fetchone()
+    return None if verdict == "ok" else str(verdict).rpartition("\n")[2]
+
+
+def last_given_id(connection: sqlite3.Connection) -> int:
+    """The highest id that this file has given out, whether or not its scan is still there."""
+    query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'scans'"
+    return int(connection.execute(query).fetchone()[0])
 
 
 def version_of(connection: sqlite3.Connection, path: Path) -> int:

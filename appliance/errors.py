@@ -18,6 +18,18 @@ class HistoryError(StationError, ArchiveError):
     """The history cannot be opened, read or written."""
 
 
+class DamageError(HistoryError):
+    """The history's file is corrupt, or has been taken from under the station."""
+
+
+class LockedError(HistoryError):
+    """Another program holds the history's lock."""
+
+
+class InUseError(HistoryError):
+    """Another station is running on the same data folder."""
+
+
 def tell(message: str) -> None:
     """One line on stderr."""
     if sys.stderr is not None:

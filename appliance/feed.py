@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
+from appliance.freeze import FreezeWatch
 from hw.source import Frame, Source, SourceError
 
 log = logging.getLogger(__name__)
@@ -99,6 +100,7 @@ class LiveFeed:
         self._filled = threading.Condition()
         self._slot: Numbered | None = None
         self._count = 0
+        self._freeze = FreezeWatch(source.name)
         self._failure: str | None = None
         self._in_driver_since: float | None = None
         self._thread = threading.Thread(target=self._run, name="capture", daemon=True)
@@ -163,11 +165,14 @@ class LiveFeed:
     def _capture(self) -> None:
         self._in_driver_since = self._clock()
         self._source.open()
+        self._freeze.restart()
         while not self._closing.is_set():
             self._in_driver_since = self._clock()
             frame = self._source.read()
             if frame is None:
                 raise SourceError(f"{self._source.name} has stopped giving pictures")
+            if not self._freeze.is_live(frame.luma, self._clock()):
+                continue
             with self._filled:
                 self._failure = self._in_driver_since = None
                 self._slot = Numbered(self._count, frame)

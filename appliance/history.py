@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import fields
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from appliance import database, export
+from appliance import database, disk, export
+from appliance.errors import DamageError
 from appliance.scan import Scan, now, timestamp
 
 if TYPE_CHECKING:
@@ -36,10 +38,13 @@ class Recorder:
         clock: Callable[[], datetime] = now,
         lock_patience: float = database.LOCK_PATIENCE,
     ) -> None:
-        self._path = folder / database.FILE_NAME
+        self.path = folder / database.FILE_NAME
+        self.commits_since_checkpoint = 0
+        self._lock_patience = lock_patience
         self._station = station
         self._clock = clock
-        self._connection = database.open_to_write(self._path, lock_patience)
+        self._connection = database.open_to_write(self.path, lock_patience)
+        self._identity = disk.identity(self.path)
 
     def add(self, code: Barcode, frame: int) -> Scan:
         """Return once the scan is on the disk, or raise HistoryError."""
@@ -53,22 +58,85 @@ class Recorder:
             code.addon,
             round(float(code.confidence), _CONFIDENCE_DECIMALS),
         )
-        with database.reported("write to", self._path):
+        with database.reported("write to", self.path):
             cursor = self._connection.execute(
                 f"INSERT INTO scans ({_COLUMNS}) VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", row
             )
+        self.commits_since_checkpoint += 1
         assert cursor.lastrowid is not None
         return Scan(cursor.lastrowid, *row)
 
+    def first_id(self) -> int:
+        """The oldest scan's id, or 0."""
+        with database.reported("read", self.path):
+            return self._connection.execute("SELECT min(id) FROM scans").fetchone()[0] or 0
+
+    def last_given_id(self) -> int:
+        with database.reported("read", self.path):
+            return database.last_given_id(self._connection)
+
+    def skip_ids_through(self, last: int) -> None:
+        with database.reported("write to", self.path), self._connection as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            connection.execute("DELETE FROM sqlite_sequence WHERE name = 'scans'")
+            connection.execute("INSERT INTO sqlite_sequence VALUES ('scans', ?)", (last,))
+
+    def delete_oldest(self, count: int, *, through: int) -> int:
+        """Delete up to `count` scans, none with an id above `through`. Gives how many."""
+        oldest = "SELECT id FROM scans WHERE id <= ? ORDER BY id LIMIT ?"
+        with self._without_waiting() as connection:
+            cursor = connection.execute(
+                f"DELETE FROM scans WHERE id IN ({oldest})", (through, count)
+            )
+        self.commits_since_checkpoint += 1
+        return cursor.rowcount
+
+    def checkpoint(self) -> None:
+        """Fold as much of the log into the file as no reader needs."""
+        with self._without_waiting() as connection:
+            connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+        self.commits_since_checkpoint = 0
+
+    def check_writable(self) -> None:
+        """Make a real commit that changes nothing."""
+        with self._without_waiting() as connection:
+            connection.execute(f"PRAGMA application_id = {database.APPLICATION_ID}")
+
+    def check_in_place(self) -> None:
+        """Writes to a file that has been deleted succeed, and are lost."""
+        if disk.identity(self.path) != self._identity:
+            raise DamageError(f"{self.path} was removed or replaced while the station ran")
+
+    def check_readable(self) -> None:
+        """Through a new connection: this one has the pages that it needs in memory."""
+        self.check_in_place()
+        with (
+            database.reported("read", self.path),
+            closing(database.open_to_read(self.path)) as reader,
+        ):
+            database.version_of(reader, self.path)
+            reader.execute("SELECT max(id) FROM scans").fetchone()
+
     def close(self) -> None:
         self._connection.close()
+
+    @contextmanager
+    def _without_waiting(self) -> Iterator[sqlite3.Connection]:
+        """Only a scan is worth holding up the loop for another program's lock."""
+        with database.reported("write to", self.path):
+            self._connection.execute("PRAGMA busy_timeout = 0")
+            try:
+                yield self._connection
+            finally:
+                self._connection.execute(f"PRAGMA busy_timeout = {self._lock_patience * 1000:.0f}")
 
 
 class History:
     """Reads scans. Each query has a connection of its own, so it never holds up the writer."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, on_damage: Callable[[], None] = lambda: None) -> None:
         self._path = folder / database.FILE_NAME
+        self._on_damage = on_damage
 
     def exists(self) -> bool:
         """False if no station has run here. Raises HistoryError for a file that is not ours."""
@@ -106,11 +174,16 @@ class History:
             f"SELECT {_COLUMNS} FROM scans WHERE id > ? AND id < ? AND ({matches})"
             f" ORDER BY id {order} LIMIT ?"
         )
-        with (
-            database.reported("read", self._path),
-            closing(database.open_to_read(self._path)) as connection,
-        ):
-            return [Scan(*row) for row in connection.execute(query, (after, before, *terms, limit))]
+        try:
+            with (
+                database.reported("read", self._path),
+                closing(database.open_to_read(self._path)) as connection,
+            ):
+                rows = connection.execute(query, (after, before, *terms, limit)).fetchall()
+        except DamageError:
+            self._on_damage()
+            raise
+        return [Scan(*row) for row in rows]
 
 
 def _matching(search: str) -> tuple[str, tuple[str, ...]]:

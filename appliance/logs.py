@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from appliance.line_writer import LineWriter
 from appliance.printable import printable
@@ -18,6 +19,11 @@ _OUR_PACKAGES = ("appliance", "hw", "web")
 class _Formatter(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:  # noqa: N802
         return printable(super().formatMessage(record))
+
+    def formatException(self, ei: Any) -> str:  # noqa: N802
+        """Indented, so that no text in an exception can pass for a message of its own."""
+        lines = super().formatException(ei).split("\n")
+        return "\n".join(f"  {printable(line)}" for line in lines)
 
 
 class _Handler(logging.Handler):

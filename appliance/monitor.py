@@ -40,6 +40,10 @@ class Monitor:
         """The loop has come round again, with these faults standing."""
         with self._lock:
             self._last_turn = self._clock()
+            self.post_faults(faults)
+
+    def post_faults(self, faults: Mapping[str, str]) -> None:
+        with self._lock:
             self._faults = dict(faults)
             if "camera" in faults and self._view is not None:
                 self._view = None  # An old picture would pass for a live one.

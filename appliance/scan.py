@@ -32,5 +32,10 @@ def timestamp(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
+def file_stamp(moment: datetime) -> str:
+    """The same for a file's name: a USB stick takes no colon."""
+    return f"{moment.astimezone(UTC):%Y%m%dT%H%M%SZ}"
+
+
 def now() -> datetime:
     return datetime.now(UTC)

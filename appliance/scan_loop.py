@@ -1,86 +1,96 @@
-"""The scan loop: take a frame, decode it, and for each new item store, beep and print."""
+"""The scan loop: take a frame, decode it, and for each new item store, beep and pass it on."""
 
 from __future__ import annotations
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from appliance.errors import HistoryError, StationError
-from appliance.faults import Faults
+from appliance.scan import Scan
+from hw.source import Frame
 from web.station import View
 
 if TYPE_CHECKING:
+    from appliance.faults import Faults
     from appliance.feed import Feed, Numbered
     from appliance.frame_reader import FrameReader
-    from appliance.history import Recorder
     from appliance.monitor import Monitor
     from appliance.notify import Notifier
+    from appliance.store import Store
     from decoder import Barcode
     from hw.signals import Signals
 
 log = logging.getLogger(__name__)
+
+# Hears of each scan after its beep, on the loop's thread. It must neither wait nor raise.
+Listener = Callable[[Scan, Frame], None]
 
 # Seconds to wait for a frame before looking round for a stop, a fault or a hungry watchdog.
 _FRAME_PATIENCE = 0.1
 
 
 class ScanLoop:
-    """Waits only for a frame and for the disk. `publish` is given each scan's JSON line."""
+    """Waits only for a frame and for the disk."""
 
     def __init__(
         self,
         *,
         feed: Feed,
         reader: FrameReader,
-        recorder: Recorder,
+        store: Store,
         signals: Signals,
+        faults: Faults,
         monitor: Monitor,
         notifier: Notifier,
-        publish: Callable[[str], None],
+        listeners: Sequence[Listener],
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         self._feed = feed
         self._reader = reader
-        self._recorder = recorder
+        self._store = store
         self._signals = signals
+        self._faults = faults
         self._monitor = monitor
         self._notifier = notifier
-        self._publish = publish
+        self._listeners = listeners
         self._clock = clock
-        self._faults = Faults(signals, notifier)
+        self._said_ready = False
         self.frames = self.stored = self.not_stored = 0
 
     def turn(self) -> None:
         """Deal with one frame, or with the lack of one."""
         self._notifier.alive()
         numbered = self._feed.take(_FRAME_PATIENCE)
-        if cause := self._feed.fault:
-            self._faults.report("camera", cause)
-        elif numbered is not None:
-            self._faults.clear("camera")
-        if numbered is not None:
-            self._decode(numbered)
+        if (cause := self._feed.fault) or numbered is not None:
+            self._faults.update("camera", cause)
+        view = None if numbered is None else self._decode(numbered)
+        # Here, in the gap before the camera's next frame.
+        self._store.tend(idle=not (view and view.sightings))
+        self._faults.update("storage", self._store.fault)
         self._monitor.post_turn(self._faults.standing)
         if self._feed.stuck:
             raise StationError("the camera's driver hangs, which only a restart can cure")
 
-    def _decode(self, numbered: Numbered) -> None:
-        if self.frames == 0:
-            self._signals.ready()  # Only now: with no picture the station is not ready to scan.
+    def _decode(self, numbered: Numbered) -> View:
+        if not (self._said_ready or self._faults.standing):
+            self._said_ready = True
+            self._signals.ready()  # Only with a picture and a history is it ready to scan.
         self.frames += 1
         frame, began = numbered.frame, self._clock()
         reading = self._reader.read(frame.luma, frame.time)
         seconds = self._clock() - began
         for code in reading.scans:
-            self._accept(code, numbered.number)
-        self._monitor.post_view(View(frame.luma, reading.sightings), seconds)
+            self._accept(code, numbered)
+        view = View(frame.luma, reading.sightings)
+        self._monitor.post_view(view, seconds)
+        return view
 
-    def _accept(self, code: Barcode, frame: int) -> None:
-        """The beep and the line both promise that the scan is on the disk."""
+    def _accept(self, code: Barcode, numbered: Numbered) -> None:
+        """The beep promises that the scan is on the disk."""
         try:
-            scan = self._recorder.add(code, frame)
+            scan = self._store.add(code, numbered.number)
         except HistoryError as error:
             self.not_stored += 1
             self._faults.report("storage", str(error), insist=True)
@@ -89,6 +99,6 @@ class ScanLoop:
             return
         self.stored += 1
         self._signals.good_read()
-        self._publish(scan.as_json())
         self._monitor.post_scan(scan.id)
-        self._faults.clear("storage")
+        for listener in self._listeners:
+            listener(scan, numbered.frame)

@@ -8,6 +8,7 @@ from pathlib import Path
 import tomli_w
 
 from appliance.printable import printable
+from hw._limits import require_between
 from hw.grabber import GrabberOptions
 from hw.picamera import CameraOptions
 from hw.signals import SignalOptions
@@ -17,6 +18,10 @@ from web.options import WebOptions
 _LONGEST_NAME = 255
 # Well under the watchdog's period, which a single frame must never outlast.
 _LONGEST_BUDGET_MS = 2000
+# Ten years. Longer is for ever, which is 0.
+_MOST_DAYS = 3660
+# The station keeps a list of the pictures in memory.
+_MOST_PICTURES_MB = 10_000
 
 
 def _usual_data_dir() -> str:
@@ -63,6 +68,25 @@ class StationOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
+class HistoryOptions:
+    """What is kept of each scan, and for how long.
+
+    Attributes:
+        keep_days: Scans are deleted after this many further days with scans. 0 keeps them all.
+        pictures: Store the frame in which each scan was read.
+        pictures_mb: Megabytes of pictures beyond which the oldest are deleted.
+    """
+
+    keep_days: int = 0
+    pictures: bool = False
+    pictures_mb: int = 500
+
+    def __post_init__(self) -> None:
+        require_between("keep_days", self.keep_days, 0, _MOST_DAYS)
+        require_between("pictures_mb", self.pictures_mb, 1, _MOST_PICTURES_MB)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Settings:
     """The sections, keys and defaults are public: see docs/settings.md."""
 
@@ -70,6 +94,7 @@ class Settings:
     camera: CameraOptions = field(default_factory=CameraOptions)
     grabber: GrabberOptions = field(default_factory=GrabberOptions)
     signals: SignalOptions = field(default_factory=SignalOptions)
+    history: HistoryOptions = field(default_factory=HistoryOptions)
     web: WebOptions = field(default_factory=WebOptions)
 
     def as_toml(self) -> str:

@@ -23,6 +23,7 @@ _KINDS = {
 # Characters of a wrong value that are quoted.
 _QUOTED = 40
 _UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
+_PATHS = ("station", "source"), ("station", "data_dir"), ("web", "password_file")
 _DEVICE = re.compile(r"picamera$|v4l2(:|$)")
 
 
@@ -33,7 +34,7 @@ def load_settings(path: Path | None, overrides: Tables | None = None) -> Setting
         tables = read_toml(path)
         if problems := list(_problems(tables, asdict(settings))):
             raise SettingsError(f"{path}: {'; '.join(problems)}")
-        _anchor_paths(tables.get("station", {}), path.absolute().parent)
+        _anchor_paths(tables, path.absolute().parent)
         settings = _changed(settings, tables, f"{path}: ")
     return _changed(settings, overrides or {}, "")
 
@@ -77,13 +78,13 @@ def _wrong_kind(value: object, default: object) -> str | None:
     return None
 
 
-def _anchor_paths(station: dict[str, Any], folder: Path) -> None:
+def _anchor_paths(tables: Mapping[str, dict[str, Any]], folder: Path) -> None:
     """Relative to the file: a service's working directory is emptied when it stops."""
-    for key in "source", "data_dir":
-        path = station.get(key, "")
+    for section, key in _PATHS:
+        path = tables.get(section, {}).get(key, "")
         is_device = key == "source" and _DEVICE.match(path)
         if path.strip() and not path.startswith("~") and not is_device:
-            station[key] = str(folder / path)
+            tables[section][key] = str(folder / path)
 
 
 def _changed(settings: Settings, tables: Tables, origin: str) -> Settings:

@@ -1,14 +1,16 @@
-import json
+from contextlib import closing
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from appliance.errors import StationError
+from appliance.faults import Faults
 from appliance.feed import Numbered
 from appliance.history import History
 from appliance.monitor import STALLED_AFTER, WINDOW, Monitor
 from appliance.scan_loop import ScanLoop
+from appliance.store import Store
 from hw.source import Frame
 from tests.appliance.support import Clock, barcode, connect
 
@@ -18,7 +20,7 @@ class Rig:
 
     fault, stuck, pings, systemd_status = None, False, 0, None
 
-    def __init__(self, recorder, folder):
+    def __init__(self, store, folder):
         self.events, self.clock, self.history = [], Clock(), History(folder)
         self.monitor = Monitor("till", "camera", self.clock)
         signals = SimpleNamespace(
@@ -30,11 +32,12 @@ class Rig:
         self.loop = ScanLoop(
             feed=self,
             reader=self,
-            recorder=recorder,
+            store=store,
+            faults=Faults(signals, self.monitor, self),
             signals=signals,
             monitor=self.monitor,
             notifier=self,
-            publish=lambda line: self.events.append(f"print {json.loads(line)['text']}"),
+            listeners=[lambda scan, frame: self.events.append(f"print {scan.text}")],
             clock=self.clock,
         )
 
@@ -62,8 +65,9 @@ class Rig:
 
 
 @pytest.fixture
-def rig(recorder, tmp_path):
-    return Rig(recorder, tmp_path)
+def rig(tmp_path):
+    with closing(Store(tmp_path, "till", clock=Clock(), lock_patience=0)) as store:
+        yield Rig(store, tmp_path)
 
 
 def test_a_scan_is_stored_then_sounded_then_printed(rig):

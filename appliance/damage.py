@@ -1,0 +1,56 @@
+"""Moves a damaged history out of the way, whole, so that a new one can begin."""
+
+import itertools
+from contextlib import closing, suppress
+from datetime import datetime
+from pathlib import Path
+
+from appliance import database
+from appliance.disk import sync
+from appliance.errors import HistoryError
+from appliance.scan import file_stamp
+
+FOLDER_PREFIX = "damaged-"
+# No stored scan is shorter, in bytes: its time alone takes 24.
+_SHORTEST_ROW = 32
+
+
+def set_aside(path: Path, moment: datetime) -> Path:
+    """Give the new folder that holds the files.
+
+    Call it before closing a connection: SQLite leaves a file alone once it has moved, and would
+    otherwise fold the log into the damage.
+    """
+    shelter = _new_folder(path.parent, FOLDER_PREFIX + file_stamp(moment))
+    with database.MOVING:
+        for part in _parts(path):
+            part.rename(shelter / part.name)
+    sync(shelter)
+    sync(path.parent)
+    return shelter
+
+
+def highest_possible_id(path: Path) -> int:
+    """For a history with no ledger: what it still says, or else as many rows as would fit."""
+    highest = sum(part.stat().st_size for part in _parts(path)) // _SHORTEST_ROW
+    with (
+        suppress(HistoryError),
+        database.reported("read", path),
+        closing(database.open_to_read(path)) as connection,
+    ):
+        highest = max(highest, database.last_given_id(connection))
+    return highest
+
+
+def _parts(path: Path) -> list[Path]:
+    """The log first: left behind by a power cut, it would be deleted as a stray."""
+    names = (path.name + suffix for suffix in ("-wal", "-journal", "-shm", ""))
+    return [part for part in map(path.with_name, names) if part.exists()]
+
+
+def _new_folder(parent: Path, name: str) -> Path:
+    """A clock that has jumped back may give the same name again."""
+    names = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
+    folder = next(folder for folder in map(parent.joinpath, names) if not folder.exists())
+    folder.mkdir()
+    return folder

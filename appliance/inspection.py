@@ -1,0 +1,54 @@
+"""Reads the whole history on a thread, for damage and for expired scans."""
+
+import logging
+import threading
+from contextlib import closing
+from datetime import datetime
+from pathlib import Path
+
+from appliance import database
+from appliance.errors import DamageError, HistoryError
+from appliance.retention import expired_through
+
+log = logging.getLogger(__name__)
+
+# Steps of SQLite's machine between looks at whether to give up: some tens of milliseconds.
+_STEPS = 1_000_000
+# Seconds for which a stop waits for the thread to let go of the file.
+_PATIENCE = 2.0
+
+
+class Inspection:
+    """One pass, which begins at once and changes nothing. Its findings hold when it is `done`."""
+
+    def __init__(self, path: Path, keep_days: int, moment: datetime) -> None:
+        self.damage: str | None = None
+        self.expired_through = 0
+        self._cancelled = False
+        self._thread = threading.Thread(
+            target=self._run, args=(path, keep_days, moment), name="inspection", daemon=True
+        )
+        self._thread.start()
+
+    @property
+    def done(self) -> bool:
+        return not self._thread.is_alive()
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def wait(self, patience: float = _PATIENCE) -> None:
+        self._thread.join(patience)
+
+    def _run(self, path: Path, keep_days: int, moment: datetime) -> None:
+        try:
+            with database.reported("check", path), closing(database.open_to_read(path)) as reader:
+                reader.set_progress_handler(lambda: self._cancelled, _STEPS)
+                if damage := database.damage_in(reader):
+                    raise DamageError(f"{path} is damaged: {damage}")
+                self.expired_through = expired_through(reader, keep_days, moment)
+        except DamageError as error:
+            self.damage = str(error)
+        except HistoryError as error:
+            if not self._cancelled:
+                log.warning("%s", error)

@@ -1,0 +1,98 @@
+"""The care of an open history: inspections, pruning and checkpoints, in steps between frames."""
+
+import logging
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+
+from appliance.errors import DamageError, LockedError
+from appliance.history import Recorder
+from appliance.inspection import Inspection
+
+log = logging.getLogger(__name__)
+
+# Seconds between inspections, besides the one at each start.
+INSPECT_EVERY = 6 * 3600.0
+# Seconds between inspections at the least, however often a reader complains.
+_INSPECT_AT_MOST_EVERY = 10.0
+# Scans deleted in one commit. They fill a few pages, so it costs about what storing a scan does.
+PRUNE_BATCH = 250
+# Seconds between such commits, which leaves a slow card free for scans nearly all the time.
+STEP_EVERY = 0.25
+# Seconds for which bars in view may put a step off. They may be a pattern on the counter.
+PUT_OFF_AT_MOST = 10.0
+# Commits between checkpoints. SQLite's own comes at 1,000 pages, inside the commit of some scan.
+_CHECKPOINT_AFTER = 50
+
+
+class Upkeep:
+    """Writes through the scan loop's own connection, so a scan never waits for a lock of ours.
+
+    `on_pruned` hears the id up to which scans have been deleted.
+    """
+
+    def __init__(
+        self,
+        recorder: Recorder,
+        keep_days: int,
+        on_pruned: Callable[[int], None],
+        calendar: Callable[[], datetime],
+    ) -> None:
+        self._recorder = recorder
+        self._keep_days = keep_days
+        self._on_pruned = on_pruned
+        self._calendar = calendar
+        self._inspection: Inspection | None = None
+        self._inspected = self._stepped = -math.inf
+        self._suspected = False
+        self._expired_through = self._pruned = 0
+
+    def suspect(self) -> None:
+        """Bring the next inspection forward. Any thread may call this."""
+        self._suspected = True
+
+    def step(self, time: float, *, idle: bool) -> None:
+        """Do at most one short write. Raises HistoryError."""
+        self._follow_inspection(time)
+        if time - self._stepped < (STEP_EVERY if idle else PUT_OFF_AT_MOST):
+            return
+        self._stepped = time
+        with suppress(LockedError):  # No fault until it costs a scan.
+            if self._recorder.commits_since_checkpoint >= _CHECKPOINT_AFTER:
+                self._recorder.checkpoint()
+            elif self._expired_through:
+                self._prune()
+
+    def close(self) -> None:
+        if self._inspection:
+            self._inspection.cancel()
+            self._inspection.wait()
+
+    def _follow_inspection(self, time: float) -> None:
+        if self._inspection is None:
+            interval = _INSPECT_AT_MOST_EVERY if self._suspected else INSPECT_EVERY
+            if time - self._inspected >= interval:
+                self._inspected, self._suspected = time, False
+                self._inspection = Inspection(
+                    self._recorder.path, self._keep_days, self._calendar()
+                )
+        elif self._inspection.done:
+            finished, self._inspection = self._inspection, None
+            if finished.damage:
+                raise DamageError(finished.damage)
+            self._expired_through = finished.expired_through
+            self._tell_what_is_gone()  # A power cut may have come between a scan and its picture.
+
+    def _prune(self) -> None:
+        deleted = self._recorder.delete_oldest(PRUNE_BATCH, through=self._expired_through)
+        self._pruned += deleted
+        self._tell_what_is_gone()
+        if deleted < PRUNE_BATCH:
+            if self._pruned:
+                log.info("deleted %d scans that were past history.keep_days", self._pruned)
+            self._expired_through = self._pruned = 0
+
+    def _tell_what_is_gone(self) -> None:
+        if self._keep_days and (first := self._recorder.first_id()):
+            self._on_pruned(first - 1)
