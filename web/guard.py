@@ -1,27 +1,27 @@
-"""Keeps other web sites away from the station, and viewers from crowding each other out."""
+"""Keeps other web sites from reading or changing the station through a visitor's browser."""
 
 import socket
-import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from urllib.parse import urlsplit
 
-from flask import Response
-from werkzeug.exceptions import ServiceUnavailable
+from flask import Response, request
+from werkzeug.exceptions import BadRequest, Forbidden
 
+from web import caller
 from web.options import is_address
 
-HEADERS = {
+_HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self';"
         " connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     ),
     # Without this, any site could show the camera in an <img>.
     "Cross-Origin-Resource-Policy": "same-origin",
-    "Referrer-Policy": "no-referrer",
+    # Not no-referrer, under which the station's own forms would come with "Origin: null".
+    "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
-# Seconds after which a refused viewer may expect that one who has left has been noticed.
-_RETRY_AFTER = 5
+_READING = ("GET", "HEAD", "OPTIONS")
 
 
 class HostCheck:
@@ -32,7 +32,14 @@ class HostCheck:
         own = ("localhost", machine, f"{machine.partition('.')[0]}.local")
         self._names = {name.lower().rstrip(".") for name in (*own, *names)}
 
-    def allows(self, header: str | None) -> bool:
+    def check(self) -> None:
+        if not self._allows(request.headers.get("Host")):
+            raise BadRequest(
+                "the station does not go by this name: use its address, or add the name to"
+                " web.allowed_hosts in the settings"
+            )
+
+    def _allows(self, header: str | None) -> bool:
         if header is None:  # Browsers always send it; a bare HTTP/1.0 probe need not.
             return True
         try:
@@ -43,18 +50,30 @@ class HostCheck:
         return is_address(name) or name.rstrip(".") in self._names
 
 
-class Seats:
-    """Limits a kind of long response. Each holds a server thread for as long as it lasts."""
+def check_origin() -> None:
+    """Another site may link to the station, and do nothing else. A route need not ask for this."""
+    if not _is_own_request():
+        raise Forbidden(
+            "the request comes from another site, or from a proxy that changes the Host header"
+        )
 
-    def __init__(self, count: int, kind: str) -> None:
-        self._free = threading.BoundedSemaphore(count)
-        self._refusal = f"too many {kind}: the limit is {count}"
 
-    def stream(self, body: Iterator[bytes] | Iterator[str], content_type: str) -> Response:
-        """A response that keeps a seat until it is closed; 503 at once if none is free."""
-        if not self._free.acquire(blocking=False):
-            raise ServiceUnavailable(self._refusal, retry_after=_RETRY_AFTER)
-        response = Response(body, content_type=content_type)
-        response.headers["X-Accel-Buffering"] = "no"  # Or nginx, if in front, would hold it back.
-        response.call_on_close(self._free.release)
-        return response
+def _is_own_request() -> bool:
+    reading = request.method in _READING
+    # No page can set these headers. Browsers send the first only over TLS and to loopback.
+    site = request.headers.get("Sec-Fetch-Site")
+    if site == "same-origin":
+        return True
+    if site not in (None, "none"):
+        return reading and request.headers.get("Sec-Fetch-Dest") == "document"
+    if request.origin is not None:
+        host = request.headers.get("Host", "").lower()
+        return request.origin.lower() in (f"http://{host}", f"https://{host}")
+    # Browsers name the origin of every change, so this is a program: it has no use for a cookie.
+    return reading or caller.COOKIE not in request.cookies
+
+
+def add_headers(response: Response) -> Response:
+    response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
+    return response

@@ -1,36 +1,27 @@
-"""Serves the page with cheroot, on threads of its own."""
+"""Serves the page, on threads of its own."""
 
 import errno
 import ipaddress
 import logging
 import socket
-import threading
-import weakref
-from contextlib import suppress
+import time
+from collections.abc import Callable
 
-from cheroot import wsgi
-from cheroot.server import HTTPConnection
 from flask import Flask
 
-from web.app import MAX_EXPORTS, MAX_LISTENERS, MAX_VIEWERS, create_app
+from web.app import create_app
+from web.caller import DISPLAY_ADDRESS, is_loopback
+from web.listener import Listener
 from web.options import WebOptions
+from web.password import PasswordError
+from web.routes.kiosk import MAX_DISPLAYS
+from web.site import Site
 from web.station import Archive, Station
 
 log = logging.getLogger(__name__)
 
 # Threads that no long response can take, so that /healthz and the rest are always served.
-_SPARE_THREADS = 6
-# Seconds for which a client may neither send nor receive before it is dropped.
-_CLIENT_TIMEOUT = 10
-# Bytes of headers and of body. No route takes a body.
-_LARGEST_REQUEST = 65_536
-# Connections waiting to be accepted: enough for a roomful of browsers opening at once.
-_BACKLOG = 128
-# Bytes that the kernel may hold unsent. Left alone it takes megabytes, and on a slow link the
-# picture would fall seconds behind instead of skipping frames.
-_UNSENT_LIMIT = 32_768
-# Seconds between the accepting thread's looks at whether it should stop.
-_POLL_INTERVAL = 0.1
+_SPARE_THREADS, _SPARE_FOR_DISPLAY = 6, 2
 
 
 class ServerError(Exception):
@@ -40,19 +31,36 @@ class ServerError(Exception):
 class PageServer:
     """Listens from construction until `close`."""
 
-    def __init__(self, options: WebOptions, station: Station, archive: Archive) -> None:
-        self._closing = threading.Event()
-        names = (options.host, *options.allowed_hosts)
-        app = create_app(station, archive, allowed_hosts=names, closing=self._closing)
-        self._server = _Server(options, app)
+    # Whether other machines can reach the page with no password. That is refused at the start.
+    exposed = False
+
+    def __init__(
+        self,
+        options: WebOptions,
+        station: Station,
+        archive: Archive,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
         try:
-            self._server.prepare()
+            self._site = Site(options, station, archive, clock)
+            _require_password_off_loopback(options)
+            app = create_app(self._site)
+            listener = Listener(
+                (options.host, options.port),
+                app,
+                self._site.seat_count + _SPARE_THREADS,
+                serves_display=options.host != DISPLAY_ADDRESS,
+                clock=clock,
+            )
+        except PasswordError as error:
+            raise ServerError(str(error)) from error
         except OSError as error:
-            raise ServerError(_explained(options, self._server.bind_error or error)) from error
-        host, self.port = self._server.bind_addr
+            raise ServerError(_explained(options, error)) from error
+        self._listeners = [listener]
+        host, self.port = listener.bind_addr
         self._address = ipaddress.ip_address(host)
-        self._thread = threading.Thread(target=self._server.serve, name="page", daemon=True)
-        self._thread.start()
+        if listener.serves_display:
+            self._serve_display(app)
 
     @property
     def url(self) -> str:
@@ -61,68 +69,32 @@ class PageServer:
         host = f"[{self._address}]" if self._address.version == 6 else self._address
         return f"http://{host}:{self.port}/"
 
-    @property
-    def exposed(self) -> bool:
-        """True if other machines can reach the page."""
-        return not self._address.is_loopback
-
     def close(self) -> None:
-        self._closing.set()
-        self._server.hang_up()
-        self._server.stop()
-        self._thread.join()
+        self._site.closing.set()
+        for listener in self._listeners:
+            listener.close()
+
+    def _serve_display(self, app: Flask) -> None:
+        if not self._address.is_unspecified:  # Which would cover the display's address already.
+            address, threads = (DISPLAY_ADDRESS, self.port), MAX_DISPLAYS + _SPARE_FOR_DISPLAY
+            try:
+                self._listeners.append(Listener(address, app, threads, serves_display=True))
+            except OSError as error:  # Only Linux has the address as a matter of course.
+                log.warning("no kiosk page at %s port %d: %s", *address, error.strerror)
+                return
+        self._site.display_port = self.port
 
 
-class _Server(wsgi.Server):
-    max_request_header_size = max_request_body_size = _LARGEST_REQUEST
-    expiration_interval = _POLL_INTERVAL
-    bind_error: OSError | None = None
-
-    def __init__(self, options: WebOptions, app: Flask) -> None:
-        super().__init__(
-            (options.host, options.port),
-            app,
-            numthreads=MAX_VIEWERS + MAX_LISTENERS + MAX_EXPORTS + _SPARE_THREADS,
-            server_name="scanstation",
-            request_queue_size=_BACKLOG,
-            timeout=_CLIENT_TIMEOUT,
+def _require_password_off_loopback(options: WebOptions) -> None:
+    if options.password_file:
+        return
+    found = socket.getaddrinfo(options.host, options.port, type=socket.SOCK_STREAM)
+    if not all(is_loopback(str(address[0])) for *_, address in found):
+        raise ServerError(
+            f"on {options.host} other machines would see the camera, so a password is required:"
+            " write one in a text file and name that as web.password_file in the settings,"
+            ' or set web.host to "127.0.0.1"'
         )
-        self._clients: weakref.WeakSet[HTTPConnection] = weakref.WeakSet()
-        self._clients_lock = threading.Lock()
-
-    def bind(self, family: int, type: int, proto: int = 0) -> socket.socket:
-        try:
-            bound: socket.socket = super().bind(family, type, proto)
-        except OSError as error:
-            self.bind_error = error  # cheroot would pass on only a string, with no errno.
-            raise
-        # cheroot leaves this off for a port that it picked, which a restart then could not take.
-        bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        return bound
-
-    def process_conn(self, conn: HTTPConnection) -> None:
-        if conn.last_used is not None:
-            super().process_conn(conn)
-            return
-        with self._clients_lock:
-            self._clients.add(conn)
-        with suppress(AttributeError, OSError):  # Not every system has the option.
-            conn.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _UNSENT_LIMIT)
-        # Browsers open connections that they may never use. Like an idle kept-alive one, a new
-        # connection gets a thread only once it has something to say.
-        self.put_conn(conn)
-
-    def hang_up(self) -> None:
-        """Free the threads that are blocked on a stalled client; cheroot would wait for them."""
-        with self._clients_lock:
-            clients = list(self._clients)
-        for client in clients:
-            with suppress(OSError):
-                client.socket.shutdown(socket.SHUT_RDWR)
-
-    def error_log(self, msg: str = "", level: int = logging.INFO, traceback: bool = False) -> None:
-        # Below WARNING it reports clients that went away, which is how every stream ends.
-        log.log(level if level >= logging.WARNING else logging.DEBUG, msg, exc_info=traceback)
 
 
 def _explained(options: WebOptions, error: OSError) -> str:

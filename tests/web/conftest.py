@@ -1,13 +1,18 @@
+import shutil
 from contextlib import closing
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from appliance.history import History, Recorder
 from appliance.monitor import Monitor
-from tests.appliance.support import Clock, barcode
+from tests.appliance.support import PATIENCE, Clock, barcode
+from tests.web.support import PASSWORD
+from web.app import create_app
 from web.options import WebOptions
 from web.server import PageServer
+from web.site import Site
 from web.station import View
 
 
@@ -19,6 +24,15 @@ class Station:
         self.recorder, self.history = Recorder(folder, "till"), History(folder)
         self.monitor = Monitor("till", "test camera", self.clock)
         self.port, self.server = 0, None
+        self.password_file, self.options = folder / "password", {}
+
+    def lock(self, password=PASSWORD):
+        self.password_file.write_text(f"{password}\n", encoding="utf-8")
+        self.options["password_file"] = str(self.password_file)
+
+    def app(self, **options):
+        options = WebOptions(**self.options, **options)
+        return create_app(Site(options, self.monitor, self.history, self.clock))
 
     def scan(self, *texts, **details):
         for text in texts:
@@ -27,12 +41,14 @@ class Station:
         return scan
 
     def show(self, grey=128, sightings=()):
+        """`grey` is one level, or a whole frame."""
         self.clock.sleep(0.04)
         self.monitor.post_view(View(np.full((480, 640), grey, np.uint8), sightings), 0.003)
 
-    def serve(self):
+    def serve(self, **options):
         """On a free port at first, and on the same one after a restart."""
-        self.server = PageServer(WebOptions(port=self.port), self.monitor, self.history)
+        options = WebOptions(port=self.port, **self.options, **options)
+        self.server = PageServer(options, self.monitor, self.history, self.clock)
         self.port = self.server.port
 
     def hang_up(self):
@@ -55,3 +71,36 @@ def station(tmp_path):
 def served(station):
     station.serve()
     return station
+
+
+@pytest.fixture
+def locked(station):
+    """Served, with a password."""
+    station.lock()
+    station.show()
+    station.serve()
+    return station
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    expect.set_options(timeout=1000 * PATIENCE)
+    with sync_playwright() as playwright:
+        # A name that is not loopback's gets none of the Sec-Fetch headers, as on a shop's network.
+        names = "--host-resolver-rules=MAP *.example 127.0.0.1"
+        yield playwright.chromium.launch(
+            executable_path=next(found, None), args=[names, "--no-proxy-server"]
+        )
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on an error in a script, or on a load that the page's policy forbids."""
+    size = {"width": 1280, "height": 800}
+    with browser.new_context(viewport=size, locale="en-US", ignore_https_errors=True) as context:
+        page, errors = context.new_page(), []
+        page.on("pageerror", errors.append)
+        page.on("console", lambda m: "Security Policy" in m.text and errors.append(m.text))
+        yield page
+    assert errors == []

@@ -5,13 +5,12 @@ import socket
 import pytest
 
 from tests.appliance.support import ROOT, connect
-from web.app import MAX_EXPORTS, create_app
+from web.routes.scans import MAX_EXPORTS
 
 
 @pytest.fixture
 def client(station):
-    app = create_app(station.monitor, station.history, allowed_hosts=["Till.example"])
-    return app.test_client()
+    return station.app(allowed_hosts=("Till.example",)).test_client()
 
 
 def test_no_scans(client):
@@ -123,7 +122,8 @@ def test_other_sites_may_not_embed_it(client):
     assert headers["Cross-Origin-Resource-Policy"] == "same-origin"
 
 
-def test_the_manual_has_every_route_and_status_field(client):
+def test_the_manual_has_every_route_and_field(client):
     manual = (ROOT / "docs/http-api.md").read_text()
     routes = [r.rule for r in client.application.url_map.iter_rules() if r.endpoint != "static"]
-    assert [n for n in [*routes, *client.get("/api/status").json] if f"`{n}`" not in manual] == []
+    fields = [*client.get("/api/status").json, *client.get("/api/focus").json]
+    assert [n for n in [*routes, *fields] if f"`{n}`" not in manual] == []

@@ -1,36 +1,17 @@
 """The page in headless Chromium."""
 
 import csv
-import shutil
 import signal
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from appliance.monitor import Monitor
-from tests.appliance.support import COMPILE_PATIENCE, PATIENCE, Running, connect
+from tests.appliance.support import COMPILE_PATIENCE, Running, connect
+from tests.web.support import AWKWARD
 
 ROWS = 8
 LOST = "The station is not answering"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
-    expect.set_options(timeout=1000 * PATIENCE)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=next(found, None))
-
-
-@pytest.fixture
-def page(browser):
-    """Fails the test on an error in a script, or on a load that the page's policy forbids."""
-    with browser.new_context(viewport={"width": 1280, "height": 800}, locale="en-US") as context:
-        page, errors = context.new_page(), []
-        page.on("pageerror", errors.append)
-        page.on("console", lambda m: "Security Policy" in m.text and errors.append(m.text))
-        yield page
-    assert errors == []
 
 
 def visit(page, station):
@@ -132,6 +113,19 @@ def test_markup_stays_text(page, station):
     expect(page.locator("img[src=x]")).to_have_count(0)
 
 
+def test_a_code_128_stays_text_whatever_it_holds(page, served):
+    visit(page, served)
+    for text, shown in AWKWARD.items():
+        served.scan(text)
+        for place in page.locator("#last-code"), page.locator("td.code").first:
+            expect(place).to_have_js_property("textContent", shown)
+            expect(place).to_have_js_property("childElementCount", 0)
+    page.reload()  # Now from the history, and not from events.
+    codes(page).to_have_count(len(AWKWARD))
+    assert page.locator("td.code").all_text_contents() == [*AWKWARD.values()][::-1]
+    expect(page.locator("td.code *, #announcer p *")).to_have_count(0)
+
+
 def test_a_camera_fault_takes_the_place_of_the_picture(page, served):
     visit(page, served)
     expect_grey(page, 128)
@@ -172,6 +166,7 @@ def test_nothing_sticks_out_at_any_width(page, station, tmp_path, width):
     page.set_viewport_size({"width": width, "height": 800})
     visit(page, station)
     codes(page).to_have_count(2)
+    page.get_by_text("Focus aid").click()
     too_wide = "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.className)"
     assert page.locator("html, .card").evaluate_all(too_wide) == []
 

@@ -2,22 +2,17 @@
 
 import io
 import json
-import socket
-from contextlib import ExitStack
+import threading
+from itertools import islice
 
 import pytest
 from PIL import Image
 
-from tests.appliance.support import get_json, request
-from web.app import MAX_LISTENERS, MAX_VIEWERS
+from tests.appliance.support import request
+from tests.web.support import block
+from web.events import follow
 from web.options import WebOptions
 from web.server import PageServer, ServerError
-
-
-def block(response):
-    """The fields up to the next empty line: of an event, or of a part's head."""
-    lines = iter(lambda: response.readline().decode().strip(), "")
-    return dict(line.split(": ", 1) for line in lines if ": " in line)
 
 
 def next_scan(response):
@@ -69,21 +64,12 @@ def test_the_stream_is_motion_jpeg_of_the_newest_frame(served):
         assert any(next_picture(stream).getpixel((9, 9)) == 200 for _ in range(30))
 
 
-def test_a_full_house_refuses_more_still_answers_and_still_closes(served):
-    served.show()
-    with ExitStack() as crowd:
-        for _ in range(40):  # Connections that say nothing, more than there are threads.
-            crowd.enter_context(socket.create_connection(("127.0.0.1", served.port)))
-        for path, seats in ("/stream.mjpg", MAX_VIEWERS), ("/api/events", MAX_LISTENERS):
-            for _ in range(seats):
-                assert crowd.enter_context(request(served.port, path)).status == 200
-            status, body = get_json(served.port, path)
-            assert status == 503
-            assert body["error"].endswith(f"the limit is {seats}")
-        assert get_json(served.port, "/healthz")[0] == 200
-        served.hang_up()
-        with pytest.raises(ConnectionRefusedError):
-            get_json(served.port, "/healthz")
+def test_a_scan_that_has_left_the_history_does_not_set_a_listener_spinning(station):
+    station.monitor.post_scan(7)
+    rests, closing = [], threading.Event()
+    closing.wait = rests.append
+    assert list(islice(follow(station.monitor, station.history, 0, closing), 3)) == [None] * 3
+    assert len(rests) == 2
 
 
 def test_a_port_in_use(served):

@@ -1,4 +1,4 @@
-// What the parts of the page share. A barcode's content only ever goes into text nodes.
+// What the pages share. A barcode's content only ever goes into text nodes.
 
 export const byId = (id) => document.getElementById(id);
 
@@ -24,6 +24,7 @@ export function announce(words) {
 
 export async function getJson(url, timeoutMs) {
   const response = await fetch(url, { signal: AbortSignal.timeout(timeoutMs) });
+  if (response.status === 401) location.reload(); // The session has ended: to the login page.
   const body = await response.json();
   if (!response.ok) throw new Error(body.error);
   return body;

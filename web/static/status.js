@@ -2,6 +2,7 @@
 // restarts whichever stream has ended.
 
 import { announce, byId, codeNodes, element, getJson, percent, setText, visible, when } from "./common.js";
+import { offerFocusAid } from "./focus.js";
 import { History } from "./history.js";
 import { Picture } from "./picture.js";
 
@@ -137,4 +138,5 @@ document.addEventListener("visibilitychange", () => {
   } else poll();
 });
 
+offerFocusAid();
 poll();

@@ -1,0 +1,93 @@
+"""The manual's recipe for TLS, with a real nginx on loopback."""
+
+import re
+import shlex
+import shutil
+import socket
+import ssl
+import subprocess
+from contextlib import closing
+from http.client import HTTPSConnection
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.appliance.support import PATIENCE, ROOT
+from tests.web.support import BEARER, log_in
+from web.guesses import EACH
+
+NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+pytestmark = pytest.mark.skipif(not (NGINX and shutil.which("openssl")), reason="needs nginx")
+TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+
+
+@pytest.fixture
+def proxy(request, station, tmp_path):
+    """nginx's port. The parameter is a pattern for lines that the owner has left out."""
+    station.lock()
+    station.show()
+    station.serve(allowed_hosts=("till.example",))
+    manual = (ROOT / "docs/access.md").read_text().replace("/etc/nginx", str(tmp_path))
+    certify = re.search(r"sudo (openssl.*?)\n```", manual, re.DOTALL)[1].replace("\\\n", "")
+    subprocess.run(shlex.split(certify), check=True, capture_output=True)
+    with socket.create_server(("127.0.0.1", 0)) as listening:
+        port = listening.getsockname()[1]
+        recipe = re.search(r"```nginx(.*?)```", manual, re.DOTALL)[1]
+        recipe = recipe.replace(":8080", f":{station.port}").replace(" 443", f" 127.0.0.1:{port}")
+        if left_out := getattr(request, "param", None):
+            recipe = re.sub(f"{left_out}.*", "", recipe)
+        folders = "".join(f"{kind}_temp_path {kind};" for kind in TEMPORARY)
+        (tmp_path / "nginx.conf").write_text(
+            "daemon off; master_process off; pid nginx.pid; events {}"
+            f" http {{ access_log off; {folders} {recipe} }}"
+        )
+        # It inherits the socket, so there is neither a race for the port nor a wait for its start.
+        nginx = subprocess.Popen(
+            [NGINX, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"],
+            env={"NGINX": f"{listening.fileno()};"},
+            pass_fds=[listening.fileno()],
+        )
+    yield port
+    nginx.kill()
+    nginx.wait()
+
+
+@pytest.fixture
+def through(proxy, tmp_path):
+    context = ssl.create_default_context(cafile=tmp_path / "scanstation.crt")
+    context.check_hostname = False
+
+    def through(path, headers):
+        connection = HTTPSConnection("127.0.0.1", proxy, timeout=PATIENCE, context=context)
+        with closing(connection):
+            connection.request("GET", path, headers=headers)
+            return connection.getresponse().status
+
+    return through
+
+
+def test_the_page_works_behind_it(page, station, proxy):
+    page.goto(f"https://till.example:{proxy}/")
+    with page.expect_response("**/api/events*"):
+        log_in(page)
+    expect(page.locator("#picture")).to_be_visible()
+    station.scan("live")
+    expect(page.locator("#last-code")).to_have_text("live")
+    assert [cookie["secure"] for cookie in page.context.cookies()] == [True]
+    page.get_by_role("button", name="Log out").click()
+    expect(page).to_have_url(f"https://till.example:{proxy}/login")
+
+
+@pytest.mark.parametrize("proxy", [None, "proxy_set_header"], indirect=True)
+def test_it_waives_no_password_even_if_it_adds_no_header(station, through):
+    for host in "till.example", "localhost", f"127.0.0.2:{station.port}":
+        assert through("/kiosk", {"Host": host}) in (303, 401)
+        for path in "/", "/stream.mjpg", "/kiosk/events":
+            assert through(path, {"Host": host}) == 401
+    assert (through("/healthz", {}), through("/api/scans", BEARER)) == (200, 200)
+
+
+def test_a_guesser_cannot_name_another_address(through):
+    for n in range(EACH.burst + 1):
+        status = through("/", {"Authorization": "Bearer wrong", "X-Forwarded-For": f"192.0.2.{n}"})
+    assert status == 429

@@ -1,0 +1,218 @@
+"""cheroot, changed so that a client gets a thread only once its whole request has come."""
+
+import io
+import logging
+import re
+import select
+import socket
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from cheroot import wsgi
+from cheroot.server import HTTPConnection, HTTPRequest
+from flask import Flask
+
+from web.caller import AT_DISPLAY, DISPLAY_ADDRESS, parse_address
+
+log = logging.getLogger(__name__)
+
+# Seconds that a client may take over sending a request, or stay silent, or leave a reply unread.
+CLIENT_TIMEOUT = 10
+# Bytes of headers, and of body. A request is held in memory until it is whole.
+LARGEST_HEAD = LARGEST_BODY = 65_536
+# Connections with no whole request. One more closes the oldest, so a crowd of them can neither
+# use up the descriptors that the history needs nor keep a newcomer out.
+MOST_WAITING = 128
+# Connections waiting to be accepted: enough for a roomful of browsers opening at once.
+_BACKLOG = 128
+# Bytes that the kernel may hold unsent. Left alone it takes megabytes, and on a slow link the
+# picture would fall seconds behind instead of skipping frames.
+_UNSENT_LIMIT = 32_768
+# Until a client that has left the network gives up its seat. Left alone it takes 15 minutes.
+_UNANSWERED_MS = 30_000
+# Seconds between the accepting thread's looks at whether it should stop.
+_POLL_INTERVAL = 0.1
+_END_OF_HEAD = re.compile(rb"\r?\n\r?\n")
+_CONTENT_LENGTH = re.compile(rb"\ncontent-length:[ \t]*(\d{1,18})\s", re.IGNORECASE)
+
+
+class _Inbox(io.BytesIO):
+    """What has come from a client. The threads read this, never the socket, and so never wait."""
+
+    bytes_read = 0  # For cheroot's statistics, which are off.
+
+    def add(self, received: bytes) -> None:
+        unread = self.read()
+        self.seek(0)
+        self.truncate()
+        self.write(unread + received)
+        self.seek(0)
+
+    def unread(self) -> bytes:
+        return self.getvalue()[self.tell() :]
+
+    def has_data(self) -> bool:
+        """cheroot's question. True if there is a whole request, or enough to refuse one."""
+        unread = self.unread()
+        end = _END_OF_HEAD.search(unread)
+        if end is None:
+            return len(unread) > LARGEST_HEAD
+        declared = _CONTENT_LENGTH.search(unread, 0, end.end())
+        length = int(declared[1]) if declared else 0
+        return length > LARGEST_BODY or len(unread) >= end.end() + length
+
+
+class _Request(HTTPRequest):
+    def read_request_headers(self) -> bool:
+        if not super().read_request_headers():  # type: ignore[no-untyped-call]
+            return False
+        if self.chunked_read:
+            self.simple_response("411 Length Required", "Send the body with a Content-Length.")
+        return not self.chunked_read
+
+
+class _Connection(HTTPConnection):
+    RequestHandlerClass = _Request
+
+    def __init__(self, server: "Listener", *arguments: Any) -> None:
+        super().__init__(server, *arguments)
+        self.rfile.close()
+        self.rfile = self.inbox = _Inbox()
+        self.began = 0.0
+        self._listener = server
+        reached = str(parse_address(self.socket.getsockname()[0]))
+        self.at_display = server.serves_display and reached == DISPLAY_ADDRESS
+        limits = {"TCP_NOTSENT_LOWAT": _UNSENT_LIMIT, "TCP_USER_TIMEOUT": _UNANSWERED_MS}
+        for name, value in limits.items():
+            with suppress(AttributeError, OSError):  # Not every system has the option.
+                self.socket.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
+
+    def receive(self, now: float) -> bool:
+        """Take in what the socket is known to hold. False if the client has gone or is too slow."""
+        try:
+            received = self.socket.recv(LARGEST_HEAD)
+        except OSError:
+            return False
+        if not self.inbox.unread():
+            self.began = now
+        self.inbox.add(received)
+        return bool(received) and now - self.began <= CLIENT_TIMEOUT
+
+    def takes_replies(self) -> bool:
+        """False for a client that asks again and again, and reads nothing."""
+        poll = select.poll()
+        poll.register(self.socket, select.POLLOUT)
+        return bool(poll.poll(0))
+
+    def hang_up(self) -> None:
+        """Wakes whichever thread has the connection, which then closes it."""
+        with suppress(OSError):
+            self.socket.shutdown(socket.SHUT_RDWR)
+
+    def close(self) -> None:
+        self._listener.forget(self)
+        super().close()
+
+
+class _Gateway(wsgi.Gateway_10):
+    def get_environ(self) -> dict[str, Any]:  # type: ignore[override]
+        environ: dict[str, Any] = super().get_environ()  # type: ignore[no-untyped-call]
+        environ[AT_DISPLAY] = self.req.conn.at_display
+        return environ
+
+
+class Listener(wsgi.Server):
+    """Serves one address from construction until `close`. Raises OSError if it cannot."""
+
+    ConnectionClass = _Connection
+    max_request_header_size = LARGEST_HEAD
+    max_request_body_size = LARGEST_BODY
+    keep_alive_conn_limit = MOST_WAITING
+    expiration_interval = _POLL_INTERVAL
+
+    def __init__(
+        self,
+        address: tuple[str, int],
+        app: Flask,
+        threads: int,
+        *,
+        serves_display: bool,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        super().__init__(
+            address,
+            app,
+            numthreads=threads,
+            server_name="scanstation",
+            request_queue_size=_BACKLOG,
+            timeout=CLIENT_TIMEOUT,
+        )
+        self.gateway = _Gateway
+        self.serves_display = serves_display
+        self._clock = clock
+        self._lock = threading.Lock()
+        self._open: set[_Connection] = set()
+        self._waiting: dict[_Connection, None] = {}  # Oldest first.
+        self._bind_error: OSError | None = None
+        try:
+            self.prepare()
+        except OSError as error:
+            raise self._bind_error or error from None
+        self._thread = threading.Thread(target=self.serve, name="page", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        with self._lock:
+            connections = list(self._open)
+        for connection in connections:  # cheroot would wait for the stalled ones.
+            connection.hang_up()
+        self.stop()
+        self._thread.join()
+
+    def bind(self, family: int, type: int, proto: int = 0) -> socket.socket:
+        try:
+            bound: socket.socket = super().bind(family, type, proto)
+        except OSError as error:
+            self._bind_error = error  # cheroot would pass on only a string, with no errno.
+            raise
+        # cheroot leaves this off for a port that it picked, which a restart then could not take.
+        bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        return bound
+
+    def process_conn(self, conn: HTTPConnection) -> None:
+        """Called for a new connection, a readable one, and one with a request left in its inbox."""
+        assert isinstance(conn, _Connection)
+        is_readable = conn.last_used is not None and not conn.inbox.has_data()
+        if is_readable and not conn.receive(self._clock()):
+            conn.close()
+        elif not conn.inbox.has_data():
+            self.put_conn(conn)
+        elif conn.takes_replies():
+            with self._lock:
+                self._waiting.pop(conn, None)
+            super().process_conn(conn)
+        else:
+            conn.close()
+
+    def put_conn(self, conn: HTTPConnection) -> None:
+        assert isinstance(conn, _Connection)
+        with self._lock:
+            self._open.add(conn)
+            self._waiting[conn] = None
+            if len(self._waiting) > MOST_WAITING:
+                oldest = next(iter(self._waiting))
+                del self._waiting[oldest]
+                oldest.hang_up()
+        super().put_conn(conn)
+
+    def forget(self, conn: _Connection) -> None:
+        with self._lock:
+            self._open.discard(conn)
+            self._waiting.pop(conn, None)
+
+    def error_log(self, msg: str = "", level: int = logging.INFO, traceback: bool = False) -> None:
+        # Below WARNING it reports clients that went away, which is how every stream ends.
+        log.log(level if level >= logging.WARNING else logging.DEBUG, msg, exc_info=traceback)

@@ -1,0 +1,29 @@
+"""Checks the parameters of the present request. A wrong one is named in a 400."""
+
+from flask import request
+from werkzeug.exceptions import BadRequest
+
+LONGEST_SEARCH = 200
+_LARGEST_ID = 2**63 - 1
+
+
+def search() -> str:
+    text = request.args.get("q", "")
+    if len(text) > LONGEST_SEARCH:
+        raise BadRequest(f"q must be at most {LONGEST_SEARCH} characters long")
+    return text
+
+
+def number(name: str, lowest: int = 0, highest: int = _LARGEST_ID) -> int | None:
+    return whole_number(name, request.args.get(name), lowest, highest)
+
+
+def whole_number(
+    name: str, text: str | None, lowest: int = 0, highest: int = _LARGEST_ID
+) -> int | None:
+    if not text:
+        return None
+    digits = text.isascii() and text.isdigit() and len(text) <= len(str(_LARGEST_ID))
+    if not (digits and lowest <= int(text) <= highest):
+        raise BadRequest(f"{name} must be a whole number from {lowest} to {highest}")
+    return int(text)

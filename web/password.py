@@ -1,0 +1,92 @@
+"""The password, read from its file each time that it is needed, so that a change counts at once."""
+
+import hashlib
+import json
+import logging
+import os
+import re
+import unicodedata
+from pathlib import Path
+
+log = logging.getLogger(__name__)
+
+LONGEST_PASSWORD = 256
+# Shorter ones draw a warning. They are not refused: that would stop the till at its next start.
+_SHORTEST_ADVISED = 8
+# Bytes: room for the longest password in UTF-32, with empty lines around it.
+_LARGEST_FILE = 4096
+# What editors and pasting leave around a word unseen: space, zero-width marks, DOS's end of file.
+_PADDING = re.compile(r"^[\s\ufeff\u200b\x1a]+|[\s\ufeff\u200b\x1a]+$")
+
+
+class PasswordError(Exception):
+    """The file gives no password. The message names the cause and the cure, never the content."""
+
+
+def digest(password: str) -> bytes:
+    """The same for every way of typing one password, and of one length for all passwords."""
+    # A longer one matches nothing, padded or not, and would take long to trim.
+    text = _PADDING.sub("", password) if len(password) <= 2 * LONGEST_PASSWORD else password
+    return hashlib.sha256(unicodedata.normalize("NFC", text).encode(errors="replace")).digest()
+
+
+def read_password(path: Path) -> str:
+    """However an editor saved it."""
+    content = _content(path)
+    try:
+        # By the byte-order mark, or else by where the zero bytes are.
+        password = _PADDING.sub("", content.decode(json.detect_encoding(content)))
+    except UnicodeDecodeError:
+        raise PasswordError(f"{path} is in an unknown encoding: save it as UTF-8") from None
+    if not password:
+        raise PasswordError(f"{path} is empty: write the password in it")
+    if len(password.splitlines()) > 1:
+        raise PasswordError(f"{path} has several lines: leave only the password in it")
+    if any(unicodedata.category(char) == "Cc" for char in password):
+        raise PasswordError(f"{path} holds a tab or another control character: type it again")
+    if len(password) > LONGEST_PASSWORD:
+        raise PasswordError(f"{path}: a password has at most {LONGEST_PASSWORD} characters")
+    return password
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if path.exists() and not path.is_file():  # Opening a pipe would wait for ever.
+            raise PasswordError(f"{path} is not a file: web.password_file must name a text file")
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_FILE + 1)
+    except OSError as error:
+        raise PasswordError(
+            f"cannot read the password in {path} ({error.strerror}): web.password_file must name"
+            " a text file that the station's user may read"
+        ) from error
+    if len(content) > _LARGEST_FILE:
+        raise PasswordError(f"{path} is too large (the limit is {_LARGEST_FILE} bytes)")
+    return content
+
+
+class PasswordFile:
+    """Raises PasswordError at once if the file gives no password."""
+
+    def __init__(self, name: str) -> None:
+        # Path.expanduser raises for an account with no home; this leaves the name as it is.
+        self._path = Path(os.path.expanduser(name))  # noqa: PTH111
+        self._trouble: str | None = None
+        if len(read_password(self._path)) < _SHORTEST_ADVISED:
+            log.warning(
+                "the password is easy to guess: use %d characters or more", _SHORTEST_ADVISED
+            )
+
+    def current(self) -> bytes | None:
+        """The password's digest, or None while the file gives none."""
+        try:
+            password = read_password(self._path)
+        except PasswordError as error:
+            if self._trouble != str(error):
+                self._trouble = str(error)
+                log.error("the page is closed: %s", error)
+            return None
+        if self._trouble:
+            self._trouble = None
+            log.info("the password can be read again")
+        return digest(password)

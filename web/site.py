@@ -1,0 +1,41 @@
+"""What every blueprint is handed."""
+
+import threading
+import time
+from collections.abc import Callable
+
+from web.access import Access
+from web.options import WebOptions
+from web.seats import Seats
+from web.station import Archive, Station
+
+
+class Site:
+    """Raises PasswordError if the options name a file that gives no password.
+
+    Attributes:
+        closing: Once set, it ends the responses that would otherwise go on for ever.
+        seat_count: The seats given out by `seats`. The server keeps a thread for each.
+        display_port: The port on which the station's own display is served, if it is.
+    """
+
+    def __init__(
+        self,
+        options: WebOptions,
+        station: Station,
+        archive: Archive,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self.options = options
+        self.station = station
+        self.archive = archive
+        self.clock = clock
+        self.access = Access(options.password_file, clock)
+        self.closing = threading.Event()
+        self.seat_count = 0
+        self.display_port: int | None = None
+
+    def seats(self, count: int, kind: str) -> Seats:
+        """Any response that is long or large needs one. Call this while making a blueprint."""
+        self.seat_count += count
+        return Seats(count, kind, self.access, self.clock)

@@ -1,0 +1,68 @@
+// The focus aid. It asks only while it is open and in sight, as the station measures only if asked.
+
+import { byId, getJson, setText } from "./common.js";
+
+const POLL_MS = 200;
+const TIMEOUT_MS = 4000;
+// The right-hand ends of the gauges.
+const FULL = { sharpness: 100, pixels: 6 };
+// Under this share of the peak the lens has been turned too far; above it, the change may be noise.
+const NEAR_PEAK = 0.85;
+
+let running = false;
+
+export function offerFocusAid() {
+  byId("focus").addEventListener("toggle", run);
+  document.addEventListener("visibilitychange", run);
+}
+
+async function run() {
+  if (running) return;
+  running = true;
+  while (byId("focus").open && !document.hidden) {
+    show(await getJson("api/focus", TIMEOUT_MS).catch(() => ({})));
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+  }
+  running = false;
+}
+
+function show(focus) {
+  showGauge("sharpness", 0, focus.sharpness, focus.enough_sharpness);
+  showGauge("pixels", 1, focus.pixels_per_module, focus.enough_pixels_per_module);
+  mark("sharpness", "peak", focus.peak);
+  setText("peak", focus.peak?.toFixed(0) ?? "–");
+  setText("advice", advice(focus));
+}
+
+function showGauge(name, decimals, value, enough) {
+  setText(name, value?.toFixed(decimals) ?? "–");
+  setText(`${name}-enough`, enough?.toFixed(decimals) ?? "–");
+  mark(name, "fill", value);
+  mark(name, "enough", enough);
+  const gauge = byId(`${name}-gauge`);
+  gauge.classList.toggle("good", value >= enough);
+  gauge.ariaValueMax = FULL[name];
+  gauge.ariaValueNow = Math.min(value ?? 0, FULL[name]);
+  gauge.ariaValueText = value?.toFixed(decimals) ?? "not measured";
+}
+
+function mark(name, part, value) {
+  const node = byId(`${name}-gauge`).querySelector(`.${part}`);
+  node.hidden = typeof value !== "number";
+  node.style.setProperty("--at", `${100 * Math.min((value ?? 0) / FULL[name], 1)}%`);
+}
+
+function advice(focus) {
+  if (!focus.subject) return "There is no picture to measure.";
+  if (focus.sharpness === null) return "Hold a barcode still in the middle of the picture.";
+  const sharp = focus.sharpness >= focus.enough_sharpness;
+  if (!sharp && focus.sharpness < NEAR_PEAK * focus.peak) {
+    return "It was sharper a moment ago. Turn the lens back, or hold the code as it was.";
+  }
+  if (!sharp) return "Keep a barcode in the middle, and turn the lens slowly until sharpness peaks.";
+  if (focus.subject !== "code") return "Sharp, but no code is read. Hold one in the middle, or closer.";
+  if (focus.pixels_per_module < focus.enough_pixels_per_module) {
+    return "Sharp, but small. Bring the code closer, or raise the camera's resolution.";
+  }
+  return "Sharp and large enough.";
+}
