@@ -1,11 +1,13 @@
 """The command line. Its commands, flags and exit statuses are public: see docs/commands.md."""
 
 import argparse
+import os
 import signal
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from appliance import commands, decode_command
+from appliance import backup_command, commands, decode_command, measure_command
+from appliance.doctor import command as doctor
 from appliance.errors import StationError, tell
 from appliance.version import version
 
@@ -16,6 +18,8 @@ _INTERRUPTED = 128 + signal.SIGINT
 
 def main(arguments: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(arguments)
+    if vars(args).get("config", ...) is None and (usual := os.environ.get("SCANSTATION_CONFIG")):
+        args.config = Path(usual)
     try:
         return int(args.command(args))
     except StationError as error:
@@ -50,7 +54,14 @@ def build_parser() -> argparse.ArgumentParser:
     history.add_argument(
         "--format", choices=("jsonl", "csv"), default="jsonl", help="(default: jsonl)"
     )
+    backup_command.add_arguments(
+        add("backup", backup_command.run, "copy the history, also while the station runs")
+    )
     _add_station(add("settings", commands.settings, "print the settings in force, as TOML"))
+    doctor.add_arguments(add("doctor", doctor.run, "check the installation, and name each cure"))
+    measure_command.add_arguments(
+        add("measure", measure_command.run, "measure how fast this machine scans")
+    )
     return parser
 
 

@@ -1,0 +1,1 @@
+"""`scanstation doctor`, and the trial that the installer gives a new version."""

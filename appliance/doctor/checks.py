@@ -1,0 +1,50 @@
+"""Runs the checks in order. None of them changes anything that the station uses."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from appliance.doctor.finding import Finding, fault, ok
+from appliance.doctor.machine import Machine
+from appliance.doctor.permissions import check_permissions
+from appliance.doctor.picture import check_camera, check_grabber
+from appliance.doctor.pins import check_pins
+from appliance.doctor.port import check_port
+from appliance.doctor.running import check_station, find_running, service_properties
+from appliance.doctor.software import check_cache, check_numpy
+from appliance.doctor.storage import check_clock, check_disk, check_history
+from appliance.errors import SettingsError
+from appliance.settings_file import load_settings
+
+
+def examine(
+    config: Path | None, machine: Machine, *, beep: bool = False, flash: bool = False
+) -> Iterator[tuple[str, Finding]]:
+    """Each check's name with what it found, as soon as that is known."""
+    try:
+        settings = load_settings(config)
+    except SettingsError as error:
+        yield "settings", fault(str(error), "correct the file; the other checks depend on it")
+        return
+    yield "settings", ok(str(config) if config else "the defaults")
+    service = service_properties(machine, config)
+    running, folder = find_running(settings, service, machine), settings.station.folder
+    checks: dict[str, Callable[[], Finding | list[Finding]]] = {
+        "station": lambda: check_station(running, service),
+        "numpy": lambda: check_numpy(machine),
+        "permissions": lambda: check_permissions(settings, machine),
+        "camera": lambda: check_camera(settings, running),
+        "grabber": lambda: check_grabber(settings, running, machine),
+        "pins": lambda: check_pins(settings.signals, running, beep=beep, flash=flash),
+        "cache": lambda: check_cache(running, machine),
+        "disk": lambda: check_disk(folder),
+        "history": lambda: check_history(folder, running),
+        "clock": lambda: check_clock(folder, machine),
+        "port": lambda: check_port(settings.web, running),
+    }
+    for name, check in checks.items():
+        try:
+            found = check()
+        except Exception as error:  # On a broken machine, the other checks matter all the more.
+            found = fault(f"the check failed: {error!r}", "mend the other faults, and try again")
+        for finding in found if isinstance(found, list) else [found]:
+            yield name, finding

@@ -1,0 +1,99 @@
+"""Finds a station that runs on these settings: it holds the devices, so it is asked about them."""
+
+import http.client
+import json
+import os
+import re
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from appliance.doctor.finding import Finding, fault, ok, skip, warn
+from appliance.doctor.machine import Machine
+from appliance.settings import Settings
+from web.options import WebOptions
+from web.password import PasswordError, read_password
+
+# Seconds to wait for the page, and bytes of its reply that are read.
+_PATIENCE, _LARGEST_REPLY = 3.0, 65_536
+_ON_THIS_MACHINE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+_FAULTS = re.compile(r"(?:^|; )(\w+) fault: ")
+_PROPERTIES = "--property=LoadState,ActiveState,SubState,StatusText,UnitFileState"
+_SEE_LOG = "read the cause with: journalctl -u scanstation -n 30"
+
+
+@dataclass(frozen=True)
+class Running:
+    """`state` is that of /api/status, or None if the station cannot be asked."""
+
+    state: str | None = None
+    faults: dict[str, str] = field(default_factory=dict)
+    on_port: bool = False
+
+
+def service_properties(machine: Machine, config: Path | None) -> dict[str, str]:
+    """Empty unless these are the settings of an installed service."""
+    if not machine.is_service_config(config):
+        return {}
+    found = machine.ask("systemctl", "show", _PROPERTIES, "scanstation.service")
+    return found if found.get("LoadState") == "loaded" else {}
+
+
+def find_running(settings: Settings, service: dict[str, str], machine: Machine) -> Running | None:
+    status = _ask_page(settings.web)
+    if status.get("station") == settings.station.name:  # Not a demo, say.
+        return Running(status["state"], status["faults"], on_port=True)
+    if service.get("SubState") == "start":
+        return Running("starting")
+    if service.get("SubState") == "running":
+        _, *pieces = _FAULTS.split(service["StatusText"])
+        faults = dict(zip(pieces[::2], pieces[1::2], strict=True))
+        return Running("fault" if faults else "scanning", faults)
+    return Running() if holds_folder(settings.station.folder, machine) else None
+
+
+def holds_folder(folder: Path, machine: Machine) -> bool:
+    """By the kernel's list: to try the lock itself could turn away a station that is starting."""
+    with suppress(OSError):
+        status = folder.stat()
+        name = f"{os.major(status.st_dev):02x}:{os.minor(status.st_dev):02x}:{status.st_ino}"
+        return name in (machine.root / "proc/locks").read_text().split()
+    return False
+
+
+def check_station(running: Running | None, service: dict[str, str]) -> Finding:
+    if running and "scanner" in running.faults:
+        return fault(running.faults["scanner"], "restart the station")
+    if service.get("SubState") == "auto-restart" or service.get("ActiveState") == "failed":
+        return fault("the service fails", f"mend the faults below, or {_SEE_LOG}")
+    if service and service["UnitFileState"] != "enabled":
+        return warn("the service will not start at boot", "sudo systemctl enable scanstation")
+    if running:
+        return ok("starting" if running.state == "starting" else "running")
+    if service:
+        return warn("the service is stopped", "sudo systemctl start scanstation")
+    return skip("none is running on these settings")
+
+
+def _ask_page(web: WebOptions) -> dict[str, Any]:
+    if not (web.enabled and web.port):
+        return {}
+    host = _ON_THIS_MACHINE.get(web.host, web.host)
+    with suppress(OSError, ValueError, http.client.HTTPException, PasswordError):
+        # Asked first with no password, which is not for whatever else may hold the port.
+        if _get(host, web.port, "/healthz", {})[0] != "scanstation":
+            return {}
+        headers = {}
+        if web.password_file:
+            password = read_password(Path(os.path.expanduser(web.password_file)))  # noqa: PTH111
+            headers["Authorization"] = f"Bearer {password}".encode()
+        return dict(json.loads(_get(host, web.port, "/api/status", headers)[1]))
+    return {}
+
+
+def _get(host: str, port: int, path: str, headers: dict[str, bytes]) -> tuple[str | None, bytes]:
+    with closing(http.client.HTTPConnection(host, port, timeout=_PATIENCE)) as connection:
+        connection.request("GET", path, headers=headers)
+        reply = connection.getresponse()
+        return reply.getheader("Server"), reply.read(_LARGEST_REPLY)

@@ -1,0 +1,53 @@
+"""Run by the installer before it switches to a new version. It touches no device.
+
+It also fills the kernel cache. Any failure ends it with a status other than 0.
+"""
+
+import importlib
+import sys
+
+from appliance.doctor.machine import Machine
+from appliance.doctor.software import check_numpy
+from appliance.doctor.workshop import in_empty_folder
+
+# Those that the station loads only when it needs them.
+_LATE_IMPORTS = "av", "gpiozero", "appliance.frame_reader", "web.server"
+_TEXT = "2001234567893"
+
+
+def trouble(machine: Machine) -> str | None:
+    if (numpy := check_numpy(machine)).level == "FAULT":
+        return f"numpy {numpy.detail}: {numpy.cure}"
+    return _libraries(machine) or _decoder()
+
+
+def _libraries(machine: Machine) -> str | None:
+    """pip's newer Pillow and PyAV replace apt's for picamera2 as well, so it is loaded here."""
+    from_apt = [
+        name for name in ("picamera2", "lgpio") if any(machine.apt_packages.glob(f"{name}*"))
+    ]
+    with in_empty_folder():
+        for name in (*from_apt, *_LATE_IMPORTS):
+            try:
+                module = importlib.import_module(name)
+            except Exception as error:  # A numpy that does not match gives a ValueError.
+                return f"cannot load {name}: {error!r}"
+            if name == "picamera2" and not hasattr(module.Picamera2, "cancel_all_and_flush"):
+                return "picamera2 is older than 0.3.20: run `sudo apt full-upgrade`"
+    return None
+
+
+def _decoder() -> str | None:
+    import decoder
+    from decoder._encode import encode
+    from decoder._render import Look, render
+
+    for blur in 0.0, 0.9:
+        picture = render(encode(decoder.Symbology.EAN_13, _TEXT), Look(blur=blur))
+        if (read := [code.text for code in decoder.decode(picture)]) != [_TEXT]:
+            return f"the decoder read {read} for {_TEXT}"
+    return None
+
+
+if __name__ == "__main__":
+    sys.exit(trouble(Machine()))
