@@ -23,22 +23,32 @@ apt_install = \
 # $(call unless_found,COMMANDS,PACKAGES): the packages, if none of the commands is installed.
 unless_found = $(if $(shell for name in $(1); do command -v $$name || true; done),,$(2))
 CHROMIUM = $(shell grep -qs '^ID.*ubuntu' /etc/os-release && echo chromium-browser || echo chromium)
+
+# $(call need,COMMAND,PACKAGES): install the packages unless the command is there.
+need = PATH="$$PATH:/usr/sbin"; command -v $(1) >/dev/null || { $(call apt_install,$(2)); }
+
+SCRIPTS := .ci/aarch64 .ci/install .ci/run systemd/install.sh systemd/kiosk.sh \
+	systemd/scanstation.wrapper
+SUITE ?= bookworm
 MISSING_TOOLS = $(strip \
 	$(call unless_found,chromium chromium-browser google-chrome,$(CHROMIUM)) \
 	$(call unless_found,cc,gcc libc6-dev) \
+	$(call unless_found,curl,curl) \
 	$(call unless_found,git,git) \
 	$(call unless_found,systemd-analyze,systemd) \
 	$(call unless_found,zbarimg,zbar-tools) \
 	$(call unless_found,zint,zint))
 
-.PHONY: help demo test lint clean tools
+.PHONY: help demo test test-aarch64 test-install lint clean tools
 .DELETE_ON_ERROR:
 
 help:
-	@echo "make demo    run the station on a simulated camera (ARGS='--port 9000')"
-	@echo "make test    run the tests (ARGS='tests/hw -x')"
-	@echo "make lint    check style and types"
-	@echo "make clean   remove $(VENV) and the caches"
+	@echo "make demo          run the station on a simulated camera (ARGS='--port 9000')"
+	@echo "make test          run the tests (ARGS='tests/hw -x')"
+	@echo "make test-aarch64  run the decoder's tests on an emulated Pi, with numpy 1.24"
+	@echo "make test-install  run the installer in a clean Debian container (SUITE=trixie)"
+	@echo "make lint          check style, types and shell scripts"
+	@echo "make clean         remove $(VENV) and the caches"
 
 demo: $(VENV)/.installed
 	$(BIN)/scanstation demo $(ARGS)
@@ -46,7 +56,20 @@ demo: $(VENV)/.installed
 test: $(VENV)/.installed-dev tools
 	$(BIN)/python -m pytest $(ARGS)
 
+test-aarch64: $(BIN)/pip
+	@$(call need,qemu-aarch64-static,qemu-user-static)
+	PYTHON=$(BIN)/python .ci/aarch64 build/aarch64 \
+		tests/decoder --ignore tests/decoder/test_corpus.py $(ARGS)
+
+test-install:
+	@$(call need,debootstrap,debootstrap)
+	@$(call need,systemd-nspawn,systemd-container)
+	@$(call need,pgrep,procps)
+	$(SUDO) .ci/install $(SUITE)
+
 lint: $(VENV)/.installed-dev
+	@$(call need,shellcheck,shellcheck)
+	shellcheck --external-sources --check-sourced $(SCRIPTS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

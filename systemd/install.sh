@@ -1,0 +1,111 @@
+#!/bin/bash
+# Installs, upgrades or removes the station. See docs/service.md.
+set -Eeuo pipefail
+umask 022
+
+HERE=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd -P)
+# shellcheck source=systemd/installer/common.sh
+. "$HERE/installer/common.sh"
+# shellcheck source=systemd/installer/system.sh
+. "$HERE/installer/system.sh"
+# shellcheck source=systemd/installer/release.sh
+. "$HERE/installer/release.sh"
+# shellcheck source=systemd/installer/switch.sh
+. "$HERE/installer/switch.sh"
+# shellcheck source=systemd/installer/remove.sh
+. "$HERE/installer/remove.sh"
+
+usage() {
+    cat <<'TEXT'
+usage: sudo systemd/install.sh [--lan] [--kiosk]
+       sudo systemd/install.sh --uninstall [--purge]
+
+Installs scanstation as a service, or upgrades it. Settings and history are kept.
+
+  --lan        open the page to the network, behind the password
+  --kiosk      show the shopper's page full screen on an attached display
+  --uninstall  remove the program; the settings, the password and the history stay
+  --purge      with --uninstall: delete those too
+TEXT
+}
+
+wrong_usage() {
+    usage >&2
+    printf '\ninstall.sh: %s\n' "$1" >&2
+    exit 2
+}
+
+# Runs on every way out, so that whatever went wrong leaves the old version running.
+finish() {
+    local status=$?
+    set +e
+    trap - ERR
+    trap '' HUP INT TERM PIPE
+    if [ "$status" -ne 0 ]; then
+        case $stage in
+        building) abandon_release ;;
+        switching) switch_back ;;
+        esac
+    fi
+    rm -rf "$work"
+    exit "$status"
+}
+
+install_station() {
+    check_machine
+    work=$(mktemp -d "$ROOT/var/tmp/scanstation-install.XXXXXX")
+    trap finish EXIT
+    trap 'fail "interrupted"' HUP INT TERM
+
+    install_packages
+    create_account
+    create_settings
+    stage=building
+    build_release
+    stage=switching
+    switch_to_release
+    stage=finished
+    remove_other_releases
+    report
+}
+
+report() {
+    say "Installed $("$CURRENT/bin/scanstation" --version)"
+    local status
+    status=$(service_status)
+    [ -z "$status" ] || echo "State:     $status"
+    echo "Page:      $(configure address)"
+    echo "Settings:  $SETTINGS"
+    show_password
+    echo "Next:      sudo scanstation doctor"
+}
+
+lan=false kiosk=false uninstall=false purge=false stage=preparing
+for argument in "$@"; do
+    case $argument in
+    --lan) lan=true ;;
+    --kiosk) kiosk=true ;;
+    --uninstall) uninstall=true ;;
+    --purge) purge=true ;;
+    -h | --help) usage && exit ;;
+    *) wrong_usage "unknown argument: $argument" ;;
+    esac
+done
+if $purge && ! $uninstall; then
+    wrong_usage "--purge goes with --uninstall"
+elif $uninstall && { $lan || $kiosk; }; then
+    wrong_usage "--uninstall does not go with --lan or --kiosk"
+fi
+
+trap 'fail "this step failed: $BASH_COMMAND"' ERR
+[ "$(id -u)" -eq 0 ] || fail "this needs root: run it with sudo"
+# The service's account may not enter the folder that this was started in.
+cd /
+exec 9>"$LOCK"
+flock --nonblock 9 || fail "another install.sh is running"
+
+if $uninstall; then
+    remove_station
+else
+    install_station
+fi

@@ -1,0 +1,75 @@
+"""Reads and edits the settings for the installer, which runs it with the new release's Python.
+
+usage: configure.py data FILE | address FILE | lan FILE PASSWORD_FILE
+"""
+
+import ipaddress
+import os
+import shutil
+import socket
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import tomlkit
+
+from appliance.errors import StationError
+from appliance.settings_file import load_settings
+from appliance.toml_file import _content, _decoded
+from web.options import WebOptions
+
+_EVERY_ADDRESS = "0.0.0.0"
+
+
+def _is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ipaddress.ip_address(host).is_loopback
+    return host == "localhost"
+
+
+def address(web: WebOptions) -> str:
+    if not web.enabled:
+        return "switched off in the settings"
+    host = f"{socket.gethostname()}.local" if web.host in (_EVERY_ADDRESS, "::") else web.host
+    url = f"http://[{host}]:{web.port}/" if ":" in host else f"http://{host}:{web.port}/"
+    return f"{url}  (this machine only; --lan opens it)" if _is_loopback(host) else url
+
+
+def open_to_lan(path: Path, web: WebOptions, password_file: str) -> None:
+    """Keeps the comments, and an address or a password file that the owner has chosen."""
+    changes: dict[str, object] = {}
+    if not web.enabled:
+        changes["enabled"] = True
+    if _is_loopback(web.host):
+        changes["host"] = _EVERY_ADDRESS
+    if not web.password_file:
+        changes["password_file"] = password_file
+    if not changes:
+        return
+    text = _decoded(_content(path), path).replace("\r\n", "\n").replace("\r", "\n")
+    document = tomlkit.parse(text)
+    document.setdefault("web", tomlkit.table()).update(changes)
+    draft = path.with_name(f"{path.name}.new")
+    with draft.open("w", encoding="utf-8", errors="surrogateescape") as file:
+        shutil.copymode(path, draft)
+        os.fchown(file.fileno(), path.stat().st_uid, path.stat().st_gid)
+        file.write(tomlkit.dumps(document))
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def main(action: str, file: str, password_file: str = "") -> None:
+    os.environ["STATE_DIRECTORY"] = "/var/lib/scanstation"  # As the service has it.
+    settings = load_settings(Path(file))
+    if action == "lan":
+        open_to_lan(Path(file), settings.web, password_file)
+    else:
+        print(settings.station.folder if action == "data" else address(settings.web))
+
+
+if __name__ == "__main__":
+    try:
+        main(*sys.argv[1:])
+    except StationError as error:
+        sys.exit(str(error))
