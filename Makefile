@@ -28,7 +28,7 @@ CHROMIUM = $(shell grep -qs '^ID.*ubuntu' /etc/os-release && echo chromium-brows
 need = PATH="$$PATH:/usr/sbin"; command -v $(1) >/dev/null || { $(call apt_install,$(2)); }
 
 SCRIPTS := .ci/aarch64 .ci/install .ci/run systemd/install.sh systemd/kiosk.sh \
-	systemd/scanstation.wrapper
+	systemd/scanstation.wrapper tests/installer/doubles.sh
 SUITE ?= bookworm
 MISSING_TOOLS = $(strip \
 	$(call unless_found,chromium chromium-browser google-chrome,$(CHROMIUM)) \
