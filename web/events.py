@@ -1,8 +1,9 @@
 """Scans as server-sent events. They are read from the history, so a listener can miss none."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 
 from web.station import Archive, ArchiveError, Record, Station
 
@@ -13,29 +14,55 @@ HEARTBEAT = 1.0
 # longer in the history, and waiting for that one would return at once, for ever.
 _REST = 0.05
 _RECONNECT_MS = 1000
+# Scans read at a time by a listener who is behind.
+_BATCH = 500
 
 
-def follow(
-    station: Station, archive: Archive, after: int, closing: threading.Event
-) -> Iterator[Record | None]:
-    """Every scan with an id above `after`, and None on each catching up, until `closing` is set."""
-    while not closing.is_set():
-        before = after
-        for scan in archive.oldest(after=after):
-            yield scan
-            after = scan.id
-        yield None
-        if after == before:
-            closing.wait(_REST)
-        station.wait_for_scan(after, HEARTBEAT)
+class ScanFeed:
+    """Listeners who have caught up all ask the history the same thing, so they share the answer."""
+
+    def __init__(
+        self,
+        station: Station,
+        archive: Archive,
+        closing: threading.Event,
+        clock: Callable[[], float],
+    ) -> None:
+        self._station = station
+        self._archive = archive
+        self._closing = closing
+        self._clock = clock
+        self._lock = threading.Lock()
+        self._question: tuple[int, int, float] | None = None
+        self._answer: list[Record] = []
+
+    def follow(self, after: int) -> Iterator[Record | None]:
+        """Every scan with an id above `after`, and None on each catching up, until closing."""
+        while not self._closing.is_set():
+            scans = self._following(after)
+            yield from scans
+            after = scans[-1].id if scans else after
+            if len(scans) == _BATCH:
+                continue
+            yield None
+            if not scans:
+                self._closing.wait(_REST)
+            self._station.wait_for_scan(after, HEARTBEAT)
+
+    def _following(self, after: int) -> list[Record]:
+        with self._lock:
+            # An answer holds until the next scan, and for one heartbeat at the most.
+            question = after, self._station.status().scans, self._clock() // HEARTBEAT
+            if question != self._question:
+                self._answer = list(islice(self._archive.oldest(after=after), _BATCH))
+                self._question = question
+            return self._answer
 
 
-def scan_events(
-    station: Station, archive: Archive, after: int, closing: threading.Event
-) -> Iterator[bytes]:
+def scan_events(feed: ScanFeed, after: int) -> Iterator[bytes]:
     # The id gives a listener a place to resume from even before its first scan.
     yield f"retry: {_RECONNECT_MS}\nid: {after}\n\n".encode()
     with suppress(ArchiveError):  # The listener reconnects, and is then told the cause.
-        for scan in follow(station, archive, after, closing):
+        for scan in feed.follow(after):
             event = f"event: scan\nid: {scan.id}\ndata: {scan.as_json()}" if scan else ":"
             yield f"{event}\n\n".encode()

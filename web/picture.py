@@ -11,6 +11,9 @@ from web.station import Station, View
 BOUNDARY = "frame"
 # Seconds between encodings at the least: smooth to the eye, and it spares a Pi's processor.
 SHORTEST_INTERVAL = 1 / 20
+# The same while decoding takes this share of the scan loop's time. Drawing and encoding hold the
+# interpreter's lock, which a loop with no slack pays for in frames.
+BUSY_INTERVAL, _BUSY_SHARE = 1 / 5, 2 / 3
 # Seconds after which an unchanged picture is sent again. Only a write shows that a viewer has
 # gone, and it tells the viewer that we have not.
 REPEAT_AFTER = 1.0
@@ -65,5 +68,10 @@ class Picture:
             if view is not self._view or not self._jpeg:
                 began = self._clock()
                 self._view, self._jpeg = view, self._encode(view)
-                self._next_encoding = began + SHORTEST_INTERVAL
+                self._next_encoding = began + self._interval()
             return self._view, self._jpeg
+
+    def _interval(self) -> float:
+        status = self._station.status()
+        share = status.fps * (status.decode_ms or 0) / 1000
+        return BUSY_INTERVAL if share > _BUSY_SHARE else SHORTEST_INTERVAL

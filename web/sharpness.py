@@ -50,7 +50,9 @@ def sharpness(luma: NDArray[np.uint8]) -> float | None:
     dark, light = np.percentile(_halved(plane), (0.5, 99.5))
     if light - dark < _LEAST_CONTRAST:
         return None
-    return min(100.0, float(100 * rise / shrunk / (light - dark)))
+    # Shrinking blurs too. Widths add as squares, and a perfect edge has a width of 1.
+    width = max(1.0, float((light - dark) / rise))
+    return 100 / math.sqrt(shrunk**2 * (width**2 - 1) + 1)
 
 
 def _noise(plane: Plane) -> float:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 from web.access import Access
+from web.events import ScanFeed
 from web.options import WebOptions
 from web.seats import Seats
 from web.station import Archive, Station
@@ -32,6 +33,7 @@ class Site:
         self.clock = clock
         self.access = Access(options.password_file, clock)
         self.closing = threading.Event()
+        self.feed = ScanFeed(station, archive, self.closing, clock)
         self.seat_count = 0
         self.display_port: int | None = None
 

@@ -40,10 +40,10 @@ class Station:
             self.monitor.post_scan(scan.id)
         return scan
 
-    def show(self, grey=128, sightings=()):
+    def show(self, grey=128, sightings=(), decoding=0.003):
         """`grey` is one level, or a whole frame."""
         self.clock.sleep(0.04)
-        self.monitor.post_view(View(np.full((480, 640), grey, np.uint8), sightings), 0.003)
+        self.monitor.post_view(View(np.full((480, 640), grey, np.uint8), sightings), decoding)
 
     def serve(self, **options):
         """On a free port at first, and on the same one after a restart."""

@@ -6,7 +6,7 @@ import pytest
 from decoder._sighting import Sighting
 from tests.appliance.support import CORNERS, barcode
 from web import overlay
-from web.picture import SHORTEST_INTERVAL, Picture
+from web.picture import BUSY_INTERVAL, SHORTEST_INTERVAL, Picture
 from web.station import View
 
 SCANLINE = ((100.0, 250.0), (400.0, 250.0))
@@ -52,13 +52,15 @@ def test_viewers_share_one_encoding(station, watch, encoded):
     assert encoded == [1, 2]
 
 
-def test_encoding_keeps_to_its_own_rate(station, watch):
+@pytest.mark.parametrize(("decoding", "interval"), [(0, SHORTEST_INTERVAL), (0.2, BUSY_INTERVAL)])
+def test_encoding_keeps_to_its_own_rate_and_gives_way(station, watch, decoding, interval):
     viewer, times = watch(), []
+    station.show(decoding=decoding)
     for grey in range(5):
-        station.show(grey)
+        station.show(grey, decoding=decoding)
         next(viewer)
         times.append(station.clock())
-    assert np.diff(times) == pytest.approx(SHORTEST_INTERVAL)
+    assert np.diff(times) == pytest.approx(interval)
 
 
 def drawn(*sightings, size=(480, 640)):

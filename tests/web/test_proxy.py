@@ -12,7 +12,7 @@ from http.client import HTTPSConnection
 import pytest
 from playwright.sync_api import expect
 
-from tests.appliance.support import PATIENCE, ROOT
+from tests.appliance.support import PATIENCE, ROOT, Lines
 from tests.web.support import BEARER, log_in
 from web.guesses import EACH
 
@@ -30,26 +30,25 @@ def proxy(request, station, tmp_path):
     manual = (ROOT / "docs/access.md").read_text().replace("/etc/nginx", str(tmp_path))
     certify = re.search(r"sudo (openssl.*?)\n```", manual, re.DOTALL)[1].replace("\\\n", "")
     subprocess.run(shlex.split(certify), check=True, capture_output=True)
-    with socket.create_server(("127.0.0.1", 0)) as listening:
-        port = listening.getsockname()[1]
-        recipe = re.search(r"```nginx(.*?)```", manual, re.DOTALL)[1]
-        recipe = recipe.replace(":8080", f":{station.port}").replace(" 443", f" 127.0.0.1:{port}")
-        if left_out := getattr(request, "param", None):
-            recipe = re.sub(f"{left_out}.*", "", recipe)
-        folders = "".join(f"{kind}_temp_path {kind};" for kind in TEMPORARY)
-        (tmp_path / "nginx.conf").write_text(
-            "daemon off; master_process off; pid nginx.pid; events {}"
-            f" http {{ access_log off; {folders} {recipe} }}"
-        )
-        # It inherits the socket, so there is neither a race for the port nor a wait for its start.
-        nginx = subprocess.Popen(
-            [NGINX, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"],
-            env={"NGINX": f"{listening.fileno()};"},
-            pass_fds=[listening.fileno()],
-        )
-    yield port
-    nginx.kill()
-    nginx.wait()
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    recipe = re.search(r"```nginx(.*?)```", manual, re.DOTALL)[1]
+    recipe = recipe.replace(":8080", f":{station.port}").replace(" 443", f" 127.0.0.1:{port}")
+    if left_out := getattr(request, "param", None):
+        recipe = re.sub(f"{left_out}.*", "", recipe)
+    folders = "".join(f"{kind}_temp_path {kind};" for kind in TEMPORARY)
+    (tmp_path / "nginx.conf").write_text(
+        "daemon off; pid nginx.pid; error_log stderr notice; events {}"
+        f" http {{ access_log off; {folders} {recipe} }}"
+    )
+    command = [NGINX, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"]
+    nginx = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+    try:
+        Lines(nginx.stderr).expect("start worker process")
+        yield port
+    finally:
+        nginx.terminate()
+        nginx.wait()
 
 
 @pytest.fixture

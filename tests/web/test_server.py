@@ -4,13 +4,14 @@ import io
 import json
 import threading
 from itertools import islice
+from unittest.mock import Mock
 
 import pytest
 from PIL import Image
 
 from tests.appliance.support import request
 from tests.web.support import block
-from web.events import follow
+from web.events import ScanFeed
 from web.options import WebOptions
 from web.server import PageServer, ServerError
 
@@ -68,8 +69,26 @@ def test_a_scan_that_has_left_the_history_does_not_set_a_listener_spinning(stati
     station.monitor.post_scan(7)
     rests, closing = [], threading.Event()
     closing.wait = rests.append
-    assert list(islice(follow(station.monitor, station.history, 0, closing), 3)) == [None] * 3
+    feed = ScanFeed(station.monitor, station.history, closing, station.clock)
+    assert list(islice(feed.follow(0), 3)) == [None] * 3
     assert len(rests) == 2
+
+
+def test_listeners_share_each_reading_of_the_history(station):
+    history = Mock(wraps=station.history)
+    feed = ScanFeed(station.monitor, history, threading.Event(), station.clock)
+    listeners = [feed.follow(0) for _ in range(5)]
+    assert [next(listener) for listener in listeners] == [None] * 5
+    scan = station.scan("a")
+    assert [next(listener) for listener in listeners] == [scan] * 5
+    assert history.oldest.call_count == 2
+
+
+def test_a_listener_far_behind_catches_up_without_a_pause(station, monkeypatch):
+    monkeypatch.setattr("web.events._BATCH", 2)
+    station.scan(*"abcde")
+    feed = ScanFeed(station.monitor, station.history, threading.Event(), station.clock)
+    assert [scan and scan.text for scan in islice(feed.follow(0), 6)] == [*"abcde", None]
 
 
 def test_a_port_in_use(served):

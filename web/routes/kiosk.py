@@ -9,7 +9,7 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from web import caller
 from web.access import open_to
-from web.events import EVENT_STREAM, HEARTBEAT, follow
+from web.events import EVENT_STREAM, HEARTBEAT
 from web.sessions import Role
 from web.site import Site
 from web.station import ArchiveError
@@ -53,7 +53,7 @@ def _is_on_the_station() -> bool:
 def _events(site: Site) -> Iterator[bytes]:
     while not site.closing.is_set():
         try:
-            for scan in follow(site.station, site.archive, site.archive.last_id(), site.closing):
+            for scan in site.feed.follow(site.archive.last_id()):
                 if scan is None:
                     yield _event("state", site.station.status().state)
                 else:

@@ -51,7 +51,6 @@ def blueprint(site: Site) -> Blueprint:
         # An id beyond the newest comes from another history; waiting for it would hide scans.
         newest = archive.last_id()
         after = newest if wanted is None else min(wanted, newest)
-        body = scan_events(site.station, archive, after, site.closing)
-        return listeners.stream(body, EVENT_STREAM)
+        return listeners.stream(scan_events(site.feed, after), EVENT_STREAM)
 
     return routes
