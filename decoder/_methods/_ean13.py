@@ -43,11 +43,18 @@ FIRST_DIGIT[SETS[:, :6] @ (32, 16, 8, 4, 2, 1)] = range(10)
 CHECK_WEIGHTS = np.array([1, 3] * 6 + [1], np.int32)
 
 
+def is_valid(digits: Iterable[int]) -> bool:
+    """Whether the last of 13 digits is their check digit."""
+    text = "".join(map(str, digits))
+    return check_digit(text[:-1]) == text[-1]
+
+
 def barcode_of(digits: Iterable[int], confidence: float, corners: Corners) -> Barcode | None:
     """The code that 13 digits stand for, or None if the last is not their check digit."""
-    text = "".join(map(str, digits))
-    if check_digit(text[:-1]) != text[-1]:
+    number = list(digits)
+    if not is_valid(number):
         return None
+    text = "".join(map(str, number))
     symbology = Symbology.UPC_A if text[0] == "0" else Symbology.EAN_13
     return Barcode(
         text=text.removeprefix("0"),
