@@ -15,6 +15,8 @@ import decoder
 from appliance.errors import tell
 from appliance.printable import printable
 from decoder import Barcode, Symbology
+from decoder._choice import method_named
+from decoder._isbn import isbn10
 from hw.pictures import Page, PictureError, read_pages
 
 # zbarimg's exit statuses.
@@ -46,17 +48,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Read every file, whatever became of those before it, and return the exit status."""
-    if args.explain is not None and (objection := _objection(args.explain, args.files)):
+    if args.explain is not None and (
+        objection := _objection(args.explain, args.files, args.method)
+    ):
         args.usage_error(printable(f"--explain {objection}"))
-    if not args.quiet and sys.stderr is not None and sys.stderr.isatty():
-        _warm_up_aloud()
+    if _is_talkative(args) and sys.stderr.isatty():
+        _warm_up_aloud(args.method)
     try:
         counts = [_decode_file(path, args) for path in args.files]
     except OSError as error:
         _abandon_output(error)
         return _ERROR
     read = [count for count in counts if count is not None]
-    if read and not args.quiet and sys.stderr is not None:
+    if read and _is_talkative(args):
         codes, files = _counted(sum(read), "barcode"), _counted(len(read), "file")
         print(f"scanned {codes} from {files}", file=sys.stderr)
     if None in counts:
@@ -64,20 +68,24 @@ def run(args: argparse.Namespace) -> int:
     return _NO_CODE if 0 in counts else _ALL_READ
 
 
-def _warm_up_aloud() -> None:
-    """Say so if the decoder has to be compiled, which would otherwise look like a hang."""
-    from decoder._survey import warm_up
+def _is_talkative(args: argparse.Namespace) -> bool:
+    return not args.quiet and sys.stderr is not None
 
+
+def _warm_up_aloud(method: str) -> None:
+    """Say so if the decoder has to be compiled, which would otherwise look like a hang."""
     notice = threading.Timer(_LOADING_TIME, tell, ["compiling the decoder: minutes, but only once"])
     notice.start()
     try:
-        warm_up()
+        method_named(method).warm_up()
     finally:
         notice.cancel()
 
 
-def _objection(out: Path, files: list[Path]) -> str | None:
+def _objection(out: Path, files: list[Path], method: str) -> str | None:
     """Why an explanation of `files` must not be saved as `out`."""
+    if method != "auto":
+        return f"shows only how the method auto reads, not {method}"
     if len(files) != 1:
         return f"takes exactly one FILE, not {len(files)}"
     with suppress(OSError):  # one of the two does not exist
@@ -96,6 +104,8 @@ def _decode_file(path: Path, args: argparse.Namespace) -> int | None:
         first = next(pages)  # kept for the explanation: a pipe cannot be read again
         for page, code in _codes_in(chain([first], pages), args.method):
             print(_describe(path, page, code, args), flush=True)
+            if not args.json and _is_talkative(args) and (number := _isbn10(code)):
+                print(f"ISBN-10 {number}", file=sys.stderr)
             count += 1
     except PictureError as error:
         tell(f"{path}: {error}")
@@ -173,9 +183,14 @@ def _as_object(path: Path, page: Page, code: Barcode) -> dict[str, object]:
         "symbology": str(code.symbology),
         "gtin": code.gtin,
         "addon": code.addon,
+        "isbn10": _isbn10(code),
         "confidence": round(float(code.confidence), 3),
         "corners": [[round(float(x), 1), round(float(y), 1)] for x, y in code.corners],
     }
+
+
+def _isbn10(code: Barcode) -> str | None:
+    return isbn10(code.text) if code.symbology is Symbology.EAN_13 else None
 
 
 def _for_stdout(text: str) -> str:

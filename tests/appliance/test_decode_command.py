@@ -197,7 +197,41 @@ def test_json_has_every_field(decode):
         "symbology": "EAN-13",
         "gtin": f"0{TEXT}",
         "addon": None,
+        "isbn10": None,
     }
+
+
+@pytest.mark.parametrize("method", ["auto", "symbol"])
+def test_a_book_also_shows_its_isbn_10_but_not_among_the_lines(decode, method):
+    save_code("book.png", Symbology.EAN_13, "9780804429573")
+    book = "--method", method, "book.png"
+    assert vars(decode(*book)) == {
+        "status": 0,
+        "out": ["EAN-13:9780804429573"],
+        "err": ["ISBN-10 080442957X", "scanned 1 barcode from 1 file"],
+    }
+    assert decode("-q", *book).err == []
+    assert json.loads(decode("--json", *book).out[0])["isbn10"] == "080442957X"
+
+
+def test_the_same_digits_in_a_code_128_are_no_isbn(decode):
+    save_code("a.png", Symbology.CODE_128, "9780804429573")
+    assert json.loads(decode("--json", "a.png").out[0])["isbn10"] is None
+
+
+def test_the_chosen_method_does_the_reading(decode):
+    save_code("short.png", Symbology.EAN_8, "95212340")
+    result = decode("-q", "--method", "threshold", "good.png", "short.png")
+    assert (result.status, result.out) == (4, [LINE])
+
+
+def test_on_a_terminal_only_the_chosen_method_is_warmed_up(decode, monkeypatch):
+    warmed = []
+    monkeypatch.setattr("decoder._survey.warm_up", lambda: warmed.append("auto"))
+    monkeypatch.setattr("decoder._methods.threshold.warm_up", lambda: warmed.append("threshold"))
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert decode("--method", "threshold", "good.png").out == [LINE]
+    assert warmed == ["threshold"]
 
 
 def test_control_characters_reach_a_program_but_not_a_terminal(decode, monkeypatch):
@@ -349,6 +383,7 @@ def test_explain_names_a_file_that_it_cannot_write(decode):
         (["symbolic.png", "good.png"], 2, "--explain would overwrite its input, good.png"),
         (["hard.png", "good.png"], 2, "--explain would overwrite its input, good.png"),
         (["photo.jpg", "good.png"], 2, "--explain needs a name that ends in .png, not photo.jpg"),
+        (["why.png", "good.png", "--method", "symbol"], 2, "the method auto reads, not symbol"),
         (["other.png", "absent.png"], 1, "absent.png: No such file or directory"),
     ],
 )
