@@ -20,8 +20,8 @@ from web.server import PageServer
 
 FOLDER = Path(__file__).parents[1] / "systemd"
 UNIT = (FOLDER / "scanstation.service").read_text()
-# Seconds of one x86 core: twice what a cold compile takes, so that the decoder may grow.
-COLD_COMPILE = 180
+# Seconds of one x86 core: over twice what a cold compile takes, so that the decoder may grow.
+COLD_COMPILE = 300
 
 
 def needs(tool):

@@ -7,6 +7,7 @@ import importlib
 import sys
 
 from appliance.doctor.machine import Machine
+from appliance.doctor.relay import hand_over_when_large
 from appliance.doctor.software import check_numpy
 from appliance.doctor.workshop import in_empty_folder
 
@@ -18,7 +19,7 @@ _TEXT = "2001234567893"
 def trouble(machine: Machine) -> str | None:
     if (numpy := check_numpy(machine)).level == "FAULT":
         return f"numpy {numpy.detail}: {numpy.cure}"
-    return _libraries(machine) or _decoder()
+    return _decoder() or _libraries(machine)  # In this order, the compiler has the most memory.
 
 
 def _libraries(machine: Machine) -> str | None:
@@ -50,4 +51,5 @@ def _decoder() -> str | None:
 
 
 if __name__ == "__main__":
+    hand_over_when_large("decoder")
     sys.exit(trouble(Machine()))

@@ -1,0 +1,50 @@
+"""Compiles in a relay of processes, so that a board with 512 MB can do it.
+
+The compiler gives no memory back. A process that starts afresh loads the kernels that are done
+from the cache, which takes far less.
+"""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from numba.core import event
+
+from appliance.disk import MEGABYTE
+
+# Resident memory at which a process hands over: some 90 MB above that of a warm start.
+LIMIT = 300 * MEGABYTE
+# With a cache that cannot be saved, the relay would never end.
+_MOST_LEGS = 12
+_LEG = "SCANSTATION_COMPILE_LEG"
+
+
+def _resident() -> int:
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+
+class _Relay(event.Listener):  # type: ignore[misc]
+    def __init__(self, package: str, limit: int) -> None:
+        self._package, self._limit = package, limit
+        self._leg = int(os.environ.get(_LEG, "1"))
+        self._progressed = False
+
+    def on_start(self, compiling: Any) -> None:
+        """By now the kernel that ended last has been saved."""
+        may_end = self._progressed and self._leg < _MOST_LEGS and self._is_kernel(compiling)
+        if may_end and _resident() > self._limit:
+            os.execve(sys.executable, sys.orig_argv, os.environ | {_LEG: str(self._leg + 1)})
+
+    def on_end(self, compiled: Any) -> None:
+        self._progressed |= self._is_kernel(compiled)
+
+    def _is_kernel(self, happening: Any) -> bool:
+        """numba also compiles helpers of its own, and does not cache those."""
+        module = str(happening.data["dispatcher"].py_func.__module__)
+        return module.partition(".")[0] == self._package
+
+
+def hand_over_when_large(package: str, limit: int = LIMIT) -> None:
+    """From now on, the program may begin again from the top between two kernels of `package`."""
+    event.register("numba:compile", _Relay(package, limit))
