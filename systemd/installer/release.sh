@@ -113,5 +113,7 @@ abandon_release() {
 remove_other_releases() {
     find "$RELEASES" "$CACHE" -mindepth 1 -maxdepth 1 ! -name "${release##*/}" -exec rm -rf {} +
     find "$PROGRAM" -mindepth 1 -maxdepth 1 ! -name releases ! -name current -exec rm -rf {} +
-    ln -s current/bin "$PROGRAM/bin"
+    # Where an install by hand had the command. Python cannot be linked so: it loses its packages.
+    mkdir "$PROGRAM/bin"
+    ln -s ../current/bin/scanstation "$PROGRAM/bin/scanstation"
 }
