@@ -1,10 +1,12 @@
 """cheroot, changed so that a client gets a thread only once its whole request has come."""
 
+import fcntl
 import io
 import logging
 import re
-import select
 import socket
+import sys
+import termios
 import threading
 import time
 from collections.abc import Callable
@@ -31,6 +33,9 @@ _BACKLOG = 128
 # Bytes that the kernel may hold unsent. Left alone it takes megabytes, and on a slow link the
 # picture would fall seconds behind instead of skipping frames.
 _UNSENT_LIMIT = 32_768
+# Bytes of earlier replies that may be undelivered when a request is taken up. The kernel then has
+# room for a short reply, and no thread waits for the client.
+_UNREAD_LIMIT = 4096
 # Until a client that has left the network gives up its seat. Left alone it takes 15 minutes.
 _UNANSWERED_MS = 30_000
 # Seconds between the accepting thread's looks at whether it should stop.
@@ -103,9 +108,11 @@ class _Connection(HTTPConnection):
 
     def takes_replies(self) -> bool:
         """False for a client that asks again and again, and reads nothing."""
-        poll = select.poll()
-        poll.register(self.socket, select.POLLOUT)
-        return bool(poll.poll(0))
+        try:
+            queued = fcntl.ioctl(self.socket, termios.TIOCOUTQ, bytes(4))
+        except OSError:  # Only Linux tells.
+            return True
+        return int.from_bytes(queued, sys.byteorder) <= _UNREAD_LIMIT
 
     def hang_up(self) -> None:
         """Wakes whichever thread has the connection, which then closes it."""

@@ -31,9 +31,6 @@ class ServerError(Exception):
 class PageServer:
     """Listens from construction until `close`."""
 
-    # Whether other machines can reach the page with no password. That is refused at the start.
-    exposed = False
-
     def __init__(
         self,
         options: WebOptions,

@@ -82,6 +82,13 @@ def test_large_pages_that_nobody_reads(station, dial):
     assert get_json(station.port, "/healthz")[0] == 200
 
 
+def test_clients_that_keep_asking_and_never_read_hold_no_thread(station, dial):
+    for _ in range(30):  # More than there are threads.
+        dial(HEALTH * 100)
+    for _ in range(100):  # Their requests take turns with these.
+        assert get_json(station.port, "/healthz")[0] == 200
+
+
 def test_a_request_may_come_in_pieces_and_another_behind_it(dial):
     client = dial()
     for byte in HEALTH + HEALTH[:9]:
