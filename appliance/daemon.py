@@ -1,11 +1,13 @@
 """Puts a station together, runs it until it is stopped, and takes it apart."""
 
-import gc
 import logging
 import sys
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from appliance import memory
 from appliance.album import Album
 from appliance.clock_watch import ClockWatch
 from appliance.disk import MEGABYTE
@@ -32,10 +34,13 @@ log = logging.getLogger(__name__)
 
 # Seconds for which a stalled reader of stdout may delay a stop.
 _OUTPUT_PATIENCE = 1.0
+# Reading any frame loads every kernel: those of the decoder, and those of the tracker.
+_TRIAL_FRAME = 48, 64
 
 
 def run_station(settings: Settings, source: Source, stop: Stop) -> None:
     """Return when the source has ended or a stop is requested, or raise StationError."""
+    memory.share_one_heap()
     try:
         with logging_to_stderr(), ExitStack() as parts:
             _run(settings, source, stop, parts)
@@ -138,12 +143,11 @@ def _serve_page(settings: Settings, monitor: Monitor, history: History, parts: E
 
 def _prepare_decoder() -> None:
     log.info("preparing the decoder; the first start compiles it, which takes a minute or more")
-    from decoder._survey import warm_up  # numba takes seconds to load, so the page comes first.
+    with memory.loading_for_good():
+        # numba takes seconds to load, so the page comes first.
+        from appliance.frame_reader import FrameReader
 
-    warm_up()
-    # Otherwise each full collection walks all of numba's objects, in the middle of some frame.
-    gc.collect()
-    gc.freeze()
+        FrameReader().read(np.zeros(_TRIAL_FRAME, np.uint8), 0.0)
 
 
 def _make_reader(settings: Settings, source: Source) -> "FrameReader":

@@ -74,6 +74,9 @@ def open_to_write(path: Path, lock_patience: float = LOCK_PATIENCE) -> sqlite3.C
         if path.exists():
             with closing(open_to_read(path)) as reader:
                 version_of(reader, path)
+            # SQLite would open it all the same, and leave a read-only log that outlasts the cure.
+            if not os.access(path, os.W_OK):
+                raise HistoryError(f"cannot write to {path}: it is read-only, or another user's")
         connection = sqlite3.connect(path, timeout=lock_patience, isolation_level=None)
         on_failure.callback(connection.close)
         connection.execute("PRAGMA journal_mode = WAL")
@@ -83,13 +86,17 @@ def open_to_write(path: Path, lock_patience: float = LOCK_PATIENCE) -> sqlite3.C
     return connection
 
 
-def open_to_read(path: Path) -> sqlite3.Connection:
-    """A connection that changes nothing in the file and leaves nothing beside it."""
+def open_to_read(path: Path, *, lenient: bool = False) -> sqlite3.Connection:
+    """A connection that changes nothing in the file and leaves nothing beside it.
+
+    A lenient one reads even a file that has been cut short.
+    """
     with MOVING, ExitStack() as on_failure:
         _refuse_a_stray_log(path)
         connection = _connect_to_read(path)
         on_failure.callback(connection.close)
         connection.execute("PRAGMA query_only = ON")
+        connection.execute(f"PRAGMA writable_schema = {lenient}")
         connection.execute("PRAGMA schema_version")  # Only a read opens the log.
         on_failure.pop_all()
     return connection

@@ -133,7 +133,7 @@ class Store:
 
     def _look(self, opened: _Open) -> None:
         if disk.is_read_only(self._folder):
-            raise HistoryError(f"cannot write to {self._path}: Read-only file system")
+            raise HistoryError(f"cannot write to {self._path}: its disk has become read-only")
         opened.recorder.check_readable()
         if self._failure:
             opened.recorder.check_writable()
@@ -156,9 +156,9 @@ class Store:
                     lock_patience=self._lock_patience,
                 )
                 on_failure.callback(recorder.close)
+                self._pass_spent_ids(recorder)
                 with suppress(LockedError):  # It may well be over by the first scan.
                     recorder.check_writable()
-                self._pass_spent_ids(recorder)
                 on_failure.pop_all()
             upkeep = Upkeep(recorder, self._keep_days, self._on_pruned, self._calendar)
             self._open = _Open(recorder, upkeep)

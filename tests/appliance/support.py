@@ -11,6 +11,7 @@ from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from pathlib import Path
 
+from appliance.history import Recorder
 from decoder import Barcode, Symbology
 
 ROOT = Path(__file__).parents[2]
@@ -48,6 +49,18 @@ class Clock:
 def connect(folder):
     """The history as another program would open it."""
     return closing(sqlite3.connect(folder / "history.sqlite3", isolation_level=None))
+
+
+def fill(folder, count):
+    """A history of this many scans, all of one day long ago."""
+    Recorder(folder, "till").close()
+    with connect(folder) as connection:
+        connection.execute(
+            "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ?)"
+            " INSERT INTO scans (time, station, frame, text, symbology, confidence)"
+            " SELECT '2020-01-01T12:00:00.000Z', 'till', i, 'item ' || i, 'Code 128', 1 FROM n",
+            (count,),
+        )
 
 
 def scanstation(*arguments, **options):

@@ -1,15 +1,29 @@
 """The daemon within this process, where its pins and its reader can be looked at."""
 
+import csv
+import io
+import logging
+import threading
+
 import numpy as np
 import pytest
 from gpiozero.pins.mock import MockPin
 from PIL import Image
 
-from appliance import daemon, frame_reader
+from appliance import daemon, feed, frame_reader
 from appliance.errors import StationError
+from appliance.history import History
+from appliance.logs import logging_to_stderr
 from appliance.settings_file import load_settings
 from appliance.stop import Stop
+from decoder import Symbology
+from decoder._encode import encode
+from decoder._render import Look, render
 from hw.source import Frame, SourceError
+from tests.appliance.support import PATIENCE, connect, json_lines
+from tests.appliance.test_history import newer
+
+HOSTILE = "=1+<b>\x1b[2J\r\nERROR x"
 
 
 class Blank:
@@ -36,12 +50,25 @@ class Blank:
         self.is_open = False
 
 
+class Label(Blank):
+    """A recording of one Code 128."""
+
+    def __init__(self, text):
+        super().__init__(None, live=False)
+        luma = render(encode(Symbology.CODE_128, text), Look(module=2, blur=0.2))
+        self._frames = [Frame(luma, 0)]
+
+    def read(self):
+        return self._frames.pop() if self._frames else None
+
+
 @pytest.fixture
 def run(tmp_path, capfd):
-    def run(source, stop):
+    def run(source, stop, **history):
         overrides = {
             "station": {"data_dir": str(tmp_path), "frame_budget_ms": 70},
             "signals": {"backend": "mock"},
+            "history": history,
             "web": {"port": 0},
         }
         daemon.run_station(load_settings(None, overrides), source, stop)
@@ -65,7 +92,7 @@ def levels(monkeypatch):
 @pytest.mark.parametrize(("live", "budget"), [(True, 0.07), (False, None)])
 def test_only_a_live_source_has_a_budget(run, monkeypatch, live, budget):
     budgets, real = [], frame_reader.FrameReader
-    monkeypatch.setattr(frame_reader, "FrameReader", lambda b: budgets.append(b) or real(b))
+    monkeypatch.setattr(frame_reader, "FrameReader", lambda *b: budgets.extend(b) or real(*b))
     stop = Stop()
     run(source := Blank(stop, live), stop)
     assert budgets == [budget]
@@ -84,8 +111,7 @@ def test_with_the_page_on_and_nobody_watching_nothing_is_encoded(run, monkeypatc
 
 def test_a_stop_during_a_fault_leaves_every_pin_off(run, levels, monkeypatch):
     monkeypatch.setattr(daemon.RecordedFeed, "fault", "unplugged")
-    stop = Stop()
-    run(Blank(stop, live=False), stop)
+    run(Label("parcel"), Stop())
     driven = {pin: (any(seen), seen[-1]) for pin, seen in levels.items()}
     assert driven == dict.fromkeys(["GPIO17", "GPIO18", "GPIO27"], (True, False))
 
@@ -100,3 +126,69 @@ def test_so_does_a_recording_that_fails(run, levels):
     assert any(levels["GPIO18"])
     assert not any(seen[-1] for seen in levels.values())
     assert not source.is_open
+
+
+def test_a_driver_that_never_returns_ends_the_daemon(run, levels, monkeypatch):
+    released = threading.Event()
+
+    class Hanging(Blank):
+        def finish(self):
+            monkeypatch.setattr(feed, "SILENT_AFTER", 0)
+            monkeypatch.setattr(feed, "STUCK_AFTER", 0)
+            released.wait(PATIENCE)
+
+    monkeypatch.setattr(feed, "_RELEASE_PATIENCE", 0)
+    with pytest.raises(StationError, match="only a restart can cure"):
+        run(Hanging(None, live=True), Stop())
+    released.set()
+    assert not any(seen[-1] for seen in levels.values())
+
+
+def test_a_history_that_cannot_be_opened_is_signalled_before_the_decoder_loads(
+    run, tmp_path, systemd, capfd
+):
+    newer(tmp_path / "history.sqlite3")
+    stop = Stop()
+    run(Blank(stop, live=True), stop)
+    log = capfd.readouterr().err
+    assert log.index("storage fault") < log.index("preparing the decoder") < log.index("ready: ")
+    assert (log.count("storage fault"), log.count("(fault)"), log.count("(ready)")) == (1, 1, 0)
+    *statuses, _ = iter(lambda: systemd.recv(4096).decode(), "STOPPING=1")
+    assert all(status.startswith("STATUS=storage fault") for status in statuses) and statuses
+
+
+def test_a_recording_does_not_wait_for_such_a_history(run, tmp_path, capfd):
+    newer(tmp_path / "history.sqlite3")
+    with pytest.raises(StationError, match="newer scanstation"):
+        run(Label("a"), Stop())
+    assert "3 tones (fault)" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(("history", "pictures"), [({}, []), ({"pictures": True}, ["1.jpg"])])
+def test_a_picture_is_stored_only_on_request(run, tmp_path, history, pictures):
+    run(Label("parcel"), Stop(), **history)
+    assert History(tmp_path).last_id() == 1
+    files = {path.name for path in tmp_path.rglob("*") if path.is_file()}
+    assert files == {"history.sqlite3", "last-id", *pictures}
+
+
+def test_a_hostile_label_stays_text_on_stdout_and_in_the_csv(run, tmp_path, capfd):
+    run(Label(HOSTILE), Stop())
+    out = capfd.readouterr().out
+    assert out.removesuffix("\n").isprintable()
+    assert [scan["text"] for scan in json_lines(out)] == [HOSTILE]
+    (row,) = csv.DictReader(io.StringIO("".join(History(tmp_path).csv())))
+    assert row["text"] == "'=1+<b>␛[2J␍␊ERROR x"
+
+
+def test_and_in_the_log(run, recorder, tmp_path, capfd):
+    with connect(tmp_path) as other, pytest.raises(StationError, match="could not be stored"):
+        other.execute("BEGIN IMMEDIATE")
+        run(Label(HOSTILE), Stop())
+    assert "not stored: Code 128 =1+<b>␛[2J␍␊ERROR x\n" in capfd.readouterr().err
+
+
+def test_and_in_a_traceback(capfd):
+    with logging_to_stderr():
+        logging.getLogger("appliance").error("failed", exc_info=ValueError(HOSTILE))
+    assert capfd.readouterr().err.endswith("failed\n  ValueError: =1+<b>␛[2J␍\n  ERROR x\n")

@@ -129,7 +129,9 @@ def test_the_demo_scans_serves_and_stops_cleanly_while_watched(number, tmp_path,
     assert not list(tmp_path.iterdir())
 
 
-def test_under_systemd_with_the_camera_unplugged(config, tmp_path, systemd, monkeypatch):
+def test_under_systemd_with_the_camera_unplugged_and_a_second_daemon(
+    config, tmp_path, systemd, monkeypatch
+):
     monkeypatch.setenv("WATCHDOG_USEC", "4000000")
     with Running("run", "--config", config, "--source", f"v4l2:{tmp_path}/video0") as station:
         port = station.port()
@@ -139,6 +141,10 @@ def test_under_systemd_with_the_camera_unplugged(config, tmp_path, systemd, monk
         assert (status, health["state"]) == (503, "fault")
         assert "is it plugged in?" in health["faults"]["camera"]
         hear(systemd, "WATCHDOG=1")
+        second = scanstation("run", "--config", config, "--source", "picamera", "--port", port)
+        assert (second.returncode, len(second.stderr.splitlines())) == (1, 1)
+        assert f"another scanstation is running on {tmp_path}" in second.stderr
+        assert get_json(port, "/healthz") == (status, health)
         hear(systemd, "WATCHDOG=1")
         assert station.end_with(signal.SIGTERM) == 0
         hear(systemd, "STOPPING=1")

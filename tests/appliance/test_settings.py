@@ -75,6 +75,8 @@ def test_a_code_page_matters_only_in_a_value(load):
         ("[station]\ndata_dir = ''", "station.data_dir must not be empty"),
         ('[station]\ndata_dir = "a\\u0000"', "station.data_dir must not be empty or hold a NUL"),
         ("[station]\nframe_budget_ms = 0", "station.frame_budget_ms must be from 1"),
+        ("[history]\nkeep_days = -1", "history.keep_days must be from 0"),
+        ("[history]\npictures_mb = 0", "history.pictures_mb must be from 1"),
         ("[camera]\nfps = 0", "camera.fps must be from 1"),
         ("[grabber]\nstandard = 'secam'", "grabber.standard must be one of auto, ntsc, pal"),
         ("[signals]\nbuzzer_pin = 17", "must differ from buzzer_pin"),
@@ -114,6 +116,8 @@ def test_paths_in_the_file_are_relative_to_it(load, tmp_path):
     assert (Path(station.source), station.folder) == (tmp_path / "clip.mp4", tmp_path / "data")
     assert load("", {"station": {"data_dir": "data"}}).station.folder == Path("data")
     assert load("[station]\ndata_dir = '~/scans'").station.folder == Path.home() / "scans"
+    assert load("[web]\npassword_file = 'secret'").web.password_file == str(tmp_path / "secret")
+    assert load("[web]\npassword_file = ''").web.password_file == ""
     for device in "picamera", "v4l2:/dev/video0":
         assert load(f"[station]\nsource = '{device}'").station.source == device
 

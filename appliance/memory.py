@@ -1,0 +1,37 @@
+"""Keeps the daemon's resident memory low and flat. Without glibc, only the collector is tuned."""
+
+import ctypes
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+# mallopt's name for the limit on heaps.
+_M_ARENA_MAX = -8
+# New objects between collections while loading. Python's own 700 would make hundreds of them.
+_LOADING_THRESHOLD = 50_000
+
+
+def share_one_heap() -> None:
+    """Call before starting threads.
+
+    glibc gives threads up to eight heaps a core, and each keeps the megabytes of the largest
+    picture that passed through it. Our threads take turns at Python's lock anyway.
+    """
+    with suppress(AttributeError):
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+@contextmanager
+def loading_for_good() -> Iterator[None]:
+    """Around the loading of what stays until the end."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_LOADING_THRESHOLD)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+    # Otherwise each full collection walks all of numba's objects, in the middle of some frame.
+    gc.collect()
+    gc.freeze()
+    with suppress(AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)

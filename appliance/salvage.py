@@ -1,0 +1,48 @@
+"""Copies the scans that can still be read out of a damaged history."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from pathlib import Path
+
+from appliance import database
+
+# Failed reads in a row after which each one skips a further id, and after which the rest is given
+# up. Between them they cross fifty million ids, in some seconds.
+_HURRY_AFTER, _GIVE_UP_AFTER = 10_000, 1_000_000
+_LARGEST_ID = 2**62
+
+
+def salvage(source: Path, target: Path) -> None:
+    """Make a sound history at `target`. The source is left as it is."""
+    with (
+        closing(database.open_to_read(source, lenient=True)) as old,
+        closing(database.open_to_write(target)) as new,
+    ):
+        database.version_of(old, source)
+        columns = [column[1] for column in old.execute("PRAGMA table_info(scans)")]
+        if columns != [column[1] for column in new.execute("PRAGMA table_info(scans)")]:
+            raise sqlite3.DatabaseError("its table of scans is not as this release lays it out")
+        with new:
+            new.execute("BEGIN")
+            marks = ", ".join("?" * len(columns))
+            new.executemany(f"INSERT OR IGNORE INTO scans VALUES ({marks})", _readable_rows(old))
+
+
+def _readable_rows(connection: sqlite3.Connection) -> Iterator[tuple[object, ...]]:
+    """A query for each row: one that meets a bad page cannot go on past it."""
+    last = _LARGEST_ID
+    with suppress(sqlite3.DatabaseError, ValueError):
+        last = database.last_given_id(connection) or last
+    query = "SELECT * FROM scans WHERE id >= ? ORDER BY id LIMIT 1"  # ">" seeks the page before.
+    after = failures = 0
+    while after < last and failures < _GIVE_UP_AFTER:
+        with suppress(sqlite3.DatabaseError):
+            if (row := connection.execute(query, (after + 1,)).fetchone()) is None:
+                return
+            if after < row[0] <= last and not any(isinstance(value, bytes) for value in row):
+                after, failures = row[0], 0
+                yield row
+                continue
+        failures += 1
+        after += 1 + failures // _HURRY_AFTER

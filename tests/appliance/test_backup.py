@@ -1,0 +1,155 @@
+import argparse
+import os
+import shutil
+import threading
+from contextlib import closing
+
+import pytest
+
+from appliance import backup_command
+from appliance.errors import HistoryError
+from appliance.history import History, Recorder
+from tests.appliance.station_rig import Station
+from tests.appliance.support import PATIENCE, barcode, fill
+from tests.appliance.test_history import newer
+from tests.appliance.test_storage_faults import (
+    PAGE,
+    history_in,
+    overwrite,
+    scan_and_stop,
+    shelter_in,
+)
+
+
+@pytest.fixture
+def data(tmp_path):
+    fill(tmp_path / "data", 2000)
+    return tmp_path / "data"
+
+
+@pytest.fixture
+def stick(tmp_path):
+    (tmp_path / "stick").mkdir()
+    return tmp_path / "stick"
+
+
+def back_up(folder, target, *flags):
+    parser = argparse.ArgumentParser()
+    backup_command.add_arguments(parser)
+    return backup_command.run(parser.parse_args([str(target), "--data-dir", str(folder), *flags]))
+
+
+def test_a_backup_is_one_file_with_the_scans_that_are_still_in_the_log(data, stick, capfd):
+    with Station(data) as station:
+        station.scan("newest")
+        assert back_up(data, history_in(stick)) == 0
+        assert list(stick.iterdir()) == [history_in(stick)]
+        assert list(History(stick).oldest()) == station.stored()
+    assert capfd.readouterr().err == f"scanstation: 2001 scans backed up to {history_in(stick)}\n"
+
+
+def test_backups_amid_scans_are_whole_and_refuse_no_scan(data, tmp_path):
+    scanning, done, refused = threading.Event(), threading.Event(), []
+
+    def scan():
+        with closing(Recorder(data, "till", lock_patience=0)) as recorder:
+            while not done.is_set():
+                try:
+                    recorder.add(barcode(), 0)
+                except HistoryError as error:
+                    refused.append(error)
+                scanning.set()
+
+    (thread := threading.Thread(target=scan)).start()
+    try:
+        assert scanning.wait(PATIENCE)
+        for name in "abc":
+            (folder := tmp_path / name).mkdir()
+            least = History(data).last_id()
+            back_up(data, history_in(folder))
+            ids = [scan.id for scan in History(folder).oldest()]
+            assert ids == list(range(1, len(ids) + 1)) and len(ids) >= least
+    finally:
+        done.set()
+        thread.join()
+    assert refused == []
+
+
+def test_a_restored_backup_repeats_no_id(data, stick):
+    back_up(data, stick)
+    (later,) = scan_and_stop(data, "lost with the restore")
+    (backup,) = stick.glob("history-2*Z.sqlite3")
+    shutil.copy(backup, history_in(data))
+    with Station(data) as station:
+        station.scan("after")
+        assert station.is_healthy()
+        assert len(station.stored()) == 2001
+        assert station.printed[0].id > later.id
+
+
+def test_nothing_is_replaced(data, stick):
+    (stick / "old").write_text("precious")
+    for target in stick / "old", history_in(data):
+        with pytest.raises(HistoryError, match="exists already"):
+            back_up(data, target)
+    with pytest.raises(HistoryError, match="part of the history"):
+        back_up(data, data / "history.sqlite3-wal")
+    assert (stick / "old").read_text() == "precious"
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda path: path.unlink(), "there is no history"),
+        (lambda path: overwrite(path, 10 * PAGE, PAGE), "damaged|malformed"),
+        (newer, "newer scanstation"),
+    ],
+)
+def test_a_backup_that_fails_leaves_nothing(data, stick, spoil, cause):
+    spoil(history_in(data))
+    with pytest.raises(HistoryError, match=cause):
+        back_up(data, stick)
+    assert list(stick.iterdir()) == []
+
+
+def test_a_target_in_a_folder_that_is_not_there(data, stick):
+    with pytest.raises(HistoryError, match="No such file"):
+        back_up(data, stick / "unmounted/copy")
+
+
+def test_salvage_loses_only_the_scans_on_the_damaged_pages(data, stick):
+    with Station(data) as station:
+        station.scan("only in the log")
+        whole = station.stored()
+        for page in 10, 20:
+            overwrite(history_in(data), page * PAGE, PAGE)
+        station.store.suspect()
+        station.idle(12)
+    damaged = history_in(shelter_in(data)).read_bytes()
+    back_up(shelter_in(data), history_in(stick), "--salvage")
+    assert list(stick.iterdir()) == [history_in(stick)]
+    saved = list(History(stick).oldest())
+    assert set(saved) < set(whole) and saved[-1] == whole[-1]
+    assert len(saved) == len(whole) - sum(rows_on_page(data, page) for page in (10, 20))
+    assert history_in(shelter_in(data)).read_bytes() == damaged
+
+
+def rows_on_page(data, page):
+    """From the page's header, in a sound history that is laid out the same."""
+    fill(twin := data.with_name(f"twin {page}"), 2000)
+    return int.from_bytes(history_in(twin).read_bytes()[page * PAGE + 3 :][:2])
+
+
+def test_salvage_of_a_file_that_was_cut_short(data, stick):
+    whole = list(History(data).oldest())
+    os.truncate(history_in(data), 20 * PAGE)
+    back_up(data, history_in(stick), "--salvage")
+    saved = list(History(stick).oldest())
+    assert len(saved) > 1000 and saved == whole[: len(saved)]
+
+
+def test_salvage_needs_the_first_page(data, stick):
+    overwrite(history_in(data), 0, 100)
+    with pytest.raises(HistoryError, match="not a database"):
+        back_up(data, stick, "--salvage")
+    assert list(stick.iterdir()) == []
