@@ -1,0 +1,145 @@
+"""What does a long history cost? Compares 1,000 stored scans with 1,000,000.
+
+    python -m bench.big_history [--scans 1000000]
+
+Pages, searches and the export go through the real server. The file is in the system's cache.
+"""
+
+import random
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
+from datetime import timedelta
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+from appliance import database
+from appliance.history import History, Recorder
+from appliance.monitor import Monitor
+from appliance.scan import now, timestamp
+from appliance.store import Store
+from appliance.upkeep import PRUNE_BATCH
+from bench._station import conclude, fetch, parser_for, resident_mb, scratch
+from decoder import Barcode, Symbology
+from web.options import WebOptions
+from web.server import PageServer
+
+_FEW = 1000
+_PRODUCTS, _ONE_CODE_128_IN, _SECONDS_APART = 20_000, 10, 30
+_CORNERS = (0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)
+_CODE = Barcode(
+    text="9521234500018",
+    symbology=Symbology.EAN_13,
+    gtin="09521234500018",
+    addon=None,
+    confidence=1.0,
+    corners=_CORNERS,
+)
+# A search that finds nothing is the worst: it reads every scan.
+_SEARCHES = {
+    "Search, many matches": "952",
+    "Search, a number that is not there": "4006381333931",
+    "Search, text that is not there": "parcel",
+}
+_REPEATS, _SLOW_REPEATS = 200, 5
+# The targets: a ratio that noise stays under, the wait that still feels direct, and megabytes.
+_SAME, _INTERACTIVE_MS, _CONSTANT_MB = 1.5, 300, 10
+
+
+def _rows(count: int) -> Iterator[tuple[object, ...]]:
+    chance, end = random.Random(0), now()
+    for number in range(count):
+        moment = timestamp(end - timedelta(seconds=_SECONDS_APART * (count - number)))
+        if number % _ONE_CODE_128_IN:
+            text = f"952{chance.randrange(_PRODUCTS):010d}"
+            yield moment, number, text, "EAN-13", f"0{text}"
+        else:
+            yield moment, number, f"LOT-{chance.getrandbits(48):X}", "Code 128", None
+
+
+class _Station:
+    def __init__(self, folder: Path, count: int, parts: ExitStack) -> None:
+        with closing(database.open_to_write(folder / database.FILE_NAME)) as connection, connection:
+            connection.execute("BEGIN")
+            connection.executemany(
+                "INSERT INTO scans (time, station, frame, text, symbology, gtin, confidence)"
+                " VALUES (?, 'till-1', ?, ?, ?, ?, 0.956)",
+                _rows(count),
+            )
+        self.count, self.megabytes = count, (folder / database.FILE_NAME).stat().st_size / 1e6
+        self._store = parts.enter_context(closing(Store(folder, "till-1")))
+        self._pruner = parts.enter_context(closing(Recorder(folder, "till-1")))
+        server = PageServer(WebOptions(port=0), Monitor("till-1", "none"), History(folder))
+        self._port = parts.enter_context(closing(server)).port
+
+    def scan(self) -> None:
+        self._store.add(_CODE, 0)
+
+    def prune(self) -> None:
+        self._pruner.delete_oldest(PRUNE_BATCH, through=self.count)
+
+    def page(self, query: str = "") -> None:
+        with fetch(self._port, f"/api/scans?q={query}") as response:
+            response.read()
+
+    def export(self) -> tuple[float, float]:
+        """The seconds that it takes, and the megabytes by which the process grows meanwhile."""
+        began, before = time.perf_counter(), resident_mb()
+        most, lines = before, 0
+        with fetch(self._port, "/api/scans.csv") as response:
+            while chunk := response.read(65_536):
+                most, lines = max(most, resident_mb()), lines + chunk.count(b"\n")
+        if lines <= self.count:
+            raise SystemExit(f"the export ended after {lines} lines")
+        return time.perf_counter() - began, most - before
+
+
+def _compare(
+    name: str, stations: list[_Station], action: Callable[[_Station], None], repeats: int
+) -> list[float]:
+    """By turns, so that a change in the machine's load falls on both."""
+
+    def milliseconds(station: _Station) -> float:
+        began = time.perf_counter()
+        action(station)
+        return 1000 * (time.perf_counter() - began)
+
+    rounds = [[milliseconds(station) for station in stations] for _ in range(repeats)]
+    few, many = (median(times) for times in zip(*rounds, strict=True))
+    print(f"| {name}, ms | {few:.2f} | {many:.2f} |")
+    return [few, many]
+
+
+def main() -> None:
+    parser = parser_for(__doc__)
+    parser.add_argument("--scans", type=int, default=1_000_000)
+    args = parser.parse_args()
+    with scratch(args.folder) as folder, ExitStack() as parts:
+        few = _Station(folder / "few", _FEW, parts)
+        many = _Station(folder / "many", args.scans, parts)
+        both = [few, many]
+        print(f"| Stored scans | {few.count:,} | {many.count:,} |\n|---|--:|--:|")
+        print(f"| File, MB | {few.megabytes:.1f} | {many.megabytes:.1f} |")
+        page = _compare("The first page", both, _Station.page, _REPEATS)
+        searches = [
+            _compare(name, both, partial(_Station.page, query=query), _SLOW_REPEATS)[1]
+            for name, query in _SEARCHES.items()
+        ]
+        seconds, growth = zip(few.export(), many.export(), strict=True)
+        print(f"| Export, s | {seconds[0]:.2f} | {seconds[1]:.2f} |")
+        print(f"| Export, growth in resident MB | {growth[0]:.1f} | {growth[1]:.1f} |")
+        scan = _compare("Storing a scan", both, _Station.scan, _REPEATS)
+        _compare("A step of pruning", both, _Station.prune, _FEW // PRUNE_BATCH)
+    conclude(
+        {
+            f"a scan costs at most {_SAME} times as much": scan[1] <= _SAME * scan[0],
+            f"the first page costs at most {_SAME} times as much": page[1] <= _SAME * page[0],
+            f"any search within {_INTERACTIVE_MS} ms": max(searches) <= _INTERACTIVE_MS,
+            f"export within {_CONSTANT_MB} MB": growth[1] <= _CONSTANT_MB,
+        }
+    )
+
+
+if __name__ == "__main__":
+    main()
