@@ -38,7 +38,8 @@ is_in_apt() {
 install_packages() {
     local wanted=(python3-venv python3-numpy python3-picamera2 python3-lgpio systemd udev)
     local package absent=() fetched=()
-    ! $kiosk || wanted+=(cage chromium curl dbus libpam-systemd)
+    # Bookworm's cage does not start without Xwayland, though it does not depend on it.
+    ! $kiosk || wanted+=(cage chromium curl dbus fonts-dejavu-core libgl1-mesa-dri libpam-systemd xwayland)
     for package in "${wanted[@]}"; do
         is_installed "$package" || absent+=("$package")
     done
