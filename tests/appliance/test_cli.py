@@ -38,7 +38,9 @@ def test_wrong_usage(cli, arguments):
     assert err.startswith("usage: scanstation")
 
 
-@pytest.mark.parametrize("command", ["demo", "run", "decode", "history", "settings"])
+@pytest.mark.parametrize(
+    "command", ["demo", "run", "decode", "history", "backup", "settings", "doctor", "measure"]
+)
 def test_the_manual_has_every_flag(cli, command):
     manual = (ROOT / "docs/commands.md").read_text()
     part = manual.partition(f"## `{command}`")[2].partition("\n## ")[0]
@@ -69,6 +71,14 @@ def test_a_wrong_key_is_one_printable_line(cli, tmp_path, command):
     (config := tmp_path / "s.toml").write_text('[web]\n"\\u001b[2J" = 1')
     message = f"scanstation: {config}: unknown key web.␛[2J\n"
     assert cli(command, "--config", config) == (1, "", message)
+
+
+def test_the_environment_names_the_settings_unless_a_flag_does(cli, tmp_path, monkeypatch):
+    for port in 1, 2:
+        (tmp_path / f"{port}.toml").write_text(f"[web]\nport = {port}")
+    monkeypatch.setenv("SCANSTATION_CONFIG", str(tmp_path / "1.toml"))
+    assert "\nport = 1\n" in cli("settings")[1]
+    assert "\nport = 2\n" in cli("settings", "--config", tmp_path / "2.toml")[1]
 
 
 def test_history_in_both_forms(cli, recorder, tmp_path):
