@@ -18,7 +18,7 @@ from decoder._methods.blade.fixed_edges import IMPOSSIBLE, PLACES
 _FIRST_EDGES = np.searchsorted(PLACES, SYMBOL_STARTS)
 # The lead that the best valid number needs over the second. One module that is plainly a bar in
 # one and a space in the other gives about 2.
-_MIN_LEAD = 1.0
+_MIN_LEAD = 1.25
 # The same if the check digit overrules a digit. With less, it mends misprints into other numbers.
 _MIN_LEAD_CORRECTED = 2.0
 # Digits that may differ from those that are likeliest by themselves.
