@@ -223,7 +223,9 @@ def test_the_installed_command_runs_as_the_service_where_that_matters(installed)
         environment = installed.run(command, *arguments).stdout.splitlines()
         assert f"SCANSTATION_CONFIG={installed.settings}" in environment
         dropped = any(call.startswith("setpriv --reuid scanstation") for call in installed.calls)
-        assert dropped == (f"NUMBA_CACHE_DIR={installed.root}/var/cache/scanstation/1" in environment)
+        assert dropped == (
+            f"NUMBA_CACHE_DIR={installed.root}/var/cache/scanstation/1" in environment
+        )
         return dropped
 
     assert all(as_service(name) for name in ("doctor", "history", "measure", "run"))
