@@ -5,8 +5,6 @@ import sys
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from appliance import memory
 from appliance.album import Album
 from appliance.clock_watch import ClockWatch
@@ -24,6 +22,7 @@ from appliance.settings import Settings
 from appliance.stop import Stop
 from appliance.store import Store
 from appliance.version import version
+from appliance.warming import prepare_decoder
 from hw.signals import SignalError, open_signals
 from hw.source import Source, SourceError
 
@@ -34,8 +33,6 @@ log = logging.getLogger(__name__)
 
 # Seconds for which a stalled reader of stdout may delay a stop.
 _OUTPUT_PATIENCE = 1.0
-# Reading any frame loads every kernel: those of the decoder, and those of the tracker.
-_TRIAL_FRAME = 48, 64
 
 
 def run_station(settings: Settings, source: Source, stop: Stop) -> None:
@@ -71,7 +68,7 @@ def _run(settings: Settings, source: Source, stop: Stop, parts: ExitStack) -> No
         raise HistoryError(store.fault)
 
     faults.set_activity("preparing the decoder")
-    stop.cut_short(_prepare_decoder)
+    stop.cut_short(prepare_decoder)
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
@@ -139,15 +136,6 @@ def _serve_page(settings: Settings, monitor: Monitor, history: History, parts: E
         raise StationError(str(error)) from error
     parts.callback(server.close)
     log.info("the page is at %s", server.url)
-
-
-def _prepare_decoder() -> None:
-    log.info("preparing the decoder; the first start compiles it, which takes a minute or more")
-    with memory.loading_for_good():
-        # numba takes seconds to load, so the page comes first.
-        from appliance.frame_reader import FrameReader
-
-        FrameReader().read(np.zeros(_TRIAL_FRAME, np.uint8), 0.0)
 
 
 def _make_reader(settings: Settings, source: Source) -> "FrameReader":
