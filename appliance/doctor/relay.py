@@ -13,7 +13,7 @@ from numba.core import event
 
 from appliance.disk import MEGABYTE
 
-# Resident memory at which a process hands over: some 90 MB above that of a warm start.
+# Resident memory at which a process hands over: above that of a warm start, with room to work.
 LIMIT = 300 * MEGABYTE
 # With a cache that cannot be saved, the relay would never end.
 _MOST_LEGS = 12
