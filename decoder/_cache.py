@@ -37,7 +37,7 @@ def cache_state() -> CacheState:
         warm = True
     except _MissingKernelError:
         warm = False
-    used = luma.stats.cache_path  # type: ignore[attr-defined]
+    used = luma.func.stats.cache_path  # type: ignore[attr-defined]
     # numba passes over a folder that it was given but cannot write to.
     if given := config.CACHE_DIR:
         return CacheState(Path(given), bool(used) and Path(used).is_relative_to(given), warm)

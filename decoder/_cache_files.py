@@ -42,11 +42,11 @@ class _KernelFiles:
     Its name is MODULE.TOOLS.SOURCE.KERNEL.KEY.kernel.
     """
 
-    def __init__(self, folder: Path, function: Callable[..., Any], source: str) -> None:
+    def __init__(self, folder: Path, function: Callable[..., Any], source: str, role: str) -> None:
         self._folder = folder
         self._module = f"{Path(function.__code__.co_filename).stem}.{_digest(_TOOLS)}."
         self._version = f"{self._module}{source}."
-        self._name = function.__name__
+        self._name = f"{function.__name__}-{role}"
 
     def load(self, key: object) -> object:
         """What was saved under the key, or None if it must be compiled."""
@@ -79,11 +79,14 @@ class _KernelFiles:
 
 
 class KernelCache(FunctionCache):  # type: ignore[misc]
-    """`source` is a digest of all that is compiled in. Raises RuntimeError if nowhere is writable."""
+    """`source` is a digest of all that is compiled in, and `role` tells a kernel's twins apart.
 
-    def __init__(self, function: Callable[..., Any], source: str) -> None:
+    Raises RuntimeError if no folder is writable.
+    """
+
+    def __init__(self, function: Callable[..., Any], source: str, role: str) -> None:
         super().__init__(function)
-        self._cache_file = _KernelFiles(Path(self.cache_path), function, source)
+        self._cache_file = _KernelFiles(Path(self.cache_path), function, source, role)
 
     def save_overload(self, signature: object, compiled: object) -> None:
         """A kernel that cannot be saved still runs."""

@@ -36,5 +36,6 @@ def as_grey(image: Grey) -> Grey:
     if image.shape[0] * image.shape[1] > MAX_PIXELS:
         raise ValueError(f"the image has more than {MAX_PIXELS:,} pixels: {image.shape}")
     # A read-only array is another type to numba, and would compile the kernels a second time.
-    image = np.require(image, requirements=("C", "W"))
+    if not (image.flags.c_contiguous and image.flags.writeable):
+        image = image.copy()
     return image if image.ndim == 2 else luma(image)

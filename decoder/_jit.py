@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial, update_wrapper
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -34,12 +34,23 @@ def _fingerprint(module: str) -> str:
     return hashlib.sha256(source + imported.encode()).hexdigest()[:10]
 
 
-def _compile(function: _Function, **options: bool) -> _Function:
+def _dispatcher(function: Callable[..., Any], role: str, **options: bool) -> Any:
     compiled = numba.njit(**_OPTIONS, **options)(function)
     # A kernel has the kernels and constants that it imports compiled in, so they are in the digest.
     with suppress(RuntimeError):
-        compiled._cache = KernelCache(function, _fingerprint(function.__module__))
-    return cast(_Function, compiled)
+        compiled._cache = KernelCache(function, _fingerprint(function.__module__), role)
+    return compiled
+
+
+def _compile(function: _Function, **options: bool) -> _Function:
+    """Other kernels call a twin that has no glue for Python, which is slower to compile than it."""
+    if numba.config.DISABLE_JIT:
+        return function
+    for_python = update_wrapper(partial(_dispatcher(function, "outer", **options)), function)
+    for_kernels = _dispatcher(function, "inner", no_cpython_wrapper=True, **options)
+    # numba takes an object for what its `_numba_type_` says, which refers to the twin only weakly.
+    vars(for_python).update(twin=for_kernels, _numba_type_=numba.typeof(for_kernels))
+    return cast(_Function, for_python)
 
 
 def kernel(function: _Function) -> _Function:

@@ -11,7 +11,7 @@ import numpy as np
 from decoder import _tables as tables
 from decoder._chains import Alphabet, Chain
 from decoder._code128_text import code_128_text
-from decoder._gs1 import check_digit, expand_upc_e, gtin_in_element_string, gtin_of
+from decoder._gs1 import expand_upc_e, gtin_in_element_string, gtin_of
 from decoder._jit import Ints
 from decoder._result import Symbology
 
@@ -29,7 +29,9 @@ RETAIL = Alphabet(
     ),
     characters=30,
 )
-_DIGIT_OF, _SET_OF = "0123456789" * 3, "A" * 10 + "B" * 10 + "C" * 10
+_DIGIT_OF = bytes.maketrans(bytes(range(30)), b"0123456789" * 3)
+_SET_OF = bytes.maketrans(bytes(range(30)), b"A" * 10 + b"B" * 10 + b"C" * 10)
+_GUARDS = bytes(range(RETAIL.characters, len(RETAIL.shapes)))
 _IN_SET_B = (np.arange(len(RETAIL.shapes)) // 10 == 1).astype(np.int32)
 _A, _A_OR_B, _C = (0, 10), (0, 20), (20, 10)
 _SIDE, _CENTRE, _UPC_E_END, _ADDON, _SEPARATOR, _BLANK = ((shape, 1) for shape in range(30, 36))
@@ -83,8 +85,8 @@ class Layout(Chain, ABC):
 
 def digits_and_sets(shapes: Sequence[int]) -> tuple[str, str]:
     """The digits that a run of retail shapes spells, and the number set of each."""
-    digits = [shape for shape in shapes if shape < len(_DIGIT_OF)]
-    return "".join([_DIGIT_OF[s] for s in digits]), "".join([_SET_OF[s] for s in digits])
+    run = bytes(shapes)
+    return run.translate(_DIGIT_OF, _GUARDS).decode(), run.translate(_SET_OF, _GUARDS).decode()
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +103,10 @@ class _Retail(Layout):
 
     def _check_sum(self, text: str) -> int:
         body = expand_upc_e(text) if self.symbology is Symbology.UPC_E else text[:-1]
-        return (int(text[-1]) - int(check_digit(body))) % 10
+        # As bytes, since this is on the path of every read: each digit counts ord("0") too much.
+        digits = (body + text[-1]).encode()
+        tripled, plain = digits[-2::-2], digits[::-2]
+        return (3 * sum(tripled) + sum(plain) - ord("0") * (3 * len(tripled) + len(plain))) % 10
 
     def spell(self, shapes: Sequence[int]) -> Content | None:
         digits, sets = digits_and_sets(shapes)

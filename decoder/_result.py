@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from decoder._isbn import isbn10
+
 Point = tuple[float, float]
 Corners = tuple[Point, Point, Point, Point]
 Line = tuple[Point, Point]
@@ -38,3 +40,8 @@ class Barcode:
     addon: str | None
     confidence: float
     corners: Corners
+
+    @property
+    def isbn10(self) -> str | None:
+        """A book's older number, or None: only an EAN-13 that starts with 978 has one."""
+        return isbn10(self.text) if self.symbology is Symbology.EAN_13 else None

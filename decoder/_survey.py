@@ -17,7 +17,8 @@ def survey(image: Grey, keep_going: Callable[[], bool] = lambda: True) -> list[S
     """One sighting for each run of bars in a contiguous picture, with its code if proven."""
     warm_up()
     findings = [f for f in examine(image, keep_going) if f.inquiry and f.inquiry.shows_bars]
-    findings.sort(key=lambda finding: -finding.verdict.proof if finding.verdict else 0)
+    if len(findings) > 1:
+        findings.sort(key=lambda finding: -finding.verdict.proof if finding.verdict else 0)
     distinct: list[Finding] = []
     for finding in findings:
         if finding.accepted or not any(other.covers(finding.region) for other in distinct):
@@ -26,12 +27,10 @@ def survey(image: Grey, keep_going: Callable[[], bool] = lambda: True) -> list[S
 
 
 def _sighting(finding: Finding) -> Sighting:
-    verdict, corners = finding.verdict, finding.corners
+    verdict, (corners, lines) = finding.verdict, finding.drawing()
     if not (verdict and verdict.content and verdict.likely):
-        region = finding.region
-        line = region.point(-region.half_length, 0), region.point(region.half_length, 0)
-        return Sighting(corners, (line,), None)
-    band, (symbology, text, gtin) = verdict.band, verdict.content
+        return Sighting(corners, lines, None)
+    symbology, text, gtin = verdict.content
     code = Barcode(
         text=text,
         symbology=symbology,
@@ -40,8 +39,6 @@ def _sighting(finding: Finding) -> Sighting:
         confidence=confidence_of(verdict.proof),
         corners=corners,
     )
-    rows = sorted({band.first, band.middle, band.end - 1})
-    lines = tuple(band.patch.line(*verdict.ends, row) for row in rows)
     if finding.accepted:
         return Sighting(corners, lines, code)
     return Sighting(corners, lines, None, Guess(code, verdict.fit) if verdict.fit else None)

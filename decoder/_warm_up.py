@@ -8,7 +8,9 @@ from decoder._encode import encode
 from decoder._grey import as_grey
 from decoder._layouts import CODE_128, RETAIL, RETAIL_LAYOUTS
 from decoder._locate.combing import one_field
-from decoder._model import blurs
+from decoder._locate.regions import draw_region
+from decoder._model.blurs import THIN_INK, bank
+from decoder._model.priors import symbol_of
 from decoder._read.picture import examine
 from decoder._render import Look, render
 from decoder._result import Symbology
@@ -23,9 +25,10 @@ def warm_up() -> None:
         (Symbology.CODE_128, "Ready", None, 0.8),
     ):
         image = render(encode(symbology, text, addon), Look(module=2, height=20, blur=blur))
-        examine(one_field(as_grey(np.dstack([image] * 3)), 0), lambda: True)
-    for blur in range(len(blurs.BLURS)):
-        for alphabet, spread in (RETAIL, 0.0), (RETAIL, blurs.THIN_INK), (CODE_128, 0.0):
-            blurs.templates(alphabet, blur, spread)
+        for finding in examine(one_field(as_grey(np.dstack([image] * 3)), 0), lambda: True):
+            finding.drawing()
+            draw_region(finding.region)
+    for alphabet, spread in (RETAIL, 0.0), (RETAIL, THIN_INK), (CODE_128, 0.0):
+        bank(alphabet, spread)
     for layout in RETAIL_LAYOUTS:
-        layout.check_rule  # noqa: B018
+        symbol_of(layout)

@@ -4,9 +4,7 @@ Digits are told apart by distances from an edge to the next similar one, which i
 exposure leave alone. Only 1 and 7, and 2 and 8, need the widths of the bars themselves.
 """
 
-import numpy as np
-
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, leaf
 
 # Neighbouring cells differ in scale by less than this, even at the side of a can.
 _MAX_SCALE_STEP = 1.5
@@ -21,7 +19,7 @@ _BAR_ERROR_WEIGHT = 0.5
 _REFUSED = 9.0
 
 
-@kernel
+@leaf
 def _measure(widths: Ints, shape: int) -> tuple[int, int]:
     """A shape's elements and modules."""
     count = modules = 0
@@ -30,7 +28,7 @@ def _measure(widths: Ints, shape: int) -> tuple[int, int]:
     return count, modules
 
 
-@kernel
+@leaf
 def _guard(edges: Floats, at: int, widths: Ints, shape: int, module: float) -> tuple[float, float]:
     """The worst similar-edge error, and by how much the even elements are too wide."""
     count, error, excess, before = _measure(widths, shape)[0], 0.0, 0.0, 0.0
@@ -43,7 +41,7 @@ def _guard(edges: Floats, at: int, widths: Ints, shape: int, module: float) -> t
     return _GUARD_LENIENCE * error, excess / count
 
 
-@kernel
+@leaf
 def _digit(
     edges: Floats, at: int, widths: Ints, first: int, choices: int, module: float, ink: float
 ) -> tuple[int, float, float]:
@@ -60,7 +58,7 @@ def _digit(
     return best, least, wider
 
 
-@kernel
+@leaf
 def _match(
     edges: Floats, cells: Ints, widths: Ints, dark: Ints, ink: float, shapes: Ints
 ) -> tuple[float, float]:
@@ -88,15 +86,21 @@ def _match(
     return worst, spread / len(cells)
 
 
-@kernel
+@leaf
 def find_chain(
-    edges: Floats, cells: Ints, widths: Ints, dark: Ints, count: int, quiet: float, start: int
-) -> tuple[int, float, Ints]:
+    edges: Floats,
+    cells: Ints,
+    widths: Ints,
+    dark: Ints,
+    count: int,
+    quiet: float,
+    start: int,
+    shapes: Ints,
+) -> tuple[int, float]:
     """The first run of `count` edges, from edge `start` on, that fits between two quiet zones.
 
-    Gives its first edge (-1 if there is none), its worst error in modules, and its shapes.
+    Fills in its shapes. Gives its first edge (-1 if there is none) and its worst error in modules.
     """
-    shapes = np.zeros(len(cells), np.int32)
     for first in range(start, len(edges) - count + 1):
         last = first + count - 1
         # A guard and a digit's outer elements span about 10 modules in 7 elements.
@@ -112,7 +116,7 @@ def find_chain(
             if error < _REFUSED:
                 error, _ = _match(run, cells, widths, dark, spread, shapes)
             if error < _MAX_ERROR:
-                return first, error, shapes
+                return first, error
         if error < _MAX_ROUGH_ERROR:
-            return first, error, shapes
-    return -1, _REFUSED, shapes
+            return first, error
+    return -1, _REFUSED

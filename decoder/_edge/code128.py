@@ -1,11 +1,9 @@
 """Matches runs of edges against Code 128 characters."""
 
-import numpy as np
-
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, leaf
 from decoder._tables import CODE_128_MODULES, CODE_128_MODULUS, START_A, STOP
 
-_ELEMENTS = 6
+ELEMENTS = 6
 # Start, one data character, check character and stop.
 _MIN_CHARACTERS = 4
 # The standard asks for 10 modules; labels often give less, and no space in a code exceeds 4.
@@ -17,10 +15,10 @@ _MAX_ERROR = 0.7
 _REFUSED = 9.0
 
 
-@kernel
+@leaf
 def _nearest(edges: Floats, distances: Floats, first: int) -> tuple[int, float]:
     """The character from value `first` on that six elements resemble, and its worst error."""
-    scale = CODE_128_MODULES / (edges[_ELEMENTS] - edges[0])
+    scale = CODE_128_MODULES / (edges[ELEMENTS] - edges[0])
     best, least, worst = 0, 1e9, 0.0
     for value in range(first, len(distances)):
         cost = largest = 0.0
@@ -32,13 +30,13 @@ def _nearest(edges: Floats, distances: Floats, first: int) -> tuple[int, float]:
     return best, worst
 
 
-@kernel
+@leaf
 def _read_to_stop(edges: Floats, distances: Floats, values: Ints) -> tuple[int, float]:
     """Fill in values from a start character to a stop. Gives their count and the worst error."""
-    worst, previous = 0.0, edges[_ELEMENTS] - edges[0]
-    for count in range((len(edges) - 2) // _ELEMENTS):
-        run = edges[count * _ELEMENTS :]
-        width = run[_ELEMENTS] - run[0]
+    worst, previous = 0.0, edges[ELEMENTS] - edges[0]
+    for count in range((len(edges) - 2) // ELEMENTS):
+        run = edges[count * ELEMENTS :]
+        width = run[ELEMENTS] - run[0]
         value, error = _nearest(run, distances, 0 if count else START_A)
         values[count], worst = value, max(worst, error)
         steady = 1 / _MAX_SCALE_STEP < width / previous < _MAX_SCALE_STEP
@@ -46,23 +44,24 @@ def _read_to_stop(edges: Floats, distances: Floats, values: Ints) -> tuple[int, 
             break
         if value == STOP:
             module = width / CODE_128_MODULES
-            closing = abs((run[_ELEMENTS + 1] - run[_ELEMENTS - 1]) / module - 3)
-            quiet = len(run) == _ELEMENTS + 2 or run[8] - run[7] > _QUIET * module
+            closing = abs((run[ELEMENTS + 1] - run[ELEMENTS - 1]) / module - 3)
+            quiet = len(run) == ELEMENTS + 2 or run[8] - run[7] > _QUIET * module
             return count + 1, max(worst, closing) if quiet else _REFUSED
         previous = width
     return 0, _REFUSED
 
 
-@kernel
-def find_code_128(edges: Floats, distances: Floats, start: int) -> tuple[int, float, Ints]:
+@leaf
+def find_code_128(
+    edges: Floats, distances: Floats, start: int, values: Ints
+) -> tuple[int, float, int]:
     """The first code with a right check character, from edge `start` on.
 
-    Gives its first edge (-1 if there is none), its worst error in modules, and its values from
-    the start character to the stop.
+    Fills in its values, from the start character to the stop. Gives its first edge (-1 if there
+    is none), its worst error in modules, and the number of values.
     """
-    values = np.empty(len(edges) // _ELEMENTS + 1, np.int32)
-    for first in range(start, len(edges) - _MIN_CHARACTERS * _ELEMENTS - 1):
-        module = (edges[first + _ELEMENTS] - edges[first]) / CODE_128_MODULES
+    for first in range(start, len(edges) - _MIN_CHARACTERS * ELEMENTS - 1):
+        module = (edges[first + ELEMENTS] - edges[first]) / CODE_128_MODULES
         if first > 0 and edges[first] - edges[first - 1] < _QUIET * module:
             continue
         count, error = _read_to_stop(edges[first:], distances, values)
@@ -72,5 +71,5 @@ def find_code_128(edges: Floats, distances: Floats, start: int) -> tuple[int, fl
         for place in range(count - 2):
             check += max(place, 1) * values[place]
         if check % CODE_128_MODULUS == values[count - 2]:
-            return first, error, values[:count]
-    return -1, _REFUSED, values[:0]
+            return first, error, count
+    return -1, _REFUSED, 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decoder._jit import Grey, kernel
+from decoder._jit import Grey, kernel, leaf
 
 # One stretch of this many pixels is tested on every so many rows.
 _STRETCH = 64
@@ -14,7 +14,7 @@ _MIN_EXCESS = 3
 _MIN_STRETCHES = 3
 
 
-@kernel
+@leaf
 def _distance(first: Grey, second: Grey) -> int:
     total = np.int32(0)
     for x in range(_STRETCH):
@@ -22,7 +22,7 @@ def _distance(first: Grey, second: Grey) -> int:
     return int(total)
 
 
-@kernel
+@leaf
 def is_combed(image: Grey) -> bool:
     """True if parts of the picture look like two displaced fields."""
     combed = 0

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
-from decoder._locate.pyramid import CONTRAST, COS, NET_P, NET_Q, SIN
+from decoder._jit import Floats, Ints, kernel, leaf
+from decoder._locate.pyramid import CONTRAST, COS, NET_P, NET_Q, PLANES, SIN
 
 # Agreement of direction over 3x3 cells, from 0 to 1. Print scores about 0.3, bars 0.7 and up.
 _SEED_AGREEMENT = 0.62
@@ -20,34 +20,29 @@ _MIN_ALIGNMENT = math.cos(2 * math.radians(16))
 _MAX_CONTRAST_RATIO = 3.5
 # The smallest code, a UPC-E at one pixel a module, is six cells long.
 _MIN_LENGTH = 4.5
-_MIN_CELLS = 6
+MIN_CELLS = 6
 # A strip much taller than it is long is the edge of something.
 _MAX_HEIGHT_TO_LENGTH = 3.0
 # How far the run of a code may lean from square to its bars, as a tangent.
 _MAX_SHEAR = 0.6
 
-# Columns of a strip: centre, unit normal of the bars, shear, half sizes (all in cells), weight.
-STRIP_FIELDS = 8
 
-
-@kernel
-def _neighbourhood_mean(plane: Floats) -> Floats:
+@leaf
+def _neighbourhood_mean(cells: Floats, plane: int, tall: Floats, mean: Floats) -> None:
     """The mean over 3x3 cells, inside a border of zeros that ends every flood fill."""
-    rows, columns = plane.shape
-    mean = np.zeros((rows + 2, columns + 2), np.float32)
-    tall = np.empty(columns + 2, np.float32)
+    rows, _, columns = cells.shape
     for y in range(rows):
-        above, level, below = plane[max(y - 1, 0)], plane[y], plane[min(y + 1, rows - 1)]
+        above, level = cells[max(y - 1, 0), plane], cells[y, plane]
+        below = cells[min(y + 1, rows - 1), plane]
         for x in range(columns):
             tall[x + 1] = above[x] + level[x] + below[x]
         tall[0], tall[columns + 1] = tall[1], tall[columns]
-        out = mean[y + 1]
+        out = mean[(y + 1) * (columns + 2) :]
         for x in range(columns):
             out[x + 1] = (tall[x] + tall[x + 1] + tall[x + 2]) * np.float32(1 / 9)
-    return mean.reshape(-1)
 
 
-@kernel
+@leaf
 def _flood(
     seed: int,
     stride: int,
@@ -84,7 +79,7 @@ def _flood(
     return count, total_cos, total_sin
 
 
-@kernel
+@leaf
 def _measure(members: Ints, stride: int, angle: float, strip: Floats) -> None:
     """Fit a parallelogram with two sides along the bars to the cells, by their moments."""
     nx, ny = math.cos(angle), math.sin(angle)
@@ -106,22 +101,34 @@ def _measure(members: Ints, stride: int, angle: float, strip: Floats) -> None:
 
 
 @kernel
-def find_strips(cells: Floats) -> Floats:
-    """One row for each group of cells that could be a barcode."""
-    cos, sin = _neighbourhood_mean(cells[COS]), _neighbourhood_mean(cells[SIN])
-    net_p, net_q = _neighbourhood_mean(cells[NET_P]), _neighbourhood_mean(cells[NET_Q])
-    contrast, agreement = _neighbourhood_mean(cells[CONTRAST]), np.empty_like(cos)
+def _smoothed(cells: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """For each neighbourhood, flat and with a border: cos, sin, contrast and agreement."""
+    rows, _, columns = cells.shape
+    means = np.zeros((PLANES, (rows + 2) * (columns + 2)), np.float32)
+    tall, agreement = np.empty(columns + 2, np.float32), np.empty_like(means[0])
+    for plane in range(PLANES):
+        _neighbourhood_mean(cells, plane, tall, means[plane])
+    cos, sin, net_p, net_q = means[COS], means[SIN], means[NET_P], means[NET_Q]
     for cell in range(len(cos)):
         balanced = net_p[cell] ** 2 + net_q[cell] ** 2 < np.float32(_MAX_NET_SLOPE**2)
         agreement[cell] = np.sqrt(cos[cell] ** 2 + sin[cell] ** 2) * np.float32(balanced)
-    stride = cells.shape[2] + 2
-    members = np.empty(len(cos), np.int32)
-    strips, found = np.empty((len(cos) // _MIN_CELLS + 1, STRIP_FIELDS), np.float32), 0
+    return cos, sin, means[CONTRAST], agreement
+
+
+@kernel
+def find_strips(cells: Floats, strips: Floats) -> int:
+    """Fill in a row for each group of cells that could be a barcode. Gives their number.
+
+    A row is the centre, the unit normal of the bars, the shear, the half sizes and the weight.
+    Places and sizes are in cells.
+    """
+    cos, sin, contrast, agreement = _smoothed(cells)
+    stride, members, found = cells.shape[2] + 2, np.empty(len(cos), np.int32), 0
     for seed in range(len(cos)):
         if agreement[seed] < _SEED_AGREEMENT:
             continue
         count, total_cos, total_sin = _flood(seed, stride, cos, sin, contrast, agreement, members)
-        if count < _MIN_CELLS:
+        if count < MIN_CELLS:
             continue
         strip = strips[found]
         _measure(members[:count], stride, math.atan2(total_sin, total_cos) / 2, strip)
@@ -129,4 +136,4 @@ def find_strips(cells: Floats) -> Floats:
         shaped = 2 * strip[5] >= _MIN_LENGTH and strip[6] <= _MAX_HEIGHT_TO_LENGTH * strip[5]
         if shaped and strip[7] > _MIN_MEAN_AGREEMENT * 4 * strip[5] * strip[6]:
             found += 1
-    return strips[:found]
+    return found

@@ -1,16 +1,19 @@
 """Searches every scale of a picture for barcode-like regions."""
 
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from decoder._jit import Grey
-from decoder._locate.grouping import find_strips
-from decoder._locate.pyramid import CELL, halve
-from decoder._result import Corners, Point
+from decoder._jit import Floats, Grey, kernel, leaf
+from decoder._locate.grouping import MIN_CELLS, find_strips
+from decoder._locate.pyramid import CELL, Pyramid, halve, level_of
+from decoder._result import Corners, Line, Point
 
 # A level whose longer side is under this many pixels cannot hold the shortest code.
 _MIN_LONG_SIDE = 48
+# Columns of a row that becomes a Region.
+_X, _Y, _HALF_LENGTH, _HALF_HEIGHT, _WEIGHT, _LEVEL = 0, 1, 5, 6, 7, 8
 
 
 class Region(NamedTuple):
@@ -31,40 +34,58 @@ class Region(NamedTuple):
         """From 0 to 1, how well the whole outline agrees on the direction of the bars."""
         return self.weight * (CELL << self.level) ** 2 / (4 * self.half_length * self.half_height)
 
-    def point(self, u: float, v: float) -> Point:
-        """The picture coordinates of (u, v)."""
-        v += self.shear * u
-        return (
-            self.x + u * self.normal_x - v * self.normal_y,
-            self.y + u * self.normal_y + v * self.normal_x,
-        )
-
     def place(self, x: float, y: float) -> tuple[float, float]:
         """The (u, v) of a point of the picture."""
         x, y = x - self.x, y - self.y
         u = x * self.normal_x + y * self.normal_y
         return u, y * self.normal_x - x * self.normal_y - self.shear * u
 
-    def corners(self) -> Corners:
-        """The outline."""
-        u, v = self.half_length, self.half_height
-        return self.point(-u, -v), self.point(u, -v), self.point(u, v), self.point(-u, v)
+
+@leaf
+def point_of(region: Region, u: float, v: float) -> Point:
+    """The picture coordinates of (u, v)."""
+    v += region.shear * u
+    return (
+        region.x + u * region.normal_x - v * region.normal_y,
+        region.y + u * region.normal_y + v * region.normal_x,
+    )
 
 
-def locate(image: Grey, most: int) -> tuple[list[Grey], list[Region]]:
-    """The picture at every scale, each half the last, and the `most` weightiest regions."""
-    pyramid, regions = [image], []
-    while max(image.shape) >= _MIN_LONG_SIDE and min(image.shape) >= 2:
-        level = len(pyramid) - 1
-        image, cells = halve(image)
-        pyramid.append(image)
-        strips = find_strips(cells)
-        if len(strips) > most:
-            strips = strips[np.argsort(-strips[:, -1])[:most]]
-        size = CELL << level
-        regions += [
-            Region(x * size - 0.5, y * size - 0.5, nx, ny, shear, u * size, v * size, weight, level)
-            for x, y, nx, ny, shear, u, v, weight in strips.tolist()
-        ]
-    regions.sort(key=lambda region: -region.weight)
-    return pyramid, regions[:most]
+@leaf
+def draw_region(region: Region) -> tuple[Corners, Line]:
+    """The outline, and the line through the middle."""
+    r, u, v = region, region.half_length, region.half_height
+    corners = point_of(r, -u, -v), point_of(r, u, -v), point_of(r, u, v), point_of(r, -u, v)
+    return corners, (point_of(r, -u, 0.0), point_of(r, u, 0.0))
+
+
+@kernel
+def _search_levels(image: Grey) -> tuple[Grey, int, Floats]:
+    """The halves and depth of the picture's pyramid, and a row for each region."""
+    height, width = image.shape
+    halves, depth, most = np.empty(image.size // 3, np.uint8), 0, 0
+    while max(height, width) >> depth >= _MIN_LONG_SIDE and min(height, width) >> depth >= 2:
+        most += ((height >> depth) // CELL + 1) * ((width >> depth) // CELL + 1) // MIN_CELLS + 1
+        depth += 1
+    pyramid, regions = Pyramid(image, halves, depth), np.empty((most, _LEVEL + 1), np.float32)
+    found = 0
+    for level in range(depth):
+        cells = halve(level_of(pyramid, level), level_of(pyramid, level + 1))
+        first, found, size = found, found + find_strips(cells, regions[found:]), CELL << level
+        for region in regions[first:found]:
+            # The last cells overhang, so the middle of a thin picture's may lie outside it.
+            region[_X] = min(region[_X] * size - 0.5, width - 1)
+            region[_Y] = min(region[_Y] * size - 0.5, height - 1)
+            region[_HALF_LENGTH] *= size
+            region[_HALF_HEIGHT] *= size
+            region[_LEVEL] = level
+    return halves, depth, regions[:found]
+
+
+def locate(image: Grey, most: int) -> tuple[Pyramid, list[Region]]:
+    """The picture at every scale, and the `most` weightiest regions, in that order."""
+    halves, depth, found = _search_levels(image)
+    if len(found) > most:
+        found = found[np.argsort(-found[:, _WEIGHT])[:most]]
+    rows = sorted(found.tolist(), key=itemgetter(_WEIGHT), reverse=True)
+    return Pyramid(image, halves, depth), [Region._make((*row, int(level))) for *row, level in rows]

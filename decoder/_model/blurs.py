@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._chains import Alphabet
-from decoder._jit import Floats
+from decoder._jit import Floats, Ints
 from decoder._model.grids import FINE, LAGS, MAX_SLIP, SAMPLES, SLOPE_REACH, TAPS
 
 
@@ -30,6 +30,7 @@ BLURS = (
     *(Blur(0.6, smear=smear) for smear in (2.5, 3.0, 3.5, 4.0, 5.0)),
     *(Blur(0.3, disc=disc) for disc in (3.0, 3.6, 4.2, 5.0, 6.0)),
 )
+WIDTHS = tuple(blur.width for blur in BLURS)
 # The blur that a fit starts from when the edge reader could read the profile.
 LIGHT = 1
 # The ink spread of an overexposed or faint print, in modules.
@@ -94,7 +95,7 @@ def _signature(blur: int) -> Floats:
 
 
 @cache
-def signatures() -> Floats:
+def _signatures() -> Floats:
     """For each blur, weights that turn the slopes' products by lag into a prediction error.
 
     Each blur makes slopes predictable from those before in a way of its own. The blur whose
@@ -103,20 +104,24 @@ def signatures() -> Floats:
     return np.array([_signature(blur) for blur in range(len(BLURS))])
 
 
-class Templates(NamedTuple):
-    """The slopes of each shape, scaled so that a symbol's have a mean square of about 1.
+class Bank(NamedTuple):
+    """What the coarse search knows of an alphabet. All but `modules` are first of all by blur.
 
     Attributes:
-        slopes: By shape and sample, from `SLOPE_REACH` modules before the shape.
+        modules: The width of each shape.
+        slopes: By shape and sample, from `SLOPE_REACH` modules before the shape. They are scaled
+            so that a symbol's have a mean square of about 1.
         pairs: Twice the overlap of a shape and the next, by shape, next shape and slip.
     """
 
+    modules: Ints
+    widths: Floats
+    signatures: Floats
     slopes: Floats
     pairs: Floats
 
 
-@cache
-def templates(alphabet: Alphabet, blur: int, spread: float) -> Templates:
+def _templates(alphabet: Alphabet, blur: int, spread: float) -> tuple[Floats, Floats]:
     """The templates of an alphabet under one blur, with bars `spread` modules too wide."""
     length = (int(alphabet.modules.max()) + 2 * SLOPE_REACH) * SAMPLES
     places = (np.arange(length) / SAMPLES - SLOPE_REACH).astype(np.float32)
@@ -127,7 +132,15 @@ def templates(alphabet: Alphabet, blur: int, spread: float) -> Templates:
         for slip in range(-MAX_SLIP, MAX_SLIP + 1):
             following = _shape_slopes(alphabet, blur, spread, places - width - slip / FINE)
             pairs[wide, :, slip + MAX_SLIP] = 2 * slopes[wide] @ following.T
-    return Templates(slopes, pairs)
+    return slopes, pairs
+
+
+@cache
+def bank(alphabet: Alphabet, spread: float) -> Bank:
+    """An alphabet under every blur, with bars `spread` modules too wide."""
+    each = [_templates(alphabet, blur, spread) for blur in range(len(BLURS))]
+    slopes, pairs = (np.array(part) for part in zip(*each, strict=True))
+    return Bank(alphabet.modules, np.array(WIDTHS, np.float32), _signatures(), slopes, pairs)
 
 
 def _shape_slopes(alphabet: Alphabet, blur: int, spread: float, places: Floats) -> Floats:

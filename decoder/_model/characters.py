@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._model.grids import QUIET, SAMPLES, TAPS
 from decoder._model.products import padded
 
@@ -64,7 +64,7 @@ def _pair_costs(drawn: Floats, offset: int) -> Floats:
     return pairs
 
 
-@kernel
+@leaf
 def _add(residual: Floats, drawn: Floats, shape: int, module: int, sign: float) -> None:
     start = (QUIET + module) * SAMPLES - _LEAD
     for at in range(max(-start, 0), min(len(drawn), len(residual) - start)):

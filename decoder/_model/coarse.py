@@ -2,90 +2,96 @@
 
 from typing import NamedTuple
 
-from decoder._edge.reader import EdgeRead
-from decoder._jit import Floats, Ints
-from decoder._layouts import Layout
-from decoder._model import blurs
+import numpy as np
+
+from decoder._jit import Floats, Ints, kernel
+from decoder._model.blurs import Bank
 from decoder._model.elastic import ends_explained, search
-from decoder._model.slopes import integrate, measure_stretch
+from decoder._model.signal import signal_of
+from decoder._model.slopes import measure_stretch
+from decoder._tables import CODE_128_CLOSING_BAR, CODE_128_MODULES, START_A, STOP
 
-# Tilt and curvature: see `slopes.measure_stretch`.
-Bend = tuple[float, float]
+# A sharp picture shows this share of a symbol's edges, and each module of blur hides this share.
+_SHOWN_WHEN_SHARP, _HIDDEN_BY_BLUR = 0.8, 0.8
+EDGES_A_CHARACTER = 6
+# The directions to try: bit 0 is forwards and bit 1 backwards.
+BOTH_WAYS = 3
+# Rows of what is found in one direction.
+SHAPES, CENTRES = 0, 1
 
 
-class Signal(NamedTuple):
-    """A profile with dark bars on light paper, and the area under it."""
+class Stretch(NamedTuple):
+    """Where in a profile a symbol may lie, showing so many edges. For the bend, see `slopes`."""
 
-    profile: Floats
-    area: Floats
     inverted: bool
-
-    @classmethod
-    def of(cls, profile: Floats, *, inverted: bool) -> "Signal":
-        """The signal of a profile whose bars are dark, or light if `inverted`."""
-        profile = 255 - profile if inverted else profile
-        return cls(profile, integrate(profile), inverted)
-
-    def reversed(self) -> "Signal":
-        """The same from its other end."""
-        profile = self.profile[::-1].copy()
-        return Signal(profile, integrate(profile), self.inverted)
+    start: float
+    end: float
+    edges: float
+    tilt: float = 0.0
+    curve: float = 0.0
 
 
-class Seed(NamedTuple):
-    """Where to start a fit.
+@kernel
+def _measure(
+    signal: Floats, stretch: Stretch, modules: int, bank: Bank, choice: int
+) -> tuple[Floats, Floats, int, float]:
+    """Slopes and places, the `choice`th likeliest blur, and the share of edges that it leaves."""
+    _, start, end, _, tilt, curve = stretch
+    slopes, places, misfits = measure_stretch(
+        signal, start, end, tilt, curve, modules, bank.signatures
+    )
+    for _ in range(choice):
+        misfits[np.argmin(misfits)] = 1e30
+    blur = int(np.argmin(misfits))
+    return slopes, places, blur, min(1 - _HIDDEN_BY_BLUR * bank.widths[blur], _SHOWN_WHEN_SHARP)
 
-    Attributes:
-        centres: The cells' places in the profile. They descend if the symbol runs backwards.
-        blur, spread: An index into `blurs.BLURS`, and the ink spread in modules.
-        explained: The share of the slopes' energy that the shapes account for.
-        spelt: True if the shapes are already a valid symbol.
+
+@kernel
+def try_stretch(
+    profile: Floats, stretch: Stretch, cells: Ints, edges: int, bank: Bank, choice: int, ways: int
+) -> tuple[int, tuple[float, float], Floats]:
+    """Search for a chain of cells, if the stretch shows enough of its `edges`.
+
+    Gives the blur (-1 if it does not), and for each direction the share of the slopes explained
+    and what was found.
     """
+    signal, modules = (
+        signal_of(profile, stretch.inverted, False),
+        cells[-1, 2] + bank.modules[cells[-1, 0]],
+    )
+    slopes, places, blur, shown = _measure(signal, stretch, modules, bank, choice)
+    found, explained = np.empty((2, 2, len(cells)), np.float32), np.zeros(2)
+    if stretch.edges < shown * edges:
+        return -1, (0.0, 0.0), found
+    path, templates, pairs = (
+        np.zeros((2, len(cells)), np.int32),
+        bank.slopes[blur],
+        bank.pairs[blur],
+    )
+    for way in range(2):
+        if ways >> way & 1:
+            explained[way] = search(slopes[way], cells, bank.modules, templates, pairs, path)
+            for cell in range(len(cells)):
+                found[way, SHAPES, cell] = path[0, cell]
+                found[way, CENTRES, cell] = places[way, path[1, cell]]
+    return blur, (explained[0], explained[1]), found
 
-    signal: Signal
-    layout: Layout
-    shapes: Ints
-    centres: Floats
-    blur: int
-    spread: float
-    explained: float
-    spelt: bool = False
 
-    @classmethod
-    def of_edges(cls, profile: Floats, read: EdgeRead) -> "Seed":
-        """A seed from what the edge reader found, which can only be lightly blurred."""
-        signal = Signal.of(profile, inverted=read.light_on_dark)
-        borders = read.edges[read.layout.border_edges]
-        centres, spelt = (borders[:-1] + borders[1:]) / 2, read.content is not None
-        return cls(signal, read.layout, read.shapes, centres, blurs.LIGHT, 0.0, 1.0, spelt)
-
-
-class Stretch:
-    """The slopes between two places of a signal, if a symbol of one layout lay there.
-
-    `blurs` lists the bank's blurs, the likeliest first.
-    """
-
-    def __init__(
-        self, signal: Signal, layout: Layout, start: float, end: float, bend: Bend = (0.0, 0.0)
-    ) -> None:
-        self.signal, self.layout, self.ends = signal, layout, (start, end)
-        self._slopes, self._places, misfits = measure_stretch(
-            signal.profile, signal.area, start, end, *bend, layout.modules, blurs.signatures()
-        )
-        self.blurs: list[int] = misfits.argsort().tolist()
-
-    def ends_explained(self, way: int) -> float:
-        """How well the outer cells alone fit, running forwards (0) or backwards (1)."""
-        alphabet = self.layout.alphabet
-        bank = blurs.templates(alphabet, self.blurs[0], 0.0)
-        return ends_explained(self._slopes[way], self.layout.cells, alphabet.modules, bank.slopes)
-
-    def seed(self, way: int, blur: int, spread: float) -> Seed:
-        """The shapes and places that explain most, running forwards (0) or backwards (1)."""
-        layout = self.layout
-        bank = blurs.templates(layout.alphabet, blur, spread)
-        explained, shapes, centres = search(
-            self._slopes[way], self._places[way], layout.cells, layout.alphabet.modules, *bank
-        )
-        return Seed(self.signal, layout, shapes, centres, blur, spread, explained)
+@kernel
+def try_code_128_lengths(
+    profile: Floats, stretch: Stretch, fewest: int, most: int, bank: Bank
+) -> Floats:
+    """By number of characters and direction, how well the start and stop characters alone fit."""
+    signal, explained = (
+        signal_of(profile, stretch.inverted, False),
+        np.zeros((most + 1, 2), np.float32),
+    )
+    ends = np.array(((START_A, STOP - START_A, 0), (STOP, 1, 0)), np.int32)
+    for characters in range(fewest, most + 1):
+        modules, ends[1, 2] = characters * CODE_128_MODULES, (characters - 1) * CODE_128_MODULES
+        slopes, _, blur, shown = _measure(signal, stretch, modules + CODE_128_CLOSING_BAR, bank, 0)
+        for way in range(2 if stretch.edges >= shown * (EDGES_A_CHARACTER * characters + 2) else 0):
+            explained[characters, way] = ends_explained(
+                slopes[way], ends, bank.modules, bank.slopes[blur]
+            )
+    return explained

@@ -6,7 +6,7 @@ algorithm finds the best. Letting every cell slip a little absorbs tilt, curvatu
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._model.grids import FINE, LANES, MARGIN, MAX_SLIP, SAMPLES, SLOPE_REACH
 from decoder._model.products import dot
 
@@ -20,7 +20,7 @@ _TRIAL_CELLS, _TRIAL_SHARE = 4, 0.4
 _STRIDE = FINE // SAMPLES
 
 
-@kernel
+@leaf
 def _add_own_costs(slopes: Floats, templates: Floats, width: int, costs: Floats) -> None:
     """Add what placing each shape in each lane adds to the squared error."""
     lanes = np.uint64(costs.shape[1] - 2 * MAX_SLIP)
@@ -34,7 +34,7 @@ def _add_own_costs(slopes: Floats, templates: Floats, width: int, costs: Floats)
                 costs[shape, lane + np.uint64(MAX_SLIP)] += energy - overlap
 
 
-@kernel
+@leaf
 def _arrive(earlier: Floats, pairs: Floats, costs: Floats) -> None:
     """Lower each shape's costs to those of coming from one earlier shape, with any slip."""
     for shape in range(len(costs)):
@@ -48,33 +48,47 @@ def _arrive(earlier: Floats, pairs: Floats, costs: Floats) -> None:
             costs[shape, lane + 2] = min(straight, min(ahead, behind))
 
 
-@kernel
-def _least_of_each(costs: Floats) -> Floats:
-    least = np.full(len(costs), _IMPOSSIBLE)
-    for lane in range(costs.shape[1]):
-        for shape in range(len(costs)):
-            least[shape] = min(least[shape], costs[shape, lane])
-    return least
+@leaf
+def _least_of_each(costs: Floats, least: Floats) -> float:
+    """Fill in each shape's cost in its best lane. Gives the least of all."""
+    overall = _IMPOSSIBLE
+    for shape in range(len(costs)):
+        lanes, lowest = costs[shape, MAX_SLIP:], _IMPOSSIBLE
+        for lane in range(LANES // 4):
+            near = min(lanes[lane], lanes[lane + LANES // 4])
+            far = min(lanes[lane + LANES // 2], lanes[lane + 3 * LANES // 4])
+            lowest = min(lowest, min(near, far))
+        least[shape], overall = lowest, min(overall, lowest)
+    return float(overall)
 
 
-@kernel
-def _trace_back(costs: Floats, cells: Ints, pairs: Floats) -> tuple[Ints, Ints]:
-    """Each cell's shape and lane on the cheapest path."""
-    shapes, lanes = cells[:, 0].copy(), np.zeros(len(cells), np.int32)
-    lanes[-1] = np.argmin(costs[-1, 0]) - MAX_SLIP
+@leaf
+def _lowest(values: Floats) -> int:
+    best = 0
+    for at in range(len(values)):
+        best = at if values[at] < values[best] else best
+    return best
+
+
+@leaf
+def _trace_back(costs: Floats, cells: Ints, pairs: Floats, shapes: Ints, lanes: Ints) -> None:
+    """Fill in each cell's shape and lane on the cheapest path."""
+    shapes[-1], lanes[-1] = cells[-1, 0], _lowest(costs[-1, 0]) - MAX_SLIP
     for cell in range(len(cells) - 1, 0, -1):
-        first, least = cells[cell - 1, 0], _IMPOSSIBLE / 2
+        first, least = cells[cell - 1, 0], _IMPOSSIBLE / np.float32(2)
+        best, best_lane, shape, lane = first, 0, shapes[cell], lanes[cell]
         for choice in range(cells[cell - 1, 1]):
             for slip in range(-MAX_SLIP, MAX_SLIP + 1):
-                lane = lanes[cell] - slip
-                cost = costs[cell - 1, choice, lane + MAX_SLIP] + _SLIP_PRICE * slip * slip
-                cost += pairs[first + choice, shapes[cell], slip + MAX_SLIP]
+                cost = costs[cell - 1, choice, lane - slip + MAX_SLIP] + _SLIP_PRICE * np.float32(
+                    slip * slip
+                )
+                cost += pairs[first + choice, shape, slip + MAX_SLIP]
                 if cost < least:
-                    least, lanes[cell - 1], shapes[cell - 1] = cost, lane, first + choice
-    return shapes, lanes
+                    least, best_lane, best = cost, lane - slip, first + choice
+        shapes[cell - 1], lanes[cell - 1] = best, best_lane
 
 
-@kernel
+@leaf
 def _explained(slopes: Floats, cost: float, modules: int) -> float:
     """The share that a cost explains of the slopes from two modules before the symbol onwards."""
     part = slopes[MARGIN - 2 * FINE : MARGIN + modules * FINE]
@@ -83,29 +97,32 @@ def _explained(slopes: Floats, cost: float, modules: int) -> float:
 
 @kernel
 def search(
-    slopes: Floats, places: Floats, cells: Ints, widths: Ints, templates: Floats, pairs: Floats
-) -> tuple[float, Ints, Floats]:
-    """The share of the slopes' energy explained, and each cell's shape and middle."""
-    costs = np.full((len(cells), cells[:, 1].max(), LANES + 2 * MAX_SLIP), _IMPOSSIBLE)
-    costs[0, :, MAX_SLIP:-MAX_SLIP] = 0
+    slopes: Floats, cells: Ints, widths: Ints, templates: Floats, pairs: Floats, path: Ints
+) -> float:
+    """The share of the slopes' energy explained, or 0. Fills in each cell's shape and middle."""
+    costs = np.empty((len(cells), cells[:, 1].max(), LANES + 2 * MAX_SLIP), np.float32)
+    least, shapes, middles = np.empty(costs.shape[1], np.float32), path[0], path[1]
     for cell in range(len(cells)):
         first, here, start = cells[cell, 0], costs[cell, : cells[cell, 1]], cells[cell, 2]
-        if cell:
-            least = _least_of_each(costs[cell - 1, : cells[cell - 1, 1]])
-            if cell >= _TRIAL_CELLS and _explained(slopes, least.min(), start) < _TRIAL_SHARE:
-                return 0.0, cells[:, 0].copy(), places[:0]
-            for _ in range(min(len(least), _BEAM)):
-                choice = np.argmin(least)
-                _arrive(costs[cell - 1, choice], pairs[cells[cell - 1, 0] + choice, first:], here)
-                least[choice] = _IMPOSSIBLE
+        here.reshape(-1)[:] = _IMPOSSIBLE
+        if cell == 0:
+            here[:, MAX_SLIP:-MAX_SLIP] = 0
+        else:
+            earlier, options = costs[cell - 1], least[: cells[cell - 1, 1]]
+            so_far = _least_of_each(earlier[: len(options)], options)
+            if cell >= _TRIAL_CELLS and _explained(slopes, so_far, start) < _TRIAL_SHARE:
+                return 0.0
+            for _ in range(min(len(options), _BEAM)):
+                choice = _lowest(options)
+                _arrive(earlier[choice], pairs[cells[cell - 1, 0] + choice, first:], here)
+                options[choice] = _IMPOSSIBLE
         _add_own_costs(slopes[start * FINE :], templates[first:], widths[first], here)
-    shapes, lanes = _trace_back(costs, cells, pairs)
-    centres = np.empty(len(cells), np.float32)
+    _trace_back(costs, cells, pairs, shapes, middles)
     for cell in range(len(cells)):
         middle = (2 * cells[cell, 2] + widths[shapes[cell]]) * FINE // 2
-        centres[cell] = places[MARGIN + middle + lanes[cell] - LANES // 2]
+        middles[cell] += MARGIN + middle - LANES // 2
     modules = cells[-1, 2] + widths[shapes[-1]]
-    return _explained(slopes, costs[-1, 0].min(), modules + 2), shapes, centres
+    return _explained(slopes, _least_of_each(costs[-1, :1], least), modules + 2)
 
 
 @kernel

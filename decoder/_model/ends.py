@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decoder._jit import Floats, kernel
+from decoder._jit import Floats, kernel, leaf
 
 # Levels over this many edges say what is white and what is black.
 _NEIGHBOURS = 10
@@ -20,7 +20,7 @@ _RISE = 6
 PLACE, QUIET, BAR, DEPTH, PURITY, GAP = range(6)
 
 
-@kernel
+@leaf
 def _walk(profile: Floats, start: float, way: int, full: float, none: float, most: int) -> float:
     """How far the profile stays near the level `full`; approaching `none` fades the count out."""
     total, share, at, scale = 0.0, 0.0, int(start) + (way > 0), 1 / (full - none)
@@ -35,7 +35,7 @@ def _walk(profile: Floats, start: float, way: int, full: float, none: float, mos
     return total
 
 
-@kernel
+@leaf
 def _onset(profile: Floats, edge: float, way: int, level: float) -> float:
     """From an outer edge, where the profile has risen to `level` in the direction `way`."""
     at = min(max(round(edge), 1), len(profile) - 2)

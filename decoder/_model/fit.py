@@ -1,81 +1,116 @@
 """Takes a seed to the valid symbol that best explains its profile, with the evidence for it."""
 
-from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
-from decoder._jit import Floats, Ints
+import numpy as np
+
+from decoder._jit import Floats, Ints, kernel
 from decoder._layouts import Content
-from decoder._model import blurs, priors
-from decoder._model.coarse import Seed
-from decoder._model.forward import INK, MODEL, RESIDUAL, SEEN, place_samples
+from decoder._model.blurs import WIDTHS
+from decoder._model.forward import MODEL, RESIDUAL, SEEN, place_samples
 from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.margins import misfits
+from decoder._model.priors import prior, symbol_of
 from decoder._model.refine import Problem, rank, settle
-from decoder._model.start import starting_state
+from decoder._model.seed import Seed
+from decoder._model.start import begin
 
 # The whitening's memory, early and late, at a blur of 0.7 modules. Under more blur the telling
 # detail is fainter beside the smooth errors, so it rises by this much a module, up to a limit.
 _MEMORIES, _AT_WIDTH, _MEMORY_SLOPE, _MAX_MEMORY = (0.2, 0.6), 0.7, 0.5, 0.9
+# Cameras store about this root of the light that they receive.
+_GAMMA = 2.2
 
 
-@dataclass(frozen=True)
-class Fit:
+class Fit(NamedTuple):
     """A valid symbol and how well it fits. `content` is None for one that is never reported.
 
     Attributes:
-        lead: Its advantage over `rival`, the next best valid symbol, in variances of the noise.
+        lead: Its advantage over the next best valid symbol, in variances of the noise.
         clarity: The same over symbols that differ in one character: its lead without the check.
         misfit: The deviation of the residual, as a share of the model's.
         stain: The most darkness that is unexplained in the quiet zones, where a bar has 1.
         places: Where in the profile the borders of the samples lie.
-        seen, model: The darkness of each sample.
+        ends: Where in the profile the symbol starts and stops.
+        rows: The comparison of the profile with the model: see `forward`.
     """
 
     seed: Seed
     shapes: Ints
     content: Content | None
-    rival: Content | None
+    rival_shapes: Ints
     lead: float
     clarity: float
     misfit: float
     stain: float
     places: Floats
-    seen: Floats
-    model: Floats
+    ends: tuple[float, float]
+    rows: Floats
 
     @property
-    def ends(self) -> tuple[float, float]:
-        """Where in the profile the symbol starts and stops."""
-        return float(self.places[QUIET * SAMPLES]), float(self.places[-1 - QUIET * SAMPLES])
+    def rival(self) -> Content | None:
+        """What the next best valid symbol says."""
+        return self.seed.layout.spell(self.rival_shapes.tolist())
+
+    @property
+    def seen(self) -> Floats:
+        """The darkness of each sample."""
+        return self.rows[SEEN, :]
+
+    @property
+    def model(self) -> Floats:
+        """The darkness that the model gives each sample."""
+        return self.rows[MODEL, :]
 
 
+@cache
 def _memories(blur: int) -> tuple[float, float]:
-    more = _MEMORY_SLOPE * (blurs.BLURS[blur].width - _AT_WIDTH)
+    more = _MEMORY_SLOPE * (WIDTHS[blur] - _AT_WIDTH)
     early, late = (min(max(memory + more, 0.0), _MAX_MEMORY) for memory in _MEMORIES)
     return early, late
 
 
+@kernel
+def _conclude(
+    rows: Floats, curves: Floats, state: Floats, backwards: bool, last: int
+) -> tuple[float, float, Floats, tuple[float, float]]:
+    """The misfit, stain, places and ends, in a profile whose last sample is `last`."""
+    (misfit, stain), places = misfits(rows[RESIDUAL], rows[MODEL]), place_samples(curves, state)
+    for at in range(len(places) if backwards else 0):
+        places[at] = last - places[at]
+    return misfit, stain, places, (places[QUIET * SAMPLES], places[-1 - QUIET * SAMPLES])
+
+
 def fit(seed: Seed) -> Fit | None:
     """The fit that a seed leads to, or None if it leads nowhere."""
-    layout, alphabet, shapes = seed.layout, seed.layout.alphabet, seed.shapes
-    backwards, last = bool(seed.centres[0] > seed.centres[-1]), len(seed.signal.profile) - 1
-    profile, area, _ = seed.signal.reversed() if backwards else seed.signal
-    centres = last - seed.centres if backwards else seed.centres
-    curves, prior = priors.curves(layout), priors.prior(seed.blur).copy()
-    prior[0, INK] += seed.spread
-    symbol = layout.cells, alphabet.ink
-    state = starting_state(
-        profile, area, shapes, *symbol, curves, priors.place_fitter(layout), centres, prior
+    profile, inverted, layout, shapes, centres, blur, spread, spelt = seed
+    symbol = symbol_of(layout)
+    backwards, signal, belief, state = begin(
+        profile, inverted, symbol, shapes, centres, prior(blur), spread
     )
-    rule, memories = layout.check_rule, _memories(seed.blur)
-    problem = Problem(profile, area, *symbol, alphabet.characters, rule, curves, prior, memories)
-    if not seed.spelt:
+    problem = Problem(signal, symbol, belief, _memories(blur))
+    if not spelt:
         hopeful, shapes = settle(problem, shapes, state)
         if not hopeful:
             return None
     shapes, nearest, rows, lead, clarity = rank(problem, shapes, state)
     if not len(shapes):
         return None
-    content, rival = layout.spell(shapes.tolist()), layout.spell(nearest.tolist())
-    places = last - place_samples(curves, state) if backwards else place_samples(curves, state)
-    evidence = lead, clarity, *misfits(rows[RESIDUAL], rows[MODEL])
-    return Fit(seed, shapes, content, rival, *evidence, places, rows[SEEN], rows[MODEL])
+    measures = _conclude(rows, symbol.curves, state, backwards, len(profile) - 1)
+    return Fit(seed, shapes, layout.spell(shapes.tolist()), nearest, lead, clarity, *measures, rows)
+
+
+def in_linear_light(found: Fit) -> Seed:
+    """A seed that goes on from a fit, with the camera's gamma undone.
+
+    A lens blurs light, not grey levels. Where the paper is overexposed, that leaves narrow bars
+    fainter than the fitted tone curve can make them.
+    """
+    seed = found.seed
+    profile = (255 * (np.maximum(seed.profile, 0) / 255) ** _GAMMA).astype(np.float32)
+    borders = np.arange(len(found.places))
+    centres = np.interp((QUIET + seed.layout.middles) * SAMPLES, borders, found.places)
+    return seed._replace(
+        profile=profile, shapes=found.shapes, centres=centres.astype(np.float32), spelt=True
+    )

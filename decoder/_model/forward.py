@@ -7,8 +7,9 @@ smear or a sharpening halo alike.
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._model.grids import QUIET, SAMPLES, TAPS
+from decoder._model.signal import interpolate
 
 CURVES = 10
 PLACE, PAPER, CONTRAST, BLUR = 0, CURVES, CURVES + 6, CURVES + 9
@@ -41,17 +42,10 @@ def place_samples(curves: Floats, state: Floats) -> Floats:
 
 
 @kernel
-def _resample(profile: Floats, area: Floats, borders: Floats) -> tuple[Floats, Floats]:
+def _resample(signal: Floats, borders: Floats) -> tuple[Floats, Floats]:
     """The mean level between each two borders, and its change as both move on by one sample."""
     totals, levels = np.empty_like(borders), np.empty_like(borders)
-    last = np.float32(len(profile) - 1.001)
-    for at in range(len(borders)):
-        inside = min(max(borders[at], np.float32(0)), last)
-        left = np.uint32(inside)
-        part, level = inside - np.float32(left), profile[left]
-        levels[at] = level + (profile[left + np.uint32(1)] - level) * part
-        totals[at] = area[left] + (level + levels[at]) * np.float32(0.5) * part
-        totals[at] += (borders[at] - inside) * levels[at]
+    interpolate(signal, borders, levels, totals)
     means, slopes = np.empty(len(borders) - 1, np.float32), np.empty(len(borders) - 1, np.float32)
     for at in range(len(means)):
         width = max(borders[at + 1] - borders[at], np.float32(0.05))
@@ -109,7 +103,7 @@ def _predict(bars: Floats, rims: Floats, curves: Floats, state: Floats, rows: Fl
         rows[MODEL, at] = blurred[at + 2] + tilt * rows[FOCUS, at] + bow * rows[FOCUS + 1, at]
 
 
-@kernel
+@leaf
 def _scale_curves(curves: Floats, factors: Floats, out: Floats) -> None:
     for curve in range(len(out)):
         values, row = curves[curve], out[curve]
@@ -140,16 +134,10 @@ def _observe(levels: Floats, slopes: Floats, curves: Floats, state: Floats, rows
 
 @kernel
 def compare(
-    profile: Floats,
-    area: Floats,
-    shapes: Ints,
-    cells: Ints,
-    ink: Ints,
-    curves: Floats,
-    state: Floats,
+    signal: Floats, shapes: Ints, cells: Ints, ink: Ints, curves: Floats, state: Floats
 ) -> Floats:
     """Rows of samples: how fast each unknown lowers the residual, then RESIDUAL, SEEN and MODEL."""
-    levels, slopes = _resample(profile, area, place_samples(curves, state))
+    levels, slopes = _resample(signal, place_samples(curves, state))
     rows = np.empty((MODEL + 1, len(levels)), np.float32)
     bars, rims = _print(shapes, cells, ink, len(levels))
     _predict(bars, rims, curves, state, rows)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from decoder._jit import Floats, kernel
+from decoder._jit import Floats, kernel, leaf
 from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.products import dot
+from decoder._model.products import dot, mean_and_deviation
 from decoder._model.solve import MIN_VARIANCE
 
 # Noise is judged over this many samples each way: one digit in all.
@@ -65,9 +65,12 @@ def lead(own: Floats, residuals: Floats, behind: Floats) -> tuple[int, float]:
     return nearest, least
 
 
-@kernel
+@leaf
 def misfits(residual: Floats, model: Floats) -> tuple[float, float]:
     """The residual's deviation over the model's, and the darkest unexplained bit of quiet zone."""
     rim = (QUIET - 1) * SAMPLES
-    stain = max(residual[:rim].max(), residual[-rim:].max())
-    return residual[rim:-rim].std() / (model[rim:-rim].std() + 1e-6), stain
+    stain = residual[0]
+    for at in range(rim):
+        stain = max(stain, residual[at], residual[-1 - at])
+    explained = mean_and_deviation(model[rim:-rim])[1]
+    return mean_and_deviation(residual[rim:-rim])[1] / (explained + 1e-6), stain

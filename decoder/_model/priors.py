@@ -1,12 +1,14 @@
 """What is expected of a print and a camera before a profile is seen, and the smooth curves used."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from decoder._chains import Chain
-from decoder._jit import Floats
+from decoder._jit import Floats, Ints
+from decoder._layouts import CheckRule, Layout
 from decoder._model import blurs
 from decoder._model.forward import BLUR, CONTRAST, CURVES, FOCUS, INK, PAPER, PLACE, TONE, UNKNOWNS
 from decoder._model.grids import QUIET, SAMPLES, TAPS
@@ -32,20 +34,43 @@ def _curves_at(chain: Chain, modules: NDArray[np.floating]) -> NDArray[np.float6
     return np.vstack([np.polynomial.legendre.legvander(t, 3).T, *waves])
 
 
-@cache
-def curves(chain: Chain) -> Floats:
+def _curves(chain: Chain) -> Floats:
     """The smooth curves at the borders of the model's samples."""
     borders = np.arange((chain.modules + 2 * QUIET) * SAMPLES + 1) / SAMPLES - QUIET
     return np.ascontiguousarray(_curves_at(chain, borders), np.float32)
 
 
-@cache
-def place_fitter(chain: Chain) -> Floats:
+def _place_fitter(chain: Chain) -> Floats:
     """The matrix that turns the cells' centres into weights of the curves."""
     at_cells = _curves_at(chain, chain.middles)
     stiffness = (_CENTRE_ERROR / np.array(_PLACE)) ** 2
     stiffness[:2] = 0
     return np.linalg.solve(at_cells @ at_cells.T + np.diag(stiffness), at_cells).astype(np.float32)
+
+
+class Symbol(NamedTuple):
+    """What a fit needs to know of a layout."""
+
+    cells: Ints
+    ink: Ints
+    characters: int
+    rule: CheckRule
+    curves: Floats
+    place_fitter: Floats
+
+
+@cache
+def symbol_of(layout: Layout) -> Symbol:
+    """The tables of a layout."""
+    alphabet, rule = layout.alphabet, layout.check_rule
+    return Symbol(
+        layout.cells,
+        alphabet.ink,
+        alphabet.characters,
+        rule,
+        _curves(layout),
+        _place_fitter(layout),
+    )
 
 
 @cache
@@ -56,7 +81,7 @@ def prior(blur: int) -> Floats:
     deviation[PAPER:CONTRAST] = _PAPER
     deviation[CONTRAST:BLUR] = _CONTRAST
     expected[BLUR:INK] = blurs.taps(blur)
-    width = 1.5 * blurs.BLURS[blur].width + 0.5
+    width = 1.5 * blurs.WIDTHS[blur] + 0.5
     away = np.arange(1, TAPS + 1) / SAMPLES
     deviation[BLUR:INK] = _FAR_TAP + _TAP * np.exp(-0.5 * (away / width) ** 2)
     table[:, INK], table[:, TONE], deviation[FOCUS:] = _INK, _TONE, _FOCUS

@@ -2,25 +2,37 @@
 
 import numpy as np
 
-from decoder._jit import Floats, kernel
+from decoder._jit import Floats, kernel, leaf
 
 # Compiled loops take this many numbers at a time, and any that are left over one by one.
 _VECTOR = 32
 
 
-@kernel
+@leaf
 def padded(count: int) -> int:
     """The length to give rows of `count` numbers so that loops over them run at full speed."""
     return -(-count // _VECTOR) * _VECTOR
 
 
-@kernel
+@leaf
 def dot(first: Floats, second: Floats) -> float:
     """The sum of products over the length of `first`."""
     total = np.float32(0)
     for at in range(len(first)):
         total += first[at] * second[at]
     return float(total)
+
+
+@leaf
+def mean_and_deviation(values: Floats) -> tuple[float, float]:
+    """The mean and the standard deviation."""
+    total = squares = np.float32(0)
+    for at in range(len(values)):
+        total += values[at]
+    mean = total / np.float32(len(values))
+    for at in range(len(values)):
+        squares += (values[at] - mean) * (values[at] - mean)
+    return float(mean), float(np.sqrt(squares / len(values)))
 
 
 @kernel

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._jit import Floats, Ints, kernel
-from decoder._layouts import CheckRule
 from decoder._model.characters import Prices, cheapest, price, residuals_of
 from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
 from decoder._model.margins import lead, misfits
+from decoder._model.priors import Symbol
 from decoder._model.rivals import near_misses, valid_symbols
 from decoder._model.solve import refitted_errors, step, whiten
 
@@ -28,13 +28,8 @@ Step = tuple[Floats, int, Floats, Floats]
 class Problem(NamedTuple):
     """What stays the same during a fit. `memories` are the whitening's, early and late."""
 
-    profile: Floats
-    area: Floats
-    cells: Ints
-    ink: Ints
-    characters: int
-    rule: CheckRule
-    curves: Floats
+    signal: Floats
+    symbol: Symbol
     prior: Floats
     memories: tuple[float, float]
 
@@ -44,18 +39,18 @@ def _refit(
     problem: Problem, shapes: Ints, state: Floats, freedom: float, memory: float
 ) -> tuple[Floats, Floats, tuple[float, Floats, Floats]]:
     """One step on the camera model: the comparison, its whitened rows, and what `step` gives."""
-    p = problem
-    rows = compare(p.profile, p.area, shapes, p.cells, p.ink, p.curves, state)
+    symbol = problem.symbol
+    rows = compare(problem.signal, shapes, symbol.cells, symbol.ink, symbol.curves, state)
     white = whiten(rows[: RESIDUAL + 1], memory)
-    return rows, white, step(white, state, p.prior, freedom**2 * rows.shape[1])
+    return rows, white, step(white, state, problem.prior, freedom**2 * rows.shape[1])
 
 
 @kernel
 def _prices(
     problem: Problem, shapes: Ints, state: Floats, residual: Floats, memory: float
 ) -> Prices:
-    ink = problem.ink[: problem.characters]
-    return price(residual, shapes, problem.cells, ink, state[BLUR:INK], state[INK], memory)
+    ink = problem.symbol.ink[: problem.symbol.characters]
+    return price(residual, shapes, problem.symbol.cells, ink, state[BLUR:INK], state[INK], memory)
 
 
 @kernel
@@ -66,7 +61,7 @@ def settle(problem: Problem, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
         rows, white, _ = _refit(problem, shapes, state, _EARLY_FREEDOM, memory)
         if done >= 2 and misfits(rows[RESIDUAL], rows[MODEL])[0] > _EARLY_MISFIT:
             return False, shapes
-        better = cheapest(_prices(problem, shapes, state, white[-1], memory), problem.cells)
+        better = cheapest(_prices(problem, shapes, state, white[-1], memory), problem.symbol.cells)
         if np.array_equal(better, shapes):
             break
         shapes = better
@@ -93,7 +88,7 @@ def rank(problem: Problem, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Flo
     Gives it and its nearest valid rival (empty on failure), the comparison, its lead over that
     rival, and its lead over the symbols that differ in one character, which are invalid.
     """
-    memory, cells = problem.memories[1], problem.cells
+    memory, cells = problem.memories[1], problem.symbol.cells
     for _ in range(_FINAL_ROUNDS):
         for _ in range(_STEPS_A_ROUND):
             rows, white, (left, lower, tension) = _refit(
@@ -104,13 +99,13 @@ def rank(problem: Problem, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Flo
         if misfits(rows[RESIDUAL], rows[MODEL])[0] > _FINAL_MISFIT:
             break
         prices = _prices(problem, shapes, state, white[-1], memory)
-        valid = valid_symbols(prices, cells, problem.rule, white[-1])
+        valid = valid_symbols(prices, cells, problem.symbol.rule, white[-1])
         if len(valid) < 2:
             break
         last = white, rows.shape[1], lower, tension
         best, rival, ahead = _lead_over(valid, shapes, cells, prices, last)
         if np.array_equal(valid[best], shapes):
-            misses = near_misses(prices, cells, shapes, problem.rule.marks)[0]
+            misses = near_misses(prices, cells, shapes, problem.symbol.rule.marks)[0]
             clarity = _lead_over(misses, shapes, cells, prices, last)[2]
             return shapes, valid[rival], rows, ahead, clarity
         shapes = valid[best]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._layouts import CheckRule
 from decoder._model.characters import Prices, cheapest
 from decoder._model.products import dot
@@ -17,7 +17,7 @@ _DECISIVE = 600
 _MAX_ROUNDS, _MAX_STEPS = 16, 40_000
 
 
-@kernel
+@leaf
 def _keep(shapes: Ints, cost: float, kept: Ints, costs: Floats) -> None:
     """Insert a symbol into a list in order of cost, from which the last drops out."""
     at = len(costs) - 1
@@ -91,7 +91,7 @@ def _explore(
     return steps
 
 
-@kernel
+@leaf
 def _cost_in_place(prices: Prices, cells: Ints, shapes: Ints, cell: int, shape: int) -> float:
     cost = prices.own[cell, shape]
     cost += prices.pairs[shapes[cell - 1], shape] if cells[cell - 1, 1] > 1 else 0

@@ -1,14 +1,24 @@
 """Chooses which places, layouts, directions and blurs of one profile deserve a fit."""
 
 from collections.abc import Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from decoder._jit import Floats
-from decoder._layouts import EAN_13, RETAIL, RETAIL_LAYOUTS, code_128_layout
-from decoder._model.blurs import BLURS, THIN_INK
-from decoder._model.coarse import Seed, Signal, Stretch
+from decoder._layouts import CODE_128, EAN_13, RETAIL, RETAIL_LAYOUTS, Layout, code_128_layout
+from decoder._model.blurs import THIN_INK, bank
+from decoder._model.coarse import (
+    BOTH_WAYS,
+    CENTRES,
+    EDGES_A_CHARACTER,
+    SHAPES,
+    Stretch,
+    try_code_128_lengths,
+    try_stretch,
+)
+from decoder._model.seed import Seed
 from decoder._model.spans import find_spans
 
 # What spans are sought for: edges, modules, and merit added. Short codes are the rarer, and fit
@@ -20,82 +30,98 @@ _KINDS = np.array(
 )
 # Spans tried at first and in all, and the merit that a span needs for more than one plain try.
 _FIRST_SPANS, _MOST_SPANS, _GOOD_MERIT = 2, 7, 3.0
-# Shares of the slopes explained: for a fit at once, after the first spans, and in the end.
-_SURE, _FAIR, _POOR = 0.8, 0.68, 0.6
-# Trials are ranked by that share plus this much for each unit of their span's merit.
-_MERIT_WORTH = 0.015
+# No code has been read from a span of less merit than this.
+_LEAST_MERIT = 1.2
+# Trials are ranked by the share of the slopes explained, plus this much for each unit of merit.
+_MERIT_WORTH = 0.03
+# A trial that explains this share is fitted at once.
+_SURE = 0.8
+# Otherwise a fit needs this rank. Of 266 codes that took the long search, none had under 0.88, as
+# most clutter has. Another blur or ink is tried on those that are this much short of it.
+_FIT_RANK, _NEAR_RANK = 0.85, 0.1
 # The best spans are tried again tilted each way, and curved.
 _BENT_SPANS, _BENDS = 2, ((0.17, 0.0), (-0.17, 0.0), (0.0, -0.2))
 # The best trials are tried again with the next likeliest blurs, and the best of all then fitted.
 _VARIED_TRIALS, _MOST_BLURS, _LAST_FITS = 2, 3, 3
-# A sharp picture shows this share of a symbol's edges, and each module of blur hides this share.
-_SHOWN_WHEN_SHARP, _HIDDEN_BY_BLUR = 0.8, 0.8
+# The long search needs a span of this merit, as 99 in 100 of the codes that it reads have.
+_WORTH_A_SEARCH = 2.3
 
-# A Code 128 has 6 edges a character, of which blur may hide so many that only this many show.
-_EDGES_A_CHARACTER, _FEWEST_SHOWN = 6, 3.0
+# Blur may leave a Code 128 character only this many of its edges.
+_FEWEST_SHOWN = 3.0
 _FEWEST_CHARACTERS, _MOST_CHARACTERS = 4, 40
 # Its start and stop characters must explain this share of their slopes, and only so many are tried.
 _ENDS_FIT, _LENGTHS_TRIED = 0.65, 2
 
 
-class _Trial(NamedTuple):
+class _Span(NamedTuple):
     merit: float
-    seed: Seed
+    layout: Layout
     stretch: Stretch
+
+
+class _Trial(NamedTuple):
+    rank: float
+    explained: float
+    span: _Span
     way: int
+    blur: int
+    spread: float
+    found: Floats
 
 
 class Search:
-    """Gives seeds in order of promise, doing no more work than it is asked for."""
+    """Gives seeds in order of promise, doing no more work than it is asked for.
+
+    `promise` is the share of the slopes that the best trial so far has explained. Bars that are
+    `crisp` do not repay more than the likely seeds. Those that are not `plausible` have no ends
+    between which a code could lie.
+    """
 
     def __init__(
         self, profile: Floats, edges: Floats, levels: Floats, bars: tuple[float, float]
     ) -> None:
-        self._profile = profile
-        spans = find_spans(profile, edges, levels, bars, _KINDS).tolist()
-        spans = sorted((span for span in spans if span[0] > 0), reverse=True)
+        self._profile, self.promise = profile, 0.0
+        found, self.crisp = find_spans(profile, edges, levels, bars, _KINDS)
+        spans = sorted(found.tolist(), reverse=True)
         self._spans = [span for span in spans if span[1] < len(RETAIL_LAYOUTS)][:_MOST_SPANS]
         self._long_span = next((span for span in spans if span[1] == len(RETAIL_LAYOUTS)), None)
-        self._flat: list[tuple[float, Stretch]] = []
+        self.plausible = bool(spans) and spans[0][0] >= _LEAST_MERIT
+        self._worthwhile = bool(self._spans) and self._spans[0][0] >= _WORTH_A_SEARCH
+        self._flat: list[_Span] = []
         self._trials: list[_Trial] = []
         self._given: set[bytes] = set()
-
-    @property
-    def promise(self) -> float:
-        """The share of the slopes that the best trial so far has explained."""
-        return self._trials[0].seed.explained if self._trials else 0.0
 
     def likely(self) -> Iterator[Seed]:
         """The seeds that read most codes."""
         yield from self._look(_FIRST_SPANS, _GOOD_MERIT)
-        yield from self._best(1, _FAIR)
+        yield from self._best(1)
 
     def remaining(self) -> Iterator[Seed]:
         """Seeds from the other spans, and from the best with other bends, blurs and ink."""
-        yield from self._look(len(self._spans), 0)
+        yield from self._look(len(self._spans) if self._worthwhile else 0, _LEAST_MERIT)
         self._look_for_code_128()
         yield from self._best(1, _SURE)
-        for merit, flat in self._flat[:_BENT_SPANS]:
-            for bend in _BENDS if merit >= _GOOD_MERIT else ():
-                self._try_both_ways(merit, Stretch(flat.signal, flat.layout, *flat.ends, bend))
+        for merit, layout, flat in self._flat[:_BENT_SPANS]:
+            for tilt, curve in _BENDS if merit >= _GOOD_MERIT else ():
+                self._try(_Span(merit, layout, flat._replace(tilt=tilt, curve=curve)), BOTH_WAYS)
             yield from self._best(1, _SURE)
-        for merit, _, stretch, way in self._trials[:_VARIED_TRIALS] if self.promise > _POOR else ():
-            if stretch.layout.alphabet is RETAIL:
-                self._try(merit, stretch, way, stretch.blurs[0], THIN_INK)
-            for blur in stretch.blurs[1:_MOST_BLURS]:
-                self._try(merit, stretch, way, blur)
-        yield from self._best(_LAST_FITS, _POOR)
+        for trial in self._trials[:_VARIED_TRIALS]:
+            if trial.rank < _FIT_RANK - _NEAR_RANK:
+                break
+            if trial.span.layout.alphabet is RETAIL:
+                self._try(trial.span, 1 << trial.way, spread=THIN_INK)
+            for choice in range(1, _MOST_BLURS):
+                self._try(trial.span, 1 << trial.way, choice)
+        yield from self._best(_LAST_FITS)
 
     def _look(self, count: int, least: float) -> Iterator[Seed]:
         for _ in range(count):
             if not self._spans or self._spans[0][0] < least:
                 return
             merit, kind, inverted, start, end, edges = self._spans.pop(0)
-            signal = Signal.of(self._profile, inverted=bool(inverted))
-            stretch = Stretch(signal, RETAIL_LAYOUTS[int(kind)], start, end)
-            if edges >= _fewest_edges(stretch):
-                self._flat.append((merit, stretch))
-                self._try_both_ways(merit, stretch)
+            span = _Span(merit, RETAIL_LAYOUTS[int(kind)], Stretch(inverted > 0, start, end, edges))
+            if self._try(span, BOTH_WAYS, doubtful=True):
+                self._flat.append(span)
                 yield from self._best(1, _SURE)
 
     def _look_for_code_128(self) -> None:
@@ -103,33 +129,39 @@ class Search:
         if self._long_span is None or self._long_span[0] < _GOOD_MERIT:
             return
         merit, _, inverted, start, end, edges = self._long_span
-        signal, ways = Signal.of(self._profile, inverted=bool(inverted)), []
-        fewest = max(int(edges / _EDGES_A_CHARACTER), _FEWEST_CHARACTERS)
-        for cells in range(fewest, min(int(edges / _FEWEST_SHOWN), _MOST_CHARACTERS) + 1):
-            stretch = Stretch(signal, code_128_layout(cells), start, end)
-            if edges >= _fewest_edges(stretch):
-                ways += [(stretch.ends_explained(way), stretch, way) for way in (0, 1)]
-        for explained, stretch, way in sorted(ways, key=lambda each: -each[0])[:_LENGTHS_TRIED]:
-            if explained > _ENDS_FIT:
-                self._try(merit, stretch, way, stretch.blurs[0])
-
-    def _try_both_ways(self, merit: float, stretch: Stretch) -> None:
-        for way in 0, 1:
-            self._try(merit, stretch, way, stretch.blurs[0])
+        stretch = Stretch(inverted > 0, start, end, edges)
+        fewest = max(int(edges / EDGES_A_CHARACTER), _FEWEST_CHARACTERS)
+        most = min(int(edges / _FEWEST_SHOWN), _MOST_CHARACTERS)
+        fits = try_code_128_lengths(self._profile, stretch, fewest, most, bank(CODE_128, 0.0))
+        good = [(fit, at) for at, fit in enumerate(fits.ravel().tolist()) if fit > _ENDS_FIT]
+        for _, at in sorted(good, reverse=True)[:_LENGTHS_TRIED]:
+            self._try(_Span(merit, code_128_layout(at // 2), stretch), 1 << at % 2)
 
     def _try(
-        self, merit: float, stretch: Stretch, way: int, blur: int, spread: float = 0.0
-    ) -> None:
-        self._trials.append(_Trial(merit, stretch.seed(way, blur, spread), stretch, way))
-        self._trials.sort(key=lambda trial: -trial.seed.explained - _MERIT_WORTH * trial.merit)
+        self, span: _Span, ways: int, choice: int = 0, spread: float = 0.0, doubtful: bool = False
+    ) -> bool:
+        """Add trials. False if the span is `doubtful` and shows too few edges for its blur."""
+        merit, layout, stretch = span
+        edges, templates = layout.edges if doubtful else 0, bank(layout.alphabet, spread)
+        blur, shares, found = try_stretch(
+            self._profile, stretch, layout.cells, edges, templates, choice, ways
+        )
+        for way, share in enumerate(shares):
+            if share > 0:
+                rank = share + _MERIT_WORTH * merit
+                self._trials.append(_Trial(rank, share, span, way, blur, spread, found))
+                self._trials.sort(key=itemgetter(0), reverse=True)
+                self.promise = self._trials[0].explained
+        return blur >= 0
 
-    def _best(self, count: int, least: float) -> Iterator[Seed]:
-        for seed in [trial.seed for trial in self._trials[:count]]:
-            if seed.explained >= least and seed.shapes.tobytes() not in self._given:
-                self._given.add(seed.shapes.tobytes())
-                yield seed
-
-
-def _fewest_edges(stretch: Stretch) -> float:
-    shown = 1 - _HIDDEN_BY_BLUR * BLURS[stretch.blurs[0]].width
-    return stretch.layout.edges * min(shown, _SHOWN_WHEN_SHARP)
+    def _best(self, count: int, least: float = 0.0) -> Iterator[Seed]:
+        for rank, explained, span, way, blur, spread, found in self._trials[:count]:
+            if (
+                rank >= _FIT_RANK
+                and explained >= least
+                and (key := found[way, SHAPES].tobytes()) not in self._given
+            ):
+                self._given.add(key)
+                shapes, centres = found[way, SHAPES].astype(np.int32), found[way, CENTRES]
+                inverted = span.stretch.inverted
+                yield Seed(self._profile, inverted, span.layout, shapes, centres, blur, spread)

@@ -6,8 +6,9 @@ hard profiles, real and rendered. It put the true span first in 75%, and in the 
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._model.ends import BAR, DEPTH, GAP, PLACE, PURITY, QUIET, measure_ends
+from decoder._model.sharpness import is_crisp
 
 # Merit for each module of quiet zone, up to a full one; and again if it has no edge at all.
 _QUIET_WORTH, _CLEAN_WORTH, _MIN_QUIET, _FULL_QUIET = 0.75, 0.5, 1.0, 7.0
@@ -31,6 +32,8 @@ _BASE = -20.5
 
 # Heavy blur leaves this share of a symbol's edges; dirt and halos add up to this many.
 _MIN_EDGE_SHARE, _SPARE_EDGES = 0.25, 8
+# Crisp bars have lost no more than a scratch can take.
+_CRISP_EDGE_SHARE = 0.85
 # A symbol of unknown length is taken for a slightly blurred Code 128.
 _MODULES_PER_EDGE, _FEWEST_EDGES = 2.0, 18
 _MOST_SPANS = 4
@@ -38,7 +41,7 @@ _MOST_SPANS = 4
 Extent = tuple[float, float]
 
 
-@kernel
+@leaf
 def _end_merit(ends: Floats, edge: int, module: float) -> float:
     merit = _QUIET_WORTH * min(ends[edge, QUIET] / module, _FULL_QUIET)
     merit += _CLEAN_WORTH * min(ends[edge, GAP] / module, _FULL_QUIET)
@@ -47,7 +50,7 @@ def _end_merit(ends: Floats, edge: int, module: float) -> float:
     return float(merit - _FAINT_PRICE * max(_GUARD_DEPTH - ends[edge, DEPTH], 0))
 
 
-@kernel
+@leaf
 def _count_merit(count: int, edges: int, sharpness: float) -> float:
     """For showing `count` of a symbol's `edges`."""
     if not edges:
@@ -58,17 +61,19 @@ def _count_merit(count: int, edges: int, sharpness: float) -> float:
     return merit - _TOO_MANY_PRICE * (max(share - 1, 0) + max(share - expected - _SHOWN_SLACK, 0))
 
 
-@kernel
+@leaf
 def _place_merit(start: float, end: float, bars: Extent) -> float:
     shared = min(end, bars[1]) - max(start, bars[0])
     return shared * (_COVER_WORTH / (bars[1] - bars[0]) + _WITHIN_WORTH / (end - start))
 
 
-@kernel
-def _keep_best(ends: Floats, levels: Floats, bars: Extent, kind: Ints, spans: Floats) -> None:
-    """Replace the spans with any of more merit."""
+@leaf
+def _keep_best(
+    ends: Floats, levels: Floats, bars: Extent, kind: Ints, share: float, spans: Floats
+) -> None:
+    """Replace the spans with any of more merit that show this `share` of the kind's edges."""
     edges, modules, worst = kind[0], kind[1], 0
-    fewest, most = _MIN_EDGE_SHARE * edges or _FEWEST_EDGES, (edges or len(ends)) + _SPARE_EDGES
+    fewest, most = share * edges or _FEWEST_EDGES, (edges or len(ends)) + _SPARE_EDGES
     for first in range(int(levels[1] > levels[0]), len(ends), 2):
         space, swings, black, start = 0.0, 0.0, levels[first], ends[first, PLACE]
         for last in range(first + 1, min(first + most, len(ends)), 2):
@@ -86,25 +91,34 @@ def _keep_best(ends: Floats, levels: Floats, bars: Extent, kind: Ints, spans: Fl
                 if merit > spans[worst, 0]:
                     span = spans[worst]
                     span[0], span[3], span[4], span[5] = merit, start, end, count
-                    worst = int(np.argmin(spans[:, 0]))
+                    for row in range(len(spans)):
+                        worst = row if spans[row, 0] < spans[worst, 0] else worst
             space = max(space, ends[last, GAP])
 
 
 @kernel
-def find_spans(profile: Floats, edges: Floats, levels: Floats, bars: Extent, kinds: Ints) -> Floats:
-    """The best places for a symbol, given the rough extent of the bars.
+def find_spans(
+    profile: Floats, edges: Floats, levels: Floats, bars: Extent, kinds: Ints
+) -> tuple[Floats, bool]:
+    """The best places for a symbol that have any merit, given the rough extent of the bars.
 
     A kind of symbol is its edges, its modules (both 0 for any length) and merit added. One row a
-    span: merit, kind, 1 if light on dark, start, end, number of edges.
+    span: merit, kind, 1 if light on dark, start, end, number of edges. Also gives whether the bars
+    are crisp.
     """
-    spans = np.zeros((2 * len(kinds) * _MOST_SPANS, 6), np.float32)
+    crisp = is_crisp(edges, levels, bars)
+    share = _CRISP_EDGE_SHARE if crisp else _MIN_EDGE_SHARE
+    spans, found = np.empty((2 * len(kinds) * _MOST_SPANS, 6), np.float32), 0
     for inverted in range(2 if len(edges) > 1 else 0):
         if inverted:
             profile, levels = -profile, -levels
         ends = measure_ends(profile, edges, levels)
         for kind in range(len(kinds)):
-            rows = spans[(2 * kind + inverted) * _MOST_SPANS :][:_MOST_SPANS]
-            _keep_best(ends, levels, bars, kinds[kind], rows)
+            rows = np.zeros((_MOST_SPANS, 6), np.float32)
+            _keep_best(ends, levels, bars, kinds[kind], share, rows)
             for row in rows:
                 row[0], row[1], row[2] = row[0] - _INVERTED_PRICE * inverted, kind, inverted
-    return spans
+                for column in range(len(row)):
+                    spans[found, column] = row[column]
+                found += row[0] > 0
+    return spans[:found], crisp

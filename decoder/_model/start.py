@@ -1,40 +1,56 @@
 """The camera model that a fit starts from."""
 
+import numpy as np
+
 from decoder._jit import Floats, Ints, kernel
-from decoder._model.forward import BLUR, CONTRAST, MODEL, PAPER, PLACE, SEEN, compare
+from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, SEEN, compare
 from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.products import dot
+from decoder._model.priors import Symbol
+from decoder._model.products import dot, mean_and_deviation
+from decoder._model.signal import signal_of
 
 # Paper and contrast are first measured without the outer quiet zone, which may be crowded.
 _RIM = (QUIET - 2) * SAMPLES
 
 
 @kernel
-def starting_state(
-    profile: Floats,
-    area: Floats,
-    shapes: Ints,
-    cells: Ints,
-    ink: Ints,
-    curves: Floats,
-    fitter: Floats,
-    centres: Floats,
-    prior: Floats,
+def _starting_state(
+    signal: Floats, symbol: Symbol, shapes: Ints, centres: Floats, prior: Floats
 ) -> Floats:
     """The state for cells at these `centres`. The prior is put into the profile's units."""
     expected, deviation = prior[0], prior[1]
     state: Floats = expected.copy()
-    for curve in range(len(fitter)):
-        state[PLACE + curve] = dot(fitter[curve], centres)
+    for curve in range(len(symbol.place_fitter)):
+        state[PLACE + curve] = dot(symbol.place_fitter[curve], centres)
     # With no paper, a contrast of 1 and no tone curve in range, darkness is minus the grey level.
     state[CONTRAST] = 1
-    rows = compare(profile, area, shapes, cells, ink, curves, state)
-    levels, model = rows[SEEN][_RIM:-_RIM], rows[MODEL][_RIM:-_RIM]
-    state[CONTRAST] = levels.std() / model.std() + 1e-3
-    state[PAPER] = state[CONTRAST] * model.mean() - levels.mean()
+    rows = compare(signal, shapes, symbol.cells, symbol.ink, symbol.curves, state)
+    seen_mean, seen_deviation = mean_and_deviation(rows[SEEN][_RIM:-_RIM])
+    model_mean, model_deviation = mean_and_deviation(rows[MODEL][_RIM:-_RIM])
+    state[CONTRAST] = seen_deviation / model_deviation + 1e-3
+    state[PAPER] = state[CONTRAST] * model_mean - seen_mean
     for unknown in PLACE, PLACE + 1, PAPER, CONTRAST:
         expected[unknown] = state[unknown]
     module = 2 * state[PLACE + 1] / (rows.shape[1] / SAMPLES - 2 * QUIET)
     for unknown in range(BLUR):
         deviation[unknown] *= module if unknown < PAPER else state[CONTRAST]
     return state
+
+
+@kernel
+def begin(
+    profile: Floats,
+    inverted: bool,
+    symbol: Symbol,
+    shapes: Ints,
+    centres: Floats,
+    prior: Floats,
+    spread: float,
+) -> tuple[bool, Floats, Floats, Floats]:
+    """Whether the symbol runs backwards; the signal in which it does not; its prior and state."""
+    backwards, forwards, prior = centres[0] > centres[-1], np.empty_like(centres), prior.copy()
+    for cell in range(len(centres)):
+        forwards[cell] = len(profile) - 1 - centres[cell] if backwards else centres[cell]
+    prior[0, INK] += spread
+    signal = signal_of(profile, inverted, backwards)
+    return backwards, signal, prior, _starting_state(signal, symbol, shapes, forwards, prior)

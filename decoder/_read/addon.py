@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from decoder._edge.reader import chains_in
-from decoder._jit import Grey
+from decoder._jit import Floats, leaf
 from decoder._layouts import ADDONS, digits_and_sets
-from decoder._model.blurs import LIGHT
-from decoder._model.coarse import Seed, Signal
+from decoder._locate.pyramid import Pyramid
 from decoder._model.fit import Fit, fit
+from decoder._model.seed import Seed
 from decoder._read.band import Band
 from decoder._read.verdict import Verdict, is_sure
 from decoder._sample.patch import sample_span
@@ -27,11 +27,11 @@ _STRAY_EDGES = 3
 _BANDS = 3
 
 
-def read_addon(pyramid: list[Grey], main: Verdict) -> str | None:
+def read_addon(pyramid: Pyramid, main: Verdict) -> str | None:
     """The digits of the add-on of an accepted retail code, if it has one and its edges show."""
     patch, (start, end) = main.band.patch, main.ends
     module = (end - start) / main.layout.modules
-    if not _something_follows(main, module):
+    if not _something_follows(main.band.edges, patch.rows.shape[1], end, module):
         return None
     places = end + _NEAREST * module, end + (_FURTHEST + ADDONS[0].modules) * module
     first, last = sorted(patch.start + place * patch.step for place in places)
@@ -53,15 +53,16 @@ def _goes_on(addon: Fit, bands: list[Band]) -> bool:
     return any(((band.edges > low) & (band.edges < high)).sum() > _STRAY_EDGES for band in bands)
 
 
-def _something_follows(main: Verdict, module: float) -> bool:
+@leaf
+def _something_follows(edges: Floats, samples: int, end: float, module: float) -> bool:
     """Whether the code's own profile shows the start of an add-on's guard, or may just miss it."""
-    band, end = main.band, main.ends[1]
-    beyond = sorted(at for edge in band.edges.tolist() if (at := (edge - end) / module) > _NEAREST)
-    visible = ((len(band.profile) if module > 0 else 0) - end) / module
-    if visible < _FURTHEST:
-        return True
-    trios = zip(beyond, [*beyond[2:], visible, visible], strict=False)
-    return any(first < _FURTHEST and third - first < _GUARD_START for first, third in trios)
+    way, visible = (1 if module > 0 else -1), ((samples if module > 0 else 0) - end) / module
+    for at in range(len(edges)):
+        first, later = (edges[at] - end) / module, at + 2 * way
+        third = (edges[later] - end) / module if 0 <= later < len(edges) else visible
+        if _NEAREST < first < _FURTHEST and third - first < _GUARD_START:
+            return True
+    return visible < _FURTHEST
 
 
 def _seeds(band: Band, end: float, module: float, inverted: bool) -> Iterator[Seed]:
@@ -69,12 +70,11 @@ def _seeds(band: Band, end: float, module: float, inverted: bool) -> Iterator[Se
     way = 1 if module > 0 else -1
     edges = band.edges[::way]
     for addon in ADDONS:
-        for first, _, shapes in chains_in(way * edges, addon.bars, _QUIET):
+        for first, shapes in chains_in(way * edges, addon.bars, _QUIET):
             borders = edges[first + addon.bars.border_edges]
             ends = float(borders[0]), float(borders[-1])
             placed = _NEAREST <= (ends[0] - end) / module <= _FURTHEST
             if placed and band.shows(*ends, _QUIET / addon.modules):
                 centres = np.append((borders[:-1] + borders[1:]) / 2, ends[1] + module / 2)
                 shapes = np.append(shapes, addon.cells[-1, 0])
-                signal = Signal.of(band.profile, inverted=inverted)
-                yield Seed(signal, addon, shapes, centres.astype(np.float32), LIGHT, 0.0, 1.0)
+                yield Seed(band.profile, inverted, addon, shapes, centres.astype(np.float32))

@@ -2,32 +2,28 @@
 
 from functools import cached_property
 
-from decoder._edge.reader import EdgeRead, read_edges
+from decoder._edge.reader import EdgeRead, edge_read
+from decoder._edge.trace import BOLD_EDGES, BOLD_LEVELS, EDGES, LEVELS, PROFILE, trace_band
 from decoder._jit import Floats
-from decoder._layouts import EAN_13, code_128_layout
+from decoder._layouts import EAN_13
 from decoder._model.search import Search
-from decoder._sample.border import whiten_outside
-from decoder._sample.edges import find_edges
 from decoder._sample.patch import Patch
-
-# A swing of this share of the local contrast is an edge: blur leaves little of a narrow bar.
-_SENSITIVITY = 0.07
-# In a sharp picture, halos and grain make edges too. This leaves them out.
-_BOLD_SENSITIVITY = 0.22
-# The edges of the shortest symbol, a Code 128 of one character.
-FEWEST_EDGES = code_128_layout(4).edges
 
 
 class Band:
-    """Rows `first` up to `end`, averaged into a profile."""
+    """Rows `first` up to `end`, averaged into a profile, and what the edge reader finds in it."""
 
     def __init__(self, patch: Patch, first: int, end: int) -> None:
         self.patch, self.first, self.end = patch, first, end
-        self.middle = (first + end) // 2
-        self.profile = patch.profile(first, end)
-        self._inside = patch.inside(self.middle)
-        whiten_outside(self.profile, *self._inside)
-        self.edges, self._levels = find_edges(self.profile, _SENSITIVITY)
+        self._trace, self._shown, self.edge_count, self._bold_count, plain, found, matches = (
+            trace_band(patch.rows, patch.weights, patch.shown, first, end)
+        )
+        self.edge_reads: list[EdgeRead] = []
+        if matches:
+            for row in range(found):
+                if row == plain and any(read.content for read in self.edge_reads):
+                    break
+                self.edge_reads.append(edge_read(matches, row))
 
     @classmethod
     def split(cls, patch: Patch, count: int) -> list["Band"]:
@@ -37,28 +33,30 @@ class Band:
         order = sorted(range(count), key=lambda k: abs(2 * k + 1 - count))
         return [cls(patch, rows * k // count, rows * (k + 1) // count) for k in order]
 
-    @cached_property
-    def edge_reads(self) -> list[EdgeRead]:
-        """What the edge reader finds."""
-        if len(self.edges) < FEWEST_EDGES:
-            return []
-        reads = read_edges(self.edges, self._levels)
-        if not any(read.content for read in reads) and len(self._bold[0]) < len(self.edges):
-            reads += read_edges(*self._bold)
-        return reads
+    @property
+    def profile(self) -> Floats:
+        """The grey levels across the bars."""
+        return self._trace[PROFILE]  # type: ignore[no-any-return]
+
+    @property
+    def edges(self) -> Floats:
+        """Where in the profile its edges lie."""
+        return self._trace[EDGES, : self.edge_count]
+
+    @property
+    def levels(self) -> Floats:
+        """The grey levels before, between and after the edges."""
+        return self._trace[LEVELS, : self.edge_count + 1]
 
     @cached_property
     def search(self) -> Search:
         """The model reader's search for places to start."""
-        sharp = len(self.edges) > EAN_13.edges and len(self._bold[0]) >= EAN_13.edges
-        edges = self._bold if sharp else (self.edges, self._levels)
-        return Search(self.profile, *edges, self.patch.bars)
+        if (bold := self._bold_count) >= EAN_13.edges:
+            edges, levels = self._trace[BOLD_EDGES, :bold], self._trace[BOLD_LEVELS, : bold + 1]
+            return Search(self.profile, edges, levels, self.patch.bars)
+        return Search(self.profile, self.edges, self.levels, self.patch.bars)
 
     def shows(self, start: float, end: float, margin: float) -> bool:
         """Whether the picture holds both places, and `margin` times their distance beyond each."""
-        beyond, (low, high) = margin * abs(end - start), self._inside
+        beyond, (low, high) = margin * abs(end - start), self._shown
         return low <= min(start, end) - beyond and max(start, end) + beyond <= high
-
-    @cached_property
-    def _bold(self) -> tuple[Floats, Floats]:
-        return find_edges(self.profile, _BOLD_SENSITIVITY)

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 
 from decoder._geometry import centre, length
-from decoder._locate.regions import Region
+from decoder._locate.regions import Region, draw_region
 from decoder._read.inquiry import Inquiry
 from decoder._read.verdict import Verdict
-from decoder._result import Corners, Point
+from decoder._result import Corners, Line, Point
+from decoder._sample.outline import draw_code
 
 # Two regions can be of the same bars if their directions are this near.
 _ALIGNED = math.cos(math.radians(25))
@@ -18,7 +19,7 @@ _CLEAN, _SAME_LENGTH = 0.9, 1.5
 _TALLEST = 90
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Finding:
     """`inquiry` is None if the region failed the cheap tests for bars."""
 
@@ -36,21 +37,33 @@ class Finding:
         """True once a reading is proven."""
         return bool(self.inquiry and self.inquiry.proven)
 
-    @property
-    def corners(self) -> Corners:
-        """The outline of the code if there is a likely one, or else of the region."""
+    def drawing(self) -> tuple[Corners, tuple[Line, ...]]:
+        """The outline and scanlines of the code if there is a likely one, or else of the region."""
         verdict = self.verdict
         if verdict and verdict.likely:
-            return verdict.band.patch.outline(*verdict.ends)
-        return self.region.corners()
+            band = verdict.band
+            return draw_code(band.patch, verdict.ends, band.first, band.end)
+        corners, line = draw_region(self.region)
+        return corners, (line,)
 
-    def covers(self, region: Region) -> bool:
+    @property
+    def corners(self) -> Corners:
+        """The outline."""
+        return self.drawing()[0]
+
+    def covers(self, other: Region) -> bool:
         """Whether another region is of these same bars."""
-        u, v = self.region.place(region.x, region.y)
-        if abs(v) >= self.region.half_height or not self._aligned(region):
+        own = self.region
+        u, v = own.place(other.x, other.y)
+        alignment = own.normal_x * other.normal_x + own.normal_y * other.normal_y
+        if abs(v) >= own.half_height or abs(alignment) <= _ALIGNED:
             return False
-        start, end = self._extent
-        return start < u < end
+        verdict = self.verdict
+        if not (verdict and verdict.likely):
+            return abs(u) < own.half_length
+        (start, end), patch = verdict.ends, verdict.band.patch
+        sample = (u - patch.start) / patch.step
+        return start < sample < end or end < sample < start
 
     def includes(self, region: Region) -> bool:
         """Whether the rows sampled here are so clean that another region's would be no news."""
@@ -67,21 +80,6 @@ class Finding:
         across, along = self._apart(centre(other.corners))
         size = max(length(self.corners), length(other.corners))
         return across < size / 2 and along < _TALLEST * size / mine.layout.modules
-
-    @property
-    def _extent(self) -> tuple[float, float]:
-        """From which u to which the bars run."""
-        verdict = self.verdict
-        if not (verdict and verdict.likely):
-            return -self.region.half_length, self.region.half_length
-        patch = verdict.band.patch
-        return patch.start + min(verdict.ends) * patch.step, patch.start + max(
-            verdict.ends
-        ) * patch.step
-
-    def _aligned(self, region: Region) -> bool:
-        own = self.region
-        return abs(own.normal_x * region.normal_x + own.normal_y * region.normal_y) > _ALIGNED
 
     def _apart(self, point: Point) -> tuple[float, float]:
         (u, v), (own_u, own_v) = self.region.place(*point), self.region.place(*centre(self.corners))

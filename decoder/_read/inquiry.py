@@ -1,12 +1,12 @@
 """The attempts on one patch, in stages of rising cost."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import cached_property
 
-from decoder._model.coarse import Seed
-from decoder._model.fit import Fit, fit
-from decoder._read.band import FEWEST_EDGES, Band
+from decoder._edge.trace import FEWEST_EDGES
+from decoder._model.fit import Fit, fit, in_linear_light
+from decoder._model.seed import Seed
+from decoder._read.band import Band
 from decoder._read.verdict import Verdict, judge_edges, judge_fit
 from decoder._sample.patch import Patch
 
@@ -18,7 +18,7 @@ _FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.3, 0.5, 0.75
 # Rows this coherent are all much the same, and thick bands will do for both.
 _THIN_BANDS, _THICK_BANDS, _EVEN = 5, 3, 0.995
 # Edges this near their places, in modules, will likely prove a code without a fit.
-_CRISP = 0.3
+_CLOSE = 0.3
 # The most reads of single bands that are checked by a fit.
 _BAND_READS = 2
 # Such a lead, or such a share of slopes explained, tells of a code that one band may show better.
@@ -30,23 +30,25 @@ _NEARLY = 0.75
 
 
 class Inquiry:
-    """Holds every verdict. `best` is the strongest, less the strongest that contradicts it."""
+    """Holds every verdict. `best` is the strongest, less the strongest that contradicts it.
+
+    `proven` is True once that can be accepted.
+    """
 
     def __init__(self, patch: Patch) -> None:
-        self.patch, self.coherence = patch, patch.coherence()
+        self.patch, self.coherence = patch, patch.coherence
         self.verdicts: list[Verdict] = []
         self.best: Verdict | None = None
-        self._stage = 0
+        self.proven, self._stage = False, 0
 
     @cached_property
     def whole(self) -> Band:
         """All the rows."""
         return Band(self.patch, 0, len(self.patch.rows))
 
-    @property
-    def proven(self) -> bool:
-        """True once a reading can be accepted."""
-        return self.best is not None and self.best.proof >= 1
+    @cached_property
+    def _thick_bands(self) -> list[Band]:
+        return Band.split(self.patch, _THICK_BANDS)
 
     @property
     def shows_bars(self) -> bool:
@@ -101,19 +103,19 @@ class Inquiry:
 
     def _weigh(self, verdict: Verdict) -> None:
         self.verdicts.append(verdict)
-        best = max(self.verdicts, key=lambda each: each.proof)
-        # A proof below 0 is evidence that the bars are an invalid symbol rather than that one.
-        dissent = max(-v.proof if v.content == best.content else v.proof for v in self.verdicts)
-        if dissent > 0 and best.proof > 0:
-            reason = f"{best.reason}, but another fit counts {dissent:.0%} of that against it"
-            best = replace(best, proof=best.proof - dissent, reason=reason)
-        self.best = best
+        best = verdict
+        if len(self.verdicts) > 1:
+            best = max(self.verdicts, key=lambda each: each.proof)
+            # A proof below 0 is evidence that the bars are an invalid symbol rather than that one.
+            dissent = max(-v.proof if v.content == best.content else v.proof for v in self.verdicts)
+            if dissent > 0 and best.proof > 0:
+                best = best._replace(proof=best.proof - dissent, dissent=dissent)
+        self.best, self.proven = best, best.proof >= 1
 
     def _first_look(self) -> Iterator[Verdict | None]:
         rows = len(self.patch.rows)
-        upper = Band(self.patch, 0, rows // 2)
-        if any(read.content and read.error < _CRISP for read in upper.edge_reads):
-            halves = upper, Band(self.patch, rows // 2, rows)
+        if any(read.content and read.error < _CLOSE for read in self.whole.edge_reads):
+            halves = Band(self.patch, 0, rows // 2), Band(self.patch, rows // 2, rows)
             yield judge_edges([(read, band) for band in halves for read in band.edge_reads])
         seeds = (Seed.of_edges(self.whole.profile, read) for read in self.whole.edge_reads)
         yield from _fitted(self.whole, seeds)
@@ -121,9 +123,13 @@ class Inquiry:
             yield from _fitted(self.whole, self.whole.search.likely())
 
     def _band_edges(self) -> Iterator[Verdict | None]:
-        if len(self.whole.edges) < FEWEST_EDGES:
+        whole, even = self.whole, self.coherence > _EVEN
+        if whole.edge_count < FEWEST_EDGES:
             return
-        bands = Band.split(self.patch, _THICK_BANDS if self.coherence > _EVEN else _THIN_BANDS)
+        # Where the rows are crisp and all the same, a band shows no more than the whole has.
+        if not whole.edge_reads and (not whole.search.plausible or (even and whole.search.crisp)):
+            return
+        bands = self._thick_bands if even else Band.split(self.patch, _THIN_BANDS)
         reads = [(read, band) for band in bands for read in band.edge_reads]
         reads.sort(key=lambda pair: (pair[0].content is None, pair[0].error))
         for read, band in reads[:_BAND_READS]:
@@ -131,17 +137,19 @@ class Inquiry:
         yield judge_edges(reads)
 
     def _second_look(self) -> Iterator[Verdict | None]:
-        if self.coherence > _FOR_SEARCH:
+        if self.coherence > _FOR_SEARCH and not self.whole.search.crisp:
             yield from _fitted(self.whole, self.whole.search.remaining())
 
     def _band_models(self) -> Iterator[Verdict | None]:
         led = any(v.fit and v.fit.lead > _SIGN_OF_A_CODE for v in self.verdicts)
         if not led and self._explained < _WELL_EXPLAINED:
             return
-        for band in Band.split(self.patch, _THICK_BANDS):
+        for band in self._thick_bands:
             yield from _fitted(band, band.search.likely())
             if band.search.promise > self.whole.search.promise + _BETTER_BAND:
                 yield from _fitted(band, band.search.remaining())
+        if (best := self.best) and best.fit and best.likely:
+            yield from _fitted(best.band, [in_linear_light(best.fit)])
 
 
 def _fitted(band: Band, seeds: Iterable[Seed]) -> Iterator[Verdict | None]:

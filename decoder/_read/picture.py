@@ -7,8 +7,8 @@ import numpy as np
 from decoder._jit import Grey
 from decoder._layouts import RETAIL
 from decoder._locate.combing import is_combed, one_field
-from decoder._locate.pyramid import CELL
-from decoder._locate.regions import locate
+from decoder._locate.pyramid import CELL, Pyramid
+from decoder._locate.regions import Region, locate
 from decoder._read.addon import read_addon
 from decoder._read.finding import Finding
 from decoder._read.inquiry import STAGES, Inquiry
@@ -41,45 +41,65 @@ def examine(image: Grey, keep_going: Callable[[], bool]) -> list[Finding]:
 
 def _examine(image: Grey, keep_going: Callable[[], bool]) -> list[Finding]:
     pyramid, regions = locate(image, _MAX_REGIONS)
+    read, unread = _first_looks(pyramid, regions, keep_going)
+    for _ in range(STAGES - 1):
+        if not _pursue(unread, read, keep_going):
+            break
+    distinct: list[Finding] = []
+    for finding in read:
+        if not any(map(finding.repeats, distinct)):
+            distinct.append(finding)
+            if (verdict := finding.verdict) and verdict.layout.alphabet is RETAIL:
+                finding.addon = read_addon(pyramid, verdict)
+    return distinct + unread
+
+
+def _first_looks(
+    pyramid: Pyramid, regions: list[Region], keep_going: Callable[[], bool]
+) -> tuple[list[Finding], list[Finding]]:
+    """The regions that are read at once, and the others that were looked at."""
     read: list[Finding] = []
     unread: list[Finding] = []
     fruitless = 0
     for region in regions:
-        if any(finding.covers(region) for finding in read) or any(
-            f.includes(region) for f in unread
-        ):
+        if _is_known(region, read, unread):
             continue
         patch = sample_region(pyramid, region) if not read or region.agreement > _PLAIN else None
         finding = Finding(region, Inquiry(patch) if patch else None)
         if finding.inquiry and finding.inquiry.advance(keep_going):
-            read.append(finding)
+            _accept(finding, read, unread)
             fruitless = 0
         else:
             unread.append(finding)
             fruitless += 1
         if fruitless >= _PATIENCE or not keep_going():
             break
-    for _ in range(STAGES - 1):
-        unread = [f for f in unread if not any(done.covers(f.region) for done in read)]
-        _pursue(unread, read, keep_going)
-    read = [f for at, f in enumerate(read) if not any(f.repeats(other) for other in read[:at])]
+    return read, unread
+
+
+def _is_known(region: Region, read: list[Finding], unread: list[Finding]) -> bool:
     for finding in read:
-        if (verdict := finding.verdict) and verdict.layout.alphabet is RETAIL:
-            finding.addon = read_addon(pyramid, verdict)
-    return read + [f for f in unread if not any(done.covers(f.region) for done in read)]
+        if finding.covers(region):
+            return True
+    return any(finding.includes(region) for finding in unread if finding.inquiry)
 
 
-def _pursue(unread: list[Finding], read: list[Finding], keep_going: Callable[[], bool]) -> None:
-    """Take the most promising regions one stage further, and move those that are then read."""
+def _accept(finding: Finding, read: list[Finding], unread: list[Finding]) -> None:
+    """Count a region as read, and forget the unread ones of the same bars."""
+    read.append(finding)
+    unread[:] = [f for f in unread if f is not finding and not finding.covers(f.region)]
+
+
+def _pursue(unread: list[Finding], read: list[Finding], keep_going: Callable[[], bool]) -> bool:
+    """Take the most promising regions one stage further. False if there are none."""
     hopeful = [
         (f.inquiry, f)
         for f in unread
-        if f.inquiry and f.inquiry.hopeful and (f.inquiry.nearly or not read)
+        if f.inquiry and f.inquiry.hopeful and (not read or f.inquiry.nearly)
     ]
-    hopeful.sort(key=lambda pair: -pair[0].promise)
+    if len(hopeful) > 1:
+        hopeful.sort(key=lambda pair: -pair[0].promise)
     for inquiry, finding in hopeful[:_MAX_PURSUED]:
-        if not keep_going() or any(done.covers(finding.region) for done in read):
-            continue
-        if inquiry.advance(keep_going):
-            unread.remove(finding)
-            read.append(finding)
+        if finding in unread and keep_going() and inquiry.advance(keep_going):
+            _accept(finding, read, unread)
+    return bool(hopeful)

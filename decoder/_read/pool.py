@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from decoder._layouts import Content
-from decoder._model.coarse import Seed, Signal
 from decoder._model.fit import Fit, fit
 from decoder._model.grids import QUIET, SAMPLES
+from decoder._model.seed import Seed
 from decoder._read.verdict import proof_of
 
 # Views whose best symbols share this much of their cells are aligned alike. They need not agree
@@ -32,7 +32,7 @@ def pool(views: Sequence[Fit]) -> tuple[Content | None, float]:
     if len(alike) < _MIN_VIEWS:
         return None, 0.0
     darkness = np.mean([view.seen for view in alike], 0)
-    signal = Signal.of((_PAPER - _CONTRAST * darkness).astype(np.float32), inverted=False)
+    profile = (_PAPER - _CONTRAST * darkness).astype(np.float32)
     centres = (QUIET + layout.middles) * SAMPLES - 0.5
-    pooled = fit(Seed(signal, layout, last.shapes, centres, last.seed.blur, 0.0, 1.0, spelt=True))
+    pooled = fit(Seed(profile, False, layout, last.shapes, centres, last.seed.blur, spelt=True))
     return (pooled.content, proof_of(pooled)) if pooled else (None, 0.0)

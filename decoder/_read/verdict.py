@@ -1,10 +1,10 @@
 """Decides whether a reading is proven, and says why."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from decoder._edge.reader import EdgeRead
 from decoder._layouts import EAN_8, UPC_E, Content, Layout
-from decoder._model.blurs import BLURS
+from decoder._model.blurs import WIDTHS
 from decoder._model.fit import Fit
 from decoder._read.band import Band
 
@@ -34,9 +34,12 @@ _MAX_EDGE_ERROR, _EDGE_BANDS, _MAX_EDGE_PROOF = 0.35, 2, 10.0
 _LIKELY = 0.2
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """One reading of a band. It is accepted from a `proof` of 1; `reason` is for people."""
+class Verdict(NamedTuple):
+    """One reading of a band. It is accepted from a `proof` of 1.
+
+    `edge_error` is the grounds where there is no fit. `dissent` is the proof that other fits hold
+    against it, which has been taken off already.
+    """
 
     content: Content | None
     layout: Layout
@@ -44,13 +47,26 @@ class Verdict:
     ends: tuple[float, float]
     light_on_dark: bool
     proof: float
-    reason: str
     fit: Fit | None = None
+    edge_error: float = 0.0
+    dissent: float = 0.0
 
     @property
     def likely(self) -> bool:
         """True if the reading is accepted, or could be with the help of other frames."""
         return self.proof >= _LIKELY
+
+    @property
+    def reason(self) -> str:
+        """Why it is accepted or not, for people."""
+        if not _is_whole(self.layout, self.band, self.ends):
+            return "the edge of the picture cuts it off, or its quiet zone"
+        reason = f"the edges of separate bands agree, to {self.edge_error:.2f} of a module"
+        if self.fit:
+            reason = _objection(self.fit) or _reason(self.fit)
+        if self.dissent:
+            reason += f", but another fit counts {self.dissent:.0%} of that against it"
+        return reason
 
 
 def _is_short(layout: Layout) -> bool:
@@ -73,7 +89,7 @@ def _objection(fit: Fit) -> str | None:
 
 def _needed(fit: Fit) -> float:
     if _is_short(fit.seed.layout):
-        return _SHORT_LEAD * max(BLURS[fit.seed.blur].width, 1)
+        return _SHORT_LEAD * max(WIDTHS[fit.seed.blur], 1)
     return _LEAD
 
 
@@ -101,12 +117,9 @@ def _reason(fit: Fit) -> str:
 
 def judge_fit(fit: Fit, band: Band) -> Verdict:
     """The verdict on a fit of the model."""
-    layout, proof, reason = fit.seed.layout, proof_of(fit), _objection(fit) or _reason(fit)
-    if not _is_whole(layout, band, fit.ends):
-        proof, reason = 0.0, "the edge of the picture cuts it off, or its quiet zone"
-    return Verdict(
-        fit.content, layout, band, fit.ends, fit.seed.signal.inverted, proof, reason, fit
-    )
+    layout = fit.seed.layout
+    proof = proof_of(fit) if _is_whole(layout, band, fit.ends) else 0.0
+    return Verdict(fit.content, layout, band, fit.ends, fit.seed.inverted, proof, fit)
 
 
 def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
@@ -120,5 +133,6 @@ def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
         return None
     read, band = min(crisp, key=lambda pair: pair[0].error)
     proof = min((_MAX_EDGE_ERROR / (read.error + 1e-6)) ** 2, _MAX_EDGE_PROOF)
-    reason = f"the edges of {len(crisp)} bands agree, to {read.error:.2f} of a module"
-    return Verdict(read.content, read.layout, band, read.ends, read.light_on_dark, proof, reason)
+    return Verdict(
+        read.content, read.layout, band, read.ends, read.light_on_dark, proof, None, read.error
+    )

@@ -5,86 +5,123 @@ This is how a glare spot, a crease or a finger on some rows is bridged by the ot
 
 import numpy as np
 
-from decoder._jit import Floats, kernel
+from decoder._jit import Floats, kernel, leaf
+from decoder._sample.rows import BLOCK, RAMP
 
 # A stretch has half weight when its slopes differ from the consensus by this share of their energy.
 _HALF_WEIGHT_MISFIT = 0.35
 # Quiet zones have no slope of their own, and are judged against this share of the bars'.
 _QUIET_ENERGY = 0.15
+# A stretch with less weight than this has skewed the plain mean, so all are weighed again.
+_OUTLIER = 0.5
+# Keeps a block that every row spoils from dividing by zero.
+_LEAST_WEIGHT = np.float32(1e-4)
 
 
-@kernel
-def _block_energy(first: Floats, second: Floats, size: int, out: Floats) -> None:
+@leaf
+def _block_energy(first: Floats, second: Floats, out: Floats) -> None:
     """The energy of the slope of `first - second`, for each block."""
     for block in range(len(out)):
-        start = min(block * size, len(first) - size - 2)
+        start = min(block * BLOCK, len(first) - BLOCK - 2)
         a, b, total = first[start:], second[start:], np.float32(0)
-        for at in range(size):
+        for at in range(BLOCK):
             slope = a[at + 2] - a[at] - b[at + 2] + b[at]
             total += slope * slope
         out[block] = total
 
 
+@leaf
+def _spread_weights(weights: Floats, out: Floats) -> None:
+    """From one weight a block to one a sample. Where two blocks meet, the lesser holds."""
+    last = len(weights) - 1
+    for block in range(len(weights)):
+        left = min(weights[max(block - 1, 0)], weights[block])
+        right = min(weights[min(block + 1, last)], weights[block])
+        part, slope = out[block * BLOCK :], (right - left) * np.float32(1 / BLOCK)
+        for at in range(BLOCK):
+            part[at] = left + slope * RAMP[at]
+
+
+@leaf
+def _add_weighted(row: Floats, weight: Floats, total: Floats, shares: Floats) -> None:
+    for at in range(len(row)):
+        total[at] += weight[at] * row[at]
+        shares[at] += weight[at]
+
+
 @kernel
-def blend(rows: Floats, weights: Floats) -> Floats:
-    """The mean of the rows, with the weights (one a row and block) interpolated between blocks."""
-    blocks = weights.shape[1]
-    size = rows.shape[1] // blocks
-    total, share = np.zeros(rows.shape[1], np.float32), np.zeros(rows.shape[1], np.float32)
+def blend(rows: Floats, weights: Floats, profile: Floats) -> None:
+    """Fill in the mean of the rows, each with a weight for each block."""
+    total, shares, weight = np.zeros_like(profile), np.zeros_like(profile), np.empty_like(profile)
     for row in range(len(rows)):
-        weight = weights[row]
-        for block in range(blocks):
-            left = min(weight[max(block - 1, 0)], weight[block])
-            right = min(weight[min(block + 1, blocks - 1)], weight[block])
-            slope, start = (right - left) / np.float32(size), np.uint64(block * size)
-            for step in range(size):
-                at, here = start + np.uint64(step), left + slope * np.float32(step)
-                total[at] += here * rows[row, at]
-                share[at] += here
-    return total / share
+        _spread_weights(weights[row], weight)
+        _add_weighted(rows[row], weight, total, shares)
+    for at in range(len(profile)):
+        profile[at] = total[at] / shares[at]
 
 
 @kernel
-def weigh(rows: Floats, blocks: int) -> Floats:
+def _reweigh(rows: Floats, consensus: Floats, weights: Floats) -> float:
+    """Fill in the weights that the rows have against a consensus. Gives the least."""
+    energy, misfit = np.empty_like(weights[0]), np.empty_like(weights[0])
+    _block_energy(consensus, np.zeros_like(consensus), energy)
+    floor, least = np.float32(_QUIET_ENERGY * energy.sum() / len(energy) + 1), np.float32(1)
+    for row in range(len(rows)):
+        _block_energy(rows[row], consensus, misfit)
+        for block in range(len(energy)):
+            ratio = misfit[block] / (np.float32(_HALF_WEIGHT_MISFIT) * (energy[block] + floor))
+            weight = np.float32(1) / (np.float32(1) + ratio * ratio) + _LEAST_WEIGHT
+            weights[row, block], least = weight, min(least, weight)
+    return float(least)
+
+
+@kernel
+def weigh(rows: Floats) -> Floats:
     """How well each block of each row agrees with the others, from near 0 to 1."""
-    size = rows.shape[1] // blocks
-    weights, flat = np.ones((len(rows), blocks), np.float32), np.zeros_like(rows[0])
-    energy, misfit = np.empty(blocks, np.float32), np.empty(blocks, np.float32)
-    for _ in range(2):
-        consensus = blend(rows, weights)
-        _block_energy(consensus, flat, size, energy)
-        floor = _QUIET_ENERGY * energy.mean() + 1
-        for row in range(len(rows)):
-            _block_energy(rows[row], consensus, size, misfit)
-            for block in range(blocks):
-                ratio = misfit[block] / (_HALF_WEIGHT_MISFIT * (energy[block] + floor))
-                weights[row, block] = 1 / (1 + ratio * ratio) + 1e-4
+    weights, share = (
+        np.empty((len(rows), rows.shape[1] // BLOCK), np.float32),
+        np.float32(1 / len(rows)),
+    )
+    consensus = np.zeros_like(rows[0])
+    for row in range(len(rows)):
+        for at in range(len(consensus)):
+            consensus[at] += share * rows[row, at]
+    if _reweigh(rows, consensus, weights) < _OUTLIER:
+        blend(rows, weights, consensus)
+        _reweigh(rows, consensus, weights)
     return weights
 
 
-@kernel
+@leaf
 def _median(values: Floats) -> float:
-    """For a few values. numba's own takes seconds to compile."""
-    best = values.min()
-    for value in values:
-        if value > best and 2 * (values < value).sum() <= len(values):
-            best = value
+    """For a few values, none negative. numba's own takes seconds to compile."""
+    best = np.float32(0)
+    for at in range(len(values)):
+        below = 0
+        for other in range(len(values)):
+            below += values[other] < values[at]
+        best = max(best, values[at]) if 2 * below <= len(values) else best
     return float(best)
 
 
+@leaf
+def _add_slopes(row: Floats, total: Floats, energy: Floats) -> None:
+    for at in range(len(row) - 3):
+        slope = row[at + 3] - row[at]
+        total[at] += slope
+        energy[at] += slope * slope
+
+
 @kernel
-def coherence(rows: Floats, start: int, end: int, size: int) -> float:
+def coherence(rows: Floats, start: int, end: int) -> float:
     """The share of the rows' slopes that survives averaging them, in the typical block."""
-    shares, mean = np.zeros(max((end - start - 3) // size, 1), np.float32), np.zeros_like(rows[0])
+    shares, mean = np.zeros(max((end - start - 3) // BLOCK, 1), np.float32), np.zeros_like(rows[0])
     energy = np.zeros_like(mean)
-    for row in rows:
-        for at in range(len(row) - 3):
-            slope = row[at + 3] - row[at]
-            mean[at] += slope
-            energy[at] += slope * slope
+    for row in range(len(rows)):
+        _add_slopes(rows[row], mean, energy)
     for block in range(len(shares)):
         kept = total = np.float32(0)
-        for at in range(start + block * size, min(start + (block + 1) * size, len(mean))):
+        for at in range(start + block * BLOCK, min(start + (block + 1) * BLOCK, len(mean))):
             kept, total = kept + mean[at] * mean[at], total + energy[at]
         shares[block] = kept / (len(rows) * total + 1)
     return _median(shares)

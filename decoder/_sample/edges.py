@@ -2,24 +2,34 @@
 
 import numpy as np
 
-from decoder._jit import Floats, kernel
+from decoder._jit import Floats, kernel, leaf
 
 # A swing smaller than this many grey levels is noise.
-_MIN_SWING = 3.0
+_MIN_SWING = np.float32(3)
+# An edge's place is the centre of what its slope has over this share of its peak.
+_STEEP = 0.4
 # Contrast is judged over this many samples each way: about one and a half digits.
 _NEIGHBOURHOOD = 16
 _NEIGHBOURHOODS = 2
 
 
+@leaf
+def extremes(levels: Floats) -> tuple[np.float32, np.float32]:
+    """The least and the greatest."""
+    low = high = levels[0]
+    for at in range(len(levels)):
+        low, high = min(low, levels[at]), max(high, levels[at])
+    return low, high
+
+
 @kernel
-def _local_contrast(profile: Floats) -> Floats:
+def local_contrast(profile: Floats) -> Floats:
     """The range of grey levels around each neighbourhood."""
     count = -(-len(profile) // _NEIGHBOURHOOD)
-    low, high = np.full(count, 1e9, np.float32), np.full(count, -1e9, np.float32)
+    low = np.empty(count, np.float32)
+    high, contrast = np.empty_like(low), np.empty_like(low)
     for part in range(count):
-        for level in profile[part * _NEIGHBOURHOOD : (part + 1) * _NEIGHBOURHOOD]:
-            low[part], high[part] = min(low[part], level), max(high[part], level)
-    contrast = np.empty(count, np.float32)
+        low[part], high[part] = extremes(profile[part * _NEIGHBOURHOOD :][:_NEIGHBOURHOOD])
     for part in range(count):
         darkest, lightest = low[part], high[part]
         for near in range(max(part - _NEIGHBOURHOODS, 0), min(part + _NEIGHBOURHOODS + 1, count)):
@@ -28,44 +38,45 @@ def _local_contrast(profile: Floats) -> Floats:
     return contrast
 
 
-@kernel
+@leaf
 def _steepest(profile: Floats, start: int, end: int) -> float:
     """The centre of the steepest part of the slope between two extremes."""
-    sign = np.float32(1 if profile[end] > profile[start] else -1)
-    peak, steepest = start, np.float32(0)
-    for at in range(start, end):
-        slope = sign * (profile[at + 1] - profile[at])
-        if slope > steepest:
-            peak, steepest = at, slope
-    total = moment = 1e-6
+    sign, run = np.float32(1 if profile[end] > profile[start] else -1), profile[start : end + 1]
+    peak, steepest = 0, np.float32(0)
+    for at in range(len(run) - 1):
+        slope = sign * (run[at + 1] - run[at])
+        peak, steepest = at if slope > steepest else peak, max(slope, steepest)
+    total, moment, floor = np.float32(1e-6), np.float32(0), np.float32(_STEEP) * steepest
     for way in (-1, 1):
         at = peak + max(way, 0)
-        while start <= at < end:
-            excess = sign * (profile[at + 1] - profile[at]) - 0.4 * steepest
+        while 0 <= at < len(run) - 1:
+            excess = sign * (run[at + 1] - run[at]) - floor
             if excess <= 0:
                 break
-            total, moment, at = total + excess, moment + excess * (at - peak), at + way
-    return peak + 0.5 + moment / total
+            total, moment, at = total + excess, moment + excess * np.float32(at - peak), at + way
+    return float(start + peak + 0.5 + moment / total)
 
 
-@kernel
-def find_edges(profile: Floats, sensitivity: float) -> tuple[Floats, Floats]:
-    """Edge positions, and the grey levels before, between and after them.
+@leaf
+def find_edges(
+    profile: Floats, contrast: Floats, sensitivity: float, edges: Floats, levels: Floats
+) -> int:
+    """Fill in edge positions, and the grey levels before, between and after them. Gives the count.
 
     An edge is a swing of at least `sensitivity` times the local contrast, so rising and falling
     edges alternate.
     """
-    contrast = _local_contrast(profile)
-    edges, levels = np.empty_like(profile), np.empty_like(profile)
     count = low = high = last = way = 0
-    for at in range(1, len(profile)):
-        swing = max(sensitivity * contrast[at // _NEIGHBOURHOOD], _MIN_SWING)
-        low = at if profile[at] < profile[low] else low
-        high = at if profile[at] > profile[high] else high
-        if way <= 0 and profile[at] > profile[low] + swing:
-            turn, way, high = low, 1, at
-        elif way >= 0 and profile[at] < profile[high] - swing:
-            turn, way, low = high, -1, at
+    darkest = lightest = profile[0]
+    for at in range(len(profile)):
+        level = profile[at]
+        swing = max(np.float32(sensitivity) * contrast[at // _NEIGHBOURHOOD], _MIN_SWING)
+        low, darkest = at if level < darkest else low, min(level, darkest)
+        high, lightest = at if level > lightest else high, max(level, lightest)
+        if way <= 0 and level > darkest + swing:
+            turn, way, high, lightest = low, 1, at, level
+        elif way >= 0 and level < lightest - swing:
+            turn, way, low, darkest = high, -1, at, level
         else:
             continue
         if count:
@@ -76,4 +87,4 @@ def find_edges(profile: Floats, sensitivity: float) -> tuple[Floats, Floats]:
     if count:
         edges[count - 1] = _steepest(profile, last, turn)
     levels[count] = profile[turn]
-    return edges[:count], levels[: count + 1]
+    return count

@@ -1,12 +1,14 @@
 """Samples rows across a region, each shifted so that its bars line up with its neighbour's.
 
 Following the bars in this way straightens what perspective fans out and what a wrinkle bends.
-A `frame` holds the picture position of the first sample, and the steps between samples and rows.
+A `Frame` holds the picture position of the first sample, and the steps between samples and rows.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from decoder._jit import Floats, Grey, kernel
+from decoder._jit import Floats, Grey, kernel, leaf
+from decoder._locate.regions import Region, point_of
 
 # Samples between the knots of a row's shift: about one digit.
 BLOCK = 24
@@ -18,46 +20,82 @@ _REFERENCE_GAIN = 0.5
 _MAX_CORRECTION = 2.5
 # A stretch of row that correlates less than this with the reference says nothing about shift.
 _MIN_CORRELATION = 0.4
+RAMP = np.arange(BLOCK, dtype=np.float32)
+
+Frame = tuple[float, float, float, float, float, float]
+Scratch = tuple[NDArray[np.uint32], Floats, Floats]
+
+
+@leaf
+def frame_of(region: Region, level: int, start: float, step: float, row_step: float) -> Frame:
+    """The frame, in the pixels of one level, of rows that begin at u = `start`."""
+    scale, (x, y) = 1 / (1 << level), point_of(region, start, 0.0)
+    nx, ny, shear = region.normal_x * scale, region.normal_y * scale, region.shear
+    x, y = (x + 0.5) * scale - 0.5, (y + 0.5) * scale - 0.5
+    return x, y, (nx - shear * ny) * step, (ny + shear * nx) * step, -ny * row_step, nx * row_step
 
 
 @kernel
-def _sample_row(image: Grey, frame: Floats, row: float, shifts: Floats, out: Floats) -> None:
-    """Bilinear samples; outside the picture its border repeats."""
-    height, width = image.shape
-    pixels, stride = image.reshape(-1), np.uint64(width)
+def _scratch(count: int) -> Scratch:
+    return np.empty(count, np.uint32), np.empty(count, np.float32), np.empty(count, np.float32)
+
+
+@leaf
+def _pair(first: np.uint8, second: np.uint8) -> np.uint32:
+    return np.uint32(np.uint16(first) | np.uint16(second) << 8)
+
+
+@leaf
+def _byte(four: np.uint32, which: int) -> np.float32:
+    return np.float32(np.int32(four >> 8 * which & 255))
+
+
+@leaf
+def _sample_row(
+    image: Grey, frame: Frame, row: float, shifts: Floats, scratch: Scratch, out: Floats
+) -> None:
+    """Bilinear samples; outside the picture its border repeats. All but the fetch vectorises."""
+    (height, width), (corners, across, down) = image.shape, scratch
     right, bottom = np.float32(width - 1.01), np.float32(height - 1.01)
-    x0, y0 = frame[0] + np.float32(row) * frame[4], frame[1] + np.float32(row) * frame[5]
-    dx, dy, zero, one = frame[2], frame[3], np.float32(0), np.uint64(1)
-    corner, across, down = np.empty(len(out), np.int32), np.empty_like(out), np.empty_like(out)
+    x0, y0 = np.float32(frame[0] + row * frame[4]), np.float32(frame[1] + row * frame[5])
+    dx, dy, zero, one = np.float32(frame[2]), np.float32(frame[3]), np.float32(0), np.uint64(1)
     for at in range(len(out)):
         u = np.float32(at) + shifts[at]
         x, y = min(max(x0 + u * dx, zero), right), min(max(y0 + u * dy, zero), bottom)
         column, line = np.int32(x), np.int32(y)
-        corner[at] = line * np.int32(width) + column
+        corners[at] = line * np.int32(width) + column
         across[at], down[at] = x - np.float32(column), y - np.float32(line)
+    pixels = image.flat
     for at in range(len(out)):
-        first = np.uint64(corner[at])
-        a, b = np.float32(pixels[first]), np.float32(pixels[first + one])
-        c, d = np.float32(pixels[first + stride]), np.float32(pixels[first + stride + one])
-        upper, lower = a + (b - a) * across[at], c + (d - c) * across[at]
-        out[at] = upper + (lower - upper) * down[at]
+        upper = np.uint64(corners[at])
+        lower = upper + np.uint64(width)
+        corners[at] = (
+            _pair(pixels[upper], pixels[upper + one])
+            | _pair(pixels[lower], pixels[lower + one]) << 16
+        )
+    for at in range(len(out)):
+        four = corners[at]
+        a, b, c, d = _byte(four, 0), _byte(four, 1), _byte(four, 2), _byte(four, 3)
+        above, below = a + (b - a) * across[at], c + (d - c) * across[at]
+        out[at] = above + (below - above) * down[at]
 
 
 @kernel
-def sample_lines(image: Grey, frame: Floats, rows: Floats, count: int) -> Floats:
+def sample_lines(image: Grey, frame: Frame, rows: Floats, count: int) -> Floats:
     """At each of the rows, the mean of two straight lines a pixel apart."""
-    lines, line = np.zeros((len(rows), count), np.float32), np.empty(count, np.float32)
-    shifts, pixel = np.zeros(count, np.float32), 1 / np.hypot(frame[4], frame[5])
+    lines, line = np.empty((len(rows), count), np.float32), np.empty(count, np.float32)
+    shifts, scratch = np.zeros(count, np.float32), _scratch(count)
+    half_pixel = 0.5 / np.hypot(frame[4], frame[5])
     for which in range(len(rows)):
         total = lines[which]
-        for side in (-0.5, 0.5):
-            _sample_row(image, frame, rows[which] + side * pixel, shifts, line)
-            for at in range(count):
-                total[at] += line[at] * np.float32(0.5)
+        _sample_row(image, frame, rows[which] - half_pixel, shifts, scratch, total)
+        _sample_row(image, frame, rows[which] + half_pixel, shifts, scratch, line)
+        for at in range(count):
+            total[at] = (total[at] + line[at]) * np.float32(0.5)
     return lines
 
 
-@kernel
+@leaf
 def _spread_knots(knots: Floats, out: Floats) -> None:
     """Interpolate one value a block, taken at the block's centre, to one a sample."""
     last = len(knots) - 1
@@ -66,10 +104,10 @@ def _spread_knots(knots: Floats, out: Floats) -> None:
         right = (knots[min(block + 1, last)] + knots[block]) * np.float32(0.5)
         part, slope = out[block * BLOCK :], (right - left) * np.float32(1 / BLOCK)
         for at in range(BLOCK):
-            part[at] = left + slope * np.float32(at)
+            part[at] = left + slope * RAMP[at]
 
 
-@kernel
+@leaf
 def _block_shifts(row: Floats, reference: Floats, shifts: Floats, trust: Floats) -> None:
     """For each block, how far `row` lies to the right of `reference`, and the weight of that."""
     for block in range(len(shifts)):
@@ -87,7 +125,7 @@ def _block_shifts(row: Floats, reference: Floats, shifts: Floats, trust: Floats)
         trust[block] = np.sqrt(energy) * max(likeness, 0) ** 2
 
 
-@kernel
+@leaf
 def _smooth_shifts(shifts: Floats, trust: Floats, out: Floats) -> None:
     """A straight line through all blocks, plus what each neighbourhood agrees to add to it."""
     total = centre = mean = spread = lean = 1e-6
@@ -108,7 +146,7 @@ def _smooth_shifts(shifts: Floats, trust: Floats, out: Floats) -> None:
         out[block] = mean + lean * (block - centre) + extra / weight
 
 
-@kernel
+@leaf
 def _slide(row: Floats, shifts: Floats, out: Floats) -> None:
     last = np.float32(len(row) - 1.01)
     for at in range(len(row)):
@@ -118,7 +156,9 @@ def _slide(row: Floats, shifts: Floats, out: Floats) -> None:
 
 
 @kernel
-def _follow(image: Grey, frame: Floats, rows: Floats, knots: Floats, way: int) -> None:
+def _follow(
+    image: Grey, frame: Frame, rows: Floats, knots: Floats, way: int, scratch: Scratch
+) -> None:
     """Fill the rows on one side of the middle one, moving outwards."""
     middle, blocks = len(rows) // 2, knots.shape[1]
     reference, raw, shifts = rows[middle].copy(), np.empty_like(rows[0]), np.empty_like(rows[0])
@@ -129,7 +169,7 @@ def _follow(image: Grey, frame: Floats, rows: Floats, knots: Floats, way: int) -
         for block in range(blocks):
             knots[row, block] = knots[row - way, block] + drift[block]
         _spread_knots(knots[row], shifts)
-        _sample_row(image, frame, float(row - middle), shifts, raw)
+        _sample_row(image, frame, float(row - middle), shifts, scratch, raw)
         _block_shifts(raw, reference, measured, trust)
         _smooth_shifts(measured, trust, correction)
         _spread_knots(correction, shifts)
@@ -137,16 +177,17 @@ def _follow(image: Grey, frame: Floats, rows: Floats, knots: Floats, way: int) -
         for block in range(blocks):
             knots[row, block] += correction[block]
             drift[block] += correction[block] * max(_DRIFT_GAIN, 1 / distance)
+        aligned = rows[row]
         for at in range(len(raw)):
-            reference[at] += (rows[row, at] - reference[at]) * np.float32(_REFERENCE_GAIN)
+            reference[at] += (aligned[at] - reference[at]) * np.float32(_REFERENCE_GAIN)
 
 
 @kernel
-def sample_rows(image: Grey, frame: Floats, each_side: int, blocks: int) -> tuple[Floats, Floats]:
+def sample_rows(image: Grey, frame: Frame, each_side: int, blocks: int) -> tuple[Floats, Floats]:
     """The aligned rows, and the shift in samples that each needed in each block."""
     rows = np.empty((2 * each_side + 1, blocks * BLOCK), np.float32)
-    knots = np.zeros((len(rows), blocks), np.float32)
-    _sample_row(image, frame, 0.0, np.zeros(rows.shape[1], np.float32), rows[each_side])
+    knots, scratch = np.zeros((len(rows), blocks), np.float32), _scratch(rows.shape[1])
+    _sample_row(image, frame, 0.0, np.zeros(rows.shape[1], np.float32), scratch, rows[each_side])
     for way in (-1, 1):
-        _follow(image, frame, rows, knots, way)
+        _follow(image, frame, rows, knots, way, scratch)
     return rows, knots

@@ -87,10 +87,11 @@ def test_no_kernel_is_left_to_compile_after_the_warm_up():
         warm_up()
         def signatures():
             modules = [m for name, m in sys.modules.items() if name.startswith("decoder.")]
-            return [len(getattr(f, "overloads", ())) for m in modules for f in vars(m).values()]
+            kernels = [f for m in modules for f in vars(m).values() if hasattr(f, "twin")]
+            return [len(kernel.func.overloads) for kernel in kernels]
         before = signatures()
         for index in range(300):
-            readings_of(3, index)
+            readings_of(0, index)
         assert sum(before) > 10 and signatures() == before
     """)
     assert result.returncode == 0, result.stderr

@@ -6,13 +6,18 @@ import numpy as np
 import pytest
 
 from decoder._layouts import EAN_8, RETAIL
-from decoder._locate.pyramid import COS, SIN, halve
+from decoder._locate.pyramid import COS, SIN, halve, level_of
+from decoder._locate.regions import locate
 from decoder._model import blurs, characters, priors, solve
-from decoder._model.coarse import Signal, Stretch
+from decoder._model.coarse import BOTH_WAYS, Stretch, try_stretch
 from decoder._model.forward import BLUR, CONTRAST, INK, PAPER, PLACE, RESIDUAL, TONE, compare
 from decoder._model.products import row_products
 from decoder._model.rivals import valid_symbols
-from decoder._sample.edges import find_edges
+from decoder._model.sharpness import is_crisp
+from decoder._model.signal import signal_of
+from decoder._sample.blend import blend
+from decoder._sample.edges import find_edges, local_contrast
+from decoder._sample.rows import BLOCK, sample_lines
 from tests.decoder import support
 
 # 95212340, as drawn.
@@ -20,19 +25,23 @@ SHAPES = np.array([30, 9, 5, 2, 1, 31, 22, 23, 24, 20, 30], np.int32)
 MEMORY = 0.5
 
 
-def signal(**look):
+def profile_of(**look):
     image = support.picture(support.EAN_8, module=4, **look)
-    return Signal.of(image[len(image) // 2].astype(np.float32), inverted=False)
+    return image[len(image) // 2].astype(np.float32)
+
+
+def edges_of(profile):
+    edges, levels = np.empty((2, len(profile)), np.float32)
+    count = find_edges(profile, local_contrast(profile), 0.1, edges, levels)
+    return edges[:count], levels[: count + 1]
 
 
 def comparison(shapes=SHAPES, change=0.0):
     state = priors.prior(4)[0].copy()
     state[[PLACE, PLACE + 1, PAPER, CONTRAST, TONE]] = 177.5, 134, 225, 195, 0
     state += change
-    profile, area, _ = signal(blur=0.85)
-    return state, compare(
-        profile, area, shapes, EAN_8.cells, RETAIL.ink, priors.curves(EAN_8), state
-    )
+    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.symbol_of(EAN_8).curves
+    return state, compare(signal, shapes, EAN_8.cells, RETAIL.ink, curves, state)
 
 
 def residual(shapes):
@@ -55,7 +64,8 @@ def cost(table, symbols):
 @pytest.mark.parametrize("shape", [(16, 24), (17, 25)])
 def test_halving_averages_blocks_and_measures_their_structure_tensor(shape):
     image = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
-    half, cells = halve(image)
+    half = np.empty((8, 12), np.uint8)
+    cells = halve(image, half).swapaxes(0, 1)
     a, b, c, d = (image[y:16:2, x:24:2].astype(int) for y in (0, 1) for x in (0, 1))
     np.testing.assert_array_equal(half, (a + b + c + d + 2) // 4)
     p, q = d - a, b - c
@@ -63,10 +73,46 @@ def test_halving_averages_blocks_and_measures_their_structure_tensor(shape):
     np.testing.assert_allclose(cells[[COS, SIN]], [2 * pq, pp - qq] / (pp + qq), atol=1e-3)
 
 
+def test_each_level_of_the_pyramid_is_the_one_before_at_half_size():
+    image = np.random.default_rng(0).integers(0, 256, (75, 203), np.uint8)
+    pyramid, _ = locate(image, 1)
+    assert pyramid.depth == 3
+    for level in range(pyramid.depth + 1):
+        np.testing.assert_array_equal(level_of(pyramid, level), image)
+        height, width = image.shape[0] // 2, image.shape[1] // 2
+        blocks = image[: 2 * height, : 2 * width].reshape(height, 2, width, 2)
+        image = (blocks.sum((1, 3)) + 2) // 4
+
+
+def test_slanted_lines_through_a_ramp_are_sampled_exactly():
+    y, x = np.mgrid[:40, :50]
+    image, along = (3 * x + 2 * y).astype(np.uint8), np.arange(30)
+    lines = sample_lines(image, (4.3, 6.6, 1.2, 0.5, -0.5, 1.2), np.array([0, 2], np.float32), 30)
+    for line, row in zip(lines, (0, 2), strict=True):
+        x, y = 4.3 + 1.2 * along - 0.5 * row, 6.6 + 0.5 * along + 1.2 * row
+        np.testing.assert_allclose(line, 3 * x + 2 * y, atol=1e-3)
+
+
+def test_a_blend_is_the_weighted_mean_of_its_rows():
+    rows = np.random.default_rng(0).uniform(0, 255, (3, 2 * BLOCK)).astype(np.float32)
+    weights, profile = (
+        np.array([[1, 1], [0.5, 0.5], [0.1, 0.1]], np.float32),
+        np.empty_like(rows[0]),
+    )
+    blend(rows, weights, profile)
+    np.testing.assert_allclose(profile, np.average(rows, 0, weights[:, 0]), rtol=1e-5)
+
+
+@pytest.mark.parametrize(("blur", "crisp"), [(0.1, True), (0.6, False), (1.3, False)])
+def test_bars_are_crisp_until_blur_fades_the_narrow_ones(blur, crisp):
+    profile = profile_of(blur=blur)
+    assert is_crisp(*edges_of(profile), (0.0, float(len(profile)))) == crisp
+
+
 def test_edges_are_placed_to_a_small_fraction_of_a_sample():
     places, x = np.array([10.3, 21.7, 30.5, 44.1]), np.arange(60)[:, None]
     profile = 200 + 80 * (np.tanh((x - places) / 1.2) * [-1, 1, -1, 1]).sum(1)
-    np.testing.assert_allclose(find_edges(profile.astype(np.float32), 0.1)[0], places, atol=0.1)
+    np.testing.assert_allclose(edges_of(profile.astype(np.float32))[0], places, atol=0.1)
 
 
 def test_row_products_are_a_matrix_product():
@@ -126,9 +172,10 @@ def test_the_rivals_are_the_cheapest_of_all_valid_symbols():
     ("look", "width"), [({"blur": 0.5}, 0.5), ({"blur": 1.1}, 1.1), ({"smear": 3.5}, 1.0)]
 )
 def test_the_coarse_search_finds_blur_and_shapes_from_rough_ends(look, width):
-    stretch = Stretch(signal(**look), EAN_8, 41.0, 315.0)
-    assert blurs.BLURS[stretch.blurs[0]].width == pytest.approx(width, abs=0.25)
-    seed = stretch.seed(0, stretch.blurs[0], 0.0)
-    assert seed.shapes.tolist() == SHAPES.tolist()
+    stretch, bank = Stretch(False, 41.0, 315.0, 44.0), blurs.bank(RETAIL, 0.0)
+    blur, _, found = try_stretch(profile_of(**look), stretch, EAN_8.cells, 44, bank, 0, BOTH_WAYS)
+    assert blurs.WIDTHS[blur] == pytest.approx(width, abs=0.25)
+    shapes, centres = found[0]
+    assert shapes.tolist() == SHAPES.tolist()
     middles = 43.5 + 2 * (EAN_8.borders[:-1] + EAN_8.borders[1:])
-    np.testing.assert_allclose(seed.centres, middles, atol=2.5)
+    np.testing.assert_allclose(centres, middles, atol=2.5)
