@@ -9,6 +9,7 @@ from decoder._model.characters import Prices, cheapest, price, residuals_of
 from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
 from decoder._model.margins import lead, misfits
 from decoder._model.priors import Symbol
+from decoder._model.products import dot
 from decoder._model.rivals import near_misses, valid_symbols
 from decoder._model.solve import refitted_errors, step, whiten
 
@@ -20,6 +21,9 @@ _EARLY_ROUNDS, _FINAL_ROUNDS, _STEPS_A_ROUND = 5, 4, 3
 _SETTLED = 0.7
 # A fit is given up if its residual is still this large beside the model, early or late.
 _EARLY_MISFIT, _FINAL_MISFIT = 0.8, 0.6
+# So is one in which another character typically costs under this many variances of the noise. Of
+# 2,400 fits that ended as likely or proven, none began under 36.
+_LEAST_CHANGE = 33
 
 # What a step leaves: the whitened rows, their length before padding, the factor and the tensions.
 Step = tuple[Floats, int, Floats, Floats]
@@ -88,7 +92,7 @@ def rank(problem: Problem, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Flo
     Gives it and its nearest valid rival (empty on failure), the comparison, its lead over that
     rival, and its lead over the symbols that differ in one character, which are invalid.
     """
-    memory, cells = problem.memories[1], problem.symbol.cells
+    memory, cells, rule = problem.memories[1], problem.symbol.cells, problem.symbol.rule
     for _ in range(_FINAL_ROUNDS):
         for _ in range(_STEPS_A_ROUND):
             rows, white, (left, lower, tension) = _refit(
@@ -99,13 +103,17 @@ def rank(problem: Problem, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Flo
         if misfits(rows[RESIDUAL], rows[MODEL])[0] > _FINAL_MISFIT:
             break
         prices = _prices(problem, shapes, state, white[-1], memory)
-        valid = valid_symbols(prices, cells, problem.symbol.rule, white[-1])
+        change = near_misses(prices, cells, cheapest(prices, cells), rule.marks)[1]
+        variance = dot(white[-1], white[-1]) / white.shape[1]
+        if change < _LEAST_CHANGE * variance:
+            break
+        valid = valid_symbols(prices, cells, rule, change, variance)
         if len(valid) < 2:
             break
         last = white, rows.shape[1], lower, tension
         best, rival, ahead = _lead_over(valid, shapes, cells, prices, last)
         if np.array_equal(valid[best], shapes):
-            misses = near_misses(prices, cells, shapes, problem.symbol.rule.marks)[0]
+            misses = near_misses(prices, cells, shapes, rule.marks)[0]
             clarity = _lead_over(misses, shapes, cells, prices, last)[2]
             return shapes, valid[rival], rows, ahead, clarity
         shapes = valid[best]

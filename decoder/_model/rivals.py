@@ -5,7 +5,6 @@ import numpy as np
 from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._layouts import CheckRule
 from decoder._model.characters import Prices, cheapest
-from decoder._model.products import dot
 
 # Enough are listed that the nearest rival after a refit of the camera model is among them.
 _FEWEST, _MOST = 6, 16
@@ -124,11 +123,12 @@ def near_misses(prices: Prices, cells: Ints, shapes: Ints, marks: Ints) -> tuple
 
 
 @kernel
-def valid_symbols(prices: Prices, cells: Ints, rule: CheckRule, residual: Floats) -> Ints:
-    """The cheapest valid symbols, in order."""
-    detours, free = _detours(prices.ahead, prices.pairs, cells), cheapest(prices, cells)
-    allowance = _FIRST_ALLOWANCE * near_misses(prices, cells, free, rule.marks)[1]
-    decisive = _DECISIVE * dot(residual, residual) / len(residual)
+def valid_symbols(
+    prices: Prices, cells: Ints, rule: CheckRule, change: float, variance: float
+) -> Ints:
+    """The cheapest valid symbols, in order, given the typical cost of a `change` and the noise."""
+    detours = _detours(prices.ahead, prices.pairs, cells)
+    allowance, decisive = _FIRST_ALLOWANCE * change, _DECISIVE * variance
     best = np.empty((0, len(cells)), np.int32)
     for _ in range(_MAX_ROUNDS):
         kept = np.empty((_MOST, len(cells)), np.int32)

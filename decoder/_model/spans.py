@@ -79,10 +79,11 @@ def _keep_best(
         for last in range(first + 1, min(first + most, len(ends)), 2):
             swings += levels[last - 1] - 2 * levels[last] + levels[last + 1]
             count, black, end = last - first + 1, min(black, levels[last]), ends[last, PLACE]
-            module = (end - start) / (modules or count * _MODULES_PER_EDGE)
+            length, size = end - start, modules or count * _MODULES_PER_EDGE
             before, after = ends[first, QUIET], ends[last, QUIET]
             room = min(min(before, after) / _MIN_QUIET, (before + after) / _FULL_QUIET)
-            if count >= fewest and 1 < module < room:
+            if count >= fewest and size < length < room * size:
+                module = length / size
                 contrast = (levels[first] + levels[last + 1]) / 2 - black
                 merit = _BASE + kind[2] + _place_merit(start, end, bars)
                 merit += _count_merit(count, edges, min(swings / (count * contrast), 1))

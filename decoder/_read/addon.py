@@ -31,6 +31,9 @@ def read_addon(pyramid: Pyramid, main: Verdict) -> str | None:
     """The digits of the add-on of an accepted retail code, if it has one and its edges show."""
     patch, (start, end) = main.band.patch, main.ends
     module = (end - start) / main.layout.modules
+    shortest = (_NEAREST + ADDONS[-1].modules) * module
+    if not main.band.shows(end, end + shortest, 0.0):
+        return None
     if not _something_follows(main.band.edges, patch.rows.shape[1], end, module):
         return None
     places = end + _NEAREST * module, end + (_FURTHEST + ADDONS[0].modules) * module

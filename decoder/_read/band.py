@@ -1,13 +1,19 @@
 """One band of a patch's rows, and what both readers start from."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 from decoder._edge.reader import EdgeRead, edge_read
 from decoder._edge.trace import BOLD_EDGES, BOLD_LEVELS, EDGES, LEVELS, PROFILE, trace_band
 from decoder._jit import Floats
 from decoder._layouts import EAN_13
 from decoder._model.search import Search
+from decoder._sample.blend import coherent_bands
 from decoder._sample.patch import Patch
+
+
+@cache
+def _middle_first(count: int) -> list[int]:
+    return sorted(range(count), key=lambda k: abs(2 * k + 1 - count))
 
 
 class Band:
@@ -26,12 +32,16 @@ class Band:
                 self.edge_reads.append(edge_read(matches, row))
 
     @classmethod
-    def split(cls, patch: Patch, count: int) -> list["Band"]:
-        """Up to `count` bands that share no row, from the middle outwards."""
+    def split(cls, patch: Patch, count: int, coherence: float = 0.0) -> list["Band"]:
+        """Up to `count` bands of at least this coherence that share no row, the middle first."""
         rows = len(patch.rows)
         count = min(count, rows)
-        order = sorted(range(count), key=lambda k: abs(2 * k + 1 - count))
-        return [cls(patch, rows * k // count, rows * (k + 1) // count) for k in order]
+        wanted = coherent_bands(patch.rows, patch.bars, count, coherence)
+        return [
+            cls(patch, rows * k // count, rows * (k + 1) // count)
+            for k in _middle_first(count)
+            if wanted >> k & 1
+        ]
 
     @property
     def profile(self) -> Floats:

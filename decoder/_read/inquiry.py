@@ -13,10 +13,12 @@ from decoder._sample.patch import Patch
 STAGES = 4
 # The coherence of its rows that a patch needs for the edge reader, for the model reader, and for
 # that one's long search. Half of all codes have over 0.98, and 1 in 100 under 0.57.
-_FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.3, 0.5, 0.75
+_FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.35, 0.5, 0.75
 # The edge reader takes thin bands, as one clean line is all it needs; the model needs averaging.
 # Rows this coherent are all much the same, and thick bands will do for both.
 _THIN_BANDS, _THICK_BANDS, _EVEN = 5, 3, 0.995
+# The thin bands whose edges gave a code all had a coherence of 0.9 or more.
+_CLEAN_BAND = 0.86
 # Edges this near their places, in modules, will likely prove a code without a fit.
 _CLOSE = 0.3
 # The most reads of single bands that are checked by a fit.
@@ -58,12 +60,16 @@ class Inquiry:
     @property
     def hopeful(self) -> bool:
         """Whether a further stage could read anything."""
-        return self._stage < STAGES and self.coherence > _FOR_EDGES
+        if self._stage >= STAGES or self.coherence <= _FOR_EDGES:
+            return False
+        return self._stage == 0 or bool(self.whole.edge_reads) or self.whole.search.plausible
 
     @property
     def nearly(self) -> bool:
         """Whether the attempts so far have come close."""
-        return bool(self.whole.edge_reads) or self._explained > _NEARLY
+        return self.coherence > _FOR_EDGES and (
+            bool(self.whole.edge_reads) or self._explained > _NEARLY
+        )
 
     @property
     def promise(self) -> float:
@@ -127,9 +133,9 @@ class Inquiry:
         if whole.edge_count < FEWEST_EDGES:
             return
         # Where the rows are crisp and all the same, a band shows no more than the whole has.
-        if not whole.edge_reads and (not whole.search.plausible or (even and whole.search.crisp)):
+        if even and not whole.edge_reads and whole.search.crisp:
             return
-        bands = self._thick_bands if even else Band.split(self.patch, _THIN_BANDS)
+        bands = self._thick_bands if even else Band.split(self.patch, _THIN_BANDS, _CLEAN_BAND)
         reads = [(read, band) for band in bands for read in band.edge_reads]
         reads.sort(key=lambda pair: (pair[0].content is None, pair[0].error))
         for read, band in reads[:_BAND_READS]:

@@ -95,7 +95,7 @@ def _pursue(unread: list[Finding], read: list[Finding], keep_going: Callable[[],
     hopeful = [
         (f.inquiry, f)
         for f in unread
-        if f.inquiry and f.inquiry.hopeful and (not read or f.inquiry.nearly)
+        if f.inquiry and (not read or f.inquiry.nearly) and f.inquiry.hopeful
     ]
     if len(hopeful) > 1:
         hopeful.sort(key=lambda pair: -pair[0].promise)

@@ -113,15 +113,29 @@ def _add_slopes(row: Floats, total: Floats, energy: Floats) -> None:
 
 
 @kernel
-def coherence(rows: Floats, start: int, end: int) -> float:
-    """The share of the rows' slopes that survives averaging them, in the typical block."""
-    shares, mean = np.zeros(max((end - start - 3) // BLOCK, 1), np.float32), np.zeros_like(rows[0])
+def coherence(rows: Floats, bars: tuple[float, float]) -> float:
+    """The share of the rows' slopes that survives averaging them, in the typical block of bars."""
+    start = max(int(bars[0]), 0)
+    length = max(min(int(bars[1]), rows.shape[1]) - start, 0)
+    shares = np.zeros(max((length - 3) // BLOCK, 1), np.float32)
+    mean = np.zeros(max(length, BLOCK), np.float32)
     energy = np.zeros_like(mean)
     for row in range(len(rows)):
-        _add_slopes(rows[row], mean, energy)
+        _add_slopes(rows[row, start : start + length], mean, energy)
     for block in range(len(shares)):
+        common, whole = mean[block * BLOCK :], energy[block * BLOCK :]
         kept = total = np.float32(0)
-        for at in range(start + block * BLOCK, min(start + (block + 1) * BLOCK, len(mean))):
-            kept, total = kept + mean[at] * mean[at], total + energy[at]
+        for at in range(BLOCK):
+            kept, total = kept + common[at] * common[at], total + whole[at]
         shares[block] = kept / (len(rows) * total + 1)
     return _median(shares)
+
+
+@kernel
+def coherent_bands(rows: Floats, bars: tuple[float, float], count: int, least: float) -> int:
+    """One bit for each of `count` bands, set if its rows have the `least` coherence."""
+    bits = 0
+    for band in range(count):
+        first, end = len(rows) * band // count, len(rows) * (band + 1) // count
+        bits |= (coherence(rows[first:end], bars) >= least) << band
+    return bits

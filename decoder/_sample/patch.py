@@ -63,7 +63,7 @@ def _sample(
     frame = frame_of(region, level, start, step, reach / each_side)
     rows, shifts = sample_rows(level_of(pyramid, level), frame, each_side, blocks)
     bars = (-region.half_length - start) / step, (region.half_length - start) / step
-    common = coherence(rows, max(int(bars[0]), 0), min(int(bars[1]), rows.shape[1]))
+    common = coherence(rows, bars)
     shown = inside(frame_of(region, 0, start, step, reach / each_side), shifts, pyramid.image.shape)
     return start, step, reach / each_side, bars, common, rows, shifts, weigh(rows), shown
 

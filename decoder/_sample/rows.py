@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from decoder._jit import Floats, Grey, kernel, leaf
 from decoder._locate.regions import Region, point_of
+from decoder._sample.edges import extremes
 
 # Samples between the knots of a row's shift: about one digit.
 BLOCK = 24
@@ -18,6 +19,8 @@ _DRIFT_GAIN = 0.5
 _REFERENCE_GAIN = 0.5
 # One comparison cannot measure more than about half a module, in samples.
 _MAX_CORRECTION = 2.5
+# A row that is out by less than this, a twentieth of a module, is left as it is.
+_NEGLIGIBLE = 0.18
 # A stretch of row that correlates less than this with the reference says nothing about shift.
 _MIN_CORRELATION = 0.4
 RAMP = np.arange(BLOCK, dtype=np.float32)
@@ -161,24 +164,26 @@ def _follow(
 ) -> None:
     """Fill the rows on one side of the middle one, moving outwards."""
     middle, blocks = len(rows) // 2, knots.shape[1]
-    reference, raw, shifts = rows[middle].copy(), np.empty_like(rows[0]), np.empty_like(rows[0])
+    reference, shifts = rows[middle].copy(), np.empty_like(rows[0])
     measured, trust = np.empty(blocks, np.float32), np.empty(blocks, np.float32)
     drift, correction = np.zeros(blocks, np.float32), np.empty(blocks, np.float32)
     for distance in range(1, middle + 1):
         row = middle + way * distance
+        aligned = rows[row]
         for block in range(blocks):
             knots[row, block] = knots[row - way, block] + drift[block]
         _spread_knots(knots[row], shifts)
-        _sample_row(image, frame, float(row - middle), shifts, scratch, raw)
-        _block_shifts(raw, reference, measured, trust)
+        _sample_row(image, frame, float(row - middle), shifts, scratch, aligned)
+        _block_shifts(aligned, reference, measured, trust)
         _smooth_shifts(measured, trust, correction)
-        _spread_knots(correction, shifts)
-        _slide(raw, shifts, rows[row])
+        least, most = extremes(correction)
+        if max(most, -least) > _NEGLIGIBLE:
+            _spread_knots(correction, shifts)
+            _slide(aligned.copy(), shifts, aligned)
         for block in range(blocks):
             knots[row, block] += correction[block]
             drift[block] += correction[block] * max(_DRIFT_GAIN, 1 / distance)
-        aligned = rows[row]
-        for at in range(len(raw)):
+        for at in range(len(aligned)):
             reference[at] += (aligned[at] - reference[at]) * np.float32(_REFERENCE_GAIN)
 
 

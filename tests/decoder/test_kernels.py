@@ -160,7 +160,7 @@ def test_the_rivals_are_the_cheapest_of_all_valid_symbols():
     left, right = (each[np.argsort(cost(table, each))[:100]] for each in (left, right))
     symbols = np.array([[*a[:5], *b[5:]] for a in left for b in right])
     valid = [s for s in symbols[np.argsort(cost(table, symbols))][:400].tolist() if EAN_8.spell(s)]
-    found = valid_symbols(table, EAN_8.cells, EAN_8.check_rule, np.ones(9, np.float32))
+    found = valid_symbols(table, EAN_8.cells, EAN_8.check_rule, 0.1, 1.0)
     assert len(found) >= 6
     assert found[0].tolist() == SHAPES.tolist()
     np.testing.assert_allclose(
