@@ -16,7 +16,6 @@ from appliance.errors import tell
 from appliance.printable import printable
 from decoder import Barcode, Symbology
 from decoder._choice import method_named
-from decoder._isbn import isbn10
 from hw.pictures import Page, PictureError, read_pages
 
 # zbarimg's exit statuses.
@@ -104,7 +103,7 @@ def _decode_file(path: Path, args: argparse.Namespace) -> int | None:
         first = next(pages)  # kept for the explanation: a pipe cannot be read again
         for page, code in _codes_in(chain([first], pages), args.method):
             print(_describe(path, page, code, args), flush=True)
-            if not args.json and _is_talkative(args) and (number := _isbn10(code)):
+            if not args.json and _is_talkative(args) and (number := code.isbn10):
                 print(f"ISBN-10 {number}", file=sys.stderr)
             count += 1
     except PictureError as error:
@@ -183,14 +182,10 @@ def _as_object(path: Path, page: Page, code: Barcode) -> dict[str, object]:
         "symbology": str(code.symbology),
         "gtin": code.gtin,
         "addon": code.addon,
-        "isbn10": _isbn10(code),
+        "isbn10": code.isbn10,
         "confidence": round(float(code.confidence), 3),
         "corners": [[round(float(x), 1), round(float(y), 1)] for x, y in code.corners],
     }
-
-
-def _isbn10(code: Barcode) -> str | None:
-    return isbn10(code.text) if code.symbology is Symbology.EAN_13 else None
 
 
 def _for_stdout(text: str) -> str:
