@@ -16,6 +16,8 @@ _DRAWN = 6
 _BARS_HEIGHT, _DIGITS_HEIGHT, _GUARD_DROP = 38, 10, 5
 _QUIET, _LABEL_TOP = 12, 5
 _BORDER, _HEADING = 8, 42
+_LABEL_HEIGHT = _LABEL_TOP + _BARS_HEIGHT + _DIGITS_HEIGHT + 2
+BARS_BELOW_CENTRE = _LABEL_TOP + (_HEADING + _BARS_HEIGHT - _LABEL_HEIGHT - _BORDER) / 2
 _PAPER, _INK = 232, 28
 # Standard deviation of the blur of a lens in focus, in modules.
 _LENS_BLUR = 0.2
@@ -111,6 +113,15 @@ def draw_sprite(product: Product) -> Sprite:
     return Sprite(light, np.asarray(256 * through, np.uint16))
 
 
+def draw_tint(product: Product) -> NDArray[np.uint8]:
+    """Where the sprite has the pack's own colour, from 0 to 255: not on its label or its print."""
+    pack, outline = _pack(product)
+    plain = pack.point(lambda level: 255 * (level == product.shade))
+    plain.paste(0, (_px(_BORDER), _px(_HEADING)), _rounded(_label(product).size, 2))
+    tint = Image.composite(plain, Image.new("L", pack.size), outline)
+    return _photographed(tint, product, Look())
+
+
 def _photographed(layer: Image.Image, product: Product, look: Look) -> NDArray[np.uint8]:
     turned = layer.rotate(-product.angle, Image.Resampling.BILINEAR, expand=True)
     width, height = (round(side * product.module / _DRAWN) for side in turned.size)
@@ -134,7 +145,7 @@ def _pack(product: Product) -> tuple[Image.Image, Image.Image]:
 
 def _label(product: Product) -> Image.Image:
     modules = encode(product.symbology, product.text, product.addon)
-    size = _px(len(modules) + 2 * _QUIET), _px(_LABEL_TOP + _BARS_HEIGHT + _DIGITS_HEIGHT + 2)
+    size = _px(len(modules) + 2 * _QUIET), _px(_LABEL_HEIGHT)
     tall = _BARS_HEIGHT + _GUARD_DROP
     look = Look(module=_DRAWN, height=tall, paper=_PAPER, ink=_INK)
     label = Image.new("L", size, _PAPER)

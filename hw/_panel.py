@@ -18,6 +18,8 @@ _NOT_FITTED, _FIRST_PIN, _LAST_PIN = 0, 2, 27
 # lgpio's software PWM stops at 10 kHz.
 _LOWEST_TONE, _HIGHEST_TONE = 100, 10_000
 _SQUARE_WAVE = 0.5
+# The name of the one signal that must never be called a beep.
+AIMING = "aiming"
 # A container may hide the device tree, and an upstream kernel leaves the model out of cpuinfo.
 MODEL_FILES = (Path("/proc/device-tree/model"), Path("/proc/cpuinfo"))
 
@@ -79,9 +81,14 @@ class Panel:
                 claimed.callback(part.off)
             self._claimed = claimed.pop_all()
 
+    @property
+    def passive(self) -> bool:
+        """True if there is a buzzer whose pitch can be set."""
+        return self._options.buzzer == "passive" and "buzzer_pin" in self._parts
+
     def sound(self, pitch: float) -> None:
         """Start the buzzer; a passive one at `pitch` times the set tone."""
-        if self._options.buzzer == "passive" and "buzzer_pin" in self._parts:
+        if self.passive:
             self._parts["buzzer_pin"].frequency = round(pitch * self._options.tone_hz)
             self._set("buzzer_pin", _SQUARE_WAVE)
         else:
@@ -133,7 +140,8 @@ class MockPanel(Panel):
     def report(self, signal: str) -> None:
         tones, flashes = self._pulses("buzzer_pin"), self._pulses("good_led_pin")
         if tones:
-            log.info("mock buzzer: %s (%s)", "beep" if tones == 1 else f"{tones} tones", signal)
+            one = "1 tone" if signal == AIMING else "beep"
+            log.info("mock buzzer: %s (%s)", one if tones == 1 else f"{tones} tones", signal)
         elif flashes:
             shown = "flash" if flashes == 1 else f"{flashes} flashes"
             log.info("mock good LED: %s (%s)", shown, signal)

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from hw._limits import require_between, require_one_of
-from hw._luma import upright_luma
+from hw._unpack import unpack
 from hw.source import Frame, SourceError
 
 if TYPE_CHECKING:
@@ -75,9 +75,11 @@ class Grabber:
         options: GrabberOptions,
         clock: Callable[[], float] = time.monotonic,
         sleep: Callable[[float], None] = time.sleep,
+        *,
+        colour: bool = False,
     ) -> None:
         self.name = f"v4l2:{device}"
-        self._device, self._options = device, options
+        self._device, self._options, self._colour = device, options, colour
         self._clock, self._sleep = clock, sleep
         self._container: InputContainer | None = None
 
@@ -103,7 +105,7 @@ class Grabber:
                 if self._clock() >= deadline:
                     raise self._silent()
                 self._sleep(_POLL)
-            return Frame(upright_luma(frame), self._clock())
+            return unpack(frame, self._clock(), colour=self._colour)
         except av.FFmpegError as error:
             raise SourceError(f"lost {self._device}: {_explain(error)}") from error
 

@@ -8,20 +8,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from hw._panel import Panel, SignalError, SignalOptions, open_panel
+from hw._aiming_tone import Pulse, aiming_pulse
+from hw._panel import AIMING, Panel, SignalError, SignalOptions, open_panel
 
 __all__ = ["SignalError", "SignalOptions", "Signals", "open_signals"]
 
 log = logging.getLogger(__name__)
 
-
-@dataclass(frozen=True)
-class _Note:
-    """A sound and the silence after it, in seconds. The pitch is a share of the set tone."""
-
-    sound: float
-    silence: float
-    pitch: float = 1.0
+# Seconds for which an aim sounds unless it is given again, so that a stalled loop falls silent.
+AIM_LASTS = 0.6
 
 
 @dataclass(frozen=True)
@@ -29,24 +24,34 @@ class _Pattern:
     """One signal. `fault` lights or clears the fault LED; None leaves it as it is."""
 
     name: str
-    notes: tuple[_Note, ...] = ()
+    notes: tuple[Pulse, ...] = ()
     flash: bool = False
     fault: bool | None = None
 
 
 # The rhythms differ, not just the pitches, because an active buzzer has only one pitch. Each ends
 # in a silence that the ear can resolve, so that signals in a row stay countable.
-_GOOD_READ = _Pattern("good read", (_Note(0.09, 0.06),), flash=True)
-_READY = _Pattern("ready", (_Note(0.03, 0.04, 0.6), _Note(0.25, 0.1, 0.8)), flash=True)
-_FAULT = _Pattern("fault", (_Note(0.25, 0.1, 0.3),) * 3, fault=True)
+_GOOD_READ = _Pattern("good read", (Pulse(0.09, 0.06),), flash=True)
+_READY = _Pattern("ready", (Pulse(0.03, 0.04, 0.6), Pulse(0.25, 0.1, 0.8)), flash=True)
+_FAULT = _Pattern("fault", (Pulse(0.25, 0.1, 0.3),) * 3, fault=True)
 _FAULT_CLEARED = _Pattern("fault cleared", fault=False)
+_AIMING = _Pattern(AIMING)
 
 
 class Signals:
     """Plays signals one after another on a thread of its own. Any thread may ask for one."""
 
-    def __init__(self, panel: Panel, sleep: Callable[[float], None] = time.sleep) -> None:
-        self._panel, self._sleep = panel, sleep
+    def __init__(
+        self,
+        panel: Panel,
+        sleep: Callable[[float], None] = time.sleep,
+        clock: Callable[[], float] = time.monotonic,
+        wait: Callable[[threading.Event, float], bool] = threading.Event.wait,
+    ) -> None:
+        self._panel, self._sleep, self._clock, self._wait = panel, sleep, clock, wait
+        self._aim: tuple[Pulse, float] | None = None  # and when it lapses
+        self._aiming = False  # whether _AIMING is queued or playing
+        self._hush = threading.Event()
         self._queue: queue.SimpleQueue[_Pattern | None] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._last_waiting: _Pattern | None = None
@@ -70,6 +75,19 @@ class Signals:
         """Put out the fault LED, if it is lit."""
         self._request(_FAULT_CLEARED)
 
+    def aim(self, size: int, alignment: int) -> None:
+        """Sound the aiming tone for these scores, from 0 to 5. Any other signal cuts it short."""
+        pulse = aiming_pulse(size, alignment, passive=self._panel.passive)
+        with self._lock:
+            self._aim = pulse, self._clock() + AIM_LASTS
+            if not (self._aiming or self._closed):
+                self._aiming, self._last_waiting = True, _AIMING
+                self._queue.put(_AIMING)
+
+    def stop_aiming(self) -> None:
+        with self._lock:
+            self._end_aim()
+
     def close(self) -> None:
         """Play what is still queued, then switch the pins off and release them.
 
@@ -81,6 +99,7 @@ class Signals:
                 return
             self._closed = True
             self._queue.put(None)
+            self._end_aim()
         self._player.join()
 
     def _request(self, pattern: _Pattern) -> None:
@@ -91,6 +110,12 @@ class Signals:
                 self._faulty = pattern.fault
             self._last_waiting = pattern
             self._queue.put(pattern)
+            self._end_aim()
+
+    def _end_aim(self) -> None:
+        if self._aim:
+            self._aim = None
+            self._hush.set()
 
     def _is_redundant(self, pattern: _Pattern) -> bool:
         """A fault raised on every frame must not queue hours of sound."""
@@ -103,7 +128,7 @@ class Signals:
             with self._lock:
                 if self._queue.empty():
                     self._last_waiting = None
-            self._guarded(partial(self._play, pattern))
+            self._guarded(self._play_aim if pattern is _AIMING else partial(self._play, pattern))
         self._guarded(self._panel.close)
 
     def _guarded(self, action: Callable[[], None]) -> None:
@@ -130,6 +155,36 @@ class Signals:
             self._panel.light_good(False)
             self._hold(note.silence)
         self._panel.report(pattern.name)
+
+    def _play_aim(self) -> None:
+        try:
+            sounded = self._repeat_pulses()
+        finally:
+            with self._lock:
+                self._aiming = False
+            self._panel.silence()
+        if sounded:
+            self._panel.report(AIMING)
+
+    def _repeat_pulses(self) -> bool:
+        """Until the aim ends or a signal is waiting. True if there was any."""
+        last = None
+        while pulse := self._next_pulse():
+            # Starting an unbroken tone again would make it crackle.
+            if pulse.sound and (pulse.silence or pulse != last):
+                self._panel.sound(pulse.pitch)
+            last = pulse
+            if not self._wait(self._hush, pulse.sound) and pulse.silence:
+                self._panel.silence()
+                self._wait(self._hush, pulse.silence)
+        return last is not None
+
+    def _next_pulse(self) -> Pulse | None:
+        with self._lock:
+            self._hush.clear()
+            if self._aim and self._clock() < self._aim[1] and self._queue.empty():
+                return self._aim[0]
+            return None
 
     def _hold(self, seconds: float) -> None:
         if self._panel.audible or not self._closed:

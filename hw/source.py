@@ -1,5 +1,6 @@
 """What every frame source offers to the scan loop."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -13,10 +14,14 @@ class SourceError(Exception):
 
 @dataclass(frozen=True)
 class Frame:
-    """One grey picture, owned by the receiver, and its time in seconds on a steady clock."""
+    """One grey picture, owned by the receiver, and its time in seconds on a steady clock.
+
+    `colour` works out the same picture as RGB, if the source has colour and was asked to keep it.
+    """
 
     luma: NDArray[np.uint8]
     time: float
+    colour: Callable[[], NDArray[np.uint8]] | None = None
 
 
 class Source(Protocol):

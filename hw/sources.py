@@ -13,21 +13,26 @@ from hw.video import VideoFile
 _KINDS = "a source is picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures"
 
 
-def make_source(spec: str, *, camera: CameraOptions, grabber: GrabberOptions) -> Source:
-    """The unopened source that `spec` names. A device may still be absent; a file may not."""
+def make_source(
+    spec: str, *, camera: CameraOptions, grabber: GrabberOptions, colour: bool = False
+) -> Source:
+    """The unopened source that `spec` names. A device may still be absent; a file may not.
+
+    With `colour`, the frames of a V4L2 device or a video file keep theirs.
+    """
     if spec == "picamera":
         return PiCamera(camera)
     kind, _, device = spec.partition(":")
     if kind == "v4l2":
         if not device:
             raise SourceError("the source v4l2 needs a device, as in v4l2:/dev/video0")
-        return Grabber(device, grabber)
+        return Grabber(device, grabber, colour=colour)
     if not spec:
         raise SourceError(f"the source is empty; {_KINDS}")
-    return _recording(spec)
+    return _recording(spec, colour)
 
 
-def _recording(spec: str) -> Source:
+def _recording(spec: str, colour: bool) -> Source:
     try:
         path = Path(spec).expanduser()
         mode = path.stat().st_mode
@@ -39,4 +44,4 @@ def _recording(spec: str) -> Source:
         raise SourceError(f"{spec} is a device; for a grabber or a webcam, write v4l2:{spec}")
     if stat.S_ISDIR(mode) or (stat.S_ISREG(mode) and is_picture(path)):
         return Stills(path)
-    return VideoFile(path)
+    return VideoFile(path, colour=colour)

@@ -6,7 +6,7 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hw._luma import upright_luma
+from hw._unpack import unpack
 from hw.pictures import MAX_PIXELS, too_large
 from hw.source import Frame, SourceError
 
@@ -32,9 +32,9 @@ class VideoFile:
 
     live = False
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, colour: bool = False) -> None:
         self.name = str(path)
-        self._path = path
+        self._path, self._colour = path, colour
         self._container: InputContainer | None = None
         self._frames: Generator[Frame, None, None] | None = None
         self._damage: str | None = None
@@ -98,7 +98,7 @@ class VideoFile:
             # Stamps are missing from raw streams, and start again where recordings were joined.
             time += stamp - last_stamp if stamp > last_stamp else step
             last_stamp, count = stamp, count + 1
-            yield Frame(upright_luma(frame), time)
+            yield unpack(frame, time, colour=self._colour)
         if count == 0:
             raise SourceError(f"{self.name}: holds no readable frame")
         length = _stated_length(container, stream)

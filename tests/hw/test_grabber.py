@@ -36,8 +36,10 @@ def play(tmp_path_factory):
             patch.setenv("LD_PRELOAD", str(library))
             host.submit(int).result()  # starts the process
 
-        def play(device, *batches, timeout=FRAME_TIMEOUT, **options):
-            job = host.submit(v4l2_rig.play, device, GrabberOptions(**options), batches, timeout)
+        def play(device, *batches, timeout=FRAME_TIMEOUT, colour=False, **options):
+            job = host.submit(
+                v4l2_rig.play, device, GrabberOptions(**options), batches, timeout, colour
+            )
             outcome = job.result(timeout=120)
             assert not outcome.would_have_hung
             assert not outcome.still_streaming
@@ -162,3 +164,15 @@ def test_reading_before_opening_is_an_error():
 def test_a_bad_option_is_named(name, value):
     with pytest.raises(ValueError, match=f"^{name} must be"):
         GrabberOptions(**{name: value})
+
+
+@pytest.mark.parametrize("layout", ["yuyv", "uyvy"])
+def test_colour_is_kept_only_on_request_and_leaves_the_luma_as_it_is(play, layout):
+    frame = flat(100, WIDTH, 480)
+    frame[1::2] = 140
+    grey, colour = (play(Device(layout=layout), [frame], [DARK], colour=c) for c in (False, True))
+    assert grey.colours == [None, None]
+    assert np.array_equal(grey.results, colour.results)
+    # BT.601, for Cb 40 and Cr 220. Each field keeps its own brightness.
+    assert np.abs(colour.colours[0][0::2] - np.array([245, 57, 0])).max() <= 3
+    assert np.abs(colour.colours[0][1::2] - np.array([255, 104, 0])).max() <= 3

@@ -62,3 +62,12 @@ def test_a_tilde_is_the_home_folder(tmp_path, monkeypatch):
 def test_a_wrong_name_is_explained(spec, message):
     with pytest.raises(SourceError, match=message):
         source(spec)
+
+
+@pytest.mark.parametrize("colour", [False, True])
+def test_colour_is_asked_of_a_video_file_and_of_a_grabber(tmp_path, colour):
+    options = {"camera": CameraOptions(), "grabber": GrabberOptions(), "colour": colour}
+    clip = write_video(tmp_path / "clip.mp4", [flat(90)])
+    (frame,) = all_frames(make_source(str(clip), **options))
+    assert (frame.colour and frame.colour().shape) == ((48, 64, 3) if colour else None)
+    assert make_source("v4l2:/dev/video0", **options)._colour == colour

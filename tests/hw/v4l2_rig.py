@@ -50,6 +50,7 @@ class Outcome:
     """`results` has a luma plane for each read, and ends with the message of a SourceError."""
 
     results: list = field(default_factory=list)
+    colours: list = field(default_factory=list)
     waited: float = 0.0
     input: int = 0
     still_streaming: bool = False
@@ -89,7 +90,7 @@ class _Wire:
         return len(data) // 2 if fault == SHORT else len(data)
 
 
-def play(device, options: GrabberOptions, batches, timeout=grabber.FRAME_TIMEOUT):
+def play(device, options: GrabberOptions, batches, timeout=grabber.FRAME_TIMEOUT, colour=False):
     """Open the grabber; then, for each batch, queue its arrivals and read once."""
     grabber.FRAME_TIMEOUT = timeout
     process = ctypes.CDLL(None)
@@ -103,19 +104,23 @@ def play(device, options: GrabberOptions, batches, timeout=grabber.FRAME_TIMEOUT
     driver.input = driver.streaming = driver.would_have_hung = late_calls.value = 0
     driver.next_frame = callback = _NextFrame(wire.next_frame)
 
-    clock, outcome = Clock(), Outcome()
+    clock, outcome, frames = Clock(), Outcome(), []
     with tempfile.NamedTemporaryFile() as node:
-        source = Grabber(node.name, options, clock, clock.sleep)
+        source = Grabber(node.name, options, clock, clock.sleep, colour=colour)
         try:
             source.open()
             wire.idling = False
             for batch in batches:
                 wire.waiting.extend(batch)
-                outcome.results.append(source.read().luma)
+                frames.append(source.read())
+                outcome.results.append(frames[-1].luma)
         except SourceError as error:
             source.close()  # while the error, and all that its traceback holds, is alive
             outcome.results.append(str(error).replace(node.name, "DEVICE"))
         source.close()
+    # Only now, as a viewer may ask after the device has gone.
+    outcome.colours = [frame.colour and frame.colour() for frame in frames]
+    frames.clear()
     gc.collect()
     del callback
     outcome.waited, outcome.input = clock.now - Clock.START, driver.input
