@@ -3,6 +3,9 @@
 import ipaddress
 import re
 from dataclasses import dataclass
+from typing import Literal, get_args
+
+Overlay = Literal["outlines", "scanlines"]
 
 _LARGEST_PORT = 65535
 # Each viewer allowed costs three threads, whether or not anybody comes.
@@ -32,6 +35,9 @@ class WebOptions:
             asked on loopback too. A change to the file counts at once. Empty means no password.
         max_viewers: How many may watch the picture at once, from 1 to 64. Twice as many may listen
             for events. Any more are refused with status 503.
+        colour: Show the picture in colour, if it comes from a V4L2 device or a video file.
+        overlay: "outlines" marks all bars that were found. "scanlines" is the DM6437 board's
+            display: green scanlines, and the digits of a code that was read.
     """
 
     enabled: bool = True
@@ -40,6 +46,8 @@ class WebOptions:
     allowed_hosts: tuple[str, ...] = ()
     password_file: str = ""
     max_viewers: int = 8
+    colour: bool = False
+    overlay: Overlay = "outlines"
 
     def __post_init__(self) -> None:
         if not (_HOST_NAME.fullmatch(self.host) or is_address(self.host)):
@@ -52,6 +60,9 @@ class WebOptions:
             raise ValueError(
                 f"max_viewers must be from 1 to {_MOST_VIEWERS}, not {self.max_viewers}"
             )
+        if self.overlay not in get_args(Overlay):
+            choices = ", ".join(get_args(Overlay))
+            raise ValueError(f"overlay must be one of {choices}, not {self.overlay!r}")
         for name in self.allowed_hosts:
             if not _HOST_NAME.fullmatch(name):
                 raise ValueError(

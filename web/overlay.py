@@ -9,8 +9,12 @@ from typing import TYPE_CHECKING
 
 from PIL import Image, ImageDraw, ImageFont
 
+from decoder._geometry import length
+
 if TYPE_CHECKING:
     from decoder import Barcode
+    from decoder._sighting import Sighting
+    from web.options import Overlay
     from web.station import View
 
 Point = tuple[float, float]
@@ -19,11 +23,14 @@ Colour = tuple[int, int, int]
 # The legend in static/style.css repeats these two.
 READ: Colour = (34, 214, 110)
 UNREAD: Colour = (255, 159, 26)
+# The DM6437 board draws in pure green.
+BOARD: Colour = (0, 255, 0)
 _INK: Colour = (6, 24, 14)
 # Pixels on the longer side of the picture. The page shows it no larger.
 LONGEST_SIDE = 960
 # Line widths and text height as shares of that side: legible when a phone shrinks the picture.
 _OUTLINE, _SCANLINE, _TEXT = 1 / 240, 1 / 480, 1 / 30
+_BOARD_LINE, _BOARD_TEXT = 1 / 360, 1 / 18
 _SMALLEST_TEXT = 10
 # Lines are drawn this much too large and then shrunk, as Pillow does not smooth them.
 _OVERSAMPLE = 2
@@ -31,9 +38,9 @@ _OVERSAMPLE = 2
 _LABEL_LENGTH = 28
 
 
-def annotated(view: View) -> Image.Image:
-    """The frame at viewing size with outlines, scanlines and labels; grey if it has none."""
-    picture = Image.fromarray(view.luma)
+def annotated(view: View, style: Overlay = "outlines") -> Image.Image:
+    """The frame at viewing size with its overlay; grey if neither has any colour."""
+    picture = Image.fromarray(view.colour() if view.colour else view.luma)
     scale = min(1.0, LONGEST_SIDE / max(picture.size))
     if scale < 1:
         width, height = (max(1, round(side * scale)) for side in picture.size)
@@ -41,25 +48,48 @@ def annotated(view: View) -> Image.Image:
     if not view.sightings:
         return picture
     picture = picture.convert("RGB")
-    # Read codes go last, and so on top.
-    for sighting in sorted(view.sightings, key=lambda sighting: sighting.code is not None):
-        colour = READ if sighting.code else UNREAD
-        corners = _scaled(sighting.corners, scale)
-        _stroke(picture, [_scaled(line, scale) for line in sighting.scanlines], colour, _SCANLINE)
-        _stroke(picture, [[*corners, *corners[:2]]], colour, _OUTLINE)
-    for sighting in view.sightings:
-        if sighting.code:
-            _label(picture, caption(sighting.code), _scaled(sighting.corners, scale))
+    draw = _draw_outlines if style == "outlines" else _draw_as_the_board
+    draw(picture, view.sightings, scale)
     return picture
 
 
+def _draw_outlines(picture: Image.Image, sightings: Sequence[Sighting], scale: float) -> None:
+    # Read codes go last, and so on top.
+    for sighting in sorted(sightings, key=lambda sighting: sighting.code is not None):
+        colour = READ if sighting.code else UNREAD
+        corners = _scaled(sighting.corners, scale)
+        _stroke(picture, [_scaled(line, scale) for line in sighting.scanlines], colour, _SCANLINE)
+        if length(sighting.corners) > 0:  # Or else the scanlines crossed no bars.
+            _stroke(picture, [[*corners, *corners[:2]]], colour, _OUTLINE)
+    for sighting in sightings:
+        if sighting.code:
+            _label(picture, caption(sighting.code), _scaled(sighting.corners, scale))
+
+
+def _draw_as_the_board(picture: Image.Image, sightings: Sequence[Sighting], scale: float) -> None:
+    lines = [_scaled(line, scale) for sighting in sightings for line in sighting.scanlines]
+    _stroke(picture, lines, BOARD, _BOARD_LINE)
+    size = max(_SMALLEST_TEXT, round(_BOARD_TEXT * max(picture.size)))
+    pen, codes = ImageDraw.Draw(picture), [s.code for s in sightings if s.code]
+    for row, code in enumerate(codes):
+        middle = picture.width / 2, picture.height - size * (1.1 + 1.5 * row)
+        left, top, right, bottom = pen.textbbox(middle, _legible(code), _font(size), anchor="mm")
+        pad = size / 4
+        pen.rectangle((left - pad, top - pad, right + pad, bottom + pad), _INK)
+        pen.text(middle, _legible(code), BOARD, _font(size), anchor="mm")
+
+
 def caption(code: Barcode) -> str:
+    return f"{_legible(code)}   {code.confidence:.0%}"
+
+
+def _legible(code: Barcode) -> str:
     # The built-in font has little beyond ASCII.
     text = "".join(char if " " <= char <= "~" else "?" for char in code.text)
     if len(text) > _LABEL_LENGTH:
         text = text[: _LABEL_LENGTH - 3] + "..."
     addon = f" +{code.addon}" if code.addon else ""
-    return f"{text}{addon}   {code.confidence:.0%}"
+    return text + addon
 
 
 def notice(text: str) -> Image.Image:

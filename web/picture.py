@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 
 from web import overlay
+from web.options import Overlay
 from web.station import Station, View
 
 BOUNDARY = "frame"
@@ -20,8 +21,8 @@ REPEAT_AFTER = 1.0
 _QUALITY = 80
 
 
-def to_jpeg(view: View | None) -> bytes:
-    picture = overlay.notice("No picture") if view is None else overlay.annotated(view)
+def to_jpeg(view: View | None, style: Overlay = "outlines") -> bytes:
+    picture = overlay.notice("No picture") if view is None else overlay.annotated(view, style)
     buffer = io.BytesIO()
     picture.save(buffer, "JPEG", quality=_QUALITY)
     return buffer.getvalue()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, Protocol
 
@@ -13,14 +13,25 @@ if TYPE_CHECKING:
     from decoder._sighting import Sighting
 
 State = Literal["starting", "scanning", "fault"]
+Hint = Literal["closer", "further", "left", "right", "up", "down", "hold"]
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """A frame together with what was found in that very frame."""
+    """A frame together with what was found in that very frame. `colour` gives it as RGB."""
 
     luma: NDArray[np.uint8]
     sightings: Sequence[Sighting]
+    colour: Callable[[], NDArray[np.uint8]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aim:
+    """The body of /api/aim; the fields are public and described in docs/http-api.md."""
+
+    hint: Hint
+    size: int
+    alignment: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +44,7 @@ class Status:
     state: State
     faults: dict[str, str]
     source: str
+    method: str
     width: int | None
     height: int | None
     fps: float
@@ -44,6 +56,9 @@ class Station(Protocol):
     """The present moment. Any thread may call these."""
 
     def status(self) -> Status: ...
+
+    def aim(self) -> Aim | None:
+        """How well an unread barcode is placed. It is worked out only while somebody asks."""
 
     def next_view(self, seen: View | None, timeout: float) -> View | None:
         """The newest view, after waiting up to `timeout` for one other than `seen`.

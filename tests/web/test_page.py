@@ -2,12 +2,16 @@
 
 import csv
 import signal
+from contextlib import closing
 
 import pytest
 from playwright.sync_api import expect
 
+from appliance import disk
 from appliance.monitor import Monitor
+from appliance.store import Store
 from tests.appliance.support import COMPILE_PATIENCE, Running, connect
+from tests.appliance.test_history import newer
 from tests.web.support import AWKWARD
 
 ROWS = 8
@@ -62,7 +66,9 @@ def test_a_scan_appears_large_in_the_table_and_to_a_screen_reader(page, served):
     expect(page.locator("#last-code")).to_have_text("9521234500018 +51295")
     expect(page.locator(".facts dd")).to_have_text(["EAN-13", "09521234500018", "90%"])
     codes(page).to_have_text(["9521234500018 +51295", *items(ROWS, 2)])
-    expect(page.locator("[aria-live]")).to_have_text("Scanned EAN-13 9521234500018, add-on 51295")
+    expect(page.locator("#announcer[aria-live]")).to_have_text(
+        "Scanned EAN-13 9521234500018, add-on 51295"
+    )
     expect(page.get_by_role("button", name="Older")).to_be_enabled()
 
 
@@ -183,3 +189,39 @@ def test_the_demo_from_a_product_to_a_station_that_hangs(page):
         expect(page.get_by_role("status")).to_have_text("Scanning")
         expect(page.locator("#picture")).to_be_visible()
         assert demo.end_with(signal.SIGTERM) == 0
+
+
+def test_a_method_other_than_auto_is_named(page, station):
+    note = page.get_by_text("is for a till")
+    station.serve()
+    visit(page, station)
+    expect(note).to_be_hidden()
+    station.hang_up()
+    station.monitor = Monitor("till", "camera", station.clock, method="hough")
+    station.serve()
+    expect(note).to_be_visible()
+    expect(note).to_contain_text("hough")
+
+
+@pytest.mark.parametrize(
+    ("trouble", "headline"),
+    [
+        ("nearly full", "Scans may soon not be stored."),
+        ("damaged", "Earlier scans have been set aside."),
+        ("newer", "Scans are not being stored."),
+    ],
+)
+def test_a_storage_fault_is_headed_by_what_it_means(
+    page, served, tmp_path, monkeypatch, trouble, headline
+):
+    (folder := tmp_path / "faulty").mkdir()
+    if trouble == "nearly full":
+        monkeypatch.setattr(disk, "free_bytes", lambda folder: disk.MEGABYTE)
+    elif trouble == "damaged":
+        (folder / "history.sqlite3").write_bytes(b"no database" * 999)
+    else:
+        newer(folder / "history.sqlite3")
+    with closing(Store(folder, "till")) as store:
+        served.monitor.post_turn({"storage": store.fault})
+    visit(page, served)
+    expect(page.get_by_role("alert").locator("strong")).to_have_text(headline)

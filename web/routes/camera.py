@@ -1,10 +1,14 @@
-"""The live picture and the focus aid."""
+"""The live picture and the aids to focusing and aiming."""
 
-from flask import Blueprint, Response, jsonify, request
+from dataclasses import asdict, fields
+from functools import partial
+
+from flask import Blueprint, Response, jsonify, render_template, request
 
 from web.focus import FocusAid
-from web.picture import BOUNDARY, Picture
+from web.picture import BOUNDARY, Picture, to_jpeg
 from web.site import Site
+from web.station import Aim
 
 _RAW = "application/octet-stream"
 
@@ -12,7 +16,8 @@ _RAW = "application/octet-stream"
 def blueprint(site: Site) -> Blueprint:
     routes = Blueprint("camera", __name__)
     viewers = site.seats(site.options.max_viewers, "viewers of the picture")
-    picture, aid = Picture(site.station), FocusAid(site.station, site.clock)
+    picture = Picture(site.station, partial(to_jpeg, style=site.options.overlay))
+    aid = FocusAid(site.station, site.clock)
 
     @routes.get("/stream.mjpg")
     def stream() -> Response:
@@ -21,6 +26,15 @@ def blueprint(site: Site) -> Blueprint:
         raw = request.headers.get("Accept") == _RAW
         kind = _RAW if raw else f"multipart/x-mixed-replace; boundary={BOUNDARY}"
         return viewers.stream(picture.stream(site.closing), kind)
+
+    @routes.get("/tv")
+    def tv() -> str:
+        return render_template("tv.html")
+
+    @routes.get("/api/aim")
+    def aim() -> Response:
+        found = site.station.aim()
+        return jsonify(asdict(found) if found else {field.name: None for field in fields(Aim)})
 
     @routes.get("/api/focus")
     def focus() -> Response:

@@ -18,6 +18,7 @@ def blueprint(site: Site) -> Blueprint:
         return render_template(
             "status.html",
             station=site.station.status().station,
+            has_outlines=site.options.overlay == "outlines",
             longest_search=LONGEST_SEARCH,
             has_password=site.access.has_password,
         )

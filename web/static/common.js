@@ -30,6 +30,24 @@ export async function getJson(url, timeoutMs) {
   return body;
 }
 
+// Asks only while the <details> is open and in sight. No answer, and the end, are shown as {}.
+export function pollWhileOpen(id, url, pauseMs, show) {
+  const TIMEOUT_MS = 4000;
+  let running = false;
+  async function run() {
+    if (running) return;
+    running = true;
+    while (byId(id).open && !document.hidden) {
+      show(await getJson(url, TIMEOUT_MS).catch(() => ({})));
+      await new Promise((resolve) => setTimeout(resolve, pauseMs));
+    }
+    show({});
+    running = false;
+  }
+  byId(id).addEventListener("toggle", run);
+  document.addEventListener("visibilitychange", run);
+}
+
 // Control characters have no glyphs; they are shown as in the CSV export.
 export function visible(text) {
   const CONTROL_PICTURES = 0x2400;

@@ -1,29 +1,15 @@
 // The focus aid. It asks only while it is open and in sight, as the station measures only if asked.
 
-import { byId, getJson, setText } from "./common.js";
+import { byId, pollWhileOpen, setText } from "./common.js";
 
 const POLL_MS = 200;
-const TIMEOUT_MS = 4000;
 // The right-hand ends of the gauges.
 const FULL = { sharpness: 100, pixels: 6 };
 // Under this share of the peak the lens has been turned too far; above it, the change may be noise.
 const NEAR_PEAK = 0.85;
 
-let running = false;
-
 export function offerFocusAid() {
-  byId("focus").addEventListener("toggle", run);
-  document.addEventListener("visibilitychange", run);
-}
-
-async function run() {
-  if (running) return;
-  running = true;
-  while (byId("focus").open && !document.hidden) {
-    show(await getJson("api/focus", TIMEOUT_MS).catch(() => ({})));
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-  }
-  running = false;
+  pollWhileOpen("focus", "api/focus", POLL_MS, show);
 }
 
 function show(focus) {

@@ -1,6 +1,7 @@
 // Keeps the page in touch with the station. One poll a second notices a lost station, and
 // restarts whichever stream has ended.
 
+import { offerAimingAid } from "./aiming.js";
 import { announce, byId, codeNodes, element, getJson, percent, setText, visible, when } from "./common.js";
 import { offerFocusAid } from "./focus.js";
 import { History } from "./history.js";
@@ -16,6 +17,11 @@ const FAULTS = {
   storage: "Scans are not being stored.",
   scanner: "The scanner is not working.",
 };
+// The storage faults under which scans are still stored, by how appliance/store.py words them.
+const WARNINGS = [
+  ["the disk of ", "Scans may soon not be stored."],
+  ["the history was damaged:", "Earlier scans have been set aside."],
+];
 
 const picture = new Picture();
 const history = new History();
@@ -101,11 +107,18 @@ function greet(scan) {
   announce(`Scanned ${scan.symbology} ${visible(scan.text)}${addon}`);
 }
 
+function headline(part, cause) {
+  const warning = part === "storage" && WARNINGS.find(([start]) => cause.startsWith(start));
+  return warning ? warning[1] : (FAULTS[part] ?? "Fault.");
+}
+
 function showStatus(status) {
   const faults = Object.entries(status.faults);
-  showState(status.state, faults.map(([part, cause]) => [FAULTS[part] ?? "Fault.", cause]));
+  showState(status.state, faults.map(([part, cause]) => [headline(part, cause), cause]));
   setText("station", status.station);
   setText("source", status.source);
+  byId("method").hidden = status.method === "auto";
+  setText("method", `Decoding with the method “${status.method}”. Only “auto” is for a till.`);
   setText("size", status.width === null ? "–" : `${status.width} × ${status.height}`);
   setText("fps", status.width === null ? "–" : `${status.fps.toFixed(1)} fps`);
   setText("decode", status.decode_ms === null ? "–" : `${status.decode_ms.toFixed(1)} ms`);
@@ -138,5 +151,6 @@ document.addEventListener("visibilitychange", () => {
   } else poll();
 });
 
+offerAimingAid();
 offerFocusAid();
 poll();

@@ -1,0 +1,38 @@
+// The aiming aid: the station's hint in words, and its tone for whoever asks for that.
+
+import { byId, pollWhileOpen, setText } from "./common.js";
+import { Tone } from "./tone.js";
+
+const POLL_MS = 100;
+const WORDS = {
+  closer: "Closer",
+  further: "Further away",
+  left: "Move left",
+  right: "Move right",
+  up: "Move up",
+  down: "Move down",
+  hold: "Hold still",
+};
+
+let tone = null;
+
+export function offerAimingAid() {
+  pollWhileOpen("aiming", "api/aim", POLL_MS, show);
+  byId("sound").addEventListener("click", toggleSound);
+  const openIfNamed = () => (byId("aiming").open ||= location.hash === "#aiming");
+  window.addEventListener("hashchange", openIfNamed);
+  openIfNamed();
+}
+
+// With no hint the live region is emptied, which is not spoken: nothing talks over "Scanned".
+function show(aim) {
+  setText("hint", WORDS[aim.hint] ?? "");
+  byId("no-hint").hidden = Boolean(aim.hint);
+  tone?.play(aim);
+}
+
+function toggleSound() {
+  tone?.close();
+  tone = tone ? null : new Tone();
+  byId("sound").setAttribute("aria-pressed", tone !== null);
+}
