@@ -46,7 +46,11 @@ def build_parser() -> argparse.ArgumentParser:
         added.set_defaults(command=command)
         return added
 
-    _add_port(add("demo", commands.demo, "run the station on a simulated camera and mock pins"))
+    demo = add("demo", commands.demo, "run the station on a simulated camera and mock pins")
+    demo.add_argument(
+        "--dm6437", action="store_true", help="show the DM6437 board's demonstration, at /tv"
+    )
+    _add_port(demo)
     _add_station(add("run", commands.run, "run the station, and print a JSON line for each scan"))
     decode_command.add_arguments(add("decode", decode_command.run, "read barcodes in pictures"))
     history = add("history", commands.history, "print the stored scans, oldest first")

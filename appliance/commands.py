@@ -6,27 +6,36 @@ import sys
 import tempfile
 from collections.abc import Iterable
 
-from appliance import export
+from appliance import dm6437, export
 from appliance.daemon import run_station
 from appliance.errors import StationError, tell
 from appliance.history import History
 from appliance.settings import Settings
 from appliance.settings_file import load_settings
 from appliance.stop import Stop
-from hw.source import SourceError
+from hw.source import Source, SourceError
 
 
 def demo(args: argparse.Namespace) -> int:
-    from hw.counter import SimulatedCounter
-
     with Stop() as stop, tempfile.TemporaryDirectory(prefix="scanstation-demo-") as folder:
         overrides: dict[str, dict[str, object]] = {
             "station": {"name": "demo", "data_dir": folder},
             "signals": {"backend": "mock"},
             "web": {"port": args.port},
         }
-        run_station(load_settings(None, overrides), SimulatedCounter(), stop)
+        settings = load_settings(None, dm6437.SETTINGS if args.dm6437 else None, overrides)
+        run_station(settings, _demo_source(settings, composite=args.dm6437), stop)
     return 0
+
+
+def _demo_source(settings: Settings, *, composite: bool) -> Source:
+    if composite:
+        from hw.composite import CompositeCounter
+
+        return CompositeCounter(colour=settings.web.colour)
+    from hw.counter import SimulatedCounter
+
+    return SimulatedCounter()
 
 
 def run(args: argparse.Namespace) -> int:
@@ -35,7 +44,10 @@ def run(args: argparse.Namespace) -> int:
     settings = _in_force(args)
     try:
         source = make_source(
-            settings.station.source, camera=settings.camera, grabber=settings.grabber
+            settings.station.source,
+            camera=settings.camera,
+            grabber=settings.grabber,
+            colour=settings.web.enabled and settings.web.colour,
         )
     except SourceError as error:
         raise StationError(str(error)) from error

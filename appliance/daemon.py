@@ -12,6 +12,7 @@ from appliance.disk import MEGABYTE
 from appliance.errors import HistoryError, StationError
 from appliance.faults import Faults
 from appliance.feed import Feed, LiveFeed, RecordedFeed
+from appliance.guide import Guide
 from appliance.history import History
 from appliance.line_writer import BACKLOG, LineWriter
 from appliance.logs import logging_to_stderr
@@ -55,8 +56,12 @@ def _run(settings: Settings, source: Source, stop: Stop, parts: ExitStack) -> No
     store, listeners = _open_storage(settings, parts)
     if output:
         listeners.append(lambda scan, frame: output.write(scan.as_json()))
-    monitor = Monitor(station.name, source.name)
+    monitor = Monitor(station.name, source.name, method=station.method)
     log.info("scanstation %s, storing scans in %s", version(), station.folder)
+    if station.method != "auto":
+        log.warning(
+            "the method %s may read a wrong number: only auto is for a till", station.method
+        )
     if settings.web.enabled:
         _serve_page(settings, monitor, History(station.folder, store.suspect), parts)
     # Opened last and so closed first: a camera that hangs in closing cannot leave a pin on.
@@ -68,7 +73,7 @@ def _run(settings: Settings, source: Source, stop: Stop, parts: ExitStack) -> No
         raise HistoryError(store.fault)
 
     faults.set_activity("preparing the decoder")
-    stop.cut_short(prepare_decoder)
+    stop.cut_short(lambda: prepare_decoder(station.method))
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
@@ -81,6 +86,7 @@ def _run(settings: Settings, source: Source, stop: Stop, parts: ExitStack) -> No
         monitor=monitor,
         notifier=notifier,
         listeners=listeners,
+        guide=Guide(settings.aiming, signals, monitor),
     )
     feed.start()
     faults.set_activity("scanning")
@@ -142,4 +148,5 @@ def _make_reader(settings: Settings, source: Source) -> "FrameReader":
     from appliance.frame_reader import FrameReader
 
     # With no budget, a recording gives the same scans on any machine.
-    return FrameReader(settings.station.frame_budget_ms / 1000 if source.live else None)
+    budget = settings.station.frame_budget_ms / 1000 if source.live else None
+    return FrameReader(budget, method=settings.station.method)

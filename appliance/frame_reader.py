@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from appliance.scene import Scene
 from appliance.tracker import Tracker
 from decoder import Barcode
+from decoder._choice import method_named
 from decoder._grey import as_grey
 from decoder._jit import Grey
+from decoder._result import Corners
 from decoder._sighting import Sighting
-from decoder._survey import survey
 
 # An unchanged scene is still decoded this often, in seconds: a lens finding its focus changes the
 # bars but not the thumbnail.
@@ -20,25 +21,36 @@ _IDLE_INTERVAL = 0.25
 
 @dataclass(frozen=True)
 class Reading:
-    """What one frame showed, and the items in it that have not been scanned before."""
+    """What one frame showed, and the items in it that have not been scanned before.
+
+    `scanned` has the outline of every item that is still there, whenever it was scanned.
+    """
 
     sightings: list[Sighting]
     scans: list[Barcode]
+    scanned: list[Corners]
+    scene: Scene
 
 
 class FrameReader:
     """Turns frames into scans. `budget` is the decoding time allowed for a frame, in seconds."""
 
     def __init__(
-        self, budget: float | None = None, clock: Callable[[], float] = clocks.monotonic
+        self,
+        budget: float | None = None,
+        clock: Callable[[], float] = clocks.monotonic,
+        *,
+        method: str = "auto",
     ) -> None:
+        self._survey = method_named(method).survey
+        self._overlooks = method != "auto"
         self._budget = math.inf if budget is None else budget
         self._clock = clock
         self.forget()
 
     def forget(self) -> None:
         """Treat the next frame as an unrelated scene."""
-        self._tracker = Tracker()
+        self._tracker = Tracker(overlooks=self._overlooks)
         self._sightings: list[Sighting] = []
         self._decoded: Scene | None = None
         self._decoded_at = -math.inf
@@ -49,9 +61,10 @@ class FrameReader:
         luma = as_grey(luma)
         scene = Scene.of(luma)
         if not self._idle(scene, time):
-            self._sightings = survey(luma, lambda: self._clock() < deadline)
+            self._sightings = self._survey(luma, lambda: self._clock() < deadline)
             self._decoded, self._decoded_at = scene, time
-        return Reading(self._sightings, self._tracker.update(self._sightings, scene, time))
+        scans = self._tracker.update(self._sightings, scene, time)
+        return Reading(self._sightings, scans, self._tracker.scanned, scene)
 
     def _idle(self, scene: Scene, time: float) -> bool:
         return (

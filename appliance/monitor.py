@@ -1,5 +1,6 @@
 """What the station is doing now: the scan loop posts it here, and the page looks it up."""
 
+import math
 import threading
 import time
 from collections import deque
@@ -7,20 +8,29 @@ from collections.abc import Callable, Mapping
 
 from appliance.scan import now, timestamp
 from appliance.version import version
-from web.station import State, Status, View
+from hw.signals import AIM_LASTS
+from web.station import Aim, State, Status, View
 
 # Seconds over which frame rate and decode time are averaged.
 WINDOW = 2.0
 # Seconds without a turn of the scan loop until the station no longer calls itself healthy.
 STALLED_AFTER = 10.0
+# Seconds after the page last asked for the aim until the scan loop stops working it out.
+AIM_WANTED_FOR = 5.0
 
 
 class Monitor:
     """Posting only swaps references, so the scan loop pays nothing for being watched."""
 
     def __init__(
-        self, station: str, source: str, clock: Callable[[], float] = time.monotonic
+        self,
+        station: str,
+        source: str,
+        clock: Callable[[], float] = time.monotonic,
+        *,
+        method: str = "auto",
     ) -> None:
+        self._method = method
         self._station = station
         self._source = source
         self._clock = clock
@@ -35,6 +45,8 @@ class Monitor:
         self._last_turn: float | None = None
         self._scans = 0
         self._last_id = 0
+        self._aim: Aim | None = None
+        self._aim_posted = self._aim_asked = -math.inf
 
     def post_turn(self, faults: Mapping[str, str]) -> None:
         """The loop has come round again, with these faults standing."""
@@ -62,6 +74,19 @@ class Monitor:
             self._last_id = scan_id
             self._new_scan.notify_all()
 
+    def post_aim(self, aim: Aim | None) -> None:
+        with self._lock:
+            self._aim, self._aim_posted = aim, self._clock()
+
+    @property
+    def aim_is_wanted(self) -> bool:
+        return self._clock() - self._aim_asked < AIM_WANTED_FOR
+
+    def aim(self) -> Aim | None:
+        with self._lock:
+            self._aim_asked = self._clock()
+            return self._aim if self._aim_asked - self._aim_posted < AIM_LASTS else None
+
     def next_view(self, seen: View | None, timeout: float) -> View | None:
         with self._lock:
             self._new_view.wait_for(lambda: self._view is not seen, timeout)
@@ -85,6 +110,7 @@ class Monitor:
                 state=self._state(faults),
                 faults=faults,
                 source=self._source,
+                method=self._method,
                 width=width,
                 height=height,
                 fps=self._frame_rate(),

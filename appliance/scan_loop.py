@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from appliance.faults import Faults
     from appliance.feed import Feed, Numbered
     from appliance.frame_reader import FrameReader
+    from appliance.guide import Guide
     from appliance.monitor import Monitor
     from appliance.notify import Notifier
     from appliance.store import Store
@@ -45,6 +46,7 @@ class ScanLoop:
         monitor: Monitor,
         notifier: Notifier,
         listeners: Sequence[Listener],
+        guide: Guide,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         self._feed = feed
@@ -55,6 +57,7 @@ class ScanLoop:
         self._monitor = monitor
         self._notifier = notifier
         self._listeners = listeners
+        self._guide = guide
         self._clock = clock
         self._said_ready = False
         self.frames = self.stored = self.not_stored = 0
@@ -66,6 +69,8 @@ class ScanLoop:
         if (cause := self._feed.fault) or numbered is not None:
             self._faults.update("camera", cause)
         view = None if numbered is None else self._decode(numbered)
+        if cause:
+            self._guide.rest()
         # Here, in the gap before the camera's next frame.
         self._store.tend(idle=not (view and view.sightings))
         self._faults.update("storage", self._store.fault)
@@ -83,8 +88,9 @@ class ScanLoop:
         seconds = self._clock() - began
         for code in reading.scans:
             self._accept(code, numbered)
-        view = View(frame.luma, reading.sightings)
+        view = View(frame.luma, reading.sightings, frame.colour)
         self._monitor.post_view(view, seconds)
+        self._guide.follow(reading, frame)
         return view
 
     def _accept(self, code: Barcode, numbered: Numbered) -> None:

@@ -13,7 +13,7 @@ _BLOCKS = 40
 # Rows read of each block; the rest are skipped to keep an idle frame cheap.
 _ROWS_READ = 4
 # A block has changed when its mean has moved by this many grey levels, well above sensor noise.
-_CHANGE = 6.0
+CHANGE = 6.0
 # A place looks as it did before while no more than this share of its blocks has changed.
 _MAX_CHANGED_SHARE = 0.1
 
@@ -54,23 +54,25 @@ class Scene:
     @property
     def featureless(self) -> bool:
         """True if the whole frame is one shade."""
-        return bool(np.ptp(self.means) < _CHANGE)
+        return bool(np.ptp(self.means) < CHANGE)
 
-    def same_as(self, other: "Scene | None") -> bool:
-        """True if no block has changed."""
+    def same_as(self, other: "Scene | None", share: float = 0.0) -> bool:
+        """True if no more than this share of the blocks has changed."""
         changed = self._changed(other)
-        return changed is not None and not changed.any()
+        return changed is not None and bool(np.count_nonzero(changed) <= share * changed.size)
 
-    def same_at(self, corners: Corners, other: "Scene | None") -> bool:
+    def same_at(
+        self, corners: Corners, other: "Scene | None", share: float = _MAX_CHANGED_SHARE
+    ) -> bool:
         """True if the place under an outline looks as it does in the other scene."""
         changed = self._changed(other)
         if changed is None:
             return False
         blocks = np.clip(np.array(corners) // self.block, 0, np.array(changed.shape[::-1]) - 1)
         (left, top), (right, bottom) = blocks.min(0).astype(int), blocks.max(0).astype(int)
-        return bool(changed[top : bottom + 1, left : right + 1].mean() <= _MAX_CHANGED_SHARE)
+        return bool(changed[top : bottom + 1, left : right + 1].mean() <= share)
 
     def _changed(self, other: "Scene | None") -> NDArray[np.bool_] | None:
         if other is None or other.means.shape != self.means.shape:
             return None
-        return np.asarray(np.abs(self.means - other.means) > _CHANGE)
+        return np.asarray(np.abs(self.means - other.means) > CHANGE)

@@ -8,7 +8,8 @@ from pathlib import Path
 import tomli_w
 
 from appliance.printable import printable
-from hw._limits import require_between
+from decoder import METHODS
+from hw._limits import require_between, require_one_of
 from hw.grabber import GrabberOptions
 from hw.picamera import CameraOptions
 from hw.signals import SignalOptions
@@ -40,12 +41,14 @@ class StationOptions:
         source: picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures.
         data_dir: The folder of the history.
         frame_budget_ms: The decoding time after which a live frame is given up for a newer one.
+        method: How frames are decoded. Only "auto" is for a till.
     """
 
     name: str = field(default_factory=lambda: socket.gethostname() or "scanstation")
     source: str = "picamera"
     data_dir: str = field(default_factory=_usual_data_dir)
     frame_budget_ms: int = 50
+    method: str = "auto"
 
     def __post_init__(self) -> None:
         if not self.name.strip() or len(self.name) > _LONGEST_NAME:
@@ -60,11 +63,26 @@ class StationOptions:
                 f"frame_budget_ms must be from 1 to {_LONGEST_BUDGET_MS},"
                 f" not {self.frame_budget_ms}"
             )
+        require_one_of("method", self.method, METHODS)
 
     @property
     def folder(self) -> Path:
         # Path.expanduser raises for an account with no home; this leaves the name as it is.
         return Path(os.path.expanduser(self.data_dir))  # noqa: PTH111
+
+
+@dataclass(frozen=True, kw_only=True)
+class AimingOptions:
+    """Help in placing a barcode that is in view but not yet read.
+
+    Attributes:
+        tone: Sound the aiming tone on the buzzer.
+        camera_faces_user: Whoever holds the item looks at the camera, so that their left is the
+            picture's right.
+    """
+
+    tone: bool = False
+    camera_faces_user: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +112,7 @@ class Settings:
     camera: CameraOptions = field(default_factory=CameraOptions)
     grabber: GrabberOptions = field(default_factory=GrabberOptions)
     signals: SignalOptions = field(default_factory=SignalOptions)
+    aiming: AimingOptions = field(default_factory=AimingOptions)
     history: HistoryOptions = field(default_factory=HistoryOptions)
     web: WebOptions = field(default_factory=WebOptions)
 

@@ -27,7 +27,7 @@ _PATHS = ("station", "source"), ("station", "data_dir"), ("web", "password_file"
 _DEVICE = re.compile(r"picamera$|v4l2(:|$)")
 
 
-def load_settings(path: Path | None, overrides: Tables | None = None) -> Settings:
+def load_settings(path: Path | None, *overrides: Tables | None) -> Settings:
     """The defaults, under the file if there is one, under the overrides that are not None."""
     settings = Settings()
     if path is not None:
@@ -36,7 +36,9 @@ def load_settings(path: Path | None, overrides: Tables | None = None) -> Setting
             raise SettingsError(f"{path}: {'; '.join(problems)}")
         _anchor_paths(tables, path.absolute().parent)
         settings = _changed(settings, tables, f"{path}: ")
-    return _changed(settings, overrides or {}, "")
+    for layer in overrides:
+        settings = _changed(settings, layer or {}, "")
+    return settings
 
 
 def _problems(tables: Mapping[str, Any], defaults: Tables) -> Iterator[str]:

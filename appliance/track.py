@@ -1,5 +1,6 @@
 """One barcode-like region followed through time."""
 
+import cmath
 import math
 from dataclasses import dataclass, field
 
@@ -13,6 +14,10 @@ from decoder._result import Corners, Point
 # bare again, and when something may just be covering it.
 _GONE_AFTER = 0.4
 HIDDEN_AT_MOST = 1.5
+# The latter with a method that overlooks bars which it cannot read.
+OVERLOOKED_AT_MOST = 5.0
+# The counter is bare though this share of it has changed: less than the smallest pack covers.
+_BARE = 0.02
 # An item is leaving if its last movement would take it out of the picture within this time.
 _LEAVING_WITHIN = 0.4
 # Movement is carried forward for no longer than this: a hand changes course quickly.
@@ -28,13 +33,17 @@ _WHOLE = 0.8
 
 @dataclass(eq=False)
 class Track:
-    """`code` is set once the item has been scanned; `counter` is the scene before it came."""
+    """`code` is set once the item has been scanned.
+
+    `counter` is the scene before it came, and `scene` the last in which it was sighted.
+    """
 
     corners: Corners
     seen: float
     velocity: Point = (0.0, 0.0)
     code: Barcode | None = None
     counter: Scene | None = None
+    scene: Scene | None = None
     evidence: Evidence = field(default_factory=Evidence)
 
     def distance_to(self, corners: Corners, time: float) -> float:
@@ -57,11 +66,7 @@ class Track:
         whole = length(corners) >= _WHOLE * length(self.corners)
         if whole and elapsed > 0:
             self.velocity = (x - old_x) / elapsed, (y - old_y) / elapsed
-        if read or whole or self.code is None:
-            self.corners = corners
-        else:
-            a, b, c, d = ((px + x - old_x, py + y - old_y) for px, py in self.corners)
-            self.corners = a, b, c, d
+        self.corners = corners if read or whole or not self.code else _laid(self.corners, corners)
         self.seen = time
 
     def vacated(self, scene: Scene) -> bool:
@@ -72,10 +77,30 @@ class Track:
         """Whether an item that is out of sight in this frame has left for good."""
         if time - self.seen <= _GONE_AFTER:
             return False
+        return self.code is None or self._was_leaving(scene) or self.vacated(scene)
+
+    def may_be_overlooked(self, scene: Scene, time: float) -> bool:
+        """Whether a scanned item may still be in view, though the method shows no bars."""
+        if time - self.seen <= _GONE_AFTER:
+            return True
+        if scene.featureless or scene.same_as(self.counter, _BARE):
+            return False
+        return not (self._was_leaving(scene) and (self.counter is None or self.vacated(scene)))
+
+    def _was_leaving(self, scene: Scene) -> bool:
         (x, y), (width, height) = self._position_after(_LEAVING_WITHIN), scene.size
-        leaving = not (0 <= x < width and 0 <= y < height)
-        return self.code is None or leaving or self.vacated(scene)
+        return not (0 <= x < width and 0 <= y < height)
 
     def _position_after(self, seconds: float) -> Point:
         x, y = centre(self.corners)
         return x + self.velocity[0] * seconds, y + self.velocity[1] * seconds
+
+
+def _laid(outline: Corners, part: Corners) -> Corners:
+    """An outline moved onto a part of itself, and turned as the part's bars are."""
+    old, new = ([complex(*point) for point in corners] for corners in (outline, part))
+    old_bars, new_bars = (cmath.phase(c + d - a - b) for a, b, c, d in (old, new))
+    turn = cmath.rect(1, math.remainder(new_bars - old_bars, math.pi))
+    moved = (sum(new) / 4 + (point - sum(old) / 4) * turn for point in old)
+    a, b, c, d = ((point.real, point.imag) for point in moved)
+    return a, b, c, d

@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator
 
 from appliance.evidence import identity
 from appliance.scene import Scene
-from appliance.track import HIDDEN_AT_MOST, Track
+from appliance.track import HIDDEN_AT_MOST, OVERLOOKED_AT_MOST, Track
 from decoder import Barcode
+from decoder._geometry import length
+from decoder._result import Corners
 from decoder._sighting import Sighting
 
 # A scene that stays still this long, in seconds, with no scanned item in it, is the bare counter.
@@ -13,19 +15,33 @@ _SETTLED = 0.2
 
 
 class Tracker:
-    """Follows every barcode-like region from frame to frame, read or not."""
+    """Follows every barcode-like region from frame to frame, read or not.
 
-    def __init__(self) -> None:
+    `overlooks` is for a method that may show nothing of a code in plain view. The picture itself
+    must then tell whether an item has gone.
+    """
+
+    def __init__(self, *, overlooks: bool = False) -> None:
+        self._overlooks = overlooks
+        self._time = 0.0
         self._tracks: list[Track] = []
         self._counter: Scene | None = None
         self._still: tuple[Scene, float] | None = None
 
+    @property
+    def scanned(self) -> list[Corners]:
+        """The outlines of the scanned items that have not gone."""
+        return [track.corners for track in self._tracks if track.code]
+
     def update(self, sightings: list[Sighting], scene: Scene, time: float) -> list[Barcode]:
         """Take in one frame. Gives the codes of the items that it shows for the first time."""
-        self._tracks = [t for t in self._tracks if abs(time - t.seen) <= HIDDEN_AT_MOST]
+        unbroken, self._time = abs(time - self._time) <= HIDDEN_AT_MOST, time
+        patience = OVERLOOKED_AT_MOST if self._overlooks and unbroken else HIDDEN_AT_MOST
+        self._tracks = [t for t in self._tracks if abs(time - t.seen) <= patience]
         scans, followed = [], set()
         for sighting, track in self._pair(sightings, scene, time):
             track.move_to(sighting.corners, time, read=sighting.code is not None)
+            track.scene = scene
             followed.add(track)
             if track.code is None and (code := self._proven(sighting, track)):
                 track.code = code
@@ -33,10 +49,18 @@ class Tracker:
                 bare = not scene.same_at(sighting.corners, self._counter)
                 track.counter = self._counter if bare else None
                 scans.append(code)
-        waiting = [t for t in self._tracks if t not in followed and not t.has_gone(scene, time)]
+        waiting = [t for t in self._tracks if t not in followed and self._stays(t, scene, time)]
         self._tracks = [*followed, *waiting]
         self._learn_counter(scene, time)
         return scans
+
+    def _stays(self, track: Track, scene: Scene, time: float) -> bool:
+        """Whether to keep a track that has no sighting in this frame."""
+        if not (self._overlooks and track.code):
+            return not track.has_gone(scene, time)
+        if not track.vacated(scene) and scene.same_at(track.corners, track.scene):
+            track.move_to(track.corners, time, read=False)
+        return track.may_be_overlooked(scene, time)
 
     def _proven(self, sighting: Sighting, track: Track) -> Barcode | None:
         if sighting.code or not sighting.guess:
@@ -60,7 +84,8 @@ class Tracker:
         def unread_bars(sighting: Sighting, track: Track) -> bool:
             return track.code is None and track.could_be(sighting.corners, time)
 
-        free, tracks = list(sightings), list(self._tracks)
+        # An outline of no length comes with scanlines that crossed no bars.
+        free, tracks = [s for s in sightings if length(s.corners) > 0], list(self._tracks)
         for belongs in same_code, scanned_bars, unread_bars:
             yield from _take_nearest(free, tracks, belongs, time)
         for sighting in free:

@@ -14,42 +14,47 @@ from contextlib import suppress
 import numpy as np
 
 from appliance import disk, memory
+from decoder._choice import method_named
 
 log = logging.getLogger(__name__)
 
-# Reading any frame loads every kernel: those of the decoder, and those of the tracker.
+# Reading any frame loads the tracker's kernels.
 _TRIAL_FRAME = 48, 64
 # Free bytes that the cache is sure to fit in. A child that cannot save would compile for nothing.
 _ROOM_FOR_CACHE = 50 * disk.MEGABYTE
 
 
-def prepare_decoder() -> None:
+def prepare_decoder(method: str = "auto") -> None:
+    """Of this method alone."""
     log.info("preparing the decoder")
     with memory.loading_for_good():
-        from decoder._cache import cache_state  # numba takes seconds to load.
-
-        cache = cache_state()
-        if not cache.warm:
-            log.info("compiling the decoder, which takes a minute or more")
-            with suppress(OSError):  # Whatever the child leaves undone is compiled here.
-                if (
-                    cache.folder
-                    and cache.writable
-                    and disk.free_bytes(cache.folder) > _ROOM_FOR_CACHE
-                ):
-                    _compile_in_child()
-        _read_a_frame()
+        with suppress(OSError):  # Whatever the child leaves undone is compiled here.
+            # Asking about the cache would load `auto`, so another method always gets a child.
+            if method != "auto" or _cache_wants_filling():
+                _compile_in_child(method)
+        _read_a_frame(method)
 
 
-def _read_a_frame() -> None:
+def _cache_wants_filling() -> bool:
+    from decoder._cache import cache_state  # numba takes seconds to load.
+
+    cache = cache_state()
+    if cache.warm:
+        return False
+    log.info("compiling the decoder, which takes a minute or more")
+    return bool(cache.folder and cache.writable and disk.free_bytes(cache.folder) > _ROOM_FOR_CACHE)
+
+
+def _read_a_frame(method: str) -> None:
     from appliance.frame_reader import FrameReader
 
-    FrameReader().read(np.zeros(_TRIAL_FRAME, np.uint8), 0.0)
+    method_named(method).warm_up()
+    FrameReader(method=method).read(np.zeros(_TRIAL_FRAME, np.uint8), 0.0)
 
 
-def _compile_in_child() -> None:
+def _compile_in_child(method: str) -> None:
     with subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
+        [sys.executable, "-P", "-m", __name__, method],
         env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
@@ -70,4 +75,4 @@ def _end_with_parent() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    _read_a_frame()
+    _read_a_frame(sys.argv[1])

@@ -10,9 +10,11 @@ import numpy as np
 
 from appliance.faults import Faults
 from appliance.feed import LiveFeed
+from appliance.guide import Guide
 from appliance.history import History
 from appliance.monitor import Monitor
 from appliance.scan_loop import ScanLoop
+from appliance.settings import AimingOptions
 from appliance.store import LOOK_EVERY, Store
 from hw.source import Frame
 from tests.appliance.support import PATIENCE, Clock, barcode, get_json
@@ -118,6 +120,7 @@ class Station(ExitStack):
             monitor=self.monitor,
             notifier=notifier,
             listeners=[lambda scan, frame: self.printed.append(scan)],
+            guide=Guide(AimingOptions(), signals, self.monitor),
         )
 
     def _start_feed(self):

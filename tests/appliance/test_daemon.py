@@ -92,7 +92,9 @@ def levels(monkeypatch):
 @pytest.mark.parametrize(("live", "budget"), [(True, 0.07), (False, None)])
 def test_only_a_live_source_has_a_budget(run, monkeypatch, live, budget):
     budgets, real = [], frame_reader.FrameReader
-    monkeypatch.setattr(frame_reader, "FrameReader", lambda *b: budgets.extend(b) or real(*b))
+    monkeypatch.setattr(
+        frame_reader, "FrameReader", lambda *b, **k: budgets.extend(b) or real(*b, **k)
+    )
     stop = Stop()
     run(source := Blank(stop, live), stop)
     assert budgets == [budget]

@@ -7,9 +7,11 @@ import pytest
 from appliance.errors import StationError
 from appliance.faults import Faults
 from appliance.feed import Numbered
+from appliance.guide import Guide
 from appliance.history import History
 from appliance.monitor import STALLED_AFTER, WINDOW, Monitor
 from appliance.scan_loop import ScanLoop
+from appliance.settings import AimingOptions
 from appliance.store import Store
 from hw.source import Frame
 from tests.appliance.support import Clock, barcode, connect
@@ -38,6 +40,7 @@ class Rig:
             monitor=self.monitor,
             notifier=self,
             listeners=[lambda scan, frame: self.events.append(f"print {scan.text}")],
+            guide=Guide(AimingOptions(), signals, self.monitor),
             clock=self.clock,
         )
 

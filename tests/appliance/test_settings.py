@@ -65,6 +65,7 @@ def test_a_code_page_matters_only_in_a_value(load):
         ("[web]\nport = true", "web.port must be a whole number, not true"),
         ("[web]\nport = 1.5", "web.port must be a whole number, not 1.5"),
         ("[web]\nport = 65536", "web.port must be from 0 to 65535"),
+        ("[web]\noverlay = 'tv'", "web.overlay must be one of outlines, scanlines, not 'tv'"),
         ("[web]\nenabled = 0", "web.enabled must be true or false"),
         ("[web]\nhost = 'http://till'", "web.host must be an address"),
         ("[web]\nallowed_hosts = 'till'", "web.allowed_hosts must be a list"),

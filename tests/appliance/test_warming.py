@@ -27,6 +27,6 @@ def test_a_child_compiles_if_it_can_save_the_result(
 
 
 def test_the_child_does_not_outlive_the_station():
-    command = [sys.executable, "-m", warming.__name__]
+    command = [sys.executable, "-m", warming.__name__, "auto"]
     result = subprocess.run(command, cwd=ROOT, input=b"", capture_output=True, timeout=PATIENCE)
     assert (result.returncode, result.stderr) == (1, b"")

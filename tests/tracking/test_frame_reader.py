@@ -5,8 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from appliance import frame_reader
 from appliance.frame_reader import FrameReader
+from appliance.tracker import Tracker
+from decoder._sighting import Sighting
 from tests.decoder.support import EAN_13, UPC_A, picture, read
 
 FPS, SIZE = 30, (480, 200)
@@ -59,6 +60,18 @@ def test_an_item_hidden_by_a_hand_for_most_of_a_second_is_one_scan(hand):
     for frame in hidden:
         frame[:, hand] = 170
     assert texts([COUNTER] * 10 + held(8) + hidden + held(8)) == [EAN_13[1]]
+
+
+def test_an_item_that_is_turned_while_half_of_it_shows_is_one_scan():
+    def half(degrees):
+        turn = np.exp(1j * np.radians(degrees))
+        corners = 240 + 100j + turn * np.array([-45 - 40j, 45 - 40j, 45 + 40j, -45 + 40j])
+        return [Sighting(tuple((z.real, z.imag) for z in corners), (), None)]
+
+    whole = FrameReader().read(item(), 0)
+    frames = [whole.sightings, *map(half, range(0, 180, 2)), whole.sightings]
+    tracker = Tracker()
+    assert sum(len(tracker.update(s, whole.scene, n / FPS)) for n, s in enumerate(frames)) == 1
 
 
 def test_a_second_item_of_the_same_product_is_a_second_scan():
@@ -118,7 +131,7 @@ def test_frames_of_a_still_scene_do_not_add_up():
 
 def test_an_unchanged_counter_is_seldom_decoded(monkeypatch):
     surveys = []
-    monkeypatch.setattr(frame_reader, "survey", lambda *args: surveys.append(args) or [])
+    monkeypatch.setattr("decoder._survey.survey", lambda *args: surveys.append(args) or [])
     scans([COUNTER] * (2 * FPS))
     assert 2 <= len(surveys) <= 8
 

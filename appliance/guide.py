@@ -1,0 +1,49 @@
+"""Passes the aim to the buzzer and the page. While neither wants it, it is not worked out."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from appliance.aimer import Aimer
+    from appliance.frame_reader import Reading
+    from appliance.monitor import Monitor
+    from appliance.settings import AimingOptions
+    from hw.signals import Signals
+    from hw.source import Frame
+    from web.station import Aim
+
+
+class Guide:
+    """For the scan loop's thread."""
+
+    def __init__(self, options: AimingOptions, signals: Signals, monitor: Monitor) -> None:
+        self._options = options
+        self._signals = signals
+        self._monitor = monitor
+        self._aimer: Aimer | None = None
+
+    def follow(self, reading: Reading, frame: Frame) -> None:
+        """Call after the frame's beeps."""
+        if not (self._options.tone or self._monitor.aim_is_wanted):
+            self.rest()
+            return
+        if self._aimer is None:
+            from appliance.aimer import Aimer  # It needs numba, which the daemon loads late.
+
+            self._aimer = Aimer(mirrored=self._options.camera_faces_user)
+        height, width = frame.luma.shape
+        self._tell(self._aimer.update(reading, (width, height), frame.time))
+
+    def rest(self) -> None:
+        """Fall silent, and begin afresh with the next frame."""
+        if self._aimer:
+            self._aimer = None
+            self._tell(None)
+
+    def _tell(self, aim: Aim | None) -> None:
+        self._monitor.post_aim(aim)
+        if aim and self._options.tone:
+            self._signals.aim(aim.size, aim.alignment)
+        else:
+            self._signals.stop_aiming()
