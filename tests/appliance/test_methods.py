@@ -28,15 +28,15 @@ EXAMPLE = ROOT / "systemd/dm6437.toml"
 WARNING = "only auto is for a till"
 # Prints the modules whose kernels are in memory after the start, and again after some frames.
 LOADED = """
-import json, sys
+import gc, json
 from numba.core.dispatcher import Dispatcher
 from appliance.frame_reader import FrameReader
 from appliance.warming import prepare_decoder
 from tests.hw.fakes import bars
 
 def loaded():
-    modules = [module for name, module in sys.modules.items() if name.startswith("decoder.")]
-    kernels = {k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)}
+    gc.unfreeze()
+    kernels = [k for k in gc.get_objects() if issubclass(type(k), Dispatcher)]
     return sorted(k.py_func.__module__ for k in kernels for _ in k.signatures)
 
 prepare_decoder("scanline")
@@ -52,8 +52,9 @@ def test_only_the_chosen_method_is_loaded_and_all_of_it_before_the_first_frame()
         [sys.executable, "-c", LOADED], cwd=ROOT, timeout=COMPILE_PATIENCE
     )
     before, after = json_lines(output)
-    assert before == after != []
-    assert all(module.startswith("decoder._methods.scanline") for module in before)
+    assert before == after
+    packages = {module.rpartition(".")[0] for module in before}
+    assert packages == {"appliance", "decoder._methods.scanline"}
 
 
 def test_a_wrong_method_is_refused_before_anything_starts(tmp_path):
