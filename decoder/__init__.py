@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decoder._choice import METHODS
-from decoder._choice import method_named as _method_named
+from decoder._choice import reader_for as _reader
 from decoder._result import Barcode, Symbology
 
 __all__ = ["METHODS", "Barcode", "Symbology", "decode"]
@@ -23,8 +23,4 @@ def decode(image: NDArray[np.uint8], method: str = "auto") -> list[Barcode]:
         TypeError: The array is not of uint8.
         ValueError: The array's shape is not a picture's, or the method is unknown.
     """
-    reader = _method_named(method)
-    # Imported here so that code which needs only the result types does not wait for numba.
-    from decoder._grey import as_grey
-
-    return [sighting.code for sighting in reader.survey(as_grey(image)) if sighting.code]
+    return _reader(method)(image)

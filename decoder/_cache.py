@@ -1,5 +1,6 @@
 """Tells whether the default method would start from its cache, without compiling anything."""
 
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,7 +39,7 @@ def cache_state() -> CacheState:
     except _MissingKernelError:
         warm = False
     used = luma.func.stats.cache_path  # type: ignore[attr-defined]
-    # numba passes over a folder that it was given but cannot write to.
-    if given := config.CACHE_DIR:
-        return CacheState(Path(given), bool(used) and Path(used).is_relative_to(given), warm)
-    return CacheState(Path(used) if used else None, bool(used), warm)
+    folder = Path(config.CACHE_DIR or used) if config.CACHE_DIR or used else None
+    # numba passes over a folder that it was given but cannot use.
+    in_use = bool(folder and used and Path(used).is_relative_to(folder))
+    return CacheState(folder, in_use and os.access(used, os.W_OK), warm)

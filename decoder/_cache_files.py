@@ -18,7 +18,8 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 log = logging.getLogger(__name__)
@@ -78,15 +79,45 @@ class _KernelFiles:
         return self._folder / f"{self._version}{self._name}.{_digest(key)}.kernel"
 
 
+@cache
+def _is_filled(folder: str) -> bool:
+    return any(Path(folder).glob("*.kernel"))
+
+
+def _also_read_only(locator: Any) -> Any:
+    """One of numba's ways to choose a folder, made to accept a filled one that is read-only."""
+
+    class Lenient(locator):  # type: ignore[misc]
+        def ensure_cache_path(self) -> None:
+            if not _is_filled(self.get_cache_path()):
+                super().ensure_cache_path()
+
+    return Lenient
+
+
+class _Folders(CompileResultCacheImpl):  # type: ignore[misc]
+    """The folder that the owner named comes first, then the package's own, then the user's."""
+
+    _named, _in_tree, *_others = CompileResultCacheImpl._locator_classes
+    _locator_classes = (_also_read_only(_named), _in_tree, *_others, _also_read_only(_in_tree))
+
+
 class KernelCache(FunctionCache):  # type: ignore[misc]
     """`source` is a digest of all that is compiled in, and `role` tells a kernel's twins apart.
 
-    Raises RuntimeError if no folder is writable.
+    Raises RuntimeError if no folder is writable or filled.
     """
+
+    _impl_class = _Folders
 
     def __init__(self, function: Callable[..., Any], source: str, role: str) -> None:
         super().__init__(function)
         self._cache_file = _KernelFiles(Path(self.cache_path), function, source, role)
+
+    def load_overload(self, signature: object, context: object) -> object:
+        """numba would first load its whole compiler, of which a cached kernel needs the runtime."""
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
     def save_overload(self, signature: object, compiled: object) -> None:
         """A kernel that cannot be saved still runs."""

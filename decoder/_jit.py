@@ -18,6 +18,9 @@ from decoder._cache_files import KernelCache
 Grey = NDArray[np.uint8]
 Floats = NDArray[np.float32]
 Ints = NDArray[np.int32]
+# The fields of a named tuple, as `named[:]` gives them. To pass a kernel the tuple itself from
+# Python costs a microsecond a field on every call, since numba spells out all the names.
+Plain = tuple[Any, ...]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 

@@ -10,7 +10,7 @@ from decoder._layouts import CODE_128, RETAIL, RETAIL_LAYOUTS
 from decoder._locate.combing import one_field
 from decoder._locate.regions import draw_region
 from decoder._model.blurs import THIN_INK, bank
-from decoder._model.priors import symbol_of
+from decoder._model.priors import tables_of
 from decoder._read.picture import examine
 from decoder._render import Look, render
 from decoder._result import Symbology
@@ -31,4 +31,4 @@ def warm_up() -> None:
     for alphabet, spread in (RETAIL, 0.0), (RETAIL, THIN_INK), (CODE_128, 0.0):
         bank(alphabet, spread)
     for layout in RETAIL_LAYOUTS:
-        symbol_of(layout)
+        tables_of(layout)

@@ -1,10 +1,12 @@
 """Takes a band of rows to its profile, its edges and the symbols among them, in one call."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from decoder._edge.finder import ERROR, Matches, find_symbols, room_for_matches
+from decoder._edge.finder import CELLS, ERROR, SHAPES, Matches, find_symbols, room_for_matches
 from decoder._edge.reader import PATTERNS
-from decoder._jit import Floats, kernel
+from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._layouts import code_128_layout
 from decoder._sample.blend import blend
 from decoder._sample.border import whiten_outside
@@ -16,6 +18,7 @@ _SENSITIVITY = 0.07
 _BOLD_SENSITIVITY = 0.22
 # Those are not sought once a match is within this many modules.
 _CLOSE = 0.35
+_NO_MATCH = 9.0
 # The edges of the shortest symbol, a Code 128 of one character.
 FEWEST_EDGES = code_128_layout(4).edges
 # A profile crosses few symbols.
@@ -24,31 +27,73 @@ _MOST_MATCHES = 8
 # Rows of a trace.
 PROFILE, EDGES, LEVELS, BOLD_EDGES, BOLD_LEVELS = range(5)
 
+# The row of the closest match (-1 if the halves were not read), and its error in either half.
+Halves = tuple[int, float, float]
+
+
+class _Traced(NamedTuple):
+    trace: Floats
+    edges: int
+    bold_edges: int
+    plain_matches: int
+    all_matches: int
+    matches: Matches
+
+
+@leaf
+def _closest(matches: Matches, found: int) -> tuple[int, float]:
+    """The row of the match with the least error, and that error."""
+    best, least = 0, _NO_MATCH
+    for row in range(found):
+        if matches[1][row, ERROR] < least:
+            best, least = row, matches[1][row, ERROR]
+    return best, least
+
 
 @kernel
-def trace_band(
-    rows: Floats, weights: Floats, inside: Floats, first: int, end: int
-) -> tuple[Floats, tuple[float, float], int, int, int, int, Matches | None]:
-    """The trace, and the samples between which it is in the picture.
-
-    Then the number of edges, and of bold edges (0 if they are no news); the number of matches
-    among the first, and in all; and the matches, if there are any.
-    """
+def _trace(rows: Floats, weights: Floats, shown: Floats, first: int, end: int) -> _Traced:
     trace = np.empty((BOLD_LEVELS + 1, rows.shape[1]), np.float32)
-    profile, shown = trace[PROFILE], inside[(first + end) // 2]
+    profile, middle = trace[PROFILE], (first + end) // 2
     blend(rows[first:end], weights[first:end], profile)
-    whiten_outside(profile, shown[0], shown[1])
+    whiten_outside(profile, shown[middle, 0], shown[middle, 1])
     contrast, bold, plain, found = local_contrast(profile), 0, 0, 0
     count = find_edges(profile, contrast, _SENSITIVITY, trace[EDGES], trace[LEVELS])
-    matches, least = room_for_matches(count, PATTERNS, _MOST_MATCHES), 1.0
+    matches = room_for_matches(count, PATTERNS, _MOST_MATCHES)
     if count >= FEWEST_EDGES:
         plain = found = find_symbols(trace[EDGES, :count], trace[LEVELS], PATTERNS, matches, found)
-        for match in range(found):
-            least = min(least, matches[1][match, ERROR])
-    if count > FEWEST_EDGES and least > _CLOSE:
+    if count > FEWEST_EDGES and _closest(matches, found)[1] > _CLOSE:
         edges, levels = trace[BOLD_EDGES], trace[BOLD_LEVELS]
         bold = find_edges(profile, contrast, _BOLD_SENSITIVITY, edges, levels)
         bold = bold if bold < count else 0
         if bold >= FEWEST_EDGES:
             found = find_symbols(edges[:bold], levels, PATTERNS, matches, found)
-    return trace, (shown[0], shown[1]), count, bold, plain, found, matches if found else None
+    return _Traced(trace, count, bold, plain, found, matches)
+
+
+@leaf
+def _error_of(wanted: Ints, traced: _Traced) -> float:
+    """The error of a band's closest match, if that is of the same symbol as another match."""
+    row, error = _closest(traced.matches, traced.all_matches)
+    for column in range(SHAPES + wanted[CELLS]):
+        if error == _NO_MATCH or traced.matches[0][row, column] != wanted[column]:
+            return _NO_MATCH
+    return error
+
+
+@kernel
+def trace_band(
+    rows: Floats, weights: Floats, shown: Floats, first: int, end: int
+) -> tuple[Floats, tuple[float, float], int, int, int, int, Matches | None, Halves]:
+    """The trace, and the samples between which it is in the picture.
+
+    Then the numbers of edges, of bold edges (0 if they are no news), of matches among the first and
+    of all matches; the matches, if there are any; and, for a whole patch, what its halves say.
+    """
+    trace, count, bold, plain, found, matches = _trace(rows, weights, shown, first, end)
+    (row, error), middle = _closest(matches, found), (first + end) // 2
+    halves = -1, _NO_MATCH, _NO_MATCH
+    if error < _CLOSE and end - first == len(rows):
+        upper = _error_of(matches[0][row], _trace(rows, weights, shown, first, middle))
+        halves = row, upper, _error_of(matches[0][row], _trace(rows, weights, shown, middle, end))
+    inside = shown[middle, 0], shown[middle, 1]
+    return trace, inside, count, bold, plain, found, matches if found else None, halves

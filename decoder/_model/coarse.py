@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._model.blurs import Bank
 from decoder._model.elastic import ends_explained, search
 from decoder._model.signal import signal_of
@@ -48,13 +48,14 @@ def _measure(
 
 @kernel
 def try_stretch(
-    profile: Floats, stretch: Stretch, cells: Ints, edges: int, bank: Bank, choice: int, ways: int
+    profile: Floats, place: Plain, cells: Ints, edges: int, tables: Plain, choice: int, ways: int
 ) -> tuple[int, tuple[float, float], Floats]:
-    """Search for a chain of cells, if the stretch shows enough of its `edges`.
+    """Search a stretch with a bank for a chain of cells, if it shows enough of their `edges`.
 
     Gives the blur (-1 if it does not), and for each direction the share of the slopes explained
     and what was found.
     """
+    stretch, bank = Stretch(*place), Bank(*tables)
     signal, modules = (
         signal_of(profile, stretch.inverted, False),
         cells[-1, 2] + bank.modules[cells[-1, 0]],

@@ -11,8 +11,8 @@ from decoder._model.blurs import WIDTHS
 from decoder._model.forward import MODEL, RESIDUAL, SEEN, place_samples
 from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.margins import misfits
-from decoder._model.priors import prior, symbol_of
-from decoder._model.refine import Problem, rank, settle
+from decoder._model.priors import curves, prior, tables_of
+from decoder._model.refine import rank, settle
 from decoder._model.seed import Seed
 from decoder._model.start import begin
 
@@ -73,10 +73,10 @@ def _memories(blur: int) -> tuple[float, float]:
 
 @kernel
 def _conclude(
-    rows: Floats, curves: Floats, state: Floats, backwards: bool, last: int
+    rows: Floats, smooth: Floats, state: Floats, backwards: bool, last: int
 ) -> tuple[float, float, Floats, tuple[float, float]]:
     """The misfit, stain, places and ends, in a profile whose last sample is `last`."""
-    (misfit, stain), places = misfits(rows[RESIDUAL], rows[MODEL]), place_samples(curves, state)
+    (misfit, stain), places = misfits(rows[RESIDUAL], rows[MODEL]), place_samples(smooth, state)
     for at in range(len(places) if backwards else 0):
         places[at] = last - places[at]
     return misfit, stain, places, (places[QUIET * SAMPLES], places[-1 - QUIET * SAMPLES])
@@ -85,11 +85,11 @@ def _conclude(
 def fit(seed: Seed) -> Fit | None:
     """The fit that a seed leads to, or None if it leads nowhere."""
     profile, inverted, layout, shapes, centres, blur, spread, spelt = seed
-    symbol = symbol_of(layout)
+    tables = tables_of(layout)
     backwards, signal, belief, state = begin(
-        profile, inverted, symbol, shapes, centres, prior(blur), spread
+        profile, inverted, tables, shapes, centres, prior(blur), spread
     )
-    problem = Problem(signal, symbol, belief, _memories(blur))
+    problem = signal, tables, belief, _memories(blur)
     if not spelt:
         hopeful, shapes = settle(problem, shapes, state)
         if not hopeful:
@@ -97,7 +97,7 @@ def fit(seed: Seed) -> Fit | None:
     shapes, nearest, rows, lead, clarity = rank(problem, shapes, state)
     if not len(shapes):
         return None
-    measures = _conclude(rows, symbol.curves, state, backwards, len(profile) - 1)
+    measures = _conclude(rows, curves(layout), state, backwards, len(profile) - 1)
     return Fit(seed, shapes, layout.spell(shapes.tolist()), nearest, lead, clarity, *measures, rows)
 
 

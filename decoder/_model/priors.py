@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decoder._chains import Chain
-from decoder._jit import Floats, Ints
+from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._layouts import CheckRule, Layout
 from decoder._model import blurs
 from decoder._model.forward import BLUR, CONTRAST, CURVES, FOCUS, INK, PAPER, PLACE, TONE, UNKNOWNS
@@ -34,7 +34,8 @@ def _curves_at(chain: Chain, modules: NDArray[np.floating]) -> NDArray[np.float6
     return np.vstack([np.polynomial.legendre.legvander(t, 3).T, *waves])
 
 
-def _curves(chain: Chain) -> Floats:
+@cache
+def curves(chain: Chain) -> Floats:
     """The smooth curves at the borders of the model's samples."""
     borders = np.arange((chain.modules + 2 * QUIET) * SAMPLES + 1) / SAMPLES - QUIET
     return np.ascontiguousarray(_curves_at(chain, borders), np.float32)
@@ -54,23 +55,23 @@ class Symbol(NamedTuple):
     cells: Ints
     ink: Ints
     characters: int
-    rule: CheckRule
     curves: Floats
     place_fitter: Floats
+    rule: CheckRule
 
 
 @cache
-def symbol_of(layout: Layout) -> Symbol:
-    """The tables of a layout."""
-    alphabet, rule = layout.alphabet, layout.check_rule
-    return Symbol(
-        layout.cells,
-        alphabet.ink,
-        alphabet.characters,
-        rule,
-        _curves(layout),
-        _place_fitter(layout),
-    )
+def tables_of(layout: Layout) -> Plain:
+    """The fields of a layout's `Symbol`."""
+    alphabet, smooth = layout.alphabet, (curves(layout), _place_fitter(layout))
+    return layout.cells, alphabet.ink, alphabet.characters, *smooth, layout.check_rule[:]
+
+
+@kernel
+def symbol_of(tables: Plain) -> Symbol:
+    """The tables with their names."""
+    cells, ink, characters, smooth, fitter, rule = tables
+    return Symbol(cells, ink, characters, smooth, fitter, CheckRule(*rule))
 
 
 @cache

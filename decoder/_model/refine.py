@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._model.characters import Prices, cheapest, price, residuals_of
 from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
 from decoder._model.margins import lead, misfits
-from decoder._model.priors import Symbol
+from decoder._model.priors import Symbol, symbol_of
 from decoder._model.products import dot
 from decoder._model.rivals import near_misses, valid_symbols
 from decoder._model.solve import refitted_errors, step, whiten
@@ -39,6 +39,12 @@ class Problem(NamedTuple):
 
 
 @kernel
+def _problem_of(fields: Plain) -> Problem:
+    signal, tables, prior, memories = fields
+    return Problem(signal, symbol_of(tables), prior, memories)
+
+
+@kernel
 def _refit(
     problem: Problem, shapes: Ints, state: Floats, freedom: float, memory: float
 ) -> tuple[Floats, Floats, tuple[float, Floats, Floats]]:
@@ -58,8 +64,9 @@ def _prices(
 
 
 @kernel
-def settle(problem: Problem, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
+def settle(fields: Plain, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
     """Improve the state, and the shapes with no regard to validity. False if that is hopeless."""
+    problem = _problem_of(fields)
     memory = problem.memories[0]
     for done in range(_EARLY_ROUNDS):
         rows, white, _ = _refit(problem, shapes, state, _EARLY_FREEDOM, memory)
@@ -86,12 +93,13 @@ def _lead_over(
 
 
 @kernel
-def rank(problem: Problem, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Floats, float, float]:
+def rank(fields: Plain, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Floats, float, float]:
     """Find the valid symbol that is best when each has a camera model of its own.
 
     Gives it and its nearest valid rival (empty on failure), the comparison, its lead over that
     rival, and its lead over the symbols that differ in one character, which are invalid.
     """
+    problem = _problem_of(fields)
     memory, cells, rule = problem.memories[1], problem.symbol.cells, problem.symbol.rule
     for _ in range(_FINAL_ROUNDS):
         for _ in range(_STEPS_A_ROUND):
@@ -108,13 +116,17 @@ def rank(problem: Problem, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Flo
         if change < _LEAST_CHANGE * variance:
             break
         valid = valid_symbols(prices, cells, rule, change, variance)
-        if len(valid) < 2:
+        if not len(valid):
             break
         last = white, rows.shape[1], lower, tension
         best, rival, ahead = _lead_over(valid, shapes, cells, prices, last)
         if np.array_equal(valid[best], shapes):
             misses = near_misses(prices, cells, shapes, rule.marks)[0]
-            clarity = _lead_over(misses, shapes, cells, prices, last)[2]
+            _, miss, clarity = _lead_over(misses, shapes, cells, prices, last)
+            # A Code 128's nearest valid rival may be out of the search's reach. The near misses,
+            # which were within it, then stand in for it.
+            if len(valid) == 1:
+                return shapes, misses[miss], rows, clarity, clarity
             return shapes, valid[rival], rows, ahead, clarity
         shapes = valid[best]
     return shapes[:0], shapes[:0], rows, 0.0, 0.0

@@ -46,8 +46,8 @@ _VARIED_TRIALS, _MOST_BLURS, _LAST_FITS = 2, 3, 3
 # The long search needs a span of this merit, as 99 in 100 of the codes that it reads have.
 _WORTH_A_SEARCH = 2.3
 
-# Blur may leave a Code 128 character only this many of its edges.
-_FEWEST_SHOWN = 3.0
+# Blur may leave a Code 128 character only this many of its edges; more if the rest look crisp.
+_FEWEST_SHOWN, _FEWEST_CRISP = 3.0, 5.0
 _FEWEST_CHARACTERS, _MOST_CHARACTERS = 4, 40
 # Its start and stop characters must explain this share of their slopes, and only so many are tried.
 _ENDS_FIT, _LENGTHS_TRIED = 0.65, 2
@@ -73,15 +73,20 @@ class Search:
     """Gives seeds in order of promise, doing no more work than it is asked for.
 
     `promise` is the share of the slopes that the best trial so far has explained. Bars that are
-    `crisp` do not repay more than the likely seeds. Those that are not `plausible` have no ends
-    between which a code could lie.
+    `crisp` have lost few edges, which leaves less to try. Those that are not `plausible` have no
+    ends between which a code could lie.
     """
 
     def __init__(
-        self, profile: Floats, edges: Floats, levels: Floats, bars: tuple[float, float]
+        self,
+        profile: Floats,
+        edges: Floats,
+        levels: Floats,
+        bars: tuple[float, float],
+        left_out: int,
     ) -> None:
         self._profile, self.promise = profile, 0.0
-        found, self.crisp = find_spans(profile, edges, levels, bars, _KINDS)
+        found, self.crisp = find_spans(profile, edges, levels, bars, _KINDS, left_out)
         spans = sorted(found.tolist(), reverse=True)
         self._spans = [span for span in spans if span[1] < len(RETAIL_LAYOUTS)][:_MOST_SPANS]
         self._long_span = next((span for span in spans if span[1] == len(RETAIL_LAYOUTS)), None)
@@ -98,9 +103,12 @@ class Search:
 
     def remaining(self) -> Iterator[Seed]:
         """Seeds from the other spans, and from the best with other bends, blurs and ink."""
-        yield from self._look(len(self._spans) if self._worthwhile else 0, _LEAST_MERIT)
+        others = len(self._spans) if self._worthwhile and not self.crisp else 0
+        yield from self._look(others, _LEAST_MERIT)
         self._look_for_code_128()
         yield from self._best(1, _SURE)
+        if self.crisp and not (self._trials and self._trials[0].rank >= _FIT_RANK):
+            return
         for merit, layout, flat in self._flat[:_BENT_SPANS]:
             for tilt, curve in _BENDS if merit >= _GOOD_MERIT else ():
                 self._try(_Span(merit, layout, flat._replace(tilt=tilt, curve=curve)), BOTH_WAYS)
@@ -131,7 +139,7 @@ class Search:
         merit, _, inverted, start, end, edges = self._long_span
         stretch = Stretch(inverted > 0, start, end, edges)
         fewest = max(int(edges / EDGES_A_CHARACTER), _FEWEST_CHARACTERS)
-        most = min(int(edges / _FEWEST_SHOWN), _MOST_CHARACTERS)
+        most = min(int(edges / (_FEWEST_CRISP if self.crisp else _FEWEST_SHOWN)), _MOST_CHARACTERS)
         fits = try_code_128_lengths(self._profile, stretch, fewest, most, bank(CODE_128, 0.0))
         good = [(fit, at) for at, fit in enumerate(fits.ravel().tolist()) if fit > _ENDS_FIT]
         for _, at in sorted(good, reverse=True)[:_LENGTHS_TRIED]:
@@ -144,7 +152,7 @@ class Search:
         merit, layout, stretch = span
         edges, templates = layout.edges if doubtful else 0, bank(layout.alphabet, spread)
         blur, shares, found = try_stretch(
-            self._profile, stretch, layout.cells, edges, templates, choice, ways
+            self._profile, stretch[:], layout.cells, edges, templates[:], choice, ways
         )
         for way, share in enumerate(shares):
             if share > 0:

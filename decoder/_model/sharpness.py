@@ -10,9 +10,12 @@ _MIN_EDGES = 26
 
 
 @leaf
-def is_crisp(edges: Floats, levels: Floats, bars: tuple[float, float]) -> bool:
-    """Whether nearly every edge between two places swings almost as far as the strongest."""
-    count, faint, largest = 0, 0, 0.0
+def is_crisp(edges: Floats, levels: Floats, bars: tuple[float, float], left_out: int) -> bool:
+    """Whether nearly every edge between two places swings almost as far as the strongest.
+
+    `left_out` more edges were too faint to be among those given.
+    """
+    count, faint, largest = left_out, left_out, 0.0
     for at in range(len(edges)):
         if bars[0] < edges[at] < bars[1]:
             count, largest = count + 1, max(largest, abs(levels[at + 1] - levels[at]))

@@ -99,15 +99,15 @@ def _keep_best(
 
 @kernel
 def find_spans(
-    profile: Floats, edges: Floats, levels: Floats, bars: Extent, kinds: Ints
+    profile: Floats, edges: Floats, levels: Floats, bars: Extent, kinds: Ints, left_out: int
 ) -> tuple[Floats, bool]:
     """The best places for a symbol that have any merit, given the rough extent of the bars.
 
     A kind of symbol is its edges, its modules (both 0 for any length) and merit added. One row a
     span: merit, kind, 1 if light on dark, start, end, number of edges. Also gives whether the bars
-    are crisp.
+    are crisp, counting the faint edges that have been `left_out`.
     """
-    crisp = is_crisp(edges, levels, bars)
+    crisp = is_crisp(edges, levels, bars, left_out)
     share = _CRISP_EDGE_SHARE if crisp else _MIN_EDGE_SHARE
     spans, found = np.empty((2 * len(kinds) * _MOST_SPANS, 6), np.float32), 0
     for inverted in range(2 if len(edges) > 1 else 0):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, SEEN, compare
 from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.priors import Symbol
+from decoder._model.priors import Symbol, symbol_of
 from decoder._model.products import dot, mean_and_deviation
 from decoder._model.signal import signal_of
 
@@ -41,7 +41,7 @@ def _starting_state(
 def begin(
     profile: Floats,
     inverted: bool,
-    symbol: Symbol,
+    tables: Plain,
     shapes: Ints,
     centres: Floats,
     prior: Floats,
@@ -53,4 +53,9 @@ def begin(
         forwards[cell] = len(profile) - 1 - centres[cell] if backwards else centres[cell]
     prior[0, INK] += spread
     signal = signal_of(profile, inverted, backwards)
-    return backwards, signal, prior, _starting_state(signal, symbol, shapes, forwards, prior)
+    return (
+        backwards,
+        signal,
+        prior,
+        _starting_state(signal, symbol_of(tables), shapes, forwards, prior),
+    )

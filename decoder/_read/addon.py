@@ -72,7 +72,7 @@ def _seeds(band: Band, end: float, module: float, inverted: bool) -> Iterator[Se
     """Each run of edges that has an add-on's structure, in the place for one."""
     way = 1 if module > 0 else -1
     edges = band.edges[::way]
-    for addon in ADDONS:
+    for addon in ADDONS if len(edges) >= ADDONS[-1].bars.edges else ():
         for first, shapes in chains_in(way * edges, addon.bars, _QUIET):
             borders = edges[first + addon.bars.border_edges]
             ends = float(borders[0]), float(borders[-1])

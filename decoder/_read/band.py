@@ -21,9 +21,9 @@ class Band:
 
     def __init__(self, patch: Patch, first: int, end: int) -> None:
         self.patch, self.first, self.end = patch, first, end
-        self._trace, self._shown, self.edge_count, self._bold_count, plain, found, matches = (
-            trace_band(patch.rows, patch.weights, patch.shown, first, end)
-        )
+        traced = trace_band(patch.rows, patch.weights, patch.shown, first, end)
+        self._trace, self._shown, self.edge_count, self._bold_count = traced[:4]
+        plain, found, matches, self.halves = traced[4:]
         self.edge_reads: list[EdgeRead] = []
         if matches:
             for row in range(found):
@@ -63,8 +63,8 @@ class Band:
         """The model reader's search for places to start."""
         if (bold := self._bold_count) >= EAN_13.edges:
             edges, levels = self._trace[BOLD_EDGES, :bold], self._trace[BOLD_LEVELS, : bold + 1]
-            return Search(self.profile, edges, levels, self.patch.bars)
-        return Search(self.profile, self.edges, self.levels, self.patch.bars)
+            return Search(self.profile, edges, levels, self.patch.bars, self.edge_count - bold)
+        return Search(self.profile, self.edges, self.levels, self.patch.bars, 0)
 
     def shows(self, start: float, end: float, margin: float) -> bool:
         """Whether the picture holds both places, and `margin` times their distance beyond each."""

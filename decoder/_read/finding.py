@@ -42,7 +42,9 @@ class Finding:
         verdict = self.verdict
         if verdict and verdict.likely:
             band = verdict.band
-            return draw_code(band.patch, verdict.ends, band.first, band.end)
+            return draw_code(
+                band.patch.region[:], band.patch[1:], verdict.ends, band.first, band.end
+            )
         corners, line = draw_region(self.region)
         return corners, (line,)
 

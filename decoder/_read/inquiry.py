@@ -7,7 +7,7 @@ from decoder._edge.trace import FEWEST_EDGES
 from decoder._model.fit import Fit, fit, in_linear_light
 from decoder._model.seed import Seed
 from decoder._read.band import Band
-from decoder._read.verdict import Verdict, judge_edges, judge_fit
+from decoder._read.verdict import Verdict, judge_edges, judge_fit, judge_halves
 from decoder._sample.patch import Patch
 
 STAGES = 4
@@ -19,8 +19,6 @@ _FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.35, 0.5, 0.75
 _THIN_BANDS, _THICK_BANDS, _EVEN = 5, 3, 0.995
 # The thin bands whose edges gave a code all had a coherence of 0.9 or more.
 _CLEAN_BAND = 0.86
-# Edges this near their places, in modules, will likely prove a code without a fit.
-_CLOSE = 0.3
 # The most reads of single bands that are checked by a fit.
 _BAND_READS = 2
 # Such a lead, or such a share of slopes explained, tells of a code that one band may show better.
@@ -119,10 +117,8 @@ class Inquiry:
         self.best, self.proven = best, best.proof >= 1
 
     def _first_look(self) -> Iterator[Verdict | None]:
-        rows = len(self.patch.rows)
-        if any(read.content and read.error < _CLOSE for read in self.whole.edge_reads):
-            halves = Band(self.patch, 0, rows // 2), Band(self.patch, rows // 2, rows)
-            yield judge_edges([(read, band) for band in halves for read in band.edge_reads])
+        if self.whole.edge_reads:
+            yield judge_halves(self.whole)
         seeds = (Seed.of_edges(self.whole.profile, read) for read in self.whole.edge_reads)
         yield from _fitted(self.whole, seeds)
         if self.coherence > _FOR_MODEL:
@@ -143,7 +139,7 @@ class Inquiry:
         yield judge_edges(reads)
 
     def _second_look(self) -> Iterator[Verdict | None]:
-        if self.coherence > _FOR_SEARCH and not self.whole.search.crisp:
+        if self.coherence > _FOR_SEARCH:
             yield from _fitted(self.whole, self.whole.search.remaining())
 
     def _band_models(self) -> Iterator[Verdict | None]:

@@ -27,7 +27,8 @@ _MAX_PURSUED = 3
 
 def examine(image: Grey, keep_going: Callable[[], bool]) -> list[Finding]:
     """What became of each region. Once `keep_going` says no, nothing further is begun."""
-    if 0 < min(image.shape) < CELL:
+    height, width = image.shape
+    if (height < CELL or width < CELL) and image.size:
         image = np.pad(image, [(0, max(CELL - side, 0)) for side in image.shape], "edge")
     if not is_combed(image):
         return _examine(image, keep_going)
@@ -43,7 +44,7 @@ def _examine(image: Grey, keep_going: Callable[[], bool]) -> list[Finding]:
     pyramid, regions = locate(image, _MAX_REGIONS)
     read, unread = _first_looks(pyramid, regions, keep_going)
     for _ in range(STAGES - 1):
-        if not _pursue(unread, read, keep_going):
+        if not unread or not _pursue(unread, read, keep_going):
             break
     distinct: list[Finding] = []
     for finding in read:
@@ -64,7 +65,8 @@ def _first_looks(
     for region in regions:
         if _is_known(region, read, unread):
             continue
-        patch = sample_region(pyramid, region) if not read or region.agreement > _PLAIN else None
+        worthwhile = not read or region.agreement > _PLAIN
+        patch = sample_region(pyramid, region, strict=bool(read)) if worthwhile else None
         finding = Finding(region, Inquiry(patch) if patch else None)
         if finding.inquiry and finding.inquiry.advance(keep_going):
             _accept(finding, read, unread)

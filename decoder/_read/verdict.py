@@ -132,7 +132,24 @@ def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
     if len({band for _, band in crisp}) < _EDGE_BANDS or len({r.content for r, _ in crisp}) > 1:
         return None
     read, band = min(crisp, key=lambda pair: pair[0].error)
-    proof = min((_MAX_EDGE_ERROR / (read.error + 1e-6)) ** 2, _MAX_EDGE_PROOF)
+    return _on_edges(read, band, read.error)
+
+
+def judge_halves(whole: Band) -> Verdict | None:
+    """A verdict in favour, if both halves of a patch are crisp and agree with all of its reads."""
+    (row, upper, lower), reads = whole.halves, whole.edge_reads
+    if not 0 <= row < len(reads) or max(upper, lower) >= _MAX_EDGE_ERROR:
+        return None
+    read = reads[row]
+    for other in reads:
+        if other.content and other.content != read.content:
+            return None
+    sound = read.content and _is_whole(read.layout, whole, read.ends)
+    return _on_edges(read, whole, min(upper, lower)) if sound else None
+
+
+def _on_edges(read: EdgeRead, band: Band, error: float) -> Verdict:
+    proof = min((_MAX_EDGE_ERROR / (error + 1e-6)) ** 2, _MAX_EDGE_PROOF)
     return Verdict(
-        read.content, read.layout, band, read.ends, read.light_on_dark, proof, None, read.error
+        read.content, read.layout, band, read.ends, read.light_on_dark, proof, None, error
     )

@@ -1,7 +1,7 @@
 """Takes places in a patch back to the picture."""
 
-from decoder._jit import leaf
-from decoder._locate.regions import point_of
+from decoder._jit import Plain, leaf
+from decoder._locate.regions import Region, point_of
 from decoder._result import Corners, Line, Point
 from decoder._sample.patch import Patch
 from decoder._sample.rows import BLOCK
@@ -30,10 +30,10 @@ def _line(patch: Patch, ends: tuple[float, float], row: int) -> Line:
 
 @leaf
 def draw_code(
-    patch: Patch, ends: tuple[float, float], first: int, end: int
+    region: Plain, rest: Plain, ends: tuple[float, float], first: int, end: int
 ) -> tuple[Corners, tuple[Line, Line, Line]]:
-    """The corners of the bars between two samples, and a band's first, middle and last row."""
-    start, stop = ends
+    """The corners of a patch's bars between two samples, and three rows of a band."""
+    patch, (start, stop) = Patch(Region(*region), *rest), ends
     forwards, backwards = start < stop, start >= stop
     a, b = _corner(patch, start, backwards), _corner(patch, stop, backwards)
     c, d = _corner(patch, stop, forwards), _corner(patch, start, forwards)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from decoder._jit import Floats, kernel
+from decoder._jit import Floats, Plain, kernel
 from decoder._locate.pyramid import Pyramid, level_of
 from decoder._locate.regions import Region
 from decoder._sample.blend import coherence, weigh
@@ -52,9 +52,10 @@ class Patch(NamedTuple):
 
 @kernel
 def _sample(
-    pyramid: Pyramid, region: Region, first: float, last: float, step: float
+    levels: Plain, fields: Plain, first: float, last: float, step: float
 ) -> tuple[float, float, float, tuple[float, float], float, Floats, Floats, Floats, Floats]:
     """The fields of a patch, from `start` on."""
+    pyramid, region = Pyramid(*levels), Region(*fields)
     blocks = min(math.ceil(((last - first) / step + 2 * _MARGIN_SAMPLES) / BLOCK), _MAX_BLOCKS)
     start = (first + last - blocks * BLOCK * step) / 2
     level = min(max(math.floor(math.log2(step * _MAX_PIXEL_STEPS)), 0), pyramid.depth - 1)
@@ -70,12 +71,12 @@ def _sample(
 
 def sample_span(pyramid: Pyramid, region: Region, first: float, last: float, step: float) -> Patch:
     """Sample a region from u = `first` to `last`, and a quiet zone beyond each."""
-    return Patch(region, pyramid.image.shape, *_sample(pyramid, region, first, last, step))
+    return Patch(region, pyramid.image.shape, *_sample(pyramid[:], region[:], first, last, step))
 
 
-def sample_region(pyramid: Pyramid, region: Region) -> Patch | None:
+def sample_region(pyramid: Pyramid, region: Region, strict: bool) -> Patch | None:
     """The region's rows, or None if it fails the cheap tests for bars."""
-    first, last, spacing = probe(pyramid, region)
+    first, last, spacing = probe(pyramid[:], region[:], strict)
     if not spacing:
         return None
     step = min(2 * region.half_length / _SAMPLES_PER_REGION, spacing / _SAMPLES_PER_EDGE)

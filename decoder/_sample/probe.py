@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decoder._jit import Floats, Grey, kernel, leaf
+from decoder._jit import Floats, Grey, Plain, kernel, leaf
 from decoder._locate.pyramid import Pyramid, level_of
 from decoder._locate.regions import Region
 from decoder._sample.edges import find_edges, local_contrast
@@ -16,8 +16,8 @@ _PROBE_SENSITIVITY = 0.12
 _PROBE_ROWS = (0.0, -0.55, 0.55)
 # Lines that are compared, in the same shares or, on a tall region, in shares of this many pixels.
 _COMPARED_ROWS, _COMPARED_HEIGHT = (-0.6, -0.2, 0.2, 0.6), 40
-# Print and most textures score less than this; 99 codes in 100 score above 0.85.
-_MIN_LIKENESS = 0.6
+# Print and most textures score less than the first; 99 codes in 100 score more than the second.
+_MIN_LIKENESS, _PLAIN_LIKENESS = 0.6, 0.85
 # A badly blurred UPC-E still has this many edges.
 _MIN_EDGES = 10
 # A code's widest element is 4 modules and its mean 1.6; blur can merge a few more into one.
@@ -81,28 +81,32 @@ def _likeness(lines: Floats) -> float:
 
 
 @kernel
-def _repeats(image: Grey, region: Region) -> bool:
-    """Whether the region looks the same at different heights, as bars do."""
+def _repetition(image: Grey, region: Region) -> float:
+    """How far the region looks the same at different heights, as bars do."""
     pixel = float(1 << region.level)
     height = min(region.half_height, _COMPARED_HEIGHT * pixel)
     frame = frame_of(region, region.level, -region.half_length, pixel, height)
     rows, count = np.array(_COMPARED_ROWS, np.float32), int(2 * region.half_length / pixel)
-    return _likeness(sample_lines(image, frame, rows, count)) > _MIN_LIKENESS
+    return _likeness(sample_lines(image, frame, rows, count))
 
 
 @kernel
-def probe(pyramid: Pyramid, region: Region) -> tuple[float, float, float]:
-    """The u at which a run of edges starts and ends, and their mean spacing: 0 if there is none."""
-    image = level_of(pyramid, region.level)
-    if not _repeats(image, region):
+def probe(levels: Plain, fields: Plain, strict: bool) -> tuple[float, float, float]:
+    """The u at which a run of edges starts and ends, and their mean spacing: 0 if there is none.
+
+    Takes a pyramid and a region. A `strict` probe passes only what plainly is bars.
+    """
+    region = Region(*fields)
+    image = level_of(Pyramid(*levels), region.level)
+    if _repetition(image, region) <= (_PLAIN_LIKENESS if strict else _MIN_LIKENESS):
         return 0.0, 0.0, 0.0
     step, reach = _PROBE_STEP * (1 << region.level), _PROBE_REACH * region.half_length
     frame = frame_of(region, region.level, -reach, step, region.half_height)
     count, middle, inner = int(2 * reach / step), reach / step, region.half_length / step
-    edges, levels = np.empty(count, np.float32), np.empty(count, np.float32)
+    edges, greys = np.empty(count, np.float32), np.empty(count, np.float32)
     for row in _PROBE_ROWS:
         line = sample_lines(image, frame, np.full(1, np.float32(row)), count)[0]
-        found = find_edges(line, local_contrast(line), _PROBE_SENSITIVITY, edges, levels)
+        found = find_edges(line, local_contrast(line), _PROBE_SENSITIVITY, edges, greys)
         inside, first, last, spacing = _edge_run(edges[:found], middle - inner, middle + inner)
         if inside >= _MIN_EDGES:
             return first * step - reach, last * step - reach, spacing * step

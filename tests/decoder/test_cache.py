@@ -20,8 +20,15 @@ def outer(x):
     return 2 * _inner(x)
 """
 PROGRAM = """
-import resource, signal, sys
+import errno, os, resource, signal, sys
 import decoder
+
+def refuse_writing(event, arguments):  # As a read-only disk does; root ignores permissions.
+    if event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+if "read-only" in sys.argv:
+    sys.addaudithook(refuse_writing)
 decoder.__path__.append(sys.argv[1])
 from decoder.kernels import outer
 if "full" in sys.argv:
@@ -89,3 +96,8 @@ def test_an_empty_cache_is_found_cold_without_compiling(tmp_path):
     program = "from decoder._cache import cache_state; print(*cache_state())"
     assert python(tmp_path / "cache", program)[0] == f"{tmp_path / 'cache'} True False"
     assert cached(tmp_path) == []
+
+
+def test_a_filled_cache_that_has_become_read_only_is_still_used(start):
+    start()
+    assert start("read-only") == ("42 loaded", "")

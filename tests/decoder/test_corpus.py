@@ -10,9 +10,9 @@ SHARED = Path(__file__).resolve().parents[3] / "shared"
 FLOORS = {
     "focused": 121,
     "fixed-focus": 114,
-    "groceries": 72,
+    "groceries": 73,
     "phone": 215,
-    "blurred": 13,
+    "blurred": 14,
     "code128": 32,
     "none": 0,
     "vga": 236,
@@ -20,7 +20,7 @@ FLOORS = {
     "turned": 121,
     "composite": 234,
     "swiped": 119,
-    "ruined": 75,
+    "ruined": 77,
 }
 
 

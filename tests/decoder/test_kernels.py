@@ -40,7 +40,7 @@ def comparison(shapes=SHAPES, change=0.0):
     state = priors.prior(4)[0].copy()
     state[[PLACE, PLACE + 1, PAPER, CONTRAST, TONE]] = 177.5, 134, 225, 195, 0
     state += change
-    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.symbol_of(EAN_8).curves
+    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.curves(EAN_8)
     return state, compare(signal, shapes, EAN_8.cells, RETAIL.ink, curves, state)
 
 
@@ -106,7 +106,7 @@ def test_a_blend_is_the_weighted_mean_of_its_rows():
 @pytest.mark.parametrize(("blur", "crisp"), [(0.1, True), (0.6, False), (1.3, False)])
 def test_bars_are_crisp_until_blur_fades_the_narrow_ones(blur, crisp):
     profile = profile_of(blur=blur)
-    assert is_crisp(*edges_of(profile), (0.0, float(len(profile)))) == crisp
+    assert is_crisp(*edges_of(profile), (0.0, float(len(profile))), 0) == crisp
 
 
 def test_edges_are_placed_to_a_small_fraction_of_a_sample():
@@ -172,7 +172,7 @@ def test_the_rivals_are_the_cheapest_of_all_valid_symbols():
     ("look", "width"), [({"blur": 0.5}, 0.5), ({"blur": 1.1}, 1.1), ({"smear": 3.5}, 1.0)]
 )
 def test_the_coarse_search_finds_blur_and_shapes_from_rough_ends(look, width):
-    stretch, bank = Stretch(False, 41.0, 315.0, 44.0), blurs.bank(RETAIL, 0.0)
+    stretch, bank = Stretch(False, 41.0, 315.0, 44.0)[:], blurs.bank(RETAIL, 0.0)[:]
     blur, _, found = try_stretch(profile_of(**look), stretch, EAN_8.cells, 44, bank, 0, BOTH_WAYS)
     assert blurs.WIDTHS[blur] == pytest.approx(width, abs=0.25)
     shapes, centres = found[0]

@@ -146,3 +146,12 @@ def test_a_combed_frame_is_read_by_field(shift):
 
 def test_the_finest_horizontal_bars_are_not_taken_for_combing():
     assert read(picture(module=1, angle=90, height=200)) == [EAN_13]
+
+
+@pytest.mark.parametrize(
+    ("text", "blur"), [("12345678", 0.5), ("1bCbBc1Ab31c", 0.39), ("0C3CC1-B32BB", 0.54)]
+)
+@pytest.mark.parametrize("module", [2.5, 3.4])
+def test_a_code_128_just_too_soft_for_its_edges_is_read(text, blur, module):
+    code = Symbology.CODE_128, text
+    assert read(picture(code, module=module, blur=blur, angle=10)) == [code]
