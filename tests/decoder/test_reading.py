@@ -155,3 +155,8 @@ def test_the_finest_horizontal_bars_are_not_taken_for_combing():
 def test_a_code_128_just_too_soft_for_its_edges_is_read(text, blur, module):
     code = Symbology.CODE_128, text
     assert read(picture(code, module=module, blur=blur, angle=10)) == [code]
+
+
+def test_a_blurred_code_on_overexposed_paper_is_read_in_linear_light():
+    light = 1.2 * picture(blur=1.0, ink_spread=-0.2, paper=255, ink=5) / 255
+    assert read((255 * np.minimum(light, 1) ** (1 / 2.2)).astype(np.uint8)) == [EAN_13]
