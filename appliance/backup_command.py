@@ -19,7 +19,6 @@ from appliance.settings_file import load_settings
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "target",
-        type=Path,
         metavar="TARGET",
         help="a new file, or a folder in which to make one that is named after the time",
     )
@@ -35,16 +34,22 @@ def run(args: argparse.Namespace) -> int:
     source = folder / database.FILE_NAME
     if not (args.salvage or History(folder).exists()):
         raise HistoryError(f"there is no history in {folder}")
-    with database.reported(f"back up {source} to", args.target):
+    with database.reported(f"back up {source} to", Path(args.target)):
         target = _new_file(args.target, folder)
         count = _back_up(source, target, salvage if args.salvage else _copy)
     tell(f"{count} {'scan' if count == 1 else 'scans'} backed up to {target}")
     return 0
 
 
-def _new_file(target: Path, folder: Path) -> Path:
+def _new_file(typed: str, folder: Path) -> Path:
+    """From the text, since a Path drops a final slash and takes no name for the working folder."""
+    if not typed.strip():
+        raise HistoryError("the target is empty: name a new file, or a folder")
+    target = Path(typed)
     if target.is_dir():
         target /= f"history-{file_stamp(now())}.sqlite3"
+    elif typed.endswith(("/", "/.")):
+        raise HistoryError(f"there is no folder {typed}: if it is a stick, is it mounted?")
     if target.exists() or target.is_symlink():
         raise HistoryError(f"{target} exists already, and a backup replaces nothing")
     if target.name.startswith(database.FILE_NAME) and target.parent.samefile(folder):

@@ -1,4 +1,4 @@
-"""Moves a damaged history out of the way, whole, so that a new one can begin."""
+"""Notices a history that has lost scans, and moves a damaged one out of the way, whole."""
 
 import itertools
 from contextlib import closing, suppress
@@ -7,12 +7,31 @@ from pathlib import Path
 
 from appliance import database
 from appliance.disk import sync
-from appliance.errors import HistoryError
+from appliance.errors import DamageError, HistoryError
 from appliance.scan import file_stamp
 
 FOLDER_PREFIX = "damaged-"
 # No stored scan is shorter, in bytes: its time alone takes 24.
 _SHORTEST_ROW = 32
+
+
+def has_lost_scans(path: Path, used: int) -> bool:
+    """True if the history ends before the id `used`, and is not a backup that was put there.
+
+    Raises DamageError if its log may still hold those scans. SQLite reads a log only up to its
+    first spoilt page, says nothing, and lets the next writer destroy the rest.
+    """
+    if not (used and path.exists()):
+        return used > 0
+    with database.reported("read", path), closing(database.open_to_read(path)) as reader:
+        last = database.last_given_id(reader) if database.version_of(reader, path) else 0
+        if last >= used:
+            return False
+        if database.has_log(path):
+            raise DamageError(f"the log of {path} ends at scan {last}, but {used} was stored")
+        # A station's own file is in WAL mode from its first write, and a backup is not.
+        is_backup = reader.execute("PRAGMA journal_mode").fetchone() != ("wal",)
+        return not (is_backup and database.version_of(reader, path))
 
 
 def set_aside(path: Path, moment: datetime) -> Path:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+from appliance import disk
 from appliance.errors import DamageError, HistoryError, LockedError
 
 FILE_NAME = "history.sqlite3"
@@ -43,6 +44,9 @@ _ERRORS = {
 }
 # The low byte of an extended result code is its kind.
 _KIND = 0xFF
+# Free bytes in which SQLite is sure to fit the index of an empty log, which takes 32 KiB.
+_ROOM_FOR_INDEX = 256 * 1024
+_NO_ROOM_FOR_INDEX = sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE
 
 
 @contextmanager
@@ -91,10 +95,23 @@ def open_to_read(path: Path, *, lenient: bool = False) -> sqlite3.Connection:
 
     A lenient one reads even a file that has been cut short.
     """
-    with MOVING, ExitStack() as on_failure:
+    with MOVING:
         _refuse_a_stray_log(path)
-        connection = _connect_to_read(path)
+        try:
+            return _connect_to_read(path, _reading_mode(path), lenient)
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode not in _NO_ROOM_FOR_INDEX:
+                raise
+            return _connect_to_read(path, "mode=ro&readonly_shm=1", lenient)  # Indexed in memory.
+
+
+def _connect_to_read(path: Path, mode: str, lenient: bool) -> sqlite3.Connection:
+    address = f"{path.absolute().as_uri()}?{mode}"
+    with ExitStack() as on_failure:
+        connection = sqlite3.connect(address, uri=True, timeout=LOCK_PATIENCE, isolation_level=None)
         on_failure.callback(connection.close)
+        # SQLite does not notice a flipped bit within a text. It must not cost the other scans.
+        connection.text_factory = lambda stored: stored.decode(errors="replace")
         connection.execute("PRAGMA query_only = ON")
         connection.execute(f"PRAGMA writable_schema = {lenient}")
         connection.execute("PRAGMA schema_version")  # Only a read opens the log.
@@ -104,8 +121,13 @@ def open_to_read(path: Path, *, lenient: bool = False) -> sqlite3.Connection:
 
 def _refuse_a_stray_log(path: Path) -> None:
     """SQLite would delete a log whose database is gone or empty, and the scans in it."""
-    if _size(_log_of(path)) and not _size(path):
+    if has_log(path) and not _size(path):
         raise DamageError(f"{path} is missing or empty, but its log is not")
+
+
+def has_log(path: Path) -> bool:
+    """True if there is a log with something in it."""
+    return _size(_log_of(path)) > 0
 
 
 def _log_of(path: Path) -> Path:
@@ -119,21 +141,30 @@ def _size(path: Path) -> int:
         return 0
 
 
-def _connect_to_read(path: Path) -> sqlite3.Connection:
+def _reading_mode(path: Path) -> str:
     if _log_of(path).exists():
-        mode = "mode=ro"  # A writable connection would checkpoint the log as it closed.
-    elif os.access(path, os.W_OK) and os.access(path.parent, os.W_OK):
-        mode = "mode=rw"  # A read-only one would leave an empty log and its index behind.
-    else:
-        mode = "immutable=1"  # No log means no writer, and we could not create the index.
-    address = f"{path.absolute().as_uri()}?{mode}"
-    return sqlite3.connect(address, uri=True, timeout=LOCK_PATIENCE, isolation_level=None)
+        return "mode=ro"  # A writable connection would checkpoint the log as it closed.
+    writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+    if writable and disk.free_bytes(path.parent) >= _ROOM_FOR_INDEX:
+        return "mode=rw"  # A read-only one would leave an empty log and its index behind.
+    return "immutable=1"  # No log means no writer, and we could not create the index.
 
 
 def damage_in(connection: sqlite3.Connection) -> str | None:
     """Read every page, and give the first thing that is wrong."""
     (verdict,) = connection.execute("PRAGMA quick_check(1)").fetchone()
     return None if verdict == "ok" else str(verdict).rpartition("\n")[2]
+
+
+def garbled_ids(connection: sqlite3.Connection) -> Iterator[int]:
+    """The scans with a text that is no longer UTF-8. Other changes to a text leave no trace."""
+    texts = "time", "station", "text", "symbology", "gtin", "addon"
+    joined = " || ' ' || ".join(f"coalesce({column}, '')" for column in texts)
+    for scan_id, stored in connection.execute(f"SELECT id, CAST({joined} AS BLOB) FROM scans"):
+        try:
+            stored.decode()
+        except UnicodeDecodeError:
+            yield scan_id
 
 
 def last_given_id(connection: sqlite3.Connection) -> int:

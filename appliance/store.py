@@ -17,6 +17,7 @@ from appliance.history import Recorder
 from appliance.id_ledger import IdLedger
 from appliance.scan import Scan, now
 from appliance.upkeep import Upkeep
+from web.caution import Caution
 
 if TYPE_CHECKING:
     from decoder import Barcode
@@ -25,7 +26,7 @@ log = logging.getLogger(__name__)
 
 # Seconds between looks at the file and the disk, and between attempts to end a fault.
 LOOK_EVERY = 2.0
-# Seconds for which the setting aside of a damaged history stands as a fault, to be noticed.
+# Seconds for which the loss of scans or the setting aside of a history stands as a fault.
 NOTICE_FOR = 60.0
 # Free bytes under which the disk counts as full: SQLite's log may need this much to grow.
 LEAST_FREE = 2 * disk.MEGABYTE
@@ -65,6 +66,9 @@ class Store:
         self._failure: str | None = None
         self._warning: str | None = None
         self._notice, self._notice_until = "", -math.inf
+        self._last_set_aside = -math.inf
+        # From the notice until a history is open that goes on after the ids that were lost.
+        self._gap_is_told = False
         self._looked = clock()
         try:
             self._attempt(self._look)
@@ -80,7 +84,8 @@ class Store:
     @property
     def fault(self) -> str | None:
         notice = self._notice if self._clock() < self._notice_until else None
-        return self._failure or self._warning or notice
+        caution = self._warning or notice
+        return self._failure or (Caution(caution) if caution else None)
 
     def add(self, code: Barcode, frame: int) -> Scan:
         """Return once the scan is on the disk, or raise HistoryError."""
@@ -148,6 +153,10 @@ class Store:
             self._lock.acquire()
             with database.reported("read the ids used in", self._folder):
                 self._ledger.load()
+            if not self._gap_is_told and damage.has_lost_scans(self._path, self._ledger.used):
+                self._tell_gap(
+                    f"the history has lost scans: {self._path} ends before scan {self._ledger.used}"
+                )
             with ExitStack() as on_failure:
                 recorder = Recorder(
                     self._folder,
@@ -157,6 +166,7 @@ class Store:
                 )
                 on_failure.callback(recorder.close)
                 self._pass_spent_ids(recorder)
+                self._gap_is_told = False
                 with suppress(LockedError):  # It may well be over by the first scan.
                     recorder.check_writable()
                 on_failure.pop_all()
@@ -176,7 +186,8 @@ class Store:
         self._ledger.reserve_after(last)
 
     def _set_aside(self, cause: DamageError) -> None:
-        if self._clock() < self._notice_until:  # A dying card must not fill up with such folders.
+        # A dying card must not fill up with such folders.
+        if self._clock() < self._last_set_aside + NOTICE_FOR:
             raise cause
         with database.reported("set aside the damaged", self._path):
             self._ledger.spend_through(
@@ -185,8 +196,12 @@ class Store:
             shelter = damage.set_aside(self._path, self._calendar())
         self._shut()
         log.error("%s", cause)
-        self._notice = f"the history was damaged: it is kept in {shelter}, and a new one has begun"
-        self._notice_until = self._clock() + NOTICE_FOR
+        self._last_set_aside = self._clock()
+        self._tell_gap(f"the history was damaged: it is kept in {shelter}, and a new one has begun")
+
+    def _tell_gap(self, notice: str) -> None:
+        self._notice, self._notice_until = notice, self._clock() + NOTICE_FOR
+        self._gap_is_told = True
 
     def _shut(self) -> None:
         opened, self._open = self._open, None

@@ -29,7 +29,7 @@ _CHECKPOINT_AFTER = 50
 class Upkeep:
     """Writes through the scan loop's own connection, so a scan never waits for a lock of ours.
 
-    `on_pruned` hears the id up to which scans have been deleted.
+    `on_pruned` hears the id up to which scans have expired.
     """
 
     def __init__(
@@ -82,17 +82,15 @@ class Upkeep:
             if finished.damage:
                 raise DamageError(finished.damage)
             self._expired_through = finished.expired_through
-            self._tell_what_is_gone()  # A power cut may have come between a scan and its picture.
 
     def _prune(self) -> None:
         deleted = self._recorder.delete_oldest(PRUNE_BATCH, through=self._expired_through)
         self._pruned += deleted
-        self._tell_what_is_gone()
+        if deleted:
+            # Ids before the first scan may be those of a history that was set aside. They are
+            # past their time too only now that a later scan is.
+            self._on_pruned(min(self._expired_through, self._recorder.first_id() - 1))
         if deleted < PRUNE_BATCH:
             if self._pruned:
                 log.info("deleted %d scans that were past history.keep_days", self._pruned)
             self._expired_through = self._pruned = 0
-
-    def _tell_what_is_gone(self) -> None:
-        if self._keep_days and (first := self._recorder.first_id()):
-            self._on_pruned(first - 1)

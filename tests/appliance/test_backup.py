@@ -117,6 +117,16 @@ def test_a_target_in_a_folder_that_is_not_there(data, stick):
         back_up(data, stick / "unmounted/copy")
 
 
+@pytest.mark.parametrize(
+    ("target", "cause"), [("usb/", "no folder usb/"), ("usb/.", "no folder"), ("", "is empty")]
+)
+def test_a_target_that_names_no_file_makes_none(data, stick, monkeypatch, target, cause):
+    monkeypatch.chdir(stick)
+    with pytest.raises(HistoryError, match=cause):
+        back_up(data, target)
+    assert list(stick.iterdir()) == []
+
+
 def test_salvage_loses_only_the_scans_on_the_damaged_pages(data, stick):
     with Station(data) as station:
         station.scan("only in the log")

@@ -7,13 +7,15 @@ from pathlib import Path
 
 import pytest
 
-from appliance import database, id_ledger
+from appliance import cli, database, id_ledger
 from appliance.errors import DamageError, InUseError
 from appliance.history import History, Recorder
 from appliance.store import NOTICE_FOR, Store
 from tests.appliance.station_rig import Station
 from tests.appliance.support import ROOT, barcode, connect, fill
 from tests.appliance.test_history import RELEASED, foreign, newer
+from tests.appliance.test_retention import trade
+from web.caution import Caution
 
 PAGE = 4096
 OWN_MOUNTS = ["unshare", "--map-root-user", "--mount"]
@@ -40,6 +42,11 @@ def scan_and_stop(folder, *texts):
     return station.printed
 
 
+def cut_the_power(folder, copy):
+    """The files of a running station, as they would be found."""
+    subprocess.run(["cp", "-r", folder, copy], check=True)
+
+
 def mount(*arguments):
     subprocess.run(["mount", *map(str, arguments)], check=True)
 
@@ -55,6 +62,7 @@ def full_while_running(disk):
         fill_the_disk(disk)
         station.idle()
         assert "full" in station.fault("storage")
+        assert isinstance(station.store.fault, Caution)
         assert station.signals == ["ready", "beep", "fault"]
         station.scan("refused")
         assert station.signals[3:] == ["fault"]
@@ -125,10 +133,30 @@ def read_only_while_running(disk):
         assert [scan.text for scan in station.stored()] == ["before", "after"]
 
 
+def full_and_stopped(disk):
+    """After a clean stop, and after a power cut that has left a log with no index."""
+    with Station(disk / "stopped") as station:
+        station.scan("a", "b")
+        cut_the_power(disk / "stopped", disk / "cut")
+    (disk / "cut/history.sqlite3-shm").unlink()
+    fill_the_disk(disk)
+    for folder in disk / "stopped", disk / "cut":
+        assert list(History(folder).oldest()) == station.printed
+        for flags in [], ["--salvage"]:
+            copy = disk.parent / f"{folder.name} {len(flags)}"
+            copy.mkdir()
+            assert (
+                cli.main(["backup", str(history_in(copy)), "--data-dir", str(folder), *flags]) == 0
+            )
+            assert list(History(copy).oldest()) == station.printed
+    assert not list(disk.glob("stopped/history.sqlite3-*"))
+
+
 def on_small_disks(folder):
     for scenario in (
         full_while_running,
         full_at_boot,
+        full_and_stopped,
         full_at_the_first_boot,
         read_only_at_boot,
         read_only_at_the_first_boot,
@@ -160,6 +188,7 @@ def test_locked(tmp_path, caplog):
             station.scan("refused")
             station.idle(20)
             assert "locked" in station.fault("storage")
+            assert not isinstance(station.store.fault, Caution)
         station.idle()
         assert station.is_healthy()
         station.scan("after")
@@ -201,6 +230,60 @@ def test_corrupt_at_boot(tmp_path, spoil, caplog):
         assert station.printed[0].id > before[-1].id
     assert history_in(shelter_in(tmp_path)).read_bytes() == damaged
     assert sum("storage fault" in message for message in caplog.messages) == 1
+
+
+@pytest.mark.parametrize("offset", [10, 500, 20 * PAGE])
+def test_a_spoilt_log_is_a_fault_and_is_kept(tmp_path, offset):
+    scan_and_stop(tmp_path / "data", "old")
+    with Station(tmp_path / "data") as before:
+        before.scan(*"a" * 30)
+        cut_the_power(tmp_path / "data", folder := tmp_path / "cut")
+    overwrite(log := folder / "history.sqlite3-wal", offset, 1)
+    spoilt = log.read_bytes()
+    with Station(folder) as station:
+        station.scan("after")
+        assert str(shelter_in(folder)) in station.fault("storage")
+        assert station.printed[0].id > before.printed[-1].id
+    assert (shelter_in(folder) / log.name).read_bytes() == spoilt
+
+
+@pytest.mark.parametrize("loss", ["emptied", "deleted", "an older copy"])
+def test_a_history_that_falls_short_is_a_fault_for_a_while(tmp_path, loss):
+    scan_and_stop(tmp_path, "a")
+    older = history_in(tmp_path).read_bytes()
+    scan_and_stop(tmp_path, "b")
+    history_in(tmp_path).write_bytes(older if loss == "an older copy" else b"")
+    if loss == "deleted":
+        history_in(tmp_path).unlink()
+    with Station(tmp_path) as station:
+        station.scan("c")
+        assert "has lost scans" in station.fault("storage")
+        assert isinstance(station.monitor.status().faults["storage"], Caution)
+        station.idle(NOTICE_FOR + 1)
+        assert station.signals == ["fault", "beep", "clear", "ready"]
+        assert len(station.stored()) == 1 + (loss == "an older copy")
+    with Station(tmp_path) as station:
+        assert station.store.fault is None
+
+
+def test_a_flipped_bit_in_a_text_costs_no_other_scan(tmp_path):
+    fill(tmp_path, 3)
+    overwrite(history_in(tmp_path), history_in(tmp_path).read_bytes().find(b"item 2"), 1)
+    texts = [scan.text for scan in History(tmp_path).oldest()]
+    assert texts == ["item 1", "\ufffdtem 2", "item 3"]
+    assert "item 3" in "".join(History(tmp_path).csv())
+
+
+def test_a_damaged_history_s_pictures_stay_until_they_expire(tmp_path):
+    scan_and_stop(tmp_path, "a", "b")
+    overwrite(history_in(tmp_path), 0, 100)
+    scan_and_stop(tmp_path, "c")
+    pruned = []
+    with Station(tmp_path, keep_days=1, on_pruned=pruned.append) as station:
+        station.idle()
+        assert pruned == []
+        trade(station, 1, 2)
+        assert pruned == [station.printed[0].id - 1]
 
 
 def test_a_corrupt_history_that_never_had_a_ledger(tmp_path):
@@ -269,7 +352,8 @@ def test_nor_does_the_loss_of_the_whole_folder_repeat_an_id(tmp_path):
         shutil.rmtree(folder)
         station.idle(6)
         station.scan("b")
-        assert station.signals == ["ready", "beep", "fault", "clear", "beep"]
+        assert station.signals == ["ready", "beep", "fault", "beep"]
+        assert "has lost scans" in station.fault("storage")
         assert station.printed[1].id > station.printed[0].id
         with pytest.raises(InUseError):
             Store(folder, "second")
