@@ -39,6 +39,11 @@ def is_loopback(text: str | None) -> bool:
     return address is not None and address.is_loopback
 
 
+def names_loopback(host: str | None) -> bool:
+    """For a host as people write it, which may be a name."""
+    return host == "localhost" or is_loopback(host)
+
+
 def seems_local() -> bool:
     """True for a program on this machine, and for a proxy on it that does not say what it is."""
     proxied = any(name in request.headers for name in _PROXY_HEADERS)

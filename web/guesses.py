@@ -48,9 +48,6 @@ class Guesses:
         self._wrong: dict[str, float] = {}
         self._right: dict[str, float] = {}
 
-    def __len__(self) -> int:
-        return len(self._wrong) + len(self._right)
-
     def check(self, client: str, guess: bytes, password: bytes) -> bool:
         """Raises TooManyRequests unjudged: to let a right guess through would be to answer it."""
         with self._lock:

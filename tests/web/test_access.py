@@ -217,7 +217,7 @@ def test_guessers_and_sessions_take_bounded_memory(station):
     with pytest.raises(TooManyRequests):
         for n in range(2 * REMEMBERED):
             guesses.check(f"again {n}", b"wrong", b"right")
-    assert len(guesses) == REMEMBERED
+    assert len(guesses._wrong) == REMEMBERED
     tokens = [sessions.begin(Role.OWNER, b"right") for _ in range(MOST_SESSIONS + 1)]
     assert [sessions.role(token, b"right") for token in tokens[:2]] == [Role.ANYONE, Role.OWNER]
 

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from tests.appliance.support import connect
 from tests.web.support import AWKWARD, BEARER, ask, block, log_in, status_of
 from web.caller import DISPLAY_ADDRESS
+from web.caution import Caution
 from web.routes.kiosk import MAX_KIOSKS
 
 IDLE = "Scan an item"
@@ -91,6 +92,18 @@ def test_a_fault_a_loss_and_a_return(page, locked):
     locked.monitor.post_turn({})
     locked.serve()
     heading(page).to_have_text(IDLE)
+
+
+def test_a_fault_that_stops_no_scan_is_not_shown(page, locked):
+    nearly_full = {"storage": Caution("the disk is full")}
+    locked.monitor.post_turn(nearly_full)
+    with ask(DISPLAY_ADDRESS, locked.port, "/kiosk/events") as events:
+        assert block(events)["data"] == '"scanning"'
+    visit(page, locked)
+    locked.scan("stored")
+    heading(page).to_have_text("Scanned")
+    locked.monitor.post_turn(nearly_full | {"camera": "no frame"})
+    heading(page).to_have_text("Out of order")
 
 
 def test_another_device_logs_in_for_it_and_again_after_a_change(page, station):

@@ -9,10 +9,11 @@ from werkzeug.wrappers import Response as AnyResponse
 
 from web import caller
 from web.access import open_to
+from web.caution import Caution
 from web.events import EVENT_STREAM, HEARTBEAT
 from web.sessions import Role
 from web.site import Site
-from web.station import ArchiveError
+from web.station import ArchiveError, State, Status
 
 # The station's own display has seats of its own, with some to spare: a reload holds the old one
 # for a second or two.
@@ -46,8 +47,15 @@ def _is_on_the_station() -> bool:
     """As far as it shows. Whoever has logged in, as through a tunnel, is left where they are."""
     name = urlsplit(f"//{request.host}").hostname
     proof = caller.COOKIE in request.cookies or "Authorization" in request.headers
-    named_local = name == "localhost" or caller.is_loopback(name)
-    return named_local and caller.seems_local() and not (proof or caller.is_display())
+    local = caller.names_loopback(name) and caller.seems_local()
+    return local and not (proof or caller.is_display())
+
+
+def _state_for_shoppers(status: Status) -> State:
+    """A fault concerns them only if it stops scans."""
+    if not all(isinstance(cause, Caution) for cause in status.faults.values()):
+        return "fault"
+    return "starting" if status.width is None else "scanning"
 
 
 def _events(site: Site) -> Iterator[bytes]:
@@ -55,7 +63,7 @@ def _events(site: Site) -> Iterator[bytes]:
         try:
             for scan in site.feed.follow(site.archive.last_id()):
                 if scan is None:
-                    yield _event("state", site.station.status().state)
+                    yield _event("state", _state_for_shoppers(site.station.status()))
                 else:
                     fields = scan.as_dict()
                     yield _event("scan", {name: fields[name] for name in _SHOWN})
