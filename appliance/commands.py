@@ -24,7 +24,7 @@ def demo(args: argparse.Namespace) -> int:
             "web": {"port": args.port},
         }
         settings = load_settings(None, dm6437.SETTINGS if args.dm6437 else None, overrides)
-        run_station(settings, _demo_source(settings, composite=args.dm6437), stop)
+        run_station(settings, _demo_source(settings, composite=args.dm6437), stop, needs_page=True)
     return 0
 
 

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING
 
@@ -36,17 +37,24 @@ log = logging.getLogger(__name__)
 _OUTPUT_PATIENCE = 1.0
 
 
-def run_station(settings: Settings, source: Source, stop: Stop) -> None:
-    """Return when the source has ended or a stop is requested, or raise StationError."""
+def run_station(
+    settings: Settings, source: Source, stop: Stop, *, needs_page: bool = False
+) -> None:
+    """Return when the source has ended or a stop is requested, or raise StationError.
+
+    A live source is scanned even while the page cannot be served, unless it `needs_page`.
+    """
     memory.share_one_heap()
     try:
         with logging_to_stderr(), ExitStack() as parts:
-            _run(settings, source, stop, parts)
+            _run(settings, source, stop, parts, needs_page or not source.live)
     except (SourceError, SignalError) as error:
         raise StationError(str(error)) from error
 
 
-def _run(settings: Settings, source: Source, stop: Stop, parts: ExitStack) -> None:
+def _run(
+    settings: Settings, source: Source, stop: Stop, parts: ExitStack, needs_page: bool
+) -> None:
     """Whatever can fail on a wrong setting comes before the decoder, which may take minutes."""
     station, notifier = settings.station, Notifier()
     output = _open_output(source, parts)
@@ -62,13 +70,14 @@ def _run(settings: Settings, source: Source, stop: Stop, parts: ExitStack) -> No
         log.warning(
             "the method %s may read a wrong number: only auto is for a till", station.method
         )
-    if settings.web.enabled:
-        _serve_page(settings, monitor, History(station.folder, store.suspect), parts)
+    history = History(station.folder, store.suspect)
+    page_fault = _serve_page(settings, monitor, history, parts, required=needs_page)
     # Opened last and so closed first: a camera that hangs in closing cannot leave a pin on.
     signals = parts.enter_context(closing(open_signals(settings.signals)))
     parts.callback(notifier.stopping)
     faults = Faults(signals, monitor, notifier)
     faults.update("storage", store.fault)
+    faults.update("page", page_fault())
     if not (source.live or store.is_open):  # A recording will not wait for the disk to be mended.
         raise HistoryError(store.fault)
 
@@ -92,14 +101,21 @@ def _run(settings: Settings, source: Source, stop: Stop, parts: ExitStack) -> No
     faults.set_activity("scanning")
     notifier.ready()
     log.info("ready: scanning %s", source.name)
-    _scan(loop, feed, output, stop)
+    _scan(loop, feed, output, stop, lambda: faults.update("page", page_fault()))
 
 
-def _scan(loop: ScanLoop, feed: Feed, output: LineWriter | None, stop: Stop) -> None:
+def _scan(
+    loop: ScanLoop,
+    feed: Feed,
+    output: LineWriter | None,
+    stop: Stop,
+    look_at_page: Callable[[], None],
+) -> None:
     clock = ClockWatch()
     while not (stop.requested or feed.ended):
         loop.turn()
         clock.look()
+        look_at_page()
     ending = "finished" if feed.ended else "stopped"
     log.info("%s: frames decoded %d, scans stored %d", ending, loop.frames, loop.stored)
     if feed.ended and output:
@@ -133,15 +149,17 @@ def _open_output(source: Source, parts: ExitStack) -> LineWriter | None:
     return output
 
 
-def _serve_page(settings: Settings, monitor: Monitor, history: History, parts: ExitStack) -> None:
-    from web.server import PageServer, ServerError  # A headless station never loads Flask.
+def _serve_page(
+    settings: Settings, monitor: Monitor, history: History, parts: ExitStack, *, required: bool
+) -> Callable[[], str | None]:
+    """Gives the way to ask for the page's fault."""
+    if not settings.web.enabled:
+        return lambda: None
+    from appliance.page_keeper import PageKeeper  # A headless station never loads Flask.
 
-    try:
-        server = PageServer(settings.web, monitor, history)
-    except ServerError as error:
-        raise StationError(str(error)) from error
-    parts.callback(server.close)
-    log.info("the page is at %s", server.url)
+    page = PageKeeper(settings.web, monitor, history, required=required)
+    parts.callback(page.close)
+    return lambda: page.fault
 
 
 def _make_reader(settings: Settings, source: Source) -> "FrameReader":

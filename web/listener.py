@@ -189,6 +189,15 @@ class Listener(wsgi.Server):
         bound.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         return bound
 
+    @staticmethod
+    def bind_socket(socket_: socket.socket, bind_addr: Any) -> socket.socket:
+        try:
+            socket_.bind(bind_addr)
+        except OSError:
+            socket_.close()  # cheroot would leave one open at each attempt, for the collector.
+            raise
+        return socket_
+
     def process_conn(self, conn: HTTPConnection) -> None:
         """Called for a new connection, a readable one, and one with a request left in its inbox."""
         assert isinstance(conn, _Connection)

@@ -6,6 +6,7 @@ import logging
 import os
 import re
 import unicodedata
+from functools import cache
 from pathlib import Path
 
 log = logging.getLogger(__name__)
@@ -65,6 +66,13 @@ def _content(path: Path) -> bytes:
     return content
 
 
+@cache  # Once, though a page that cannot be served is set up again and again.
+def _advise_a_longer_one(path: Path) -> None:
+    log.warning(
+        "the password in %s is easy to guess: use %d characters or more", path, _SHORTEST_ADVISED
+    )
+
+
 class PasswordFile:
     """Raises PasswordError at once if the file gives no password."""
 
@@ -73,9 +81,7 @@ class PasswordFile:
         self._path = Path(os.path.expanduser(name))  # noqa: PTH111
         self._trouble: str | None = None
         if len(read_password(self._path)) < _SHORTEST_ADVISED:
-            log.warning(
-                "the password is easy to guess: use %d characters or more", _SHORTEST_ADVISED
-            )
+            _advise_a_longer_one(self._path)
 
     def current(self) -> bytes | None:
         """The password's digest, or None while the file gives none."""

@@ -28,6 +28,10 @@ class ServerError(Exception):
     """The page cannot be served. The message names the cause."""
 
 
+class UnguardedError(ServerError):
+    """The settings would open the page to the network with no password."""
+
+
 class PageServer:
     """Listens from construction until `close`."""
 
@@ -87,7 +91,7 @@ def _require_password_off_loopback(options: WebOptions) -> None:
         return
     found = socket.getaddrinfo(options.host, options.port, type=socket.SOCK_STREAM)
     if not all(is_loopback(str(address[0])) for *_, address in found):
-        raise ServerError(
+        raise UnguardedError(
             f"on {options.host} other machines would see the camera, so a password is required:"
             " write one in a text file and name that as web.password_file in the settings,"
             ' or set web.host to "127.0.0.1"'

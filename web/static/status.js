@@ -16,11 +16,13 @@ const FAULTS = {
   camera: "The camera is not working.",
   storage: "Scans are not being stored.",
   scanner: "The scanner is not working.",
+  page: "This page could not be served.",
 };
 // The storage faults under which scans are still stored, by how appliance/store.py words them.
 const WARNINGS = [
   ["the disk of ", "Scans may soon not be stored."],
   ["the history was damaged:", "Earlier scans have been set aside."],
+  ["the history has lost scans:", "Earlier scans are missing."],
 ];
 
 const picture = new Picture();

@@ -1,0 +1,59 @@
+"""Serves the page, and keeps trying if it cannot: a till scans without one."""
+
+import logging
+import threading
+from contextlib import suppress
+
+from appliance.errors import StationError
+from web.caution import Caution
+from web.options import WebOptions
+from web.server import PageServer, ServerError, UnguardedError
+from web.station import Archive, Station
+
+log = logging.getLogger(__name__)
+
+# Seconds between attempts. A LAN address usually comes within a few seconds of the boot.
+RETRY_EVERY = 3.0
+
+
+class PageKeeper:
+    """Raises StationError for settings that can never work, or on any failure if `required`.
+
+    Later attempts are made on a thread, since looking up a name may take seconds.
+    """
+
+    def __init__(
+        self, options: WebOptions, station: Station, archive: Archive, *, required: bool
+    ) -> None:
+        self.fault: str | None = None
+        self._parts = options, station, archive
+        self._server: PageServer | None = None
+        self._closing = threading.Event()
+        self._retries = threading.Thread(target=self._retry, name="page-keeper", daemon=True)
+        try:
+            self._serve()
+        except ServerError as error:
+            if required or isinstance(error, UnguardedError):
+                raise StationError(str(error)) from error
+            self._retries.start()
+
+    def close(self) -> None:
+        self._closing.set()
+        if self._retries.is_alive():
+            self._retries.join(RETRY_EVERY)
+        if self._server:
+            self._server.close()
+
+    def _serve(self) -> None:
+        try:
+            self._server = PageServer(*self._parts)
+        except ServerError as error:
+            self.fault = Caution(error)
+            raise
+        self.fault = None
+        log.info("the page is at %s", self._server.url)
+
+    def _retry(self) -> None:
+        while self._server is None and not self._closing.wait(RETRY_EVERY):
+            with suppress(ServerError):
+                self._serve()
