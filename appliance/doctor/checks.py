@@ -11,7 +11,7 @@ from appliance.doctor.pins import check_pins
 from appliance.doctor.port import check_port
 from appliance.doctor.running import check_station, find_running, service_properties
 from appliance.doctor.software import check_cache, check_numpy
-from appliance.doctor.storage import check_clock, check_disk, check_history
+from appliance.doctor.storage import check_clock, check_disk, check_history, check_set_aside
 from appliance.errors import SettingsError
 from appliance.settings_file import load_settings
 
@@ -37,7 +37,10 @@ def examine(
         "pins": lambda: check_pins(settings.signals, running, beep=beep, flash=flash),
         "cache": lambda: check_cache(running, machine),
         "disk": lambda: check_disk(folder),
-        "history": lambda: check_history(folder, running),
+        "history": lambda: [
+            check_history(folder, running, confined=bool(service)),
+            *check_set_aside(folder),
+        ],
         "clock": lambda: check_clock(folder, machine),
         "port": lambda: check_port(settings.web, running),
     }

@@ -1,13 +1,13 @@
 """Checks that the page can be served where the settings put it."""
 
 import errno
-import ipaddress
 import os
 import socket
 from pathlib import Path
 
 from appliance.doctor.finding import Finding, fault, ok, skip, warn
 from appliance.doctor.running import Running
+from web.caller import is_loopback
 from web.options import WebOptions
 from web.password import PasswordError, read_password
 
@@ -22,7 +22,7 @@ def check_port(web: WebOptions, running: Running | None) -> Finding:
         if running and running.on_port:
             return ok(f"the running station answers on {place}")
         family, *_, address = socket.getaddrinfo(web.host, web.port, type=socket.SOCK_STREAM)[0]
-        if not (web.password_file or ipaddress.ip_address(address[0]).is_loopback):
+        if not (web.password_file or is_loopback(str(address[0]))):
             return fault(
                 f"{web.host} is open to the network, and there is no password",
                 "set web.password_file, as `systemd/install.sh --lan` does",
@@ -35,6 +35,12 @@ def check_port(web: WebOptions, running: Running | None) -> Finding:
         return fault(cause, cure)
     except OSError as error:
         return _refused(web, error, running)
+    if running and "page" in running.faults:
+        return fault(
+            running.faults["page"],
+            "restart the station if its settings have changed; the service cannot see a password"
+            " file in /home or /tmp",
+        )
     if running and web.port:
         return warn(
             f"the running station does not listen on {place}",
@@ -46,7 +52,7 @@ def check_port(web: WebOptions, running: Running | None) -> Finding:
 def _refused(web: WebOptions, error: OSError, running: Running | None) -> Finding:
     if error.errno == errno.EADDRINUSE:
         who = f"`sudo ss -ltnp sport = :{web.port}` names the program"
-        if running:
+        if running and "page" not in running.faults:
             return warn(
                 f"port {web.port} is in use, but the station's state cannot be had there",
                 f"restart the station if its settings have changed; {who}",

@@ -186,6 +186,45 @@ def test_a_damaged_history_is_named_and_left_as_it_is(patient):
     assert path.read_bytes() == b"rubbish" * 1000
 
 
+def test_a_garbled_text(patient):
+    fill(patient.data, 3)
+    path = patient.data / "history.sqlite3"
+    path.write_bytes(path.read_bytes().replace(b"item 2", b"\xe9tem 2"))
+    complains(patient, r"warn history the text of scan 2 is garbled Cure: .*card.*")
+
+
+def test_each_history_that_was_set_aside_is_named(patient):
+    for name in "damaged-1", "damaged-2":
+        (patient.data / name).mkdir()
+    line = r"warn history .* Cure: .*--salvage --data-dir \S+/damaged-{}`.*"
+    complains(patient, f"{line.format(1)}\n{line.format(2)}")
+
+
+@pytest.mark.parametrize(
+    ("cause", "cure"),
+    [
+        ("the history was damaged: it is kept in /a", "salvage"),
+        ("the history has lost scans: /a ends before scan 9", "restore a backup"),
+        ("the disk of /a is full", "delete files(?!.*keep_days)"),  # That frees no space.
+        ("cannot write to /a: database is locked", "close the program"),
+        ("cannot create /a: Read-only file system", r"ReadWritePaths=\S+/data "),
+        ("cannot write to /a: disk I/O error", "dmesg"),
+    ],
+)
+def test_a_running_station_s_storage_fault_gets_the_cure_for_its_cause(patient, cause, cure):
+    patient.service("active", "running", f"storage fault: {cause}")
+    complains(patient, rf"FAULT history {cause} Cure: .*{cure}.*")
+
+
+def test_a_station_that_scans_without_its_page(patient):
+    patient.service("active", "running", "page fault: cannot serve the page")
+    complains(patient, r"FAULT port cannot serve the page Cure: restart.*")
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        patient.settings["web"] = {"port": other.getsockname()[1], "host": "127.0.0.1"}
+        threading.Thread(target=lambda: other.accept()[0].close(), daemon=True).start()
+        complains(patient, r"FAULT port port \d+ is in use Cure: change web.port.*")
+
+
 def test_clock(patient):
     patient.answers["timedatectl"] = {"NTPSynchronized": "no"}
     complains(patient, r"warn clock .*not set by the network.* Cure: .*set-ntp.*")
