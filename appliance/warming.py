@@ -35,6 +35,14 @@ def prepare_decoder(method: str = "auto") -> None:
         _read_a_frame(method)
 
 
+def fill_cache(method: str) -> None:
+    """Compile all that a station needs. To save memory, the program may begin again."""
+    from appliance.relay import hand_over_when_large
+
+    hand_over_when_large("decoder")
+    _read_a_frame(method)
+
+
 def _cache_wants_filling() -> bool:
     from decoder._cache import cache_state  # numba takes seconds to load.
 
@@ -75,4 +83,4 @@ def _end_with_parent() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    _read_a_frame(sys.argv[1])
+    fill_cache(sys.argv[1])

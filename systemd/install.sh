@@ -10,6 +10,8 @@ HERE=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd -P)
 . "$HERE/installer/system.sh"
 # shellcheck source=systemd/installer/release.sh
 . "$HERE/installer/release.sh"
+# shellcheck source=systemd/installer/way_back.sh
+. "$HERE/installer/way_back.sh"
 # shellcheck source=systemd/installer/switch.sh
 . "$HERE/installer/switch.sh"
 # shellcheck source=systemd/installer/remove.sh
@@ -43,7 +45,7 @@ finish() {
     trap '' HUP INT TERM PIPE
     if [ "$status" -ne 0 ]; then
         case $stage in
-        building) abandon_release ;;
+        building) if $unfinished; then switch_back; else abandon_release; fi ;;
         switching) switch_back ;;
         esac
     fi
@@ -53,18 +55,21 @@ finish() {
 
 install_station() {
     check_machine
-    work=$(mktemp -d "$ROOT/var/tmp/scanstation-install.XXXXXX")
+    work=$(mktemp -d "$WORK_PREFIX.XXXXXX")
     trap finish EXIT
     trap 'fail "interrupted"' HUP INT TERM
 
     install_packages
     create_account
     create_settings
+    find_previous
     stage=building
     build_release
     stage=switching
     switch_to_release
     stage=finished
+    forget_switch
+    forget_history
     remove_other_releases
     report
 }
@@ -103,6 +108,7 @@ trap 'fail "this step failed: $BASH_COMMAND"' ERR
 cd /
 exec 9>"$LOCK"
 flock --nonblock 9 || fail "another install.sh is running"
+rm -rf "$WORK_PREFIX".* # What a pulled plug has left.
 
 if $uninstall; then
     remove_station

@@ -1,15 +1,18 @@
 """Run by the installer before it switches to a new version. It touches no device.
 
-It also fills the kernel cache. Any failure ends it with a status other than 0.
+It also fills the kernel cache, for the method in the settings file that is its argument. Any
+failure ends it with a status other than 0.
 """
 
 import importlib
 import sys
+from pathlib import Path
 
 from appliance.doctor.machine import Machine
-from appliance.doctor.relay import hand_over_when_large
 from appliance.doctor.software import check_numpy
 from appliance.doctor.workshop import in_empty_folder
+from appliance.settings_file import load_settings
+from appliance.warming import fill_cache
 
 # Those that the station loads only when it needs them.
 _LATE_IMPORTS = "av", "gpiozero", "appliance.frame_reader", "web.server"
@@ -50,6 +53,10 @@ def _decoder() -> str | None:
     return None
 
 
+def main(config: str) -> str | None:
+    fill_cache(load_settings(Path(config)).station.method)
+    return trouble(Machine())
+
+
 if __name__ == "__main__":
-    hand_over_when_large("decoder")
-    sys.exit(trouble(Machine()))
+    sys.exit(main(sys.argv[1]))

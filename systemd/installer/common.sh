@@ -15,6 +15,9 @@ PYTHON=$ROOT/usr/bin/python3
 PROGRAM=$ROOT/opt/scanstation
 RELEASES=$PROGRAM/releases
 CURRENT=$PROGRAM/current
+# The way back from a switch. It outlasts a power cut, and goes once the new version is proven.
+BEFORE=$PROGRAM/before-switch
+WORK_PREFIX=$ROOT/var/tmp/scanstation-install
 CACHE=$ROOT/var/cache/scanstation
 DATA=$ROOT/var/lib/scanstation
 SETTINGS=$ROOT/etc/scanstation/scanstation.toml

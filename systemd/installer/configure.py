@@ -3,12 +3,10 @@
 usage: configure.py data FILE | address FILE | lan FILE PASSWORD_FILE
 """
 
-import ipaddress
 import os
 import shutil
 import socket
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 import tomlkit
@@ -16,15 +14,10 @@ import tomlkit
 from appliance.errors import StationError
 from appliance.settings_file import load_settings
 from appliance.toml_file import _content, _decoded
+from web.caller import names_loopback
 from web.options import WebOptions
 
 _EVERY_ADDRESS = "0.0.0.0"
-
-
-def _is_loopback(host: str) -> bool:
-    with suppress(ValueError):
-        return ipaddress.ip_address(host).is_loopback
-    return host == "localhost"
 
 
 def address(web: WebOptions) -> str:
@@ -32,7 +25,7 @@ def address(web: WebOptions) -> str:
         return "switched off in the settings"
     host = f"{socket.gethostname()}.local" if web.host in (_EVERY_ADDRESS, "::") else web.host
     url = f"http://[{host}]:{web.port}/" if ":" in host else f"http://{host}:{web.port}/"
-    return f"{url}  (this machine only; --lan opens it)" if _is_loopback(host) else url
+    return f"{url}  (this machine only; --lan opens it)" if names_loopback(host) else url
 
 
 def open_to_lan(path: Path, web: WebOptions, password_file: str) -> None:
@@ -40,7 +33,7 @@ def open_to_lan(path: Path, web: WebOptions, password_file: str) -> None:
     changes: dict[str, object] = {}
     if not web.enabled:
         changes["enabled"] = True
-    if _is_loopback(web.host):
+    if names_loopback(web.host):
         changes["host"] = _EVERY_ADDRESS
     if not web.password_file:
         changes["password_file"] = password_file

@@ -1,16 +1,29 @@
 # shellcheck shell=bash
 # Builds a release: a numbered environment beside the one in use, with a kernel cache of its own.
-# Sets $release to its folder, and $previous to that of the version in use, if there is one.
+# Sets $release to its folder.
 
 PROGRAM_FILES=(pyproject.toml README.md appliance decoder hw web systemd)
 
-build_release() {
-    release='' previous=''
+# Sets $in_use to the folder of the version in use, and $previous to that of the one to go back to.
+# They differ if a power cut has left a switch $unfinished: the one in use is then not proven.
+find_previous() {
+    release='' in_use='' unfinished=false
     if [ -e "$CURRENT" ]; then
-        previous=$(readlink -f "$CURRENT")
+        in_use=$(readlink -f "$CURRENT")
     elif [ -e "$PROGRAM/pyvenv.cfg" ]; then
-        previous=$PROGRAM # An environment that was made by hand.
+        in_use=$PROGRAM # An environment that was made by hand.
     fi
+    previous=$in_use
+    if [ -d "$(recalled proven)" ]; then
+        previous=$(recalled proven) unfinished=true
+        say "An earlier run was cut short. If this one fails, it goes back to $previous"
+        remember_settings
+    else
+        rm -rf "$BEFORE"
+    fi
+}
+
+build_release() {
     copy_source
     local numpy fingerprint
     numpy=$("$PYTHON" -I -c 'import numpy; print(numpy.__version__)')
@@ -19,7 +32,7 @@ build_release() {
     if [ "$(cat "$CURRENT/fingerprint" 2>/dev/null || true)" = "$fingerprint" ] &&
         "$CURRENT/bin/scanstation" --version &>/dev/null; then
         say "This version is installed already"
-        release=$previous
+        release=$in_use
     else
         release=$RELEASES/$(next_number)
         create_environment "$numpy"
@@ -31,7 +44,7 @@ build_release() {
     say "Trying the decoder. Compiling it can take a quarter of an hour on a small board"
     # If memory runs out, the kernel is to end this and not the station that is scanning.
     as_account NUMBA_CACHE_DIR="$(cache_of "$release")" choom -n 1000 -- nice \
-        "$release/bin/python" -I -m appliance.doctor.trial ||
+        "$release/bin/python" -I -m appliance.doctor.trial "$SETTINGS" ||
         fail "the new version failed its trial. If it was killed, memory ran out: add swap"
     echo "$fingerprint" >"$release/fingerprint"
     sync
@@ -57,7 +70,7 @@ cache_of() {
 # Not the time: a Pi's clock may run backwards.
 next_number() {
     local number=1
-    [[ ! ${previous##*/} =~ ^[0-9]+$ ]] || number=$((${previous##*/} + 1))
+    [[ ! ${in_use##*/} =~ ^[0-9]+$ ]] || number=$((${in_use##*/} + 1))
     echo "$number"
 }
 
@@ -84,12 +97,12 @@ create_environment() {
 
 # An upgrade that changes neither the decoder nor its compiler need not compile it again.
 inherit_kernels() {
-    cmp -s "$previous/kernels" "$release/kernels" || return 0
+    cmp -s "$in_use/kernels" "$release/kernels" || return 0
     say "The decoder is unchanged, so its compiled kernels are kept"
     local folder old
     as_account mkdir -p "$(cache_of "$release")"
     while read -r folder; do
-        old=$(kernels_of "$previous" "$folder")
+        old=$(kernels_of "$in_use" "$folder")
         [ ! -d "$old" ] || as_account cp -R "$old" "$(kernels_of "$release" "$folder")"
     done < <(cd "$release" && find lib/*/site-packages/decoder -type d ! -name __pycache__)
 }
@@ -100,9 +113,12 @@ kernels_of() {
 }
 
 abandon_release() {
-    if [ -n "$release" ] && [ "$release" != "$previous" ]; then
-        rm -rf "$release" "$(cache_of "$release")"
-    fi
+    local unproven
+    for unproven in "$release" "$in_use"; do
+        if [ -n "$unproven" ] && [ "$unproven" != "$previous" ]; then
+            rm -rf "$unproven" "$(cache_of "$unproven")"
+        fi
+    done
     if [ -n "$previous" ]; then
         say "The upgrade failed. The old version stays in use" >&2
     else

@@ -1,11 +1,15 @@
 """A cold cache is only pretended here: a real one takes minutes to fill."""
 
+import runpy
 import subprocess
 import sys
+import threading
+from unittest.mock import Mock
 
 import pytest
 
-from appliance import warming
+from appliance import frame_reader, relay, warming
+from appliance.doctor import trial
 from decoder import _cache
 from tests.appliance.support import PATIENCE, ROOT
 
@@ -30,3 +34,23 @@ def test_the_child_does_not_outlive_the_station():
     command = [sys.executable, "-m", warming.__name__, "auto"]
     result = subprocess.run(command, cwd=ROOT, input=b"", capture_output=True, timeout=PATIENCE)
     assert (result.returncode, result.stderr) == (1, b"")
+
+
+@pytest.mark.filterwarnings("ignore:.*found in sys.modules")
+@pytest.mark.parametrize("who", ["installer", "child"])
+def test_both_compile_in_a_relay_and_read_a_frame_by_the_method(tmp_path, monkeypatch, who):
+    steps = Mock()
+    monkeypatch.setattr(relay, "hand_over_when_large", steps.relay)
+    monkeypatch.setattr(frame_reader, "FrameReader", steps.reader)
+    for module in "decoder._choice", warming.__name__:
+        monkeypatch.setattr(f"{module}.method_named", Mock())
+    if who == "installer":
+        (config := tmp_path / "settings.toml").write_text('[station]\nmethod = "scanline"')
+        monkeypatch.setattr(trial, "trouble", lambda machine: None)
+        trial.main(str(config))
+    else:
+        monkeypatch.setattr(sys, "argv", ["", "scanline"])
+        monkeypatch.setattr(threading, "Thread", Mock())
+        runpy.run_module(warming.__name__, run_name="__main__")
+    assert [name for name, *_ in steps.mock_calls] == ["relay", "reader", "reader().read"]
+    steps.reader.assert_called_once_with(method="scanline")

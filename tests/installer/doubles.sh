@@ -30,8 +30,9 @@ setpriv* | choom* | nice*)
     ;;
 sleep*)
     version=$(read_or running none)
-    ! has "crashes-$version" || echo 2 >"$STATE/started"
+    ! has "crashes-$version" || echo $$ >"$STATE/started"
     ! has "interrupts-$version" || kill -HUP "$PPID"
+    ! has power-cut || { rm "$STATE/power-cut" && kill -KILL "$PPID"; }
     ;;
 
 "systemctl start"*) start_station ;;
@@ -59,7 +60,7 @@ python*"-m pip install"*)
     mkdir -p "$release/lib/python3/site-packages/decoder"
     ;;
 python*importlib.metadata*) echo "$last $(read_or numpy 1.24.2)" ;;
-python*doctor.trial)
+python*doctor.trial*)
     ! has no-trial || exit 1
     folder=$(cd "$release/lib/python3/site-packages/decoder" && pwd -P)
     kernels=$NUMBA_CACHE_DIR/decoder_$(printf %s "$folder" | sha1sum | cut -d ' ' -f 1)

@@ -2,6 +2,7 @@
 
 import fcntl
 import re
+import signal
 import stat
 import tomllib
 
@@ -133,6 +134,68 @@ def test_a_version_that_does_not_run_is_taken_out_again(installed, failure):
     after = installed.files()
     del after["etc/sysusers.d/scanstation-kiosk.conf"]
     assert (after, installed.running) == (before, "one")
+    assert not (installed.state / "enabled-scanstation-kiosk.service").exists()
+
+
+@pytest.mark.parametrize(("part", "kept"), [("storage", "one"), ("page", "one"), ("camera", "two")])
+def test_an_upgrade_of_a_stopped_station_may_lack_only_the_camera(installed, part, kept):
+    (installed.state / "running").unlink()
+    installed.given("status-two", f"{part} fault: it does not work")
+    installed.given("migrates-two")
+    installed.install(status=int(kept == "one"))
+    assert installed.running == kept
+    assert installed.history.read_text() == {"one": "scan\n", "two": "newer\n"}[kept]
+
+
+def test_a_page_that_does_not_come_up_fails_an_install_and_an_upgrade(system):
+    system.given("status-one", "page fault: the port is taken")
+    assert "the port is taken" in system.install(status=1)
+    system.given("status-one", "scanning")
+    system.given("status-two", "page fault: the port is taken")
+    system.set_version("two")
+    system.install(status=1)
+    assert system.running == "one"
+
+
+def cut_the_power_during_probation(system):
+    (system.clone / "systemd/scanstation.service").write_text("a new unit")
+    system.given("migrates-two")
+    system.given("power-cut")
+    system.install(status=-signal.SIGKILL)
+    assert system.running == "two"
+
+
+@pytest.mark.parametrize(
+    ("version", "failure"),
+    [("two", "crashes-two"), ("two", "status-two"), ("two", "no-trial"), ("3", "no-start-3")],
+)
+def test_after_a_power_cut_a_failure_goes_back_to_the_proven_version(installed, version, failure):
+    before = installed.files()
+    cut_the_power_during_probation(installed)
+    with installed.settings.open("a") as settings:
+        settings.write("# edited since\n")
+    before["etc/scanstation/scanstation.toml"] = installed.settings.read_bytes()
+    installed.set_version(version)
+    installed.given(failure, "storage fault: it does not work")
+    installed.install(status=1)
+    after = {name: it for name, it in installed.files().items() if "failed-upgrade" not in name}
+    assert (after, installed.running) == (before, "one")
+
+
+def test_after_a_power_cut_a_success_leaves_nothing_old(installed):
+    cut_the_power_during_probation(installed)
+    installed.install()
+    assert installed.running == "two"
+    assert installed.names_in("opt/scanstation") == ["bin", "current", "releases"]
+    assert installed.names_in("opt/scanstation/releases") == ["2"]
+    assert installed.names_in("var/lib/scanstation") == ["history.sqlite3"]
+    assert installed.names_in("var/tmp") == []
+
+
+def test_the_kiosk_outlasts_a_first_install_that_does_not_start(system):
+    system.given("no-start-one")
+    system.install("--kiosk", status=1)
+    assert (system.state / "enabled-scanstation-kiosk.service").exists()
 
 
 def test_a_fault_that_the_old_version_had_too_does_not_stop_an_upgrade(installed):

@@ -21,7 +21,11 @@ _LEG = "SCANSTATION_COMPILE_LEG"
 
 
 def _resident() -> int:
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    try:
+        pages = int(Path("/proc/self/statm").read_text().split()[1])
+    except FileNotFoundError:  # Not Linux, and so not a small board.
+        return 0
+    return pages * os.sysconf("SC_PAGE_SIZE")
 
 
 class _Relay(event.Listener):  # type: ignore[misc]

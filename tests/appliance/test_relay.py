@@ -8,7 +8,7 @@ from tests.appliance.support import ROOT
 
 PROGRAM = """
 import sys, numba
-from appliance.doctor.relay import hand_over_when_large
+from appliance.relay import hand_over_when_large
 hand_over_when_large("__main__", limit=int(sys.argv[1]))
 print("leg", flush=True)
 @numba.njit(cache=True)
