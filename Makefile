@@ -35,6 +35,7 @@ MISSING_TOOLS = $(strip \
 	$(call unless_found,cc,gcc libc6-dev) \
 	$(call unless_found,curl,curl) \
 	$(call unless_found,git,git) \
+	$(call unless_found,openssl,openssl) \
 	$(call unless_found,systemd-analyze,systemd) \
 	$(call unless_found,zbarimg,zbar-tools) \
 	$(call unless_found,zint,zint))
@@ -53,7 +54,7 @@ help:
 demo: $(VENV)/.installed
 	$(BIN)/scanstation demo $(ARGS)
 
-test: $(VENV)/.installed-dev tools
+test: $(VENV)/.installed-dev tools $(BIN)/nginx
 	$(BIN)/python -m pytest $(ARGS)
 
 test-aarch64: $(BIN)/pip
@@ -81,6 +82,15 @@ clean:
 # The programs that the tests run. A system without apt goes on without those that it lacks.
 tools:
 	@$(if $(MISSING_TOOLS),{ $(call apt_install,$(MISSING_TOOLS)); } || ! command -v apt-get >/dev/null)
+
+# For the test of the TLS recipe. It is only unpacked: installing it would start a web server.
+$(BIN)/nginx: | $(BIN)/pip tools
+	@found=$$(PATH="$$PATH:/usr/sbin"; command -v nginx) && ln -sf "$$found" $@ || ( \
+		mkdir -p $(VENV)/nginx && cd $(VENV)/nginx && command -v apt-get >/dev/null && \
+		{ apt-get download -qq nginx || { $(SUDO) apt-get update -qq && apt-get download -qq nginx; }; } && \
+		dpkg-deb --extract nginx_*.deb . && usr/sbin/nginx -v && cp usr/sbin/nginx $(abspath $@) \
+	) || echo "Without nginx, tests/web/test_proxy.py is skipped." >&2
+	@rm -rf $(VENV)/nginx
 
 $(BIN)/pip:
 	@command -v $(PYTHON) >/dev/null || { $(call apt_install,python3); }

@@ -6,6 +6,7 @@ import shutil
 import socket
 import ssl
 import subprocess
+import sys
 from contextlib import closing
 from http.client import HTTPSConnection
 
@@ -16,7 +17,7 @@ from tests.appliance.support import PATIENCE, ROOT, Lines
 from tests.web.support import BEARER, log_in
 from web.guesses import EACH
 
-NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+NGINX = shutil.which("nginx") or shutil.which("nginx", path=f"{sys.prefix}/bin:/usr/sbin")
 pytestmark = pytest.mark.skipif(not (NGINX and shutil.which("openssl")), reason="needs nginx")
 TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
 
