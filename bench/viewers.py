@@ -38,7 +38,7 @@ _LEAST_SHARE = 0.9
 # Seconds of a phase: a little over the 2 s across which the station averages its rate, so that
 # the figure read at its end is of that phase alone. Quiet and crowded phases alternate.
 _PHASE = 2.4
-_ROUNDS_LIVE, _ROUNDS_FLAT_OUT = 2, 6
+_ROUNDS_LIVE, _ROUNDS_FLAT_OUT = 2, 15
 # Seconds until a refused client tries again, as the page does; and between a page's polls.
 _RETRY, _POLL = 2.0, 1.0
 # Seconds to wait for an answer, and for a decoder that may need compiling.
@@ -56,14 +56,18 @@ _CROWD = (
 
 
 class _Replay:
-    """Two products' frames, over and over, as fast as the station takes them."""
+    """One product held in view, as fast as the station takes its frames, so that each is decoded.
+
+    Products that came and went at this pace would send the crowd fifty times a shop's scans.
+    """
 
     name, live = "replay", False
 
     def __init__(self) -> None:
         counter = SimulatedCounter(clock=lambda: 0.0, sleep=lambda seconds: None)
         counter.open()
-        self._pictures = [counter.read().luma for _ in range(2 * FRAMES_PER_PRODUCT)]
+        passing = [counter.read().luma for _ in range(FRAMES_PER_PRODUCT)]
+        self._pictures = passing[len(passing) // 2 : 2 * len(passing) // 3]
         self._number = 0
 
     def open(self) -> None:
