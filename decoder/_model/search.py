@@ -102,13 +102,16 @@ class Search:
         yield from self._best(1)
 
     def remaining(self) -> Iterator[Seed]:
-        """Seeds from the other spans, and from the best with other bends, blurs and ink."""
+        """Seeds from the other spans, and then the variations."""
         others = len(self._spans) if self._worthwhile and not self.crisp else 0
         yield from self._look(others, _LEAST_MERIT)
         self._look_for_code_128()
         yield from self._best(1, _SURE)
-        if self.crisp and not (self._trials and self._trials[0].rank >= _FIT_RANK):
-            return
+        if not self.crisp or (self._trials and self._trials[0].rank >= _FIT_RANK):
+            yield from self.variations()
+
+    def variations(self) -> Iterator[Seed]:
+        """Seeds from the best spans so far with other bends, blurs and ink. Each is given once."""
         for merit, layout, flat in self._flat[:_BENT_SPANS]:
             for tilt, curve in _BENDS if merit >= _GOOD_MERIT else ():
                 self._try(_Span(merit, layout, flat._replace(tilt=tilt, curve=curve)), BOTH_WAYS)

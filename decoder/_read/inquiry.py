@@ -6,6 +6,7 @@ from functools import cached_property
 from decoder._edge.trace import FEWEST_EDGES
 from decoder._model.fit import Fit, fit, in_linear_light
 from decoder._model.seed import Seed
+from decoder._read.appeal import appeal
 from decoder._read.band import Band
 from decoder._read.verdict import Verdict, judge_edges, judge_fit, judge_halves
 from decoder._sample.patch import Patch
@@ -81,6 +82,8 @@ class Inquiry:
             for verdict in stages[self._stage]():
                 if verdict:
                     self._weigh(verdict)
+                    if self.proven and self.best and (objection := appeal(self.best)):
+                        self._weigh(objection)
                 if self.proven or not keep_going():
                     break
             self._stage += 1

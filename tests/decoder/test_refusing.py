@@ -5,7 +5,7 @@ import pytest
 
 import decoder
 from bench.misreads import readings_of, upper_bound
-from bench.scenes import random_text
+from bench.scenes import random_text, scene
 from decoder import Symbology
 from decoder._encode import encode
 from decoder._render import Look, render
@@ -73,3 +73,7 @@ def test_five_digits_parted_by_glare_are_not_a_two_digit_add_on():
         image = picture(addon=f"0896{last}")
         image[:, 407:432] = 225
         assert [(c.text, c.addon) for c in decoder.decode(image)] == [(EAN_13[1], None)]
+
+
+def test_a_local_best_fit_of_a_misprinted_code_is_overruled_by_another_start():
+    assert read(scene(3, 152_253).image) == []
