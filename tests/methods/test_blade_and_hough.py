@@ -110,7 +110,8 @@ from decoder._render import Look, render
 
 def compiled():
     modules = [module for name, module in sys.modules.items() if name.startswith("decoder.")]
-    return sum(len(getattr(x, "signatures", ())) for m in modules for x in vars(m).values())
+    kernels = [x for m in modules for x in vars(m).values() if hasattr(x, "twin")]
+    return sum(len(kernel.func.signatures) for kernel in kernels)
 
 warm_up()
 before = compiled()
