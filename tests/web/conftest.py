@@ -30,9 +30,9 @@ class Station:
         self.password_file.write_text(f"{password}\n", encoding="utf-8")
         self.options["password_file"] = str(self.password_file)
 
-    def app(self, **options):
+    def app(self, shop=None, **options):
         options = WebOptions(**self.options, **options)
-        return create_app(Site(options, self.monitor, self.history, self.clock))
+        return create_app(Site(options, self.monitor, self.history, self.clock, shop))
 
     def scan(self, *texts, **details):
         for text in texts:
@@ -45,10 +45,10 @@ class Station:
         self.clock.sleep(0.04)
         self.monitor.post_view(View(np.full((480, 640), grey, np.uint8), sightings), decoding)
 
-    def serve(self, **options):
+    def serve(self, shop=None, **options):
         """On a free port at first, and on the same one after a restart."""
         options = WebOptions(port=self.port, **self.options, **options)
-        self.server = PageServer(options, self.monitor, self.history, self.clock)
+        self.server = PageServer(options, self.monitor, self.history, self.clock, shop)
         self.port = self.server.port
 
     def hang_up(self):

@@ -1,6 +1,7 @@
 """The owner's page, and the station's state."""
 
 from dataclasses import asdict
+from functools import partial
 
 from flask import Blueprint, Response, jsonify, render_template
 
@@ -13,6 +14,10 @@ from web.site import Site
 def blueprint(site: Site) -> Blueprint:
     routes = Blueprint("status", __name__)
 
+    @routes.app_context_processor
+    def offer_frame() -> dict[str, object]:
+        return {"owner_frame": partial(_frame, site)}  # Not called for a page without one.
+
     @routes.get("/")
     def page() -> str:
         return render_template(
@@ -20,7 +25,6 @@ def blueprint(site: Site) -> Blueprint:
             station=site.station.status().station,
             has_outlines=site.options.overlay == "outlines",
             longest_search=LONGEST_SEARCH,
-            has_password=site.access.has_password,
         )
 
     @routes.get("/api/status")
@@ -36,3 +40,18 @@ def blueprint(site: Site) -> Blueprint:
         return jsonify(state=status.state, **details), 200 if status.state == "scanning" else 503
 
     return routes
+
+
+def _frame(site: Site) -> dict[str, object]:
+    """What owner.html shows around a page."""
+    links = {"Status": "/"}
+    if site.shop.products:
+        links["Products"] = "/products"
+    if site.shop.checkout:
+        links |= {"Sales": "/sales", "Kiosk": "/kiosk"}
+    return {
+        "station": site.station.status().station,
+        "links": links,
+        "unknown": 0,
+        "has_password": site.access.has_password,
+    }
