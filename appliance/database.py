@@ -1,19 +1,38 @@
-"""Opens the station's SQLite file: its schema, its version, and who may touch it."""
+"""Opens the station's SQLite files: their schemas, their versions, and who may touch them."""
 
 import os
 import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 from appliance import disk
 from appliance.errors import DamageError, HistoryError, LockedError
 
+
+@dataclass(frozen=True)
+class Schema:
+    """One kind of file.
+
+    Attributes:
+        noun: What messages call such a file.
+        application_id: SQLite keeps it in the header, where it tells our files from others'.
+        migrations: Entry n takes the schema from version n to n + 1. Released entries never change.
+    """
+
+    noun: str
+    application_id: int
+    migrations: tuple[tuple[str, ...], ...]
+
+    @property
+    def version(self) -> int:
+        return len(self.migrations)
+
+
 FILE_NAME = "history.sqlite3"
-# "SCAN" in ASCII. SQLite keeps it in the header, where it tells our files from others'.
-APPLICATION_ID = 0x5343414E
-# Entry n takes the schema from version n to n + 1. Released entries never change.
+APPLICATION_ID = int.from_bytes(b"SCAN")
 _MIGRATIONS = (
     (
         # AUTOINCREMENT: an id is not given out again even after its row has been deleted.
@@ -29,8 +48,13 @@ _MIGRATIONS = (
             confidence REAL NOT NULL
         )""",
     ),
+    ("ALTER TABLE scans ADD COLUMN batch TEXT", "ALTER TABLE scans ADD COLUMN expiry TEXT"),
 )
-VERSION = len(_MIGRATIONS)
+# The columns of `scans` in each version.
+_FIRST = "id", "time", "station", "frame", "text", "symbology", "gtin", "addon", "confidence"
+_COLUMNS = {1: _FIRST, 2: (*_FIRST, "batch", "expiry")}
+_NUMERIC = "id", "frame", "confidence"
+HISTORY = Schema("history", APPLICATION_ID, _MIGRATIONS)
 # Seconds to wait for another program's lock. Any longer, and whoever holds the item has
 # moved on before hearing that it was not stored.
 LOCK_PATIENCE = 1.0
@@ -70,14 +94,16 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
 
 
-def open_to_write(path: Path, lock_patience: float = LOCK_PATIENCE) -> sqlite3.Connection:
+def open_to_write(
+    path: Path, lock_patience: float = LOCK_PATIENCE, schema: Schema = HISTORY
+) -> sqlite3.Connection:
     """Create or upgrade the file. Each statement on the result is synced as it commits."""
     with reported("open", path), ExitStack() as on_failure:
         make_folder(path.parent)
         _refuse_a_stray_log(path)
         if path.exists():
             with closing(open_to_read(path)) as reader:
-                version_of(reader, path)
+                version_of(reader, path, schema)
             # SQLite would open it all the same, and leave a read-only log that outlasts the cure.
             if not os.access(path, os.W_OK):
                 raise HistoryError(f"cannot write to {path}: it is read-only, or another user's")
@@ -85,7 +111,7 @@ def open_to_write(path: Path, lock_patience: float = LOCK_PATIENCE) -> sqlite3.C
         on_failure.callback(connection.close)
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
-        _upgrade(connection, path)
+        _upgrade(connection, path, schema)
         on_failure.pop_all()
     return connection
 
@@ -156,9 +182,15 @@ def damage_in(connection: sqlite3.Connection) -> str | None:
     return None if verdict == "ok" else str(verdict).rpartition("\n")[2]
 
 
+def scan_columns(connection: sqlite3.Connection) -> tuple[str, ...]:
+    """The columns that this history should have. Only a station upgrades one, never a reader."""
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    return _COLUMNS.get(version, _COLUMNS[HISTORY.version])
+
+
 def garbled_ids(connection: sqlite3.Connection) -> Iterator[int]:
     """The scans with a text that is no longer UTF-8. Other changes to a text leave no trace."""
-    texts = "time", "station", "text", "symbology", "gtin", "addon"
+    texts = (column for column in scan_columns(connection) if column not in _NUMERIC)
     joined = " || ' ' || ".join(f"coalesce({column}, '')" for column in texts)
     for scan_id, stored in connection.execute(f"SELECT id, CAST({joined} AS BLOB) FROM scans"):
         try:
@@ -173,32 +205,32 @@ def last_given_id(connection: sqlite3.Connection) -> int:
     return int(connection.execute(query).fetchone()[0])
 
 
-def version_of(connection: sqlite3.Connection, path: Path) -> int:
+def version_of(connection: sqlite3.Connection, path: Path, schema: Schema = HISTORY) -> int:
     """The schema version, 0 for an empty file. Refuses another program's file or a newer one."""
     owner, version, tables = connection.execute(
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)"
         " FROM pragma_application_id, pragma_user_version"
     ).fetchone()
-    if owner != APPLICATION_ID and (owner or version or tables):
+    if owner != schema.application_id and (owner or version or tables):
         raise HistoryError(
-            f"{path} is not a scanstation history: move it away or choose another data folder"
+            f"{path} is not a scanstation {schema.noun}: move it away or choose another data folder"
         )
-    if version > VERSION:
+    if version > schema.version:
         raise HistoryError(
             f"{path} was written by a newer scanstation (schema version {version}; this one"
-            f" knows up to {VERSION}): upgrade scanstation or choose another data folder"
+            f" knows up to {schema.version}): upgrade scanstation or choose another data folder"
         )
     return int(version)
 
 
-def _upgrade(connection: sqlite3.Connection, path: Path) -> None:
-    if version_of(connection, path) == VERSION:
+def _upgrade(connection: sqlite3.Connection, path: Path, schema: Schema) -> None:
+    if version_of(connection, path, schema) == schema.version:
         return
     connection.execute("BEGIN IMMEDIATE")
     # Asked again under the lock: another process may have been quicker.
-    for migration in _MIGRATIONS[version_of(connection, path) :]:
+    for migration in schema.migrations[version_of(connection, path, schema) :]:
         for statement in migration:
             connection.execute(statement)
-    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-    connection.execute(f"PRAGMA user_version = {VERSION}")
+    connection.execute(f"PRAGMA application_id = {schema.application_id}")
+    connection.execute(f"PRAGMA user_version = {schema.version}")
     connection.execute("COMMIT")

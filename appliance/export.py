@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 
 from appliance.printable import printable
-from appliance.scan import Scan
+from appliance.scan import GS1_FIELDS, Scan
 
 # Characters gathered before a chunk is handed on: one write a row would be slow.
 _CHUNK = 32_768
@@ -23,17 +23,23 @@ _CONVERTIBLE = re.compile(r"[0-9A-Za-z .,/:%$()][0-9A-Za-z .,/:%$()+\-]{0,254}")
 
 
 def csv_chunks(scans: Iterable[Scan], *, spreadsheet: bool = False) -> Iterator[str]:
-    """A header and one row a scan. `spreadsheet` also keeps codes from becoming numbers."""
+    """A header and one row a scan.
+
+    `spreadsheet` keeps codes from becoming numbers, and adds the batch and the expiry. The plain
+    form is for programs, which may count on its columns.
+    """
     buffer = io.StringIO()
     if spreadsheet:
         buffer.write(_BYTE_ORDER_MARK)
-    csv.writer(buffer).writerow(field.name for field in fields(Scan))
+    names = (field.name for field in fields(Scan))
+    csv.writer(buffer).writerow(name for name in names if spreadsheet or name not in GS1_FIELDS)
     writer = csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC)
     cell = _pinned if spreadsheet else _inert
     for scan in scans:
         place = (scan.id, scan.time, _inert(scan.station), scan.frame)
         code = (cell(scan.text), scan.symbology, cell(scan.gtin), cell(scan.addon))
-        writer.writerow((*place, *code, scan.confidence))
+        gs1 = (cell(scan.batch), _inert(scan.expiry)) if spreadsheet else ()
+        writer.writerow((*place, *code, scan.confidence, *gs1))
         if buffer.tell() >= _CHUNK:
             yield buffer.getvalue()
             buffer.seek(0)

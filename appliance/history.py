@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import fields
 from datetime import datetime
@@ -26,6 +27,9 @@ _CONFIDENCE_DECIMALS = 3
 # The lengths at which a number can be a whole GTIN, with or without its leading zeros.
 _GTIN_LENGTHS = range(8, 15)
 
+# A piece of SQL and its parameters.
+_Condition = tuple[str, tuple[str, ...]]
+
 
 class Recorder:
     """Writes scans, creating the history if there is none. For use by one thread."""
@@ -46,7 +50,9 @@ class Recorder:
         self._connection = database.open_to_write(self.path, lock_patience)
         self._identity = disk.identity(self.path)
 
-    def add(self, code: Barcode, frame: int) -> Scan:
+    def add(
+        self, code: Barcode, frame: int, *, batch: str | None = None, expiry: str | None = None
+    ) -> Scan:
         """Return once the scan is on the disk, or raise HistoryError."""
         row = (
             timestamp(self._clock()),
@@ -57,14 +63,25 @@ class Recorder:
             code.gtin,
             code.addon,
             round(float(code.confidence), _CONFIDENCE_DECIMALS),
+            batch,
+            expiry,
         )
         with database.reported("write to", self.path):
             cursor = self._connection.execute(
-                f"INSERT INTO scans ({_COLUMNS}) VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", row
+                f"INSERT INTO scans ({_COLUMNS}) VALUES (NULL{', ?' * len(row)})", row
             )
         self.commits_since_checkpoint += 1
         assert cursor.lastrowid is not None
         return Scan(cursor.lastrowid, *row)
+
+    def amend(self, scan: Scan) -> None:
+        """Store the batch and the expiry that a scan has gained since it was added."""
+        with database.reported("write to", self.path):
+            self._connection.execute(
+                "UPDATE scans SET batch = ?, expiry = ? WHERE id = ?",
+                (scan.batch, scan.expiry, scan.id),
+            )
+        self.commits_since_checkpoint += 1
 
     def first_id(self) -> int:
         """The oldest scan's id, or 0."""
@@ -152,42 +169,78 @@ class History:
         """The newest scan's id, or 0."""
         return max((scan.id for scan in self.newest(1)), default=0)
 
-    def newest(
-        self, limit: int, *, before: int | None = None, after: int = 0, search: str = ""
-    ) -> list[Scan]:
-        """A page of the scans with ids between `after` and `before`, newest first."""
-        return self._select(after, _LARGEST_ID if before is None else before, search, "DESC", limit)
+    def count(self, *, after: int = 0) -> int:
+        """How many scans have an id above `after`."""
+        with self._reading() as connection:
+            query = "SELECT count(*) FROM scans WHERE id > ?"
+            return int(connection.execute(query, (after,)).fetchone()[0])
 
-    def oldest(self, *, after: int = 0, search: str = "") -> Iterator[Scan]:
+    def newest(
+        self,
+        limit: int,
+        *,
+        before: int | None = None,
+        after: int = 0,
+        search: str = "",
+        gtins: Collection[str] = (),
+    ) -> list[Scan]:
+        """A page of the scans with ids between `after` and `before`, newest first.
+
+        A `search` also finds the scans of the products in `gtins`, which have 14 digits.
+        """
+        before = _LARGEST_ID if before is None else before
+        return self._select(after, before, _matching(search, gtins), "DESC", limit)
+
+    def oldest(
+        self, *, after: int = 0, search: str = "", gtins: Collection[str] = ()
+    ) -> Iterator[Scan]:
         """Every scan stored so far with an id above `after`, oldest first, in constant memory."""
-        before = self.last_id() + 1
-        while batch := self._select(after, before, search, "ASC", _BATCH):
+        before, matching = self.last_id() + 1, _matching(search, gtins)
+        while batch := self._select(after, before, matching, "ASC", _BATCH):
             yield from batch
             after = batch[-1].id
 
-    def csv(self, *, search: str = "", spreadsheet: bool = False) -> Iterator[str]:
-        return export.csv_chunks(self.oldest(search=search), spreadsheet=spreadsheet)
+    def csv(
+        self, *, search: str = "", gtins: Collection[str] = (), spreadsheet: bool = False
+    ) -> Iterator[str]:
+        return export.csv_chunks(self.oldest(search=search, gtins=gtins), spreadsheet=spreadsheet)
 
-    def _select(self, after: int, before: int, search: str, order: str, limit: int) -> list[Scan]:
-        matches, terms = _matching(search)
-        query = (
-            f"SELECT {_COLUMNS} FROM scans WHERE id > ? AND id < ? AND ({matches})"
-            f" ORDER BY id {order} LIMIT ?"
-        )
+    def _select(
+        self, after: int, before: int, matching: _Condition, order: str, limit: int
+    ) -> list[Scan]:
+        matches, terms = matching
+        with self._reading() as connection:
+            query = (
+                f"SELECT {', '.join(database.scan_columns(connection))} FROM scans"
+                f" WHERE id > ? AND id < ? AND ({matches}) ORDER BY id {order} LIMIT ?"
+            )
+            rows = connection.execute(query, (after, before, *terms, limit)).fetchall()
+        return [Scan(*row) for row in rows]
+
+    @contextmanager
+    def _reading(self) -> Iterator[sqlite3.Connection]:
         try:
             with (
                 database.reported("read", self._path),
                 closing(database.open_to_read(self._path)) as connection,
             ):
-                rows = connection.execute(query, (after, before, *terms, limit)).fetchall()
+                yield connection
         except DamageError:
             self._on_damage()
             raise
-        return [Scan(*row) for row in rows]
 
 
-def _matching(search: str) -> tuple[str, tuple[str, ...]]:
-    """A condition and its parameters. `instr`, unlike LIKE, knows no wildcards."""
+def _matching(search: str, gtins: Collection[str]) -> _Condition:
+    condition, terms = _containing(search)
+    if not gtins:
+        return condition, terms
+    # As one parameter, since a statement may have only so many.
+    listed = "gtin IN (SELECT value FROM json_each(?))"
+    return f"({condition}) OR {listed}", (*terms, json.dumps(list(gtins)))
+
+
+def _containing(search: str) -> _Condition:
+    """`instr`, unlike LIKE, knows no wildcards."""
     search = search.strip()
     if not search:
         return "1", ()

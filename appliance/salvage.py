@@ -20,13 +20,14 @@ def salvage(source: Path, target: Path) -> None:
         closing(database.open_to_write(target)) as new,
     ):
         database.version_of(old, source)
-        columns = [column[1] for column in old.execute("PRAGMA table_info(scans)")]
-        if columns != [column[1] for column in new.execute("PRAGMA table_info(scans)")]:
+        columns = tuple(column[1] for column in old.execute("PRAGMA table_info(scans)"))
+        if columns != database.scan_columns(old):
             raise sqlite3.DatabaseError("its table of scans is not as this release lays it out")
         with new:
             new.execute("BEGIN")
-            marks = ", ".join("?" * len(columns))
-            new.executemany(f"INSERT OR IGNORE INTO scans VALUES ({marks})", _readable_rows(old))
+            names, marks = ", ".join(columns), ", ".join("?" * len(columns))
+            insert = f"INSERT OR IGNORE INTO scans ({names}) VALUES ({marks})"
+            new.executemany(insert, _readable_rows(old))
 
 
 def _readable_rows(connection: sqlite3.Connection) -> Iterator[tuple[object, ...]]:

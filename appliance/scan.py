@@ -4,6 +4,9 @@ import json
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+# The fields that only GS1 data fills. Where they are empty they are not shown at all.
+GS1_FIELDS = "batch", "expiry"
+
 
 @dataclass(frozen=True)
 class Scan:
@@ -18,13 +21,19 @@ class Scan:
     gtin: str | None
     addon: str | None
     confidence: float
+    batch: str | None = None
+    expiry: str | None = None
 
     def as_dict(self) -> dict[str, object]:
-        return dict(vars(self))
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if value is not None or name not in GS1_FIELDS
+        }
 
     def as_json(self) -> str:
         """One line of printable ASCII, whatever the barcode holds."""
-        return json.dumps(vars(self))
+        return json.dumps(self.as_dict())
 
 
 def timestamp(moment: datetime) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import time
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from appliance.errors import HistoryError, StationError
 from appliance.scan import Scan
@@ -32,6 +32,28 @@ Listener = Callable[[Scan, Frame], None]
 _FRAME_PATIENCE = 0.1
 
 
+class Clerk(Protocol):
+    """Answers each stored scan with one signal. Its methods must neither wait nor raise."""
+
+    def take(self, scan: Scan) -> None: ...
+
+    def amend(self, scan: Scan) -> None:
+        """A second code on the pack has added a batch or an expiry to a scan already taken."""
+
+
+class Beeper:
+    """The clerk of a station that is no kiosk: every scan is a good one."""
+
+    def __init__(self, signals: Signals) -> None:
+        self._signals = signals
+
+    def take(self, scan: Scan) -> None:
+        self._signals.good_read()
+
+    def amend(self, scan: Scan) -> None:
+        """The item has had its beep."""
+
+
 class ScanLoop:
     """Waits only for a frame and for the disk."""
 
@@ -47,6 +69,7 @@ class ScanLoop:
         notifier: Notifier,
         listeners: Sequence[Listener],
         guide: Guide,
+        clerk: Clerk | None = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         self._feed = feed
@@ -58,6 +81,7 @@ class ScanLoop:
         self._notifier = notifier
         self._listeners = listeners
         self._guide = guide
+        self._clerk = clerk or Beeper(signals)
         self._clock = clock
         self._said_ready = False
         self.frames = self.stored = self.not_stored = 0
@@ -104,7 +128,7 @@ class ScanLoop:
             self._notifier.alive()  # Each item in the frame may wait a second for a lock.
             return
         self.stored += 1
-        self._signals.good_read()
+        self._clerk.take(scan)
         self._monitor.post_scan(scan.id)
         for listener in self._listeners:
             listener(scan, numbered.frame)

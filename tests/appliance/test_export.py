@@ -2,6 +2,7 @@ import csv
 import io
 import itertools
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -56,6 +57,19 @@ def test_the_spreadsheet_form_keeps_leading_zeros():
     pinned = row(upc, spreadsheet=True)
     assert (pinned["text"], pinned["gtin"]) == ('="00123457"', '="00001234000057"')
     assert pinned["\ufeffid"] == "1"
+
+
+def test_batch_and_expiry_leave_the_forms_for_programs_as_they_were():
+    plain = scan("a")
+    dated = replace(plain, batch="007", expiry="2027-03-31")
+    assert list(plain.as_dict())[-1] == "confidence"
+    assert json.loads(dated.as_json()) == plain.as_dict() | {"batch": "007", "expiry": "2027-03-31"}
+    assert row(dated) == row(plain)
+    assert list(row(dated, spreadsheet=True).items())[-2:] == [
+        ("batch", '="007"'),
+        ("expiry", "2027-03-31"),
+    ]
+    assert row(replace(plain, batch="=1+1"), spreadsheet=True)["batch"] == "'=1+1"
 
 
 def test_rows_come_before_all_scans_are_read():

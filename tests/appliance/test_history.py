@@ -1,13 +1,14 @@
 import shutil
 import sqlite3
 from contextlib import closing
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import pytest
 
 from appliance import database, history
+from appliance.cli import main
 from appliance.errors import HistoryError
 from appliance.history import History, Recorder
 from decoder import Symbology
@@ -17,9 +18,16 @@ from tests.appliance.support import barcode, connect
 RELEASED = Path(__file__).parent / "data"
 IN_VERSION_1 = [
     (1, "2026-12-21T09:30:00.250Z", "Café", 7, "9521234500018", "EAN-13", "09521234500018",
-     "51295", 0.9),
-    (2, "2026-12-21T09:30:01.250Z", "Café", 90, "00123457", "UPC-E", "00001234000057", None, 1.0),
-    (3, "2026-12-21T09:30:02.250Z", "Café", 200, "LOT\x1d42é", "Code 128", None, None, 0.625),
+     "51295", 0.9, None, None),
+    (2, "2026-12-21T09:30:01.250Z", "Café", 90, "00123457", "UPC-E", "00001234000057", None, 1.0,
+     None, None),
+    (3, "2026-12-21T09:30:02.250Z", "Café", 200, "LOT\x1d42é", "Code 128", None, None, 0.625,
+     None, None),
+]  # fmt: skip
+IN_VERSION_2 = [
+    *IN_VERSION_1,
+    (5, "2026-12-22T09:30:00.250Z", "Café", 12, "01095212345000181727033110A/7", "Data Matrix",
+     "09521234500018", None, 1.0, "A/7", "2027-03-31"),
 ]  # fmt: skip
 
 
@@ -46,17 +54,59 @@ def test_version_1_is_added_to_without_reusing_its_deleted_id(version_1):
     assert [astuple(s) for s in History(version_1).oldest()] == [*IN_VERSION_1, astuple(added)]
 
 
+def test_version_1_is_read_where_nothing_can_be_written(version_1, monkeypatch):
+    monkeypatch.setattr(database.os, "access", lambda path, mode: False)
+    stored = History(version_1)
+    assert (stored.count(), ids(stored.newest(9, search="lot"))) == (3, [3])
+    with closing(database.open_to_read(version_1 / database.FILE_NAME)) as connection:
+        assert list(database.garbled_ids(connection)) == []
+
+
+@pytest.mark.parametrize("flags", [[], ["--salvage"]])
+@pytest.mark.parametrize(("version", "rows"), [(1, IN_VERSION_1), (2, IN_VERSION_2)])
+def test_every_version_is_backed_up_whole(tmp_path, version, rows, flags):
+    sample, copy = RELEASED / f"history-v{version}.sqlite3", tmp_path / "copy"
+    shutil.copy(sample, tmp_path / database.FILE_NAME)
+    copy.mkdir()
+    main(["backup", str(copy / database.FILE_NAME), "--data-dir", str(tmp_path), *flags])
+    for folder in tmp_path, copy:
+        assert [astuple(scan) for scan in History(folder).oldest()] == rows
+    assert (tmp_path / database.FILE_NAME).read_bytes() == sample.read_bytes()
+
+
+def test_a_scan_is_amended_in_place(recorder, tmp_path):
+    first, second = recorder.add(barcode(), 0), recorder.add(barcode(), 1)
+    amended = replace(first, batch="A1", expiry="2027-03-31")
+    recorder.amend(amended)
+    assert list(History(tmp_path).oldest()) == [amended, second]
+
+
+def test_count(recorder, tmp_path):
+    recorder.add(barcode(), 0)
+    recorder.skip_ids_through(1000)
+    recorder.add(barcode(), 0)
+    assert [History(tmp_path).count(after=after) for after in (0, 1, 1000, 1001)] == [2, 1, 1, 0]
+
+
+def test_a_search_also_finds_any_number_of_named_products(recorder, tmp_path):
+    for text in "9521234500018", "9521234500025", "TEA 5":
+        recorder.add(barcode(text), 0)
+    stored, gtins = History(tmp_path), {"09521234500018", *map(str, range(40_000))}
+    assert ids(stored.newest(9, search="tea", gtins=gtins)) == [3, 1]
+    assert ids(stored.newest(9, search="tea", gtins=gtins, after=1)) == [3]
+    assert "".join(stored.csv(search="tea", gtins=gtins)).count("\n") == 3
+
+
 def test_every_schema_version_has_a_sample():
-    expected = {f"history-v{version + 1}.sqlite3" for version in range(database.VERSION)}
+    expected = {f"history-v{version + 1}.sqlite3" for version in range(database.HISTORY.version)}
     assert {path.name for path in RELEASED.glob("history-v*")} == expected
 
 
-def test_an_upgrade_that_fails_changes_nothing(version_1, monkeypatch):
+def test_an_upgrade_that_fails_changes_nothing(version_1):
     broken = ("DELETE FROM scans", "not SQL")
-    monkeypatch.setattr(database, "_MIGRATIONS", (*database._MIGRATIONS, broken))
-    monkeypatch.setattr(database, "VERSION", database.VERSION + 1)
+    schema = replace(database.HISTORY, migrations=(*database.HISTORY.migrations, broken))
     with pytest.raises(HistoryError, match="syntax error"):
-        Recorder(version_1, "till")
+        database.open_to_write(version_1 / database.FILE_NAME, schema=schema)
     assert [astuple(scan) for scan in History(version_1).oldest()] == IN_VERSION_1
 
 
@@ -142,7 +192,7 @@ def test_a_locked_history_refuses_a_scan_and_then_recovers(recorder, tmp_path):
 def newer(path):
     Recorder(path.parent, "till").close()
     with connect(path.parent) as connection:
-        connection.execute(f"PRAGMA user_version = {database.VERSION + 1}")
+        connection.execute(f"PRAGMA user_version = {database.HISTORY.version + 1}")
 
 
 def foreign(path):
