@@ -1,12 +1,14 @@
 """The faults that stand. Each is told when it begins and ends, not on every frame."""
 
 import logging
+import threading
 from collections import deque
 from collections.abc import Mapping
 
 from appliance.monitor import Monitor
 from appliance.notify import Notifier
 from hw.signals import Signals
+from web.caution import Caution
 
 log = logging.getLogger(__name__)
 
@@ -16,7 +18,10 @@ _REMEMBERED = 8
 
 
 class Faults:
-    """A fault is a part of the station and a cause. The fault LED is lit while any stands."""
+    """A fault is a part of the station and a cause. The fault LED is lit while any stands.
+
+    Any thread may report or clear one.
+    """
 
     def __init__(self, signals: Signals, monitor: Monitor, notifier: Notifier) -> None:
         self._signals = signals
@@ -25,15 +30,18 @@ class Faults:
         self._standing: dict[str, str] = {}
         self._logged: dict[str, deque[str]] = {}
         self._activity = "scanning"
+        self._lock = threading.Lock()
 
     @property
     def standing(self) -> Mapping[str, str]:
-        return self._standing
+        with self._lock:
+            return dict(self._standing)
 
     def set_activity(self, activity: str) -> None:
         """What systemd shows while there is no fault."""
-        self._activity = activity
-        self._publish()
+        with self._lock:
+            self._activity = activity
+            self._publish()
 
     def update(self, part: str, cause: str | None) -> None:
         if cause:
@@ -43,7 +51,17 @@ class Faults:
 
     def report(self, part: str, cause: str, *, insist: bool = False) -> None:
         """Sound the fault signal if the part worked until now, or if the caller insists."""
-        if insist or part not in self._standing:
+        with self._lock:
+            self._report(part, cause, insist)
+
+    def clear(self, part: str) -> None:
+        with self._lock:
+            self._clear(part)
+
+    def _report(self, part: str, cause: str, insist: bool) -> None:
+        if insist and isinstance(cause, Caution):
+            self._signals.undelivered()
+        elif insist or part not in self._standing:
             self._signals.fault()
         if self._standing.get(part) == cause:
             return
@@ -54,7 +72,7 @@ class Faults:
         self._standing[part] = cause
         self._publish()
 
-    def clear(self, part: str) -> None:
+    def _clear(self, part: str) -> None:
         if self._standing.pop(part, None) is None:
             return
         del self._logged[part]

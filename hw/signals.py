@@ -5,7 +5,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from hw._aiming_tone import Pulse, aiming_pulse
@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 AIM_LASTS = 0.6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Pattern:
     """One signal. `fault` lights or clears the fault LED; None leaves it as it is."""
 
@@ -32,10 +32,14 @@ class _Pattern:
 # The rhythms differ, not just the pitches, because an active buzzer has only one pitch. Each ends
 # in a silence that the ear can resolve, so that signals in a row stay countable.
 _GOOD_READ = _Pattern("good read", (Pulse(0.09, 0.06),), flash=True)
+_UNKNOWN = _Pattern("unknown product", (Pulse(0.05, 0.05), Pulse(0.05, 0.12, 0.75)))
+_REFUSED = _Pattern("refused", (Pulse(0.6, 0.12, 0.45),))
 _READY = _Pattern("ready", (Pulse(0.03, 0.04, 0.6), Pulse(0.25, 0.1, 0.8)), flash=True)
 _FAULT = _Pattern("fault", (Pulse(0.25, 0.1, 0.3),) * 3, fault=True)
+_UNDELIVERED = replace(_FAULT)  # The same sound, but it gives way to the next scan's.
 _FAULT_CLEARED = _Pattern("fault cleared", fault=False)
 _AIMING = _Pattern(AIMING)
+_FOR_SCANS = _GOOD_READ, _UNKNOWN, _REFUSED
 
 
 class Signals:
@@ -52,6 +56,7 @@ class Signals:
         self._aim: tuple[Pulse, float] | None = None  # and when it lapses
         self._aiming = False  # whether _AIMING is queued or playing
         self._hush = threading.Event()
+        self._scans_waiting, self._scan_waits = 0, threading.Event()
         self._queue: queue.SimpleQueue[_Pattern | None] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._last_waiting: _Pattern | None = None
@@ -67,9 +72,24 @@ class Signals:
         """One short beep and a flash of the good LED. Beeps are never merged or dropped."""
         self._request(_GOOD_READ)
 
+    def unknown_product(self) -> None:
+        """Two blips, falling: the scan is stored, but the product list does not have it."""
+        self._request(_UNKNOWN)
+
+    def refused(self) -> None:
+        """One long, low note: the scan is stored, but the kiosk will not sell the item."""
+        self._request(_REFUSED)
+
     def fault(self) -> None:
         """Three long, low notes. The fault LED stays lit until `clear_fault`."""
         self._request(_FAULT)
+
+    def undelivered(self) -> None:
+        """The fault signal, for a stored scan that has not reached the till.
+
+        The next scan's signal cuts it short: it lasts a second, and items may come faster.
+        """
+        self._request(_UNDELIVERED)
 
     def clear_fault(self) -> None:
         """Put out the fault LED, if it is lit."""
@@ -108,9 +128,15 @@ class Signals:
                 return
             if pattern.fault is not None:
                 self._faulty = pattern.fault
+            self._count_waiting(pattern, 1)
             self._last_waiting = pattern
             self._queue.put(pattern)
             self._end_aim()
+
+    def _count_waiting(self, pattern: _Pattern, change: int) -> None:
+        if pattern in _FOR_SCANS:
+            self._scans_waiting += change
+            (self._scan_waits.set if self._scans_waiting else self._scan_waits.clear)()
 
     def _end_aim(self) -> None:
         if self._aim:
@@ -119,13 +145,14 @@ class Signals:
 
     def _is_redundant(self, pattern: _Pattern) -> bool:
         """A fault raised on every frame must not queue hours of sound."""
-        if pattern is _FAULT:
-            return self._last_waiting is _FAULT
+        if pattern.fault:
+            return self._last_waiting in (pattern, _FAULT)
         return pattern is _FAULT_CLEARED and not self._faulty
 
     def _play_all(self) -> None:
         while (pattern := self._queue.get()) is not None:
             with self._lock:
+                self._count_waiting(pattern, -1)
                 if self._queue.empty():
                     self._last_waiting = None
             self._guarded(self._play_aim if pattern is _AIMING else partial(self._play, pattern))
@@ -145,15 +172,18 @@ class Signals:
     def _play(self, pattern: _Pattern) -> None:
         if pattern.fault is not None:
             self._panel.light_fault(pattern.fault)
+        yields = pattern is _UNDELIVERED
         for note in pattern.notes:
+            if yields and self._scan_waits.is_set():
+                break
             try:
                 self._panel.sound(note.pitch)
                 self._panel.light_good(pattern.flash)
-                self._hold(note.sound)
+                self._hold(note.sound, yields)
             finally:
                 self._panel.silence()
             self._panel.light_good(False)
-            self._hold(note.silence)
+            self._hold(note.silence, yields)
         self._panel.report(pattern.name)
 
     def _play_aim(self) -> None:
@@ -186,8 +216,12 @@ class Signals:
                 return self._aim[0]
             return None
 
-    def _hold(self, seconds: float) -> None:
-        if self._panel.audible or not self._closed:
+    def _hold(self, seconds: float, yields: bool) -> None:
+        if self._closed and not self._panel.audible:
+            return
+        if yields:
+            self._wait(self._scan_waits, seconds)
+        else:
             self._sleep(seconds)
 
 

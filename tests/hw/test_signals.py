@@ -25,7 +25,15 @@ class Board:
         self.timeline, self.tones = [], []
         self.playing, self.may_go_on = threading.Event(), threading.Event()
         self.may_go_on.set()
-        self.signals = Signals(panel(SignalOptions(**options), self.factory), self._sleep)
+        pins = panel(SignalOptions(**options), self.factory)
+        self.signals = Signals(pins, self._sleep, wait=self._wait)
+
+    def _wait(self, interruption, seconds):
+        """A pause that is cut short is noted as lasting no time."""
+        self.playing.set()
+        assert self.may_go_on.wait(PATIENCE)
+        self._sleep(0 if interruption.is_set() else seconds)
+        return interruption.is_set()
 
     def _sleep(self, seconds):
         self.playing.set()
@@ -54,7 +62,15 @@ ALARM = [(0.25, {BUZZER, FAULT}), (0.1, {FAULT})] * 3
 
 @pytest.mark.parametrize("buzzer", ["active", "passive"])
 @pytest.mark.parametrize(
-    ("name", "timeline"), [("good_read", BEEP), ("ready", READY), ("fault", ALARM)]
+    ("name", "timeline"),
+    [
+        ("good_read", BEEP),
+        ("ready", READY),
+        ("fault", ALARM),
+        ("undelivered", ALARM),
+        ("unknown_product", [(0.05, {BUZZER}), (0.05, set()), (0.05, {BUZZER}), (0.12, set())]),
+        ("refused", [(0.6, {BUZZER}), (0.12, set())]),
+    ],
 )
 def test_each_signal_has_its_own_rhythm(buzzer, name, timeline):
     assert Board(buzzer=buzzer).play(name) == timeline
@@ -102,6 +118,17 @@ def test_callers_never_wait_and_no_beep_is_lost_or_merged():
     assert board.timeline == []
     board.may_go_on.set()
     assert board.play() == BEEP * 51
+
+
+def test_a_dead_till_delays_no_beep_and_the_last_alarm_is_whole():
+    board = Board()
+    board.stall_in("undelivered")
+    for _ in range(3):
+        board.signals.good_read()
+        board.signals.undelivered()
+    board.may_go_on.set()
+    lit_beep = [(seconds, high | {FAULT}) for seconds, high in BEEP]
+    assert board.play() == [(0, {BUZZER, FAULT}), (0, {FAULT}), *lit_beep * 3, *ALARM]
 
 
 def test_a_fault_on_every_frame_does_not_queue_up():
