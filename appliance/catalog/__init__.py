@@ -1,0 +1,1 @@
+"""The product list: its file, and the reading and writing of spreadsheets."""

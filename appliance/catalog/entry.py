@@ -1,0 +1,50 @@
+"""One product, as the owner types it."""
+
+import re
+import unicodedata
+from decimal import Decimal
+
+from appliance.catalog.errors import CatalogError, quoted
+from appliance.catalog.money import Currency
+from appliance.catalog.numbers import typed_number
+from appliance.catalog.prices import AmbiguousPriceError, PriceReader
+from appliance.catalog.product import Product
+
+__all__ = ["LONGEST_NAME", "CatalogError", "name_from", "product_from"]
+
+# Characters, as in GS1's own product description.
+LONGEST_NAME = 200
+# Control characters, halves of surrogate pairs, and the marks that turn the rest of a line round.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\u202a-\u202e\u2066-\u2069]")
+
+
+def product_from(barcode: str, name: str, price: str, currency: Currency) -> Product:
+    """An empty price means that there is none. Raises CatalogError, with the field at fault."""
+    gtin, printed = typed_number(barcode)
+    if not (tidy := name_from(name)):
+        raise CatalogError("the name is missing", "name")
+    return Product(gtin, printed, tidy, _price_from(price.strip(), currency))
+
+
+def name_from(text: str) -> str:
+    """On one line, with single spaces. It may be empty."""
+    if not text.isprintable():
+        text = _UNPRINTABLE.sub(" ", text)
+    name = unicodedata.normalize("NFC", " ".join(text.split()))
+    if len(name) > LONGEST_NAME:
+        raise CatalogError(
+            f"the name {quoted(name)} has {len(name)} characters, and the limit is {LONGEST_NAME}",
+            "name",
+        )
+    return name
+
+
+def _price_from(text: str, currency: Currency) -> Decimal | None:
+    if not text:
+        return None
+    # The page shows a price of dinars as 1.250, and must take it back.
+    stated = "." if currency.decimals == len("250") and "," not in text else None
+    try:
+        return PriceReader(currency, stated).read(text)
+    except AmbiguousPriceError as error:
+        raise CatalogError(f"{error}. Write it with no mark for thousands", "price") from error

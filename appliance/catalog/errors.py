@@ -1,0 +1,46 @@
+"""Why a product, or a file of them, is not taken."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from appliance.errors import StationError
+from appliance.printable import printable
+
+# Characters of a cell that a message repeats: enough to find it again.
+_QUOTED = 40
+
+
+class CatalogError(StationError):
+    """The message names the cause. `field` is "barcode", "name" or "price" if one is at fault."""
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class Problem(NamedTuple):
+    """`row` is as a spreadsheet numbers it, or None for a fault of the whole file."""
+
+    row: int | None
+    cause: str
+
+    def __str__(self) -> str:
+        return self.cause if self.row is None else f"row {self.row}: {self.cause}"
+
+
+class Refusal(CatalogError):  # noqa: N818
+    """An import that changed nothing. `more` is true if the file has other problems besides."""
+
+    def __init__(self, problems: Sequence[Problem], *, more: bool = False) -> None:
+        super().__init__("; ".join(map(str, problems)))
+        self.problems = tuple(problems)
+        self.more = more
+
+
+def refusal(cause: str, row: int | None = None) -> Refusal:
+    return Refusal([Problem(row, cause)])
+
+
+def quoted(text: str) -> str:
+    """A cell's text as a message shows it."""
+    return f'"{printable(text[:_QUOTED])}{"..." if len(text) > _QUOTED else ""}"'
