@@ -16,6 +16,7 @@ __all__ = ["LONGEST_NAME", "CatalogError", "name_from", "product_from"]
 LONGEST_NAME = 200
 # Control characters, halves of surrogate pairs, and the marks that turn the rest of a line round.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\u202a-\u202e\u2066-\u2069]")
+_ERROR_VALUE = re.compile(r"#(?:N/A|NV|N/B|N/D|[A-ZÀ-Ü¡¿]{3,8}(?:/0)?[!?])|Err:[0-9]{3}")
 
 
 def product_from(barcode: str, name: str, price: str, currency: Currency) -> Product:
@@ -36,15 +37,15 @@ def name_from(text: str) -> str:
             f"the name {quoted(name)} has {len(name)} characters, and the limit is {LONGEST_NAME}",
             "name",
         )
+    if _ERROR_VALUE.fullmatch(name):
+        raise CatalogError(f"the name {quoted(name)} is a spreadsheet's error", "name")
     return name
 
 
 def _price_from(text: str, currency: Currency) -> Decimal | None:
     if not text:
         return None
-    # The page shows a price of dinars as 1.250, and must take it back.
-    stated = "." if currency.decimals == len("250") and "," not in text else None
     try:
-        return PriceReader(currency, stated).read(text)
+        return PriceReader(currency).read(text, settled=True)
     except AmbiguousPriceError as error:
         raise CatalogError(f"{error}. Write it with no mark for thousands", "price") from error

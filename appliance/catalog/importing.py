@@ -1,18 +1,30 @@
 """Takes a shop's file into the product list: all of it, or nothing."""
 
-import csv
-from collections.abc import Callable
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 
-from appliance.catalog.entry import product_from
-from appliance.catalog.errors import CatalogError, Problem, Refusal
+from appliance.catalog import limits
+from appliance.catalog.columns import SAMPLE_ROWS, columns_of, likeness
+from appliance.catalog.errors import CatalogError, Problem, Refusal, quoted, refusal
+from appliance.catalog.findings import Findings
+from appliance.catalog.limits import LARGEST_FILE
+from appliance.catalog.merging import merge
 from appliance.catalog.money import Currency
+from appliance.catalog.opening import tables_in
+from appliance.catalog.prices import MARKS
+from appliance.catalog.rows import RowReader
+from appliance.catalog.staging import Place, Staging
 from appliance.catalog.store import Catalog
+from appliance.catalog.table import Row, Table
 
 __all__ = ["LARGEST_FILE", "Problem", "Progress", "Refusal", "Summary", "import_file"]
 
-LARGEST_FILE = 50_000_000
+# A few reports a second on a Pi.
+_ROWS_A_REPORT = 2000
 
 
 @dataclass(frozen=True)
@@ -45,18 +57,84 @@ def import_file(
     decimal: str | None = None,
     progress: Callable[[Progress], None] = lambda _: None,
 ) -> Summary:
-    """So far only clean UTF-8 with the columns barcode, name, price, and only adding."""
-    products = []
-    with path.open(encoding=encoding or "utf-8-sig", newline="") as file:
-        for row, cells in enumerate(csv.DictReader(file, restval=""), 2):
-            try:
-                fields = (cells.get(key, "") for key in ("barcode", "name", "price"))
-                products.append(product_from(*fields, currency))
-            except CatalogError as error:
-                raise Refusal([Problem(row, str(error))]) from error
-    progress(Progress("storing", len(products), 1.0))
-    before = catalog.count()
-    for product in products:
-        catalog.put(product)
-    added = catalog.count() - before
-    return Summary(added, len(products) - added, 0, 0)
+    """Add and change products. `replace` also removes those that are not in the file.
+
+    Raises:
+        Refusal: The file is at fault.
+        StationError: The station is: its disk, its list, or a missing extra.
+    """
+    if decimal and decimal not in MARKS:
+        raise refusal(f'the decimal mark must be "." or ",", not {quoted(decimal)}')
+    findings = Findings()
+    with closing(Staging()) as staging:
+        try:
+            reader = RowReader(staging, findings, currency, decimal or None)
+            rows = _read(path, encoding, reader, findings, progress)
+        except sqlite3.Error as error:
+            raise CatalogError(f"cannot keep the rows in a temporary file: {error}") from error
+        findings.refuse_if_any()
+        if not staging.count:
+            raise refusal("the file holds no products")
+        progress(Progress("storing", rows, 1.0))
+        if replace and (shelter := catalog.set_aside_if_damaged()):
+            findings.note(f"the old list was damaged, and has been moved to {shelter}")
+        added, changed, removed = merge(catalog, staging, findings, replace=replace)
+        return Summary(added, changed, staging.count - added - changed, removed, findings.notes())
+
+
+def _read(
+    path: Path,
+    encoding: str | None,
+    reader: RowReader,
+    findings: Findings,
+    progress: Callable[[Progress], None],
+) -> int:
+    """Gives the number of rows."""
+    tables, notes = tables_in(path, encoding)
+    for note in notes:
+        findings.note(note)
+    lists, count = _lists_among(tables, findings), 0
+    for done, (table, sample) in enumerate(lists):
+        for row, cells in _rows_of(table, sample, reader, findings):
+            reader.read(row, cells)
+            count += 1
+            if count > limits.MOST_ROWS:
+                raise limits.too_many_rows()
+            if count % _ROWS_A_REPORT == 0:
+                fraction = round((done + table.fraction()) / len(lists), 3)
+                progress(Progress("reading", count, fraction))
+    reader.finish()
+    return count
+
+
+def _lists_among(tables: list[Table], findings: Findings) -> list[tuple[Table, list[Row]]]:
+    """The sheets with a header, or else the likeliest one. Each comes with its first rows."""
+    sampled = [(table, list(islice(table.rows, SAMPLE_ROWS))) for table in tables]
+    scores = [likeness(sample) for _, sample in sampled]
+    lists: list[tuple[Table, list[Row]]] = []
+    for (table, sample), score in zip(sampled, scores, strict=True):
+        if (score.roles and score.barcodes) or (score == max(scores) and not lists):
+            if table.is_too_long():
+                raise limits.too_many_rows()
+            lists.append((table, sample))
+        elif sample:
+            findings.note(f"the sheet {quoted(table.sheet)} is no product list, and was left out")
+    return lists
+
+
+def _rows_of(
+    table: Table, sample: list[Row], reader: RowReader, findings: Findings
+) -> Iterator[Row]:
+    """Those below the header. A fault that ends the table joins the problems found before it."""
+    try:
+        columns = columns_of(sample)
+        reader.begin(table, columns, sample)
+        if columns.price is None:
+            where = f"the sheet {quoted(table.sheet)}" if table.sheet else "the file"
+            findings.note(f"{where} has no column of prices, so it changed none")
+        yield from (row for row in chain(sample, table.rows) if row[0] >= columns.start)
+    except Refusal as refused:
+        if refused.more:
+            raise
+        for row, cause in refused.problems:
+            findings.problem(Place(table.sheet, row or 0), cause)

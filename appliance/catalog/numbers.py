@@ -31,25 +31,19 @@ def gtins_of(digits: str) -> list[str]:
     if not (digits.isascii() and digits.isdigit() and len(digits) in _LENGTHS):
         return []
     gtins = [digits.zfill(GTIN_DIGITS)] if _checks(digits) else []
-    if len(digits) == _SHORT and digits[0] in "01":
+    if len(digits) == _SHORT and digits[0] == "0":
         expanded = (expand_upc_e(digits) + digits[-1]).zfill(GTIN_DIGITS)
         if _checks(expanded) and expanded not in gtins:
-            # An EAN-8 that starts with 0 is a shop's own, and a UPC-E that starts with 1 is rare.
-            gtins.insert(0 if digits[0] == "0" else 1, expanded)
+            gtins.insert(0, expanded)  # An EAN-8 that starts with 0 is only ever a shop's own.
     return gtins
 
 
-def short_forms(gtin: str) -> list[str]:
-    """The 8-digit numbers that may mean this GTIN."""
-    system, maker, item, check = gtin[2:3], gtin[3:8], gtin[8:13], gtin[13:]
-    bodies = (
-        maker[:2] + item[2:] + maker[2:3],
-        maker[:3] + item[3:] + "3",
-        maker[:4] + item[4:] + "4",
-        maker + item[4:],
-    )
-    forms = dict.fromkeys([gtin[-_SHORT:], *(system + body + check for body in bodies)])
-    return [form for form in forms if gtin in gtins_of(form)]
+def twin_of(barcode: str) -> str | None:
+    """The GTIN as an EAN-8 of 8 digits that are listed as the UPC-E which they also are."""
+    if len(barcode) != _SHORT or barcode[0] != "0":
+        return None
+    gtins = gtins_of(barcode)
+    return gtins[1] if len(gtins) > 1 else None
 
 
 def typed_number(text: str) -> tuple[str, str]:

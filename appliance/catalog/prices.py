@@ -22,6 +22,10 @@ _PARTS = re.compile(
 )
 _SIGN_AS_MARK = re.compile(r"([0-9]+) ?€ ?([0-9]{2})")
 _NEGATIVE = re.compile(r"[^0-9]*-[^0-9]*[0-9].*|\(.*[0-9].*\)|.*[0-9] ?-[^0-9]*")
+_MONTH = r"(?:jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
+_DATE = re.compile(
+    rf"[0-9]+[-/. ]+{_MONTH}|{_MONTH}[-/. ]+[0-9]+|[0-9]+([-/.])[0-9]{{1,2}}\1[0-9]+", re.IGNORECASE
+)
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 # In threes, or as in India: 1,23,456.
 _WHOLE = r"[0-9]*|[1-9][0-9]{{0,2}}(?:{0}[0-9]{{3}})+|[1-9][0-9]?(?:{0}[0-9]{{2}})+{0}[0-9]{{3}}"
@@ -65,14 +69,14 @@ class PriceReader:
             self._marks_seen.update(readings)
         return self.exact(readings.popitem()[1], text)
 
-    def exact(self, amount: Decimal, text: str) -> Decimal:
+    def exact(self, amount: Decimal, text: str, *, rounding: bool = False) -> Decimal:
         """Check an amount, and give it the currency's decimals."""
         if amount < 0:
             raise _bad(text, "is negative")
         if amount >= _TOO_HIGH:
             raise _bad(text, f"is too high: the limit is {_TOO_HIGH - 1}")
         price = self._currency.rounded(abs(amount))
-        if price != amount and price != Decimal(f"{amount:.{_FLOAT_DIGITS}g}"):
+        if not rounding and price != amount and price != Decimal(f"{amount:.{_FLOAT_DIGITS}g}"):
             decimals = self._currency.decimals
             raise _bad(text, f"has too many decimals: prices here have {decimals or 'none'}")
         return price
@@ -95,6 +99,8 @@ class PriceReader:
         tidy = tidy.removeprefix("'")
         if between := _SIGN_AS_MARK.fullmatch(tidy):
             tidy = f"{between[1]}{self._stated or ','}{between[2]} €"
+        if _DATE.fullmatch(tidy):
+            raise _bad(text, "has been turned into a date by a spreadsheet: type it again")
         if not (parts := _PARTS.fullmatch(tidy)):
             raise _bad(text, "is negative" if _NEGATIVE.fullmatch(tidy) else "is not an amount")
         for sign in filter(None, parts.group("before", "after")):
@@ -107,6 +113,9 @@ class PriceReader:
             return max(readings.values())
         if settled and len(self._marks_seen) == 1:
             return readings[next(iter(self._marks_seen))]
+        # Dinars have three decimals, and an export writes them after a point.
+        if settled and not self._marks_seen and self._currency.decimals == 3 and "." in text:
+            return readings["."]
         low, high = sorted(readings.values())
         raise AmbiguousPriceError(
             f"the price {quoted(text)} is ambiguous: it may mean {low} or {high}", "price"

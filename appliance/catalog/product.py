@@ -1,7 +1,13 @@
 """What the product list holds."""
 
+import re
+import unicodedata
 from dataclasses import dataclass
 from decimal import Decimal
+
+# The capital of this Turkish letter is a plain I.
+_DOTLESS_I = "\u0131"
+_ACCENTS = re.compile(r"[\u0300-\u036f]")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,3 +29,10 @@ class Unknown:
     scans: int
     first_seen: str
     last_seen: str
+
+
+def folded(text: str) -> str:
+    """For comparing without regard to case or accents."""
+    if text.isascii():
+        return text.lower()
+    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold()).replace(_DOTLESS_I, "i")

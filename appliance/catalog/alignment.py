@@ -1,0 +1,51 @@
+"""Notices a row of CSV whose cells have slipped to the right, past a separator with no quotes."""
+
+import re
+from collections.abc import Sequence
+from statistics import mode
+
+from appliance.catalog.columns import Columns
+from appliance.catalog.errors import CatalogError, quoted
+from appliance.catalog.table import Cell, Row
+
+_BEFORE_A_COMMA = re.compile(r"[^\d]{0,4}[0-9]+(?:\.[0-9]{3})*")
+_AFTER_A_COMMA = re.compile(r"(?:[0-9]{1,3}(?:\.[0-9]+)?|-+)\s?[^\d\s]{0,4}")
+
+
+class Alignment:
+    """Separators at the end of every row are harmless, so the usual row counts as well."""
+
+    def __init__(self, columns: Columns, sample: Sequence[Row], separator: str) -> None:
+        rows = [cells for number, cells in sample if number >= columns.start]
+        self._separator, self._price = separator, columns.price
+        self._last_read = max(*columns.barcodes, columns.name or 0, columns.price or 0)
+        self._named = {place for place, heading in enumerate(columns.headings) if heading}
+        self._width = len(columns.headings) or self._last_read + 1
+        self._usual = max(self._width, mode(map(len, rows)) if rows else 0)
+        # The lengths of rows that are known to hold their price in one cell.
+        self._sound = {len(cells) for cells in rows if not self._may_be_split(cells)}
+
+    def check(self, cells: list[Cell]) -> None:
+        if self._price is not None and self._may_be_split(cells):
+            longer = len(cells) > self._width and len(cells) not in self._sound
+            if longer or self._price + 1 not in self._named:
+                price = f"{cells[self._price]},{cells[self._price + 1]}"
+                raise CatalogError(
+                    f"the price {quoted(price)} is split in two at its comma: put it in quotes,"
+                    " or save the file with semicolons"
+                )
+        if len(cells) <= self._width:
+            return
+        # A column that is not read could take up what has slipped, and end the row with nothing.
+        could_hide = len(cells) > self._usual and self._width > self._last_read + 1
+        if could_hide or any(cells[self._width :]):
+            raise CatalogError(
+                f"there are {len(cells)} cells for {self._width} columns: a text with"
+                f" {quoted(self._separator)} in it needs quotes"
+            )
+
+    def _may_be_split(self, cells: list[Cell]) -> bool:
+        if self._separator != "," or self._price is None or self._price + 1 >= len(cells):
+            return False
+        whole, rest = str(cells[self._price]), str(cells[self._price + 1])
+        return bool(_BEFORE_A_COMMA.fullmatch(whole) and _AFTER_A_COMMA.fullmatch(rest))

@@ -1,0 +1,93 @@
+"""Reads CSV, with whichever separator it has."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from appliance.catalog import limits
+from appliance.catalog.columns import SAMPLE_ROWS, Likeness, likeness
+from appliance.catalog.errors import Refusal, refusal
+from appliance.catalog.table import Cell, Row, Table
+
+_SEPARATORS = "\t;,|"
+# Excel takes this first line as an instruction, and does not show it as a row.
+_DECLARATION = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
+# The end of a file in DOS, and the mark that each of several joined files begins with.
+_INVISIBLE = "\x1a\ufeff"
+_NUMBERED_LINE = re.compile(rb"[0-9]{6}[^\r\n]*")
+_UNCLOSED = 'a quotation mark (") opens a cell and is not closed'
+
+
+def csv_table(data: bytes, encoding: str) -> Table:
+    declared = _DECLARATION.fullmatch(next(_lines(io.BytesIO(data), encoding), ""))
+
+    def rows(stream: io.BytesIO, separator: str) -> Iterator[Row]:
+        return _rows(islice(_lines(stream, encoding), bool(declared), None), separator)
+
+    def promise(separator: str) -> Likeness:
+        sample: list[Row] = []
+        with suppress(Refusal):  # It is raised again if this is the right separator.
+            sample.extend(islice(rows(io.BytesIO(data), separator), SAMPLE_ROWS))
+        return likeness(sample)
+
+    separator = declared[1] if declared else max(_SEPARATORS, key=promise)
+    stream = io.BytesIO(data)
+    return Table(
+        rows=rows(stream, separator),
+        fraction=lambda: 1.0 if stream.closed else stream.tell() / len(data),
+        is_too_long=lambda: _is_too_long(data),
+        separator=separator,
+    )
+
+
+def _lines(stream: io.BytesIO, encoding: str) -> Iterator[str]:
+    with io.TextIOWrapper(stream, encoding, newline="") as text:
+        while line := text.readline(limits.LONGEST_LINE + 1):
+            if len(line) > limits.LONGEST_LINE:
+                raise refusal(
+                    f"a line is too long: the limit is {limits.LONGEST_LINE:,} characters"
+                )
+            yield line.strip(_INVISIBLE)
+
+
+def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
+    ended = False
+
+    def watched() -> Iterator[str]:
+        nonlocal ended
+        yield from lines
+        ended = True
+
+    # Not strict, which would refuse a space after a closing quote.
+    reader = csv.reader(watched(), delimiter=separator, skipinitialspace=True)
+    number = lines_before = 0
+    try:
+        for number, texts in enumerate(reader, 1):
+            if ended or (reader.line_num > lines_before + 1 and _holds_a_row(texts, separator)):
+                raise refusal(_UNCLOSED, number)
+            lines_before = reader.line_num
+            cells: list[Cell] = [text.strip() for text in texts[: limits.MOST_COLUMNS]]
+            if any(cells):
+                yield number, cells
+    except csv.Error as error:
+        raise refusal(_UNCLOSED, number + 1) from error
+
+
+def _holds_a_row(texts: list[str], separator: str) -> bool:
+    """True if a stray quote has drawn another product into a cell, up to the next quote."""
+    between = re.escape(separator)
+    barcode = re.compile(
+        rf"[\r\n][0-9]{{7,14}}{between}|{between}[0-9]{{7,14}}(?:{between}|[\r\n])"
+    )
+    return any(barcode.search(text) for text in texts if "\n" in text or "\r" in text)
+
+
+def _is_too_long(data: bytes) -> bool:
+    """Lines with a long number are counted, since a spreadsheet may add a million empty ones."""
+    beyond = limits.MOST_ROWS + SAMPLE_ROWS
+    if max(data.count(b"\n"), data.count(b"\r")) <= beyond:
+        return False
+    return any(islice(_NUMBERED_LINE.finditer(data), beyond, None))

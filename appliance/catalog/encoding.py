@@ -1,0 +1,126 @@
+"""Finds a text file's encoding, or asks for it.
+
+A file does not name its code page, and the detectors chardet and charset-normalizer misjudge short
+lists of names. So only Windows-1252 is ever assumed, and only if the words then look Western.
+"""
+
+import codecs
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from appliance.catalog.errors import Refusal, quoted, refusal
+
+WESTERN = "cp1252"
+_OTHERS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "macroman")
+# UTF-32 first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE, _CHUNK = 4096, 1 << 20
+# Words beyond ASCII that are judged, and the share of them that may look odd: a brand, a typo.
+_WORDS_JUDGED, _ODD_SHARE = 50_000, 0.02
+_WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")
+_LOWER, _UPPER = "a-zß-öø-ÿœšž", "A-ZÀ-ÖØ-ÞŒŠŽŸ"
+_LETTER = f"[{_LOWER}{_UPPER}]"
+# What other code pages turn into when they are read as Windows-1252.
+_ODD = re.compile(
+    "|".join(
+        (
+            # Bytes with no meaning, and signs that no name has.
+            r"[\ufffd\u0192\u02c6\u02dc†‡¤¦¨¬¯¶\xb8]",
+            # Signs within words: Polish, Romanian, and DOS.
+            rf"[£¥¹³ºª¼¾¿¡±§¢„“”…•‰÷\u201a\u2039\u203a]{_LETTER}{{2}}(?<={_LETTER}...)",
+            rf"{_LETTER}[¹³ºª¼¾¿„”\u201a]{_LETTER}|{_LETTER}{{2}}[¹³¿¥£„\u201a]|[£¥³¹ª][a-z]{{2}}",
+            # A capital within a word: the Mac's code page, and UTF-8.
+            rf"[{_LOWER}][À-ÖØ-ÞŒŠŽŸ]|[{_UPPER}][ŒŠŽŸ][{_LOWER}]|[ÂÃ][^\x00-\x7f{_UPPER}]",
+            # Hardly a plain letter: Cyrillic, Greek, Hebrew, Arabic and East Asian.
+            r"[À-ÿ]{3}",
+            # Letters where no Western language has them: Central European, Baltic and Turkish.
+            r"(?i:[ðþý]|[èêìùû][aeiouyáéíóú](?<!ê[ae])(?<!èi)|[aeiouy][æø](?<!i[æø])|[ìù][a-z]"
+            r"|õ(?!e)|ã(?![eos]|\b)|ñ(?![aeiouáéíóú])|ç(?![aeiouãõàáâéíóôú]|\b)|ê\b(?<!cê)(?<!bê)"
+            r"|œ(?![uil])|\bø[íá]|[øæ][íáéì]|[áíóú].*[èìøæû]|[èìøæû].*[áíóú])",
+        )
+    )
+)
+
+
+def encoding_of(data: bytes, stated: str | None) -> str:
+    """One in which all of `data` can be read. A byte-order mark overrules `stated`."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if known := marked or (stated and _text_encoding(stated)) or _unmarked_utf16(data):
+        if (line := _first_bad_line(data, known)) is not None:
+            raise refusal(f"line {line} is not in the encoding {known}: save it as CSV UTF-8")
+        return known
+    if b"\0" in data:
+        raise refusal("the file is neither CSV nor xlsx: it does not hold text")
+    if _first_bad_line(data, "utf-8") is None:
+        return "utf-8"
+    _insist_on_western(data)
+    return WESTERN
+
+
+def _text_encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise refusal(f"there is no encoding {quoted(name)}: try cp1252 or utf-8") from None
+    return codecs.lookup(name).name
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits and separators have a zero for their upper byte."""
+    sample = data[:_SAMPLE]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) <= len(sample) / 16 or min(even, odd) > max(even, odd) / 4:
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _first_bad_line(data: bytes, encoding: str) -> int | None:
+    """Counted by line feeds, so it is only a guide in UTF-16."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    for start in range(0, len(data), _CHUNK):
+        try:
+            decoder.decode(data[start : start + _CHUNK], final=start + _CHUNK >= len(data))
+        except UnicodeError as error:
+            return _line_at(data, start + getattr(error, "start", 0))
+    return None
+
+
+def _line_at(data: bytes, place: int) -> int:
+    return 1 + (data.count(b"\n", 0, place) or data.count(b"\r", 0, place))
+
+
+def _insist_on_western(data: bytes) -> None:
+    words = set(islice(_words(data), _WORDS_JUDGED))
+    odd = [word for word in words if _ODD.search(word.decode(WESTERN, "replace"))]
+    if any(len(word) > 3 and _is_latin_utf8(word) for word in odd):
+        line = _first_bad_line(data, "utf-8")
+        raise refusal(f"the file is in UTF-8, but line {line} is in another encoding: retype it")
+    if len(odd) > _ODD_SHARE * len(words) or _first_bad_line(data, WESTERN) is not None:
+        raise _which_encoding(data, min(odd or words, key=lambda word: (-len(word[:8]), word)))
+
+
+def _words(data: bytes) -> Iterator[bytes]:
+    return (found[0][:40] for found in _WORD.finditer(data))
+
+
+def _is_latin_utf8(word: bytes) -> bool:
+    return b"\xc3" in word and word[:1].isascii() and "\ufffd" not in word.decode(errors="replace")
+
+
+def _which_encoding(data: bytes, word: bytes) -> Refusal:
+    readings: dict[str, str] = {}
+    for name in (WESTERN, *_OTHERS):
+        if _first_bad_line(word, name) is None:
+            readings.setdefault(word.decode(name), name)
+    choices = ", ".join(f"{quoted(text)} in {name}" for text, name in readings.items())
+    return refusal(
+        f"the file's encoding is not clear. A word in line {_line_at(data, data.find(word))} reads"
+        f" {choices}. Name the right one with --encoding, or save the file as CSV UTF-8"
+    )

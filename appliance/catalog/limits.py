@@ -1,0 +1,24 @@
+"""How much an import takes. docs/catalog.md states these."""
+
+from appliance.catalog.errors import Refusal, refusal
+from appliance.disk import MEGABYTE
+
+# Bytes. The file is held in memory, beside a running station on a board of 512 MB.
+LARGEST_FILE = 50 * MEGABYTE
+# Rows with a product. A hypermarket stocks fewer than half as many.
+MOST_ROWS = 250_000
+# Those further to the right are not looked at. Web shops export about a hundred.
+MOST_COLUMNS = 500
+# Characters in a line of CSV, or in a cell of a workbook.
+LONGEST_LINE = 100_000
+
+
+def too_many_rows() -> Refusal:
+    return refusal(f"the file has too many rows: the limit is {MOST_ROWS:,} products")
+
+
+def too_large() -> Refusal:
+    return refusal(
+        f"the file is too large: the limit is {LARGEST_FILE // MEGABYTE} MB."
+        " Delete the columns that are not needed, or import it in parts"
+    )
