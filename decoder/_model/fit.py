@@ -28,7 +28,7 @@ class Fit(NamedTuple):
 
     Attributes:
         lead: Its advantage over the next best valid symbol, in variances of the noise.
-        clarity: The same over symbols that differ in one character: its lead without the check.
+        clarity: The same over symbols that differ in a character or two, whatever their check.
         misfit: The deviation of the residual, as a share of the model's.
         stain: The most darkness that is unexplained in the quiet zones, where a bar has 1.
         places: Where in the profile the borders of the samples lie.

@@ -10,7 +10,7 @@ from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
 from decoder._model.margins import lead, misfits
 from decoder._model.priors import Symbol, symbol_of
 from decoder._model.products import dot
-from decoder._model.rivals import near_misses, valid_symbols
+from decoder._model.rivals import near_misses, pair_misses, valid_symbols
 from decoder._model.solve import refitted_errors, step, whiten
 
 # The prior's deviations are scaled by these. While the characters are still wrong, a free camera
@@ -24,6 +24,11 @@ _EARLY_MISFIT, _FINAL_MISFIT = 0.8, 0.6
 # So is one in which another character typically costs under this many variances of the noise. Of
 # 2,400 fits that ended as likely or proven, none began under 36.
 _LEAST_CHANGE = 33
+# A misprint read as a valid number has had a lead of up to 190. Under twice that, and from a
+# clarity that could ever count, changes of two characters are tried as well.
+_NARROW_LEAD, _HOPEFUL_CLARITY = 400, 3
+# Only among this many shapes: Code 128 has ten thousand pairs, and a far stronger check.
+_MOST_FOR_PAIRS = 20
 
 # What a step leaves: the whitened rows, their length before padding, the factor and the tensions.
 Step = tuple[Floats, int, Floats, Floats]
@@ -93,11 +98,20 @@ def _lead_over(
 
 
 @kernel
+def _lead_over_pairs(shapes: Ints, cells: Ints, prices: Prices, last: Step) -> float:
+    """Under blur, two wrong neighbours and a bent camera model can pass for the right two."""
+    if cells[:, 1].max() > _MOST_FOR_PAIRS:
+        return np.inf
+    misses = pair_misses(prices, cells, shapes)
+    return _lead_over(misses, shapes, cells, prices, last)[2] if len(misses) else np.inf
+
+
+@kernel
 def rank(fields: Plain, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Floats, float, float]:
     """Find the valid symbol that is best when each has a camera model of its own.
 
     Gives it and its nearest valid rival (empty on failure), the comparison, its lead over that
-    rival, and its lead over the symbols that differ in one character, which are invalid.
+    rival, and its lead over the symbols, valid or not, that differ in a character or two.
     """
     problem = _problem_of(fields)
     memory, cells, rule = problem.memories[1], problem.symbol.cells, problem.symbol.rule
@@ -127,6 +141,8 @@ def rank(fields: Plain, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Floats
             # which were within it, then stand in for it.
             if len(valid) == 1:
                 return shapes, misses[miss], rows, clarity, clarity
+            if ahead < _NARROW_LEAD and clarity > _HOPEFUL_CLARITY:
+                clarity = min(clarity, _lead_over_pairs(shapes, cells, prices, last))
             return shapes, valid[rival], rows, ahead, clarity
         shapes = valid[best]
     return shapes[:0], shapes[:0], rows, 0.0, 0.0

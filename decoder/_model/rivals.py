@@ -122,6 +122,34 @@ def near_misses(prices: Prices, cells: Ints, shapes: Ints, marks: Ints) -> tuple
     return misses[: count + 1], total / count
 
 
+@leaf
+def _cost_of_pair(
+    prices: Prices, cells: Ints, shapes: Ints, cell: int, left: int, right: int
+) -> float:
+    cost = prices.own[cell, left] + prices.pairs[left, right] + prices.own[cell + 1, right]
+    cost += prices.pairs[shapes[cell - 1], left] if cells[cell - 1, 1] > 1 else 0
+    return float(cost + (prices.pairs[right, shapes[cell + 2]] if cells[cell + 2, 1] > 1 else 0))
+
+
+@kernel
+def pair_misses(prices: Prices, cells: Ints, shapes: Ints) -> Ints:
+    """For each two neighbouring characters, the cheapest symbol that differs in both alone."""
+    misses, count = np.empty((len(cells), len(cells)), np.int32), 0
+    for cell in range(1, len(cells) - 2):
+        if cells[cell, 1] == 1 or cells[cell + 1, 1] == 1:
+            continue
+        for each in range(len(cells)):
+            misses[count, each] = shapes[each]
+        least = 1e9
+        for left in range(cells[cell, 0], cells[cell, 0] + cells[cell, 1]):
+            for right in range(cells[cell + 1, 0], cells[cell + 1, 0] + cells[cell + 1, 1]):
+                cost = _cost_of_pair(prices, cells, shapes, cell, left, right)
+                if cost < least and left != shapes[cell] and right != shapes[cell + 1]:
+                    least, misses[count, cell], misses[count, cell + 1] = cost, left, right
+        count += 1
+    return misses[:count]
+
+
 @kernel
 def valid_symbols(
     prices: Prices, cells: Ints, rule: CheckRule, change: float, variance: float

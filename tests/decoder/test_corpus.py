@@ -12,7 +12,7 @@ FLOORS = {
     "fixed-focus": 114,
     "groceries": 73,
     "phone": 215,
-    "blurred": 14,
+    "blurred": 15,
     "code128": 32,
     "none": 0,
     "vga": 236,
@@ -20,7 +20,7 @@ FLOORS = {
     "turned": 121,
     "composite": 234,
     "swiped": 119,
-    "ruined": 77,
+    "ruined": 79,
 }
 
 

@@ -77,3 +77,7 @@ def test_five_digits_parted_by_glare_are_not_a_two_digit_add_on():
 
 def test_a_local_best_fit_of_a_misprinted_code_is_overruled_by_another_start():
     assert read(scene(3, 152_253).image) == []
+
+
+def test_a_misprinted_code_is_not_mended_in_two_neighbouring_characters():
+    assert read(scene(4, 169_266).image) == []
