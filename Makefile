@@ -27,7 +27,11 @@ CHROMIUM = $(shell grep -qs '^ID.*ubuntu' /etc/os-release && echo chromium-brows
 # $(call need,COMMAND,PACKAGES): install the packages unless the command is there.
 need = PATH="$$PATH:/usr/sbin"; command -v $(1) >/dev/null || { $(call apt_install,$(2)); }
 
-SCRIPTS := .ci/aarch64 .ci/install .ci/run systemd/install.sh systemd/kiosk.sh \
+# $(call unless_installed,PACKAGES): those that dpkg does not know as installed. They have no command.
+unless_installed = $(foreach name,$(1),$(if \
+	$(filter installed,$(shell dpkg-query -Wf '$${db:Status-Status} ' $(name) 2>/dev/null)),,$(name)))
+
+SCRIPTS := .ci/aarch64 .ci/install .ci/run systemd/gadget.sh systemd/install.sh systemd/kiosk.sh \
 	systemd/scanstation.wrapper tests/installer/doubles.sh
 SUITE ?= bookworm
 MISSING_TOOLS = $(strip \
@@ -38,7 +42,8 @@ MISSING_TOOLS = $(strip \
 	$(call unless_found,openssl,openssl) \
 	$(call unless_found,systemd-analyze,systemd) \
 	$(call unless_found,zbarimg,zbar-tools) \
-	$(call unless_found,zint,zint))
+	$(call unless_found,zint,zint) \
+	$(call unless_installed,libxkbcommon0 xkb-data))
 
 .PHONY: help demo test test-aarch64 test-install lint clean tools
 .DELETE_ON_ERROR:
@@ -54,7 +59,7 @@ help:
 demo: $(VENV)/.installed
 	$(BIN)/scanstation demo $(ARGS)
 
-test: $(VENV)/.installed-dev tools $(BIN)/nginx
+test: $(VENV)/.installed-dev tools $(BIN)/nginx $(BIN)/mosquitto
 	$(BIN)/python -m pytest $(ARGS)
 
 test-aarch64: $(BIN)/pip
@@ -91,6 +96,19 @@ $(BIN)/nginx: | $(BIN)/pip tools
 		dpkg-deb --extract nginx_*.deb . && usr/sbin/nginx -v && cp usr/sbin/nginx $(abspath $@) \
 	) || echo "Without nginx, tests/web/test_proxy.py is skipped." >&2
 	@rm -rf $(VENV)/nginx
+
+# For the tests of MQTT, and only unpacked too. The libraries that it needs start nothing, so apt
+# installs those.
+$(BIN)/mosquitto: | $(BIN)/pip tools
+	@found=$$(PATH="$$PATH:/usr/sbin"; command -v mosquitto) && ln -sf "$$found" $@ || ( \
+		mkdir -p $(VENV)/mosquitto && cd $(VENV)/mosquitto && command -v apt-get >/dev/null && \
+		$(SUDO) apt-get update -qq && apt-get download -qq mosquitto && \
+		$(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get satisfy -y -qq --no-install-recommends \
+			"$$(dpkg-deb --field mosquitto_*.deb Depends)" && \
+		dpkg-deb --extract mosquitto_*.deb . && \
+		cp usr/bin/mosquitto_passwd usr/sbin/mosquitto $(abspath $(BIN)) \
+	) || echo "Without Mosquitto, the tests of MQTT in tests/outputs are skipped." >&2
+	@rm -rf $(VENV)/mosquitto
 
 $(BIN)/pip:
 	@command -v $(PYTHON) >/dev/null || { $(call apt_install,python3); }
