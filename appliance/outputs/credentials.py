@@ -1,0 +1,126 @@
+"""Secrets and certificates, read from their files once, as the station starts."""
+
+import ipaddress
+import json
+import logging
+import os
+import re
+import ssl
+from pathlib import Path
+from typing import NoReturn
+
+from appliance.errors import SettingsError
+from appliance.outputs.network_options import NetworkOptions
+
+log = logging.getLogger(__name__)
+
+# Bytes: a secret of the 8,000 characters that servers take in a header, saved as UTF-16.
+_LARGEST_SECRET = 16_384
+# Bytes: several times a system's whole bundle of certificates.
+_LARGEST_BUNDLE = 2_000_000
+_UNSEEN = " \t\r\n\xa0\ufeff\u200b\x1a"
+_CERTIFICATE = re.compile(
+    r"-----BEGIN CERTIFICATE-----[\w\s+/=]+-----END CERTIFICATE-----", re.ASCII
+)
+
+
+class Credentials:
+    """The files of one section. Its methods raise SettingsError, which never quotes a file."""
+
+    def __init__(self, section: str, options: NetworkOptions) -> None:
+        self._section, self._options = section, options
+
+    def secret(self, key: str) -> str:
+        """The one line in the file, however an editor saved it. Empty if no file is set."""
+        if not getattr(self._options, key):
+            return ""
+        content = self._content(key, _LARGEST_SECRET)
+        try:
+            secret = content.decode(json.detect_encoding(content)).strip(_UNSEEN)
+        except UnicodeDecodeError:
+            self.refuse(key, "is in an unknown encoding: save it as UTF-8")
+        if not secret:
+            self.refuse(key, "is empty")
+        if not secret.isprintable():
+            self.refuse(key, "has several lines or an invisible character: leave only the secret")
+        return secret
+
+    def tls(self) -> ssl.SSLContext | None:
+        """None if the URL asks for none. The receiver's certificate and name are always checked."""
+        options = self._options
+        if not options.address.secure:
+            return None
+        # The default context of Python 3.13 refuses many a home-made CA that 3.11 has accepted.
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        if options.ca_file:
+            self._load_authorities(context)
+        else:
+            context.load_default_certs()
+        if options.cert_file:
+            self._load_identity(context)
+        return context
+
+    def warn_if_exposed(self) -> None:
+        """Call if a password or a token is sent."""
+        address = self._options.address
+        if not (address.secure or _is_loopback(address.host)):
+            log.warning(
+                "%s: the credentials cross the network unencrypted: use %ss://",
+                self._section,
+                address.scheme,
+            )
+
+    def refuse(self, key: str, complaint: str) -> NoReturn:
+        raise SettingsError(f"{self._section}.{key}: {self._path(key)} {complaint}") from None
+
+    def _load_authorities(self, context: ssl.SSLContext) -> None:
+        content = self._content("ca_file", _LARGEST_BUNDLE)
+        text = content.decode(json.detect_encoding(content), errors="replace")
+        blocks = "\n".join(_CERTIFICATE.findall(text))
+        pem = "\n".join(filter(None, map(str.strip, blocks.splitlines())))
+        try:
+            context.load_verify_locations(cadata=pem or content)  # Bytes are taken for DER.
+        except (ssl.SSLError, ValueError):
+            self.refuse("ca_file", "holds no certificate in PEM or DER")
+
+    def _load_identity(self, context: ssl.SSLContext) -> None:
+        key = "key_file" if self._options.key_file else "cert_file"
+        for each in "cert_file", key:  # OpenSSL would not say which file it cannot read.
+            self._content(each, _LARGEST_BUNDLE)
+        try:
+            context.load_cert_chain(
+                self._path("cert_file"),
+                self._path(key),
+                # Without this, OpenSSL would ask on the terminal and wait.
+                lambda: self.refuse(key, "has a passphrase: remove it with openssl pkey"),
+            )
+        except ssl.SSLError:
+            self.refuse(
+                "cert_file",
+                f"must hold a certificate, and {self._path(key)} the key that belongs to it,"
+                " both in PEM and saved as ASCII",
+            )
+
+    def _path(self, key: str) -> Path:
+        # Path.expanduser raises for an account with no home; this leaves the name as it is.
+        return Path(os.path.expanduser(getattr(self._options, key)))  # noqa: PTH111
+
+    def _content(self, key: str, largest: int) -> bytes:
+        path = self._path(key)
+        try:
+            if path.exists() and not path.is_file():  # Opening a pipe would wait for ever.
+                self.refuse(key, "is not a file")
+            with path.open("rb") as file:
+                content = file.read(largest + 1)
+        except OSError as error:
+            self.refuse(key, f"cannot be read by the station's user: {error.strerror}")
+        if len(content) > largest:
+            self.refuse(key, f"is too large (the limit is {largest} bytes)")
+        return content
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

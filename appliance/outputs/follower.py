@@ -1,0 +1,191 @@
+"""Takes the history to a receiver on the network: at least once, in order, on its own thread."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+from appliance.errors import HistoryError
+from appliance.history import History
+from appliance.outputs.backlog import Backlog
+from appliance.outputs.backoff import Backoff
+from appliance.outputs.bookmark import Bookmark
+from appliance.outputs.link import Bell, DeliveryError, Link
+from appliance.scan import Scan
+from web.outputs import OutputState
+
+log = logging.getLogger(__name__)
+
+# Seconds between writes of the position while a backlog drains. A kill repeats what was sent since.
+_SAVE_EVERY = 1.0
+# Seconds between looks at the history while no scan comes.
+_LOOK_EVERY = 60.0
+# Seconds without a failure after which the next one counts as a new outage.
+_STEADY_AFTER = 60.0
+# Seconds that a stop waits for the receiver, and then for the thread.
+_GRACE, _LAST_GRACE = 0.6, 0.2
+# Causes that are logged in one outage.
+_MOST_LOGGED = 8
+
+
+class Follower:
+    """An Output. Its position is on the disk when the constructor returns."""
+
+    def __init__(
+        self,
+        name: str,
+        target: str,
+        link: Link,
+        *,
+        folder: Path,
+        history: History,
+        backoff: Backoff | None = None,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._name, self._target, self._link = name, target, link
+        self._backoff, self._clock = backoff or Backoff(), clock
+        self._backlog = Backlog(folder, name, history)
+        self._bookmark = Bookmark(folder, name, history)
+        self._state: Literal["connecting", "working", "failing"] = "connecting"
+        self._cause: str | None = None
+        self._logged: set[str] = set()
+        self._failed = self._saved = clock()
+        self._begun = self._closing = self._pausing = self._news = False
+        self._changed, self._saving, self._bell = threading.Condition(), threading.Lock(), Bell()
+        with suppress(DeliveryError):  # The thread tries again, and tells.
+            self._begin()
+        self._thread = threading.Thread(target=self._run, name=name, daemon=True)
+        self._thread.start()
+
+    def wake(self, scan: Scan) -> None:
+        self._backlog.add(scan.id)
+        self._news = True
+        if not self._pausing:
+            self._bell.ring()
+
+    def state(self) -> OutputState:
+        with self._changed:
+            return OutputState(
+                name=self._name,
+                target=self._target,
+                state=self._state,
+                cause=self._cause,
+                backlog=self._backlog.size,
+                delivered=self._backlog.delivered,
+                missed=self._backlog.missed,
+            )
+
+    def drain(self) -> None:
+        with self._changed:
+            self._changed.wait_for(self._is_drained)
+
+    def close(self) -> None:
+        with self._changed:
+            if self._closing:
+                return
+            self._closing = True
+            self._changed.notify_all()
+        self._bell.ring()
+        self._thread.join(_GRACE)
+        if self._thread.is_alive():
+            self._link.abort()
+            self._thread.join(_LAST_GRACE)  # Nothing cuts short the look-up of a name.
+        self._save(last=True)
+        if waiting := self._backlog.size:
+            log.info("%s: scans left for the next start: %d", self._name, waiting)
+
+    def _is_drained(self) -> bool:
+        done = self._state == "working" and not self._backlog.size
+        return done or self._state == "failing" or self._closing
+
+    def _begin(self) -> None:
+        if not self._begun:
+            self._backlog.begin_after(self._bookmark.open())
+            self._begun = True
+
+    def _run(self) -> None:
+        try:
+            while not self._closing:
+                try:
+                    self._deliver()
+                    self._rest(_LOOK_EVERY)
+                except Exception as error:  # Not even a bug may end the deliveries for good.
+                    self._back_off(error)
+        finally:
+            self._link.close()
+            self._bell.close()
+
+    def _deliver(self) -> None:
+        self._news = False
+        self._begin()
+        for scan in self._backlog.scans():
+            self._link.connect()
+            if self._closing:
+                return
+            self._link.send(scan)
+            if self._backlog.remove(scan.id):
+                self._backoff.reset()
+            if self._clock() - self._saved >= _SAVE_EVERY:
+                self._save()
+            self._show_working()
+        if self._state != "working":
+            self._link.connect()
+        self._show_working()
+
+    def _rest(self, seconds: float) -> None:
+        """A new scan ends a rest, unless it is the pause after a failure."""
+        until = self._clock() + seconds
+        while not self._closing and (self._pausing or not self._news):
+            self._save()
+            if (left := until - self._clock()) <= 0:
+                return
+            try:
+                self._link.rest(self._bell, left)
+            except DeliveryError:
+                if not self._pausing:
+                    raise
+                self._backlog.put_back(self._link.take_back())
+
+    def _back_off(self, error: Exception) -> None:
+        self._backlog.put_back(self._link.take_back())
+        if self._closing:
+            return
+        if self._state == "working" and self._clock() - self._failed >= _STEADY_AFTER:
+            self._backoff.reset()
+        self._failed, self._pausing = self._clock(), True
+        self._show_failing(error)
+        self._rest(
+            self._backoff.pause(error.retry_after if isinstance(error, DeliveryError) else 0)
+        )
+        self._pausing = False
+
+    def _save(self, *, last: bool = False) -> None:
+        """A thread that outlasts the stop leaves the position alone."""
+        with self._saving:
+            if self._begun and (last or not self._closing):
+                sent, unsettled = self._backlog.sent, self._link.first_unsettled()
+                self._bookmark.keep(sent if unsettled is None else min(sent, unsettled - 1))
+                self._saved = self._clock()
+
+    def _show_working(self) -> None:
+        if self._state == "failing":
+            log.info("%s: %s works again", self._name, self._target)
+            self._logged.clear()
+        with self._changed:
+            self._state, self._cause = "working", None
+            if not self._backlog.size:
+                self._changed.notify_all()
+
+    def _show_failing(self, error: Exception) -> None:
+        foreseen = isinstance(error, DeliveryError | HistoryError)
+        cause = str(error) if foreseen else f"an unforeseen {type(error).__name__}"
+        if cause not in self._logged and len(self._logged) < _MOST_LOGGED:
+            self._logged.add(cause)
+            trace = None if foreseen else error
+            log.warning("%s: %s is failing: %s", self._name, self._target, cause, exc_info=trace)
+        with self._changed:
+            self._state, self._cause = "failing", cause
+            self._changed.notify_all()

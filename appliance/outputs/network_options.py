@@ -1,0 +1,171 @@
+"""The [webhook] and [mqtt] sections of the settings."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+from urllib.parse import quote, urlsplit
+
+from hw._limits import require_between, require_one_of
+from web.options import is_address
+
+_WEB_PORTS = {"http": 80, "https": 443}
+_BROKER_PORTS = {"mqtt": 1883, "mqtts": 8883}
+_VERSIONS = "5", "3.1.1"
+_LONGEST_TIMEOUT = 300
+# The station remembers each scan that it may have to send again.
+_LONGEST_RESEND = 60
+_LONGEST_URL = 2000
+_LONGEST_TEXT = 256
+_HOST_NAME = re.compile(r"[\w.-]+", re.ASCII)
+# Levels that are not empty and hold no wildcard. Topics that start with $ are the broker's own.
+_TOPIC = re.compile(r"(?!\$)[^/+#]+(/[^/+#]+)*")
+
+
+class Address(NamedTuple):
+    """A URL in parts, all of them ASCII. `path` includes the query."""
+
+    scheme: str
+    host: str
+    port: int
+    path: str
+
+    @property
+    def secure(self) -> bool:
+        return self.scheme in ("https", "mqtts")
+
+    def __str__(self) -> str:
+        """Without the path, which is the secret of many a webhook."""
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return f"{self.scheme}://{host}:{self.port}"
+
+
+def _address(url: str, ports: Mapping[str, int]) -> Address:
+    """No message quotes the URL: it may hold a secret."""
+    url = url.strip()
+    if len(url) > _LONGEST_URL:
+        raise ValueError(f"url must have at most {_LONGEST_URL} characters")
+    if " " in url or not url.isprintable():
+        raise ValueError("url must not hold a space or an invisible character")
+    if url.partition("://")[0].lower() not in ports:
+        raise ValueError(f"url must start with {' or '.join(f'{name}://' for name in ports)}")
+    try:
+        parts = urlsplit(url)
+        host, port = (parts.hostname or "").encode("idna").decode(), parts.port
+    except ValueError:
+        raise ValueError("url must name a host, and any port must be from 1 to 65535") from None
+    if parts.username is not None:
+        raise ValueError("url must not hold credentials: use username and password_file")
+    if port == 0 or not (_HOST_NAME.fullmatch(host) or is_address(host)):
+        raise ValueError("url must name a host, and any port must be from 1 to 65535")
+    path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
+    path = quote(path, safe="%/?:@!$&'()*+,;=[]")
+    return Address(parts.scheme, host, port or ports[parts.scheme], path)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NetworkOptions:
+    """What a webhook and a broker have in common.
+
+    Attributes:
+        url: The receiver. Its scheme says whether TLS is used.
+        timeout_seconds: How long the receiver has to acknowledge a scan.
+        password_file: A text file with the password of `username`.
+        ca_file: Certificates to trust in place of the system's.
+        cert_file: The station's own certificate, for a receiver that asks for one.
+        key_file: The key of that certificate, unless it is in the same file.
+    """
+
+    enabled: bool = False
+    url: str = ""
+    timeout_seconds: int = 15
+    username: str = ""
+    password_file: str = ""
+    ca_file: str = ""
+    cert_file: str = ""
+    key_file: str = ""
+
+    @property
+    def address(self) -> Address:
+        raise NotImplementedError
+
+    def __post_init__(self) -> None:
+        require_between("timeout_seconds", self.timeout_seconds, 1, _LONGEST_TIMEOUT)
+        for key, value in vars(self).items():
+            if key.endswith("_file") and "\0" in value:
+                raise ValueError(f"{key} must not hold a NUL character")
+        if not self.username.isprintable() or len(self.username) > _LONGEST_TEXT:
+            raise ValueError(f"username must have at most {_LONGEST_TEXT} printable characters")
+        if not self.enabled:
+            return
+        if not self.address.secure and (self.ca_file or self.cert_file):
+            raise ValueError(
+                f"url must start with {self.address.scheme}s:// for a certificate to be used"
+            )
+        if self.key_file and not self.cert_file:
+            raise ValueError("key_file needs a cert_file")
+        if self.password_file and not self.username:
+            raise ValueError("password_file needs a username")
+
+
+@dataclass(frozen=True, kw_only=True)
+class WebhookOptions(NetworkOptions):
+    """Each scan is posted to a URL.
+
+    Attributes:
+        token_file: A text file with a bearer token.
+        secret_file: A text file with the key that signs each request, as Standard Webhooks has it.
+    """
+
+    token_file: str = ""
+    secret_file: str = ""
+
+    @property
+    def address(self) -> Address:
+        return _address(self.url, _WEB_PORTS)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if ":" in self.username:
+            raise ValueError("username must not hold a colon, which HTTP cannot carry")
+        if self.token_file and self.username:
+            raise ValueError("token_file and username exclude each other: leave one out")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MqttOptions(NetworkOptions):
+    """Each scan is published to a broker.
+
+    Attributes:
+        version: Of the protocol. Only with 5 does a broker say that it has refused a scan.
+        topic_prefix: The levels before the station's name.
+        resend_seconds: How long the broker may take to get an acknowledged scan onto its disk.
+        home_assistant: Announce the station to Home Assistant.
+        discovery_prefix: Where Home Assistant listens for that.
+    """
+
+    version: str = "5"
+    topic_prefix: str = "scanstation"
+    resend_seconds: int = 5
+    home_assistant: bool = True
+    discovery_prefix: str = "homeassistant"
+
+    @property
+    def address(self) -> Address:
+        return _address(self.url, _BROKER_PORTS)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.enabled and self.address.path != "/":
+            raise ValueError("url must end after the port: the topic is set by topic_prefix")
+        require_one_of("version", self.version, _VERSIONS)
+        require_between("resend_seconds", self.resend_seconds, 0, _LONGEST_RESEND)
+        for key in "topic_prefix", "discovery_prefix":
+            topic = getattr(self, key)
+            if not (
+                len(topic) <= _LONGEST_TEXT and topic.isprintable() and _TOPIC.fullmatch(topic)
+            ):
+                raise ValueError(
+                    f'{key} must be a topic such as "shop/tills", of at most {_LONGEST_TEXT}'
+                    " characters, with no + or #, no empty level and no $ in front"
+                )

@@ -1,0 +1,160 @@
+"""Posts each scan to a URL, signed as Standard Webhooks has it."""
+
+import base64
+import hmac
+import re
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import UTC
+from email.utils import parsedate_to_datetime
+from http.client import HTTPException, HTTPResponse, responses
+
+from appliance.context import Context
+from appliance.outputs.backoff import Backoff
+from appliance.outputs.credentials import Credentials
+from appliance.outputs.follower import Follower
+from appliance.outputs.http_poster import LARGEST_REPLY, Poster
+from appliance.outputs.label import label
+from appliance.outputs.link import Bell, DeliveryError, explain
+from appliance.outputs.network_options import WebhookOptions
+from appliance.outputs.output import Output
+from appliance.scan import Scan
+from appliance.version import version
+
+_KEY_PREFIX = "whsec_"
+# Bytes, by the Standard Webhooks specification.
+_SHORTEST_KEY = 24
+_ACCEPTED, _REDIRECTED, _UNAUTHORISED = range(200, 300), range(300, 400), (401, 403)
+_TOKEN = re.compile(r"(?:bearer +)?([!-~]+)", re.IGNORECASE | re.ASCII)
+
+
+def open_webhook(context: Context, backoff: Backoff | None = None) -> Output:
+    """Raises SettingsError for a file that cannot be used."""
+    options = context.settings.webhook
+    return Follower(
+        "webhook",
+        str(options.address),
+        _Webhook(options),
+        folder=context.settings.station.folder,
+        history=context.history,
+        backoff=backoff,
+    )
+
+
+class _Webhook:
+    """A Link. A receiver has stored what it acknowledges, so no scan is ever unsettled."""
+
+    def __init__(self, options: WebhookOptions) -> None:
+        credentials = Credentials("webhook", options)
+        self._headers = {
+            "Content-Type": "application/json",
+            "User-Agent": f"scanstation/{version()}",
+        }
+        if authorization := _authorization(options.username, credentials):
+            self._headers["Authorization"] = authorization
+            credentials.warn_if_exposed()
+        self._key = _signing_key(credentials)
+        self._timeout = options.timeout_seconds
+        self._poster = Poster(options.address, credentials.tls(), self._timeout)
+
+    def connect(self) -> None:
+        with self._explained():
+            self._poster.connect()
+
+    def send(self, scan: Scan) -> None:
+        body = scan.as_json().encode()
+        with self._explained():
+            reply = self._poster.post(body, self._headers | self._seal(scan, body))
+        if reply.status not in _ACCEPTED:
+            raise DeliveryError(_refusal(reply.status, scan), retry_after=_retry_after(reply))
+
+    def rest(self, bell: Bell, seconds: float) -> None:
+        # An idle connection may be dropped unseen by a router, or block a simple server.
+        self._poster.close()
+        bell.wait(seconds)
+
+    def first_unsettled(self) -> int | None:
+        return None
+
+    def take_back(self) -> Sequence[int]:
+        return ()
+
+    def close(self) -> None:
+        self._poster.close()
+
+    def abort(self) -> None:
+        self._poster.abort()
+
+    def _seal(self, scan: Scan, body: bytes) -> dict[str, str]:
+        message, moment = f"{label(scan.station)}-{scan.id}", str(int(time.time()))
+        headers = {"webhook-id": message, "webhook-timestamp": moment}
+        if self._key:
+            digest = hmac.digest(self._key, f"{message}.{moment}.".encode() + body, "sha256")
+            headers["webhook-signature"] = f"v1,{base64.b64encode(digest).decode()}"
+        return headers
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise explain(error, self._timeout) from error
+        except HTTPException as error:
+            raise DeliveryError(
+                f"its reply is not HTTP, or has over {LARGEST_REPLY} bytes of headers"
+            ) from error
+
+
+def _authorization(username: str, credentials: Credentials) -> str | None:
+    if username:
+        pair = f"{username}:{credentials.secret('password_file')}"
+        return f"Basic {base64.b64encode(pair.encode()).decode()}"
+    if not (token := credentials.secret("token_file")):
+        return None
+    if not (found := _TOKEN.fullmatch(token)):
+        credentials.refuse("token_file", "must hold one token in ASCII, with no space in it")
+    return f"Bearer {found[1]}"
+
+
+def _signing_key(credentials: Credentials) -> bytes | None:
+    """Without the prefix, nothing would say whether the receiver takes the text for base64."""
+    if not (secret := credentials.secret("secret_file")):
+        return None
+    encoded, key = secret.removeprefix(_KEY_PREFIX).rstrip("="), b""
+    with suppress(ValueError):
+        key = base64.b64decode(encoded + "=" * (-len(encoded) % 4), validate=True)
+    if not secret.startswith(_KEY_PREFIX) or len(key) < _SHORTEST_KEY:
+        credentials.refuse(
+            "secret_file",
+            f"must hold {_KEY_PREFIX} and then {_SHORTEST_KEY} bytes or more in base64, as from:"
+            f" echo {_KEY_PREFIX}$(openssl rand -base64 32)",
+        )
+    return key
+
+
+def _refusal(status: int, scan: Scan) -> str:
+    cause = f"it answered scan {scan.id} with {status} {responses.get(status, '')}".rstrip()
+    if status in _REDIRECTED:
+        return f"{cause}: redirects are not followed, so put the new address in webhook.url"
+    if status in _UNAUTHORISED:
+        return f"{cause}: check the credentials, the secret and the station's clock"
+    return cause
+
+
+def _retry_after(reply: HTTPResponse) -> float:
+    """Seconds. A date is measured by the receiver's own clock, since a Pi's may be wrong."""
+    asked = reply.headers.get("Retry-After", "").strip()
+    if asked.isascii() and asked.isdigit():
+        return float(asked)
+    if (until := _moment(asked)) is None:
+        return 0.0
+    return max(until - (_moment(reply.headers.get("Date", "")) or time.time()), 0.0)
+
+
+def _moment(text: str) -> float | None:
+    try:
+        date = parsedate_to_datetime(text)
+        return date.replace(tzinfo=date.tzinfo or UTC).timestamp()
+    except (ValueError, OverflowError):
+        return None
