@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from appliance.scan import now, timestamp
 from appliance.version import version
 from hw.signals import AIM_LASTS
-from web.station import Aim, State, Status, View
+from web.station import Aim, State, Status, View, Work
 
 # Seconds over which frame rate and decode time are averaged.
 WINDOW = 2.0
@@ -43,7 +43,8 @@ class Monitor:
         self._timings: deque[tuple[float, float]] = deque()  # (when, seconds of decoding)
         self._faults: Mapping[str, str] = {}
         self._last_turn: float | None = None
-        self._scans = 0
+        self._scans = self._frames = 0
+        self._decoding = 0.0
         self._last_id = 0
         self._aim: Aim | None = None
         self._aim_posted = self._aim_asked = -math.inf
@@ -64,6 +65,8 @@ class Monitor:
     def post_view(self, view: View, decode_seconds: float) -> None:
         with self._lock:
             self._view = view
+            self._frames += 1
+            self._decoding += decode_seconds
             self._timings.append((self._clock(), decode_seconds))
             self._forget_old_timings()
             self._new_view.notify_all()
@@ -95,6 +98,10 @@ class Monitor:
     def wait_for_scan(self, after: int, timeout: float) -> None:
         with self._lock:
             self._new_scan.wait_for(lambda: self._last_id > after, timeout)
+
+    def work(self) -> Work:
+        with self._lock:
+            return Work(self._frames, self._decoding)
 
     def status(self) -> Status:
         with self._lock:

@@ -1,4 +1,7 @@
-"""cheroot, changed so that a client gets a thread only once its whole request has come."""
+"""cheroot, changed so that a client gets a thread only once its whole request has come.
+
+An upload gets one with its headers, and keeps it only if its route lets the sender in.
+"""
 
 import fcntl
 import io
@@ -14,9 +17,10 @@ from contextlib import suppress
 from typing import Any
 
 from cheroot import wsgi
-from cheroot.server import HTTPConnection, HTTPRequest
+from cheroot.server import HeaderReader, HTTPConnection, HTTPRequest
 from flask import Flask
 
+from web import upload
 from web.caller import AT_DISPLAY, DISPLAY_ADDRESS, parse_address
 
 log = logging.getLogger(__name__)
@@ -65,12 +69,24 @@ class _Inbox(io.BytesIO):
         end = _END_OF_HEAD.search(unread)
         if end is None:
             return len(unread) > LARGEST_HEAD
+        if upload.is_upload(unread):
+            return True
         declared = _CONTENT_LENGTH.search(unread, 0, end.end())
         length = int(declared[1]) if declared else 0
         return length > LARGEST_BODY or len(unread) >= end.end() + length
 
 
 class _Request(HTTPRequest):
+    conn: "_Connection"
+
+    def header_reader(self, source: Any, headers: dict[bytes, bytes]) -> None:
+        """Hides an upload's body from cheroot, which would limit it, invite it and drain it."""
+        HeaderReader()(source, headers)
+        if self.conn.is_upload:
+            self.upload_length = headers.pop(b"Content-Length", b"")
+            self.waits = headers.pop(b"Expect", b"").lower() == b"100-continue"
+            self.close_connection = True
+
     def read_request_headers(self) -> bool:
         if not super().read_request_headers():  # type: ignore[no-untyped-call]
             return False
@@ -87,6 +103,7 @@ class _Connection(HTTPConnection):
         self.rfile.close()
         self.rfile = self.inbox = _Inbox()
         self.began = 0.0
+        self.is_upload = False
         self._listener = server
         reached = str(parse_address(self.socket.getsockname()[0]))
         self.at_display = server.serves_display and reached == DISPLAY_ADDRESS
@@ -101,10 +118,27 @@ class _Connection(HTTPConnection):
             received = self.socket.recv(LARGEST_HEAD)
         except OSError:
             return False
-        if not self.inbox.unread():
-            self.began = now
-        self.inbox.add(received)
+        if not self.is_upload:  # Otherwise this is the rest of one that was refused.
+            if not self.inbox.unread():
+                self.began = now
+            self.inbox.add(received)
         return bool(received) and now - self.began <= CLIENT_TIMEOUT
+
+    def communicate(self) -> bool:
+        """Answers one request. True if the connection is to be kept."""
+        self.is_upload = upload.is_upload(self.inbox.unread())
+        keep: bool = super().communicate()  # type: ignore[no-untyped-call]
+        return self._see_off() if self.is_upload else keep
+
+    def _see_off(self) -> bool:
+        """Closing on a client that is still sending would reset it before it reads the reply."""
+        self.inbox.read()
+        self.began = self._listener.clock()
+        try:
+            self.socket.shutdown(socket.SHUT_WR)
+        except OSError:
+            return False
+        return True
 
     def takes_replies(self) -> bool:
         """False for a client that asks again and again, and reads nothing."""
@@ -127,7 +161,17 @@ class _Connection(HTTPConnection):
 class _Gateway(wsgi.Gateway_10):
     def get_environ(self) -> dict[str, Any]:  # type: ignore[override]
         environ: dict[str, Any] = super().get_environ()  # type: ignore[no-untyped-call]
-        environ[AT_DISPLAY] = self.req.conn.at_display
+        request, connection = self.req, self.req.conn
+        environ[AT_DISPLAY] = connection.at_display
+        if connection.is_upload:
+            environ["CONTENT_LENGTH"] = request.upload_length.decode("latin-1")
+            environ["wsgi.input"] = upload.Body(
+                connection.inbox.read(),
+                connection.socket,
+                request.server.clock,
+                waits=request.waits,
+            )
+            environ.pop("wsgi.input_terminated", None)  # So that Flask stops at the length.
         return environ
 
 
@@ -159,7 +203,7 @@ class Listener(wsgi.Server):
         )
         self.gateway = _Gateway
         self.serves_display = serves_display
-        self._clock = clock
+        self.clock = clock
         self._lock = threading.Lock()
         self._open: set[_Connection] = set()
         self._waiting: dict[_Connection, None] = {}  # Oldest first.
@@ -202,7 +246,7 @@ class Listener(wsgi.Server):
         """Called for a new connection, a readable one, and one with a request left in its inbox."""
         assert isinstance(conn, _Connection)
         is_readable = conn.last_used is not None and not conn.inbox.has_data()
-        if is_readable and not conn.receive(self._clock()):
+        if is_readable and not conn.receive(self.clock()):
             conn.close()
         elif not conn.inbox.has_data():
             self.put_conn(conn)

@@ -38,6 +38,7 @@ class WebOptions:
         colour: Show the picture in colour, if it comes from a V4L2 device or a video file.
         overlay: "outlines" marks all bars that were found. "scanlines" is the DM6437 board's
             display: green scanlines, and the digits of a code that was read.
+        metrics: Serve /metrics, for Prometheus.
     """
 
     enabled: bool = True
@@ -48,6 +49,7 @@ class WebOptions:
     max_viewers: int = 8
     colour: bool = False
     overlay: Overlay = "outlines"
+    metrics: bool = True
 
     def __post_init__(self) -> None:
         if not (_HOST_NAME.fullmatch(self.host) or is_address(self.host)):

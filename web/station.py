@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, Protocol
 
@@ -52,10 +52,20 @@ class Status:
     scans: int
 
 
+@dataclass(frozen=True)
+class Work:
+    """The frames decoded since the start, and the time that they took."""
+
+    frames: int
+    seconds: float
+
+
 class Station(Protocol):
     """The present moment. Any thread may call these."""
 
     def status(self) -> Status: ...
+
+    def work(self) -> Work: ...
 
     def aim(self) -> Aim | None:
         """How well an unread barcode is placed. It is worked out only while somebody asks."""
@@ -76,6 +86,9 @@ class Record(Protocol):
     @property
     def id(self) -> int: ...
 
+    @property
+    def gtin(self) -> str | None: ...
+
     def as_dict(self) -> dict[str, object]: ...
 
     def as_json(self) -> str: ...
@@ -86,14 +99,25 @@ class ArchiveError(Exception):
 
 
 class Archive(Protocol):
-    """The past. Any thread may call these, and each may raise ArchiveError."""
+    """The past. Any thread may call these, and each may raise ArchiveError.
+
+    A scan with one of the `gtins` matches a search whatever its text is.
+    """
 
     def last_id(self) -> int: ...
 
     def newest(
-        self, limit: int, *, before: int | None = None, after: int = 0, search: str = ""
+        self,
+        limit: int,
+        *,
+        before: int | None = None,
+        after: int = 0,
+        search: str = "",
+        gtins: Collection[str] = (),
     ) -> Sequence[Record]: ...
 
     def oldest(self, *, after: int = 0) -> Iterator[Record]: ...
 
-    def csv(self, *, search: str = "", spreadsheet: bool = False) -> Iterator[str]: ...
+    def csv(
+        self, *, search: str = "", gtins: Collection[str] = (), spreadsheet: bool = False
+    ) -> Iterator[str]: ...

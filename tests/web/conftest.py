@@ -1,14 +1,20 @@
 import shutil
+import sys
 from contextlib import closing
 
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from appliance.catalog import desk_import
+from appliance.catalog.desk import Desk
+from appliance.catalog.options import CatalogOptions
+from appliance.catalog.store import Catalog
 from appliance.history import History, Recorder
 from appliance.monitor import Monitor
+from appliance.settings import Settings, StationOptions
 from tests.appliance.support import PATIENCE, Clock, barcode
-from tests.web.support import PASSWORD
+from tests.web.support import PASSWORD, Gate
 from web.app import create_app
 from web.options import WebOptions
 from web.server import PageServer
@@ -80,6 +86,27 @@ def locked(station):
     station.show()
     station.serve()
     return station
+
+
+@pytest.fixture
+def catalog(tmp_path):
+    """The product list as another process sees it."""
+    return Catalog(tmp_path)
+
+
+@pytest.fixture
+def desk(tmp_path):
+    station, prices = StationOptions(data_dir=str(tmp_path)), CatalogOptions(currency="EUR")
+    with closing(Desk(Settings(station=station, catalog=prices))) as desk:
+        yield desk
+
+
+@pytest.fixture
+def gate(tmp_path_factory, monkeypatch):
+    """Holds the real import's process at its start, after one report of progress."""
+    with closing(Gate(tmp_path_factory.mktemp("gate"))) as gate:
+        monkeypatch.setattr(desk_import, "WORKER", (sys.executable, "-c", gate.program))
+        yield gate
 
 
 @pytest.fixture(scope="module")

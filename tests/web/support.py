@@ -1,9 +1,13 @@
 """What the tests of the page share."""
 
+import os
+import time
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 
+from decoder._gs1 import check_digit
 from tests.appliance.support import PATIENCE
+from web.outputs import OutputState
 
 PASSWORD = "horse-battery-9"
 BEARER = {"Authorization": f"Bearer {PASSWORD}"}
@@ -22,6 +26,72 @@ AWKWARD = {
     "a\r\n\ndata: b\0\t": "a␍␊␊data: b␀␉",
     "\x1b[2J\x7f\x9b": "␛[2J␡\\x9b",
 }
+WORKING = OutputState(
+    name="mqtt",
+    target="broker.example:1883",
+    state="working",
+    cause=None,
+    backlog=0,
+    delivered=1207,
+    missed=0,
+)
+FAILING = OutputState(
+    name="webhook",
+    target="https://erp.example/scans",
+    state="failing",
+    cause="the receiver answered <b>503</b>",
+    backlog=1200,
+    delivered=5,
+    missed=2,
+)
+
+
+class Gate:
+    def __init__(self, folder):
+        os.mkfifo(fifo := folder / "gate")
+        self._end = os.open(fifo, os.O_RDWR)
+        self.program = f"""
+import sys
+from appliance.catalog import worker
+print("a warning from some library", file=sys.stderr, flush=True)
+worker._say("progress", stage="reading", rows=5000, fraction=0.25)
+if open({str(fifo)!r}, "rb", 0).read(1) == b"!":
+    raise MemoryError
+sys.exit(worker.main())
+"""
+
+    def open(self):
+        os.write(self._end, b".")
+
+    def crash(self):
+        os.write(self._end, b"!")
+
+    def close(self):
+        os.close(self._end)
+
+
+def ean(item):
+    digits = f"952{item:09}"
+    return digits + check_digit(digits)
+
+
+def product_file(count):
+    rows = (f"{ean(item)},Item {item},1.{item % 100:02}\n" for item in range(1, count + 1))
+    return f"barcode,name,price\n{''.join(rows)}".encode()
+
+
+def until(condition):
+    """For what another process does."""
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+    return result
+
+
+def outcome(desk):
+    until(lambda: desk.last_import().state in ("done", "refused", "failed"))
+    return desk.last_import()
 
 
 @contextmanager

@@ -1,21 +1,22 @@
 """The history: in pages, as a download, and as events."""
 
-from flask import Blueprint, Response, jsonify, request, url_for
-from werkzeug.exceptions import BadRequest
+from flask import Blueprint, Response, request, url_for
 
-from web import parameters
-from web.events import EVENT_STREAM, scan_events
+from web import parameters, replies
+from web.events import EVENT_STREAM, ScanFeed, scan_events
+from web.names import NamedArchive
+from web.replies import DEFAULT_PAGE, LARGEST_PAGE
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_PAGES = 2, 4
 LISTENERS_PER_VIEWER = 2
-DEFAULT_PAGE, LARGEST_PAGE = 50, 1000
-# Bytes. The kernel takes a reply up to this size whole, even if the client never reads it.
-_SMALL_REPLY = 16_384
 
 
 def blueprint(site: Site) -> Blueprint:
-    routes, archive = Blueprint("scans", __name__), site.archive
+    routes, archive, feed = Blueprint("scans", __name__), site.archive, site.feed
+    if site.shop.products:
+        archive = NamedArchive(archive, site.shop.products)
+        feed = ScanFeed(site.station, archive, site.closing, site.clock)
     listeners = site.seats(LISTENERS_PER_VIEWER * site.options.max_viewers, "listeners for events")
     exports = site.seats(MAX_EXPORTS, "exports at once")
     large_pages = site.seats(MAX_LARGE_PAGES, "large pages at once")
@@ -30,19 +31,15 @@ def blueprint(site: Site) -> Blueprint:
         if len(found) > limit:
             last = found[limit - 1].id
             following = url_for(".page", q=search or None, after=after, before=last, limit=limit)
-        reply = jsonify(scans=[scan.as_dict() for scan in found[:limit]], next=following)
-        return large_pages.hold(reply) if len(reply.get_data()) > _SMALL_REPLY else reply
+        scans = [scan.as_dict() for scan in found[:limit]]
+        return replies.seated_json(large_pages, scans=scans, next=following)
 
     @routes.get("/api/scans.csv")
     def export() -> Response:
-        form = request.args.get("format", "csv")
-        if form not in ("csv", "spreadsheet"):
-            raise BadRequest("format must be csv or spreadsheet")
+        spreadsheet = replies.wants_spreadsheet()
         archive.last_id()  # An unreadable history fails here, not as an empty download.
-        chunks = archive.csv(search=parameters.search(), spreadsheet=form == "spreadsheet")
-        response = Response(chunks, content_type="text/csv; charset=utf-8")
-        response.headers["Content-Disposition"] = 'attachment; filename="scans.csv"'
-        return exports.hold(response)
+        chunks = archive.csv(search=parameters.search(), spreadsheet=spreadsheet)
+        return replies.csv_download(exports, chunks, "scans.csv")
 
     @routes.get("/api/events")
     def events() -> Response:
@@ -51,6 +48,6 @@ def blueprint(site: Site) -> Blueprint:
         # An id beyond the newest comes from another history; waiting for it would hide scans.
         newest = archive.last_id()
         after = newest if wanted is None else min(wanted, newest)
-        return listeners.stream(scan_events(site.feed, after), EVENT_STREAM)
+        return listeners.stream(scan_events(feed, after), EVENT_STREAM)
 
     return routes

@@ -1,5 +1,6 @@
 """The owner's page, and the station's state."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 
@@ -9,6 +10,7 @@ from web.access import open_to
 from web.parameters import LONGEST_SEARCH
 from web.sessions import Role
 from web.site import Site
+from web.station import ArchiveError
 
 
 def blueprint(site: Site) -> Blueprint:
@@ -24,6 +26,7 @@ def blueprint(site: Site) -> Blueprint:
             "status.html",
             station=site.station.status().station,
             has_outlines=site.options.overlay == "outlines",
+            has_products=site.shop.products is not None,
             longest_search=LONGEST_SEARCH,
         )
 
@@ -44,14 +47,16 @@ def blueprint(site: Site) -> Blueprint:
 
 def _frame(site: Site) -> dict[str, object]:
     """What owner.html shows around a page."""
-    links = {"Status": "/"}
+    links, unknown = {"Status": "/"}, 0
     if site.shop.products:
         links["Products"] = "/products"
+        with suppress(ArchiveError):  # Its own page says what is wrong with the list.
+            unknown = site.shop.products.unknown_count()
     if site.shop.checkout:
         links |= {"Sales": "/sales", "Kiosk": "/kiosk"}
     return {
         "station": site.station.status().station,
         "links": links,
-        "unknown": 0,
+        "unknown": unknown,
         "has_password": site.access.has_password,
     }

@@ -1,0 +1,155 @@
+"""Takes an uploaded product list, and follows the process that imports it."""
+
+import json
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import IO, Any
+
+from appliance import disk
+from appliance.errors import HistoryError
+from appliance.scan import now, timestamp
+from appliance.store import LEAST_FREE
+from web.products import RUNNING, ConflictError, Import, NoRoomError, Order
+
+log = logging.getLogger(__name__)
+
+# -P, so that no file in the working directory passes for one of ours.
+WORKER = (sys.executable, "-P", "-m", "appliance.catalog.worker")
+# The file, its rows in SQLite's log and its rows in the list are all on the disk at once.
+_COPIES = 3
+_COUNTS = "added", "changed", "unchanged", "removed"
+
+
+class Importer:
+    """One import at a time. `state` is that of the last, and is replaced, never changed."""
+
+    def __init__(self, folder: Path, currency: str) -> None:
+        self.state = Import()
+        self._folder = folder
+        self._currency = currency
+        self._lock = threading.Lock()
+        self._closed = False
+        self._job: tuple[subprocess.Popen[str], threading.Thread] | None = None
+
+    def start(self, chunks: Iterable[bytes], order: Order) -> Import:
+        self._claim(order)
+        try:
+            # The file has no name, so the kernel frees it however the station ends.
+            with tempfile.TemporaryFile(dir=self._folder) as file:
+                self._receive(chunks, file, order.size)
+                return self._launch(file, order)
+        except OSError as error:
+            cause = f"cannot import into {self._folder}: {error.strerror}"
+            self._update(state="failed", error=cause)
+            raise HistoryError(cause) from error
+        except BaseException:
+            self._update(state="failed", error="the upload broke off, and nothing was changed")
+            raise
+
+    def close(self) -> None:
+        """An import that is under way is given up. It has then stored all or nothing."""
+        with self._lock:
+            self._closed = True
+        if self._job:
+            worker, follower = self._job
+            worker.kill()
+            follower.join()
+
+    def _claim(self, order: Order) -> None:
+        with self._lock:
+            if self.state.state in RUNNING:
+                raise ConflictError("an import is running: try again when it has finished")
+            needed = _COPIES * order.size + LEAST_FREE
+            with suppress(OSError):  # Making the file will fail too, and name the cause.
+                if (free := disk.free_bytes(self._folder)) < needed:
+                    raise NoRoomError(
+                        f"the import needs {needed / disk.MEGABYTE:.0f} MB on the station's disk,"
+                        f" and {free / disk.MEGABYTE:.0f} MB are free"
+                    )
+            self.state = Import(state="receiving", name=order.name, started=timestamp(now()))
+
+    def _receive(self, chunks: Iterable[bytes], file: IO[bytes], size: int) -> None:
+        for chunk in chunks:
+            file.write(chunk)
+            self._update(fraction=file.tell() / size)
+        file.seek(0)
+
+    def _launch(self, file: IO[bytes], order: Order) -> Import:
+        options = [f"--data-dir={self._folder}", f"--currency={self._currency}"]
+        options += ["--replace"] * order.replace
+        choices = {"encoding": order.encoding, "decimal": order.decimal}
+        options += [f"--{name}={choice}" for name, choice in choices.items() if choice]
+        with self._lock:
+            if self._closed:
+                raise HistoryError("the station is stopping")
+            worker = subprocess.Popen(
+                [*WORKER, *options, "--", f"/dev/fd/{file.fileno()}"],
+                env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
+                pass_fds=[file.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                errors="replace",
+            )
+            with suppress(OSError):  # Short of memory, Linux then ends it and not the station.
+                Path(f"/proc/{worker.pid}/oom_score_adj").write_text("1000")
+            launched = self._update(state="reading", fraction=None)
+            follower = threading.Thread(target=self._follow, args=[worker], name="import")
+            self._job = worker, follower
+            follower.start()
+        return launched
+
+    def _follow(self, worker: "subprocess.Popen[str]") -> None:
+        assert worker.stdout is not None
+        ending, last_words = None, ""
+        with worker:
+            for line in worker.stdout:
+                if (changes := _changes(line)) is None:
+                    last_words = line.strip() or last_words
+                elif changes["state"] in RUNNING:
+                    self._update(**changes)
+                else:
+                    ending = changes
+        # Only now, so that the next import never meets this one's process.
+        _log(self._update(**(ending or _interrupted(worker.returncode, last_words))))
+
+    def _update(self, **changes: Any) -> Import:
+        self.state = state = replace(self.state, **changes)
+        return state
+
+
+def _changes(line: str) -> dict[str, Any] | None:
+    """What a line from the worker means for the state. None for a warning or a traceback."""
+    with suppress(ValueError):
+        match json.loads(line):
+            case {"event": "progress", "stage": stage, "rows": rows, "fraction": fraction}:
+                return {"state": stage, "rows": rows, "fraction": fraction}
+            case {"event": "done", "notes": notes, **summary}:
+                counts = {name: summary[name] for name in _COUNTS}
+                return {"state": "done", "fraction": 1.0, "counts": counts, "notes": notes}
+            case {"event": "refused", "problems": problems, "more": more}:
+                return {"state": "refused", "problems": problems, "more_problems": more}
+            case {"event": "failed", "error": error}:
+                return {"state": "failed", "error": error}
+    return None
+
+
+def _interrupted(status: int, last_words: str) -> dict[str, Any]:
+    how = f"signal {-status}" if status < 0 else last_words or f"status {status}"
+    error = f"the import broke off ({how}): the list has either all of the file or none of it"
+    return {"state": "failed", "error": error}
+
+
+def _log(ended: Import) -> None:
+    if ended.counts:
+        log.info("products imported: %s", ", ".join(f"{n} {k}" for k, n in ended.counts.items()))
+    else:
+        log.warning("import %s: %s", ended.state, ended.error or ended.problems[0]["cause"])

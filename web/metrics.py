@@ -1,0 +1,100 @@
+"""Gathers the figures at each scrape. Nothing is kept between scrapes.
+
+Names and labels are public, and described in docs/http-api.md. No label holds a barcode, a
+product's name, an address or a cause, so their number is fixed.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import get_args
+
+from prometheus_client import CollectorRegistry, Metric, ProcessCollector, generate_latest
+from prometheus_client.core import (
+    CounterMetricFamily,
+    GaugeMetricFamily,
+    InfoMetricFamily,
+    SummaryMetricFamily,
+)
+
+from web.outputs import OutputState
+from web.products import ProductList
+from web.site import Site
+from web.station import ArchiveError, State, Station
+
+# The library's own constant has moved on to a version that Prometheus 2 does not know.
+CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+# These read 0 before their first fault, so that a graph or a rule has something to start from.
+_USUAL_PARTS = ("camera", "storage", "scanner", "page")
+
+
+def exposition(site: Site) -> bytes:
+    registry = CollectorRegistry()
+    registry.register(_Collector(site))
+    ProcessCollector(registry=registry)
+    return generate_latest(registry)
+
+
+class _Collector:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+
+    def collect(self) -> Iterator[Metric]:
+        """What cannot be read is left out: a scrape matters most while something is broken."""
+        shop = self._site.shop
+        yield from _of_station(self._site.station)
+        with suppress(ArchiveError):
+            yield from _of_outputs(shop.outputs())
+        if shop.products:
+            with suppress(ArchiveError):
+                yield from _of_products(shop.products)
+
+
+def _of_station(station: Station) -> Iterator[Metric]:
+    status, work = station.status(), station.work()
+    about = {"station": status.station, "version": status.version, "method": status.method}
+    yield InfoMetricFamily("scanstation", "The station's name, version and method.", about)
+    yield GaugeMetricFamily("scanstation_up", "1 while scanning.", status.state == "scanning")
+    states = {state: state == status.state for state in get_args(State)}
+    yield _by("state", GaugeMetricFamily, "state", "1 for the present state.", states)
+    faults = dict.fromkeys(_USUAL_PARTS, 0) | dict.fromkeys(status.faults, 1)
+    yield _by("part", GaugeMetricFamily, "fault", "1 while the part has a fault.", faults)
+    yield CounterMetricFamily("scanstation_scans", "Scans stored.", status.scans)
+    yield CounterMetricFamily("scanstation_frames", "Frames decoded.", work.frames)
+    yield GaugeMetricFamily("scanstation_frames_per_second", "The recent frame rate.", status.fps)
+    yield SummaryMetricFamily(
+        "scanstation_decode_seconds", "Time spent decoding frames.", work.frames, work.seconds
+    )
+
+
+def _of_outputs(outputs: Sequence[OutputState]) -> Iterator[Metric]:
+    if not outputs:
+        return
+    up = {output.name: output.state == "working" for output in outputs}
+    yield _by("output", GaugeMetricFamily, "output_up", "1 while the output works.", up)
+    for kind, field, meaning in (
+        (GaugeMetricFamily, "backlog", "Scans still to be delivered."),
+        (CounterMetricFamily, "delivered", "Scans delivered."),
+        (CounterMetricFamily, "missed", "Scans that will never be delivered."),
+    ):
+        counts = {output.name: getattr(output, field) for output in outputs}
+        yield _by("output", kind, f"output_{field}", meaning, counts)
+
+
+def _of_products(products: ProductList) -> Iterator[Metric]:
+    yield GaugeMetricFamily("scanstation_products", "Products in the list.", products.count())
+    yield GaugeMetricFamily(
+        "scanstation_unknown_products", "Numbers waiting to be named.", products.unknown_count()
+    )
+
+
+def _by(
+    label: str,
+    kind: type[GaugeMetricFamily | CounterMetricFamily],
+    name: str,
+    meaning: str,
+    values: Mapping[str, float],
+) -> Metric:
+    family = kind(f"scanstation_{name}", meaning, labels=[label])
+    for key, value in values.items():
+        family.add_metric([key], value)
+    return family

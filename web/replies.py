@@ -1,0 +1,31 @@
+"""Replies that may be too large to be sent without a seat."""
+
+from collections.abc import Iterable
+
+from flask import Response, jsonify, request
+from werkzeug.exceptions import BadRequest
+
+from web.seats import Seats
+
+DEFAULT_PAGE, LARGEST_PAGE = 50, 1000
+# Bytes. The kernel takes a reply up to this size whole, even if the client never reads it.
+_SMALL_REPLY = 16_384
+
+
+def seated_json(seats: Seats, **fields: object) -> Response:
+    """Takes a seat only if it is large."""
+    reply = jsonify(fields)
+    return seats.hold(reply) if len(reply.get_data()) > _SMALL_REPLY else reply
+
+
+def wants_spreadsheet() -> bool:
+    form = request.args.get("format", "csv")
+    if form not in ("csv", "spreadsheet"):
+        raise BadRequest("format must be csv or spreadsheet")
+    return form == "spreadsheet"
+
+
+def csv_download(seats: Seats, chunks: Iterable[str], name: str) -> Response:
+    response = Response(chunks, content_type="text/csv; charset=utf-8")
+    response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
+    return seats.hold(response)

@@ -1,0 +1,181 @@
+"""The product list: its page, its entries, the unknown products, and files in and out."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import chain
+
+from flask import Blueprint, Response, jsonify, render_template, request, url_for
+from werkzeug.exceptions import (
+    BadRequest,
+    ClientDisconnected,
+    RequestEntityTooLarge,
+    UnsupportedMediaType,
+)
+
+from web import parameters, replies, upload
+from web.products import (
+    ConflictError,
+    MissingError,
+    NoRoomError,
+    Order,
+    ProductError,
+    ProductList,
+)
+from web.replies import DEFAULT_PAGE, LARGEST_PAGE
+from web.seats import Seats
+from web.site import Site
+
+MAX_EXPORTS, MAX_LARGE_PAGES = 1, 2
+_STATUS = {MissingError: 404, ConflictError: 409, NoRoomError: 507}
+_FIELDS = "barcode", "name", "price"
+_GTIN = re.compile(r"([0-9]{14})?")
+_ENCODING = re.compile(r"[\w .:-]{0,40}", re.ASCII)
+_DECIMALS = {"": "", "point": ".", "comma": ","}
+# Characters of a file's name that are kept: as many as a file system allows.
+_LONGEST_FILE_NAME = 255
+# Bytes of an upload that are in memory at a time.
+_CHUNK = 65_536
+
+
+def blueprint(site: Site) -> Blueprint:
+    routes = Blueprint("products", __name__)
+    if (products := site.shop.products) is None:
+        return routes
+    large_pages = site.seats(MAX_LARGE_PAGES, "large pages of products at once")
+    exports = site.seats(MAX_EXPORTS, "exports of the product list at once")
+    site.seats(1, "imports at once")  # For its thread. The list itself refuses a second import.
+    routes.register_error_handler(ProductError, _as_json)
+    _add_entries(routes, products, large_pages)
+    _add_unknown(routes, products, large_pages)
+
+    @routes.get("/products")
+    def page() -> str:
+        return render_template(
+            "products.html",
+            currency=products.currency,
+            largest_file=products.largest_file,
+            longest_search=parameters.LONGEST_SEARCH,
+        )
+
+    @routes.get("/api/products.csv")
+    def export() -> Response:
+        chunks = products.csv(spreadsheet=replies.wants_spreadsheet())
+        first = next(chunks)  # An unreadable list fails here, not as an empty download.
+        return replies.csv_download(exports, chain([first], chunks), "products.csv")
+
+    @routes.post(upload.PATH)
+    def start_import() -> tuple[Response, int, dict[str, str]]:
+        started = products.start_import(_chunks(), _order(products.largest_file))
+        return jsonify(asdict(started)), 202, {"Location": upload.PATH}
+
+    @routes.get(upload.PATH)
+    def last_import() -> Response:
+        return replies.seated_json(large_pages, **asdict(products.last_import()))
+
+    return routes
+
+
+def _add_entries(routes: Blueprint, products: ProductList, large_pages: Seats) -> None:
+    @routes.get("/api/products")
+    def entries() -> Response:
+        limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
+        after, search = request.args.get("after", ""), parameters.search().strip()
+        if not _GTIN.fullmatch(after):
+            raise BadRequest("after must be a GTIN of 14 digits")
+        found, following = products.page(limit + 1, after=after, search=search), None
+        if len(found) > limit:
+            last = found[limit - 1].gtin
+            following = url_for(".entries", q=search or None, after=last, limit=limit)
+        return replies.seated_json(
+            large_pages,
+            products=[asdict(product) for product in found[:limit]],
+            next=following,
+            total=products.count(),
+            currency=products.currency or None,
+        )
+
+    @routes.post("/api/products")
+    def add() -> tuple[Response, int, dict[str, str]]:
+        added = products.add(_fields())
+        return jsonify(asdict(added)), 201, {"Location": url_for(".entry", barcode=added.gtin)}
+
+    @routes.get("/api/products/<barcode>")
+    def entry(barcode: str) -> Response:
+        return jsonify(asdict(products.get(barcode)))
+
+    @routes.patch("/api/products/<barcode>")
+    def change(barcode: str) -> Response:
+        return jsonify(asdict(products.change(barcode, _fields())))
+
+    @routes.delete("/api/products/<barcode>")
+    def delete(barcode: str) -> tuple[str, int]:
+        products.delete(barcode)
+        return "", 204
+
+
+def _add_unknown(routes: Blueprint, products: ProductList, large_pages: Seats) -> None:
+    @routes.get("/api/products/unknown")
+    def unknown() -> Response:
+        limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
+        waiting = [asdict(entry) for entry in products.unknown(limit)]
+        return replies.seated_json(large_pages, unknown=waiting, total=products.unknown_count())
+
+    @routes.delete("/api/products/unknown/<barcode>")
+    def dismiss(barcode: str) -> tuple[str, int]:
+        products.dismiss(barcode)
+        return "", 204
+
+
+def _as_json(error: ProductError) -> tuple[Response, int]:
+    field = {"field": error.field} if error.field else {}
+    return jsonify(error=str(error), **field), _STATUS.get(type(error), 400)
+
+
+def _fields() -> dict[str, str]:
+    """Whatever the Content-Type says: curl calls everything a form."""
+    try:
+        body = json.loads(request.get_data())
+    except (ValueError, RecursionError):
+        body = None
+    if not isinstance(body, dict):
+        raise BadRequest("the body must be a JSON object with barcode, name or price")
+    body.pop("gtin", None)  # So that a product can be sent back as it came.
+    for field, value in body.items():
+        if field not in _FIELDS:
+            raise BadRequest(f"a product has barcode, name and price, and no {field[:40]!r}")
+        if not isinstance(value, str | None):  # A JSON number has lost its zeros, or is inexact.
+            raise ProductError(f"the {field} must be a string, in quotes", field)
+    return {field: value or "" for field, value in body.items()}
+
+
+def _order(largest: int) -> Order:
+    size, given = request.content_length or 0, request.args
+    if size > largest:
+        raise RequestEntityTooLarge(f"the file has {size:,} bytes, and the limit is {largest:,}")
+    if request.mimetype == "multipart/form-data":
+        raise UnsupportedMediaType("send the file itself, as with curl --data-binary @FILE")
+    if not size:
+        raise BadRequest("the file is empty")
+    if given.get("mode", "update") not in ("update", "replace"):
+        raise BadRequest("mode must be update or replace")
+    if given.get("decimal", "") not in _DECIMALS:
+        raise BadRequest("decimal must be point or comma")
+    if not _ENCODING.fullmatch(given.get("encoding", "")):
+        raise BadRequest("encoding must be a name such as cp1252")
+    return Order(
+        size=size,
+        name=given.get("name", "")[:_LONGEST_FILE_NAME],
+        replace=given.get("mode") == "replace",
+        encoding=given.get("encoding", ""),
+        decimal=_DECIMALS[given.get("decimal", "")],
+    )
+
+
+def _chunks() -> Iterator[bytes]:
+    try:
+        while chunk := request.stream.read(_CHUNK):
+            yield chunk
+    except ClientDisconnected as error:
+        raise BadRequest("the upload broke off, or was too slow: nothing was changed") from error
