@@ -30,6 +30,36 @@ export async function getJson(url, timeoutMs) {
   return body;
 }
 
+// Calls `find` when typing pauses in #search, or on Enter. "/" leads there from outside a field.
+export function offerSearch(find) {
+  const TYPING_PAUSE_MS = 200;
+  const input = byId("search");
+  let typing;
+  input.addEventListener("input", () => {
+    clearTimeout(typing);
+    typing = setTimeout(() => find(input.value), TYPING_PAUSE_MS);
+  });
+  byId("search-form").addEventListener("submit", (event) => {
+    event.preventDefault();
+    clearTimeout(typing);
+    find(input.value);
+  });
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "/" || event.ctrlKey || event.metaKey) return;
+    if (event.target.closest("input, select, dialog")) return;
+    event.preventDefault();
+    input.focus();
+  });
+}
+
+// The number beside "Products" in the navigation.
+export function showUnknownCount(count) {
+  byId("unknown-badge").hidden = count === 0;
+  setText("unknown-count", count.toLocaleString());
+}
+
+export const counted = (count, noun) => `${count.toLocaleString()} ${noun}${count === 1 ? "" : "s"}`;
+
 // Asks only while the <details> is open and in sight. No answer, and the end, are shown as {}.
 export function pollWhileOpen(id, url, pauseMs, show) {
   const TIMEOUT_MS = 4000;
@@ -60,6 +90,25 @@ export function visible(text) {
 export function codeNodes(scan) {
   const addon = scan.addon ? [" ", element("span", "addon", `+${scan.addon}`)] : [];
   return [visible(scan.text), ...addon];
+}
+
+// A 2D code can hold pages of text. Its start is shown, and the rest on request.
+export function foldedCode(scan) {
+  const LONGEST_SHOWN = 48; // As many as a GS1-128 can hold.
+  const letters = [...scan.text];
+  if (letters.length <= LONGEST_SHOWN) return codeNodes(scan);
+  const summary = element("summary", "", visible(letters.slice(0, LONGEST_SHOWN).join("")), "…");
+  const whole = element("p", "", ...codeNodes(scan));
+  whole.tabIndex = 0; // It scrolls.
+  return [element("details", "folded", summary, whole)];
+}
+
+// What GS1 data adds to a scan, as pairs of label and value. An expiry is a day in no time zone.
+export function gs1Facts(scan) {
+  const facts = scan.batch ? [["Batch", visible(scan.batch)]] : [];
+  const style = { dateStyle: "medium", timeZone: "UTC" };
+  if (scan.expiry) facts.push(["Expiry", new Date(scan.expiry).toLocaleDateString(undefined, style)]);
+  return facts;
 }
 
 export const percent = (share) => `${Math.round(100 * share)}%`;

@@ -1,9 +1,10 @@
 // The table of stored scans, with its search, pages and export links.
 
-import { announce, byId, codeNodes, element, getJson, percent, setText, when } from "./common.js";
+import {
+  announce, byId, element, foldedCode, getJson, gs1Facts, offerSearch, percent, setText, visible, when,
+} from "./common.js";
 
 const PAGE_SIZE = 8;
-const TYPING_PAUSE_MS = 200;
 // A search through years of scans takes a Pi some seconds.
 const TIMEOUT_MS = 20000;
 
@@ -20,22 +21,7 @@ export class History {
   #failed = false;
 
   constructor() {
-    const input = byId("search");
-    let typing;
-    input.addEventListener("input", () => {
-      clearTimeout(typing);
-      typing = setTimeout(() => this.#find(input.value), TYPING_PAUSE_MS);
-    });
-    byId("search-form").addEventListener("submit", (event) => {
-      event.preventDefault();
-      clearTimeout(typing);
-      this.#find(input.value);
-    });
-    document.addEventListener("keydown", (event) => {
-      if (event.key !== "/" || event.target === input || event.ctrlKey || event.metaKey) return;
-      event.preventDefault();
-      input.focus();
-    });
+    offerSearch((text) => this.#find(text));
     byId("newer").addEventListener("click", () => this.#newer());
     byId("older").addEventListener("click", () => this.#older());
   }
@@ -50,6 +36,15 @@ export class History {
     if (this.#loading) this.#missedScan = true;
     else if (this.#search) this.#reloadIfMatching(scan);
     else if (scan.id > (this.#scans[0]?.id ?? 0)) this.#prepend(scan);
+  }
+
+  // A scan that is shown has gained something.
+  amended(scan) {
+    const place = this.#scans.findIndex((shown) => shown.id === scan.id);
+    if (place < 0) return;
+    this.#scans[place] = scan;
+    byId("rows").children[place].replaceWith(row(scan));
+    this.#showSurround();
   }
 
   // False if the answer was overtaken or did not come.
@@ -121,6 +116,9 @@ export class History {
   #showSurround() {
     const empty = this.#scans.length === 0;
     byId("table").hidden = empty;
+    const named = this.#scans.some((scan) => scan.name);
+    byId("table").classList.toggle("named", named);
+    setText("code-title", named ? "Product" : "Code");
     byId("no-rows").hidden = !empty;
     setText("no-rows", this.#whyEmpty());
     setText("page-number", empty ? "" : `Page ${this.#trail.length + 1}`);
@@ -140,11 +138,15 @@ export class History {
 function row(scan) {
   const time = element("time", "", when(scan.time));
   time.dateTime = time.title = scan.time;
+  const name = scan.name ? element("bdi", "name", visible(scan.name)) : "";
+  if (name) name.title = name.textContent; // A long one is cut short.
+  const facts = gs1Facts(scan).map((fact) => element("span", "", fact.join(" ")));
+  const more = facts.length ? [element("small", "", ...facts)] : [];
   return element(
     "tr",
     "",
     element("td", "id", scan.id),
-    element("td", "code", ...codeNodes(scan)),
+    element("td", "code", name, ...foldedCode(scan), ...more),
     element("td", "type", scan.symbology),
     element("td", "confidence", percent(scan.confidence)),
     element("td", "when", time),

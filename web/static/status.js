@@ -2,15 +2,18 @@
 // restarts whichever stream has ended.
 
 import { offerAimingAid } from "./aiming.js";
-import { announce, byId, codeNodes, element, getJson, percent, setText, visible, when } from "./common.js";
+import { byId, counted, element, getJson, setText, showUnknownCount, when } from "./common.js";
 import { offerFocusAid } from "./focus.js";
 import { History } from "./history.js";
+import { greet, showScan } from "./last.js";
+import { doubtOutputs, failingOutputs, outputHeadline, refreshOutputs } from "./outputs.js";
 import { Picture } from "./picture.js";
 
 const POLL_MS = 1000;
 const TIMEOUT_MS = 4000;
-// Characters that fit on one line at the largest size.
-const SHORT_CODE = 14;
+// Polls after a scan at which it is looked up again. No event tells that a second code on the pack
+// has added its batch, or that the kiosk did not know the product.
+const SECOND_LOOKS = 3;
 const STATES = { starting: "Starting", scanning: "Scanning", fault: "Fault", lost: "Offline" };
 const FAULTS = {
   camera: "The camera is not working.",
@@ -31,6 +34,7 @@ let events = null;
 let started = null;
 // The newest scan shown: undefined until the first answer, null for an empty history.
 let last;
+let secondLooks = 0;
 let polling = false;
 let nextPoll;
 
@@ -53,11 +57,23 @@ async function keepUp(status) {
   } else picture.stop("No picture from the camera");
 
   const restarted = status.started !== started;
+  refreshOutputs(restarted);
   if (restarted) stopListening();
   if (!events) await listen(restarted);
   else if (history.failed) history.reload();
   if (events) started = status.started;
   if (last) setText("last-time", when(last.time));
+  if (secondLooks > 0) lookAgain();
+}
+
+async function lookAgain() {
+  secondLooks--;
+  const page = await getJson("api/scans?limit=1", TIMEOUT_MS).catch(() => null);
+  const scan = page?.scans[0];
+  if (scan && scan.id === last?.id && showLast(scan)) history.amended(scan);
+  if (!byId("unknown-badge")) return;
+  const waiting = await getJson("api/products/unknown?limit=1", TIMEOUT_MS).catch(() => null);
+  if (waiting) showUnknownCount(waiting.total);
 }
 
 // Catches up from the history, then follows it from exactly that scan on. While the station has
@@ -85,37 +101,22 @@ function stopListening() {
   events = null;
 }
 
+// False if that is what it shows already.
 function showLast(scan) {
-  if (last && scan && last.id === scan.id && last.time === scan.time) return;
+  if (JSON.stringify(scan) === JSON.stringify(last)) return false;
+  if (last !== undefined && scan?.gtin && scan.id !== last?.id) secondLooks = SECOND_LOOKS;
   last = scan;
-  byId("last-empty").hidden = scan !== null;
-  byId("last-scan").hidden = scan === null;
-  setText("last-time", scan ? when(scan.time) : "");
-  if (scan === null) return;
-  byId("last-time").dateTime = scan.time;
-  byId("last-code").replaceChildren(...codeNodes(scan));
-  byId("last-code").classList.toggle("long", scan.text.length > SHORT_CODE);
-  setText("last-type", scan.symbology);
-  setText("last-gtin", scan.gtin ?? "None");
-  setText("last-confidence", percent(scan.confidence));
-}
-
-// The same product twice must be noticed twice.
-function greet(scan) {
-  const card = byId("last");
-  card.classList.add("fresh");
-  for (const animation of card.getAnimations()) animation.currentTime = 0;
-  const addon = scan.addon ? `, add-on ${scan.addon}` : "";
-  announce(`Scanned ${scan.symbology} ${visible(scan.text)}${addon}`);
+  showScan(scan);
+  return true;
 }
 
 function headline(part, cause) {
   const warning = part === "storage" && WARNINGS.find(([start]) => cause.startsWith(start));
-  return warning ? warning[1] : (FAULTS[part] ?? "Fault.");
+  return warning ? warning[1] : (FAULTS[part] ?? outputHeadline(part) ?? "Fault.");
 }
 
 function showStatus(status) {
-  const faults = Object.entries(status.faults);
+  const faults = Object.entries({ ...Object.fromEntries(failingOutputs()), ...status.faults });
   showState(status.state, faults.map(([part, cause]) => [headline(part, cause), cause]));
   setText("station", status.station);
   setText("source", status.source);
@@ -124,7 +125,7 @@ function showStatus(status) {
   setText("size", status.width === null ? "–" : `${status.width} × ${status.height}`);
   setText("fps", status.width === null ? "–" : `${status.fps.toFixed(1)} fps`);
   setText("decode", status.decode_ms === null ? "–" : `${status.decode_ms.toFixed(1)} ms`);
-  const scans = `${status.scans.toLocaleString()} ${status.scans === 1 ? "scan" : "scans"}`;
+  const scans = counted(status.scans, "scan");
   setText("footer", `${scans} since the start at ${when(status.started)} · version ${status.version}`);
 }
 
@@ -132,6 +133,7 @@ function showLost() {
   showState("lost", [["The station is not answering.", "This page keeps trying to reach it."]]);
   for (const id of ["size", "fps", "decode"]) setText(id, "–");
   picture.stop("No connection to the station");
+  doubtOutputs();
   stopListening();
 }
 
@@ -142,8 +144,6 @@ function showState(state, problems) {
   const words = lines.map((line) => line.textContent).join("");
   if (byId("alert").textContent !== words) byId("alert").replaceChildren(...lines);
 }
-
-byId("last").addEventListener("animationend", () => byId("last").classList.remove("fresh"));
 
 // A hidden tab is not watching: it should cost the station nothing and take nobody's place.
 document.addEventListener("visibilitychange", () => {

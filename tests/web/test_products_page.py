@@ -1,0 +1,236 @@
+"""The product list's page in headless Chromium."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.web.support import ean, outcome, product_file
+from web.products import Order
+from web.shop import Shop
+
+ROWS = 15
+MARKUP = "<img src=x onerror=alert(1)> &lt; {{ 7*7 }}"
+SEEN = "2026-01-02T03:04:05.000Z"
+
+
+@pytest.fixture
+def visit(page, station, desk):
+    station.serve(Shop(products=desk))
+
+    def visit(count=0):
+        if count:
+            file = product_file(count)
+            desk.start_import([file], Order(size=len(file)))
+            outcome(desk)
+        page.goto(f"{station.server.url}products")
+        expect(page.locator("#total")).to_have_text(f"{desk.count():,}")
+
+    return visit
+
+
+def names(page):
+    return expect(page.locator("td.name bdi"))
+
+
+def items(first, last):
+    return [f"Item {item}" for item in range(first, last + 1)]
+
+
+def button(place, name):
+    return place.get_by_role("button", name=name, exact=True)
+
+
+def type_on(page, *texts):
+    """With the keyboard alone: Tab between the fields, and Enter after the last."""
+    page.keyboard.type(texts[0])
+    for text in texts[1:]:
+        page.keyboard.press("Tab")
+        page.keyboard.type(text)
+    page.keyboard.press("Enter")
+
+
+def send(page, content, name="list.csv"):
+    page.set_input_files("#file", {"name": name, "mimeType": "text/csv", "buffer": content})
+    button(page, "Import").click()
+
+
+def test_browsing_and_searching(page, visit):
+    visit(1000)
+    names(page).to_have_text(items(1, ROWS))
+    button(page, "Next").click()
+    names(page).to_have_text(items(ROWS + 1, 2 * ROWS))
+    expect(page.locator("#page-number")).to_have_text("Page 2 of 67")
+    button(page, "Previous").click()
+    names(page).to_have_text(items(1, ROWS))
+    page.keyboard.press("/")
+    page.keyboard.type("ITEM 99")
+    expect(page.locator("#announcer")).to_contain_text("matching products")
+    page.get_by_role("searchbox").fill(ean(777))
+    names(page).to_have_text(["Item 777"])
+    page.get_by_role("searchbox").fill("<b>")
+    expect(page.get_by_text("No product matches “<b>”.")).to_be_visible()
+
+
+def test_adding_by_keyboard_with_a_mistake_on_the_way(page, visit, desk):
+    visit()
+    expect(page.get_by_text("No products yet")).to_be_visible()
+    button(page, "Add a product").press("Enter")
+    type_on(page, ean(1)[:-1] + "0", f"1/2 {MARKUP}", "1,5")
+    field = page.get_by_role("dialog").get_by_label("Barcode")
+    expect(field).to_be_focused()
+    expect(field).to_have_attribute("aria-invalid", "true")
+    expect(field).to_have_accessible_description(
+        f'The barcode "{ean(1)[:-1]}0" has a wrong check digit: compare it with the pack.'
+    )
+    field.fill(ean(1))
+    page.keyboard.press("Enter")
+    names(page).to_have_text([f"1/2 {MARKUP}"])
+    expect(page.locator("#toast-words")).to_have_text(f"Added “1/2 {MARKUP}” at 1.50.")
+    expect(button(page, "Add a product")).to_be_focused()
+    page.keyboard.press("Enter")
+    type_on(page, ean(1), "Other")
+    expect(page.get_by_role("dialog")).to_contain_text("already in the list")
+    assert desk.get(ean(1)).price == "1.50"
+
+
+def test_an_edit_sends_only_what_was_changed(page, visit, desk):
+    visit(2)
+    button(page, "Edit Item 2").click()
+    desk.change(ean(2), {"price": "9.99"})
+    page.get_by_role("dialog").get_by_label("Name").fill("Tea")
+    page.keyboard.press("Enter")
+    expect(page.locator("td.price")).to_have_text(["1.01", "9.99"])
+    expect(button(page, "Edit Tea")).to_be_focused()
+
+
+def test_deleting_the_last_row_of_a_page_and_undoing_it(page, visit, desk):
+    visit(ROWS + 1)
+    before = desk.get(ean(ROWS + 1))
+    button(page, "Next").click()
+    button(page, f"Edit Item {ROWS + 1}").click()
+    button(page, "Delete").click()
+    names(page).to_have_text(items(1, ROWS))
+    assert desk.count() == ROWS
+    expect(button(page, "Undo")).to_be_focused()
+    page.keyboard.press("Enter")
+    expect(page.locator("#total")).to_have_text(str(ROWS + 1))
+    assert desk.get(ean(ROWS + 1)) == before
+
+
+def test_what_was_typed_outlasts_a_lost_station(page, visit, station, desk):
+    visit()
+    button(page, "Add a product").click()
+    station.hang_up()
+    type_on(page, ean(1), "Tea")
+    expect(page.get_by_role("dialog")).to_contain_text("The station is not answering.")
+    station.serve(Shop(products=desk))
+    page.keyboard.press("Enter")
+    expect(page.locator("td.price")).to_have_text(["No price"])
+
+
+def test_unknown_products_are_named_in_place_while_more_come(page, visit, desk, catalog):
+    catalog.note_unknown(f"0{ean(1)}", ean(1), SEEN)
+    visit()
+    first, second = (page.get_by_role("form", name=f"Unknown product {ean(n)}") for n in (1, 2))
+    first.get_by_label("Name").fill("Tea")
+    catalog.note_unknown(f"0{ean(2)}", ean(2), SEEN.replace("2026", "2027"))
+    expect(page.get_by_role("link", name="Products 2 unknown")).to_be_visible()
+    type_on(page, "", "free")
+    expect(first.get_by_role("alert")).to_contain_text("is not an amount")
+    first.get_by_label("Price").fill("2")
+    page.keyboard.press("Enter")
+    names(page).to_have_text(["Tea"])
+    expect(second.get_by_label("Name")).to_be_focused()
+    button(second, "Dismiss").click()
+    expect(page.locator("#unknown")).to_be_hidden()
+    expect(page.locator("#unknown-badge")).to_be_hidden()
+    assert (desk.get(ean(1)).price, catalog.unknown()) == ("2.00", [])
+
+
+def test_an_import_shows_its_progress_also_after_a_reload(page, visit, gate):
+    visit()
+    send(page, product_file(5000), "<i>list.csv")
+    for _ in range(2):
+        bar = page.get_by_role("progressbar", name="Checking “<i>list.csv”: 5,000 rows")
+        expect(bar).to_have_js_property("value", 0.25)
+        expect(button(page, "Import")).to_be_disabled()
+        page.reload()
+    gate.open()
+    expect(page.locator("#outcome")).to_contain_text("5,000 added, 0 changed")
+    names(page).to_have_text(items(1, ROWS))
+    button(page.locator("#outcome"), "Close").click()
+    with page.expect_response("**/import"):
+        page.reload()
+    names(page).to_have_text(items(1, ROWS))
+    expect(page.locator("#outcome")).to_be_hidden()
+
+
+def test_a_refusal_lists_rows_and_causes(page, visit, desk):
+    visit()
+    send(page, product_file(1) + b"9.52123E+12,Tea,1.00\n<b>1</b>,Jam,2.00\n")
+    expect(page.locator("#outcome h3")).to_have_text("“list.csv” was refused. Nothing was changed.")
+    expect(page.locator("#outcome li")).to_contain_text(
+        ['Row 3: the barcode "9.52123E+12"', 'Row 4: the barcode "<b>1</b>"']
+    )
+    assert desk.count() == 0
+
+
+def test_the_encoding_and_the_decimal_mark_can_be_chosen(page, visit):
+    visit()
+    page.get_by_text("Encoding and decimal mark").click()
+    page.get_by_label("Encoding").select_option("cp1253")
+    page.get_by_label("Decimal mark").select_option("comma")
+    send(page, f"barcode;name;price\n{ean(1)};Ψάρι;1.250\n".encode("cp1253"))
+    names(page).to_have_text(["Ψάρι"])
+    expect(page.locator("td.price")).to_have_text(["1250.00"])
+
+
+def test_replacing_asks_first(page, visit, desk):
+    visit(3)
+    earlier = desk.last_import()
+    page.get_by_role("radio", name="Replace the whole list").check()
+    send(page, product_file(1))
+    expect(page.get_by_role("alertdialog")).to_contain_text("The list has 3 products.")
+    page.keyboard.press("Enter")  # On the safe button.
+    expect(page.get_by_role("alertdialog")).to_be_hidden()
+    assert desk.last_import() == earlier
+    button(page, "Import").click()
+    button(page, "Replace the list").click()
+    names(page).to_have_text(["Item 1"])
+    expect(page.get_by_label("Add and update")).to_be_checked()
+
+
+def test_a_file_past_the_limit(page, visit, desk):
+    desk.largest_file = 1_000_000
+    visit()
+    send(page, bytes(1_000_001))
+    expect(page.locator("#outcome")).to_contain_text("larger than the limit of 1 MB")
+    desk.largest_file = 10  # Now only the station knows, and answers while the browser still sends.
+    send(page, bytes(1_000_000))
+    expect(page.locator("#outcome")).to_contain_text("the limit is 10.")
+
+
+def test_export(page, visit):
+    visit(2)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert download.value.path().read_text() == product_file(2).decode()
+
+
+def test_a_damaged_list_is_not_passed_off_as_an_empty_one(page, station, desk, catalog):
+    catalog.path.write_bytes(b"not a database" * 100)
+    station.serve(Shop(products=desk))
+    page.goto(f"{station.server.url}products")
+    expect(page.locator("#no-rows")).to_contain_text("The list cannot be loaded. Cannot read")
+    page.get_by_role("radio", name="Replace the whole list").check()
+    send(page, product_file(1))
+    button(page, "Replace the list").click()
+    names(page).to_have_text(["Item 1"])
+
+
+def test_it_fits_a_small_phone(page, visit, desk, catalog):
+    desk.add({"barcode": ean(1), "name": "W" * 200, "price": "999999999.99"})
+    catalog.note_unknown(f"0{ean(2)}", ean(2), SEEN)
+    page.set_viewport_size({"width": 320, "height": 568})
+    visit()
+    expect(page.locator("#unknown")).to_be_visible()
+    assert page.locator("html").evaluate("(html) => html.scrollWidth") == 320

@@ -1,0 +1,33 @@
+// The product list's page.
+
+import { Editor } from "./product-editor.js";
+import { offerImport } from "./product-import.js";
+import { ProductTable } from "./product-table.js";
+import { UnknownProducts } from "./product-unknown.js";
+
+const POLL_MS = 3000;
+
+const refresh = () => Promise.all([table.reload(), unknown.reload()]);
+const editor = new Editor(refresh);
+const table = new ProductTable((product) => editor.open(product));
+const unknown = new UnknownProducts(refresh);
+const lookForImport = offerImport(() => table.total, refresh);
+
+function poll() {
+  if (document.hidden) return;
+  unknown.reload();
+  lookForImport();
+  if (table.failed) table.reload();
+}
+
+// The status page sends a scan here to be named.
+const wanted = new URLSearchParams(location.hash.slice(1)).get("add");
+if (wanted) {
+  history.replaceState(null, "", location.pathname);
+  editor.open(null, wanted);
+}
+
+table.reload();
+poll();
+setInterval(poll, POLL_MS);
+document.addEventListener("visibilitychange", () => document.hidden || refresh());
