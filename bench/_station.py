@@ -67,8 +67,19 @@ def fetch(port: int, path: str) -> Any:
     return direct.open(f"http://127.0.0.1:{port}{path}", timeout=_PATIENCE)
 
 
-def run_daemon(folder: Path, source: Source, stop: Stop, port: int, **history: object) -> None:
-    """The real daemon on mock pins, in this process. Its complaints are shown at the end."""
+def run_daemon(
+    folder: Path,
+    source: Source,
+    stop: Stop,
+    port: int,
+    *,
+    sections: Mapping[str, Mapping[str, object]] | None = None,
+    **history: object,
+) -> None:
+    """The real daemon on mock pins, in this process. Its log is left in the folder.
+
+    Its complaints are shown at the end, but for those about the further `sections`.
+    """
     overrides: dict[str, Mapping[str, object]] = {
         "station": {"data_dir": str(folder)},
         "signals": {"backend": "mock"},
@@ -82,9 +93,9 @@ def run_daemon(folder: Path, source: Source, stop: Stop, port: int, **history: o
             redirections.callback(os.dup2, former, descriptor)
             with (folder / name).open("wb") as file:
                 os.dup2(file.fileno(), descriptor)
-        run_station(load_settings(None, overrides), source, stop)
+        run_station(load_settings(None, overrides, sections), source, stop)
     for line in (folder / "log").read_text().splitlines():
-        if " INFO " not in line:
+        if " INFO " not in line and not any(f" {name}" in line for name in sections or ()):
             print(line, file=sys.stderr)
 
 

@@ -1,25 +1,33 @@
 """How long from the arrival of a sharp frame to the buzzer's pin? Decoding and commit included.
 
-    python -m bench.latency [--items 500] [--size 1280x960] [--watched]
+    python -m bench.latency [--items 500] [--size 1280x960] [--watched] [--outputs]
 
 The real daemon on mock pins, with a camera that keeps to 30 fps. The time runs from the moment at
 which the camera hands over the first frame of an item to the moment at which the pin goes high.
+
+With --outputs, stations without outputs take turns with ones that have all four on and every
+receiver dead, and with one whose webhook works off a backlog. Each gets the number of items.
 """
 
+import argparse
 import bisect
 import math
 import os
+import sys
 import time
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import numpy as np
 from gpiozero.pins.mock import MockPin
 
 from appliance.history import History
+from appliance.outputs.position import Position
 from appliance.stop import Stop
+from bench import _receivers
 from bench._station import conclude, free_port, parser_for, run_daemon, scratch, viewer
 from decoder import Symbology
 from decoder._encode import encode
@@ -37,6 +45,24 @@ _LEAD_IN = 4 * _PERIOD
 _CODES = 16
 _COUNTER, _NOISE = 90, 2
 _MODULES_ACROSS = 240
+# Items in one station's turn: few enough for a slow spell of the machine to fall on all alike.
+_TURN = 25
+# The ratio of medians up to which a time counts as unchanged. The control shows what chance does.
+_UNCHANGED = 1.1
+_BASE, _DRAINING = "No outputs", "Webhook draining a backlog"
+_DEAD = {"All four, refused": _receivers.refusing, "All four, stalled": _receivers.stalling}
+_STATIONS = {
+    _BASE: _receivers.no_outputs,
+    **_DEAD,
+    "No outputs, as a control": _receivers.no_outputs,
+    _DRAINING: _receivers.draining,
+}
+
+
+class _Run(NamedTuple):
+    delays_ms: list[float]
+    scans: int
+    seconds: float
 
 
 class _Camera:
@@ -102,9 +128,9 @@ def _bare_syncs_ms(folder: Path, count: int) -> list[float]:
     return times
 
 
-def _row(name: str, times: list[float]) -> float:
+def _row(name: str, times: list[float], more: str = "") -> float:
     middle, p99, most = np.percentile(times, (50, 99, 100), method="higher")
-    print(f"| {name} | {middle:.1f} | {p99:.1f} | {most:.1f} |")
+    print(f"| {name} | {middle:.1f} | {p99:.1f} | {most:.1f} |{more}")
     return float(p99)
 
 
@@ -113,36 +139,97 @@ def frame_size(text: str) -> tuple[int, int]:
     return width, height
 
 
+@contextmanager
+def _timed_beeps() -> Iterator[list[float]]:
+    """When the buzzer's pin rose for a good read. Only then does the good LED follow it."""
+    pins, change = SignalOptions(), MockPin._change_state
+    beeps: list[float] = []
+    rose = 0.0
+
+    def timed_change(pin: Any, level: float) -> Any:
+        nonlocal rose
+        if level and pin.info.name == f"GPIO{pins.buzzer_pin}":
+            rose = time.monotonic()
+        elif level and pin.info.name == f"GPIO{pins.good_led_pin}":
+            beeps.append(rose)
+        return change(pin, level)
+
+    with patch.object(MockPin, "_change_state", timed_change):
+        yield beeps
+
+
+def _run(args: argparse.Namespace, folder: Path, items: int, sections: _receivers.Sections) -> _Run:
+    port, history = free_port(), History(folder)
+    before = history.last_id() if history.exists() else 0
+    with (
+        viewer(port, math.inf, 0) if args.watched else nullcontext(),
+        _timed_beeps() as beeps,
+        Stop() as stop,
+    ):
+        camera = _Camera(items, args.size, stop)
+        began = time.monotonic()
+        run_daemon(folder, camera, stop, port, sections=sections)
+        seconds = time.monotonic() - began
+    if args.outputs and len(camera.arrivals) < items:
+        sys.exit("interrupted")
+    return _Run(_delays_ms(camera.arrivals, beeps), history.last_id() - before, seconds)
+
+
+def _measure(args: argparse.Namespace) -> None:
+    with scratch(args.folder) as folder:
+        run, syncs = _run(args, folder, args.items, {}), _bare_syncs_ms(folder, args.items)
+    print(f"{len(run.delays_ms)} items, {run.scans} scans\n")
+    print("| Milliseconds | Median | p99 | Most |\n|---|--:|--:|--:|")
+    p99 = _row("Frame to buzzer pin", run.delays_ms)
+    _row("A bare sync on this disk", syncs)
+    conclude(
+        {f"p99 at most {_MOST_MS} ms": p99 <= _MOST_MS, "each item stored": run.scans == args.items}
+    )
+
+
+def _turns(items: int) -> Iterator[tuple[str, int]]:
+    """A station and its number of items. Each round begins with another station."""
+    names = list(_STATIONS)
+    for done in range(0, items, _TURN):
+        yield from ((name, min(_TURN, items - done)) for name in names)
+        names.append(names.pop(0))
+
+
+def _compare_outputs(args: argparse.Namespace) -> None:
+    delays: dict[str, list[float]] = {name: [] for name in _STATIONS}
+    stored, failed, rates = True, True, []
+    for name, items in _turns(args.items):
+        with scratch(args.folder) as folder, _STATIONS[name](folder) as sections:
+            run = _run(args, folder, items, sections)
+            delays[name] += run.delays_ms
+            stored &= run.scans == items
+            if name in _DEAD:
+                log = (folder / "log").read_text()
+                failed &= all(f"WARNING {output}: " in log for output in sections)
+            elif name == _DRAINING:
+                rates.append((Position(folder, "webhook").load() or 0) / run.seconds)
+    ratios = {name: np.median(times) / np.median(delays[_BASE]) for name, times in delays.items()}
+    print(
+        f"{args.items} items each. The backlog drained at {np.median(rates):.0f} scans a second\n"
+    )
+    print("| Frame to buzzer pin, ms | Median | p99 | Most | Ratio of medians |")
+    print("|---|--:|--:|--:|--:|")
+    p99 = {name: _row(name, times, f" {ratios[name]:.2f} |") for name, times in delays.items()}
+    targets = {"each item stored": stored, "each output with a dead receiver failed": failed}
+    for name in _DEAD:
+        targets[f"{name}: ratio at most {_UNCHANGED}"] = ratios[name] <= _UNCHANGED
+        targets[f"{name}: p99 at most {_MOST_MS} ms"] = p99[name] <= _MOST_MS
+    conclude(targets)
+
+
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--items", type=int, default=500)
     parser.add_argument("--size", type=frame_size, default="1280x960")
     parser.add_argument("--watched", action="store_true", help="with the page open")
+    parser.add_argument("--outputs", action="store_true", help="compare with dead receivers")
     args = parser.parse_args()
-    port, buzzer, change = free_port(), f"GPIO{SignalOptions().buzzer_pin}", MockPin._change_state
-    rises: list[float] = []
-
-    def timed_change(pin: Any, level: float) -> Any:
-        if level and pin.info.name == buzzer:
-            rises.append(time.monotonic())
-        return change(pin, level)
-
-    with (
-        scratch(args.folder) as folder,
-        viewer(port, math.inf, 0) if args.watched else nullcontext(),
-        patch.object(MockPin, "_change_state", timed_change),
-        Stop() as stop,
-    ):
-        camera = _Camera(args.items, args.size, stop)
-        run_daemon(folder, camera, stop, port)
-        scans, syncs = History(folder).last_id(), _bare_syncs_ms(folder, args.items)
-    print(f"{len(camera.arrivals)} items, {scans} scans\n")
-    print("| Milliseconds | Median | p99 | Most |\n|---|--:|--:|--:|")
-    p99 = _row("Frame to buzzer pin", _delays_ms(camera.arrivals, rises))
-    _row("A bare sync on this disk", syncs)
-    conclude(
-        {f"p99 at most {_MOST_MS} ms": p99 <= _MOST_MS, "each item stored": scans == args.items}
-    )
+    (_compare_outputs if args.outputs else _measure)(args)
 
 
 if __name__ == "__main__":

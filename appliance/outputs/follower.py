@@ -147,10 +147,10 @@ class Follower:
             except DeliveryError:
                 if not self._pausing:
                     raise
-                self._backlog.put_back(self._link.take_back())
+                self._take_back()
 
     def _back_off(self, error: Exception) -> None:
-        self._backlog.put_back(self._link.take_back())
+        self._take_back()
         if self._closing:
             return
         if self._state == "working" and self._clock() - self._failed >= _STEADY_AFTER:
@@ -161,6 +161,10 @@ class Follower:
             self._backoff.pause(error.retry_after if isinstance(error, DeliveryError) else 0)
         )
         self._pausing = False
+
+    def _take_back(self) -> None:
+        with self._saving:  # In between, these scans would pass for settled.
+            self._backlog.put_back(self._link.take_back())
 
     def _save(self, *, last: bool = False) -> None:
         """A thread that outlasts the stop leaves the position alone."""
