@@ -9,7 +9,7 @@ from appliance.catalog.errors import CatalogError, quoted
 from appliance.catalog.table import Cell, Row
 
 _BEFORE_A_COMMA = re.compile(r"[^\d]{0,4}[0-9]+(?:\.[0-9]{3})*")
-_AFTER_A_COMMA = re.compile(r"(?:[0-9]{1,3}(?:\.[0-9]+)?|-+)\s?[^\d\s]{0,4}")
+_AFTER_A_COMMA = re.compile(r"(?:[0-9]{1,3}|[0-9]{3}\.[0-9]+|-+)\s?[^\d\s]{0,4}")
 
 
 class Alignment:

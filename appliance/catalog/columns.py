@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from appliance.catalog.errors import CatalogError, Refusal, quoted, refusal
@@ -16,6 +17,9 @@ SAMPLE_ROWS = 100
 _BARCODE_LIKE = re.compile(r"""['="]*(?:[0-9][0-9 -]{5,20}(?:[.,]0+)?|[0-9.,]+[Ee]\+?[0-9]+)"?""")
 _PRICE_LIKE = re.compile(r"[^\d\s]{0,4} ?[0-9][0-9.,' ]*(?<![.,])(?:[.,]-+)?\s?[^\d\s]{0,4}")
 _WITH_DECIMALS = re.compile(r"[.,](?:[0-9]{1,2}\b|-)|[$£¥\u20a0-\u20bf]")
+_ARTICLE_NUMBER = re.compile(r"\S*[0-9]\S*")
+_LONG_NUMBER = re.compile(r"[0-9]{11,14}|[0-9.,]+E\+[0-9]+")
+_NEEDED = {Role.BARCODE, Role.NAME}
 _ADVICE = 'the first row should name the columns "barcode", "name" and "price"'
 
 
@@ -55,7 +59,7 @@ def columns_of(sample: Sequence[Row]) -> Columns:
     if not sample:
         raise refusal("the file is empty")
     header = _header_in(sample)
-    return _by_header(header, sample) if header else _by_content(sample)
+    return _Header(header, sample).columns() if header else _by_content(sample)
 
 
 def _header_in(sample: Sequence[Row]) -> Row | None:
@@ -65,59 +69,77 @@ def _header_in(sample: Sequence[Row]) -> Row | None:
 
 
 def _roles_in(cells: Sequence[Cell]) -> int:
-    if any(map(_is_barcode_like, cells)):
+    if any(_is_long(str(cell)) for cell in cells):
         return 0
     return len({meaning[0] for cell in cells if cell and (meaning := meaning_of(str(cell)))})
 
 
-def _by_header(header: Row, sample: Sequence[Row]) -> Columns:
-    row, headings = header[0], [str(cell) for cell in header[1]]
-    content = _content([cells for number, cells in sample if number > row], len(headings))
-    meanings = [meaning_of(heading) for heading in headings]
+class _Header:
+    """Chooses among named columns. Their content decides what their names leave open."""
 
-    def best(role: Role, fits: Callable[[list[str]], bool] = lambda _: True) -> list[int]:
+    def __init__(self, header: Row, sample: Sequence[Row]) -> None:
+        self._row, self._headings = header[0], [str(cell) for cell in header[1]]
+        below = [cells for row, cells in sample if row > self._row]
+        self._content = _content(below, len(self._headings))
+        self._meanings = [meaning_of(heading) or (None, Rank.OTHER) for heading in self._headings]
+
+    def columns(self) -> Columns:
+        barcodes, price = self._barcodes(), self._price()
+        names = self._best(Role.NAME, partial(_mostly, _is_name_like)) or self._best(Role.NAME)
+        name = min(
+            (place for place in names if place not in barcodes),
+            key=lambda place: _mostly(_ARTICLE_NUMBER.fullmatch, self._content[place]),
+            default=None,
+        )
+        if name is None and price is None:
+            raise refusal(f"no column holds names or prices: {_ADVICE}", self._row)
+        currency = next(iter(self._best(Role.CURRENCY)), None)
+        return Columns(self._row + 1, self._headings, barcodes, name, price, currency)
+
+    def _best(self, role: Role, fits: Callable[[list[str]], bool] = lambda _: True) -> list[int]:
         ranks = {
-            place: meaning[1]
-            for place, meaning in enumerate(meanings)
-            if meaning and meaning[0] is role and meaning[1] > Rank.OTHER and fits(content[place])
+            place: rank
+            for place, (meant, rank) in enumerate(self._meanings)
+            if meant is role and rank > Rank.OTHER and fits(self._content[place])
         }
         return [place for place, rank in ranks.items() if rank == max(ranks.values())]
 
-    barcodes = best(Role.BARCODE) or [
-        place
-        for place, meaning in enumerate(meanings)
-        if not (meaning and meaning[0] is Role.BARCODE) and _mostly(_is_barcode, content[place])
-    ]
-    if not barcodes:
-        raise refusal(f"no column holds barcodes: {_ADVICE}", row)
-    if len(barcodes) > 1 and any(meanings[at] != (Role.BARCODE, Rank.PLAIN) for at in barcodes):
-        raise _which("barcode", barcodes, headings, row)
-    names = best(Role.NAME, lambda texts: _mostly(_is_name_like, texts)) or best(Role.NAME)
-    name = next((place for place in names if place not in barcodes), None)
-    if len(prices := best(Role.PRICE)) > 1:
-        raise _which("price", prices, headings, row)
-    if not prices:
-        _refuse_unnamed_prices(headings, content, row)
-    price, currency = (next(iter(places), None) for places in (prices, best(Role.CURRENCY)))
-    if name is None and price is None:
-        raise refusal(f"no column holds names or prices: {_ADVICE}", row)
-    return Columns(row + 1, headings, barcodes, name, price, currency)
+    def _barcodes(self) -> list[int]:
+        places = self._best(Role.BARCODE) or self._holding(_is_barcode) or self._holding(_is_long)
+        if not places:
+            raise refusal(f"no column holds barcodes: {_ADVICE}", self._row)
+        if len(places) > 1 and self._meanings[places[0]] != (Role.BARCODE, Rank.PLAIN):
+            raise self._which(Role.BARCODE, places)
+        return places
 
+    def _holding(self, test: Callable[[str], bool]) -> list[int]:
+        """The columns of barcodes that go by a name such as "Code"."""
+        return [
+            place
+            for place, (role, _) in enumerate(self._meanings)
+            if role is not Role.BARCODE and _mostly(test, self._content[place])
+        ]
 
-def _which(role: str, places: list[int], headings: list[str], row: int) -> Refusal:
-    listed = " and ".join(quoted(headings[place]) for place in places[:4])
-    return refusal(f"the columns {listed} could each be the {role}: keep only one of them", row)
+    def _price(self) -> int | None:
+        if len(places := self._best(Role.PRICE)) > 1:
+            raise self._which(Role.PRICE, places)
+        for place in places:
+            if self._meanings[place][1] > Rank.VAGUE or _are_prices(self._content[place]):
+                return place
+        # The owner would otherwise believe that these prices had been taken.
+        for heading, texts in zip(self._headings, self._content, strict=True):
+            if _are_prices(texts):
+                raise refusal(
+                    f"no column is named as the selling price. If {quoted(heading)} is that,"
+                    ' rename it "price". If it is not, delete it',
+                    self._row,
+                )
+        return None
 
-
-def _refuse_unnamed_prices(headings: list[str], content: list[list[str]], row: int) -> None:
-    """The owner would otherwise believe that these prices had been taken."""
-    for heading, texts in zip(headings, content, strict=True):
-        if _are_prices(texts):
-            raise refusal(
-                f"no column is named as the selling price. If {quoted(heading)} is that, rename it"
-                ' "price". If it is not, delete it',
-                row,
-            )
+    def _which(self, role: Role, places: list[int]) -> Refusal:
+        listed = " and ".join(quoted(self._headings[place]) for place in places[:2])
+        cause = f"the columns {listed} could each be the {role.value}: keep only one of them"
+        return refusal(cause, self._row)
 
 
 def _by_content(sample: Sequence[Row]) -> Columns:
@@ -128,15 +150,21 @@ def _by_content(sample: Sequence[Row]) -> Columns:
     above = [(row, cells) for row, cells in sample if row < start and sum(map(bool, cells)) > 1]
     rows = [cells for row, cells in sample if row >= start]
     content = _content(rows, max(map(len, rows)))
-    barcodes, names, prices, others = kinds = [list[int]() for _ in range(4)]
-    for place, texts in enumerate(content):
-        if texts:
-            tests = _mostly(_is_barcode_like, texts), _mostly(_is_name_like, texts)
-            kinds[(*tests, _are_prices(texts), True).index(True)].append(place)
-    if above or others or len(barcodes) != 1 or len(names) != 1 or len(prices) > 1:
+    roles = [(_role_of(texts), place) for place, texts in enumerate(content) if texts]
+    places = dict(roles)
+    is_clear = len(places) == len(roles) and places.keys() - {Role.PRICE} == _NEEDED
+    if above or not is_clear:
         row = above[-1][0] if above else start
         raise refusal(f"it is not clear what each column holds: {_ADVICE}", row)
-    return Columns(start, (), barcodes, names[0], next(iter(prices), None))
+    return Columns(start, (), [places[Role.BARCODE]], places[Role.NAME], places.get(Role.PRICE))
+
+
+def _role_of(texts: list[str]) -> Role | None:
+    if _mostly(_is_barcode_like, texts):
+        return Role.BARCODE
+    if _mostly(_is_name_like, texts):
+        return Role.NAME
+    return Role.PRICE if _are_prices(texts) else None
 
 
 def _content(rows: Sequence[Sequence[Cell]], width: int) -> list[list[str]]:
@@ -168,3 +196,8 @@ def _is_barcode(text: str) -> bool:
     except CatalogError:
         return False
     return True
+
+
+def _is_long(text: str) -> bool:
+    """Mistyped or destroyed, but hardly anything other than a barcode."""
+    return _LONG_NUMBER.fullmatch(text) is not None

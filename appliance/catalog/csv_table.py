@@ -18,6 +18,7 @@ _DECLARATION = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
 # The end of a file in DOS, and the mark that each of several joined files begins with.
 _INVISIBLE = "\x1a\ufeff"
 _NUMBERED_LINE = re.compile(rb"[0-9]{6}[^\r\n]*")
+_TOO_LONG = f"the line is too long: the limit is {limits.LONGEST_LINE:,} characters"
 _UNCLOSED = 'a quotation mark (") opens a cell and is not closed'
 
 
@@ -46,24 +47,22 @@ def csv_table(data: bytes, encoding: str) -> Table:
 def _lines(stream: io.BytesIO, encoding: str) -> Iterator[str]:
     with io.TextIOWrapper(stream, encoding, newline="") as text:
         while line := text.readline(limits.LONGEST_LINE + 1):
-            if len(line) > limits.LONGEST_LINE:
-                raise refusal(
-                    f"a line is too long: the limit is {limits.LONGEST_LINE:,} characters"
-                )
-            yield line.strip(_INVISIBLE)
+            yield line if len(line) > limits.LONGEST_LINE else line.strip(_INVISIBLE)
 
 
 def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
-    ended = False
+    ended, number, lines_before = False, 0, 0
 
     def watched() -> Iterator[str]:
         nonlocal ended
-        yield from lines
+        for line in lines:
+            if len(line) > limits.LONGEST_LINE:
+                raise refusal(_TOO_LONG, number + 1)
+            yield line
         ended = True
 
     # Not strict, which would refuse a space after a closing quote.
     reader = csv.reader(watched(), delimiter=separator, skipinitialspace=True)
-    number = lines_before = 0
     try:
         for number, texts in enumerate(reader, 1):
             if ended or (reader.line_num > lines_before + 1 and _holds_a_row(texts, separator)):

@@ -25,28 +25,29 @@ _SAMPLE, _CHUNK = 4096, 1 << 20
 # Words beyond ASCII that are judged, and the share of them that may look odd: a brand, a typo.
 _WORDS_JUDGED, _ODD_SHARE = 50_000, 0.02
 _WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")
-_LOWER, _UPPER = "a-zß-öø-ÿœšž", "A-ZÀ-ÖØ-ÞŒŠŽŸ"
+_LOWER, _UPPER = "a-zß-öø-ÿœ", "A-ZÀ-ÖØ-ÞŒŸ"
 _LETTER = f"[{_LOWER}{_UPPER}]"
-# What other code pages turn into when they are read as Windows-1252.
-_ODD = re.compile(
-    "|".join(
-        (
-            # Bytes with no meaning, and signs that no name has.
-            r"[\ufffd\u0192\u02c6\u02dc†‡¤¦¨¬¯¶\xb8]",
-            # Signs within words: Polish, Romanian, and DOS.
-            rf"[£¥¹³ºª¼¾¿¡±§¢„“”…•‰÷\u201a\u2039\u203a]{_LETTER}{{2}}(?<={_LETTER}...)",
-            rf"{_LETTER}[¹³ºª¼¾¿„”\u201a]{_LETTER}|{_LETTER}{{2}}[¹³¿¥£„\u201a]|[£¥³¹ª][a-z]{{2}}",
-            # A capital within a word: the Mac's code page, and UTF-8.
-            rf"[{_LOWER}][À-ÖØ-ÞŒŠŽŸ]|[{_UPPER}][ŒŠŽŸ][{_LOWER}]|[ÂÃ][^\x00-\x7f{_UPPER}]",
-            # Hardly a plain letter: Cyrillic, Greek, Hebrew, Arabic and East Asian.
-            r"[À-ÿ]{3}",
-            # Letters where no Western language has them: Central European, Baltic and Turkish.
-            r"(?i:[ðþý]|[èêìùû][aeiouyáéíóú](?<!ê[ae])(?<!èi)|[aeiouy][æø](?<!i[æø])|[ìù][a-z]"
-            r"|õ(?!e)|ã(?![eos]|\b)|ñ(?![aeiouáéíóú])|ç(?![aeiouãõàáâéíóôú]|\b)|ê\b(?<!cê)(?<!bê)"
-            r"|œ(?![uil])|\bø[íá]|[øæ][íáéì]|[áíóú].*[èìøæû]|[èìøæû].*[áíóú])",
-        )
-    )
+# What the words of other code pages turn into when they are read as Windows-1252.
+_TELLTALES = (
+    # Bytes with no meaning, and signs and letters that Western names do not have.
+    r"[\ufffd\u0192\u02c6\u02dc\xb8†‡¤¦¨¬¯¶šžŠŽðþýÐÞÝ]",
+    # Signs in the place of letters: Polish, Romanian, DOS and the Mac.
+    rf"{_LETTER}[¹³ºª¼¾¿¡±§„”—\u201a]{_LETTER}|{_LETTER}{{2}}[¹³¿¥£¢„\u201a](?<!m³)",
+    r"^[£¥³¹ªº¼¾\u201a][a-z]{2}",
+    # A capital within a word: the Mac, and UTF-8.
+    rf"[{_LOWER}][À-ÖØ-ÞŒŸ]|[{_UPPER}][ŒŸ][{_LOWER}]|[ÂÃ][^\x00-\x7f{_UPPER}]",
+    # No plain letters: Cyrillic, Greek, Hebrew, Arabic and East Asian.
+    r"[À-Þà-ÿ]{3}|^[À-ÿ]{2}$",
+    # Czech, Slovak, Slovene and Croatian.
+    r"(?i:è(?![^aeiouy]{1,2}e|[gq]u|s?\b|nci|[^aeiouy]{1,3}ic|[^aeiouykn]{1,2}[io]))",
+    r"(?i:[ìù][a-z]|\bpø[ei]|[aou]æ[aeiu])",
+    r"(?i:[áíóú].*[èìøæû]|[èìøæû].*[áíóú])",
+    # Polish.
+    r"(?i:ê(?:[bdgkzæ]|s[^s]|p[^e])|iê\b|ñ(?![aeiouáéíóú])|œ(?![uil]))",
+    # Hungarian, Romanian and Baltic.
+    r"(?i:õ(?!e)|û(?![ctrlmn])|ã(?![eos]|\b)|[bcdgptuvz]ã\b|ç(?![aeiouãõàáâéíòóôú]|\b)|ëj)",
 )
+_ODD = re.compile("|".join(_TELLTALES))
 
 
 def encoding_of(data: bytes, stated: str | None) -> str:

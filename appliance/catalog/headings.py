@@ -81,7 +81,8 @@ _NOT_THE_ITEM = _words(
 )
 _NOT_THE_PRICE = _NOT_THE_ITEM | _words(
     "cost costs purchase purchasing buy buying supply wholesale trade compare margin total member"
-    " kg litre liter 100g ek einkauf einkaufs einstands grund achat revient compra coste costo"
+    " id level change difference kg litre liter ek"
+    " einkauf einkaufs einstands grund achat revient compra coste costo"
     " custo acquisto inkoop kost inköps indkøbs innkjøps osto zakupu nákupní закупочная закупки"
 )
 _NET = _words("net netto nettó neto ht excl exkl ex excluding without ohne sin bez hors zzgl")
@@ -102,7 +103,7 @@ def meaning_of(heading: str) -> tuple[Role, Rank] | None:
         return Role.BARCODE, _rank(words, _BARCODE | _PRODUCT, _NOT_THE_ITEM)
     if words & _CURRENCY:
         return Role.CURRENCY, Rank.PLAIN if words <= _CURRENCY | _FILLERS | _PRICE else Rank.OTHER
-    if words & (_PRICE | _VAGUE_PRICE):
+    if words & (_PRICE | _VAGUE_PRICE) and not words & _NAME:
         return Role.PRICE, _rank_of_price(words)
     if words & (_NAME | _DESCRIPTION):
         rank = _rank(words, _NAME | _DESCRIPTION | _PRODUCT, _NOT_THE_ITEM)

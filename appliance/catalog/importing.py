@@ -4,11 +4,10 @@ import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import chain, islice
 from pathlib import Path
 
 from appliance.catalog import limits
-from appliance.catalog.columns import SAMPLE_ROWS, columns_of, likeness
+from appliance.catalog.columns import columns_of
 from appliance.catalog.errors import CatalogError, Problem, Refusal, quoted, refusal
 from appliance.catalog.findings import Findings
 from appliance.catalog.limits import LARGEST_FILE
@@ -17,6 +16,7 @@ from appliance.catalog.money import Currency
 from appliance.catalog.opening import tables_in
 from appliance.catalog.prices import MARKS
 from appliance.catalog.rows import RowReader
+from appliance.catalog.sheets import lists_among
 from appliance.catalog.staging import Place, Staging
 from appliance.catalog.store import Catalog
 from appliance.catalog.table import Row, Table
@@ -93,7 +93,7 @@ def _read(
     tables, notes = tables_in(path, encoding)
     for note in notes:
         findings.note(note)
-    lists, count = _lists_among(tables, findings), 0
+    lists, count = lists_among(tables, findings), 0
     for done, (table, sample) in enumerate(lists):
         for row, cells in _rows_of(table, sample, reader, findings):
             reader.read(row, cells)
@@ -107,21 +107,6 @@ def _read(
     return count
 
 
-def _lists_among(tables: list[Table], findings: Findings) -> list[tuple[Table, list[Row]]]:
-    """The sheets with a header, or else the likeliest one. Each comes with its first rows."""
-    sampled = [(table, list(islice(table.rows, SAMPLE_ROWS))) for table in tables]
-    scores = [likeness(sample) for _, sample in sampled]
-    lists: list[tuple[Table, list[Row]]] = []
-    for (table, sample), score in zip(sampled, scores, strict=True):
-        if (score.roles and score.barcodes) or (score == max(scores) and not lists):
-            if table.is_too_long():
-                raise limits.too_many_rows()
-            lists.append((table, sample))
-        elif sample:
-            findings.note(f"the sheet {quoted(table.sheet)} is no product list, and was left out")
-    return lists
-
-
 def _rows_of(
     table: Table, sample: list[Row], reader: RowReader, findings: Findings
 ) -> Iterator[Row]:
@@ -132,7 +117,7 @@ def _rows_of(
         if columns.price is None:
             where = f"the sheet {quoted(table.sheet)}" if table.sheet else "the file"
             findings.note(f"{where} has no column of prices, so it changed none")
-        yield from (row for row in chain(sample, table.rows) if row[0] >= columns.start)
+        yield from (row for row in table.rows if row[0] >= columns.start)
     except Refusal as refused:
         if refused.more:
             raise

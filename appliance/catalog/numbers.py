@@ -14,7 +14,8 @@ _PADDING = "0" * (GTIN_DIGITS - _SHORT)
 _FEWEST_DIGITS = 6
 # Excel shows a number of 12 digits or more as 4.00638E+12, and saves what it shows.
 _ROUNDED = re.compile(r"[13-9][0-9]{5}0{6,8}|2[0-9]{5}0{8}")
-_SPACING = re.compile(r"[\s\-\u2010-\u2015\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+# Spaces, invisible marks that come with a paste, and hyphens that are no minus sign.
+_SPACING = re.compile(r"[\s\u200b-\u200f\u202a-\u202e\u2060\ufeff]|(?<=.)[\-\u2010-\u2015]")
 _MARKED_AS_TEXT = re.compile(r"""="(.*)"|['\u2018\u2019`](.*?)['\u2019]?""")
 _WITH_DECIMALS = re.compile(r"([0-9]+)[.,]0+")
 _GROUPED = re.compile(r"([0-9]{1,3}([.,'\u2019])[0-9]{3}(?:\2[0-9]{3})+)(?:(?!\2)[.,]0+)?")
@@ -86,7 +87,7 @@ def _digits_in(text: str) -> str:
         return grouped[1].replace(grouped[2], "")
     if whole := _WITH_DECIMALS.fullmatch(bare):
         return whole[1]
-    return _only_digits(bare[:1] + _SPACING.sub("", bare[1:]), text)
+    return _only_digits(_SPACING.sub("", bare), text)
 
 
 def _only_digits(digits: str, text: str) -> str:

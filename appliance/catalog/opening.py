@@ -14,6 +14,10 @@ from appliance.catalog.table import Table
 from appliance.extras import needing
 
 STANDARD_INPUT = Path("-")
+_ASSUMED = (
+    f"the file was read as Western European ({WESTERN}): if accents look wrong, import it again"
+    " with --encoding"
+)
 _ZIP = b"PK\x03\x04"
 _OTHER_KINDS = {
     rb"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
@@ -46,8 +50,7 @@ def tables_in(path: Path, encoding: str | None) -> tuple[list[Table], list[str]]
         if re.match(start, data):
             raise _wrong_kind(kind)
     found = encoding_of(data, encoding)
-    notes = ["the file was read as Western European text (cp1252)"]
-    return [csv_table(data, found)], notes if found == WESTERN and not encoding else []
+    return [csv_table(data, found)], [_ASSUMED] if found == WESTERN and not encoding else []
 
 
 def _content(path: Path) -> bytes:

@@ -15,6 +15,7 @@ _LONGEST = 60
 # A binary float holds 15 digits. What a program prints after them is noise: 1.2900000000000001.
 _FLOAT_DIGITS = 15
 _PLAIN = re.compile(r"[0-9]{1,9}([.,])[0-9]{2}")
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,20})?[Ee][+-]?[0-9]{1,2}")
 _SIGN = r"(?:[^\W\d_]|[$£¥฿\u20a0-\u20bf])+\.?"
 _PARTS = re.compile(
     rf"(?P<before>{_SIGN})? ?(?P<number>[0-9.,](?:[0-9.,' ]*[0-9])?)"
@@ -55,6 +56,8 @@ class PriceReader:
         if (plain := _PLAIN.fullmatch(text)) and self._stated in (None, plain[1]):
             self._marks_seen.add(plain[1])
             return self.exact(Decimal(text.replace(",", ".")), text)
+        if _SCIENTIFIC.fullmatch(text):
+            return self._scientific(text)
         number = self._number_in(text)
         readings = {mark: amount for mark in MARKS if (amount := _amount(number, mark)) is not None}
         if not readings:
@@ -91,6 +94,12 @@ class PriceReader:
         if not self._possible or not self._possible <= meant:
             self._possible = (self._possible or meant) & meant
             self._narrowed_by = f"other prices in the file are in {sign}"
+
+    def _scientific(self, text: str) -> Decimal:
+        amount = Decimal(text.replace(",", "."))
+        if int(amount.as_tuple().exponent) > -self._currency.decimals:
+            raise _bad(text, "may have lost digits to scientific notation: write it in full")
+        return self.exact(amount, text)
 
     def _number_in(self, text: str) -> str:
         if len(text) > _LONGEST:

@@ -18,7 +18,8 @@ from appliance.catalog.prices import AmbiguousPriceError, PriceReader
 from appliance.catalog.staging import Line, Place, Staging
 from appliance.catalog.table import Cell, Number, Row, Table, Unusable
 
-_NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014", "n/a", "N/A", "NULL"))
+_NO_PRICE = frozenset(("", "-", "--", "\u2013", "\u2014", "NULL"))
+_NO_BARCODE = _NO_PRICE | {"n/a", "N/A"}
 _LONG_NUMBER = re.compile(r"[0-9]{6}|[0-9][Ee]\+[0-9]")
 _WHOLE_BARCODE = re.compile(r"[0-9]{12}")
 
@@ -65,7 +66,7 @@ class RowReader:
 
     def _read(self, place: Place, cells: list[Cell]) -> None:
         columns = self._columns
-        barcodes = [cell for at in columns.barcodes if (cell := _at(cells, at)) not in _NOTHING]
+        barcodes = [cell for at in columns.barcodes if (cell := _at(cells, at)) not in _NO_BARCODE]
         name, price = _at(cells, columns.name), _at(cells, columns.price)
         if self._is_no_product(barcodes, name, cells):
             if barcodes or name or price:
@@ -108,7 +109,7 @@ class RowReader:
         if isinstance(cell, Unusable):
             raise CatalogError(f"the price {cell.cause}")
         if not isinstance(cell, Number):
-            return None if cell in _NOTHING else self._prices.read(unmarked(cell))
+            return None if cell in _NO_PRICE else self._prices.read(unmarked(cell))
         if cell.sign:
             self._prices.note_sign(cell.sign, f"{cell} {cell.sign}")
         as_shown = cell.decimals == self._currency.decimals

@@ -20,6 +20,7 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
@@ -30,8 +31,7 @@ from appliance.catalog.prices import MARKS
 from appliance.catalog.store import Catalog
 from appliance.errors import StationError
 
-# On a board with few cores, the scan loop comes first.
-NICENESS = 10
+_NICENESS = 10
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -72,6 +72,13 @@ def _say(event: str, **facts: object) -> None:
     print(json.dumps({"event": event, **facts}), flush=True)
 
 
+def _give_way() -> None:
+    """When processor or memory runs short, the scan loop comes first."""
+    os.nice(_NICENESS)
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
 if __name__ == "__main__":
-    os.nice(NICENESS)
+    _give_way()
     sys.exit(main())

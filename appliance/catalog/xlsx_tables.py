@@ -14,7 +14,7 @@ from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
 
 from appliance.catalog import limits
 from appliance.catalog.columns import SAMPLE_ROWS
-from appliance.catalog.errors import refusal
+from appliance.catalog.errors import Refusal, refusal
 from appliance.catalog.table import Row, Table
 from appliance.catalog.xlsx_cells import Book, Sheet, formats_in, texts_in
 from appliance.disk import MEGABYTE
@@ -75,13 +75,15 @@ def _check_sizes(archive: zipfile.ZipFile) -> None:
     if sum(part.file_size for part in parts) > _LARGEST_SHEETS:
         raise _too_large("the workbook", _LARGEST_SHEETS)
     for part in parts:
+        if not part.filename.endswith((".xml", ".rels")):
+            continue  # A picture, which is never unpacked.
         is_index = part.filename.endswith((".rels", "workbook.xml", "[Content_Types].xml"))
         allowed = 0 if is_index else part.compress_size * _TIGHTEST_PACKING
         if part.file_size > max(allowed, _LARGEST_INDEX):
             raise _too_large(f"its part {part.filename}", max(allowed, _LARGEST_INDEX))
 
 
-def _too_large(what: str, limit: int) -> Exception:
+def _too_large(what: str, limit: int) -> Refusal:
     return refusal(
         f"the file is too large: {what} unpacks to more than the limit of {limit // MEGABYTE} MB."
         " Copy barcode, name and price into a new file"
