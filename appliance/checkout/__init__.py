@@ -1,0 +1,1 @@
+"""The kiosk's side of the station: prices, the basket and the stored sales."""

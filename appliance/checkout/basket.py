@@ -1,0 +1,96 @@
+"""A basket as a value: each change gives a new one, which counts only once it is stored."""
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+from appliance.checkout.item import Item, RefusalError
+
+# The whole basket is written at each change, and sent to each screen.
+MOST_LINES, MOST_STEPS = 100, 50
+MOST_OF_ONE = 99
+
+
+@dataclass(frozen=True)
+class Line:
+    """Lines are in the order of their ids. One with a quantity of 0 is not in the basket."""
+
+    id: int
+    item: Item
+    quantity: int
+
+    @property
+    def most(self) -> int:
+        return 1 if self.item.labelled else MOST_OF_ONE
+
+    @classmethod
+    def from_stored(cls, fields: dict[str, Any]) -> "Line":
+        return cls(fields["id"], Item.from_stored(fields["item"]), fields["quantity"])
+
+
+@dataclass(frozen=True)
+class Step:
+    """A line as it was before a change, and the id of the scan that made the change, if one did."""
+
+    before: Line
+    scan: int | None
+
+
+@dataclass(frozen=True)
+class Basket:
+    lines: tuple[Line, ...] = ()
+    steps: tuple[Step, ...] = ()
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self.lines or self.steps)
+
+    @property
+    def total(self) -> Decimal:
+        return sum((line.item.cost * line.quantity for line in self.lines), Decimal(0))
+
+    def line(self, line_id: int) -> Line | None:
+        return next((line for line in self.lines if line.id == line_id), None)
+
+    def adding(self, item: Item, scan: int | None = None) -> "Basket":
+        """It joins a line only if name and price are still the same. Raises RefusalError."""
+        line = next((line for line in self.lines if line.item == item and not item.labelled), None)
+        if line is None:
+            if len(self.lines) >= MOST_LINES:
+                raise RefusalError("full", item.name)
+            known = *self.lines, *(step.before for step in self.steps)
+            line = Line(max((line.id for line in known), default=0) + 1, item, 0)
+        return self.setting(line, line.quantity + 1, scan)
+
+    def setting(self, line: Line, quantity: int, scan: int | None = None) -> "Basket":
+        """Raises RefusalError."""
+        if quantity > line.most:
+            raise RefusalError("most", line.item.name)
+        steps = *self.steps, Step(line, scan)
+        return Basket(self._with(replace(line, quantity=quantity)), steps[-MOST_STEPS:])
+
+    def undone(self) -> "Basket":
+        return Basket(self._with(self.steps[-1].before), self.steps[:-1]) if self.steps else self
+
+    def without_scan(self, scan: int) -> "Basket":
+        """As if that scan had not been made, so that no undoing brings its item back."""
+        at = next((at for at, step in enumerate(self.steps) if step.scan == scan), None)
+        if at is None:
+            return self
+        line_id = self.steps[at].before.id
+
+        def fewer(line: Line) -> Line:
+            return replace(line, quantity=max(line.quantity - 1, 0)) if line.id == line_id else line
+
+        later = (Step(fewer(step.before), step.scan) for step in self.steps[at + 1 :])
+        lines = tuple(line for line in map(fewer, self.lines) if line.quantity)
+        return Basket(lines, (*self.steps[:at], *later))
+
+    def _with(self, changed: Line) -> tuple[Line, ...]:
+        lines = {line.id: line for line in (*self.lines, changed)}
+        return tuple(line for _, line in sorted(lines.items()) if line.quantity)
+
+    @classmethod
+    def from_stored(cls, fields: dict[str, Any]) -> "Basket":
+        steps = (Step(Line.from_stored(step["before"]), step["scan"]) for step in fields["steps"])
+        return cls(tuple(map(Line.from_stored, fields["lines"])), tuple(steps))

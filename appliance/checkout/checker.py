@@ -1,0 +1,129 @@
+"""The price checker: each item gets one signal and one message, and nothing is kept."""
+
+import secrets
+from collections import deque
+from collections.abc import Callable
+from datetime import datetime
+
+from appliance.checkout.item import Item, RefusalError
+from appliance.checkout.pricing import Pricer
+from appliance.context import Context
+from appliance.scan import Scan
+from web.checkout import Action, ActionError, StaleError
+
+FAULT = "kiosk"
+# Seconds between attempts to end a fault.
+MEND_EVERY = 2.0
+# Scans that a second code on the pack may still amend. It comes within a second or so.
+_AMENDABLE = 32
+
+
+class Checker:
+    """For use by one thread, which calls `tick` whenever it has nothing else to do."""
+
+    mode = "price"
+
+    def __init__(self, context: Context, clock: Callable[[], float]) -> None:
+        self._context, self._options, self._clock = context, context.settings.kiosk, clock
+        self._pricer = Pricer(context)
+        self._accepted: deque[int] = deque(maxlen=_AMENDABLE)
+        self._message: dict[str, object] | None = None
+        self._message_until = self._mended = clock()
+        self._messages = 0
+        self._revise()
+
+    def scan(self, scan: Scan) -> None:
+        try:
+            self._check_date(scan)
+            self._accept(self._pricer.scanned(scan), scan)
+        except RefusalError as refusal:
+            self._refuse(refusal, scan)
+        else:
+            self._accepted.append(scan.id)
+
+    def amend(self, scan: Scan) -> None:
+        """An item that was refused anyway has had its signal."""
+        try:
+            self._check_date(scan)
+        except RefusalError as refusal:
+            if scan.id in self._accepted:
+                self._accepted.remove(scan.id)
+                self._withdraw(scan)
+                self._refuse(refusal, None)
+
+    def act(self, action: Action) -> None:
+        """Raises ActionError."""
+        if action.verb == "stay":
+            return
+        # This also makes a request that is sent twice count once.
+        if action.revision != self._revision:
+            raise StaleError("Something has just changed. Please check the screen, and try again.")
+        try:
+            self._do(action)
+        except RefusalError as refusal:
+            self._refuse(refusal, None)
+
+    def watch(self, *, scanning: bool) -> None:
+        """Nothing here waits for a shopper."""
+
+    def tick(self) -> None:
+        if self._clock() >= self._message_until:
+            self._message = None
+        self._pricer.note_unknown()
+        if self._clock() >= self._mended + MEND_EVERY:
+            self._mended = self._clock()
+            self._mend()
+
+    def screen(self) -> dict[str, object]:
+        return {
+            "mode": self.mode,
+            "revision": self._revision,
+            "currency": self._context.settings.catalog.currency,
+            "locale": self._options.locale,
+            "message": self._message,
+        }
+
+    def close(self) -> None:
+        self._pricer.close()
+
+    def _do(self, action: Action) -> None:
+        if action.verb != "type":
+            raise ActionError("A price checker has no basket.")
+        self._accept(self._pricer.typed(action.digits), None)
+
+    def _accept(self, item: Item, scan: Scan | None) -> None:
+        self._context.signals.good_read()
+        self._say("accepted", item.name, item=item.times(1))
+
+    def _withdraw(self, scan: Scan) -> None:
+        """The refusal's message takes the place of the price."""
+
+    def _refuse(self, refusal: RefusalError, scan: Scan | None) -> None:
+        if refusal.reason == "unknown":
+            self._context.signals.unknown_product()
+        elif refusal.reason != "fault":  # Which has sounded as it was reported.
+            self._context.signals.refused()
+        self._say(refusal.reason, refusal.name)
+
+    def _mend(self) -> None:
+        self._pricer.mend()
+        self._context.faults.update(FAULT, self._fault())
+
+    def _fault(self) -> str | None:
+        return None
+
+    def _check_date(self, scan: Scan) -> None:
+        """An item is good through the day that is printed on it, by the shop's own calendar."""
+        if scan.expiry:
+            today = datetime.fromisoformat(scan.time).astimezone().date()
+            if scan.expiry < today.isoformat():
+                raise RefusalError("expired", self._pricer.name_of(scan))
+
+    def _say(self, kind: str, name: str, **details: object) -> None:
+        self._messages += 1
+        self._message = {"number": self._messages, "kind": kind, "name": name, **details}
+        self._message_until = self._clock() + self._options.message_s
+
+    def _revise(self) -> None:
+        """By chance, so that a screen from before a restart matches none after it."""
+        self._revision = secrets.token_hex(8)

@@ -1,0 +1,137 @@
+"""The kiosk's thread. Scans and touches pass through one queue, and so have one order."""
+
+import logging
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import closing
+from functools import partial
+
+from appliance.checkout import marker
+from appliance.checkout.checker import FAULT, Checker
+from appliance.checkout.receipt import receipt_of
+from appliance.checkout.register import UNAVAILABLE, Register
+from appliance.checkout.sales import Sales
+from appliance.context import Context
+from appliance.scan import Scan
+from web.checkout import Action, ActionError, Screen, UnavailableError
+
+log = logging.getLogger(__name__)
+
+# Seconds of rest after which the timers are looked at.
+_TICK = 0.2
+# Seconds for which a touch waits for its turn, holding one of the page's few threads.
+_ACTION_PATIENCE = 3.0
+
+_Job = Callable[[Checker], None]
+
+
+class Kiosk:
+    """The scan loop's Clerk and the page's Checkout. Make it before the first scan."""
+
+    def __init__(self, context: Context, clock: Callable[[], float] = time.monotonic) -> None:
+        self._context, self._clock = context, clock
+        self.sales = Sales(context.settings.station.folder)
+        self.locale = context.settings.kiosk.locale
+        self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
+        self._changed = threading.Condition()
+        self._content: Screen = {}
+        self._screen: Screen = {}
+        self._serial = 0
+        started: Future[None] = Future()
+        self._thread = threading.Thread(target=self._run, args=[started], name="kiosk", daemon=True)
+        self._thread.start()
+        started.result()
+
+    def take(self, scan: Scan) -> None:
+        self._jobs.put(lambda checker: checker.scan(scan))
+
+    def amend(self, scan: Scan) -> None:
+        self._jobs.put(lambda checker: checker.amend(scan))
+
+    def watch(self, *, scanning: bool) -> None:
+        self._jobs.put(lambda checker: checker.watch(scanning=scanning))
+
+    def act(self, action: Action) -> Screen:
+        answer: Future[Screen] = Future()
+        self._jobs.put(partial(self._answer, action, answer))
+        try:
+            return answer.result(_ACTION_PATIENCE)
+        except TimeoutError:
+            if answer.cancel():
+                raise UnavailableError(UNAVAILABLE) from None
+        return answer.result()  # It has begun, so only its result can say whether it was done.
+
+    def next_screen(self, seen: Screen | None, timeout: float) -> Screen:
+        with self._changed:
+            self._changed.wait_for(lambda: self._screen is not seen, timeout)
+            return self._screen
+
+    def receipt(self, number: int) -> dict[str, object] | None:
+        sale = self.sales.find(number)
+        return receipt_of(sale, self._context.settings.kiosk) if sale else None
+
+    def close(self) -> None:
+        """Deal with what is queued first."""
+        self._jobs.put(None)
+        self._thread.join()
+
+    def _run(self, started: Future[None]) -> None:
+        try:
+            checker = self._open()
+            self._publish(checker)
+        except Exception as error:
+            started.set_exception(error)
+            return
+        started.set_result(None)
+        with closing(checker):
+            while job := self._next_job():
+                self._perform(job, checker, insist=True)
+                if self._jobs.empty():
+                    self._perform(lambda checker: checker.tick(), checker, insist=False)
+
+    def _open(self) -> Checker:
+        settings = self._context.settings
+        # With no page nobody could finish a basket, which would fill up and refuse everything.
+        if settings.kiosk.mode == "basket" and settings.web.enabled:
+            return Register(self._context, self._clock)
+        marker.remove(settings.station.folder)
+        return Checker(self._context, self._clock)
+
+    def _next_job(self) -> _Job | None:
+        try:
+            return self._jobs.get(timeout=_TICK)
+        except queue.Empty:
+            return lambda checker: None
+
+    def _perform(self, job: _Job, checker: Checker, *, insist: bool) -> None:
+        try:
+            job(checker)
+            self._publish(checker)
+        except Exception as error:  # Were the thread to end, no scan would get a signal again.
+            if FAULT not in self._context.faults.standing:
+                log.exception("the kiosk has failed")
+            self._context.faults.report(FAULT, f"an unexpected error: {error!r}", insist=insist)
+
+    def _answer(self, action: Action, answer: Future[Screen], checker: Checker) -> None:
+        if not answer.set_running_or_notify_cancel():
+            return
+        try:
+            checker.act(action)
+            self._publish(checker)
+            answer.set_result(self._screen)
+        except ActionError as error:
+            answer.set_exception(error)
+        finally:
+            if not answer.done():
+                answer.set_exception(UnavailableError(UNAVAILABLE))
+
+    def _publish(self, checker: Checker) -> None:
+        """The serial lets a page put a reply and an event in order."""
+        if (content := checker.screen()) != self._content:
+            self._content, self._serial = content, self._serial + 1
+            with self._changed:
+                self._screen = {"serial": self._serial, **content}
+                self._changed.notify_all()

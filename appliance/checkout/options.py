@@ -1,0 +1,59 @@
+"""The [kiosk] section of the settings."""
+
+import re
+from dataclasses import dataclass
+
+from appliance.checkout.layouts import parse_layouts
+from hw._limits import require_between, require_one_of
+
+_LONGEST_WAIT_S = 3600
+# Less is no time in which to read a message and touch the screen.
+_SHORTEST_WAIT_S = 2
+_HEADING_LINES, _HEADING_LENGTH = 6, 80
+_LOCALE = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z]{4})?(-[A-Za-z]{2}|-[0-9]{3})?")
+
+
+@dataclass(frozen=True, kw_only=True)
+class KioskOptions:
+    """The shopper's page.
+
+    Attributes:
+        mode: "basket", "price" for a price checker, or "off" for the bare number of each scan.
+        locale: How amounts and dates are written, such as "de-DE". Empty follows the browser.
+        message_s: Seconds for which a price or a message is shown.
+        idle_s: Seconds without a scan or a touch until the warning that the basket will be cleared.
+        warning_s: Seconds for which that warning counts down.
+        receipt_s: Seconds for which a receipt is shown.
+        receipt_heading: The lines at the top of a receipt.
+        receipt_qr: What its QR code holds: the "sale", or the "barcodes" of its items.
+        print_button: Offer to print the receipt.
+        layouts: Where in-store codes hold their price or weight.
+        weight_unit: The unit of those weights, and of the list's price for such an item.
+    """
+
+    mode: str = "off"
+    locale: str = ""
+    message_s: int = 8
+    idle_s: int = 120
+    warning_s: int = 30
+    receipt_s: int = 60
+    receipt_heading: tuple[str, ...] = ()
+    receipt_qr: str = "sale"
+    print_button: bool = False
+    layouts: tuple[str, ...] = ()
+    weight_unit: str = "kg"
+
+    def __post_init__(self) -> None:
+        require_one_of("mode", self.mode, ("off", "basket", "price"))
+        if self.locale and not _LOCALE.fullmatch(self.locale):
+            raise ValueError(f'locale must be such as "en-GB" or "de", not {self.locale!r}')
+        for key in "message_s", "idle_s", "warning_s", "receipt_s":
+            require_between(key, getattr(self, key), _SHORTEST_WAIT_S, _LONGEST_WAIT_S)
+        heading = self.receipt_heading
+        if len(heading) > _HEADING_LINES or any(len(line) > _HEADING_LENGTH for line in heading):
+            raise ValueError(
+                f"receipt_heading may have {_HEADING_LINES} lines of {_HEADING_LENGTH} characters"
+            )
+        require_one_of("receipt_qr", self.receipt_qr, ("sale", "barcodes"))
+        parse_layouts(self.layouts)
+        require_one_of("weight_unit", self.weight_unit, ("kg", "lb"))

@@ -1,0 +1,155 @@
+"""From a number to the item that is sold, by the product list."""
+
+import logging
+from collections import deque
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from decimal import Decimal
+
+from appliance.catalog.numbers import gtins_of
+from appliance.catalog.product import Product
+from appliance.catalog.store import Catalog
+from appliance.checkout.item import Item, RefusalError
+from appliance.checkout.layouts import Layout, parse_layouts
+from appliance.context import Context
+from appliance.errors import HistoryError, LockedError
+from appliance.scan import Scan, now, timestamp
+from web.checkout import ActionError
+
+log = logging.getLogger(__name__)
+
+FAULT = "catalog"
+# Unknown products kept while the list cannot be written. Beyond these, the oldest are forgotten.
+_MOST_WAITING = 1000
+_SHORT, _UPC_A = 8, 12
+
+
+class Pricer:
+    """For use by one thread. A list that cannot be read is a fault until it can."""
+
+    def __init__(self, context: Context) -> None:
+        settings = context.settings
+        self._catalog = Catalog(settings.station.folder)
+        self._currency = settings.catalog.money
+        self._layouts = parse_layouts(settings.kiosk.layouts)
+        self._unit = settings.kiosk.weight_unit
+        self._faults = context.faults
+        self._waiting: deque[tuple[str, str, str]] = deque(maxlen=_MOST_WAITING)
+        self._failed_on: str | None = None
+        self._has_warned = False
+        if self._layouts:
+            import biip.checksums  # noqa: F401  Now, or the first label's beep would be late.
+
+    def scanned(self, scan: Scan) -> Item:
+        """Raises RefusalError."""
+        if scan.gtin is None:
+            raise RefusalError("foreign")
+        is_bare = scan.gtin in gtins_of(scan.text)
+        barcode = scan.text if is_bare else _printed(scan.gtin)
+        return self._item([scan.gtin], barcode, scan.time)
+
+    def typed(self, digits: str) -> Item:
+        """Raises RefusalError, or ActionError if they are no product's number."""
+        if not (gtins := gtins_of(digits)) or not int(digits):
+            raise ActionError("That number is not right. Check every digit under the barcode.")
+        return self._item(gtins, digits, timestamp(now()))
+
+    def name_of(self, scan: Scan) -> str:
+        """Empty if it cannot be told."""
+        with suppress(HistoryError):
+            if scan.gtin and (product := self._catalog.find(scan.gtin)):
+                return product.name
+        return ""
+
+    def note_unknown(self) -> None:
+        """Pass on the oldest unknown product. One that the list will not take now stays here."""
+        if not self._waiting:
+            return
+        try:
+            self._catalog.note_unknown(*self._waiting[0])
+        except HistoryError as error:
+            if not (self._has_warned or isinstance(error, LockedError)):
+                self._has_warned = True
+                log.warning("unknown products cannot be noted: %s", error)
+        else:
+            self._waiting.popleft()
+            self._has_warned = False
+
+    def mend(self) -> None:
+        if self._failed_on is not None:
+            with suppress(HistoryError):
+                self._catalog.find(self._failed_on)
+                self._clear_fault()
+
+    def close(self) -> None:
+        for _ in range(len(self._waiting)):
+            self.note_unknown()
+
+    def _item(self, gtins: Sequence[str], barcode: str, time: str) -> Item:
+        if layout := self._layouts.get(gtins[0][:3]):
+            return self._labelled(layout, gtins[0], time)
+        with self._reading(gtins[0]):
+            products = {product for gtin in gtins if (product := self._catalog.find(gtin))}
+        if not products:
+            raise self._unknown(gtins[0], barcode, time)
+        if len(products) > 1:
+            raise RefusalError("ambiguous", barcode)
+        product = products.pop()
+        price = self._payable(product, product.price)
+        return Item(
+            gtin=product.gtin, barcode=product.barcode, name=product.name, price=price, cost=price
+        )
+
+    def _labelled(self, layout: Layout, gtin: str, time: str) -> Item:
+        barcode, numbers = _printed(gtin), layout.item_numbers(gtin)
+        if not (value := layout.value(gtin)):
+            raise RefusalError("label", barcode)
+        # A label's own number may give a name. Its price might be the pack's, and not a kilogram's.
+        with self._reading(gtin):
+            listed = map(self._catalog.find, numbers if layout.is_weight else [*numbers, gtin])
+            product = next(filter(None, listed), None)
+        if product is None:
+            raise self._unknown(numbers[0], _printed(numbers[0]), time)
+        price = self._payable(product, product.price if layout.is_weight else value)
+        return Item(
+            gtin=product.gtin,
+            barcode=barcode,
+            name=product.name,
+            price=price,
+            cost=self._currency.rounded(price * value) if layout.is_weight else price,
+            weight=value if layout.is_weight else None,
+            weight_unit=self._unit if layout.is_weight else None,
+            labelled=True,
+        )
+
+    def _payable(self, product: Product, price: Decimal | None) -> Decimal:
+        if price is not None and self._currency.can_pay(price):
+            return self._currency.rounded(price)
+        cause = "it has no price" if price is None else f"the currency cannot pay {price}"
+        log.warning("%s is not sold: %s", product.barcode, cause)
+        raise RefusalError("unpriced", product.name)
+
+    def _unknown(self, gtin: str, barcode: str, time: str) -> RefusalError:
+        self._waiting.append((gtin, barcode, time))
+        return RefusalError("unknown", barcode)
+
+    @contextmanager
+    def _reading(self, gtin: str) -> Iterator[None]:
+        try:
+            yield
+        except HistoryError as error:
+            self._failed_on = gtin
+            self._faults.report(FAULT, str(error), insist=True)
+            raise RefusalError("fault") from error
+        self._clear_fault()
+
+    def _clear_fault(self) -> None:
+        if self._failed_on is not None:
+            self._failed_on = None
+            self._faults.clear(FAULT)
+
+
+def _printed(gtin: str) -> str:
+    """As an EAN-8 or a UPC-A if it is one."""
+    digits = gtin.lstrip("0")
+    return digits.zfill(_SHORT if len(digits) <= _SHORT else _UPC_A)

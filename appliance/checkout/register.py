@@ -1,0 +1,224 @@
+"""The price checker with a basket. A change is shown and sounded only once it is stored."""
+
+import logging
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+from appliance.checkout.basket import Basket
+from appliance.checkout.checker import FAULT, Checker
+from appliance.checkout.item import Item, RefusalError
+from appliance.checkout.journal import Journal
+from appliance.checkout.patience import Patience
+from appliance.checkout.receipt import receipt_of
+from appliance.checkout.recovery import Recovery
+from appliance.checkout.sale import Sale, new_reference
+from appliance.checkout.state import State, position_of
+from appliance.context import Context
+from appliance.errors import HistoryError
+from appliance.scan import Scan, now, timestamp
+from web.checkout import Action, ActionError, UnavailableError
+
+log = logging.getLogger(__name__)
+
+UNAVAILABLE = "That did not work: the scanner has a fault. Please ask a member of staff."
+# Seconds after Finish in which a scan is more likely a late one than the next shopper's first.
+RECEIPT_HOLD = 10.0
+
+
+class Register(Checker):
+    """A sales file that cannot be written is a fault, and is tried again."""
+
+    mode = "basket"
+
+    def __init__(self, context: Context, clock: Callable[[], float]) -> None:
+        super().__init__(context, clock)
+        self._currency = context.settings.catalog.money
+        self._journal = Journal(context.settings.station.folder, clock)
+        self._basket_time = Patience(self._options.idle_s + self._options.warning_s, clock)
+        self._receipt_time = Patience(self._options.receipt_s, clock)
+        self._finished = -math.inf
+        self._drawn_receipt: dict[str, object] | None = None
+        self._recovery: Recovery | None = Recovery(context)
+        self._state = State(position=self._recovery.position, currency=self._currency.code)
+        self._mend()
+
+    def scan(self, scan: Scan) -> None:
+        if self._recovery:
+            self._mend()
+        # Even if the scan cannot be stored: it gets the fault signal, and is then done with.
+        self._state = replace(self._state, position=position_of(scan))
+        super().scan(scan)
+
+    def act(self, action: Action) -> None:
+        self._basket_time.renew()
+        self._receipt_time.renew()
+        try:
+            super().act(action)
+        except HistoryError as error:
+            raise UnavailableError(UNAVAILABLE) from error
+
+    def watch(self, *, scanning: bool) -> None:
+        self._receipt_time.begin()
+        if scanning:
+            self._basket_time.begin()
+        else:  # Whoever waits for the station has not walked away.
+            self._basket_time.renew()
+
+    def tick(self) -> None:
+        super().tick()
+        if self._state.receipt and self._receipt_time.left <= 0:
+            self._impose(replace(self._state, receipt=None))
+        if self._state.basket.is_open and self._basket_time.left <= 0:
+            log.info("an abandoned basket is cleared")
+            self._impose(replace(self._state, basket=Basket()))
+
+    def screen(self) -> dict[str, object]:
+        basket, left = self._state.basket, max(math.ceil(self._basket_time.left), 0)
+        lines = [
+            {"id": line.id, "most": line.most, **line.item.times(line.quantity)}
+            for line in basket.lines
+        ]
+        return super().screen() | {
+            "lines": lines,
+            "total": self._total(),
+            "can_undo": bool(basket.steps),
+            "clears_in": left if basket.is_open and left <= self._options.warning_s else None,
+            "receipt": self._drawn_receipt,
+            "print_button": self._options.print_button,
+        }
+
+    def close(self) -> None:
+        super().close()
+        self._journal.close()
+
+    def _do(self, action: Action) -> None:
+        basket = self._state.basket
+        match action.verb:
+            case "type":
+                self._accept(self._pricer.typed(action.digits), None)
+                return
+            case "quantity":
+                self._set_quantity(action.line, action.quantity)
+            case "undo":
+                self._store(replace(self._state, basket=basket.undone()))
+            case "clear":
+                self._store(replace(self._state, basket=Basket()))
+            case "finish":
+                self._finish()
+            case "done":
+                self._impose(replace(self._state, receipt=None))
+        self._message = None
+
+    def _set_quantity(self, line_id: int, quantity: int) -> None:
+        basket = self._state.basket
+        if (line := basket.line(line_id)) is None:
+            raise ActionError("That item is not in the basket.")
+        if quantity != line.quantity:
+            self._store(replace(self._state, basket=basket.setting(line, quantity)))
+
+    def _finish(self) -> None:
+        if not (lines := self._state.basket.lines):
+            raise ActionError("The basket is empty.")
+        sale = Sale(
+            id=0,
+            reference=new_reference(),
+            time=timestamp(now()),
+            station=self._context.settings.station.name,
+            currency=self._currency.code,
+            total=self._total(),
+            lines=[line.item.times(line.quantity) for line in lines],
+        )
+        self._store(replace(self._state, basket=Basket()), sale)
+        self._finished = self._clock()
+
+    def _accept(self, item: Item, scan: Scan | None) -> None:
+        basket = self._state.basket.adding(item, scan.id if scan else None)
+        receipt = self._state.receipt if self._clock() < self._finished + RECEIPT_HOLD else None
+        try:
+            self._store(replace(self._state, basket=basket, receipt=receipt))
+        except HistoryError as error:
+            raise RefusalError("fault", item.name) from error
+        self._context.signals.good_read()
+        self._basket_time.renew()
+        self._say("accepted", item.name, item=item.times(1), line=basket.steps[-1].before.id)
+
+    def _withdraw(self, scan: Scan) -> None:
+        self._impose(replace(self._state, basket=self._state.basket.without_scan(scan.id)))
+
+    def _refuse(self, refusal: RefusalError, scan: Scan | None) -> None:
+        """The position is stored, or a restart would judge the scan again by a later list."""
+        self._basket_time.renew()
+        if scan and refusal.reason == "fault":
+            self._impose(self._state)
+        elif scan:
+            try:
+                self._store(self._state)
+            except HistoryError:
+                refusal = RefusalError("fault", refusal.name)
+        super()._refuse(refusal, scan)
+
+    def _mend(self) -> None:
+        with suppress(HistoryError):
+            if self._recovery:
+                self._recover(self._recovery)
+            elif self._journal.failure:
+                self._journal.save(self._state)
+        super()._mend()
+
+    def _fault(self) -> str | None:
+        return self._journal.fault
+
+    def _recover(self, recovery: Recovery) -> None:
+        """Take up the stored basket. Until that has worked, nothing may be written over it."""
+        stored, position = self._journal.load(), self._state.position
+        if stored.currency != self._currency.code and stored.basket.is_open:
+            log.warning("the currency has changed: the open basket is cleared")
+            stored = replace(stored, basket=Basket())
+        owed = recovery.owed_after(stored.position)
+        state = replace(stored, currency=self._currency.code)
+        self._journal.save(state := state if owed else replace(state, position=position))
+        self._recovery = None
+        self._adopt(state)
+        if owed is not None:
+            self._accepted.extend(step.scan for step in state.basket.steps if step.scan)
+            for scan in recovery.tail:
+                (self.scan if scan in owed else self.amend)(scan)
+        if self._state.position != position:  # Scans were refused while the file was out of reach.
+            self._impose(replace(self._state, position=position))
+        self._basket_time.await_screen()
+        self._receipt_time.await_screen()
+
+    def _store(self, state: State, sale: Sale | None = None) -> None:
+        """Raises HistoryError after the fault signal, with nothing changed."""
+        try:
+            if self._recovery:
+                raise HistoryError(self._journal.failure)
+            if sale:
+                state = self._journal.finish(state, sale)
+            else:
+                self._journal.save(state)
+        except HistoryError as error:
+            self._context.faults.report(FAULT, str(error), insist=True)
+            raise
+        self._context.faults.update(FAULT, self._journal.fault)
+        self._adopt(state)
+
+    def _impose(self, state: State) -> None:
+        """For a change that cannot wait for the disk. It is stored when the fault ends."""
+        self._adopt(state)
+        if not (self._recovery or self._journal.failure):
+            with suppress(HistoryError):
+                self._journal.save(state)
+            self._context.faults.update(FAULT, self._journal.fault)
+
+    def _adopt(self, state: State) -> None:
+        before, self._state = self._state, state
+        if (sale := state.receipt) != before.receipt:
+            self._drawn_receipt = receipt_of(sale, self._options) if sale else None
+        if (state.basket, state.receipt) != (before.basket, before.receipt):
+            self._revise()
+
+    def _total(self) -> str:
+        return f"{self._currency.rounded(self._state.basket.total):f}"

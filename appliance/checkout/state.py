@@ -1,0 +1,49 @@
+"""What the kiosk must still know after a power cut."""
+
+import json
+from dataclasses import asdict, dataclass, field
+
+from appliance.checkout.basket import Basket
+from appliance.checkout.sale import Sale
+from appliance.scan import Scan
+
+# The position in a history that has no scan.
+START = "start"
+
+
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """Its JSON is part of the sales file's schema.
+
+    Attributes:
+        position: The last scan that has been dealt with, or None if that is not known.
+        currency: That of the basket's prices.
+        receipt: The sale that is being shown.
+    """
+
+    position: str | None = None
+    currency: str = ""
+    basket: Basket = field(default_factory=Basket)
+    receipt: Sale | None = None
+
+    def as_json(self) -> str:
+        return json.dumps(asdict(self), default=str, separators=(",", ":"))
+
+    @classmethod
+    def from_json(cls, text: str) -> "State":
+        """Raises ValueError."""
+        try:
+            fields = json.loads(text)
+            return cls(
+                position=fields["position"],
+                currency=fields["currency"],
+                basket=Basket.from_stored(fields["basket"]),
+                receipt=fields["receipt"] and Sale(**fields["receipt"]),
+            )
+        except (LookupError, TypeError, ArithmeticError) as error:
+            raise ValueError(repr(error)) from error
+
+
+def position_of(scan: Scan) -> str:
+    """With the time, since another history may have a scan with the same id."""
+    return f"{scan.id} {scan.time}"

@@ -1,0 +1,136 @@
+"""A kiosk with a real history, product list and sales file. The test is the scan loop."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+from decimal import Decimal
+
+from appliance.catalog.numbers import gtins_of
+from appliance.catalog.options import CatalogOptions
+from appliance.catalog.product import Product
+from appliance.catalog.store import Catalog
+from appliance.checkout.checker import MEND_EVERY
+from appliance.checkout.options import KioskOptions
+from appliance.checkout.register import Register
+from appliance.checkout.sales import Sales
+from appliance.context import Context
+from appliance.faults import Faults
+from appliance.history import History, Recorder
+from appliance.monitor import Monitor
+from appliance.notify import Notifier
+from appliance.settings import Settings, StationOptions
+from decoder import Symbology
+from decoder._gs1 import check_digit
+from tests.appliance.support import Clock, barcode
+from web.checkout import Action
+from web.options import WebOptions
+
+
+def number(body):
+    return body + check_digit(body)
+
+
+OATS, TEA, MINTS, STRANGER = "9521234500018", "9527810462039", "95212340", "9523058917645"
+HAM, CHEESE = number("211234500000"), number("281234000000")
+LAYOUTS = "21 IIIII PPP.PP", "28 IIII C WW.WWW", "02 IIIII C PP.PP"
+PRODUCTS = [
+    (OATS, "Rolled Oats", "1.10"),
+    (TEA, "Green Tea", "2.20"),
+    (MINTS, "Mints", "0.35"),
+    (HAM, "Ham", None),
+    (CHEESE, "Cheese", "12.90"),
+]
+# 3.49 of ham, and 0.250 kg of cheese.
+HAM_LABEL, CHEESE_LABEL = number("211234500349"), number("281234300250")
+
+
+class Ear:
+    """In the place of the buzzer."""
+
+    def __init__(self):
+        self._heard = []
+
+    def __getattr__(self, signal):
+        return lambda: self._heard.append(signal)
+
+    def take(self):
+        heard, self._heard = self._heard, []
+        return [signal for signal in heard if signal != "clear_fault"]
+
+
+class Rig:
+    def __init__(self, folder, monitor=None):
+        self.folder, self.clock, self.ear = folder, Clock(), Ear()
+        self.today = datetime(2027, 3, 1, 12, tzinfo=UTC)
+        self.recorder = Recorder(folder, "till", clock=lambda: self.today)
+        self.catalog, self.sales = Catalog(folder), Sales(folder)
+        self.monitor = monitor or Monitor("till", "test camera")
+        self.kiosk = None
+        for product in PRODUCTS:
+            self.stock(*product)
+
+    def stock(self, digits, name, price, gtin=None):
+        price = None if price is None else Decimal(price)
+        self.catalog.put(Product(gtin or gtins_of(digits)[0], digits, name, price))
+
+    def context(self, currency="EUR", page=True, **options):
+        self.faults = Faults(self.ear, self.monitor, Notifier())
+        settings = Settings(
+            station=StationOptions(name="till", data_dir=str(self.folder)),
+            web=WebOptions(enabled=page),
+            catalog=CatalogOptions(currency=currency),
+            kiosk=KioskOptions(**{"mode": "basket", "layouts": LAYOUTS, **options}),
+        )
+        history = History(self.folder)
+        return Context(
+            settings=settings, history=history, signals=self.ear, faults=self.faults, live=True
+        )
+
+    def start(self, kind=Register, **options):
+        self.kiosk = kind(self.context(**options), self.clock)
+        return self
+
+    def stop(self):
+        kiosk, self.kiosk = self.kiosk, None
+        if kiosk:
+            kiosk.close()
+
+    def cut_power(self):
+        """The files stay as the last commit left them, and nothing is tidied."""
+        if connection := self.kiosk._journal._connection:
+            connection.close()
+        self.kiosk = None
+
+    def record(self, text, gtin=None, expiry=None):
+        """Into the history alone."""
+        gtin = gtin or next(iter(gtins_of(text)), None)
+        scan = self.recorder.add(barcode(text, Symbology.EAN_13, gtin=gtin), 0)
+        return replace(scan, expiry=expiry)
+
+    def scan(self, *texts, **details):
+        for text in texts:
+            self.kiosk.scan(scan := self.record(text, **details))
+        return scan
+
+    def act(self, verb, **fields):
+        self.kiosk.act(Action(verb=verb, **{"revision": self.screen["revision"], **fields}))
+
+    def wait(self, seconds=MEND_EVERY):
+        self.clock.sleep(seconds)
+        self.kiosk.tick()
+
+    @property
+    def screen(self):
+        return self.kiosk.screen()
+
+    @property
+    def basket(self):
+        return [(line["name"], line["quantity"], line["amount"]) for line in self.screen["lines"]]
+
+    @property
+    def said(self):
+        message = self.screen["message"]
+        return message and (message["kind"], message["name"])
+
+    def close(self):
+        self.stop()
+        self.recorder.close()
