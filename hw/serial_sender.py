@@ -1,0 +1,196 @@
+"""Sends to a till over a serial port, and leaves nothing behind for one that comes later."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Protocol
+
+from hw.till import PATIENCE, TillError, UnsendableError
+from hw.usb_gadget import NO_HOST
+
+# The gadget's driver reports this many writes as sent while they wait for the host (QUEUE_SIZE in
+# the kernel's u_serial.c). It cannot flush them, nor tell whether the host has the port open.
+GADGET_QUEUE = 16
+# With room for a controller that holds some bytes of its own.
+_PROBE = bytes(2 * GADGET_QUEUE)
+# Ends a part of a number in such a way that the till finds no item for it.
+_SPOILER = "?"
+# With start, parity and stop bits.
+_MOST_BITS_A_BYTE = 12
+_LOOK_EVERY = 0.002
+_NOT_READ = "the till does not read the port"
+
+
+class SerialDevice(Protocol):
+    """Its methods do not wait, and may raise OSError."""
+
+    is_gadget: bool
+
+    def write(self, data: bytes) -> int:
+        """Gives how many bytes the driver took."""
+
+    def unsent(self) -> int: ...
+
+    def is_raised(self, line: str) -> bool:
+        """Whether the till holds up "dsr" or "cts"."""
+
+    def discard_input(self) -> None: ...
+
+    def discard_output(self) -> None: ...
+
+    def has_host(self) -> bool | None: ...
+
+    def replug(self) -> bool: ...
+
+    def close(self) -> None: ...
+
+
+class SerialSender:
+    """A `Till`. `suffix` is what ends a text, and `handshake` is as in the settings."""
+
+    # The driver has a whole text within moments, so the end of the station does not cut one.
+    unfinished = False
+
+    def __init__(
+        self,
+        name: str,
+        open_device: Callable[[], SerialDevice],
+        *,
+        baud: int,
+        encoding: str,
+        suffix: str,
+        handshake: str,
+        clock: Callable[[], float] = time.monotonic,
+        sleep: Callable[[float], None] = time.sleep,
+    ) -> None:
+        self._name, self._open_device = name, open_device
+        self._encoding, self._handshake = encoding, handshake
+        self._spoiler = (_SPOILER + suffix).encode(encoding)
+        self._byte_time = _MOST_BITS_A_BYTE / baud
+        self._clock, self._sleep = clock, sleep
+        self._device: SerialDevice | None = None
+        self._torn = self._interrupted = self._stalled = False
+        self._texts = 0
+        # For each byte that may be in the gadget's queue, the number of its text, or 0.
+        self._queued: deque[int] = deque(maxlen=GADGET_QUEUE)
+
+    def suspect(self, text: str) -> None:
+        """See `unfinished`."""
+
+    def check(self) -> None:
+        with self._in_use() as device:
+            self._require_till(device)
+            if self._stalled:  # Only bytes that go out show that it is back.
+                self._spoil(device)
+
+    def send(self, text: str) -> None:
+        try:
+            data = text.encode(self._encoding)
+        except UnicodeEncodeError as error:
+            raise UnsendableError(f"{self._encoding} has no {text[error.start]!r}") from error
+        with self._in_use() as device:
+            self._require_till(device)
+            if self._handshake == "nul":
+                self._probe(device)
+            self._spoil(device)
+            self._texts += 1
+            self._put(device, data, self._texts)
+            self._require_line(device)
+            self._torn = False
+
+    def interrupt(self) -> None:
+        self._interrupted = True
+
+    def close(self) -> None:
+        device, self._device = self._device, None
+        self._queued.clear()
+        if device is None:
+            return
+        # The kernel would wait many seconds for what is unsent.
+        with suppress(OSError):
+            if device.unsent() and not (device.is_gadget and device.replug()):
+                device.discard_output()
+        with suppress(OSError):
+            device.close()
+
+    @contextmanager
+    def _in_use(self) -> Iterator[SerialDevice]:
+        try:
+            self._device = self._device or self._open_device()
+            yield self._device
+        except OSError as error:
+            was_gadget = self._device is not None and self._device.is_gadget
+            self.close()
+            cause = f"cannot use {self._name}: {error.strerror or error}"
+            raise TillError(NO_HOST if was_gadget else cause) from error
+
+    def _require_till(self, device: SerialDevice) -> None:
+        device.discard_input()  # Unread, it would in the end hold up the till.
+        if device.is_gadget and device.has_host() is False:
+            raise TillError(NO_HOST)
+        if device.unsent():
+            raise TillError(_NOT_READ)
+        self._require_line(device)
+
+    def _require_line(self, device: SerialDevice) -> None:
+        """A till may drop the line for a moment while it is busy."""
+        line = self._handshake
+        if line in ("dsr", "cts") and not self._await(lambda: device.is_raised(line), PATIENCE):
+            raise TillError(f"the till does not raise {line.upper()}")
+
+    def _probe(self, device: SerialDevice) -> None:
+        """More bytes than the gadget's queue holds go out only if a program reads them."""
+        if not device.is_gadget:
+            raise TillError('the handshake "nul" tells nothing on a real port')
+        if not self._trickle(device, _PROBE, 0):
+            raise TillError(_NOT_READ)
+
+    def _spoil(self, device: SerialDevice) -> None:
+        if self._torn:
+            self._put(device, self._spoiler, 0)
+            self._torn = False
+        self._stalled = False
+
+    def _put(self, device: SerialDevice, data: bytes, number: int) -> None:
+        self._torn = True
+        if not device.is_gadget:
+            if not self._drained(device, data):
+                self._stalled = True
+                device.discard_output()
+                raise TillError(_NOT_READ)
+        elif not self._trickle(device, data, number):
+            if not device.replug():
+                raise TillError(_NOT_READ)
+            earlier = len(set(self._queued) - {0, number})
+            # Closed while the host is away, the port forgets the rest too.
+            self._device, self._torn = None, False
+            self._queued.clear()
+            device.close()
+            raise TillError(_NOT_READ, earlier)
+
+    def _trickle(self, device: SerialDevice, data: bytes, number: int) -> bool:
+        """Byte by byte, so that the queue hides 16 bytes and not 16 scans."""
+        for byte in data:
+            if not self._drained(device, bytes([byte])):
+                return False
+            self._queued.append(number)
+        return True
+
+    def _drained(self, device: SerialDevice, data: bytes) -> bool:
+        rest = data
+
+        def is_out() -> bool:
+            nonlocal rest
+            rest = rest[device.write(rest) :] if rest else rest
+            return not (rest or device.unsent())
+
+        return self._await(is_out, PATIENCE + len(data) * self._byte_time)
+
+    def _await(self, condition: Callable[[], bool], patience: float) -> bool:
+        deadline = self._clock() + patience
+        while not condition():
+            if self._interrupted or self._clock() > deadline:
+                return False
+            self._sleep(_LOOK_EVERY)
+        return True

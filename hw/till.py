@@ -1,0 +1,40 @@
+"""The shape of a wire to a till, as the station sees it."""
+
+from typing import Protocol
+
+# Seconds for which a till may keep us waiting. A USB host polls at least every 10 ms.
+PATIENCE = 0.5
+
+
+class TillError(Exception):
+    """The till is not there. `earlier` counts texts sent before that turn out to be lost too."""
+
+    def __init__(self, message: str, earlier: int = 0) -> None:
+        super().__init__(message)
+        self.earlier = earlier
+
+
+class UnsendableError(Exception):
+    """This text cannot go to the till, and none of it was sent. Others can."""
+
+
+class Till(Protocol):
+    """For one thread, but for `interrupt`. The device is opened, and opened again, as needed."""
+
+    @property
+    def unfinished(self) -> bool:
+        """A part of a text is in the till, and should the station end now, the next must know."""
+
+    def suspect(self, text: str) -> None:
+        """An earlier station may have ended while it sent this."""
+
+    def check(self) -> None:
+        """Raise TillError if the till is known to be away."""
+
+    def send(self, text: str) -> None:
+        """Raise TillError or UnsendableError, unless all was sent. Nothing is tried again."""
+
+    def interrupt(self) -> None:
+        """Make `send` give up soon, now and from now on."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,194 @@
+"""The output's thread, with the real history, position and faults."""
+
+import math
+import threading
+from contextlib import ExitStack, closing
+from types import SimpleNamespace
+
+import pytest
+
+from appliance.context import Context
+from appliance.faults import Faults
+from appliance.history import History, Recorder
+from appliance.monitor import Monitor
+from appliance.outputs.position import Position
+from appliance.outputs.till_output import LONGEST_WAIT, NOTICE, TillOutput
+from appliance.outputs.till_text import text_for
+from appliance.settings import Settings, StationOptions
+from hw.simulated_till import SimulatedHid, SimulatedPort
+from tests.appliance.support import PATIENCE, Clock, barcode
+from tests.till.support import NUMBER, OTHER, eventually, sender, typist
+from tests.till.xkb import Field
+from web.caution import Caution
+
+
+class Gated(SimulatedHid):
+    """Holds up the station at the fourth key, until it is let through."""
+
+    def __init__(self):
+        super().__init__()
+        self.reached, self.gate = threading.Event(), threading.Event()
+
+    def write(self, report):
+        if sum(map(any, self.reports)) == 3 and any(report):
+            self.reached.set()
+            assert self.gate.wait(PATIENCE)
+        super().write(report)
+
+
+class Rig(ExitStack):
+    def __init__(self, folder):
+        super().__init__()
+        self.folder, self.clock, self.alarms = folder, Clock(), []
+        self.recorder = self.enter_context(closing(Recorder(folder, "till")))
+
+    def start(self, till, live=True):
+        signals = SimpleNamespace(undelivered=lambda: self.alarms.append(1), clear_fault=int)
+        self.faults = Faults(signals, Monitor("till", "camera"), SimpleNamespace(status=str))
+        settings = Settings(station=StationOptions(data_dir=str(self.folder)))
+        parts = {"history": History(self.folder), "signals": signals, "faults": self.faults}
+        context = Context(settings=settings, live=live, **parts)
+        self.output = TillOutput(
+            "keyboard", "it", till, lambda s: text_for(s, settings.keyboard), context, self.clock
+        )
+        self.callback(self.output.close)
+
+    def scan(self, *texts, wait=True):
+        for text in texts:
+            self.output.wake(self.recorder.add(barcode(text), 0))
+        if wait:
+            self.output.drain()
+
+    def counts(self):
+        state = self.output.state()
+        return state.delivered, state.missed, len(self.alarms)
+
+    def becomes(self, state):
+        eventually(lambda: self.output.state().state == state)
+
+    def is_mended(self):
+        self.becomes("working")
+        eventually(lambda: not self.faults.standing)
+
+
+@pytest.fixture
+def rig(tmp_path):
+    with Rig(tmp_path) as rig:
+        yield rig
+
+
+def text_in(host):
+    return Field("us").take(host.reports).text
+
+
+def test_a_till_that_is_away_costs_each_scan_an_alarm_and_gets_none_of_them_later(rig):
+    host = SimulatedHid(attached=False)
+    rig.start(typist(host))
+    rig.becomes("failing")
+    assert (rig.faults.standing, rig.alarms) == ({}, [])
+    rig.scan(NUMBER, NUMBER, NUMBER)
+    assert rig.counts() == (0, 3, 3)
+    assert isinstance(rig.faults.standing["keyboard"], Caution)
+    host.attached = True
+    rig.is_mended()
+    rig.scan(OTHER)
+    assert (text_in(host), rig.counts()) == (f"{OTHER}\n", (1, 3, 3))
+
+
+def test_a_scan_that_cannot_be_typed_is_a_fault_until_the_next_or_for_a_while(rig):
+    rig.start(typist(host := SimulatedHid()))
+    for mend in lambda: rig.scan(NUMBER), lambda: rig.clock.sleep(NOTICE):
+        rig.scan("Käse")
+        assert "no key for 'ä'" in rig.faults.standing["keyboard"]
+        assert rig.output.state().cause == rig.faults.standing["keyboard"]
+        mend()
+        rig.is_mended()
+    assert (text_in(host), rig.counts()) == (f"{NUMBER}\n", (1, 2, 2))
+
+
+@pytest.mark.parametrize(("live", "counts"), [(True, (1, 2, 2)), (False, (3, 0, 0))])
+def test_a_live_scan_does_not_wait_long_but_a_recording_is_typed_whole(rig, live, counts):
+    rig.start(typist(host := Gated()), live)
+    rig.scan(NUMBER, OTHER, OTHER, wait=False)
+    assert host.reached.wait(PATIENCE)
+    assert rig.output.state().backlog == 3
+    rig.clock.sleep(LONGEST_WAIT + 1)
+    host.gate.set()
+    rig.output.drain()
+    assert rig.counts() == counts
+    assert text_in(host).split() == [NUMBER, OTHER, OTHER][: counts[0]]
+
+
+def test_a_first_start_sends_no_old_scan_and_has_no_fault(rig):
+    rig.recorder.add(barcode(), 0)
+    for _ in range(2):
+        rig.start(typist(host := SimulatedHid()))
+        rig.scan(OTHER)
+        rig.output.close()
+        assert (text_in(host), rig.counts()) == (f"{OTHER}\n", (1, 0, 0))
+    assert Position(rig.folder, "keyboard").load() == 3
+
+
+def test_scans_that_a_crash_left_are_told_of_once_and_not_sent(rig):
+    Position(rig.folder, "keyboard").save(1)
+    for _ in range(3):
+        rig.recorder.add(barcode(), 0)
+    rig.start(typist(host := SimulatedHid()))
+    assert "scans 2 to 3, from before the start" in rig.faults.standing["keyboard"]
+    rig.scan(OTHER)
+    rig.output.close()
+    assert (text_in(host), rig.counts()) == (f"{OTHER}\n", (1, 2, 1))
+    rig.start(typist(host))
+    assert rig.faults.standing == {}
+
+
+def test_half_a_number_is_taken_back_after_a_restart(rig):
+    rig.start(typist(host := SimulatedHid()))
+    rig.becomes("working")
+    host.polls = 2 + 2 * 5
+    rig.scan(NUMBER)
+    rig.output.close()
+    assert text_in(host) == NUMBER[:5]
+    host.polls = math.inf
+    rig.start(typist(host))
+    rig.scan(OTHER)
+    assert text_in(host) == f"{OTHER}\n"
+
+
+def test_a_stop_does_not_wait_for_a_device_and_leaves_no_key_down(rig):
+    rig.start(typist(host := Gated()))
+    rig.scan(NUMBER, OTHER, wait=False)
+    assert host.reached.wait(PATIENCE)
+    rig.output.close()
+    host.gate.set()
+    eventually(lambda: rig.counts() == (0, 2, 2))
+    field = Field("us").take(host.reports)
+    assert (NUMBER.startswith(field.text), field.down) == (True, [])
+    assert Position(rig.folder, "keyboard").load() == 0
+
+
+def test_a_scan_that_turns_out_lost_is_counted_so(rig):
+    till = SimulatedPort(is_gadget=True, reads=0)
+    rig.start(sender(lambda: till))
+    rig.scan(NUMBER, OTHER)
+    assert rig.counts() == (0, 2, 1)
+    assert "1 earlier scan did not arrive" in rig.faults.standing["keyboard"]
+
+
+def test_neither_a_bug_nor_a_position_that_cannot_be_stored_ends_the_output(rig, caplog):
+    class Buggy(SimulatedHid):
+        def write(self, report):
+            assert self.attached, "a bug"
+            super().write(report)
+
+    rig.start(typist(host := Buggy(attached=False)))
+    rig.scan(NUMBER)
+    assert "a bug" in rig.faults.standing["keyboard"]
+    position = Position(rig.folder, "keyboard")
+    eventually(lambda: position.load() == 1)
+    position.path.unlink()
+    position.path.mkdir()
+    host.attached = True
+    rig.scan(OTHER, OTHER)
+    rig.output.close()
+    assert (text_in(host), caplog.text.count("cannot write")) == (f"{OTHER}\n" * 2, 1)

@@ -1,0 +1,161 @@
+"""A host that is away, or goes away."""
+
+import math
+import os
+
+import pytest
+
+from hw.hid_device import HidNode
+from hw.simulated_till import SimulatedHid
+from hw.till import TillError
+from hw.typist import SETTLING, Typist
+from hw.usb_gadget import Gadget
+from tests.appliance.support import Clock
+from tests.till.support import NUMBER, OTHER, typist
+from tests.till.xkb import Field, in_reports
+
+TEXT = "95ê21\n"
+# Two to see that the host is there, and two for each stroke.
+REPORTS = 2 + 2 * 7
+
+
+def cut_off(after, **host):
+    host = SimulatedHid(polls=after, **host)
+    host.set_caps_lock(False)
+    keyboard = typist(host, "fr")
+    with pytest.raises(TillError, match="no till"):
+        keyboard.send(TEXT)
+    with pytest.raises(TillError, match="no till"):
+        keyboard.check()
+    return host, keyboard
+
+
+def after_the_return(host, keyboard):
+    host.polls, host.attached = math.inf, True
+    keyboard.check()
+    assert not keyboard.unfinished
+    keyboard.send(f"{OTHER}\n")
+    field = Field("fr").take(host.reports)
+    assert field.down == []
+    return field.text
+
+
+@pytest.mark.parametrize("after", range(REPORTS - 1))
+@pytest.mark.parametrize("unplugged", [False, True])
+def test_a_host_that_stops_at_any_report_gets_only_the_next_scan(after, unplugged):
+    host, keyboard = cut_off(after)
+    assert Field("fr").take(host.reports).down == []
+    if unplugged:
+        host.unplug()
+    assert after_the_return(host, keyboard) == f"{OTHER}\n"
+
+
+@pytest.mark.parametrize("after", range(REPORTS))
+def test_without_replugging_only_a_whole_number_can_come_late(after):
+    late = TEXT if after >= REPORTS - 2 else ""
+    assert after_the_return(*cut_off(after, can_replug=False)) == f"{late}{OTHER}\n"
+
+
+def test_only_what_follows_a_tab_is_taken_back():
+    host = SimulatedHid(polls=2 + 2 * 5)
+    keyboard = typist(host)
+    with pytest.raises(TillError):
+        keyboard.send(f"12\t{NUMBER}\n")
+    host.polls = math.inf
+    keyboard.check()
+    assert sum(report[2] == 0x2A for report in host.reports) == 3
+
+
+def test_a_key_that_was_down_long_enough_to_repeat_is_taken_back():
+    clock = Clock()
+
+    class Starved(SimulatedHid):
+        def write(self, report):
+            if len(self.reports) == 5:  # Half a second's repeats, before the second release.
+                clock.sleep(0.5)
+                self.reports += [bytes(8), self.reports[-1]] * 8
+            super().write(report)
+
+    host = Starved()
+    keyboard = typist(host, clock=clock)
+    with pytest.raises(TillError, match="repeated"):
+        keyboard.send(f"{NUMBER}\n")
+    assert Field("us").take(host.reports).text == "9" + "5" * 9
+    keyboard.send(f"{OTHER}\n")
+    assert Field("us").take(host.reports).text == f"{OTHER}\n"
+
+
+def test_an_idle_keyboard_is_silent_but_notices_that_the_host_has_gone():
+    host = SimulatedHid()
+    keyboard = typist(host)
+    for _ in range(5):
+        keyboard.check()
+    assert host.reports == [bytes(8)] * 2
+    host.unplug()
+    with pytest.raises(TillError, match="no till"):
+        keyboard.check()
+
+
+def test_the_pace_is_kept():
+    clock = Clock()
+    keyboard = typist(SimulatedHid(), pause=0.025, clock=clock)
+    keyboard.check()
+    clock.sleep(SETTLING)
+    keyboard.send("1234")
+    assert clock.now == pytest.approx(SETTLING + 0.1)
+
+
+def test_a_host_that_has_just_found_the_keyboard_is_given_time():
+    clock, presses = Clock(), []
+
+    class Timed(SimulatedHid):
+        def write(self, report):
+            super().write(report)
+            presses.extend([clock.now] * any(report))
+
+    host = Timed(attached=False)
+    keyboard = typist(host, clock=clock)
+    with pytest.raises(TillError):
+        keyboard.check()
+    for arrive in lambda: setattr(host, "attached", True), lambda: host.set_caps_lock(False):
+        clock.sleep(60)
+        arrive()
+        arrived = clock.now
+        keyboard.check()
+        keyboard.send("1")
+        assert presses[-1] >= arrived + SETTLING
+
+
+def on_node(path):
+    clock = Clock()
+    options = {"layout": "us", "system": "any", "pause": 0, "clock": clock, "sleep": clock.sleep}
+    return Typist("it", lambda: HidNode(str(path), Gadget(path.parent)), **options)
+
+
+def test_a_node_that_is_absent_or_replaced_is_opened_again(terminal):
+    keyboard = on_node(terminal.path)
+    for text in NUMBER, OTHER:
+        terminal.close()
+        for _ in range(2):
+            with pytest.raises(TillError, match="cannot use it"):
+                keyboard.send("1")
+        terminal.plug_in()
+        keyboard.send(f"{text}\n")
+        reports = in_reports(terminal.read(bytes([0x28]) + bytes(13)))
+        assert Field("us").take(reports).text == f"{text}\n"
+    keyboard.close()
+
+
+def test_the_lights_are_read_from_the_node(terminal):
+    node = HidNode(str(terminal.path), Gadget())
+    assert node.lights(0) is None
+    os.write(terminal.till, b"\x03")
+    assert (node.lights(30), node.lights(0)) == (3, None)
+    node.close()
+
+
+def test_a_plain_file_is_no_keyboard(tmp_path):
+    (path := tmp_path / "hidg0").touch()
+    with pytest.raises(TillError, match="not a device"):
+        on_node(path).send(NUMBER)
+    assert path.read_bytes() == b""
