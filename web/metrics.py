@@ -24,7 +24,7 @@ from web.station import ArchiveError, State, Station
 # The library's own constant has moved on to a version that Prometheus 2 does not know.
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 # These read 0 before their first fault, so that a graph or a rule has something to start from.
-_USUAL_PARTS = ("camera", "storage", "scanner", "page")
+_PARTS = ("camera", "storage", "scanner", "page", "catalog", "kiosk", "keyboard", "serial")
 
 
 def exposition(site: Site) -> bytes:
@@ -56,7 +56,7 @@ def _of_station(station: Station) -> Iterator[Metric]:
     yield GaugeMetricFamily("scanstation_up", "1 while scanning.", status.state == "scanning")
     states = {state: state == status.state for state in get_args(State)}
     yield _by("state", GaugeMetricFamily, "state", "1 for the present state.", states)
-    faults = dict.fromkeys(_USUAL_PARTS, 0) | dict.fromkeys(status.faults, 1)
+    faults = dict.fromkeys(_PARTS, 0) | dict.fromkeys(status.faults, 1)
     yield _by("part", GaugeMetricFamily, "fault", "1 while the part has a fault.", faults)
     yield CounterMetricFamily("scanstation_scans", "Scans stored.", status.scans)
     yield CounterMetricFamily("scanstation_frames", "Frames decoded.", work.frames)

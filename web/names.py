@@ -13,6 +13,9 @@ log = logging.getLogger(__name__)
 
 # Scans whose names are looked up at a time.
 _BATCH = 500
+# Bytes of UTF-8: three Latin letters, or one Chinese character. Less is in most names, and
+# handling the numbers of a whole long list takes time from the scan loop.
+_SHORTEST_SEARCH = 3
 
 
 @dataclass(frozen=True)
@@ -71,8 +74,10 @@ class NamedArchive:
         return self._archive.csv(search=search, gtins=gtins, spreadsheet=spreadsheet)
 
     def _called(self, search: str) -> Collection[str]:
+        if len(search.strip().encode()) < _SHORTEST_SEARCH:
+            return ()
         try:
-            return self._products.called(search.strip()) if search.strip() else ()
+            return self._products.called(search)
         except ArchiveError as error:
             self._note(error)
             return ()

@@ -116,7 +116,7 @@ class Desk:
     def _listed_as(self, gtin: str) -> list[str]:
         """A label with a price or a weight is listed with zeros in their place."""
         layout = self._layouts.get(gtin[:3])
-        return [gtin, *layout.item_numbers(gtin)] if layout else [gtin]
+        return [*layout.item_numbers(gtin), gtin] if layout else [gtin]
 
     def _find(self, number: str) -> Product:
         for gtin in gtins_of(number):

@@ -10,6 +10,7 @@ from web.caller import AT_DISPLAY, COOKIE
 from web.guesses import ALL, EACH, REMEMBERED, Guesses
 from web.seats import RECHECK_AFTER
 from web.sessions import LIFETIME, MOST_SESSIONS, Role, Sessions
+from web.shop import Shop
 
 OWN = {"Origin": "http://localhost"}
 WRONG = {"Authorization": "Bearer wrong"}
@@ -23,10 +24,10 @@ def with_a_new_route(app):
 
 
 @pytest.fixture
-def app(station):
+def app(station, desk):
     station.lock()
     station.show()
-    return with_a_new_route(station.app())
+    return with_a_new_route(station.app(Shop(products=desk)))
 
 
 @pytest.fixture

@@ -219,6 +219,13 @@ def test_the_history_is_searched_by_name_too(client, station):
         assert [row["id"] for row in csv.DictReader(io.StringIO(reply.text))] == ["1", "3", "4"]
 
 
+@pytest.mark.parametrize(("search", "found"), [("gr", 0), ("GRÜ", 1), ("茶", 1), ("tee grün", 1)])
+def test_names_are_searched_from_three_letters_on(client, station, search, found):
+    station.scan(ean(1))
+    add(client, 1, "Grüner Tee 茶")
+    assert len(client.get("/api/scans", query_string={"q": search}).json["scans"]) == found
+
+
 def test_events_have_names(station, desk):
     desk.add(MILK)
     station.serve(Shop(products=desk))

@@ -174,12 +174,13 @@ def test_a_refusal_lists_rows_and_causes(page, visit, desk):
     assert desk.count() == 0
 
 
-def test_the_encoding_and_the_decimal_mark_can_be_chosen(page, visit):
+def test_an_ambiguous_file_leads_to_the_choices(page, visit):
     visit()
-    page.get_by_text("Encoding and decimal mark").click()
+    send(page, f"barcode;name;price\n{ean(1)};Ψάρι;1.250\n".encode("cp1253"))
+    expect(page.locator("#outcome")).to_contain_text("Choose the encoding or the decimal mark")
     page.get_by_label("Encoding").select_option("cp1253")
     page.get_by_label("Decimal mark").select_option("comma")
-    send(page, f"barcode;name;price\n{ean(1)};Ψάρι;1.250\n".encode("cp1253"))
+    button(page, "Import").click()
     names(page).to_have_text(["Ψάρι"])
     expect(page.locator("td.price")).to_have_text(["1250.00"])
 

@@ -14,8 +14,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.appliance.support import PATIENCE, ROOT, Lines
-from tests.web.support import BEARER, log_in
+from tests.web.support import BEARER, log_in, product_file
 from web.guesses import EACH
+from web.shop import Shop
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path=f"{sys.prefix}/bin:/usr/sbin")
 pytestmark = pytest.mark.skipif(not (NGINX and shutil.which("openssl")), reason="needs nginx")
@@ -23,11 +24,11 @@ TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
 
 
 @pytest.fixture
-def proxy(request, station, tmp_path):
+def proxy(request, station, desk, tmp_path):
     """nginx's port. The parameter is a pattern for lines that the owner has left out."""
     station.lock()
     station.show()
-    station.serve(allowed_hosts=("till.example",))
+    station.serve(Shop(products=desk), allowed_hosts=("till.example",))
     manual = (ROOT / "docs/access.md").read_text().replace("/etc/nginx", str(tmp_path))
     certify = re.search(r"sudo (openssl.*?)\n```", manual, re.DOTALL)[1].replace("\\\n", "")
     subprocess.run(shlex.split(certify), check=True, capture_output=True)
@@ -76,6 +77,21 @@ def test_the_page_works_behind_it(page, station, proxy):
     assert [cookie["secure"] for cookie in page.context.cookies()] == [True]
     page.get_by_role("button", name="Log out").click()
     expect(page).to_have_url(f"https://till.example:{proxy}/login")
+
+
+@pytest.mark.parametrize(
+    ("proxy", "outcome"),
+    [(None, "40,000 added"), ("client_max_body_size", "too large for the proxy")],
+    indirect=["proxy"],
+)
+def test_an_import_past_its_usual_limit_of_a_megabyte(page, proxy, outcome):
+    page.goto(f"https://till.example:{proxy}/products")
+    log_in(page)
+    expect(page.get_by_text("No products yet")).to_be_visible()
+    file = {"name": "list.csv", "mimeType": "text/csv", "buffer": product_file(40_000)}
+    page.set_input_files("#file", file)
+    page.get_by_role("button", name="Import").click()
+    expect(page.locator("#outcome")).to_contain_text(outcome)
 
 
 @pytest.mark.parametrize("proxy", [None, "proxy_set_header"], indirect=True)

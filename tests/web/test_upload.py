@@ -1,6 +1,7 @@
 """Importing over HTTP: the upload, its limits, and the process that does the work."""
 
 import errno
+import io
 import json
 import os
 import socket
@@ -87,6 +88,15 @@ def test_a_file_far_past_the_limit_of_other_requests(call, desk):
     assert desk.get(ean(10_000)).name == "Item 10000"
 
 
+def test_a_workbook_is_known_without_its_name(call, desk):
+    book, saved = pytest.importorskip("openpyxl").Workbook(), io.BytesIO()
+    for row in ["EAN", "Name", "Price"], [int(ean(1)), "Tea", 1.1]:
+        book.active.append(row)
+    book.save(saved)
+    call(saved.getvalue())
+    assert (outcome(desk).state, desk.get(ean(1)).price) == ("done", "1.10")
+
+
 @pytest.mark.parametrize(("query", "left"), [("", 4), ("mode=update", 4), ("mode=replace", 3)])
 def test_it_replaces_only_when_told_to(call, desk, query, left):
     desk.add({"barcode": ean(9), "name": "Old"})
@@ -106,6 +116,12 @@ def test_a_refusal_has_rows_and_causes(call, desk):
     assert outcome(desk).state == "refused"
     (problem,) = call()[1]["problems"]
     assert (problem["row"], "9.52123E+12" in problem["cause"], desk.count()) == (5, True, 0)
+
+
+@pytest.mark.parametrize("encoding", ["klingon", "--replace", "hex"])
+def test_an_encoding_that_is_none_is_refused(call, desk, encoding):
+    call(SMALL, f"encoding={encoding}")
+    assert encoding in outcome(desk).problems[0]["cause"]
 
 
 @pytest.mark.parametrize("query", ["mode=wipe", "decimal=;", "encoding=a%00b"])

@@ -6,8 +6,11 @@ import {
 
 // Characters that fit on one line at the largest size.
 const SHORT_CODE = 14;
+const SHORT_NAME = 24;
 // Characters of a code that are read out.
 const SPOKEN = 64;
+// Such a number may hold one pack's price or weight, and is then not the one to list.
+const IN_STORE = /^0(02|2)/;
 
 // null stands for an empty history.
 export function showScan(scan) {
@@ -18,6 +21,7 @@ export function showScan(scan) {
   if (scan === null) return;
   byId("last-time").dateTime = scan.time;
   byId("last-name").hidden = !scan.name;
+  byId("last-name").classList.toggle("long", scan.name?.length > SHORT_NAME);
   setText("last-name", visible(scan.name ?? ""));
   byId("last-code").replaceChildren(...foldedCode(scan));
   byId("last-code").classList.toggle("long", scan.text.length > SHORT_CODE);
@@ -44,7 +48,7 @@ export function greet(scan) {
 function offerToAdd(scan) {
   const link = byId("last-add");
   if (!link) return;
-  link.hidden = !scan?.gtin || Boolean(scan.name);
+  link.hidden = !scan?.gtin || Boolean(scan.name) || IN_STORE.test(scan.gtin);
   if (link.hidden) return;
   const isPlain = ["EAN-13", "UPC-A"].includes(scan.symbology); // Eight digits can mean two GTINs.
   link.hash = new URLSearchParams({ add: isPlain ? scan.text : scan.gtin });

@@ -118,6 +118,11 @@ function showOutcome({ state, name, counts, notes, problems, more_problems: more
     const list = element("ul", "", ...problems.map(problemLine));
     list.tabIndex = 0; // It scrolls.
     const rest = more ? [paragraph("the file has more problems than these")] : [];
+    // A cause names the command's options. Here they are the form's.
+    if (problems.some(({ cause }) => /--(encoding|decimal)/.test(cause))) {
+      form.querySelector("details").open = true;
+      rest.push(paragraph("choose the encoding or the decimal mark above, and import the file again"));
+    }
     conclude("bad", `${sentence(`${named(name)} was refused`)} Nothing was changed.`, list, ...rest);
   } else conclude("bad", `The import of ${named(name)} failed.`, paragraph(error));
 }

@@ -19,6 +19,8 @@ const FAULTS = {
   camera: "The camera is not working.",
   storage: "Scans are not being stored.",
   scanner: "The scanner is not working.",
+  catalog: "The product list cannot be read.",
+  kiosk: "The kiosk needs attention.",
   page: "This page could not be served.",
 };
 // The storage faults under which scans are still stored, by how appliance/store.py words them.
