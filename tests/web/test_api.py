@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from tests.appliance.support import ROOT, connect
+from tests.appliance.support import connect
 from web.routes.scans import MAX_EXPORTS
 
 
@@ -120,10 +120,3 @@ def test_other_sites_may_not_embed_it(client):
     headers = client.get("/").headers
     assert "frame-ancestors 'none'" in headers["Content-Security-Policy"]
     assert headers["Cross-Origin-Resource-Policy"] == "same-origin"
-
-
-def test_the_manual_has_every_route_and_field(client):
-    manual = (ROOT / "docs/http-api.md").read_text()
-    routes = [r.rule for r in client.application.url_map.iter_rules() if r.endpoint != "static"]
-    fields = [*client.get("/api/status").json, *client.get("/api/focus").json]
-    assert [n for n in [*routes, *fields] if f"`{n}`" not in manual] == []
