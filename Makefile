@@ -27,7 +27,7 @@ CHROMIUM = $(shell grep -qs '^ID.*ubuntu' /etc/os-release && echo chromium-brows
 # $(call need,COMMAND,PACKAGES): install the packages unless the command is there.
 need = PATH="$$PATH:/usr/sbin"; command -v $(1) >/dev/null || { $(call apt_install,$(2)); }
 
-# $(call unless_installed,PACKAGES): those that dpkg does not know as installed. They have no command.
+# $(call unless_installed,PACKAGES): those that dpkg lacks, of packages with no command.
 unless_installed = $(foreach name,$(1),$(if \
 	$(filter installed,$(shell dpkg-query -Wf '$${db:Status-Status} ' $(name) 2>/dev/null)),,$(name)))
 

@@ -157,6 +157,7 @@ class Follower:
             self._backoff.reset()
         self._failed, self._pausing = self._clock(), True
         self._show_failing(error)
+        _release_frames(error)
         self._rest(
             self._backoff.pause(error.retry_after if isinstance(error, DeliveryError) else 0)
         )
@@ -193,3 +194,9 @@ class Follower:
         with self._changed:
             self._state, self._cause = "failing", cause
             self._changed.notify_all()
+
+
+def _release_frames(error: BaseException | None) -> None:
+    """They can form a cycle that holds the socket of a failed handshake open, one for each try."""
+    while error is not None:
+        error.__traceback__, error = None, error.__context__

@@ -110,6 +110,8 @@ class Session:
             self._client.disconnect()
 
     def close(self) -> None:
+        # These refer back to us, and each attempt would stay in memory until a full collection.
+        self._client.on_message = self._client.on_disconnect = None
         if (connection := self._client.socket()) is not None:
             connection.close()
 

@@ -32,7 +32,7 @@ def broker(tmp_path):
 
 @pytest.fixture(scope="session")
 def certificates(tmp_path_factory):
-    """A folder with NAME.pem and NAME.key for two CAs, and for three that `ca` has signed."""
+    """A folder with NAME.pem and NAME.key for each of these names."""
     if not shutil.which("openssl"):
         pytest.skip("needs openssl")
     folder = tmp_path_factory.mktemp("certificates")
@@ -40,6 +40,7 @@ def certificates(tmp_path_factory):
     for name, more in {
         "ca": "",
         "other-ca": "",
+        "self-signed": "-addext basicConstraints=CA:FALSE -addext subjectAltName=IP:127.0.0.1",
         "server": f"{signed}IP:127.0.0.1",
         "elsewhere": f"{signed}DNS:elsewhere.example",
         "station": f"{signed}DNS:till.example",

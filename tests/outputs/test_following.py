@@ -2,7 +2,9 @@
 
 import shutil
 import threading
+from contextlib import closing
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -10,13 +12,27 @@ from appliance.errors import HistoryError
 from appliance.outputs import position
 from appliance.outputs.backlog import Backlog
 from appliance.outputs.backoff import Backoff
+from appliance.outputs.follower import Follower
+from appliance.outputs.link import DeliveryError
 from appliance.outputs.position import Position
 from appliance.scan import Scan
-from tests.appliance.support import connect, fill
+from tests.appliance.support import Clock, connect, fill
 from tests.outputs.receiver import status
 from tests.outputs.support import Till, until
 
 DOWN, UP = status(503), status(200)
+
+
+class Noted(Backoff):
+    """Notes its pauses, and makes none."""
+
+    def __init__(self):
+        super().__init__(chance=lambda: 0)
+        self.pauses = []
+
+    def pause(self, asked=0.0):
+        self.pauses.append(super().pause(asked))
+        return 0
 
 
 def delete(folder, condition):
@@ -93,19 +109,28 @@ def test_new_scans_do_not_end_a_pause(till, receiver):
     assert receiver.ids == [1]
 
 
-def test_only_a_delivery_resets_the_back_off(till, receiver):
-    pauses = []
-
-    class Noted(Backoff):
-        def pause(self, asked=0.0):
-            pauses.append(super().pause(asked))
-            return 0
-
+def test_a_delivery_resets_the_back_off(till, receiver):
     receiver.script += [DOWN, DOWN, DOWN, UP, DOWN]
-    till.webhook(receiver.url, Noted(chance=lambda: 0))
+    till.webhook(receiver.url, backoff := Noted())
     till.scan("a", "b")
     till.caught_up()
-    assert pauses == [1, 2, 4, 1]
+    assert backoff.pauses == [1, 2, 4, 1]
+
+
+def test_a_connection_resets_it_only_if_it_lasts(till):
+    clock, backoff, lifetimes = Clock(), Noted(), [1, 1, 1, 60, 1]
+
+    def rest(bell, seconds):
+        if not lifetimes:
+            return bell.wait(seconds)
+        clock.sleep(lifetimes.pop(0))
+        raise DeliveryError("thrown out")
+
+    link = Mock(rest=rest, take_back=tuple, first_unsettled=lambda: None)
+    parts = {"folder": till.folder, "history": till.history, "backoff": backoff, "clock": clock}
+    with closing(Follower("mqtt", "broker", link, **parts)):
+        until(lambda: len(backoff.pauses) == 5)
+    assert backoff.pauses == [1, 2, 4, 1, 2]
 
 
 def test_a_big_backlog_is_counted_once_and_drains_on_one_connection(

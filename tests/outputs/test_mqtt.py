@@ -1,13 +1,16 @@
 """MQTT against a real Mosquitto, and against brokers that misbehave."""
 
+import gc
 import json
 import re
 import signal
+import ssl
 import threading
 from types import SimpleNamespace
 
 import jinja2
 import pytest
+from paho.mqtt.client import Client
 
 from appliance.outputs.backoff import Backoff
 from appliance.outputs.home_assistant import discovery
@@ -16,8 +19,9 @@ from tests.appliance.support import Clock
 from tests.outputs.brokers import Pretender, Subscriber
 from tests.outputs.support import Till, until
 
-# CONNACK, and the PUBACK for the first message, which says that the station is online.
+# CONNACK, DISCONNECT, and the PUBACK for the first message, which says that the station is online.
 WELCOME = b"\x20\x03\x00\x00\x00"
+SHUTTING_DOWN = b"\xe0\x06\x8b\x04\x1f\x00\x01x"
 FIRST_ACKNOWLEDGED = b"\x40\x02\x00\x01"
 
 
@@ -157,7 +161,7 @@ def test_two_stations_of_one_name_are_told(till, broker, tmp_path):
         (b"\x20\x02\x00\x01", r"Unsupported protocol version\): change mqtt.version"),
         (b"\x20\x03\x00\x55\x00", "not MQTT|closed the connection"),
         (b"HTTP/1.1 400 Bad Request\r\n\r\n" * 9, "not MQTT|closed the connection"),
-        (WELCOME + b"\xe0\x02\x8b\x00", r"ended the connection \(Server shutting down\)"),
+        (WELCOME + SHUTTING_DOWN, r"ended the connection \(Server shutting down\)"),
     ],
     ids=["silent", "never acknowledges", "old", "garbled", "web server", "leaves"],
 )
@@ -205,6 +209,26 @@ def test_tls_with_a_client_certificate(till, broker, certificates, server, ca, i
     till.scan("a", "b")
     state = till.failing(cause) if cause else till.caught_up()
     assert state.delivered == (0 if cause else 2)
+
+
+def test_failed_attempts_leave_nothing_for_the_garbage_collector(till, broker, certificates):
+    """In a process as large as a station, it may not come for days."""
+
+    def alive():
+        return sum(type(each) in (ssl.SSLSocket, Client) for each in gc.get_objects())
+
+    broker.start(f"certfile {certificates}/server.pem", f"keyfile {certificates}/server.key")
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        till.mqtt(broker.url.replace("mqtt", "mqtts"), ca_file=certificates / "other-ca.pem")
+        for _ in range(10):
+            broker.log.expect("New connection")
+        till.stop()
+        assert alive() - before <= 2
+    finally:
+        gc.enable()
 
 
 def test_discovery_is_retained_and_repeated_when_home_assistant_starts(till, broker):

@@ -228,6 +228,13 @@ def test_tls_with_a_private_ca_and_a_client_certificate(till, certificates):
     assert receiver.ids == [1, 2]
 
 
+def test_a_self_signed_certificate_can_be_trusted(till, certificates):
+    with secure_receiver(certificates, "self-signed") as receiver:
+        till.webhook(receiver.url, ca_file=certificates / "self-signed.pem")
+        till.scan("a")
+        assert till.caught_up().delivered == 1
+
+
 @pytest.mark.parametrize(
     ("server", "ca", "cause"),
     [
