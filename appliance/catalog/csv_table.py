@@ -14,7 +14,7 @@ from appliance.catalog.table import Cell, Row, Table
 
 _SEPARATORS = "\t;,|"
 # Excel takes this first line as an instruction, and does not show it as a row.
-_DECLARATION = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
+_DECLARATION = re.compile(r'"?sep=([,;\t|:~^#])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
 # The end of a file in DOS, and the mark that each of several joined files begins with.
 _INVISIBLE = "\x1a\ufeff"
 _NUMBERED_LINE = re.compile(rb"[0-9]{6}[^\r\n]*")
@@ -77,10 +77,8 @@ def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
 
 def _holds_a_row(texts: list[str], separator: str) -> bool:
     """True if a stray quote has drawn another product into a cell, up to the next quote."""
-    between = re.escape(separator)
-    barcode = re.compile(
-        rf"[\r\n][0-9]{{7,14}}{between}|{between}[0-9]{{7,14}}(?:{between}|[\r\n])"
-    )
+    between, number = re.escape(separator), "[ ']*[0-9]{7,14} *"
+    barcode = re.compile(rf"[\r\n{between}]{number}{between}|{between}{number}[\r\n]")
     return any(barcode.search(text) for text in texts if "\n" in text or "\r" in text)
 
 

@@ -51,9 +51,9 @@ _ODD = re.compile("|".join(_TELLTALES))
 
 
 def encoding_of(data: bytes, stated: str | None) -> str:
-    """One in which all of `data` can be read. A byte-order mark overrules `stated`."""
+    """One in which all of `data` can be read. A byte-order mark, or UTF-16, overrules `stated`."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if known := marked or (stated and _text_encoding(stated)) or _unmarked_utf16(data):
+    if known := marked or _unmarked_utf16(data) or (stated and _text_encoding(stated)):
         if (line := _first_bad_line(data, known)) is not None:
             raise refusal(f"line {line} is not in the encoding {known}: save it as CSV UTF-8")
         return known

@@ -43,4 +43,5 @@ def refusal(cause: str, row: int | None = None) -> Refusal:
 
 def quoted(text: str) -> str:
     """A cell's text as a message shows it."""
-    return f'"{printable(text[:_QUOTED])}{"..." if len(text) > _QUOTED else ""}"'
+    shown = printable(text[:_QUOTED]).encode(errors="replace").decode()  # No lone surrogates.
+    return f'"{shown}{"..." if len(text) > _QUOTED else ""}"'

@@ -76,8 +76,6 @@ def import_file(
         if not staging.count:
             raise refusal("the file holds no products")
         progress(Progress("storing", rows, 1.0))
-        if replace and (shelter := catalog.set_aside_if_damaged()):
-            findings.note(f"the old list was damaged, and has been moved to {shelter}")
         added, changed, removed = merge(catalog, staging, findings, replace=replace)
         return Summary(added, changed, staging.count - added - changed, removed, findings.notes())
 

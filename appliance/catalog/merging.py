@@ -36,8 +36,11 @@ def merge(
     catalog: Catalog, staging: Staging, findings: Findings, *, replace: bool
 ) -> tuple[int, int, int]:
     """The numbers added, changed and removed. Raises Refusal for a new product with no name."""
-    if not catalog.exists():  # A refusal must not leave a new file.
+    is_lost = replace and catalog.is_damaged()
+    if is_lost or not catalog.exists():  # A refusal must neither move a file nor leave a new one.
         _refuse_nameless(staging.nameless(), findings)
+    if is_lost:
+        findings.note(f"the old list was damaged, and has been moved to {catalog.set_aside()}")
     with catalog.transaction(before=partial(_load, staging)) as connection:
         connection.execute(_TO_TWINS)
         _refuse_nameless(connection.execute(_NAMELESS), findings)

@@ -60,10 +60,6 @@ def _content(path: Path) -> bytes:
             if os.fstat(raw.fileno()).st_size > limits.LARGEST_FILE:
                 raise limits.too_large()
             data = io.BufferedReader(raw).read(limits.LARGEST_FILE + 1)
-    except PermissionError as error:
-        # Under sudo the installed command has the service's rights, but the shell has the user's.
-        cure = "if you can read it yourself, use: catalog import - < FILE"
-        raise refusal(f"cannot read {path}: {error.strerror}: {cure}") from error
     except OSError as error:
         raise refusal(f"cannot read {path}: {error.strerror}") from error
     if len(data) > limits.LARGEST_FILE:

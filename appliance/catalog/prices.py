@@ -16,10 +16,11 @@ _LONGEST = 60
 _FLOAT_DIGITS = 15
 _PLAIN = re.compile(r"[0-9]{1,9}([.,])[0-9]{2}")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,20})?[Ee][+-]?[0-9]{1,2}")
-_SIGN = r"(?:[^\W\d_]|[$£¥฿\u20a0-\u20bf])+\.?"
+_SIGN = r"(?:[^\W\d_]|[$£¥฿\u20a0-\u20bf])+"
+# The point in Fr.50 ends a word, and that in $.50 starts the cents.
 _PARTS = re.compile(
-    rf"(?P<before>{_SIGN})? ?(?P<number>[0-9.,](?:[0-9.,' ]*[0-9])?)"
-    rf"(?:(?P<dash>[.,:])-{{1,2}})? ?(?P<after>{_SIGN})?"
+    rf"(?P<before>[A-Za-z]{{2}}\.|SFr\.|{_SIGN})? ?(?P<number>[0-9.,](?:[0-9.,' ]*[0-9])?)"
+    rf"(?:(?P<dash>[.,:])-{{1,2}})? ?(?P<after>{_SIGN}\.?)?"
 )
 _SIGN_AS_MARK = re.compile(r"([0-9]+) ?€ ?([0-9]{2})")
 _NEGATIVE = re.compile(r"[^0-9]*-[^0-9]*[0-9].*|\(.*[0-9].*\)|.*[0-9] ?-[^0-9]*")
@@ -102,7 +103,8 @@ class PriceReader:
         return self.exact(amount, text)
 
     def _number_in(self, text: str) -> str:
-        if len(text) > _LONGEST:
+        # Raised cents would be normalised to plain digits, and 1.99 become 199.
+        if len(text) > _LONGEST or any(unicodedata.category(each) == "No" for each in text):
             raise _bad(text, "is not an amount")
         tidy = " ".join(unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES).split())
         tidy = tidy.removeprefix("'")

@@ -21,6 +21,7 @@ from appliance.catalog.table import Cell, Number, Row, Table, Unusable
 _NO_PRICE = frozenset(("", "-", "--", "\u2013", "\u2014", "NULL"))
 _NO_BARCODE = _NO_PRICE | {"n/a", "N/A"}
 _LONG_NUMBER = re.compile(r"[0-9]{6}|[0-9][Ee]\+[0-9]")
+_THOUSAND = 1000
 _WHOLE_BARCODE = re.compile(r"[0-9]{12}")
 
 
@@ -55,7 +56,10 @@ class RowReader:
         """Now that the whole file has shown its decimal mark, read the prices such as 1.234."""
         for line, text in self._undecided:
             with self._noted(line.place):
-                self._stage(line._replace(price=self._settled(text)))
+                price = self._settled(text)
+                self._stage(line._replace(price=price))
+                if price >= _THOUSAND:
+                    self._findings.remark("with a price that was read as thousands", line.place)
 
     @contextmanager
     def _noted(self, place: Place) -> Iterator[None]:
@@ -95,9 +99,8 @@ class RowReader:
             first = barcodes[0]
             is_words = isinstance(first, str) and not _LONG_NUMBER.search(first)
             return is_words and not name and any(map(str.isalpha, str(first)))
-        filled = [str(cell) for cell in cells if cell]
-        if len(filled) == 1 and _WHOLE_BARCODE.search(filled[0]) and len(cells) == 1:
-            raise CatalogError(f"{quoted(filled[0])} is not split into columns like the other rows")
+        if len(cells) == 1 and _WHOLE_BARCODE.search(whole := str(cells[0])):
+            raise CatalogError(f"{quoted(whole)} is not split into columns like the other rows")
         return True
 
     def _name_in(self, cell: Cell) -> str:

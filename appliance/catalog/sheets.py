@@ -24,6 +24,8 @@ def lists_among(tables: list[Table], findings: Findings) -> list[tuple[Table, li
             lists.append((table, sample))
         elif sample:
             findings.note(f"the sheet {quoted(table.sheet)} is no product list, and was left out")
+    if len(lists) > 1:
+        findings.note(f"these sheets were read: {', '.join(quoted(t.sheet) for t, _ in lists)}")
     return lists
 
 

@@ -136,10 +136,8 @@ class Catalog:
         except DamageError:
             return True
 
-    def set_aside_if_damaged(self) -> Path | None:
-        """Give the folder that a damaged file has been moved to. The list is then empty."""
-        if not self.is_damaged():
-            return None
+    def set_aside(self) -> Path:
+        """Move a damaged file into a new folder, and give that. The list is then empty."""
         with self._reported("move"):
             shelter = damage.set_aside(self.path, now())
             # Under its first name, `doctor` would take it for a history.

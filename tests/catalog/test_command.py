@@ -1,0 +1,102 @@
+import json
+import os
+import pty
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from appliance.cli import main
+from tests.catalog.support import MILK, TEA, long_list
+
+GOOD = f"EAN;Name;Price\n{MILK};Müsli;1,29 €\n"
+BAD = f"EAN;Name;Price\n9,52123E+12;Milk;1\n{TEA};Tea;\x1b[2J\n"
+
+
+def catalog(shop, *arguments):
+    return main(["catalog", *map(str, arguments), "--data-dir", str(shop.folder)])
+
+
+def child(*arguments, **options):
+    return subprocess.run([sys.executable, *arguments], stdout=subprocess.PIPE, **options)
+
+
+def test_import_and_export(shop, capfd):
+    assert catalog(shop, "import", shop.save(GOOD)) == 0
+    assert capfd.readouterr() == ("", "scanstation: 1 added, 0 changed, 0 unchanged, 0 removed\n")
+    assert catalog(shop, "export") == 0
+    assert capfd.readouterr() == (f"barcode,name,price\r\n{MILK},Müsli,1.29\r\n", "")
+
+
+def test_a_refusal_has_a_line_for_each_problem(shop, capfd):
+    assert catalog(shop, "import", shop.save(BAD)) == 1
+    first, second, last = capfd.readouterr().err.splitlines()
+    assert first.startswith('scanstation: row 2: the barcode "9,52123E+12" has lost digits')
+    assert second == 'scanstation: row 3: the price "␛[2J" is not an amount'
+    assert last.endswith("nothing has changed") and not shop.folder.exists()
+
+
+def test_an_export_of_no_list(shop, capfd):
+    assert catalog(shop, "export") == 0
+    out, err = capfd.readouterr()
+    assert out == "barcode,name,price\r\n" and "no product list" in err
+
+
+def test_the_currency_is_the_settings(shop, tmp_path, capfd):
+    (config := tmp_path / "station.toml").write_text('[catalog]\ncurrency = "USD"\n')
+    assert catalog(shop, "import", shop.save(GOOD), "--config", config) == 1
+    assert "currency is USD" in capfd.readouterr().err
+
+
+def test_the_options_reach_the_import(shop):
+    shop.take(GOOD)
+    file = shop.save(f"EAN;Name;Price\n{TEA};Чай;1.250\n".encode("cp1251"))
+    assert catalog(shop, "import", file, "--replace", "--encoding=cp1251", "--decimal=,") == 0
+    assert shop.listed() == [(TEA, "Чай", "1250.00")]
+
+
+def test_a_pipe_in_and_progress_on_a_terminal(shop):
+    screen, terminal = pty.openpty()
+    arguments = "-m", "appliance", "catalog", "import", "-", f"--data-dir={shop.folder}"
+    result = child(*arguments, input=long_list(2500).encode(), stderr=terminal)
+    os.close(terminal)
+    with os.fdopen(screen, "rb", buffering=0) as shown:
+        lines = shown.read(4096).decode().split("\r\x1b[K")
+    assert result.returncode == 0
+    assert lines[1].startswith("scanstation: 2000 rows read (")
+    assert lines[-1].startswith("scanstation: 2500 added")
+
+
+def test_the_worker_s_protocol(shop):
+    def events(content):
+        job = f"--data-dir={shop.folder}", "--currency=EUR", "--", shop.save(content)
+        result = child("-m", "appliance.catalog.worker", *job)
+        return result.returncode, [json.loads(line) for line in result.stdout.splitlines()]
+
+    counts = {"added": 1, "changed": 0, "unchanged": 0, "removed": 0}
+    assert events(GOOD) == (
+        0,
+        [
+            {"event": "progress", "stage": "storing", "rows": 1, "fraction": 1.0},
+            {"event": "done", **counts, "notes": []},
+        ],
+    )
+    status, (refused,) = events(BAD)
+    assert (status, refused["event"], refused["more"]) == (1, "refused", False)
+    assert [problem["row"] for problem in refused["problems"]] == [2, 3]
+    shop.catalog.path.write_text("not a database, though long enough for one" * 10)
+    status, (_, failed) = events(GOOD)
+    assert (status, failed["event"]) == (1, "failed") and "damaged" in failed["error"]
+
+
+def test_the_worker_loads_nothing_heavy():
+    loaded = child("-c", "import sys, appliance.catalog.worker; print(*sys.modules)").stdout.split()
+    assert b"sqlite3" in loaded and not {b"numba", b"flask", b"openpyxl"} & set(loaded)
+
+
+def test_the_manual_s_example(shop, capfd):
+    manual = (Path(__file__).parents[2] / "docs/catalog.md").read_text()
+    saved, exported = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)
+    assert catalog(shop, "import", shop.save(saved)) == catalog(shop, "export") == 0
+    out, err = capfd.readouterr()
+    assert out.splitlines() == exported.splitlines() and err in manual

@@ -1,0 +1,51 @@
+import csv
+import io
+import random
+import re
+
+import pytest
+
+from appliance.catalog.entry import product_from
+from appliance.catalog.exporting import csv_chunks
+from appliance.catalog.money import Currency
+from tests.catalog.support import EITHER, EITHER_AS_EAN, MILK, UPC_E, long_list, numbered
+
+NAMES = ["=SUM(A1)", "+1", "-", "@home", "'t Hoekje", "'=x", 'a;=b;"+c', '="007"', "007", "name"]
+
+
+@pytest.mark.parametrize("spreadsheet", [False, True])
+@pytest.mark.parametrize(("currency", "price"), [("", "1234.5"), ("KWD", "1.250"), ("JPY", "1200")])
+def test_an_export_imports_as_the_same_list(shop, currency, price, spreadsheet):
+    chance = random.Random(0)
+    noise = ("".join(chance.choices("=+-@';\" ,|aé1", k=6)) + "x" for _ in range(40))
+    special = [EITHER, EITHER_AS_EAN, UPC_E, "9521230000000", "19521234500015"]
+    barcodes = [*special, *map(numbered, range(100))]
+    for index, (barcode, name) in enumerate(zip(barcodes, [*NAMES, *noise], strict=False)):
+        shop.catalog.put(product_from(barcode, name, price if index else "", Currency(currency)))
+    before = list(shop.catalog.products())
+    text = "".join(csv_chunks(shop.catalog, spreadsheet=spreadsheet))
+    shop.catalog.path.unlink()
+    shop.take(text, currency)
+    assert list(shop.catalog.products()) == before
+    for _, name, _ in csv.reader(io.StringIO(text)):
+        is_constant = re.fullmatch(r'="[^"]*"', name)
+        assert is_constant or not re.search(r'(^|;)[ "]*[=+@-]', name)
+
+
+def test_the_two_forms(shop):
+    shop.take(f'barcode;name;price\n{UPC_E};1/2;\n{MILK};"Milk, whole";1,2\n')
+    assert "".join(csv_chunks(shop.catalog)) == (
+        f'barcode,name,price\r\n{UPC_E},1/2,\r\n{MILK},"Milk, whole",1.20\r\n'
+    )
+    assert "".join(csv_chunks(shop.catalog, spreadsheet=True)).startswith(
+        f'\ufeffbarcode,name,price\r\n"=""{UPC_E}""","=""1/2""",\r\n'
+    )
+
+
+def test_an_export_is_of_one_moment_and_holds_up_no_import(shop):
+    shop.take(long_list(2500))
+    chunks = csv_chunks(shop.catalog)
+    first = next(chunks)
+    shop.take(long_list(10, price="9"), replace=True)
+    assert len(first.splitlines()) < 2500
+    assert (first + "".join(chunks)).splitlines() == long_list(2500).splitlines()

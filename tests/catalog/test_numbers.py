@@ -1,0 +1,123 @@
+import random
+
+import pytest
+from biip import ParseError
+from biip.gtin import Gtin
+from biip.upc import Upc
+
+from appliance.catalog.entry import product_from
+from appliance.catalog.errors import CatalogError
+from appliance.catalog.money import Currency
+from appliance.catalog.numbers import gtins_of, saved_number
+from tests.catalog.support import (
+    EITHER,
+    EITHER_AS_EAN,
+    EITHER_AS_UPC,
+    MILK,
+    UPC_A,
+    UPC_E,
+    UPC_GTIN,
+)
+
+
+def test_eight_digits_mean_what_biip_says():
+    chance, counts = random.Random(0), [0, 0, 0]
+    for _ in range(3000):
+        digits, meant = f"0{chance.randrange(10**7):07}", []
+        for parse in lambda text: Upc.parse(text).as_upc_a(), lambda text: Gtin.parse(text).value:
+            try:
+                meant.append(parse(digits).zfill(14))
+            except ParseError:
+                continue
+        assert gtins_of(digits) == list(dict.fromkeys(meant))
+        counts[len(meant)] += 1
+    assert min(counts) > 100
+
+
+@pytest.mark.parametrize("digits", [UPC_E, UPC_A, f"0{UPC_A}", UPC_GTIN])
+def test_every_form_of_a_number_is_one_gtin(digits):
+    assert gtins_of(digits) == [UPC_GTIN]
+
+
+def test_eight_digits_can_be_two_numbers():
+    assert gtins_of(EITHER) == [EITHER_AS_UPC, EITHER_AS_EAN]
+
+
+@pytest.mark.parametrize("digits", ["", "9521234500019", UPC_A[1:], "95212345000\u0661\u0668", "x"])
+def test_typed_digits_must_be_whole_and_right(digits):
+    assert gtins_of(digits) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "printed"),
+    [
+        ("9 521234 500018", MILK),
+        ("952-1234-50001-8", MILK),
+        ("9\xa0521\u202f234\xa0500\xa0018", MILK),
+        (f"'{MILK}", MILK),
+        (f'="{MILK}"', MILK),
+        (f"{MILK}.0", MILK),
+        (f"{MILK},00", MILK),
+        ("9,521,234,500,018.00", MILK),
+        ("9.521.234.500.018", MILK),
+        ("9.521234500018E+12", MILK),
+        ("9,52123450001800e12", MILK),
+        (f"\u200e{MILK}", MILK),
+        (f"00000{MILK}", MILK),
+        (UPC_A[1:], UPC_A),
+        (UPC_GTIN, UPC_A),
+        (UPC_E[1:], UPC_E),
+        ("9521234567", "009521234567"),
+        ("00000095212340", "95212340"),
+        (EITHER_AS_EAN, EITHER_AS_EAN),
+        ("09521230000000", "9521230000000"),
+        ("2012360000000", "2012360000000"),
+    ],
+)
+def test_what_a_spreadsheet_leaves_of_a_number(text, printed):
+    assert saved_number(text)[1] == printed
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("9.52123E+12", "scientific notation"),
+        ("9,52123E+12", "scientific notation"),
+        ("9.52123450001E+12", "scientific notation"),
+        ("9521230000000", "rounded by a spreadsheet"),
+        ("9521240000000", "rounded by a spreadsheet"),
+        ("9521234500019", "check digit"),
+        (UPC_A[:-1], "has 11 digits"),
+        ("4011", "has 4 digits"),
+        (f"1{MILK}1", "has 15 digits"),
+        ("00000000", "all zeros"),
+        (f"{MILK}.5", "not a number"),
+        (f"-{MILK}", "not a number"),
+        ("ABC-123", "not a number"),
+    ],
+)
+def test_a_number_that_cannot_be_trusted(text, cause):
+    with pytest.raises(CatalogError, match=cause):
+        saved_number(text)
+
+
+def test_a_typed_product_is_tidied():
+    product = product_from(" 9 521234 500018", " Whole\nmilk\u202e ", "1,2 €", Currency("EUR"))
+    assert (product.gtin, product.name, str(product.price)) == (f"0{MILK}", "Whole milk", "1.20")
+    assert product_from(MILK, "Milk", " ", Currency()).price is None
+
+
+@pytest.mark.parametrize(
+    ("typed", "field"),
+    [
+        (("", "Milk", "1"), "barcode"),
+        ((UPC_A[1:], "Milk", "1"), "barcode"),
+        ((MILK, " \t", "1"), "name"),
+        ((MILK, "x" * 201, "1"), "name"),
+        ((MILK, "Milk", "1.234"), "price"),
+    ],
+)
+def test_a_typed_product_is_refused_by_field(typed, field):
+    with pytest.raises(CatalogError, match=f"^the {field} ") as raised:
+        product_from(*typed, Currency())
+    assert raised.value.field == field
