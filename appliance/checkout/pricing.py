@@ -1,6 +1,7 @@
 """From a number to the item that is sold, by the product list."""
 
 import logging
+import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -22,6 +23,8 @@ FAULT = "catalog"
 # Unknown products kept while the list cannot be written. Beyond these, the oldest are forgotten.
 _MOST_WAITING = 1000
 _SHORT, _UPC_A = 8, 12
+# GS1's application identifiers for the count, the measures and the price of one variable pack.
+_OWN_MEASURE = re.compile(r"30|3[1256][0-9]{2}|39[235][0-9]")
 
 
 class Pricer:
@@ -44,9 +47,13 @@ class Pricer:
         """Raises RefusalError."""
         if scan.gtin is None:
             raise RefusalError("foreign")
-        is_bare = scan.gtin in gtins_of(scan.text)
-        barcode = scan.text if is_bare else _printed(scan.gtin)
-        return self._item([scan.gtin], barcode, scan.time)
+        if scan.gtin in gtins_of(scan.text):
+            return self._item([scan.gtin], scan.text, scan.time)
+        item = self._item([scan.gtin], _printed(scan.gtin), scan.time)
+        if not item.labelled and _has_own_measure(scan.text):
+            log.warning("%s is not sold: its GS1 data has a measure or a price", item.barcode)
+            raise RefusalError("unpriced", item.name)
+        return item
 
     def typed(self, digits: str) -> Item:
         """Raises RefusalError, or ActionError if they are no product's number."""
@@ -147,6 +154,14 @@ class Pricer:
         if self._failed_on is not None:
             self._failed_on = None
             self._faults.clear(FAULT)
+
+
+def _has_own_measure(text: str) -> bool:
+    """For such a pack, the list's price may well be that of a kilogram."""
+    from appliance.symbologies import gs1  # It loads biip, which plain barcodes never need.
+
+    marking = gs1.from_address(text) if "://" in text else gs1.from_element_string(text)
+    return any(map(_OWN_MEASURE.fullmatch, marking.fields))
 
 
 def _printed(gtin: str) -> str:

@@ -1,7 +1,8 @@
 """What the kiosk must still know after a power cut."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from decimal import Decimal
 
 from appliance.checkout.basket import Basket
 from appliance.checkout.sale import Sale
@@ -27,7 +28,7 @@ class State:
     receipt: Sale | None = None
 
     def as_json(self) -> str:
-        return json.dumps(asdict(self), default=str, separators=(",", ":"))
+        return json.dumps(self, default=_plain, separators=(",", ":"))
 
     @classmethod
     def from_json(cls, text: str) -> "State":
@@ -47,3 +48,8 @@ class State:
 def position_of(scan: Scan) -> str:
     """With the time, since another history may have a scan with the same id."""
     return f"{scan.id} {scan.time}"
+
+
+def _plain(value: object) -> object:
+    """`dataclasses.asdict` would copy every value, while the shopper waits for the beep."""
+    return str(value) if isinstance(value, Decimal) else vars(value)

@@ -135,7 +135,7 @@ def test_every_form_of_a_number_is_one_line(till):
     till.stock("001234000057", "Soda", "1")
     for digits in "00123457", "001234000057", "0001234000057":
         till.act("type", digits=digits)
-    till.scan("(01)00001234000057(10)A", gtin="00001234000057")
+    till.scan("010000123400005710A", gtin="00001234000057")
     assert (till.basket, till.ear.take()) == ([("Soda", 4, "4.00")], ["good_read"] * 4)
 
 

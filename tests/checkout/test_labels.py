@@ -9,7 +9,7 @@ import pytest
 
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.pricing import Pricer
-from tests.checkout.rig import CHEESE, CHEESE_LABEL, HAM_LABEL, number
+from tests.checkout.rig import CHEESE, CHEESE_LABEL, HAM_LABEL, OATS, number
 
 
 def test_each_label_is_a_line_whose_quantity_is_fixed(till):
@@ -56,6 +56,15 @@ def test_a_weight_is_rounded_once_and_exactly(rig):
 def test_a_label_s_price_that_the_currency_cannot_pay_is_refused(rig):
     rig.start(currency="JPY").scan(HAM_LABEL)
     assert (rig.basket, rig.said) == ([], ("unpriced", "Ham"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [f"010{OATS}3103000250", f"010{OATS}3922349", f"https://id.example/01/{OATS}?3103=000250"],
+)
+def test_gs1_data_with_a_weight_or_a_price_is_not_sold_at_the_list_s(till, text):
+    till.scan(text, gtin=f"0{OATS}")
+    assert (till.basket, till.said) == ([], ("unpriced", "Rolled Oats"))
 
 
 def test_a_prefix_with_no_layout_is_an_ordinary_product(till):
@@ -108,6 +117,7 @@ def test_the_point_gives_the_decimals(rig, layout, amount):
         ("locale", "de_DE.UTF-8", "en-GB"),
         ("idle_s", 0, "from 2"),
         ("receipt_heading", ("x",) * 7, "6 lines"),
+        ("receipt_heading", ("B\udce4ckerei",), "UTF-8"),
         ("receipt_qr", "url", "sale, barcodes"),
         ("weight_unit", "g", "kg, lb"),
     ],
