@@ -1,15 +1,18 @@
-"""The shopper's page. It learns of scans made while it is open, and of nothing else."""
+"""The shopper's page. It learns of new scans or of the open basket, and of nothing else."""
 
 import json
 from collections.abc import Iterator
+from typing import get_args
 from urllib.parse import urlsplit
 
-from flask import Blueprint, Response, redirect, render_template, request
+from flask import Blueprint, Response, jsonify, redirect, render_template, request
+from werkzeug.exceptions import BadRequest, Conflict, ServiceUnavailable
 from werkzeug.wrappers import Response as AnyResponse
 
-from web import caller
+from web import caller, parameters
 from web.access import open_to
 from web.caution import Caution
+from web.checkout import Action, ActionError, Checkout, StaleError, UnavailableError, Verb
 from web.events import EVENT_STREAM, HEARTBEAT
 from web.sessions import Role
 from web.site import Site
@@ -19,12 +22,14 @@ from web.station import ArchiveError, State, Status
 # for a second or two.
 MAX_DISPLAYS = MAX_KIOSKS = 4
 _SHOWN = ("text", "symbology", "addon")
+_VERBS: dict[str, Verb] = {verb: verb for verb in get_args(Verb)}
 
 
 def blueprint(site: Site) -> Blueprint:
     routes = Blueprint("kiosk", __name__)
     displays = site.seats(MAX_DISPLAYS, "kiosk pages on the station itself")
     others = site.seats(MAX_KIOSKS, "kiosk pages")
+    checkout = site.shop.checkout
 
     @routes.get("/kiosk")
     @open_to(Role.ANYONE)
@@ -32,15 +37,46 @@ def blueprint(site: Site) -> Blueprint:
         if site.access.has_password and site.display_port and _is_on_the_station():
             # This grants nothing: anywhere but on the station, the address leads elsewhere.
             return redirect(f"http://{caller.DISPLAY_ADDRESS}:{site.display_port}/kiosk", 303)
-        return site.access.require(Role.SHOPPER) or render_template("kiosk.html")
+        template = "checkout.html" if checkout else "kiosk.html"
+        return site.access.require(Role.SHOPPER) or render_template(template)
 
     @routes.get("/kiosk/events")
     @open_to(Role.SHOPPER)
     def events() -> Response:
         seats = displays if caller.is_display() else others
-        return seats.stream(_events(site), EVENT_STREAM)
+        return seats.stream(_screens(site, checkout) if checkout else _events(site), EVENT_STREAM)
+
+    if checkout:
+
+        @routes.post("/kiosk/actions")
+        @open_to(Role.SHOPPER)
+        def act() -> Response:
+            try:
+                return jsonify(checkout.act(_action()))
+            except StaleError as error:
+                raise Conflict(str(error)) from error
+            except UnavailableError as error:
+                raise ServiceUnavailable(str(error)) from error
+            except ActionError as error:
+                raise BadRequest(str(error)) from error
 
     return routes
+
+
+def _action() -> Action:
+    form = request.form
+    if (verb := _VERBS.get(form.get("verb", ""))) is None:
+        raise BadRequest(f"verb must be one of {', '.join(_VERBS)}")
+    line, quantity = (parameters.whole_number(key, form.get(key)) for key in ("line", "quantity"))
+    if verb == "quantity" and (line is None or quantity is None):
+        raise BadRequest("line and quantity are needed")
+    return Action(
+        verb=verb,
+        revision=form.get("revision", ""),
+        line=line or 0,
+        quantity=quantity or 0,
+        digits=form.get("digits", ""),
+    )
 
 
 def _is_on_the_station() -> bool:
@@ -70,6 +106,17 @@ def _events(site: Site) -> Iterator[bytes]:
         except ArchiveError:
             yield _event("state", "fault")
             site.closing.wait(HEARTBEAT)
+
+
+def _screens(site: Site, checkout: Checkout) -> Iterator[bytes]:
+    seen = None
+    while not site.closing.is_set():
+        if (screen := checkout.next_screen(seen, HEARTBEAT)) is not seen:
+            seen = screen
+            yield _event("screen", screen)
+        state = _state_for_shoppers(site.station.status())
+        checkout.watch(scanning=state == "scanning")
+        yield _event("state", state)
 
 
 def _event(name: str, content: object) -> bytes:

@@ -1,53 +1,15 @@
-// The shopper's page. It runs unattended and with no keyboard, so it never leaves for a page that
-// might not load, and finds the station again by itself.
+// The shopper's page of a station with no basket and no prices: it shows the number of each scan.
 
 import { byId, codeNodes, setText } from "./common.js";
+import { NOTICES, follow } from "./kiosk-link.js";
 
 const SHOWN_MS = 6000;
-// The station speaks every second.
-const SILENCE_MS = 5000;
-const RETRY_MS = 1000;
 // Characters that fit on one line at the largest size.
 const SHORT_CODE = 14;
-const NOTICES = {
-  starting: ["One moment", "The scanner is starting."],
-  fault: ["Out of order", "The scanner has a fault. Please ask a member of staff."],
-  lost: ["Not available", "The scanner is not answering. Please ask a member of staff."],
-};
 
 let state = "starting";
-let events, silence;
 // The timer that ends the showing of a scan, or null while none is shown.
 let showing = null;
-
-function listen() {
-  events = new EventSource("kiosk/events");
-  events.addEventListener("error", lose);
-  events.addEventListener("state", (event) => {
-    expectMore();
-    state = JSON.parse(event.data);
-    draw();
-  });
-  events.addEventListener("scan", (event) => showScan(JSON.parse(event.data)));
-  expectMore();
-}
-
-function expectMore() {
-  clearTimeout(silence);
-  silence = setTimeout(lose, SILENCE_MS);
-}
-
-async function lose() {
-  clearTimeout(silence);
-  events.close();
-  state = "lost";
-  draw();
-  // An EventSource does not say why it failed. On another device, the session may have ended.
-  const probe = { method: "HEAD", signal: AbortSignal.timeout(SILENCE_MS) };
-  const answer = await fetch("kiosk/events", probe).catch(() => null);
-  if (answer?.status === 401) location.assign("login?next=/kiosk");
-  else setTimeout(listen, RETRY_MS);
-}
 
 function showScan(scan) {
   byId("code").replaceChildren(...codeNodes(scan));
@@ -75,4 +37,11 @@ function draw() {
   setText("notice-text", notice[1]);
 }
 
-listen();
+follow({
+  state(now) {
+    state = now;
+    draw();
+  },
+  scan: showScan,
+  screen: () => location.reload(), // The station has come back as a checkout.
+});

@@ -1,0 +1,69 @@
+"""The stored sales, for the owner and for a till."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from flask import Blueprint, Response, jsonify, render_template, request, url_for
+from werkzeug.exceptions import BadRequest, NotFound
+
+from web import parameters
+from web.site import Site
+
+MAX_EXPORTS, MAX_LARGE_REPLIES = 1, 2
+DEFAULT_PAGE, LARGEST_PAGE = 25, 100
+# Bytes. The kernel takes a reply up to this size whole, even if the client never reads it.
+_SMALL_REPLY = 16_384
+
+_Found = TypeVar("_Found")
+
+
+def blueprint(site: Site) -> Blueprint:
+    routes = Blueprint("sales", __name__)
+    if (checkout := site.shop.checkout) is None:
+        return routes
+    sales = checkout.sales
+    exports = site.seats(MAX_EXPORTS, "exports of sales at once")
+    large_replies = site.seats(MAX_LARGE_REPLIES, "large pages of sales at once")
+
+    def seated(content: object) -> Response:
+        reply = jsonify(content)
+        return large_replies.hold(reply) if len(reply.get_data()) > _SMALL_REPLY else reply
+
+    @routes.get("/sales")
+    def page() -> str:
+        return render_template("sales.html", locale=checkout.locale)
+
+    @routes.get("/sales/<number>/receipt")
+    def receipt(number: str) -> Response:
+        return seated(_looked_up(checkout.receipt, number))
+
+    @routes.get("/api/sales")
+    def newest() -> Response:
+        limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
+        found = sales.newest(limit + 1, before=parameters.number("before"))
+        following = None
+        if len(found) > limit:
+            following = url_for(".newest", before=found[limit - 1].id, limit=limit)
+        return seated({"sales": [sale.as_dict() for sale in found[:limit]], "next": following})
+
+    @routes.get("/api/sales/<number>")
+    def one(number: str) -> Response:
+        return seated(_looked_up(sales.find, number).as_dict())
+
+    @routes.get("/api/sales.csv")
+    def export() -> Response:
+        form = request.args.get("format", "csv")
+        if form not in ("csv", "spreadsheet"):
+            raise BadRequest("format must be csv or spreadsheet")
+        sales.newest(1)  # An unreadable file fails here, not as an empty download.
+        response = Response(sales.csv(spreadsheet=form == "spreadsheet"), mimetype="text/csv")
+        response.headers["Content-Disposition"] = 'attachment; filename="sales.csv"'
+        return exports.hold(response)
+
+    return routes
+
+
+def _looked_up(find: Callable[[int], _Found | None], number: str) -> _Found:
+    if (found := find(parameters.whole_number("the id or reference", number) or 0)) is None:
+        raise NotFound("there is no sale with this id or reference")
+    return found

@@ -1,0 +1,45 @@
+// A shopper's page runs unattended and with no keyboard, so it never leaves for a page that might
+// not load, and finds the station again by itself.
+
+// The station speaks every second.
+const SILENCE_MS = 5000;
+const RETRY_MS = 1000;
+
+export const NOTICES = {
+  starting: ["One moment", "The scanner is starting."],
+  fault: ["Out of order", "The scanner has a fault. Please ask a member of staff."],
+  lost: ["Not available", "The scanner is not answering. Please ask a member of staff."],
+};
+
+// `handlers` has a function for each kind of event. A broken connection is the state "lost".
+export function follow(handlers) {
+  let events, silence;
+
+  function listen() {
+    events = new EventSource("kiosk/events");
+    events.addEventListener("error", lose);
+    events.addEventListener("state", expectMore);
+    for (const [name, handle] of Object.entries(handlers)) {
+      events.addEventListener(name, (event) => handle(JSON.parse(event.data)));
+    }
+    expectMore();
+  }
+
+  function expectMore() {
+    clearTimeout(silence);
+    silence = setTimeout(lose, SILENCE_MS);
+  }
+
+  async function lose() {
+    clearTimeout(silence);
+    events.close();
+    handlers.state("lost");
+    // An EventSource does not say why it failed. On another device, the session may have ended.
+    const probe = { method: "HEAD", signal: AbortSignal.timeout(SILENCE_MS) };
+    const answer = await fetch("kiosk/events", probe).catch(() => null);
+    if (answer?.status === 401) location.assign("login?next=/kiosk");
+    else setTimeout(listen, RETRY_MS);
+  }
+
+  listen();
+}
