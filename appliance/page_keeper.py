@@ -8,6 +8,7 @@ from appliance.errors import StationError
 from web.caution import Caution
 from web.options import WebOptions
 from web.server import PageServer, ServerError, UnguardedError
+from web.shop import Shop
 from web.station import Archive, Station
 
 log = logging.getLogger(__name__)
@@ -23,10 +24,17 @@ class PageKeeper:
     """
 
     def __init__(
-        self, options: WebOptions, station: Station, archive: Archive, *, required: bool
+        self,
+        options: WebOptions,
+        station: Station,
+        archive: Archive,
+        *,
+        required: bool,
+        shop: Shop | None = None,
     ) -> None:
         self.fault: str | None = None
         self._parts = options, station, archive
+        self._shop = shop
         self._server: PageServer | None = None
         self._closing = threading.Event()
         self._retries = threading.Thread(target=self._retry, name="page-keeper", daemon=True)
@@ -46,7 +54,7 @@ class PageKeeper:
 
     def _serve(self) -> None:
         try:
-            self._server = PageServer(*self._parts)
+            self._server = PageServer(*self._parts, shop=self._shop)
         except ServerError as error:
             self.fault = Caution(error)
             raise

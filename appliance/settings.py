@@ -7,7 +7,12 @@ from pathlib import Path
 
 import tomli_w
 
+from appliance.catalog.options import CatalogOptions
+from appliance.checkout.options import KioskOptions
+from appliance.outputs.network_options import MqttOptions, WebhookOptions
+from appliance.outputs.till_options import KeyboardOptions, SerialOptions
 from appliance.printable import printable
+from appliance.symbologies.options import SymbologyOptions
 from decoder import METHODS
 from hw._limits import require_between, require_one_of
 from hw.grabber import GrabberOptions
@@ -115,6 +120,13 @@ class Settings:
     aiming: AimingOptions = field(default_factory=AimingOptions)
     history: HistoryOptions = field(default_factory=HistoryOptions)
     web: WebOptions = field(default_factory=WebOptions)
+    symbologies: SymbologyOptions = field(default_factory=SymbologyOptions)
+    catalog: CatalogOptions = field(default_factory=CatalogOptions)
+    kiosk: KioskOptions = field(default_factory=KioskOptions)
+    keyboard: KeyboardOptions = field(default_factory=KeyboardOptions)
+    serial: SerialOptions = field(default_factory=SerialOptions)
+    webhook: WebhookOptions = field(default_factory=WebhookOptions)
+    mqtt: MqttOptions = field(default_factory=MqttOptions)
 
     def as_toml(self) -> str:
         return tomli_w.dumps(asdict(self))

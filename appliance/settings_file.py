@@ -23,7 +23,7 @@ _KINDS = {
 # Characters of a wrong value that are quoted.
 _QUOTED = 40
 _UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
-_PATHS = ("station", "source"), ("station", "data_dir"), ("web", "password_file")
+_PATH_KEY = re.compile(r"source|data_dir|\w+_file")
 _DEVICE = re.compile(r"picamera$|v4l2(:|$)")
 
 
@@ -75,18 +75,20 @@ def _wrong_kind(value: object, default: object) -> str | None:
     if not fits:
         shown = str(value).lower() if isinstance(value, bool) else repr(value)
         return f"must be {_KINDS[type(default)]}, not {shown[:_QUOTED]}"
-    if isinstance(value, str) and _UNDECODED_BYTE.search(value):
+    texts = value if isinstance(value, list) else [value]
+    if any(isinstance(text, str) and _UNDECODED_BYTE.search(text) for text in texts):
         return "holds a character in an unknown encoding: save the file as UTF-8"
     return None
 
 
 def _anchor_paths(tables: Mapping[str, dict[str, Any]], folder: Path) -> None:
     """Relative to the file: a service's working directory is emptied when it stops."""
-    for section, key in _PATHS:
-        path = tables.get(section, {}).get(key, "")
-        is_device = key == "source" and _DEVICE.match(path)
-        if path.strip() and not path.startswith("~") and not is_device:
-            tables[section][key] = str(folder / path)
+    for table in tables.values():
+        for key in filter(_PATH_KEY.fullmatch, table):
+            path = table[key]
+            is_device = key == "source" and _DEVICE.match(path)
+            if path.strip() and not path.startswith("~") and not is_device:
+                table[key] = str(folder / path)
 
 
 def _changed(settings: Settings, tables: Tables, origin: str) -> Settings:

@@ -104,7 +104,9 @@ def test_every_imported_library_is_declared():
     providers = metadata.packages_distributions()
     needed = {providers[module][0].lower().replace("_", "-") for module in modules}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert needed <= {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
+    extras = project["optional-dependencies"]
+    for_users = [line for name in extras.keys() - {"bench", "dev"} for line in extras[name]]
+    assert needed <= {re.match(r"[\w-]+", line)[0] for line in project["dependencies"] + for_users}
 
 
 def test_the_installed_station_scans_a_clip(installed, tmp_path):

@@ -6,7 +6,7 @@ from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
 from web import guard
 from web.access import open_to
-from web.routes import camera, kiosk, login, scans, status
+from web.routes import camera, kiosk, login, metrics, outputs, products, sales, scans, status
 from web.sessions import Role
 from web.site import Site
 from web.station import ArchiveError
@@ -16,6 +16,10 @@ _BLUEPRINTS = (
     camera.blueprint,
     scans.blueprint,
     kiosk.blueprint,
+    products.blueprint,
+    sales.blueprint,
+    outputs.blueprint,
+    metrics.blueprint,
     login.blueprint,
 )
 

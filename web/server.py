@@ -15,6 +15,7 @@ from web.listener import Listener
 from web.options import WebOptions
 from web.password import PasswordError
 from web.routes.kiosk import MAX_DISPLAYS
+from web.shop import Shop
 from web.site import Site
 from web.station import Archive, Station
 
@@ -41,9 +42,10 @@ class PageServer:
         station: Station,
         archive: Archive,
         clock: Callable[[], float] = time.monotonic,
+        shop: Shop | None = None,
     ) -> None:
         try:
-            self._site = Site(options, station, archive, clock)
+            self._site = Site(options, station, archive, clock, shop)
             _require_password_off_loopback(options)
             app = create_app(self._site)
             listener = Listener(

@@ -8,6 +8,7 @@ from web.access import Access
 from web.events import ScanFeed
 from web.options import WebOptions
 from web.seats import Seats
+from web.shop import Shop
 from web.station import Archive, Station
 
 
@@ -26,10 +27,12 @@ class Site:
         station: Station,
         archive: Archive,
         clock: Callable[[], float] = time.monotonic,
+        shop: Shop | None = None,
     ) -> None:
         self.options = options
         self.station = station
         self.archive = archive
+        self.shop = shop or Shop()
         self.clock = clock
         self.access = Access(options.password_file, clock)
         self.closing = threading.Event()

@@ -47,6 +47,11 @@ def test_files_as_editors_save_them(load, encoding, mark, newline):
     assert load((mark + SAMPLE.replace("\n", newline)).encode(encoding)) == load(SAMPLE)
 
 
+def test_a_code_page_is_noticed_in_a_list(load):
+    with pytest.raises(SettingsError, match="receipt_heading holds a character in an unknown"):
+        load('[kiosk]\nreceipt_heading = ["Café"]'.encode("cp1252"))
+
+
 def test_a_code_page_matters_only_in_a_value(load):
     assert load("# Thé\n[web]\nport = 1".encode("cp1252")).web.port == 1
     with pytest.raises(SettingsError, match=r"station\.name .* save the file as UTF-8"):

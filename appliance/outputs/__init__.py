@@ -1,0 +1,1 @@
+"""Ways into other systems. Each follows the history at its own pace."""

@@ -1,0 +1,17 @@
+"""The optional parts of a station, as the page is handed them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from web.checkout import Checkout
+from web.outputs import OutputState
+from web.products import ProductList
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shop:
+    """A part that the settings leave off is None."""
+
+    products: ProductList | None = None
+    checkout: Checkout | None = None
+    outputs: Callable[[], Sequence[OutputState]] = tuple
