@@ -3,10 +3,14 @@ import os
 import shutil
 import threading
 from contextlib import closing
+from decimal import Decimal
 
 import pytest
 
-from appliance import backup_command
+from appliance import backup_command, database
+from appliance.catalog.product import Product
+from appliance.catalog.store import Catalog
+from appliance.checkout import sales
 from appliance.errors import HistoryError
 from appliance.history import History, Recorder
 from tests.appliance.station_rig import Station
@@ -19,6 +23,8 @@ from tests.appliance.test_storage_faults import (
     scan_and_stop,
     shelter_in,
 )
+
+OATS = Product("09521234500018", "9521234500018", "Rolled Oats", Decimal("1.89"))
 
 
 @pytest.fixture
@@ -163,3 +169,48 @@ def test_salvage_needs_the_first_page(data, stick):
     with pytest.raises(HistoryError, match="not a database"):
         back_up(data, stick, "--salvage")
     assert list(stick.iterdir()) == []
+
+
+@pytest.fixture
+def shop(data):
+    Catalog(data).put(OATS)
+    database.open_to_write(data / sales.FILE_NAME, schema=sales.SCHEMA).close()
+    return data
+
+
+def test_products_and_sales_are_copied_beside_the_history(shop, stick, capfd):
+    assert back_up(shop, stick / "monday.db") == 0
+    assert capfd.readouterr().err.splitlines() == [
+        f"scanstation: 2000 scans backed up to {stick / 'monday.db'}",
+        f"scanstation: 1 product backed up to {stick / 'monday.catalog.db'}",
+        f"scanstation: 0 sales backed up to {stick / 'monday.sales.db'}",
+    ]
+    (stick / "monday.catalog.db").rename(stick / "catalog.sqlite3")
+    assert Catalog(stick).find(OATS.gtin) == OATS
+
+
+def test_a_list_is_backed_up_before_the_first_scan(tmp_path, stick):
+    Catalog(tmp_path).put(OATS)
+    assert back_up(tmp_path, stick / "first.db") == 0
+    assert [path.name for path in stick.iterdir()] == ["first.catalog.db"]
+
+
+@pytest.mark.parametrize(
+    ("damaged", "copied"),
+    [
+        ("history.sqlite3", ["b.catalog.db", "b.sales.db"]),
+        ("catalog.sqlite3", ["b.db", "b.sales.db"]),
+    ],
+)
+def test_one_damaged_file_does_not_cost_the_others_their_backup(shop, stick, damaged, copied):
+    (shop / damaged).write_bytes(b"not a database" * 100)
+    with pytest.raises(HistoryError, match=damaged):
+        back_up(shop, stick / "b.db")
+    assert sorted(path.name for path in stick.iterdir()) == copied
+
+
+def test_no_file_of_an_earlier_backup_is_replaced(shop, stick):
+    (stick / "b.sales.db").write_text("older")
+    with pytest.raises(HistoryError, match=r"b\.sales\.db exists already"):
+        back_up(shop, stick / "b.db")
+    assert [path.read_text() for path in stick.iterdir()] == ["older"]
