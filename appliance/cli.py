@@ -6,7 +6,9 @@ import signal
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from appliance import backup_command, commands, decode_command, measure_command
+from appliance import backup_command, commands, decode_command, demo_command, measure_command
+from appliance.catalog import command as catalog
+from appliance.checkout import command as sales
 from appliance.doctor import command as doctor
 from appliance.errors import StationError, tell
 from appliance.version import version
@@ -46,10 +48,8 @@ def build_parser() -> argparse.ArgumentParser:
         added.set_defaults(command=command)
         return added
 
-    demo = add("demo", commands.demo, "run the station on a simulated camera and mock pins")
-    demo.add_argument(
-        "--dm6437", action="store_true", help="show the DM6437 board's demonstration, at /tv"
-    )
+    demo = add("demo", demo_command.run, "run the station on a simulated camera and mock pins")
+    demo_command.add_arguments(demo)
     _add_port(demo)
     _add_station(add("run", commands.run, "run the station, and print a JSON line for each scan"))
     decode_command.add_arguments(add("decode", decode_command.run, "read barcodes in pictures"))
@@ -58,8 +58,10 @@ def build_parser() -> argparse.ArgumentParser:
     history.add_argument(
         "--format", choices=("jsonl", "csv"), default="jsonl", help="(default: jsonl)"
     )
+    catalog.add_arguments(add("catalog", catalog.run, "import or export the product list"))
+    sales.add_arguments(add("sales", sales.run, "print the kiosk's sales, oldest first"))
     backup_command.add_arguments(
-        add("backup", backup_command.run, "copy the history, also while the station runs")
+        add("backup", backup_command.run, "copy scans, products and sales, also while scanning")
     )
     _add_station(add("settings", commands.settings, "print the settings in force, as TOML"))
     doctor.add_arguments(add("doctor", doctor.run, "check the installation, and name each cure"))

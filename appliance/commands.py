@@ -1,41 +1,18 @@
-"""What `demo`, `run`, `history` and `settings` do. Each returns the exit status."""
+"""What `run`, `history` and `settings` do. Each returns the exit status."""
 
 import argparse
 import os
 import sys
-import tempfile
 from collections.abc import Iterable
 
-from appliance import dm6437, export
+from appliance import export
 from appliance.daemon import run_station
 from appliance.errors import StationError, tell
 from appliance.history import History
 from appliance.settings import Settings
 from appliance.settings_file import load_settings
 from appliance.stop import Stop
-from hw.source import Source, SourceError
-
-
-def demo(args: argparse.Namespace) -> int:
-    with Stop() as stop, tempfile.TemporaryDirectory(prefix="scanstation-demo-") as folder:
-        overrides: dict[str, dict[str, object]] = {
-            "station": {"name": "demo", "data_dir": folder},
-            "signals": {"backend": "mock"},
-            "web": {"port": args.port},
-        }
-        settings = load_settings(None, dm6437.SETTINGS if args.dm6437 else None, overrides)
-        run_station(settings, _demo_source(settings, composite=args.dm6437), stop, needs_page=True)
-    return 0
-
-
-def _demo_source(settings: Settings, *, composite: bool) -> Source:
-    if composite:
-        from hw.composite import CompositeCounter
-
-        return CompositeCounter(colour=settings.web.colour)
-    from hw.counter import SimulatedCounter
-
-    return SimulatedCounter()
+from hw.source import SourceError
 
 
 def run(args: argparse.Namespace) -> int:

@@ -18,7 +18,10 @@ _NOISE_PLANES, _NOISE = 7, 5
 
 
 class SimulatedCounter:
-    """A live source: frames keep to the clock, and a slow reader misses some."""
+    """A live source: frames keep to the clock, and a slow reader misses some.
+
+    After each round of the products, the counter is bare for `rest` seconds.
+    """
 
     name = "simulated counter"
     live = True
@@ -28,8 +31,10 @@ class SimulatedCounter:
         clock: Callable[[], float] = time.monotonic,
         sleep: Callable[[float], object] = time.sleep,
         products: Sequence[Product] = PRODUCTS,
+        rest: float = 0.0,
     ) -> None:
         self.products = products
+        self._round = len(products) * FRAMES_PER_PRODUCT + round(rest * FPS)
         self._pace = Pace(clock, sleep)
         rng = np.random.default_rng(0)
         self._counter = worktop(WIDTH, HEIGHT, rng)
@@ -48,9 +53,10 @@ class SimulatedCounter:
         self._pace.stop()
 
     def _picture(self, number: int) -> NDArray[np.uint8]:
-        turn, step = divmod(number, FRAMES_PER_PRODUCT)
-        picture, sprite = self._counter.copy(), self._sprites[turn % len(self._sprites)]
-        if corner := position(sprite, step, WIDTH, HEIGHT):
-            lay(sprite, picture, *corner)
+        turn, step = divmod(number % self._round, FRAMES_PER_PRODUCT)
+        picture = self._counter.copy()
+        for sprite in self._sprites[turn : turn + 1]:
+            if corner := position(sprite, step, WIDTH, HEIGHT):
+                lay(sprite, picture, *corner)
         picture += self._noise[number % _NOISE_PLANES]
         return picture

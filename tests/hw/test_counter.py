@@ -12,9 +12,9 @@ from tests.hw.fakes import Clock
 HELD = 70
 
 
-def opened(products=PRODUCTS[:1]):
+def opened(products=PRODUCTS[:1], rest=0):
     clock = Clock()
-    counter = SimulatedCounter(clock, clock.sleep, products)
+    counter = SimulatedCounter(clock, clock.sleep, products, rest)
     counter.open()
     return counter, clock
 
@@ -40,6 +40,13 @@ def test_products_take_turns_with_an_empty_counter_between():
     seen = [zxingcpp.read_barcodes(frame_number(step, counter, clock)) for step in steps]
     first, second = [PRODUCTS[0].text], [PRODUCTS[2].text]
     assert [[code.text for code in codes] for codes in seen] == [[], first, [], second, [], first]
+
+
+def test_the_counter_rests_between_rounds():
+    counter, clock = opened(rest=FRAMES_PER_PRODUCT / FPS)
+    steps = [turn * FRAMES_PER_PRODUCT + HELD for turn in range(3)]
+    seen = [zxingcpp.read_barcodes(frame_number(step, counter, clock)) for step in steps]
+    assert [len(codes) for codes in seen] == [1, 0, 1]
 
 
 def test_a_fast_reader_waits_for_each_frame():
