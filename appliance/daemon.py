@@ -4,11 +4,13 @@ import logging
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from appliance import memory
+from appliance import memory, shop
 from appliance.album import Album
 from appliance.clock_watch import ClockWatch
+from appliance.context import Context
 from appliance.disk import MEGABYTE
 from appliance.errors import HistoryError, StationError
 from appliance.faults import Faults
@@ -19,17 +21,21 @@ from appliance.line_writer import BACKLOG, LineWriter
 from appliance.logs import logging_to_stderr
 from appliance.monitor import Monitor
 from appliance.notify import Notifier
-from appliance.scan_loop import Listener, ScanLoop
+from appliance.outputs.output import Output
+from appliance.scan_loop import Clerk, Listener, ScanLoop
 from appliance.settings import Settings
 from appliance.stop import Stop
 from appliance.store import Store
+from appliance.symbologies.opening import prepare_packs
 from appliance.version import version
 from appliance.warming import prepare_decoder
 from hw.signals import SignalError, open_signals
 from hw.source import Source, SourceError
+from web.shop import Shop
 
 if TYPE_CHECKING:
     from appliance.frame_reader import FrameReader
+    from appliance.symbologies.packs import Packs
 
 log = logging.getLogger(__name__)
 
@@ -52,77 +58,134 @@ def run_station(
         raise StationError(str(error)) from error
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Station:
+    """The parts that are open before the decoder is."""
+
+    context: Context
+    feed: Feed
+    store: Store
+    monitor: Monitor
+    notifier: Notifier
+    listeners: list[Listener]
+    stdout: LineWriter | None
+    clerk: Clerk | None
+    outputs: list[Output]
+    page_fault: Callable[[], str | None]
+
+
 def _run(
     settings: Settings, source: Source, stop: Stop, parts: ExitStack, needs_page: bool
 ) -> None:
     """Whatever can fail on a wrong setting comes before the decoder, which may take minutes."""
-    station, notifier = settings.station, Notifier()
-    output = _open_output(source, parts)
-    feed: Feed = LiveFeed(source) if source.live else RecordedFeed(source)
-    parts.callback(feed.close)
-    # Before the port and the pins: a second station must not touch those of the first.
-    store, listeners = _open_storage(settings, parts)
-    if output:
-        listeners.append(lambda scan, frame: output.write(scan.as_json()))
-    monitor = Monitor(station.name, source.name, method=station.method)
-    log.info("scanstation %s, storing scans in %s", version(), station.folder)
-    if station.method != "auto":
-        log.warning(
-            "the method %s may read a wrong number: only auto is for a till", station.method
-        )
-    history = History(station.folder, store.suspect)
-    page_fault = _serve_page(settings, monitor, history, parts, required=needs_page)
-    # Opened last and so closed first: a camera that hangs in closing cannot leave a pin on.
-    signals = parts.enter_context(closing(open_signals(settings.signals)))
-    parts.callback(notifier.stopping)
-    faults = Faults(signals, monitor, notifier)
+    make_packs = prepare_packs(settings, parts, live=source.live)
+    station = _open(settings, source, parts, needs_page)
+    faults, store = station.context.faults, station.store
     faults.update("storage", store.fault)
-    faults.update("page", page_fault())
+    faults.update("page", station.page_fault())
     if not (source.live or store.is_open):  # A recording will not wait for the disk to be mended.
         raise HistoryError(store.fault)
 
     faults.set_activity("preparing the decoder")
-    stop.cut_short(lambda: prepare_decoder(station.method))
+    stop.cut_short(lambda: prepare_decoder(settings.station.method))
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
-    loop = ScanLoop(
-        feed=feed,
-        reader=_make_reader(settings, source),
-        store=store,
+    loop = _make_loop(station, _make_reader(settings, source), make_packs())
+    station.feed.start()
+    faults.set_activity("scanning")
+    station.notifier.ready()
+    log.info("ready: scanning %s", source.name)
+    _scan(loop, station, stop)
+    if station.feed.ended:
+        _finish_recording(loop, station, stop)
+
+
+def _open(settings: Settings, source: Source, parts: ExitStack, needs_page: bool) -> _Station:
+    options, notifier = settings.station, Notifier()
+    stdout = _open_output(source, parts)
+    feed: Feed = LiveFeed(source) if source.live else RecordedFeed(source)
+    parts.callback(feed.close)
+    # Before the port and the pins: a second station must not touch those of the first.
+    store, listeners = _open_storage(settings, parts)
+    if stdout:
+        listeners.append(lambda scan, frame: stdout.write(scan.as_json()))
+    monitor = Monitor(options.name, source.name, method=options.method)
+    log.info("scanstation %s, storing scans in %s", version(), options.folder)
+    if options.method != "auto":
+        log.warning(
+            "the method %s may read a wrong number: only auto is for a till", options.method
+        )
+    # Opened after the camera and so closed before it: one that hangs cannot leave a pin on.
+    signals = parts.enter_context(closing(open_signals(settings.signals)))
+    context = Context(
+        settings=settings,
+        history=History(options.folder, store.suspect),
         signals=signals,
-        faults=faults,
+        faults=Faults(signals, monitor, notifier),
+        live=source.live,
+    )
+    kiosk, outputs = shop.open_kiosk(context, parts), shop.open_outputs(context, parts)
+    shown = Shop(
+        products=shop.open_products(context, parts),
+        checkout=kiosk,
+        outputs=lambda: [output.state() for output in outputs],
+    )
+    page_fault = _serve_page(context, monitor, shown, parts, required=needs_page)
+    parts.callback(notifier.stopping)
+    return _Station(
+        context=context,
+        feed=feed,
+        store=store,
         monitor=monitor,
         notifier=notifier,
-        listeners=listeners,
-        guide=Guide(settings.aiming, signals, monitor),
+        listeners=[*listeners, *map(_waking, outputs)],
+        stdout=stdout,
+        clerk=kiosk,
+        outputs=outputs,
+        page_fault=page_fault,
     )
-    feed.start()
-    faults.set_activity("scanning")
-    notifier.ready()
-    log.info("ready: scanning %s", source.name)
-    _scan(loop, feed, output, stop, lambda: faults.update("page", page_fault()))
 
 
-def _scan(
-    loop: ScanLoop,
-    feed: Feed,
-    output: LineWriter | None,
-    stop: Stop,
-    look_at_page: Callable[[], None],
-) -> None:
+def _waking(output: Output) -> Listener:
+    return lambda scan, frame: output.wake(scan)
+
+
+def _make_loop(station: _Station, reader: "FrameReader", packs: "Packs | None") -> ScanLoop:
+    context = station.context
+    return ScanLoop(
+        feed=station.feed,
+        reader=reader,
+        store=station.store,
+        signals=context.signals,
+        faults=context.faults,
+        monitor=station.monitor,
+        notifier=station.notifier,
+        listeners=station.listeners,
+        guide=Guide(context.settings.aiming, context.signals, station.monitor),
+        clerk=station.clerk,
+        packs=packs,
+    )
+
+
+def _scan(loop: ScanLoop, station: _Station, stop: Stop) -> None:
     clock = ClockWatch()
-    while not (stop.requested or feed.ended):
+    while not (stop.requested or station.feed.ended):
         loop.turn()
         clock.look()
-        look_at_page()
-    ending = "finished" if feed.ended else "stopped"
+        station.context.faults.update("page", station.page_fault())
+    ending = "finished" if station.feed.ended else "stopped"
     log.info("%s: frames decoded %d, scans stored %d", ending, loop.frames, loop.stored)
-    if feed.ended and output:
-        stop.cut_short(output.flush)
-    if feed.ended and loop.not_stored:
+
+
+def _finish_recording(loop: ScanLoop, station: _Station, stop: Stop) -> None:
+    if station.stdout:
+        stop.cut_short(station.stdout.flush)
+    if loop.not_stored:
         total = loop.stored + loop.not_stored
         raise HistoryError(f"{loop.not_stored} of {total} scans could not be stored")
+    for output in station.outputs:
+        stop.cut_short(output.drain)
 
 
 def _open_storage(settings: Settings, parts: ExitStack) -> tuple[Store, list[Listener]]:
@@ -150,14 +213,14 @@ def _open_output(source: Source, parts: ExitStack) -> LineWriter | None:
 
 
 def _serve_page(
-    settings: Settings, monitor: Monitor, history: History, parts: ExitStack, *, required: bool
+    context: Context, monitor: Monitor, shown: Shop, parts: ExitStack, *, required: bool
 ) -> Callable[[], str | None]:
     """Gives the way to ask for the page's fault."""
-    if not settings.web.enabled:
+    if not context.settings.web.enabled:
         return lambda: None
     from appliance.page_keeper import PageKeeper  # A headless station never loads Flask.
 
-    page = PageKeeper(settings.web, monitor, history, required=required)
+    page = PageKeeper(context.settings.web, monitor, context.history, required=required, shop=shown)
     parts.callback(page.close)
     return lambda: page.fault
 

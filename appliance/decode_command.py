@@ -6,7 +6,7 @@ import json
 import os
 import sys
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
 from pathlib import Path
@@ -14,6 +14,9 @@ from pathlib import Path
 import decoder
 from appliance.errors import tell
 from appliance.printable import printable
+from appliance.scan import GS1_FIELDS
+from appliance.symbologies.code import Code, Kind
+from appliance.symbologies.options import ITF_14, NAMES, SymbologyOptions
 from decoder import Barcode, Symbology
 from decoder._choice import method_named
 from hw.pictures import Page, PictureError, read_pages
@@ -21,10 +24,19 @@ from hw.pictures import Page, PictureError, read_pages
 # zbarimg's exit statuses.
 _ALL_READ, _ERROR, _NO_CODE = 0, 1, 4
 # zbarimg's names, where they differ from ours.
-_ZBAR_NAMES = {Symbology.CODE_128: "CODE-128"}
+_ZBAR_NAMES: dict[str, str] = {
+    Symbology.CODE_128: "CODE-128",
+    Kind.QR: "QR-Code",
+    Kind.DATA_MATRIX: "DataMatrix",  # It reads none: this is after the pattern of the others.
+    Kind.DATABAR_EXPANDED: "DataBar-Exp",
+    Kind.ITF: "I2/5",
+    Kind.CODE_39: "CODE-39",
+}
 _STDERR = 2
 # Seconds within which the compiled decoder should load from its cache.
 _LOADING_TIME = 15
+
+_Reader = Callable[[Page], list[Barcode]]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +47,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="print only codes and errors")
     parser.add_argument(
         "--method", choices=decoder.METHODS, default="auto", help="how to read (default: auto)"
+    )
+    parser.add_argument(
+        "--symbologies",
+        metavar="LIST",
+        help=f"also read these, with commas between: {', '.join(NAMES)}, or all",
+    )
+    parser.add_argument(
+        "--itf-length",
+        type=int,
+        default=ITF_14,
+        metavar="DIGITS",
+        help=f"the digits of an ITF, or 0 for any (default: {ITF_14})",
     )
     parser.add_argument(
         "--explain",
@@ -51,10 +75,11 @@ def run(args: argparse.Namespace) -> int:
         objection := _objection(args.explain, args.files, args.method)
     ):
         args.usage_error(printable(f"--explain {objection}"))
+    reader = _reader_for(args)
     if _is_talkative(args) and sys.stderr.isatty():
         _warm_up_aloud(args.method)
     try:
-        counts = [_decode_file(path, args) for path in args.files]
+        counts = [_decode_file(path, reader, args) for path in args.files]
     except OSError as error:
         _abandon_output(error)
         return _ERROR
@@ -65,6 +90,25 @@ def run(args: argparse.Namespace) -> int:
     if None in counts:
         return _ERROR
     return _NO_CODE if 0 in counts else _ALL_READ
+
+
+def _reader_for(args: argparse.Namespace) -> _Reader:
+    def own(page: Page) -> list[Barcode]:
+        return decoder.decode(page.grey, method=args.method)
+
+    if args.symbologies is None:
+        return own
+    names = tuple(name.strip().lower() for name in args.symbologies.split(","))
+    try:
+        options = SymbologyOptions(
+            read=NAMES if names == ("all",) else names, itf_length=args.itf_length
+        )
+    except ValueError as error:
+        key, _, complaint = str(error).partition(" ")
+        args.usage_error(f"{'--symbologies' if key == 'read' else '--itf-length'} {complaint}")
+    from appliance.symbologies.still import with_others
+
+    return lambda page: with_others(page.grey, args.method, options)
 
 
 def _is_talkative(args: argparse.Namespace) -> bool:
@@ -96,12 +140,12 @@ def _objection(out: Path, files: list[Path], method: str) -> str | None:
     return None
 
 
-def _decode_file(path: Path, args: argparse.Namespace) -> int | None:
+def _decode_file(path: Path, reader: _Reader, args: argparse.Namespace) -> int | None:
     """Print the codes of one file. Returns how many there were, or None after an error."""
     count, pages = 0, _pages_of(path)
     try:
         first = next(pages)  # kept for the explanation: a pipe cannot be read again
-        for page, code in _codes_in(chain([first], pages), args.method):
+        for page, code in _codes_in(chain([first], pages), reader):
             print(_describe(path, page, code, args), flush=True)
             if not args.json and _is_talkative(args) and (number := code.isbn10):
                 print(f"ISBN-10 {number}", file=sys.stderr)
@@ -130,11 +174,11 @@ def _save_explanation(page: Page, out: Path) -> bool:
     return True
 
 
-def _codes_in(pages: Iterable[Page], method: str) -> Iterator[tuple[Page, Barcode]]:
+def _codes_in(pages: Iterable[Page], reader: _Reader) -> Iterator[tuple[Page, Barcode]]:
     """Each page counts by itself, but an animation gives a code once, not once a frame."""
     shown: set[tuple[Symbology, str]] = set()
     for page in pages:
-        codes = decoder.decode(page.grey, method=method)
+        codes = reader(page)
         yield from ((page, code) for code in codes if (code.symbology, code.text) not in shown)
         if page.duration is not None:
             shown.update((code.symbology, code.text) for code in codes)
@@ -175,6 +219,7 @@ def _describe(path: Path, page: Page, code: Barcode, args: argparse.Namespace) -
 
 
 def _as_object(path: Path, page: Page, code: Barcode) -> dict[str, object]:
+    marking = vars(code.marking) if isinstance(code, Code) else {}
     return {
         "file": str(path),
         "page": page.number,
@@ -185,6 +230,7 @@ def _as_object(path: Path, page: Page, code: Barcode) -> dict[str, object]:
         "isbn10": code.isbn10,
         "confidence": round(float(code.confidence), 3),
         "corners": [[round(float(x), 1), round(float(y), 1)] for x, y in code.corners],
+        **{name: marking[name] for name in GS1_FIELDS if marking.get(name)},
     }
 
 

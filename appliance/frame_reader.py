@@ -2,10 +2,11 @@
 
 import math
 import time as clocks
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from appliance.scene import Scene
+from appliance.track import Track
 from appliance.tracker import Tracker
 from decoder import Barcode
 from decoder._choice import method_named
@@ -23,13 +24,15 @@ _IDLE_INTERVAL = 0.25
 class Reading:
     """What one frame showed, and the items in it that have not been scanned before.
 
-    `scanned` has the outline of every item that is still there, whenever it was scanned.
+    `scanned` has the outline of every item that is still there, whenever it was scanned, and
+    `tracks` has what the tracker knows of them.
     """
 
     sightings: list[Sighting]
     scans: list[Barcode]
     scanned: list[Corners]
     scene: Scene
+    tracks: Sequence[Track] = ()
 
 
 class FrameReader:
@@ -64,7 +67,8 @@ class FrameReader:
             self._sightings = self._survey(luma, lambda: self._clock() < deadline)
             self._decoded, self._decoded_at = scene, time
         scans = self._tracker.update(self._sightings, scene, time)
-        return Reading(self._sightings, scans, self._tracker.scanned, scene)
+        tracks = self._tracker.scanned
+        return Reading(self._sightings, scans, [t.corners for t in tracks], scene, tracks)
 
     def _idle(self, scene: Scene, time: float) -> bool:
         return (

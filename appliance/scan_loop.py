@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Protocol
 
 from appliance.errors import HistoryError, StationError
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from appliance.monitor import Monitor
     from appliance.notify import Notifier
     from appliance.store import Store
+    from appliance.symbologies.pack import Pack
+    from appliance.symbologies.packs import Packs
     from decoder import Barcode
     from hw.signals import Signals
 
@@ -55,7 +58,7 @@ class Beeper:
 
 
 class ScanLoop:
-    """Waits only for a frame and for the disk."""
+    """Waits only for a frame and for the disk. With `packs`, an item may bear several codes."""
 
     def __init__(
         self,
@@ -70,6 +73,7 @@ class ScanLoop:
         listeners: Sequence[Listener],
         guide: Guide,
         clerk: Clerk | None = None,
+        packs: Packs | None = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         self._feed = feed
@@ -82,6 +86,7 @@ class ScanLoop:
         self._listeners = listeners
         self._guide = guide
         self._clerk = clerk or Beeper(signals)
+        self._packs = packs
         self._clock = clock
         self._said_ready = False
         self.frames = self.stored = self.not_stored = 0
@@ -93,6 +98,8 @@ class ScanLoop:
         if (cause := self._feed.fault) or numbered is not None:
             self._faults.update("camera", cause)
         view = None if numbered is None else self._decode(numbered)
+        if self._packs and numbered is None:
+            self._record(self._packs.wait(ended=self._feed.ended))
         if cause:
             self._guide.rest()
         # Here, in the gap before the camera's next frame.
@@ -110,25 +117,51 @@ class ScanLoop:
         frame, began = numbered.frame, self._clock()
         reading = self._reader.read(frame.luma, frame.time)
         seconds = self._clock() - began
-        for code in reading.scans:
-            self._accept(code, numbered)
+        if self._packs:
+            self._record(news := self._packs.sort(reading, numbered))
+            reading = self._packs.follow_up(reading, news)
+        else:
+            for code in reading.scans:
+                self._accept(code, numbered)
         view = View(frame.luma, reading.sightings, frame.colour)
         self._monitor.post_view(view, seconds)
         self._guide.follow(reading, frame)
         return view
 
-    def _accept(self, code: Barcode, numbered: Numbered) -> None:
+    def _record(self, packs: list[Pack]) -> None:
+        for pack in packs:
+            batch, expiry = pack.marking.batch, pack.marking.expiry
+            if pack.scan is None:
+                pack.scan = self._accept(pack.code, pack.numbered, batch, expiry)
+            else:
+                pack.scan = replace(pack.scan, batch=batch, expiry=expiry)
+                self._amend(pack.scan)
+
+    def _amend(self, scan: Scan) -> None:
+        """The clerk hears of it whatever the disk does: an expired item must not be sold."""
+        try:
+            self._store.amend(scan)
+        except HistoryError as error:
+            self._faults.report("storage", str(error))
+            log.error("not stored: the batch and expiry of scan %d", scan.id)
+            self._notifier.alive()
+        self._clerk.amend(scan)
+
+    def _accept(
+        self, code: Barcode, numbered: Numbered, batch: str | None = None, expiry: str | None = None
+    ) -> Scan | None:
         """The beep promises that the scan is on the disk."""
         try:
-            scan = self._store.add(code, numbered.number)
+            scan = self._store.add(code, numbered.number, batch=batch, expiry=expiry)
         except HistoryError as error:
             self.not_stored += 1
             self._faults.report("storage", str(error), insist=True)
             log.error("not stored: %s %s", code.symbology, code.text)
             self._notifier.alive()  # Each item in the frame may wait a second for a lock.
-            return
+            return None
         self.stored += 1
         self._clerk.take(scan)
         self._monitor.post_scan(scan.id)
         for listener in self._listeners:
             listener(scan, numbered.frame)
+        return scan

@@ -87,11 +87,19 @@ class Store:
         caution = self._warning or notice
         return self._failure or (Caution(caution) if caution else None)
 
-    def add(self, code: Barcode, frame: int) -> Scan:
+    def add(
+        self, code: Barcode, frame: int, *, batch: str | None = None, expiry: str | None = None
+    ) -> Scan:
         """Return once the scan is on the disk, or raise HistoryError."""
-        scan = self._attempt(lambda opened: self._insert(opened.recorder, code, frame))
+        scan = self._attempt(
+            lambda opened: self._insert(opened.recorder, code, frame, batch, expiry)
+        )
         self._failure = None
         return scan
+
+    def amend(self, scan: Scan) -> None:
+        """Return once the scan's batch and expiry are on the disk, or raise HistoryError."""
+        self._attempt(lambda opened: opened.recorder.amend(scan))
 
     def tend(self, *, idle: bool) -> None:
         """Call between frames. `idle` says that no barcode is in view."""
@@ -127,11 +135,13 @@ class Store:
                 self._shut()  # A file that was opened read-only stays so, whatever the disk does.
             raise
 
-    def _insert(self, recorder: Recorder, code: Barcode, frame: int) -> Scan:
+    def _insert(
+        self, recorder: Recorder, code: Barcode, frame: int, batch: str | None, expiry: str | None
+    ) -> Scan:
         recorder.check_in_place()
         if self._ledger.used >= self._ledger.reserved:
             self._ledger.reserve_after(self._ledger.used)
-        scan = recorder.add(code, frame)
+        scan = recorder.add(code, frame, batch=batch, expiry=expiry)
         with suppress(OSError):  # The scan is stored, and its id was reserved.
             self._ledger.note(scan.id)
         return scan

@@ -12,12 +12,12 @@ from decoder._result import Corners, Point
 
 # Seconds out of sight after which an item has gone: when it was seen to leave or the counter is
 # bare again, and when something may just be covering it.
-_GONE_AFTER = 0.4
+GONE_AFTER = 0.4
 HIDDEN_AT_MOST = 1.5
 # The latter with a method that overlooks bars which it cannot read.
 OVERLOOKED_AT_MOST = 5.0
 # The counter is bare though this share of it has changed: less than the smallest pack covers.
-_BARE = 0.02
+BARE = 0.02
 # An item is leaving if its last movement would take it out of the picture within this time.
 _LEAVING_WITHIN = 0.4
 # Movement is carried forward for no longer than this: a hand changes course quickly.
@@ -75,17 +75,26 @@ class Track:
 
     def has_gone(self, scene: Scene, time: float) -> bool:
         """Whether an item that is out of sight in this frame has left for good."""
-        if time - self.seen <= _GONE_AFTER:
+        if time - self.seen <= GONE_AFTER:
             return False
         return self.code is None or self._was_leaving(scene) or self.vacated(scene)
 
     def may_be_overlooked(self, scene: Scene, time: float) -> bool:
         """Whether a scanned item may still be in view, though the method shows no bars."""
-        if time - self.seen <= _GONE_AFTER:
+        if time - self.seen <= GONE_AFTER:
             return True
-        if scene.featureless or scene.same_as(self.counter, _BARE):
+        if scene.featureless or scene.same_as(self.counter, BARE):
             return False
         return not (self._was_leaving(scene) and (self.counter is None or self.vacated(scene)))
+
+    def is_followed_by(self, corners: Corners, scene: Scene) -> bool:
+        """True if the item went out at one side, and this outline is on the opposite one."""
+        (x, y), (width, height) = centre(corners), scene.size
+        old_x, old_y = self._position_after(_LEAVING_WITHIN)
+        alike = (x - width / 2) * (old_x - width / 2) + (y - height / 2) * (old_y - height / 2)
+        # Bars that the edge cuts off seem to stand still.
+        was_cut = any(min(a, b, width - a, height - b) < scene.block for a, b in self.corners)
+        return alike < 0 and (was_cut or self._was_leaving(scene))
 
     def _was_leaving(self, scene: Scene) -> bool:
         (x, y), (width, height) = self._position_after(_LEAVING_WITHIN), scene.size

@@ -7,7 +7,6 @@ from appliance.scene import Scene
 from appliance.track import HIDDEN_AT_MOST, OVERLOOKED_AT_MOST, Track
 from decoder import Barcode
 from decoder._geometry import length
-from decoder._result import Corners
 from decoder._sighting import Sighting
 
 # A scene that stays still this long, in seconds, with no scanned item in it, is the bare counter.
@@ -29,9 +28,9 @@ class Tracker:
         self._still: tuple[Scene, float] | None = None
 
     @property
-    def scanned(self) -> list[Corners]:
-        """The outlines of the scanned items that have not gone."""
-        return [track.corners for track in self._tracks if track.code]
+    def scanned(self) -> list[Track]:
+        """The scanned items that have not gone."""
+        return [track for track in self._tracks if track.code]
 
     def update(self, sightings: list[Sighting], scene: Scene, time: float) -> list[Barcode]:
         """Take in one frame. Gives the codes of the items that it shows for the first time."""
@@ -53,6 +52,10 @@ class Tracker:
         self._tracks = [*followed, *waiting]
         self._learn_counter(scene, time)
         return scans
+
+    def drop(self, track: Track) -> None:
+        """The caller knows that this item has gone."""
+        self._tracks.remove(track)
 
     def _stays(self, track: Track, scene: Scene, time: float) -> bool:
         """Whether to keep a track that has no sighting in this frame."""

@@ -1,0 +1,1 @@
+"""The codes that zxing-cpp reads for us, and the GS1 data in them."""

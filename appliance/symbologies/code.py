@@ -1,0 +1,47 @@
+"""What a read of another symbology gives back."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from decoder import Barcode, Symbology
+
+
+class Kind(StrEnum):
+    """The symbologies that `decoder.Symbology` lacks. `str()` gives the usual name."""
+
+    QR = "QR Code"
+    DATA_MATRIX = "Data Matrix"
+    DATABAR = "DataBar"
+    DATABAR_EXPANDED = "DataBar Expanded"
+    ITF = "ITF"
+    CODE_39 = "Code 39"
+
+
+TWO_DIMENSIONAL: tuple[str, ...] = Kind.QR, Kind.DATA_MATRIX
+
+
+@dataclass(frozen=True)
+class Marking:
+    """What a code says of its pack. `fields` has every GS1 value, by application identifier."""
+
+    gtin: str | None = None
+    batch: str | None = None
+    expiry: str | None = None
+    fields: dict[str, str] = field(default_factory=dict)
+
+    def fits(self, other: "Marking") -> bool:
+        """Whether both can be on one pack: one product, and no field with two values."""
+        agree = all(other.fields.get(key, value) == value for key, value in self.fields.items())
+        return self.gtin is not None and self.gtin == other.gtin and agree
+
+    def completed_by(self, other: "Marking") -> "Marking":
+        expiry = min(filter(None, (self.expiry, other.expiry)), default=None)
+        return Marking(self.gtin, self.batch or other.batch, expiry, other.fields | self.fields)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Code(Barcode):
+    """Goes wherever a Barcode does."""
+
+    symbology: Kind | Symbology  # type: ignore[assignment]
+    marking: Marking = field(compare=False)

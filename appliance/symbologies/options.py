@@ -1,0 +1,45 @@
+"""The `[symbologies]` section of the settings."""
+
+from dataclasses import dataclass
+
+from hw._limits import require_between, require_one_of
+
+NAMES = "qr", "datamatrix", "databar", "itf", "code39"
+ITF_14 = 14
+# zxing-cpp reads no shorter ITF, and a longer one does not fit in a picture.
+_ITF_LENGTHS = range(6, 52, 2)
+# With less, a code can cross the picture between two looks.
+_LEAST_CPU_PERCENT = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class SymbologyOptions:
+    """The codes that are read besides EAN, UPC and Code 128.
+
+    Attributes:
+        read: Any of `NAMES`.
+        without_gtin: When a QR or Data Matrix that names no product is a scan: "alone" if no
+            product is in view, "always" or "never".
+        itf_length: The digits of an ITF, or 0 for any. A part of an ITF reads as a shorter one.
+        cpu_percent: The most of one core that reading them takes from a live camera.
+    """
+
+    read: tuple[str, ...] = ()
+    without_gtin: str = "alone"
+    itf_length: int = ITF_14
+    cpu_percent: int = 50
+
+    def __post_init__(self) -> None:
+        for name in self.read:
+            if name not in NAMES:
+                raise ValueError(
+                    f"read may hold {', '.join(NAMES)}, not {name!r}"
+                    " (EAN, UPC and Code 128 are always read)"
+                )
+        require_one_of("without_gtin", self.without_gtin, ("alone", "always", "never"))
+        if self.itf_length and self.itf_length not in _ITF_LENGTHS:
+            raise ValueError(
+                f"itf_length must be an even number from {_ITF_LENGTHS[0]} to {_ITF_LENGTHS[-1]},"
+                f" or 0 for any, not {self.itf_length}"
+            )
+        require_between("cpu_percent", self.cpu_percent, _LEAST_CPU_PERCENT, 100)

@@ -1,0 +1,194 @@
+"""Single pictures: what is read, what is refused, and what content can do."""
+
+import csv
+import io
+import json
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from appliance.cli import main
+from appliance.history import History
+from appliance.symbologies.options import NAMES, SymbologyOptions
+from appliance.symbologies.still import with_others
+from appliance.symbologies.zxing import LONGEST_CONTENT, Zxing
+from bench._symbols import PAPER, laid, symbol
+from bench.symbology_misreads import alone, gated
+from decoder._gs1 import check_digit
+from tests.symbologies.rig import OATS, Till
+
+ALL = SymbologyOptions(read=NAMES)
+GROUND = np.full((640, 640), 100, np.uint8)
+DATA = f"(01){OATS}(10)A1(17)270331"
+RAW = f"01{OATS}10A1\x1d17270331"
+
+
+def shown(label, x=320, y=320, angle=0):
+    return laid(GROUND, label, x, y, angle)
+
+
+def read(picture, options=ALL):
+    return [(c.symbology, c.text, c.gtin) for c in with_others(picture, "auto", options)]
+
+
+def numbers(count):
+    bodies = (f"0952{body:09d}" for body in np.random.default_rng(0).integers(10**9, size=count))
+    return [body + check_digit(body) for body in bodies]
+
+
+@pytest.mark.parametrize("angle", [0, 35, 90, 200])
+@pytest.mark.parametrize(
+    ("form", "content", "expected"),
+    [
+        ("QRCode", DATA, ("QR Code", RAW, OATS)),
+        ("DataMatrix", DATA, ("Data Matrix", RAW, OATS)),
+        ("DataBarOmni", f"(01){OATS}", ("DataBar", f"01{OATS}", OATS)),
+        ("DataBarLtd", f"(01){OATS}", ("DataBar", f"01{OATS}", OATS)),
+        ("DataBarStkOmni", f"(01){OATS}", ("DataBar", f"01{OATS}", OATS)),
+        ("DataBarExp", DATA, ("DataBar Expanded", RAW, OATS)),
+        ("DataBarExpStk", DATA, ("DataBar Expanded", RAW, OATS)),
+        ("ITF", OATS, ("ITF", OATS, OATS)),
+        ("Code39Std", "A+B/C", ("Code 39", "A+B/C", None)),
+    ],
+)
+def test_each_kind_at_any_angle(form, content, expected, angle):
+    if "Stk" in form and angle == 35:
+        angle = 15  # Further from level or upright, nothing finds a small stack.
+    options = {"gs1": True} if form in ("QRCode", "DataMatrix") else {}
+    label = symbol(form, content, 4 if options else 2.2, **options)
+    assert read(shown(label, angle=angle)) == [expected]
+
+
+def test_only_what_is_turned_on_is_read_and_never_an_ean_or_code_128():
+    forms = "QRCode", "DataMatrix", "DataBarOmni", "ITF", "Code39Std", "Code128", "EAN13"
+    pictures = [shown(symbol(form, OATS[form == "EAN13" :], 2)) for form in forms]
+    for place, name in enumerate(NAMES):
+        reader = Zxing(SymbologyOptions(read=(name,)))
+        assert [n for n, picture in enumerate(pictures) if reader.read(picture)] == [place]
+
+
+@pytest.mark.parametrize("form", ["QRCode", "DataMatrix", "Code39Std"])
+@pytest.mark.parametrize("text", [f"01{OATS}", OATS])
+def test_a_plain_code_that_only_looks_like_gs1_data_has_no_gtin(form, text):
+    assert [found[1:] for found in read(shown(symbol(form, text, 2)))] == [(text, None)]
+
+
+def test_an_itf_needs_its_length_and_an_itf_14_its_check_digit():
+    short, wrong = (shown(symbol("ITF", text)) for text in ("123456", f"{OATS[:-1]}9"))
+    assert read(short) == read(wrong) == []
+    for length in 0, 6:
+        options = SymbologyOptions(read=NAMES, itf_length=length)
+        assert (read(short, options), read(wrong, options)) == ([("ITF", "123456", None)], [])
+
+
+def test_a_part_of_an_itf_is_not_taken_for_a_shorter_one():
+    any_length, fooled = SymbologyOptions(read=("itf",), itf_length=0), set()
+    for number in numbers(6):
+        label = symbol("ITF", number, 2)
+        cut = [shown(label, x)[240:400] for x in range(530, 640, 2)]
+        for picture in *cut, *(shown(label, angle=angle) for angle in range(16, 40, 4)):
+            if wrong := alone(picture) - {number}:
+                fooled |= wrong
+                assert gated(picture, any_length) <= {number}
+    assert len(fooled) >= 3
+
+
+def test_the_halves_of_two_databars_are_not_joined():
+    fooled, gtins = 0, numbers(300)
+    for pair in zip(gtins[::2], gtins[1::2], strict=True):
+        upper, lower = (np.array(symbol("DataBarStkOmni", gtin, 2)) for gtin in pair)
+        picture = np.vstack([upper[len(upper) // 2 :], lower[: len(lower) // 2]])
+        if alone(picture):
+            fooled += 1
+            assert gated(picture) == set()
+    assert fooled
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 900), (900, 2), (64, 64)])
+def test_odd_pictures_and_outlines_give_nothing(shape):
+    picture = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    hints = [((x, 0.0), (x + 50, 0.0), (x + 50, y), (x, y)) for x, y in ((0, 0), (-80, 9), (9, 60))]
+    assert Zxing(ALL).read(picture, hints) == Zxing(ALL).read(picture * 0, hints) == []
+
+
+def test_content_past_the_limit_is_passed_over():
+    longest = "7" * LONGEST_CONTENT
+    assert read(shown(symbol("QRCode", longest))) == [("QR Code", longest, None)]
+    assert read(shown(symbol("QRCode", longest + "7"))) == []
+
+
+def by_zint(tmp_path, content, *options):
+    if not shutil.which("zint"):
+        pytest.skip("zint is not installed")
+    (tmp_path / "content").write_bytes(content)
+    command = ["zint", "--barcode=58", "--binary", "--input=content", "--scale=2", *options]
+    subprocess.run([*command, "--output=qr.bmp"], cwd=tmp_path, check=True, capture_output=True)
+    return np.pad(Image.open(tmp_path / "qr.bmp").convert("L"), 30, constant_values=PAPER)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "text"),
+    [
+        ("Crème 5 €".encode(), ["--eci=26"], "Crème 5 €"),
+        ("Чай".encode("iso8859-5"), ["--eci=7"], "Чай"),
+        (b"a\0b\x1b[2J\r\n", [], "a\0b\x1b[2J\r\n"),
+        (b"\0\xff\x9b\xfe", ["--eci=899"], "\0\xff\x9b\xfe"),
+        (b"=1+1", [], "=1+1"),
+        (b"\xd8\x00\x00a", ["--eci=25"], None),  # half a surrogate pair, in UTF-16
+        (b"a\xed\xa0\x80", ["--eci=26"], None),  # and in UTF-8
+        (b"a\xe9", ["--eci=9999"], "a\xe9"),
+    ],
+)
+def test_any_content_is_stored_and_exported_as_harmless_text(tmp_path, content, options, text):
+    (scan,) = Till(tmp_path).scans([by_zint(tmp_path, content, *options)])
+    assert scan.text == (text or scan.text.encode().decode()) != ""
+    assert scan.as_json().isascii() and json.loads(scan.as_json())["text"] == scan.text
+    (row,) = csv.DictReader(io.StringIO("".join(History(tmp_path).csv())))
+    assert min(row["text"]) >= " " and not row["text"].startswith("=")
+
+
+@pytest.fixture
+def decode(tmp_path, capfd):
+    def decode(label, *flags):
+        label.save(tmp_path / "label.png")
+        status = main(["decode", "-q", str(tmp_path / "label.png"), *flags])
+        return status, capfd.readouterr().out
+
+    return decode
+
+
+@pytest.mark.skipif(not shutil.which("zbarimg"), reason="zbarimg is not installed")
+@pytest.mark.parametrize(
+    ("form", "content"),
+    [
+        ("QRCode", "hello"),
+        ("DataBarOmni", f"(01){OATS}"),
+        ("DataBarExp", f"(01){OATS}(17)270331"),
+        ("ITF", OATS),
+        ("Code39Std", "A+B"),
+    ],
+)
+def test_decode_prints_what_zbarimg_does_but_only_with_the_flag(decode, tmp_path, form, content):
+    assert decode(symbol(form, content)) == (4, "")
+    theirs = subprocess.run(["zbarimg", "-q", tmp_path / "label.png"], capture_output=True)
+    assert decode(symbol(form, content), "--symbologies", "all") == (0, theirs.stdout.decode())
+
+
+@pytest.mark.parametrize("form", ["DataMatrix", "Code128"])
+def test_decode_gives_batch_and_expiry_in_json(decode, form):
+    _, line = decode(symbol(form, DATA, gs1=True), "--symbologies", "QR, datamatrix", "--json")
+    expected = {"text": RAW, "gtin": OATS, "batch": "A1", "expiry": "2027-03-31"}
+    assert json.loads(line).items() >= expected.items()
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [(["aztec"], "--symbologies may hold qr,"), (["itf", "--itf-length=7"], "--itf-length must")],
+)
+def test_decode_names_a_wrong_flag(capfd, flags, cause):
+    with pytest.raises(SystemExit):
+        main(["decode", "label.png", "--symbologies", *flags])
+    assert cause in capfd.readouterr().err

@@ -1,0 +1,166 @@
+"""The worker's thread, the settings, and the real daemon."""
+
+import os
+import re
+import subprocess
+import sys
+import threading
+import time
+
+import av
+import pytest
+from PIL import Image
+
+from appliance.symbologies.options import SymbologyOptions
+from appliance.symbologies.scout import ThreadScout
+from tests.appliance.support import COMPILE_PATIENCE, PATIENCE, ROOT, Clock, json_lines, scanstation
+from tests.symbologies.rig import (
+    FPS,
+    HEIGHT,
+    OATS,
+    TEA,
+    WIDTH,
+    Till,
+    at,
+    bare,
+    bars,
+    ean,
+    held,
+    matrix,
+    pack,
+    passing,
+    qr,
+)
+
+BEEP = "mock buzzer: beep (good read)"
+# The daemon, with the modules in its first argument missing. It ends by naming what it loaded.
+WATCHED = """
+import sys
+sys.modules.update(dict.fromkeys(sys.argv[1].split()))
+from appliance.cli import main
+status = main(sys.argv[2:])
+print("loaded:", *(name for name in ("biip", "zxingcpp") if sys.modules.get(name)))
+sys.exit(status)
+"""
+
+
+@pytest.fixture
+def scout():
+    clock, cpu = Clock(), Clock()
+    scout = ThreadScout(25, clock, cpu)
+    scout.clock, scout.cpu = clock, cpu
+    yield scout
+    scout.close()
+
+
+def awaited(scout):
+    deadline = time.monotonic() + PATIENCE
+    while (found := scout.result()) is None:
+        assert time.monotonic() < deadline
+        os.sched_yield()
+    return found
+
+
+def test_the_worker_rests_to_keep_to_its_share(scout):
+    scout.begin(lambda: scout.cpu.sleep(0.25) or [])
+    awaited(scout)
+    scout.clock.now = 0.99
+    assert not scout.is_free
+    scout.clock.now = 1.0
+    assert scout.is_free
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has priorities for threads")
+def test_the_worker_alone_has_a_lower_priority(scout):
+    scout.begin(lambda: [os.getpriority(os.PRIO_PROCESS, 0)])
+    assert awaited(scout) == [min(os.getpriority(os.PRIO_PROCESS, 0) + 10, 19)]
+
+
+def test_a_look_that_fails_is_logged_once_and_finds_nothing(scout, caplog):
+    for _ in range(2):
+        scout.begin(lambda: 1 / 0)
+        assert awaited(scout) == []
+    assert len(caplog.records) == 1
+
+
+def test_eans_are_scanned_on_their_first_frame_while_the_worker_hangs(scout, tmp_path):
+    release, begin = threading.Event(), scout.begin
+    scout.begin = lambda look: begin(lambda: release.wait(PATIENCE) and look())
+    try:
+        scans = Till(tmp_path, scout=scout).scans((bare() + held(pack(ean()))) * 2)
+    finally:
+        release.set()
+    assert [scan.frame for scan in scans] == [len(bare()), 2 * len(bare()) + FPS]
+
+
+def test_a_look_that_ends_after_the_camera_s_last_frame_is_a_scan(scout, tmp_path):
+    till = Till(tmp_path, scout=scout)
+    till.show([at(pack(matrix()))])
+    scout.close()
+    assert [scan.batch for scan in till.scans([])] == ["A1"]
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{"read": ("ean13",)}, {"without_gtin": "yes"}, {"itf_length": 13}, {"cpu_percent": 0}],
+)
+def test_a_wrong_setting_is_named(wrong):
+    with pytest.raises(ValueError, match=f"^{next(iter(wrong))} "):
+        SymbologyOptions(**wrong)
+
+
+def settings(folder, more):
+    path = folder / "settings.toml"
+    path.write_text(
+        f"[station]\ndata_dir = '.'\n[signals]\nbackend = 'mock'\n[web]\nport = 0\n{more}"
+    )
+    return path
+
+
+def test_a_clip_through_the_daemon_with_the_manual_s_settings(tmp_path):
+    manual = (ROOT / "docs/symbologies.md").read_text()
+    config = settings(tmp_path, re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
+    clips = (
+        held(pack(ean(), qr())) + held(pack(matrix())),
+        passing(pack(matrix(TEA, "(10)B2"))),
+        held(pack(bars("ITF", OATS))),
+        held(pack(qr()), 0.2),
+    )
+    with av.open(str(clip := tmp_path / "packs.mp4"), "w") as container:
+        stream = container.add_stream("mpeg4", rate=FPS)
+        stream.width, stream.height, stream.bit_rate = WIDTH, HEIGHT, 6_000_000
+        for luma in (frame for frames in clips for frame in bare() + frames):
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(luma, "gray")))
+        container.mux(stream.encode())
+    result = scanstation("run", "--config", config, "--source", clip)
+    assert (result.returncode, result.stderr.count(BEEP)) == (0, 4), result.stderr
+    stored = json_lines(scanstation("history", "--config", config).stdout)
+    assert [(scan["symbology"], scan["gtin"], scan.get("batch")) for scan in stored] == [
+        ("EAN-13", OATS, "A1"),
+        ("Data Matrix", TEA, "B2"),
+        ("ITF", OATS, None),
+        ("QR Code", None, None),
+    ]
+    del stored[0]["batch"], stored[0]["expiry"]  # They came after the line was printed.
+    assert json_lines(result.stdout) == stored
+
+
+def watched(folder, more, missing=""):
+    Image.fromarray(at(pack(ean()))).save(picture := folder / "pack.png")
+    flags = "--config", settings(folder, more), "--source", picture
+    command = [sys.executable, "-c", WATCHED, missing, "run", *flags]
+    return subprocess.run(
+        command, cwd=ROOT, capture_output=True, text=True, timeout=COMPILE_PATIENCE
+    )
+
+
+@pytest.mark.parametrize(("more", "loaded"), [("", ""), ("[kiosk]\nmode = 'basket'", " biip")])
+def test_what_is_off_is_not_loaded(tmp_path, more, loaded):
+    result = watched(tmp_path, more)
+    assert (result.returncode, result.stdout.splitlines()[-1]) == (0, f"loaded:{loaded}")
+
+
+def test_a_missing_extra_is_named_before_the_decoder_is_prepared(tmp_path):
+    result = watched(tmp_path, "[symbologies]\nread = ['qr']", missing="zxingcpp")
+    assert result.returncode == 1
+    assert "pip install '.[symbologies]'" in result.stderr and "preparing" not in result.stderr
