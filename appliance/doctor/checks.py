@@ -10,8 +10,10 @@ from appliance.doctor.picture import check_camera, check_grabber
 from appliance.doctor.pins import check_pins
 from appliance.doctor.port import check_port
 from appliance.doctor.running import check_station, find_running, service_properties
+from appliance.doctor.shop import check_extras, check_products, check_receiver, check_sales
 from appliance.doctor.software import check_cache, check_numpy
 from appliance.doctor.storage import check_clock, check_disk, check_history, check_set_aside
+from appliance.doctor.till import check_till
 from appliance.errors import SettingsError
 from appliance.settings_file import load_settings
 
@@ -31,6 +33,7 @@ def examine(
     checks: dict[str, Callable[[], Finding | list[Finding]]] = {
         "station": lambda: check_station(running, service),
         "numpy": lambda: check_numpy(machine),
+        "extras": lambda: check_extras(settings),
         "permissions": lambda: check_permissions(settings, machine),
         "camera": lambda: check_camera(settings, running),
         "grabber": lambda: check_grabber(settings, running, machine),
@@ -41,6 +44,12 @@ def examine(
             check_history(folder, running, confined=bool(service)),
             *check_set_aside(folder),
         ],
+        "products": lambda: check_products(settings, running),
+        "sales": lambda: check_sales(settings, running),
+        "keyboard": lambda: check_till("keyboard", settings.keyboard, running, machine),
+        "serial": lambda: check_till("serial", settings.serial, running, machine),
+        "webhook": lambda: check_receiver("webhook", settings, running, confined=bool(service)),
+        "mqtt": lambda: check_receiver("mqtt", settings, running, confined=bool(service)),
         "clock": lambda: check_clock(folder, machine),
         "port": lambda: check_port(settings.web, running),
     }

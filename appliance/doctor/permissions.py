@@ -15,6 +15,10 @@ from appliance.settings import Settings
 _READ_WRITE = os.R_OK | os.W_OK
 _CAMERA_NODES = "dev/media*", "dev/video*", "dev/v4l-subdev*", "dev/dma_heap/*"
 _PIN_NODES = ("dev/gpiochip*",)
+_OUR_FILES = (
+    *("history.sqlite3*", "catalog.sqlite3*", "sales.sqlite3*"),
+    *("last-id", "pictures", "outputs", "outputs/*"),
+)
 
 
 def check_permissions(settings: Settings, machine: Machine) -> list[Finding]:
@@ -42,13 +46,13 @@ def _devices(settings: Settings, machine: Machine) -> Iterator[Finding]:
     by_cure: dict[str, list[str]] = {}
     for node in _nodes(settings, machine):
         if node.exists() and not machine.may(node, _READ_WRITE):
-            by_cure.setdefault(_cure_for(node, machine), []).append(str(node))
+            by_cure.setdefault(cure_for(node, machine), []).append(str(node))
     for cure, (first, *others) in by_cure.items():
         more = f" and {len(others)} more" if others else ""
         yield fault(f"{machine.user} may not use {first}{more}", cure)
 
 
-def _cure_for(node: Path, machine: Machine) -> str:
+def cure_for(node: Path, machine: Machine) -> str:
     with suppress(KeyError):
         if node.stat().st_mode & stat.S_IWGRP and (group := node.group()) != "root":
             return f"sudo usermod -aG {group} {machine.user}, and then reboot"
@@ -73,5 +77,5 @@ def _first_barred(folder: Path, machine: Machine) -> Path | None:
     if not machine.may(folder, _READ_WRITE | os.X_OK):
         return folder
     # Not the owner's backups, nor the lost+found of a disk that is mounted here.
-    ours = [*folder.glob("history.sqlite3*"), *folder.glob("last-id"), *folder.glob("pictures")]
+    ours = [path for pattern in _OUR_FILES for path in folder.glob(pattern)]
     return next((path for path in sorted(ours) if not machine.may(path, _READ_WRITE)), None)

@@ -10,6 +10,14 @@ from appliance.doctor.finding import Finding, fault, ok, warn
 from appliance.doctor.machine import Machine
 from appliance.doctor.running import Running
 
+# A module that each extra brings.
+EXTRAS = {
+    "mqtt": "paho.mqtt.client",
+    "serial": "serial",
+    "symbologies": "zxingcpp",
+    "xlsx": "openpyxl",
+}
+
 
 def check_numpy(machine: Machine) -> Finding:
     ours = np.__version__

@@ -9,13 +9,13 @@ import sys
 from pathlib import Path
 
 from appliance.doctor.machine import Machine
-from appliance.doctor.software import check_numpy
+from appliance.doctor.software import EXTRAS, check_numpy
 from appliance.doctor.workshop import in_empty_folder
 from appliance.settings_file import load_settings
 from appliance.warming import fill_cache
 
 # Those that the station loads only when it needs them.
-_LATE_IMPORTS = "av", "gpiozero", "appliance.frame_reader", "web.server"
+_LATE_IMPORTS = "av", "gpiozero", "appliance.frame_reader", "web.server", *EXTRAS.values()
 _TEXT = "2001234567893"
 
 

@@ -1,0 +1,129 @@
+"""Checks the optional parts that are on: their libraries, their files and their secrets."""
+
+import importlib
+import os
+import shlex
+import stat
+from contextlib import closing
+from pathlib import Path
+
+from appliance import database
+from appliance.catalog.store import Catalog
+from appliance.checkout.sales import Sales
+from appliance.doctor.finding import Finding, fault, ok, warn
+from appliance.doctor.running import Running
+from appliance.doctor.software import EXTRAS
+from appliance.errors import DamageError, HistoryError, SettingsError
+from appliance.outputs.credentials import Credentials
+from appliance.outputs.network_options import NetworkOptions, WebhookOptions
+from appliance.outputs.webhook import _authorization, _signing_key
+from appliance.settings import Settings
+
+_SECRETS = "password_file", "token_file", "secret_file", "key_file"
+# The unit hides these from the service.
+_HIDDEN = "/home", "/root", "/tmp", "/var/tmp"
+_NAME_OF_EVERY_PI = "raspberrypi"
+_MEND = "mend that: see the checks of disk and permissions"
+
+
+def check_extras(settings: Settings) -> list[Finding]:
+    """Not xlsx, which no setting calls for. An import names it if it is needed."""
+    wanted = {
+        "mqtt": settings.mqtt.enabled,
+        "serial": settings.serial.enabled,
+        "symbologies": bool(settings.symbologies.read),
+    }
+    needed, findings = [extra for extra, on in wanted.items() if on], []
+    for extra in needed:
+        try:
+            importlib.import_module(EXTRAS[extra])
+        except ImportError as error:
+            cure = f"run systemd/install.sh, or in scanstation's folder: pip install '.[{extra}]'"
+            findings.append(fault(f"[{extra}] needs a library that does not load ({error})", cure))
+    return findings or ([ok(", ".join(needed))] if needed else [])
+
+
+def check_products(settings: Settings, running: Running | None) -> list[Finding]:
+    catalog, is_kiosk = Catalog(settings.station.folder), settings.kiosk.mode != "off"
+    if not (is_kiosk or settings.catalog.enabled):
+        return []
+    try:
+        if catalog.is_damaged():
+            cure = "import the whole list: scanstation catalog import --replace FILE"
+            return [fault(f"{catalog.path} is damaged", cure)]
+        count = catalog.count()
+    except HistoryError as error:
+        return [fault(str(error), _MEND)]
+    if running and (cause := running.faults.get("catalog")):
+        return [fault(cause, _MEND)]
+    if is_kiosk and not count:
+        return [warn("the kiosk knows no product", "scanstation catalog import FILE")]
+    return [ok(f"sound, with {count:,} in the list")] if count else []
+
+
+def check_sales(settings: Settings, running: Running | None) -> list[Finding]:
+    if settings.kiosk.mode == "off":
+        return []
+    sales = Sales(settings.station.folder)
+    try:
+        newest = sales.newest(1)
+        if sales.path.exists():
+            _look_for_damage(sales.path)
+    except DamageError as error:
+        return [fault(str(error), "restore a backup, or move the file away to begin anew")]
+    except HistoryError as error:
+        return [fault(str(error), _MEND)]
+    if running and (cause := running.faults.get("kiosk")):
+        return [fault(cause, _MEND)]
+    return [ok(f"sound, up to sale {newest[0].id}" if newest else "there is none yet")]
+
+
+def _look_for_damage(path: Path) -> None:
+    with database.reported("read", path), closing(database.open_to_read(path)) as reader:
+        if damage := database.damage_in(reader):
+            raise DamageError(f"{path} is damaged: {damage}")
+
+
+def check_receiver(
+    section: str, settings: Settings, running: Running | None, *, confined: bool
+) -> list[Finding]:
+    """It does not connect: a broker would take it for the station, and drop that."""
+    options: NetworkOptions = getattr(settings, section)
+    if not options.enabled:
+        return []
+    try:
+        _read_secrets(section, options)
+    except SettingsError as error:
+        return [fault(str(error), "correct the file, and let the station's account read it")]
+    findings = _places(section, options, confined)
+    if settings.station.name == _NAME_OF_EVERY_PI:
+        detail = f"a receiver cannot tell this station from any other {_NAME_OF_EVERY_PI}"
+        findings.append(warn(detail, "set station.name"))
+    if running and (cause := running.faults.get(section)):
+        findings.append(warn(cause, "see to the receiver; the scans wait in the history"))
+    return findings or [ok(f"set up for {options.address}, which was not tried")]
+
+
+def _read_secrets(section: str, options: NetworkOptions) -> None:
+    credentials = Credentials(section, options)
+    credentials.secret("password_file")
+    credentials.tls()
+    if isinstance(options, WebhookOptions):
+        _authorization(options.username, credentials)
+        _signing_key(credentials)
+
+
+def _places(section: str, options: NetworkOptions, confined: bool) -> list[Finding]:
+    findings = []
+    for key, name in vars(options).items():
+        if not (key.endswith("_file") and name):
+            continue
+        path = Path(os.path.expanduser(name))  # noqa: PTH111
+        if confined and any(path.resolve().is_relative_to(folder) for folder in _HIDDEN):
+            cure = f"move it to /etc/scanstation, and correct {section}.{key}"
+            findings.append(fault(f"the service cannot see {path}", cure))
+        elif key in _SECRETS and path.stat().st_mode & stat.S_IROTH:
+            quoted = shlex.quote(str(path))
+            cure = f"sudo chgrp scanstation {quoted} && sudo chmod 640 {quoted}"
+            findings.append(warn(f"anyone may read {path}", cure))
+    return findings
