@@ -14,19 +14,22 @@ HERE=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd -P)
 . "$HERE/installer/way_back.sh"
 # shellcheck source=systemd/installer/switch.sh
 . "$HERE/installer/switch.sh"
+# shellcheck source=systemd/installer/gadget.sh
+. "$HERE/installer/gadget.sh"
 # shellcheck source=systemd/installer/remove.sh
 . "$HERE/installer/remove.sh"
 
 usage() {
     cat <<'TEXT'
-usage: sudo systemd/install.sh [--lan] [--kiosk]
+usage: sudo systemd/install.sh [--lan] [--kiosk] [--gadget KIND]
        sudo systemd/install.sh --uninstall [--purge]
 
 Installs scanstation as a service, or upgrades it. Settings and history are kept.
 
   --lan        open the page to the network, behind the password
   --kiosk      show the shopper's page full screen on an attached display
-  --uninstall  remove the program; the settings, the password and the history stay
+  --gadget     be a USB device for a till; KIND is keyboard, serial, both or none
+  --uninstall  remove the program; the settings, the password and the data stay
   --purge      with --uninstall: delete those too
 TEXT
 }
@@ -55,6 +58,7 @@ finish() {
 
 install_station() {
     check_machine
+    check_gadget
     work=$(mktemp -d "$WORK_PREFIX.XXXXXX")
     trap finish EXIT
     trap 'fail "interrupted"' HUP INT TERM
@@ -71,6 +75,7 @@ install_station() {
     forget_switch
     forget_history
     remove_other_releases
+    set_up_gadget
     report
 }
 
@@ -82,24 +87,32 @@ report() {
     echo "Page:      $(configure address)"
     echo "Settings:  $SETTINGS"
     show_password
+    report_gadget
     echo "Next:      sudo scanstation doctor"
 }
 
-lan=false kiosk=false uninstall=false purge=false stage=preparing
-for argument in "$@"; do
-    case $argument in
+lan=false kiosk=false gadget='' uninstall=false purge=false stage=preparing
+while [ $# -gt 0 ]; do
+    case $1 in
     --lan) lan=true ;;
     --kiosk) kiosk=true ;;
+    --gadget)
+        [[ ${2:-} =~ ^(keyboard|serial|both|none)$ ]] ||
+            wrong_usage "--gadget takes keyboard, serial, both or none"
+        gadget=$2
+        shift
+        ;;
     --uninstall) uninstall=true ;;
     --purge) purge=true ;;
     -h | --help) usage && exit ;;
-    *) wrong_usage "unknown argument: $argument" ;;
+    *) wrong_usage "unknown argument: $1" ;;
     esac
+    shift
 done
 if $purge && ! $uninstall; then
     wrong_usage "--purge goes with --uninstall"
-elif $uninstall && { $lan || $kiosk; }; then
-    wrong_usage "--uninstall does not go with --lan or --kiosk"
+elif $uninstall && { $lan || $kiosk || [ -n "$gadget" ]; }; then
+    wrong_usage "--uninstall does not go with --lan, --kiosk or --gadget"
 fi
 
 trap 'fail "this step failed: $BASH_COMMAND"' ERR

@@ -15,6 +15,7 @@ import pytest
 from appliance.cli import main
 from appliance.history import History
 from appliance.monitor import Monitor
+from hw.usb_gadget import Gadget
 from web.options import WebOptions
 from web.server import PageServer
 
@@ -34,7 +35,7 @@ def setting(name, unit=UNIT):
 
 
 @needs("systemd-analyze")
-@pytest.mark.parametrize("name", ["scanstation.service", "scanstation-kiosk.service"])
+@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("*.service")))
 def test_systemd_finds_no_fault_in_the_unit(tmp_path, name):
     text, unit = (FOLDER / name).read_text(), tmp_path / name
     program = shlex.split(setting("ExecStart", text))[0]  # it must exist, and is not installed here
@@ -94,7 +95,7 @@ def test_the_display_opens_a_page_that_needs_no_password(tmp_path):
 
 
 @needs("systemd-sysusers")
-def test_the_account_is_created_in_the_groups_of_camera_and_pins(tmp_path):
+def test_the_account_is_created_in_the_groups_of_camera_pins_and_ports(tmp_path):
     (tmp_path / "etc").mkdir()
     account = FOLDER / "scanstation.sysusers"
     subprocess.run(["systemd-sysusers", f"--root={tmp_path}", account], check=True)
@@ -105,6 +106,7 @@ def test_the_account_is_created_in_the_groups_of_camera_and_pins(tmp_path):
         setting("Group"): "",
         "video": setting("User"),
         "gpio": setting("User"),
+        "dialout": setting("User"),
     }
 
 
@@ -114,6 +116,11 @@ def test_the_command_keeps_its_history_where_the_service_may_write(capfd):
     assert main(["settings", flag, str(FOLDER / Path(config).name)]) == 0
     station = tomllib.loads(capfd.readouterr().out)["station"]
     assert station["data_dir"] == f"/var/lib/{setting('StateDirectory')}"
+
+
+def test_the_station_asks_for_a_replugging_where_the_gadgets_unit_listens():
+    unit = (FOLDER / "scanstation-gadget.service").read_text()
+    assert Gadget().requests.parent == Path("/run", setting("RuntimeDirectory", unit))
 
 
 def test_the_scan_loop_is_watched():

@@ -9,6 +9,7 @@ ACCOUNT=scanstation
 KIOSK_ACCOUNT=scanstation-kiosk
 SERVICE=scanstation.service
 KIOSK_SERVICE=scanstation-kiosk.service
+GADGET_SERVICE=scanstation-gadget.service
 
 # Not whichever is first on the PATH: apt's picamera2 and lgpio are built for this one.
 PYTHON=$ROOT/usr/bin/python3
@@ -22,6 +23,8 @@ CACHE=$ROOT/var/cache/scanstation
 DATA=$ROOT/var/lib/scanstation
 SETTINGS=$ROOT/etc/scanstation/scanstation.toml
 PASSWORD=$ROOT/etc/scanstation/password
+GADGET_SETTINGS=$ROOT/etc/scanstation/gadget
+BOOT_CONFIG=$ROOT/boot/firmware/config.txt
 UNITS=$ROOT/etc/systemd/system
 SYSUSERS=$ROOT/etc/sysusers.d
 RULES=$ROOT/etc/udev/rules.d/60-scanstation.rules

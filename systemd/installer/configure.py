@@ -1,6 +1,6 @@
 """Reads and edits the settings for the installer, which runs it with the new release's Python.
 
-usage: configure.py data FILE | address FILE | lan FILE PASSWORD_FILE
+usage: configure.py data FILE | address FILE | lan FILE PASSWORD_FILE | gadget FILE KIND
 """
 
 import os
@@ -12,6 +12,7 @@ from pathlib import Path
 import tomlkit
 
 from appliance.errors import StationError
+from appliance.settings import Settings
 from appliance.settings_file import load_settings
 from appliance.toml_file import _content, _decoded
 from web.caller import names_loopback
@@ -29,7 +30,7 @@ def address(web: WebOptions) -> str:
 
 
 def open_to_lan(path: Path, web: WebOptions, password_file: str) -> None:
-    """Keeps the comments, and an address or a password file that the owner has chosen."""
+    """Keeps an address or a password file that the owner has chosen."""
     changes: dict[str, object] = {}
     if not web.enabled:
         changes["enabled"] = True
@@ -37,11 +38,24 @@ def open_to_lan(path: Path, web: WebOptions, password_file: str) -> None:
         changes["host"] = _EVERY_ADDRESS
     if not web.password_file:
         changes["password_file"] = password_file
+    _edit(path, "web", changes)
+
+
+def use_gadget(path: Path, settings: Settings, kind: str) -> None:
+    """An output that the owner has led to another device is left as it is."""
+    for section in "keyboard", "serial":
+        options, wanted = getattr(settings, section), kind in (section, "both")
+        if options.device == type(options).device and options.enabled != wanted:
+            _edit(path, section, {"enabled": wanted})
+
+
+def _edit(path: Path, section: str, changes: dict[str, object]) -> None:
+    """Keeps the comments."""
     if not changes:
         return
     text = _decoded(_content(path), path).replace("\r\n", "\n").replace("\r", "\n")
     document = tomlkit.parse(text)
-    document.setdefault("web", tomlkit.table()).update(changes)
+    document.setdefault(section, tomlkit.table()).update(changes)
     draft = path.with_name(f"{path.name}.new")
     with draft.open("w", encoding="utf-8", errors="surrogateescape") as file:
         shutil.copymode(path, draft)
@@ -52,11 +66,13 @@ def open_to_lan(path: Path, web: WebOptions, password_file: str) -> None:
     draft.replace(path)
 
 
-def main(action: str, file: str, password_file: str = "") -> None:
+def main(action: str, file: str, value: str = "") -> None:
     os.environ["STATE_DIRECTORY"] = "/var/lib/scanstation"  # As the service has it.
     settings = load_settings(Path(file))
     if action == "lan":
-        open_to_lan(Path(file), settings.web, password_file)
+        open_to_lan(Path(file), settings.web, value)
+    elif action == "gadget":
+        use_gadget(Path(file), settings, value)
     else:
         print(settings.station.folder if action == "data" else address(settings.web))
 

@@ -3,6 +3,8 @@
 # Sets $release to its folder.
 
 PROGRAM_FILES=(pyproject.toml README.md appliance decoder hw web systemd)
+# All that a setting or a file can call for. Each has wheels for a Pi.
+EXTRAS=install,mqtt,serial,symbologies,xlsx
 
 # Sets $in_use to the folder of the version in use, and $previous to that of the one to go back to.
 # They differ if a power cut has left a switch $unfinished: the one in use is then not proven.
@@ -86,7 +88,8 @@ create_environment() {
     decoder=$(digest_of "$work/source/decoder")
     # /tmp may be in memory, of which a Zero 2 W has none to spare.
     TMPDIR=$work "$release/bin/python" -I -m pip install --quiet --disable-pip-version-check \
-        --no-cache-dir --only-binary :all: --constraint "$work/constraints" "$work/source[install]" ||
+        --no-cache-dir --only-binary :all: --constraint "$work/constraints" \
+        "$work/source[$EXTRAS]" ||
         fail "pip could not install the program: check the network, and the clock ($(date))"
     "$release/bin/python" -I -c 'if True:
         import sys

@@ -22,6 +22,7 @@ switch_to_release() {
     ! is_upgrade || remember_history
 
     ! $lan || configure lan "$PASSWORD"
+    [ -z "$gadget" ] || configure gadget "$gadget"
     put 644 "$HERE/$SERVICE" "$UNITS/$SERVICE"
     put 755 "$HERE/scanstation.wrapper" "$COMMAND"
     if $kiosk || [ -e "$UNITS/$KIOSK_SERVICE" ]; then
@@ -92,6 +93,7 @@ switch_back() {
         show_password
         forget_switch
         restart_kiosk
+        set_up_gadget
         return
     fi
     say "Going back to the old version" >&2

@@ -80,7 +80,7 @@ create_account() {
     put 644 "$HERE/scanstation.rules" "$RULES"
     if [ -S "$ROOT/run/udev/control" ]; then
         udevadm control --reload
-        udevadm trigger --settle --action=change --subsystem-match={gpio,dma_heap,media,video4linux}
+        udevadm trigger --settle --action=change --subsystem-match={gpio,dma_heap,media,video4linux,hidg}
     fi
 }
 

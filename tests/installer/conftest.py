@@ -20,6 +20,7 @@ class System:
         self.root, self.clone, self.state = folder / "root", folder / "a clone", folder / "state"
         self.settings = self.root / "etc/scanstation/scanstation.toml"
         self.password = self.root / "etc/scanstation/password"
+        self.boot_config = self.root / "boot/firmware/config.txt"
         self.history = self.root / "var/lib/scanstation/history.sqlite3"
         for name in "opt", "var/tmp", "run/systemd/system", "usr/bin", "proc":
             (self.root / name).mkdir(parents=True)

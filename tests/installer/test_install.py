@@ -8,6 +8,8 @@ import tomllib
 
 import pytest
 
+from tests.installer.conftest import ROOT
+
 UNIT = "etc/systemd/system/scanstation.service"
 
 
@@ -38,7 +40,17 @@ def test_a_refusal_changes_nothing(system, scene, value, message):
     assert not any(call.startswith("apt") for call in system.calls)
 
 
-@pytest.mark.parametrize("flags", ["--purge", "--uninstall --lan", "--force"])
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--purge",
+        "--uninstall --lan",
+        "--uninstall --gadget both",
+        "--force",
+        "--gadget",
+        "--gadget mouse",
+    ],
+)
 def test_wrong_usage(system, flags):
     assert "usage:" in system.install(*flags.split(), status=2)
     assert system.calls == []
@@ -48,6 +60,14 @@ def test_only_one_runs_at_a_time(system):
     with (system.root / "run/scanstation-install.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         assert "another install.sh" in system.install(status=1)
+
+
+def test_every_extra_that_a_station_can_need_is_installed(system):
+    system.install()
+    (pip,) = [call for call in system.calls if "-m pip install" in call]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = set(re.search(r"\[(.*)\]$", pip)[1].split(","))
+    assert extras == project["optional-dependencies"].keys() - {"bench", "dev"}
 
 
 def test_an_old_python_is_refused(system):
@@ -291,7 +311,10 @@ def test_the_installed_command_runs_as_the_service_where_that_matters(installed)
         )
         return dropped
 
-    assert all(as_service(name) for name in ("doctor", "history", "measure", "run"))
+    assert all(as_service(name) for name in ("doctor", "history", "measure", "run", "sales"))
+    for action, may_read_all in ("import", True), ("export", False):
+        assert as_service("catalog", action)
+        assert any("+dac_read_search" in call for call in installed.calls) == may_read_all
     assert not any(as_service(name) for name in ("decode", "demo", "backup"))
     installed.given("user", "pi")
     assert not as_service("doctor", "--help")
