@@ -32,7 +32,7 @@ class SerialNode:
     """A `SerialDevice`. Flow control is off: it would keep bytes for a till that returns."""
 
     def __init__(self, path: str, baud: int, framing: str, gadget: Gadget) -> None:
-        bits, parity, stop_bits = framing
+        bits, parity, stop_bits = tuple(framing)
         self.is_gadget = Path(os.path.realpath(path)).name.startswith("ttyGS")
         self._gadget = gadget
         with _as_os_error():

@@ -128,6 +128,7 @@ class SerialSender:
     def _require_till(self, device: SerialDevice) -> None:
         device.discard_input()  # Unread, it would in the end hold up the till.
         if device.is_gadget and device.has_host() is False:
+            self.close()  # While the port is open, the kernel cannot take the gadget down.
             raise TillError(NO_HOST)
         if device.unsent():
             raise TillError(_NOT_READ)

@@ -22,6 +22,7 @@ class Gadget:
             return None
         return any(
             _word_in(controller / "state") == "configured"
+            and _word_in(controller / "function") != ""  # The state may outlast the gadget.
             and _word_in(controller / "gadget/suspended") != "1"
             for controller in controllers
         )
@@ -45,7 +46,7 @@ class Gadget:
         return False
 
 
-def _word_in(path: Path) -> str:
+def _word_in(path: Path) -> str | None:
     with suppress(OSError):
         return path.read_text().strip()
-    return ""
+    return None

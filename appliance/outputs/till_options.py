@@ -41,7 +41,7 @@ class TillOptions:
 
     def __post_init__(self) -> None:
         if not self.device.startswith("/") or not self.device.isprintable():
-            raise ValueError(f"device must be a path such as {type(self).device!r}")
+            raise ValueError(f"device must be a whole path, as in /dev, not {self.device!r}")
         require_one_of("content", self.content, _CONTENTS)
         require_one_of("allow", self.allow, _ALLOWED)
         require_between("max_length", self.max_length, *_LENGTHS)

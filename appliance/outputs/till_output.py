@@ -168,8 +168,7 @@ class TillOutput:
         with self._changed:
             is_news = cause != self._absence
             self._looked, self._absence = True, cause
-            self._delivered -= earlier
-            self._missed += earlier
+            self._missed += earlier  # They stay among the delivered: a counter must not fall.
             # Those behind it were scanned while the till was away, however soon it returns.
             lost = [scan.id for scan, _ in self._waiting] if sending else []
         if is_news and not lost:

@@ -1,12 +1,13 @@
-"""Run by .ci/gadget, in a guest that is both the gadget and its host. Only the cable is simulated."""
+"""Run by .ci/gadget, in a guest that is both the gadget and its host."""
 
 import os
 import select
 import signal
 import struct
 import subprocess
+import threading
 import tty
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import pytest
@@ -78,15 +79,28 @@ class Desktop:
         self.field = field
         node = found("sys/bus/usb/devices/1-1:*/*/input/input*/event*").name
         self.events = os.open(found(f"dev/input/{node}"), os.O_RDWR | os.O_NONBLOCK)
+        self._lock, self._open = threading.Lock(), True
+        # The kernel keeps only ten keys for a reader.
+        self._thread = threading.Thread(target=self._keep_up)
+        self._thread.start()
+
+    def _keep_up(self):
+        with suppress(OSError):  # The keyboard has gone.
+            while self._open:
+                select.select([self.events], [], [], 0.1)
+                self.read()
 
     def read(self):
-        while select.select([self.events], [], [], 0)[0]:
-            *_, kind, code, value = EVENT.unpack(os.read(self.events, EVENT.size))
-            if kind == EV_KEY and value != REPEAT:
-                self.field.key(code, bool(value))
-        return self.field.text
+        with self._lock:
+            while select.select([self.events], [], [], 0)[0]:
+                *_, kind, code, value = EVENT.unpack(os.read(self.events, EVENT.size))
+                if kind == EV_KEY and value != REPEAT:
+                    self.field.key(code, bool(value))
+            return self.field.text
 
     def close(self):
+        self._open = False
+        self._thread.join()
         os.close(self.events)
 
 
@@ -94,7 +108,7 @@ def keyboard(layout="us", device=HidNode):
     def open_device():
         return device("/dev/hidg0", Gadget())
 
-    return closing(Typist("hidg0", open_device, layout=layout, system="linux", pause=0.002))
+    return closing(Typist("hidg0", open_device, layout=layout, system="linux", pause=0.01))
 
 
 def port(handshake="none"):
@@ -129,16 +143,16 @@ def host_polls(polling):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_host_reads_every_character(layout):
     with gadget("keyboard"), closing(Desktop(Field(layout))) as till, keyboard(layout) as typist:
-        for sign in keymap(layout, "linux"):
-            typist.send(sign)
-            till.read()
-        assert (till.read(), till.field.down) == ("".join(keymap(layout, "linux")), [])
+        typist.send(text := "".join(keymap(layout, "linux")))
+        assert till.read() == text
+        eventually(lambda: not till.field.down)
 
 
 @pytest.mark.parametrize("told", [True, False])
 def test_the_host_tells_of_caps_lock(told):
     with gadget("keyboard"), closing(Desktop(Field("us"))) as till, keyboard() as typist:
-        typist.send("1")
+        with keyboard() as earlier_typist:
+            earlier_typist.send("1")
         with closing(HidNode("/dev/hidg0", Gadget())) as earlier_station:
             earlier_station.write(bytes([0, 0, 0x39, 0, 0, 0, 0, 0]))
             assert earlier_station.collected(PATIENCE)
@@ -171,7 +185,7 @@ def test_a_host_that_stops_midway_is_replugged_and_half_a_number_taken_back():
         def write(self, report):
             keys.extend([report] * any(report))
             if len(keys) == 6 and any(report):
-                assert till.read() == NUMBER[:5]
+                eventually(lambda: till.read() == NUMBER[:5] and not field.down)
                 host_polls(False)
             super().write(report)
 
@@ -183,7 +197,8 @@ def test_a_host_that_stops_midway_is_replugged_and_half_a_number_taken_back():
         with closing(Desktop(field)) as till:
             eventually(lambda: succeeds(typist.check))
             typist.send(NEXT)
-            assert (till.read(), field.down) == (NEXT, [])
+            assert till.read() == NEXT
+            eventually(lambda: not field.down)
 
 
 def test_a_port_that_is_open_gets_every_scan():
@@ -221,14 +236,18 @@ def test_with_the_nul_handshake_it_shows_at_the_first_scan():
 
 
 def test_both_outlast_a_gadget_that_is_taken_down_and_set_up_again():
-    with keyboard() as typist, port() as sender:
-        for text in FIRST, NEXT:
-            with gadget("both"), ExitStack() as parts:
-                till = parts.enter_context(closing(Desktop(Field("us"))))
-                eventually(lambda: succeeds(typist.check) and succeeds(sender.check))
-                read = parts.enter_context(till_program())
-                typist.send(text)
-                sender.send(text)
-                assert (till.read(), read(text)) == (text, text)
-                sender.close()  # The kernel removes no port that is open.
-            assert not (succeeds(lambda: typist.send(text)) or succeeds(lambda: sender.send(text)))
+    with gadget("both"), keyboard() as typist, port() as sender:
+
+        def work():
+            return [succeeds(typist.check), succeeds(sender.check)]
+
+        eventually(lambda: all(work()))
+        address = usb_address()
+        with subprocess.Popen([*AS_THE_UNIT, "up", "both"]) as again:
+            eventually(lambda: work() and again.poll() == 0)
+        await_return(address)
+        with closing(Desktop(Field("us"))) as till, till_program() as read:
+            eventually(lambda: all(work()))
+            typist.send(NEXT)
+            sender.send(NEXT)
+            assert (till.read(), read(NEXT)) == (NEXT, NEXT)

@@ -171,7 +171,7 @@ def test_a_scan_that_turns_out_lost_is_counted_so(rig):
     till = SimulatedPort(is_gadget=True, reads=0)
     rig.start(sender(lambda: till))
     rig.scan(NUMBER, OTHER)
-    assert rig.counts() == (0, 2, 1)
+    assert rig.counts() == (1, 2, 1)
     assert "1 earlier scan did not arrive" in rig.faults.standing["keyboard"]
 
 
