@@ -11,8 +11,9 @@ from appliance.catalog.entry import product_from
 from appliance.catalog.errors import CatalogError, quoted
 from appliance.catalog.numbers import gtins_of
 from appliance.catalog.product import Product
-from appliance.catalog.store import Catalog
+from appliance.catalog.store import Catalog, Edit
 from appliance.checkout.layouts import parse_layouts
+from appliance.errors import LockedError
 from appliance.settings import Settings
 from web.products import (
     RUNNING,
@@ -25,9 +26,10 @@ from web.products import (
     Waiting,
 )
 
-# Seconds for which an edit waits for an earlier one. That one may itself be waiting for an import
-# by command, and the page has few threads.
+# Seconds for which an edit waits for an earlier one, or for an import by command. The page has few
+# threads.
 _EDIT_PATIENCE = 2.0
+_BUSY = "the product list is busy: try again in a moment"
 
 
 class Desk:
@@ -68,13 +70,13 @@ class Desk:
 
     def add(self, fields: Mapping[str, str]) -> Listing:
         product = self._checked(fields)
-        with self._editing():
+        with self._editing() as edit:
             self._require_free(product)
-            self._catalog.put(product)
+            edit.put(product)
         return _listing(product)
 
     def change(self, number: str, fields: Mapping[str, str]) -> Listing:
-        with self._editing():
+        with self._editing() as edit:
             old = self._find(number)
             new = self._checked({"barcode": old.gtin, "name": old.name, **fields})
             # Eight digits can mean two numbers, and must go on meaning the same one.
@@ -84,14 +86,13 @@ class Desk:
                 new = replace(new, price=old.price)
             if new.gtin != old.gtin:
                 self._require_free(new)
-            self._catalog.put(new)
-            if new.gtin != old.gtin:  # In this order, a power cut between the two loses nothing.
-                self._catalog.delete(old.gtin)
+                edit.delete(old.gtin)
+            edit.put(new)
         return _listing(new)
 
     def delete(self, number: str) -> None:
-        with self._editing():
-            self._catalog.delete(self._find(number).gtin)
+        with self._editing() as edit:
+            edit.delete(self._find(number).gtin)
 
     def csv(self, *, spreadsheet: bool = False) -> Iterator[str]:
         return exporting.csv_chunks(self._catalog, spreadsheet=spreadsheet)
@@ -103,8 +104,8 @@ class Desk:
         return self._catalog.unknown_count()
 
     def dismiss(self, number: str) -> None:
-        with self._editing():
-            if not any(map(self._catalog.forget_unknown, gtins_of(number))):
+        with self._editing() as edit:
+            if not any(map(edit.forget_unknown, gtins_of(number))):
                 raise MissingError(f"{quoted(number)} is not among the unknown products")
 
     def start_import(self, chunks: Iterable[bytes], order: Order) -> Import:
@@ -143,13 +144,17 @@ class Desk:
             )
 
     @contextmanager
-    def _editing(self) -> Iterator[None]:
+    def _editing(self) -> Iterator[Edit]:
+        """One transaction. What is looked up within it stays true, for nobody else can write."""
         if self._importer.state.state in RUNNING:
             raise ConflictError("an import is running: try again when it has finished")
         if not self._edit_lock.acquire(timeout=_EDIT_PATIENCE):
-            raise ConflictError("the product list is busy: try again in a moment")
+            raise ConflictError(_BUSY)
         try:
-            yield
+            with self._catalog.transaction(_EDIT_PATIENCE) as connection:
+                yield Edit(connection)
+        except LockedError as error:
+            raise ConflictError(_BUSY) from error
         finally:
             self._edit_lock.release()
 

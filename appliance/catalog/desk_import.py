@@ -99,8 +99,6 @@ class Importer:
                 stderr=subprocess.STDOUT,
                 errors="replace",
             )
-            with suppress(OSError):  # Short of memory, Linux then ends it and not the station.
-                Path(f"/proc/{worker.pid}/oom_score_adj").write_text("1000")
             launched = self._update(state="reading", fraction=None)
             follower = threading.Thread(target=self._follow, args=[worker], name="import")
             self._job = worker, follower

@@ -12,7 +12,7 @@ from typing import Any
 from appliance import damage, database
 from appliance.catalog.numbers import gtins_of, twin_of
 from appliance.catalog.product import Product, Unknown, folded
-from appliance.errors import DamageError
+from appliance.errors import DamageError, HistoryError
 from appliance.scan import now
 
 FILE_NAME = "catalog.sqlite3"
@@ -40,10 +40,32 @@ _LOCK_PATIENCE = 30.0
 # The most recent are kept. No owner will name more, and nothing else would ever delete them.
 MOST_UNKNOWN = 1000
 _PRODUCTS = "SELECT gtin, barcode, name, price FROM products"
+_MODE_AND_VERSION = "SELECT * FROM pragma_journal_mode, pragma_user_version"
 _NUMBER = re.compile(r"[0-9][0-9 -]*")
 _PRICE = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _MOST_WORDS = 10
 _WAY_OUT = "The product list is damaged: import a whole list with --replace, to start a new one"
+
+
+class Edit:
+    """Changes within one of the list's transactions."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._execute = connection.execute
+
+    def put(self, product: Product) -> None:
+        """Add a product or change it. It is then no longer unknown."""
+        price = None if product.price is None else f"{product.price:f}"
+        row = product.gtin, product.barcode, product.name, price, folded(product.name)
+        self._execute("INSERT OR REPLACE INTO products VALUES (?, ?, ?, ?, ?)", row)
+        gtins = product.gtin, twin_of(product.barcode)
+        self._execute("DELETE FROM unknown WHERE gtin IN (?, ?)", gtins)
+
+    def delete(self, gtin: str) -> None:
+        self._execute("DELETE FROM products WHERE gtin = ?", (gtin,))
+
+    def forget_unknown(self, gtin: str) -> bool:
+        return self._execute("DELETE FROM unknown WHERE gtin = ?", (gtin,)).rowcount > 0
 
 
 class Catalog:
@@ -90,16 +112,8 @@ class Catalog:
         return self._products(f"{_PRODUCTS} ORDER BY gtin")
 
     def put(self, product: Product) -> None:
-        """Add a product or change it. It is then no longer unknown."""
-        price = None if product.price is None else f"{product.price:f}"
-        row = product.gtin, product.barcode, product.name, price, folded(product.name)
-        gtins = product.gtin, twin_of(product.barcode)
         with self.transaction() as connection:
-            connection.execute("INSERT OR REPLACE INTO products VALUES (?, ?, ?, ?, ?)", row)
-            connection.execute("DELETE FROM unknown WHERE gtin IN (?, ?)", gtins)
-
-    def delete(self, gtin: str) -> bool:
-        return self._delete("DELETE FROM products WHERE gtin = ?", gtin)
+            Edit(connection).put(product)
 
     def unknown(self) -> list[Unknown]:
         """The most recently seen first."""
@@ -123,9 +137,6 @@ class Catalog:
                 " ORDER BY gtin = ? DESC, last_seen DESC LIMIT -1 OFFSET ?)",
                 (gtin, MOST_UNKNOWN),
             )
-
-    def forget_unknown(self, gtin: str) -> bool:
-        return self._delete("DELETE FROM unknown WHERE gtin = ?", gtin)
 
     def is_damaged(self) -> bool:
         """Reads the whole file."""
@@ -163,12 +174,6 @@ class Catalog:
             with suppress(sqlite3.Error):
                 connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
-    def _delete(self, statement: str, gtin: str) -> bool:
-        if not self.exists():
-            return False
-        with self.transaction() as connection:
-            return connection.execute(statement, (gtin,)).rowcount > 0
-
     def _find_all(self, gtins: Collection[str]) -> dict[str, Product]:
         as_upc_e = (gtins_of(gtin[-8:])[0] for gtin in gtins if twin_of(gtin[-8:]) == gtin)
         query = f"{_PRODUCTS} WHERE gtin IN (SELECT value FROM json_each(?))"
@@ -187,9 +192,22 @@ class Catalog:
         with self._reported("read"):
             if not (self.path.exists() or database.has_log(self.path)):
                 return
-            with closing(database.open_to_read(self.path)) as connection:
+            with self._reading() as connection:
                 if database.version_of(connection, self.path, SCHEMA):
                     yield from connection.execute(query, parameters)
+
+    @contextmanager
+    def _reading(self) -> Iterator[sqlite3.Connection]:
+        """A reader who may not write has no lock, and could get half of each of two lists."""
+        written = self.path.stat().st_mtime_ns if self.path.exists() else None
+        with closing(database.open_to_read(self.path)) as connection:
+            # Without a lock, SQLite does not use the log. Nor does it while a new file is empty.
+            mode, version = connection.execute(_MODE_AND_VERSION).fetchone()
+            try:
+                yield connection
+            finally:  # Also in place of the damage that such a reader may seem to find.
+                if version and mode != "wal" and self.path.stat().st_mtime_ns != written:
+                    raise HistoryError(f"{self.path} changed while it was read: try again")
 
     @contextmanager
     def _reported(self, action: str) -> Iterator[None]:

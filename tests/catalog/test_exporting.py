@@ -1,13 +1,16 @@
 import csv
 import io
+import os
 import random
 import re
 
 import pytest
 
+from appliance import disk
 from appliance.catalog.entry import product_from
 from appliance.catalog.exporting import csv_chunks
 from appliance.catalog.money import Currency
+from appliance.errors import HistoryError
 from tests.catalog.support import EITHER, EITHER_AS_EAN, MILK, UPC_E, long_list, numbered
 
 NAMES = ["=SUM(A1)", "+1", "-", "@home", "'t Hoekje", "'=x", 'a;=b;"+c', '="007"', "007", "name"]
@@ -49,3 +52,15 @@ def test_an_export_is_of_one_moment_and_holds_up_no_import(shop):
     shop.take(long_list(10, price="9"), replace=True)
     assert len(first.splitlines()) < 2500
     assert (first + "".join(chunks)).splitlines() == long_list(2500).splitlines()
+
+
+def test_an_export_that_can_take_no_lock_fails_if_the_list_changes(shop, monkeypatch):
+    shop.take(long_list(2500))
+    os.utime(shop.catalog.path, (0, 0))
+    monkeypatch.setattr(disk, "free_bytes", lambda _: 0)  # As for a user who may only read.
+    assert "".join(csv_chunks(shop.catalog)).splitlines() == long_list(2500).splitlines()
+    chunks = csv_chunks(shop.catalog)
+    next(chunks)
+    shop.take(long_list(2500, price="2.00"))
+    with pytest.raises(HistoryError, match="changed while it was read"):
+        list(chunks)

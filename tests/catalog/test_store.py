@@ -28,7 +28,6 @@ def test_there_is_no_file_until_something_is_written(shop):
     catalog = shop.catalog
     assert (catalog.find(UPC_GTIN), catalog.names([UPC_GTIN]), catalog.count()) == (None, {}, 0)
     assert catalog.page(10) == catalog.unknown() == catalog.called("a") == []
-    assert not (catalog.delete(UPC_GTIN) or catalog.forget_unknown(UPC_GTIN))
     assert not (catalog.is_damaged() or shop.folder.exists())
 
 
@@ -36,7 +35,9 @@ def test_put_find_and_delete(shop):
     shop.catalog.put(product(UPC_A))
     shop.catalog.put(gum := product(UPC_E, "Gum", "0.5"))
     assert (shop.catalog.find(UPC_GTIN), shop.catalog.count()) == (gum, 1)
-    assert [shop.catalog.delete(UPC_GTIN) for _ in range(2)] == [True, False]
+    with shop.catalog.transaction() as connection:
+        store.Edit(connection).delete(UPC_GTIN)
+    assert shop.catalog.find(UPC_GTIN) is None
 
 
 def test_pages_cover_the_list_once(shop):

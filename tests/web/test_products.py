@@ -11,7 +11,9 @@ import pytest
 
 from appliance.catalog.desk import Desk
 from appliance.catalog.product import Product
+from appliance.catalog.store import Catalog
 from appliance.checkout.options import KioskOptions
+from appliance.errors import LockedError
 from appliance.settings import Settings, StationOptions
 from decoder import Symbology
 from tests.web.support import ask, block, ean
@@ -90,6 +92,39 @@ def test_a_new_barcode_moves_the_product(client):
     client.post("/api/products", json=MILK)
     client.patch(URL, json={"barcode": ean(2)})
     assert listed(client) == [MILK | {"gtin": f"0{ean(2)}", "barcode": ean(2)}]
+
+
+def test_a_move_that_fails_half_way_changes_nothing(client, catalog):
+    client.post("/api/products", json=MILK)
+    with catalog.transaction() as connection:
+        connection.execute(
+            "CREATE TRIGGER fail BEFORE DELETE ON products BEGIN SELECT raise(ABORT, 'no'); END"
+        )
+    assert client.patch(URL, json={"barcode": ean(2)}).status_code == 503
+    assert listed(client) == [STORED]
+
+
+def test_no_other_writer_comes_between_a_check_and_its_edit(client, catalog, monkeypatch):
+    client.post("/api/products", json=MILK)
+    find, looked_up = Catalog.find, []
+
+    def watched_find(self, gtin):
+        with pytest.raises(LockedError), catalog.transaction(lock_patience=0):
+            pass
+        looked_up.append(gtin[1:])
+        return find(self, gtin)
+
+    monkeypatch.setattr(Catalog, "find", watched_find)
+    add(client, 2, "Bread")
+    assert client.patch(URL, json={"barcode": ean(3)}).status_code == 200
+    assert looked_up == [ean(2), ean(1), ean(3)]
+
+
+def test_an_edit_does_not_wait_out_an_import_by_command(client, catalog, monkeypatch):
+    monkeypatch.setattr("appliance.catalog.desk._EDIT_PATIENCE", 0)
+    with catalog.transaction():
+        reply = client.post("/api/products", json=MILK)
+    assert (reply.status_code, "busy" in reply.json["error"]) == (409, True)
 
 
 @pytest.mark.parametrize("gtin", [UPC_GTIN, UPC_E.zfill(14)])
