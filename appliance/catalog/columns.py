@@ -7,9 +7,9 @@ from functools import partial
 from typing import NamedTuple
 
 from appliance.catalog.errors import CatalogError, Refusal, quoted, refusal
-from appliance.catalog.headings import Rank, Role, meaning_of
+from appliance.catalog.headings import Rank, Role, is_in_cents, is_plain_price, meaning_of
 from appliance.catalog.numbers import saved_number
-from appliance.catalog.table import Cell, Row
+from appliance.catalog.table import BLANKS, Cell, Row
 
 # The rows that are looked at, empty ones apart. The header is among the first half of them.
 SAMPLE_ROWS = 100
@@ -30,6 +30,7 @@ class Columns:
     Attributes:
         start: The number of the first row that may hold a product.
         headings: Empty if there is no header.
+        empty_prices: Other columns that could be the price, but begin empty. They must stay so.
     """
 
     start: int
@@ -38,6 +39,7 @@ class Columns:
     name: int | None
     price: int | None
     currency: int | None = None
+    empty_prices: Sequence[int] = ()
 
 
 class Likeness(NamedTuple):
@@ -59,7 +61,25 @@ def columns_of(sample: Sequence[Row]) -> Columns:
     if not sample:
         raise refusal("the file is empty")
     header = _header_in(sample)
-    return _Header(header, sample).columns() if header else _by_content(sample)
+    if header is None:
+        return _by_content(sample)
+    columns = _Header(header, sample).columns()
+    for row, cells in sample:
+        if row < header[0] and _is_product(cells, columns):  # Sorted along with its header.
+            raise refusal(f"a product stands above the header, which is in row {header[0]}", row)
+    return columns
+
+
+def rivalry(role: Role, first: str, second: str) -> str:
+    """The cause for refusing two columns with these headings."""
+    listed = f"{quoted(first)} and {quoted(second)}"
+    return f"the columns {listed} could each be the {role.value}: keep only one of them"
+
+
+def _is_product(cells: Sequence[Cell], columns: Columns) -> bool:
+    texts = dict(enumerate(map(str, cells)))
+    is_priced = columns.price is None or _PRICE_LIKE.fullmatch(texts.get(columns.price, ""))
+    return bool(is_priced) and any(_is_barcode(texts.get(at, "")) for at in columns.barcodes)
 
 
 def _header_in(sample: Sequence[Row]) -> Row | None:
@@ -94,7 +114,8 @@ class _Header:
         if name is None and price is None:
             raise refusal(f"no column holds names or prices: {_ADVICE}", self._row)
         currency = next(iter(self._best(Role.CURRENCY)), None)
-        return Columns(self._row + 1, self._headings, barcodes, name, price, currency)
+        empty = [] if price is None else self._empty_rivals(price)
+        return Columns(self._row + 1, self._headings, barcodes, name, price, currency, empty)
 
     def _best(self, role: Role, fits: Callable[[list[str]], bool] = lambda _: True) -> list[int]:
         ranks = {
@@ -121,13 +142,23 @@ class _Header:
         ]
 
     def _price(self) -> int | None:
-        if len(places := self._best(Role.PRICE)) > 1:
+        filled = list(filter(self._is_filled, self._prices()))
+        places = self._best(Role.PRICE, _any_filled if filled else lambda _: True)
+        if len(places) > 1:
             raise self._which(Role.PRICE, places)
         for place in places:
+            if len(filled) > 1 and not is_plain_price(self._headings[place]):
+                raise self._which(Role.PRICE, filled)
             if self._meanings[place][1] > Rank.VAGUE or _are_prices(self._content[place]):
                 return place
         # The owner would otherwise believe that these prices had been taken.
         for heading, texts in zip(self._headings, self._content, strict=True):
+            if is_in_cents(heading):
+                raise refusal(
+                    f"the column {quoted(heading)} is in cents: write 129 as 1.29, and rename it"
+                    ' "price"',
+                    self._row,
+                )
             if _are_prices(texts):
                 raise refusal(
                     f"no column is named as the selling price. If {quoted(heading)} is that,"
@@ -136,10 +167,25 @@ class _Header:
                 )
         return None
 
+    def _prices(self) -> list[int]:
+        """The columns that could be the selling price, by their names."""
+        return [
+            place
+            for place, (role, rank) in enumerate(self._meanings)
+            if role is Role.PRICE and rank > Rank.VAGUE
+        ]
+
+    def _empty_rivals(self, price: int) -> list[int]:
+        """Those that would not have lost to this column, had they been filled."""
+        rank = self._meanings[price][1]
+        rivals = (place for place in self._prices() if self._meanings[place][1] >= rank)
+        return [place for place in rivals if place != price]
+
+    def _is_filled(self, place: int) -> bool:
+        return _any_filled(self._content[place])
+
     def _which(self, role: Role, places: list[int]) -> Refusal:
-        listed = " and ".join(quoted(self._headings[place]) for place in places[:2])
-        cause = f"the columns {listed} could each be the {role.value}: keep only one of them"
-        return refusal(cause, self._row)
+        return refusal(rivalry(role, *(self._headings[place] for place in places[:2])), self._row)
 
 
 def _by_content(sample: Sequence[Row]) -> Columns:
@@ -170,6 +216,10 @@ def _role_of(texts: list[str]) -> Role | None:
 def _content(rows: Sequence[Sequence[Cell]], width: int) -> list[list[str]]:
     """Each column's texts, empty ones apart."""
     return [[str(row[at]) for row in rows if at < len(row) and row[at]] for at in range(width)]
+
+
+def _any_filled(texts: list[str]) -> bool:
+    return not BLANKS.issuperset(texts)
 
 
 def _mostly(test: Callable[[str], object], texts: list[str]) -> bool:

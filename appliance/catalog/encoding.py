@@ -1,7 +1,8 @@
 """Finds a text file's encoding, or asks for it.
 
 A file does not name its code page, and the detectors chardet and charset-normalizer misjudge short
-lists of names. So only Windows-1252 is ever assumed, and only if the words then look Western.
+lists of names. So one is assumed only if a heading shows it, or if the words look Western in
+Windows-1252.
 """
 
 import codecs
@@ -10,9 +11,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from appliance.catalog.errors import Refusal, quoted, refusal
+from appliance.catalog.headings import meaning_of
 
-WESTERN = "cp1252"
+_WESTERN = "cp1252"
 _OTHERS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "macroman")
+# In these, a known heading is a known heading in no other code page.
+_OWN_ALPHABETS = ("cp1251", "cp1253")
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,6 +29,8 @@ _SAMPLE, _CHUNK = 4096, 1 << 20
 # Words beyond ASCII that are judged, and the share of them that may look odd: a brand, a typo.
 _WORDS_JUDGED, _ODD_SHARE = 50_000, 0.02
 _WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")
+# CAFÉ® and Spaß™ in Windows-1252 are valid UTF-8 too, for a phonetic sign and a letter of N'Ko.
+_PASSES_FOR_UTF8 = re.compile(rb"(?:\xc9(?<=[A-Z]{2}.)|\xdf(?<=[a-z].))[\x80-\xbf]")
 _LOWER, _UPPER = "a-zß-öø-ÿœ", "A-ZÀ-ÖØ-ÞŒŸ"
 _LETTER = f"[{_LOWER}{_UPPER}]"
 # What the words of other code pages turn into when they are read as Windows-1252.
@@ -59,10 +65,22 @@ def encoding_of(data: bytes, stated: str | None) -> str:
         return known
     if b"\0" in data:
         raise refusal("the file is neither CSV nor xlsx: it does not hold text")
-    if _first_bad_line(data, "utf-8") is None:
+    if _first_bad_line(data, "utf-8") is None and not _passes_for_utf8(data):
         return "utf-8"
+    for name in _OWN_ALPHABETS:
+        if _has_a_heading_in(data, name) and _first_bad_line(data, name) is None:
+            return name
     _insist_on_western(data)
-    return WESTERN
+    return _WESTERN
+
+
+def _passes_for_utf8(data: bytes) -> bool:
+    return _PASSES_FOR_UTF8.search(data) is not None and _PASSES_FOR_UTF8.sub(b"", data).isascii()
+
+
+def _has_a_heading_in(data: bytes, encoding: str) -> bool:
+    words = (word.decode(encoding, "replace") for word in _words(data[:_SAMPLE]))
+    return any(meaning_of(word) for word in words if not re.search("[A-Za-z]", word))
 
 
 def _text_encoding(name: str) -> str:
@@ -99,11 +117,11 @@ def _line_at(data: bytes, place: int) -> int:
 
 def _insist_on_western(data: bytes) -> None:
     words = set(islice(_words(data), _WORDS_JUDGED))
-    odd = [word for word in words if _ODD.search(word.decode(WESTERN, "replace"))]
+    odd = [word for word in words if _ODD.search(word.decode(_WESTERN, "replace"))]
     if any(len(word) > 3 and _is_latin_utf8(word) for word in odd):
         line = _first_bad_line(data, "utf-8")
         raise refusal(f"the file is in UTF-8, but line {line} is in another encoding: retype it")
-    if len(odd) > _ODD_SHARE * len(words) or _first_bad_line(data, WESTERN) is not None:
+    if len(odd) > _ODD_SHARE * len(words) or _first_bad_line(data, _WESTERN) is not None:
         raise _which_encoding(data, min(odd or words, key=lambda word: (-len(word[:8]), word)))
 
 
@@ -117,7 +135,7 @@ def _is_latin_utf8(word: bytes) -> bool:
 
 def _which_encoding(data: bytes, word: bytes) -> Refusal:
     readings: dict[str, str] = {}
-    for name in (WESTERN, *_OTHERS):
+    for name in (_WESTERN, *_OTHERS):
         if _first_bad_line(word, name) is None:
             readings.setdefault(word.decode(name), name)
     choices = ", ".join(f"{quoted(text)} in {name}" for text, name in readings.items())

@@ -81,10 +81,11 @@ _NOT_THE_ITEM = _words(
 )
 _NOT_THE_PRICE = _NOT_THE_ITEM | _words(
     "cost costs purchase purchasing buy buying supply wholesale trade compare margin total member"
-    " id level change difference kg litre liter ek"
+    " id level change difference kg g lb oz litre liter ml ek"
     " einkauf einkaufs einstands grund achat revient compra coste costo"
     " custo acquisto inkoop kost inköps indkøbs innkjøps osto zakupu nákupní закупочная закупки"
 )
+_CENTS = _words("cent cents centimes céntimos centavos centesimi pence")
 _NET = _words("net netto nettó neto ht excl exkl ex excluding without ohne sin bez hors zzgl")
 # Two words in one, as German and its neighbours write them.
 _COMPOUND = re.compile(
@@ -92,13 +93,14 @@ _COMPOUND = re.compile(
     r"|omschrijving|text|tekst|barcode)"
 )
 _QUALIFIERS = _PRODUCT | _SELLING | _GROSS | _NET | _UNIT | _NOT_THE_PRICE
+_KNOWN_OF_A_PRICE = _PRICE | _GROSS | _SELLING | _UNIT | _PRODUCT | _FILLERS
 _WORD = re.compile(r"[^\W\d_]+")
 _SIGN = re.compile(r"[A-Z]{0,3}\$|[£¥\u20a0-\u20bf]|[^\W\d_]{2,}")
 _LONGEST = 80
 
 
 def meaning_of(heading: str) -> tuple[Role, Rank] | None:
-    words = _words_in(heading) if len(heading) <= _LONGEST else set()
+    words = _words_in(heading)
     if words & _BARCODE:
         return Role.BARCODE, _rank(words, _BARCODE | _PRODUCT, _NOT_THE_ITEM)
     if words & _CURRENCY:
@@ -113,13 +115,25 @@ def meaning_of(heading: str) -> tuple[Role, Rank] | None:
     return None
 
 
+def is_in_cents(heading: str) -> bool:
+    words = _words_in(heading)
+    return bool(words & _CENTS and words & _PRICE)
+
+
+def is_plain_price(heading: str) -> bool:
+    """False if it has a word, as "Pack price" has, that may make it another kind of price."""
+    return all(map(currencies_of, _words_in(heading) - _KNOWN_OF_A_PRICE))
+
+
 def signs_in(heading: str) -> list[str]:
     """The currency in a heading such as "Price (USD)"."""
     return [sign for sign in _SIGN.findall(heading) if currencies_of(sign)]
 
 
 def _words_in(heading: str) -> set[str]:
-    spaced = " ".join(_WORD.findall(folded(heading)))
+    if len(heading) > _LONGEST:
+        return set()
+    spaced = " ".join(_WORD.findall(folded(heading).replace("(p)", " pence")))
     words: set[str] = set()
     for word in _PHRASES.sub("barcode", spaced).split():
         parts = _COMPOUND.fullmatch(word)
@@ -135,7 +149,7 @@ def _rank(words: set[str], expected: frozenset[str], excluded: frozenset[str]) -
 
 def _rank_of_price(words: set[str]) -> Rank:
     """An unknown word does not lower it: beside "Price", "Offer price" is a question to ask."""
-    if words & (_NOT_THE_PRICE | _NET):
+    if words & (_NOT_THE_PRICE | _NET | _CENTS):
         return Rank.OTHER
     if not words & (_PRICE | _SELLING):
         return Rank.VAGUE

@@ -16,6 +16,8 @@ _TO_TWINS = """UPDATE OR IGNORE incoming SET gtin = twin, barcode = twin
     WHERE twin IN (SELECT gtin FROM products) AND gtin NOT IN (SELECT gtin FROM products)"""
 _NAMELESS = """SELECT barcode, sheet, row FROM incoming
     WHERE name = '' AND gtin NOT IN (SELECT gtin FROM products) ORDER BY sheet, row"""
+_UNPRICED = """SELECT sheet, row FROM incoming AS new CROSS JOIN products AS old USING (gtin)
+    WHERE new.priced AND new.price IS NULL AND old.price IS NOT NULL ORDER BY sheet, row"""
 _REMOVE = "DELETE FROM products WHERE gtin NOT IN (SELECT gtin FROM incoming)"
 _CHANGE = """UPDATE products AS old SET
         barcode = new.barcode,
@@ -44,6 +46,8 @@ def merge(
     with catalog.transaction(before=partial(_load, staging)) as connection:
         connection.execute(_TO_TWINS)
         _refuse_nameless(connection.execute(_NAMELESS), findings)
+        for place in connection.execute(_UNPRICED):
+            findings.remark("with an empty price, which removed the listed one", Place(*place))
         removed = connection.execute(_REMOVE).rowcount if replace else 0
         changed = connection.execute(_CHANGE).rowcount
         added = connection.execute(_ADD).rowcount

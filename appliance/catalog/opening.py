@@ -8,16 +8,13 @@ from pathlib import Path
 
 from appliance.catalog import limits
 from appliance.catalog.csv_table import csv_table
-from appliance.catalog.encoding import WESTERN, encoding_of
+from appliance.catalog.encoding import encoding_of
 from appliance.catalog.errors import Refusal, refusal
 from appliance.catalog.table import Table
 from appliance.extras import needing
 
 STANDARD_INPUT = Path("-")
-_ASSUMED = (
-    f"the file was read as Western European ({WESTERN}): if accents look wrong, import it again"
-    " with --encoding"
-)
+_ASSUMED = "the file was read as {}: if names look wrong, import it again with --encoding"
 _ZIP = b"PK\x03\x04"
 _OTHER_KINDS = {
     rb"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
@@ -50,7 +47,8 @@ def tables_in(path: Path, encoding: str | None) -> tuple[list[Table], list[str]]
         if re.match(start, data):
             raise _wrong_kind(kind)
     found = encoding_of(data, encoding)
-    return [csv_table(data, found)], [_ASSUMED] if found == WESTERN and not encoding else []
+    is_certain = encoding or found.startswith("utf-")
+    return [csv_table(data, found)], [] if is_certain else [_ASSUMED.format(found)]
 
 
 def _content(path: Path) -> bytes:

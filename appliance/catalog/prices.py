@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 
 from appliance.catalog.errors import CatalogError, quoted
 from appliance.catalog.money import Currency
@@ -14,6 +15,8 @@ _TOO_HIGH = 10**9
 _LONGEST = 60
 # A binary float holds 15 digits. What a program prints after them is noise: 1.2900000000000001.
 _FLOAT_DIGITS = 15
+# Prices that are remembered as read. A long list has the same few again and again.
+_REMEMBERED = 8192
 _PLAIN = re.compile(r"[0-9]{1,9}([.,])[0-9]{2}")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,20})?[Ee][+-]?[0-9]{1,2}")
 _SIGN = r"(?:[^\W\d_]|[$£¥฿\u20a0-\u20bf])+"
@@ -49,10 +52,12 @@ class PriceReader:
         self._currency = currency
         self._stated = decimal
         self._marks_seen: set[str] = set()
+        self._groups_thousands = False
         self._possible = frozenset([currency.code] if currency.code else [])
         self._narrowed_by = f"the station's currency is {currency.code}"
+        self.read = lru_cache(_REMEMBERED)(self._read)
 
-    def read(self, text: str, *, settled: bool = False) -> Decimal:
+    def _read(self, text: str, *, settled: bool = False) -> Decimal:
         """`settled` says that all other prices have been read, and may decide about 1.234."""
         if (plain := _PLAIN.fullmatch(text)) and self._stated in (None, plain[1]):
             self._marks_seen.add(plain[1])
@@ -71,6 +76,7 @@ class PriceReader:
             return self.exact(self._choose(readings, text, settled), text)
         if len(readings) == 1:
             self._marks_seen.update(readings)
+            self._groups_thousands |= any(mark in number for mark in MARKS if mark not in readings)
         return self.exact(readings.popitem()[1], text)
 
     def exact(self, amount: Decimal, text: str, *, rounding: bool = False) -> Decimal:
@@ -120,14 +126,17 @@ class PriceReader:
         return f"{number}{parts['dash']}00" if parts["dash"] in MARKS else number
 
     def _choose(self, readings: dict[str, Decimal], text: str, settled: bool) -> Decimal:
+        low, high = sorted(readings.values())
         if not self._currency.decimals:
-            return max(readings.values())
+            return high
         if settled and len(self._marks_seen) == 1:
-            return readings[next(iter(self._marks_seen))]
+            (mark,) = self._marks_seen
+            # Beside 2.49 alone, 1,299 may as well be a slip of the finger.
+            if readings[mark] == low or self._groups_thousands:
+                return readings[mark]
         # Dinars have three decimals, and an export writes them after a point.
         if settled and not self._marks_seen and self._currency.decimals == 3 and "." in text:
             return readings["."]
-        low, high = sorted(readings.values())
         raise AmbiguousPriceError(
             f"the price {quoted(text)} is ambiguous: it may mean {low} or {high}", "price"
         )

@@ -6,23 +6,21 @@ from contextlib import contextmanager
 from decimal import Decimal
 
 from appliance.catalog.alignment import Alignment
-from appliance.catalog.columns import Columns
+from appliance.catalog.columns import Columns, rivalry
 from appliance.catalog.entry import name_from
 from appliance.catalog.errors import CatalogError, quoted
 from appliance.catalog.exporting import unmarked
 from appliance.catalog.findings import Findings
-from appliance.catalog.headings import signs_in
+from appliance.catalog.headings import Role, signs_in
 from appliance.catalog.money import Currency
 from appliance.catalog.numbers import saved_number
 from appliance.catalog.prices import AmbiguousPriceError, PriceReader
 from appliance.catalog.staging import Line, Place, Staging
-from appliance.catalog.table import Cell, Number, Row, Table, Unusable
+from appliance.catalog.table import BLANKS, Cell, Number, Row, Table, Unusable
 
-_NO_PRICE = frozenset(("", "-", "--", "\u2013", "\u2014", "NULL"))
-_NO_BARCODE = _NO_PRICE | {"n/a", "N/A"}
+_NO_BARCODE = BLANKS | {"n/a", "N/A"}
 _LONG_NUMBER = re.compile(r"[0-9]{6}|[0-9][Ee]\+[0-9]")
-_THOUSAND = 1000
-_WHOLE_BARCODE = re.compile(r"[0-9]{12}")
+_WHOLE_BARCODE = re.compile(r"[0-9]{12,14}")
 
 
 class RowReader:
@@ -56,10 +54,7 @@ class RowReader:
         """Now that the whole file has shown its decimal mark, read the prices such as 1.234."""
         for line, text in self._undecided:
             with self._noted(line.place):
-                price = self._settled(text)
-                self._stage(line._replace(price=price))
-                if price >= _THOUSAND:
-                    self._findings.remark("with a price that was read as thousands", line.place)
+                self._stage(line._replace(price=self._settled(text)))
 
     @contextmanager
     def _noted(self, place: Place) -> Iterator[None]:
@@ -73,6 +68,8 @@ class RowReader:
         barcodes = [cell for at in columns.barcodes if (cell := _at(cells, at)) not in _NO_BARCODE]
         name, price = _at(cells, columns.name), _at(cells, columns.price)
         if self._is_no_product(barcodes, name, cells):
+            for slipped in filter(_WHOLE_BARCODE.fullmatch, (str(name), str(price))):
+                raise CatalogError(f"the barcode {slipped} is in another column than the others")
             if barcodes or name or price:
                 self._findings.remark("without a barcode, and left out", place)
             return
@@ -80,6 +77,8 @@ class RowReader:
             return  # The header again, at the top of each printed page.
         if self._alignment:
             self._alignment.check(cells)
+        if columns.empty_prices:
+            _insist_on_one_price(cells, columns)
         numbers, text = _numbers_in(barcodes), self._name_in(name)
         if sign := _at(cells, columns.currency):
             self._prices.note_sign(str(sign), f"{price} {sign}")
@@ -112,7 +111,7 @@ class RowReader:
         if isinstance(cell, Unusable):
             raise CatalogError(f"the price {cell.cause}")
         if not isinstance(cell, Number):
-            return None if cell in _NO_PRICE else self._prices.read(unmarked(cell))
+            return None if cell in BLANKS else self._prices.read(unmarked(cell))
         if cell.sign:
             self._prices.note_sign(cell.sign, f"{cell} {cell.sign}")
         as_shown = cell.decimals == self._currency.decimals
@@ -146,6 +145,13 @@ class RowReader:
 
 def _at(cells: list[Cell], place: int | None) -> Cell:
     return cells[place] if place is not None and place < len(cells) else ""
+
+
+def _insist_on_one_price(cells: list[Cell], columns: Columns) -> None:
+    for at in columns.empty_prices:
+        if columns.price is not None and _at(cells, at) not in BLANKS:
+            headings = columns.headings[columns.price], columns.headings[at]
+            raise CatalogError(rivalry(Role.PRICE, *headings))
 
 
 def _numbers_in(cells: list[Cell]) -> list[tuple[str, str]]:

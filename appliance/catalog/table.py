@@ -35,6 +35,8 @@ class Unusable:
 Cell = str | Number | Unusable
 # The row's number as a spreadsheet shows it, and its cells. Texts are stripped.
 Row = tuple[int, list[Cell]]
+# What people and programs write in a cell that has no value.
+BLANKS = frozenset(("", "-", "--", "\u2013", "\u2014", "NULL"))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,8 +2,9 @@ import random
 
 import pytest
 
+from appliance.catalog.columns import SAMPLE_ROWS
 from appliance.catalog.importing import Refusal
-from tests.catalog.support import JAM, MILK, TEA, UPC_A
+from tests.catalog.support import JAM, MILK, TEA, UPC_A, long_list
 
 CLEAN = [(MILK, "Milk", "1.29"), (TEA, "Tea", "2.50")]
 
@@ -29,6 +30,9 @@ def filled(text):
         'barcode,name,price,note\n<m>,"Milk\n",1.29,"a\r\nb"\n<t>,Tea,2.5,\n',
         "EAN;Name;Price\n<m>;Milk;1,29\n\ufeffEAN;Name;Price\n<t>;Tea;2,5\n",
         "EAN;Name;Price\nDairy\n<m>;Milk;1,29\n<t>;Tea;2,5\nTotal;;3,79\n",
+        "9520000000004;Our GLN\nEAN;Name;Price\n<m>;Milk;1,29\n<t>;Tea;2,5\n",
+        "GTIN,Name,Sale price,Regular price\n<m>,Milk,,1.29\n<t>,Tea,,2.5\n",
+        "GTIN,Name,Price incl. tax,Price\n<m>,Milk,,1.29\n<t>,Tea,-,2.5\n",
         "<m>,Milk,1.29\n<t>,Tea,2.5\n",
         "Our prices\nMilk;1,29 €;<m>\nTea;2,5 €;<t>\n",
     ],
@@ -55,8 +59,10 @@ def test_a_file_as_it_is_saved_gives_the_clean_list(shop, text):
         "Čárový kód;Název;Prodejní cena;Nákupní cena;Kód",
         "Streckkod;Benämning;Pris;Inköpspris;Nr",
         "Штрих-код;Наименование;Цена;Закупочная цена;Артикул",
+        "EAN;Name;Preis p. Stück;EK;Bestand",
         "Code;Name;Price;Price per kg;Stock",
         "EAN;Name (ar);Price;2026-12-21;Price level",
+        "EAN;Name;Unit price;Price per 100 g;Price in cents",
     ],
 )
 def test_the_usual_headings_in_either_order(shop, header):
@@ -72,6 +78,12 @@ def test_an_amount_may_be_the_stock_and_an_item_a_number(shop):
     assert "no column of prices" in summary.notes[0]
 
 
+def test_a_column_of_prices_that_starts_empty_must_stay_so(shop):
+    text = long_list(SAMPLE_ROWS).replace("price", "price,sale price") + f"{JAM},Jam,3.00,2.00\n"
+    (problem,) = shop.refusal(text).problems
+    assert problem.row == SAMPLE_ROWS + 2 and "could each be the price" in problem.cause
+
+
 def test_two_columns_of_barcodes(shop):
     text = f"EAN;UPC;GTIN;Name;Price\n{MILK};{UPC_A};19521234500015;Milk;1,29\n;;{TEA};Tea;2,5\n"
     assert shop.after(text) == [(UPC_A, "Milk", "1.29"), *CLEAN]
@@ -85,6 +97,13 @@ def test_two_columns_of_barcodes(shop):
         ("Dear Sir,\nthank you.\n", None, "no barcodes"),
         ("SKU,name,price\nA1,Milk,1.29\n", 1, "no column holds barcodes"),
         ("barcode,name,Price,Sale price\n<m>,Milk,1.29,0.99\n", 1, "could each be the price"),
+        ("barcode,name,Pack price,Unit price\n<m>,Milk,12.90,1.29\n", 1, "could each be"),
+        ("barcode,name,Price,Advised price inc VAT\n<m>,Milk,1.29,1.49\n", 1, "could each be"),
+        ("barcode,name,price_in_cents\n<m>,Milk,129\n", 1, "is in cents"),
+        ("barcode,name,Price (p)\n<m>,Milk,129\n", 1, "is in cents"),
+        ("<m>,Milk,1.29\nbarcode,name,price\n<t>,Tea,2.50\n", 1, "above the header"),
+        ("barcode,name,price\n<t>,Tea,2.50\n,<m>,Milk,1.29\n", 3, "in another column"),
+        ("name,note,barcode,price\nMilk, whole,,<m>,1.29\n", 2, "in another column"),
         ("Code,name,price\n9.52123E+12,Milk,1.29\n", 2, "scientific"),
         ("barcode,name,cost\n<m>,Milk,0.80\n", 1, 'If "cost" is that'),
         ("<m>,Milk,0.80,1.29\n", 1, "not clear what each column"),

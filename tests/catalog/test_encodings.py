@@ -12,8 +12,8 @@ def named(name):
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 )
-def test_unicode_needs_no_option(shop, encoding):
-    name = "Müsli Молоко 牛乳 🥛"
+@pytest.mark.parametrize("name", ["Müsli Молоко 牛乳 🥛", "Bərk pendir"])
+def test_unicode_needs_no_option(shop, encoding, name):
     assert shop.after(named(name).encode(encoding)) == [(MILK, name, "1.29")]
 
 
@@ -21,6 +21,7 @@ WESTERN = (
     "Müsli|SÜSSE ÄPFEL|Größe „XL“|Süßöl|Crème brûlée|Pastèque|Bœuf à l\u2019ail|PÂTÉ|Pêche|Noël"
     "|Jalapeño|Jamón ibérico 1ª|¡Olé!|Pão de açúcar|Maçã|Limões|Pêssego|Tiramisù|Caffè|Smørrebrød"
     "|Blåbær|Jäätelö|Tea £1 off|5 € voucher|Cola® 0,5 l|½ loaf|40° 250 cm³|Nº 5|Salt \u2013 fine"
+    "|CAFÉ® Gold|Spaß™"
 )
 
 
@@ -56,6 +57,16 @@ def test_another_code_page_is_asked_for(shop, encoding, name):
     assert "--encoding" in cause and "line 2" in cause
     assert any(f'"{word}"' in cause for word in name.split())
     assert shop.after(data, encoding=encoding) == [(MILK, name, "1.29")]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "header", "name"),
+    [("cp1251", "Штрих-код;Наименование;Цена", "Молоко"), ("cp1253", "EAN;Ονομασία;Τιμή", "Γάλα")],
+)
+def test_a_heading_may_show_the_code_page(shop, encoding, header, name):
+    summary = shop.take(f"{header}\n{MILK};{name};1,29\n".encode(encoding))
+    assert shop.listed() == [(MILK, name, "1.29")]
+    assert encoding in summary.notes[0]
 
 
 def test_a_mark_overrules_the_option(shop):

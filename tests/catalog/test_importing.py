@@ -51,7 +51,9 @@ def test_a_missing_column_keeps_what_is_listed(shop, replace):
 
 def test_an_empty_price_removes_the_price(shop):
     shop.take(FIRST)
-    assert (MILK, "Milk", None) in shop.after(f"{HEADER}{MILK},Milk,\n")
+    summary = shop.take(f"{HEADER}{MILK},Milk,\n{JAM},Jam,\n")
+    assert (MILK, "Milk", None) in shop.listed()
+    assert summary.notes[-1] == "1 row with an empty price, which removed the listed one: row 2"
 
 
 def test_a_new_product_needs_a_name(shop):

@@ -53,14 +53,12 @@ def test_what_is_no_price(shop, cause, texts):
 
 
 def test_a_later_row_settles_the_decimal_mark(shop):
-    summary = shop.take(priced("1.299", "2,49"))
-    assert prices_in(shop.listed()) == ["1299.00", "2.49"]
-    assert summary.notes == ("1 row with a price that was read as thousands: row 2",)
+    assert prices_in(shop.after(priced("1.299", "1.002,49"))) == ["1299.00", "1002.49"]
     assert prices_in(shop.after(priced("1.290", "2.49"))) == ["1.29", "2.49"]
     assert "too many decimals" in str(shop.refusal(priced("1.299", "2.49")))
 
 
-@pytest.mark.parametrize("others", [("2,49", "2.49"), ("3", "1 000")])
+@pytest.mark.parametrize("others", [("2,49", "2.49"), ("3", "1 000"), ("2,49", "1 000,50")])
 def test_these_rows_settle_nothing(shop, others):
     assert [row for row, _ in shop.refusal(priced("1.290", *others)).problems] == [2]
 
