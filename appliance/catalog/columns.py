@@ -1,24 +1,17 @@
 """Finds the header among a table's first rows, and the columns that are to be read."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from appliance.catalog.errors import CatalogError, Refusal, quoted, refusal
+from appliance.catalog import looks
+from appliance.catalog.errors import Refusal, quoted, refusal
 from appliance.catalog.headings import Rank, Role, is_in_cents, is_plain_price, meaning_of
-from appliance.catalog.numbers import saved_number
-from appliance.catalog.table import BLANKS, Cell, Row
+from appliance.catalog.table import Cell, Row
 
 # The rows that are looked at, empty ones apart. The header is among the first half of them.
 SAMPLE_ROWS = 100
-# Also one that is destroyed or mistyped: it must be refused, and not passed over as a title.
-_BARCODE_LIKE = re.compile(r"""['="]*(?:[0-9][0-9 -]{5,20}(?:[.,]0+)?|[0-9.,]+[Ee]\+?[0-9]+)"?""")
-_PRICE_LIKE = re.compile(r"[^\d\s]{0,4} ?[0-9][0-9.,' ]*(?<![.,])(?:[.,]-+)?\s?[^\d\s]{0,4}")
-_WITH_DECIMALS = re.compile(r"[.,](?:[0-9]{1,2}\b|-)|[$£¥\u20a0-\u20bf]")
-_ARTICLE_NUMBER = re.compile(r"\S*[0-9]\S*")
-_LONG_NUMBER = re.compile(r"[0-9]{11,14}|[0-9.,]+E\+[0-9]+")
 _NEEDED = {Role.BARCODE, Role.NAME}
 _ADVICE = 'the first row should name the columns "barcode", "name" and "price"'
 
@@ -52,7 +45,7 @@ class Likeness(NamedTuple):
 
 def likeness(sample: Sequence[Row]) -> Likeness:
     header = _header_in(sample)
-    barcodes = sum(len(cells) > 1 and any(map(_is_barcode_like, cells)) for _, cells in sample)
+    barcodes = sum(len(cells) > 1 and any(map(looks.is_barcode_like, cells)) for _, cells in sample)
     width = len(sample[0][1]) if sample else 0
     return Likeness(_roles_in(header[1]) if header else 0, barcodes, width)
 
@@ -78,8 +71,8 @@ def rivalry(role: Role, first: str, second: str) -> str:
 
 def _is_product(cells: Sequence[Cell], columns: Columns) -> bool:
     texts = dict(enumerate(map(str, cells)))
-    is_priced = columns.price is None or _PRICE_LIKE.fullmatch(texts.get(columns.price, ""))
-    return bool(is_priced) and any(_is_barcode(texts.get(at, "")) for at in columns.barcodes)
+    is_priced = columns.price is None or looks.is_price_like(texts.get(columns.price, ""))
+    return is_priced and any(looks.is_barcode(texts.get(at, "")) for at in columns.barcodes)
 
 
 def _header_in(sample: Sequence[Row]) -> Row | None:
@@ -89,7 +82,7 @@ def _header_in(sample: Sequence[Row]) -> Row | None:
 
 
 def _roles_in(cells: Sequence[Cell]) -> int:
-    if any(_is_long(str(cell)) for cell in cells):
+    if any(looks.is_long(str(cell)) for cell in cells):
         return 0
     return len({meaning[0] for cell in cells if cell and (meaning := meaning_of(str(cell)))})
 
@@ -100,15 +93,16 @@ class _Header:
     def __init__(self, header: Row, sample: Sequence[Row]) -> None:
         self._row, self._headings = header[0], [str(cell) for cell in header[1]]
         below = [cells for row, cells in sample if row > self._row]
-        self._content = _content(below, len(self._headings))
+        self._content = looks.content(below, len(self._headings))
         self._meanings = [meaning_of(heading) or (None, Rank.OTHER) for heading in self._headings]
 
     def columns(self) -> Columns:
         barcodes, price = self._barcodes(), self._price()
-        names = self._best(Role.NAME, partial(_mostly, _is_name_like)) or self._best(Role.NAME)
+        worded = self._best(Role.NAME, partial(looks.mostly, looks.is_name_like))
+        names = worded or self._best(Role.NAME)
         name = min(
             (place for place in names if place not in barcodes),
-            key=lambda place: _mostly(_ARTICLE_NUMBER.fullmatch, self._content[place]),
+            key=lambda place: looks.mostly(looks.is_article_number, self._content[place]),
             default=None,
         )
         if name is None and price is None:
@@ -126,7 +120,11 @@ class _Header:
         return [place for place, rank in ranks.items() if rank == max(ranks.values())]
 
     def _barcodes(self) -> list[int]:
-        places = self._best(Role.BARCODE) or self._holding(_is_barcode) or self._holding(_is_long)
+        places = (
+            self._best(Role.BARCODE)
+            or self._holding(looks.is_barcode)
+            or self._holding(looks.is_long)
+        )
         if not places:
             raise refusal(f"no column holds barcodes: {_ADVICE}", self._row)
         if len(places) > 1 and self._meanings[places[0]] != (Role.BARCODE, Rank.PLAIN):
@@ -138,18 +136,18 @@ class _Header:
         return [
             place
             for place, (role, _) in enumerate(self._meanings)
-            if role is not Role.BARCODE and _mostly(test, self._content[place])
+            if role is not Role.BARCODE and looks.mostly(test, self._content[place])
         ]
 
     def _price(self) -> int | None:
         filled = list(filter(self._is_filled, self._prices()))
-        places = self._best(Role.PRICE, _any_filled if filled else lambda _: True)
+        places = self._best(Role.PRICE, looks.any_filled if filled else lambda _: True)
         if len(places) > 1:
             raise self._which(Role.PRICE, places)
         for place in places:
             if len(filled) > 1 and not is_plain_price(self._headings[place]):
                 raise self._which(Role.PRICE, filled)
-            if self._meanings[place][1] > Rank.VAGUE or _are_prices(self._content[place]):
+            if self._meanings[place][1] > Rank.VAGUE or looks.are_prices(self._content[place]):
                 return place
         # The owner would otherwise believe that these prices had been taken.
         for heading, texts in zip(self._headings, self._content, strict=True):
@@ -159,7 +157,7 @@ class _Header:
                     ' "price"',
                     self._row,
                 )
-            if _are_prices(texts):
+            if looks.are_prices(texts):
                 raise refusal(
                     f"no column is named as the selling price. If {quoted(heading)} is that,"
                     ' rename it "price". If it is not, delete it',
@@ -176,13 +174,13 @@ class _Header:
         ]
 
     def _empty_rivals(self, price: int) -> list[int]:
-        """Those that would not have lost to this column, had they been filled."""
+        """The columns that this one has beaten only because they are empty."""
         rank = self._meanings[price][1]
         rivals = (place for place in self._prices() if self._meanings[place][1] >= rank)
         return [place for place in rivals if place != price]
 
     def _is_filled(self, place: int) -> bool:
-        return _any_filled(self._content[place])
+        return looks.any_filled(self._content[place])
 
     def _which(self, role: Role, places: list[int]) -> Refusal:
         return refusal(rivalry(role, *(self._headings[place] for place in places[:2])), self._row)
@@ -190,12 +188,12 @@ class _Header:
 
 def _by_content(sample: Sequence[Row]) -> Columns:
     """With no header, each column must leave no doubt about what it is."""
-    start = next((row for row, cells in sample if any(map(_is_barcode_like, cells))), None)
+    start = next((row for row, cells in sample if any(map(looks.is_barcode_like, cells))), None)
     if start is None:
         raise refusal(f"no barcodes were found: {_ADVICE}")
     above = [(row, cells) for row, cells in sample if row < start and sum(map(bool, cells)) > 1]
     rows = [cells for row, cells in sample if row >= start]
-    content = _content(rows, max(map(len, rows)))
+    content = looks.content(rows, max(map(len, rows)))
     roles = [(_role_of(texts), place) for place, texts in enumerate(content) if texts]
     places = dict(roles)
     is_clear = len(places) == len(roles) and places.keys() - {Role.PRICE} == _NEEDED
@@ -206,48 +204,8 @@ def _by_content(sample: Sequence[Row]) -> Columns:
 
 
 def _role_of(texts: list[str]) -> Role | None:
-    if _mostly(_is_barcode_like, texts):
+    if looks.mostly(looks.is_barcode_like, texts):
         return Role.BARCODE
-    if _mostly(_is_name_like, texts):
+    if looks.mostly(looks.is_name_like, texts):
         return Role.NAME
-    return Role.PRICE if _are_prices(texts) else None
-
-
-def _content(rows: Sequence[Sequence[Cell]], width: int) -> list[list[str]]:
-    """Each column's texts, empty ones apart."""
-    return [[str(row[at]) for row in rows if at < len(row) and row[at]] for at in range(width)]
-
-
-def _any_filled(texts: list[str]) -> bool:
-    return not BLANKS.issuperset(texts)
-
-
-def _mostly(test: Callable[[str], object], texts: list[str]) -> bool:
-    return 2 * sum(bool(test(text)) for text in texts) > len(texts)
-
-
-def _are_prices(texts: list[str]) -> bool:
-    """Whole numbers alone could as well be the stock."""
-    return _mostly(_PRICE_LIKE.fullmatch, texts) and any(map(_WITH_DECIMALS.search, texts))
-
-
-def _is_name_like(text: str) -> bool:
-    is_price = _PRICE_LIKE.fullmatch(text) and _WITH_DECIMALS.search(text)
-    return not is_price and any(map(str.isalpha, text))
-
-
-def _is_barcode_like(cell: Cell) -> bool:
-    return _BARCODE_LIKE.fullmatch(str(cell)) is not None
-
-
-def _is_barcode(text: str) -> bool:
-    try:
-        saved_number(text)
-    except CatalogError:
-        return False
-    return True
-
-
-def _is_long(text: str) -> bool:
-    """Mistyped or destroyed, but hardly anything other than a barcode."""
-    return _LONG_NUMBER.fullmatch(text) is not None
+    return Role.PRICE if looks.are_prices(texts) else None
