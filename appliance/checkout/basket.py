@@ -74,17 +74,28 @@ class Basket:
 
     def without_scan(self, scan: int) -> "Basket":
         """As if that scan had not been made, so that no undoing brings its item back."""
-        at = next((at for at, step in enumerate(self.steps) if step.scan == scan), None)
+        # The last, since ids come again in a history that has been replaced.
+        at = max((at for at, step in enumerate(self.steps) if step.scan == scan), default=None)
         if at is None:
             return self
+        steps, line = list(self.steps), self.steps[at].before
+        del steps[at]
+        for place, step in enumerate(steps[at:], at):
+            if step.before.id != line.id:
+                continue
+            steps[place] = Step(_less_one(step.before), step.scan)
+            after = self._quantity_after(place + 1)
+            if after <= line.quantity:  # The shopper has taken that pack out already.
+                if after == step.before.quantity - 1:
+                    del steps[place]
+                return Basket(self.lines, tuple(steps))
+        return Basket(self._with(_less_one(self.line(line.id) or line)), tuple(steps))
+
+    def _quantity_after(self, at: int) -> int:
+        """Of the line which that step changed."""
         line_id = self.steps[at].before.id
-
-        def fewer(line: Line) -> Line:
-            return replace(line, quantity=max(line.quantity - 1, 0)) if line.id == line_id else line
-
-        later = (Step(fewer(step.before), step.scan) for step in self.steps[at + 1 :])
-        lines = tuple(line for line in map(fewer, self.lines) if line.quantity)
-        return Basket(lines, (*self.steps[:at], *later))
+        later = *(step.before for step in self.steps[at + 1 :]), *self.lines
+        return next((line.quantity for line in later if line.id == line_id), 0)
 
     def _with(self, changed: Line) -> tuple[Line, ...]:
         lines = {line.id: line for line in (*self.lines, changed)}
@@ -94,3 +105,7 @@ class Basket:
     def from_stored(cls, fields: dict[str, Any]) -> "Basket":
         steps = (Step(Line.from_stored(step["before"]), step["scan"]) for step in fields["steps"])
         return cls(tuple(map(Line.from_stored, fields["lines"])), tuple(steps))
+
+
+def _less_one(line: Line) -> Line:
+    return replace(line, quantity=line.quantity - 1)

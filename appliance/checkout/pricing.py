@@ -25,6 +25,8 @@ _MOST_WAITING = 1000
 _SHORT, _UPC_A = 8, 12
 # GS1's application identifiers for the count, the measures and the price of one variable pack.
 _OWN_MEASURE = re.compile(r"30|3[1256][0-9]{2}|39[235][0-9]")
+# The first of 14 digits, in the number of a product whose packs differ in weight or count.
+_VARIABLE_MEASURE = "9"
 
 
 class Pricer:
@@ -51,8 +53,7 @@ class Pricer:
             return self._item([scan.gtin], scan.text, scan.time)
         item = self._item([scan.gtin], _printed(scan.gtin), scan.time)
         if not item.labelled and _has_own_measure(scan.text):
-            log.warning("%s is not sold: its GS1 data has a measure or a price", item.barcode)
-            raise RefusalError("unpriced", item.name)
+            raise _unpriced(item, "its GS1 data has a measure or a price")
         return item
 
     def typed(self, digits: str) -> Item:
@@ -91,6 +92,8 @@ class Pricer:
     def close(self) -> None:
         for _ in range(len(self._waiting)):
             self.note_unknown()
+        if barcodes := dict.fromkeys(barcode for _, barcode, _ in self._waiting):
+            log.warning("unknown products that could not be noted: %s", ", ".join(barcodes))
 
     def _item(self, gtins: Sequence[str], barcode: str, time: str) -> Item:
         if layout := self._layouts.get(gtins[0][:3]):
@@ -102,6 +105,8 @@ class Pricer:
         if len(products) > 1:
             raise RefusalError("ambiguous", barcode)
         product = products.pop()
+        if product.gtin.startswith(_VARIABLE_MEASURE):
+            raise _unpriced(product, "its number is that of packs of variable measure")
         price = self._payable(product, product.price)
         return Item(
             gtin=product.gtin, barcode=product.barcode, name=product.name, price=price, cost=price
@@ -133,8 +138,7 @@ class Pricer:
         if price is not None and self._currency.can_pay(price):
             return self._currency.rounded(price)
         cause = "it has no price" if price is None else f"the currency cannot pay {price}"
-        log.warning("%s is not sold: %s", product.barcode, cause)
-        raise RefusalError("unpriced", product.name)
+        raise _unpriced(product, cause)
 
     def _unknown(self, gtin: str, barcode: str, time: str) -> RefusalError:
         self._waiting.append((gtin, barcode, time))
@@ -154,6 +158,11 @@ class Pricer:
         if self._failed_on is not None:
             self._failed_on = None
             self._faults.clear(FAULT)
+
+
+def _unpriced(product: Product | Item, cause: str) -> RefusalError:
+    log.warning("%s is not sold: %s", product.barcode, cause)
+    return RefusalError("unpriced", product.name)
 
 
 def _has_own_measure(text: str) -> bool:

@@ -8,8 +8,9 @@ from decimal import Decimal
 
 import pytest
 
-from appliance.checkout.basket import MOST_LINES, MOST_OF_ONE, MOST_STEPS
+from appliance.checkout.basket import MOST_LINES, MOST_OF_ONE, MOST_STEPS, Basket
 from appliance.checkout.checker import Checker
+from appliance.checkout.item import Item
 from appliance.checkout.register import RECEIPT_HOLD
 from tests.checkout.rig import HAM_LABEL, MINTS, OATS, STRANGER, TEA, number
 from web.checkout import ActionError, StaleError
@@ -111,6 +112,13 @@ def test_an_unknown_product_waits_for_the_owner_even_through_an_import(till):
     till.act("type", digits=STRANGER)
     till.stop()
     assert [(each.barcode, each.scans) for each in till.catalog.unknown()] == [(STRANGER, 2)]
+
+
+def test_an_unknown_product_that_an_import_keeps_out_until_the_stop_is_logged(till, caplog):
+    with till.catalog.transaction():
+        till.scan(STRANGER, STRANGER)
+        till.stop()
+    assert caplog.messages == [f"unknown products that could not be noted: {STRANGER}"]
 
 
 def test_the_receipt_s_own_code_is_no_product_and_leaves_the_receipt(till):
@@ -278,6 +286,29 @@ def test_a_late_expiry_takes_no_other_pack_and_sounds_no_second_refusal(till):
 
 
 @pytest.mark.usefixtures("zone")
+def test_a_late_expiry_spares_an_item_that_had_the_same_id_in_an_earlier_history(till):
+    earlier = till.scan(TEA)
+    till.kiosk.scan(scan := replace(till.record(OATS), id=earlier.id))
+    till.kiosk.amend(replace(scan, expiry=YESTERDAY))
+    assert till.basket == [("Green Tea", 1, "2.20")]
+
+
+@pytest.mark.usefixtures("zone")
+def test_a_late_expiry_that_follows_a_minus_for_that_pack_takes_no_second_one(till):
+    scan = till.scan(OATS, OATS)
+    till.act("quantity", line=1, quantity=1)
+    till.kiosk.amend(replace(scan, expiry=YESTERDAY))
+    assert (till.basket, till.said[0]) == ([("Rolled Oats", 1, "1.10")], "expired")
+    till.act("undo")
+    assert (till.basket, till.screen["can_undo"]) == ([], False)
+    scan = till.scan(OATS)
+    for quantity in 2, 1:  # This minus only takes back a plus.
+        till.act("quantity", line=1, quantity=quantity)
+    till.kiosk.amend(replace(scan, expiry=YESTERDAY))
+    assert till.basket == []
+
+
+@pytest.mark.usefixtures("zone")
 def test_a_price_checker_shows_one_product_for_a_while_and_keeps_nothing(rig):
     scan = rig.start(Checker, mode="price").scan(OATS)
     assert rig.screen["message"]["item"]["amount"] == "1.10"
@@ -291,3 +322,24 @@ def test_a_price_checker_shows_one_product_for_a_while_and_keeps_nothing(rig):
     with pytest.raises(ActionError, match="no basket"):
         rig.act("finish")
     assert not rig.sales.path.exists()
+
+
+def test_a_withdrawal_takes_at_most_one_pack_and_undo_still_leads_to_an_empty_basket():
+    rng, one = random.Random(1), Decimal(1)
+    items = [Item(gtin=name, barcode=name, name=name, price=one, cost=one) for name in "ab"]
+    for _ in range(300):
+        basket = Basket()
+        for scan in range(12):
+            if basket.lines and rng.random() < 0.4:
+                line = rng.choice(basket.lines)
+                basket = basket.setting(line, rng.choice([0, line.quantity - 1, line.quantity + 1]))
+            else:
+                basket = basket.adding(rng.choice(items), scan)
+            if rng.random() < 0.3:
+                before, basket = basket, basket.without_scan(rng.randrange(scan + 1))
+                assert before.total - basket.total in (0, 1)
+        while basket.steps:
+            assert all(line.quantity > 0 for line in basket.lines)
+            before, basket = basket, basket.undone()
+            assert basket.lines != before.lines
+        assert basket.lines == ()

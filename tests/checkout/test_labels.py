@@ -67,6 +67,15 @@ def test_gs1_data_with_a_weight_or_a_price_is_not_sold_at_the_list_s(till, text)
     assert (till.basket, till.said) == ([], ("unpriced", "Rolled Oats"))
 
 
+def test_the_number_of_a_pack_of_variable_measure_is_not_sold_without_its_measure(till):
+    till.stock(joint := number("9952123450001"), "Beef", "24.00")
+    till.act("type", digits=joint)
+    till.scan(joint)
+    till.scan(f"01{joint}10A1", gtin=joint)
+    assert (till.basket, till.said) == ([], ("unpriced", "Beef"))
+    assert till.ear.take() == ["refused"] * 3
+
+
 def test_a_prefix_with_no_layout_is_an_ordinary_product(till):
     till.stock(own := number("251234500349"), "Bag", "0.20")
     till.stock(short := number("2112345"), "Bun", "0.50")
