@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from flask import Blueprint, Response, jsonify, render_template, request, url_for
-from werkzeug.exceptions import BadRequest, NotFound
+from flask import Blueprint, Response, render_template, url_for
+from werkzeug.exceptions import NotFound
 
 from web import parameters
+from web.replies import csv_download, seated_json, wants_spreadsheet
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_REPLIES = 1, 2
 DEFAULT_PAGE, LARGEST_PAGE = 25, 100
-# Bytes. The kernel takes a reply up to this size whole, even if the client never reads it.
-_SMALL_REPLY = 16_384
 
 _Found = TypeVar("_Found")
 
@@ -25,17 +24,13 @@ def blueprint(site: Site) -> Blueprint:
     exports = site.seats(MAX_EXPORTS, "exports of sales at once")
     large_replies = site.seats(MAX_LARGE_REPLIES, "large pages of sales at once")
 
-    def seated(content: object) -> Response:
-        reply = jsonify(content)
-        return large_replies.hold(reply) if len(reply.get_data()) > _SMALL_REPLY else reply
-
     @routes.get("/sales")
     def page() -> str:
         return render_template("sales.html", locale=checkout.locale)
 
     @routes.get("/sales/<number>/receipt")
     def receipt(number: str) -> Response:
-        return seated(_looked_up(checkout.receipt, number))
+        return seated_json(large_replies, **_looked_up(checkout.receipt, number))
 
     @routes.get("/api/sales")
     def newest() -> Response:
@@ -44,21 +39,18 @@ def blueprint(site: Site) -> Blueprint:
         following = None
         if len(found) > limit:
             following = url_for(".newest", before=found[limit - 1].id, limit=limit)
-        return seated({"sales": [sale.as_dict() for sale in found[:limit]], "next": following})
+        shown = [sale.as_dict() for sale in found[:limit]]
+        return seated_json(large_replies, sales=shown, next=following)
 
     @routes.get("/api/sales/<number>")
     def one(number: str) -> Response:
-        return seated(_looked_up(sales.find, number).as_dict())
+        return seated_json(large_replies, **_looked_up(sales.find, number).as_dict())
 
     @routes.get("/api/sales.csv")
     def export() -> Response:
-        form = request.args.get("format", "csv")
-        if form not in ("csv", "spreadsheet"):
-            raise BadRequest("format must be csv or spreadsheet")
+        spreadsheet = wants_spreadsheet()
         sales.newest(1)  # An unreadable file fails here, not as an empty download.
-        response = Response(sales.csv(spreadsheet=form == "spreadsheet"), mimetype="text/csv")
-        response.headers["Content-Disposition"] = 'attachment; filename="sales.csv"'
-        return exports.hold(response)
+        return csv_download(exports, sales.csv(spreadsheet=spreadsheet), "sales.csv")
 
     return routes
 
