@@ -1,12 +1,13 @@
-"""`scanstation demo`: a whole shop on a simulated camera and mock pins, in a passing folder."""
+"""`scanstation demo`: a whole shop on a simulated camera and mock pins."""
 
 import argparse
 import tempfile
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 
 from appliance import dm6437
-from appliance.catalog.entry import product_from
-from appliance.catalog.store import Catalog
 from appliance.daemon import run_station
+from appliance.errors import StationError, tell
 from appliance.settings import Settings
 from appliance.settings_file import load_settings
 from appliance.stop import Stop
@@ -16,6 +17,8 @@ _SHOP: dict[str, dict[str, object]] = {
     "catalog": {"currency": "EUR"},
     "kiosk": {"mode": "basket", "print_button": True, "receipt_heading": ("scanstation demo",)},
 }
+# The list as a shop would save it. It also marks a folder as the demo's.
+_LIST = "sample-products.csv"
 # By the names on the simulated packs. The one that is left out shows an unknown product.
 _PRICES = {
     "Rolled Oats": "1.89",
@@ -31,13 +34,17 @@ _REST = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument(
         "--dm6437", action="store_true", help="show the DM6437 board's demonstration, at /tv"
+    )
+    either.add_argument(
+        "--data-dir", metavar="FOLDER", help="keep the shop in this new folder, for the next demo"
     )
 
 
 def run(args: argparse.Namespace) -> int:
-    with Stop() as stop, tempfile.TemporaryDirectory(prefix="scanstation-demo-") as folder:
+    with Stop() as stop, _folder(args.data_dir) as folder:
         overrides: dict[str, dict[str, object]] = {
             "station": {"name": "demo", "data_dir": folder},
             "signals": {"backend": "mock"},
@@ -49,6 +56,12 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _folder(chosen: str | None) -> AbstractContextManager[str]:
+    if chosen is None:
+        return tempfile.TemporaryDirectory(prefix="scanstation-demo-")
+    return nullcontext(chosen)
+
+
 def _composite_counter(settings: Settings) -> Source:
     from hw.composite import CompositeCounter
 
@@ -56,11 +69,34 @@ def _composite_counter(settings: Settings) -> Source:
 
 
 def _stocked_counter(settings: Settings) -> Source:
-    from hw.counter import PRODUCTS, SimulatedCounter
+    from appliance.catalog.importing import Refusal, import_file
+    from appliance.catalog.store import Catalog
+    from hw.counter import SimulatedCounter
 
-    catalog = Catalog(settings.station.folder)
-    for pack in PRODUCTS:
-        if price := _PRICES.get(pack.name):
-            name = f"{pack.name}, {pack.detail}"
-            catalog.put(product_from(pack.text, name, price, settings.catalog.money))
+    samples, catalog = settings.station.folder / _LIST, Catalog(settings.station.folder)
+    try:
+        if not samples.exists():
+            _write_list(samples)
+        if not catalog.exists():  # What a visitor has changed in it stays.
+            import_file(samples, catalog, settings.catalog.money)
+    except OSError as error:
+        raise StationError(f"cannot write {samples}: {error.strerror}") from error
+    except Refusal as refusal:
+        raise StationError(f"{samples} was refused: {refusal.problems[0]}") from refusal
+    tell(f"shop at /kiosk: the products pass, and then rest for {_REST} s so that you can finish")
+    tell(f"at /products, name the unknown one, or change and import {samples}")
     return SimulatedCounter(rest=_REST)
+
+
+def _write_list(path: Path) -> None:
+    from hw.counter import PRODUCTS
+
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if any(path.parent.iterdir()):  # Invented scans and sales must not get among a shop's own.
+        raise StationError(f"{path.parent} is not a demo's folder: give a new or empty one")
+    rows = [
+        f'{pack.text},"{pack.name}, {pack.detail}",{_PRICES[pack.name]}\n'
+        for pack in PRODUCTS
+        if pack.name in _PRICES
+    ]
+    path.write_text("".join(["Barcode,Name,Price\n", *rows]), encoding="utf-8")

@@ -1,38 +1,71 @@
-"""The real daemon on the simulated counter: `counter_daemon SETTINGS PORT NUMBER...`.
+"""The real daemon, before a camera that waits for the test. Each SIGUSR1 cues the next scene.
 
-The packs with those numbers pass once, from when the test sends SIGUSR1.
+`counter_daemon demo FLAG...` has one scene, the demo's round of products.
+`counter_daemon dates SETTINGS` has those of `dated_packs`.
 """
 
 import signal
 import sys
-import threading
+from datetime import date
+from itertools import chain, cycle, repeat
 from pathlib import Path
+from queue import SimpleQueue
 
+import numpy as np
+
+from appliance.cli import main
 from appliance.daemon import run_station
 from appliance.settings_file import load_settings
 from appliance.stop import Stop
-from hw.counter import PRODUCTS, SimulatedCounter
+from hw import counter
 
-# Seconds after the last pack, which outlast any test.
-REST = 3600
+# The demo's products pass this many times as fast.
+HASTE = 3
 
 
-class Cued(SimulatedCounter):
-    """No frame is skipped, so that a busy machine misses no pack."""
+class Cued(counter.SimulatedCounter):
+    """A scene is an endless run of pictures. None is skipped, so a busy machine misses no pack."""
 
-    def __init__(self, numbers):
-        packs = {product.text: product for product in PRODUCTS}
-        super().__init__(products=[packs[text] for text in numbers], rest=REST)
-        self.cue, self._shown = threading.Event(), 0
+    def __init__(self, scenes=None, **options):
+        super().__init__(**options)
+        self._scenes, self._cues = iter(scenes or self._one_round()), SimpleQueue()
+        self._scene = next(self._scenes)
+        signal.signal(signal.SIGUSR1, lambda *_: self._cues.put(None))
+
+    def _one_round(self):
+        numbers = range(0, len(self.products) * counter.FRAMES_PER_PRODUCT, HASTE)
+        draw = super()._picture
+        return map(draw, repeat(0)), map(draw, chain(numbers, repeat(0)))
 
     def _picture(self, number):
-        self._shown += self.cue.is_set()
-        return super()._picture(self._shown)
+        if not self._cues.empty():
+            self._cues.get()
+            self._scene = next(self._scenes)
+        return next(self._scene)
+
+
+def dated_packs():
+    """All are of one product."""
+    from tests.symbologies.rig import bare, ean, held, matrix, pack
+
+    def face(label):
+        return cycle(held(pack(label), 0.2))
+
+    def dated(years, batch):
+        return face(matrix(rest=f"(17){(date.today().year + years) % 100:02d}0101(10){batch}"))
+
+    cleared = [np.full_like(picture, 100) for picture in bare(1)]
+    yield cycle(cleared)
+    yield dated(2, "GOOD")
+    yield chain(cleared, dated(-1, "ALONE"))
+    yield chain(cleared, face(ean()))
+    yield dated(-1, "TURNED")
 
 
 if __name__ == "__main__":
-    path, port, *numbers = sys.argv[1:]
-    counter = Cued(numbers)
-    signal.signal(signal.SIGUSR1, lambda *_: counter.cue.set())
+    if sys.argv[1] == "demo":
+        counter.SimulatedCounter = Cued
+        sys.exit(main())
+    camera = Cued(dated_packs(), products=())
     with Stop() as stop:
-        run_station(load_settings(Path(path), {"web": {"port": int(port)}}), counter, stop)
+        run_station(load_settings(Path(sys.argv[2])), camera, stop)

@@ -3,65 +3,129 @@
 import signal
 import sys
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.appliance import support
 from tests.appliance.support import Running, get_json, json_lines, scanstation
-from tests.checkout.rig import MINTS, OATS, STRANGER
+from tests.checkout.rig import OATS
 from web.caller import DISPLAY_ADDRESS
 
-SODA = "00123457"
-SETTINGS = """
+SOUP = "487205319647"
+DATED = """
 station = { name = "till", data_dir = "." }
 signals = { backend = "mock" }
+web = { port = 0 }
 catalog = { currency = "EUR" }
-kiosk = { mode = "basket" }
+kiosk = { mode = "basket", message_s = 3600 }
+symbologies = { read = ["datamatrix"] }
 """
-# The soda's pack has a UPC-E, and the list its UPC-A.
-PRICES = f"EAN;Name;Price\n{OATS};Rolled Oats;1,10\n{MINTS};Mints;0,35\n001234000057;Soda;0,99\n"
 
 
-def test_import_scan_mend_kill_restart_and_finish(page, tmp_path, monkeypatch):
-    (config := tmp_path / "settings.toml").write_text(SETTINGS)
-    (prices := tmp_path / "prices.csv").write_text(PRICES)
-    assert scanstation("catalog", "import", prices, "--config", config).returncode == 0
-    total, heading = expect(page.locator("#total")), expect(page.get_by_role("heading"))
-    page.set_viewport_size({"width": 800, "height": 480})
-
-    def start(port, *numbers):
+@pytest.fixture
+def start(monkeypatch):
+    def start(*arguments):
         with monkeypatch.context() as patch:
-            patch.setattr(
-                support, "COMMAND", [sys.executable, "-m", "tests.checkout.counter_daemon"]
-            )
-            return Running(config, port, *numbers)
+            program = [sys.executable, "-m", "tests.checkout.counter_daemon"]
+            patch.setattr(support, "COMMAND", program)
+            return Running(*arguments)
 
-    def pass_packs(daemon, *signals):
-        daemon.log.expect(r"\(ready\)")
-        daemon.process.send_signal(signal.SIGUSR1)
-        for heard in signals:
-            assert daemon.log.expect(r"mock buzzer: .* \((.+)\)")[1] == heard
+    return start
 
-    with start(0, OATS, STRANGER, MINTS) as daemon:
-        port = daemon.port()
-        page.goto(f"http://{DISPLAY_ADDRESS}:{port}/kiosk")
-        pass_packs(daemon, "good read", "unknown product", "good read")
-        total.to_have_text("€1.45")
-        for amount in "€1.80", "€2.15":
+
+def open_kiosk(page, daemon):
+    port = daemon.port()
+    page.set_viewport_size({"width": 800, "height": 480})
+    page.goto(f"http://{DISPLAY_ADDRESS}:{port}/kiosk")
+    daemon.log.expect(r"\(ready\)")
+    return port
+
+
+def cue(daemon, *signals):
+    daemon.process.send_signal(signal.SIGUSR1)
+    for heard in signals:
+        assert daemon.log.expect(r"mock buzzer: .* \((.+)\)")[1] == heard
+
+
+def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, start, tmp_path):
+    folder = tmp_path / "new" / "shop"
+    total, heading = expect(page.locator("#total")), expect(page.get_by_role("heading"))
+
+    with start("demo", "--data-dir", folder, "--port", 0) as demo:
+        port = open_kiosk(page, demo)
+        samples = folder / "sample-products.csv"
+        assert str(samples) in "".join(demo.log.seen)
+        samples.write_text(samples.read_text().replace("0.95", "0.35"))
+        owner = page.context.new_page()
+        owner.goto(f"http://127.0.0.1:{port}/products")
+        owner.get_by_label("CSV or Excel file").set_input_files(samples)
+        owner.get_by_role("button", name="Import", exact=True).click()
+        expect(owner.get_by_role("row").filter(has_text="Mints")).to_contain_text("0.35")
+
+        cue(demo, *["good read"] * 7, "unknown product")
+        total.to_have_text("€23.91")
+        for amount in "€24.26", "€24.61":
             page.get_by_role("button", name="One more: Mints").click()
             total.to_have_text(amount)
-        assert daemon.end_with(signal.SIGKILL) == -signal.SIGKILL
+        unknown = owner.locator("#unknown-list form").filter(has_text=SOUP)
+        unknown.get_by_label("Name").fill("Soup")
+        unknown.get_by_label("Price").fill("1.20")
+        unknown.get_by_role("button", name="Save").click()
+        expect(owner.get_by_role("row").filter(has_text="Soup")).to_contain_text("1.20")
+        owner.close()
+        assert demo.end_with(signal.SIGKILL) == -signal.SIGKILL
     heading.to_have_text("Not available")
 
-    with start(port, SODA) as daemon:
+    with start("demo", "--data-dir", folder, "--port", port) as demo:
+        demo.log.expect(r"\(ready\)")
+        total.to_have_text("€24.61")
         page.get_by_role("button", name="Undo").click()
-        total.to_have_text("€1.80")
-        pass_packs(daemon, "good read")
-        total.to_have_text("€2.79")
+        total.to_have_text("€24.26")
+        page.get_by_role("button", name="Type a number").click()
+        page.keyboard.type(f"{SOUP}\n")
+        total.to_have_text("€25.46")
         page.get_by_role("button", name="Finish").click()
-        heading.to_have_text("Pay €2.79")
-        (sale,) = json_lines(scanstation("sales", "--config", config).stdout)
+        heading.to_have_text("Pay €25.46")
+        (sale,) = json_lines(scanstation("sales", "--data-dir", folder).stdout)
         assert get_json(port, f"/api/sales/{sale['reference']}") == (200, sale)
+        assert demo.end_with(signal.SIGTERM) == 0
+    amounts = ["1.89", "3.49", "0.70", "2.29", "0.79", "12.95", "2.15", "1.20"]
+    assert ([line["amount"] for line in sale["lines"]], sale["total"]) == (amounts, "25.46")
+    assert "Traceback" not in demo.log.whole()
+
+
+def test_the_demo_leaves_a_folder_that_is_not_its_own_alone(tmp_path):
+    (history := tmp_path / "history.sqlite3").touch()
+    for folder, cause in (tmp_path, "is not a demo's folder"), (history, "cannot write"):
+        ended = scanstation("demo", "--data-dir", folder, "--port", 0)
+        assert (ended.returncode, list(tmp_path.iterdir())) == (1, [history])
+        assert cause in ended.stderr
+
+
+def test_an_expired_2d_code_is_refused_alone_and_after_its_pack_s_ean(page, start, tmp_path):
+    (config := tmp_path / "settings.toml").write_text(DATED)
+    prices = f"EAN;Name;Price\n{OATS};Rolled Oats;1,10\n"
+    assert scanstation("catalog", "import", "-", "--config", config, input=prices).returncode == 0
+    total, bar = expect(page.locator("#total")), expect(page.locator("#basket-bar"))
+
+    with start("dates", config) as daemon:
+        port = open_kiosk(page, daemon)
+        for heard, words, amount in (
+            ("good read", "Added", "€1.10"),  # A Data Matrix that is in date.
+            ("refused", "Past its date", "€1.10"),  # One that is not.
+            ("good read", "Added", "€2.20"),  # An EAN.
+            ("refused", "Past its date", "€1.10"),  # The back of that pack.
+        ):
+            cue(daemon, heard)
+            bar.to_contain_text(f"{words}: Rolled Oats")
+            total.to_have_text(amount)
+        page.get_by_role("button", name="Undo").click()
+        expect(page.get_by_role("heading")).to_have_text("Scan an item")
+        scans = get_json(port, "/api/scans")[1]["scans"][::-1]
         assert daemon.end_with(signal.SIGTERM) == 0
-    bought = [(line["name"], line["quantity"]) for line in sale["lines"]]
-    assert (bought, sale["total"]) == ([("Rolled Oats", 1), ("Mints", 2), ("Soda", 1)], "2.79")
-    assert "Traceback" not in daemon.log.whole()
+    assert [(scan["symbology"], scan["batch"]) for scan in scans] == [
+        ("Data Matrix", "GOOD"),
+        ("Data Matrix", "ALONE"),
+        ("EAN-13", "TURNED"),
+    ]
+    assert daemon.log.whole().count("mock buzzer") == 5
