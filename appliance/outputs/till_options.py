@@ -1,5 +1,6 @@
 """The settings of the two outputs that lead into a till."""
 
+import unicodedata
 from dataclasses import dataclass
 
 from hw._limits import require_between, require_one_of
@@ -77,7 +78,7 @@ class KeyboardOptions(TillOptions):
         require_between("pause_ms", self.pause_ms, 0, _LONGEST_PAUSE_MS)
         keys = keymap(self.layout, self.system)
         for key, text in self._affixes().items():
-            for sign in one_enter(text):
+            for sign in as_typed(text):
                 if sign not in keys:
                     cure = ": set system" if sign in keymap(self.layout, "windows") else ""
                     raise ValueError(
@@ -117,6 +118,6 @@ class SerialOptions(TillOptions):
                 raise ValueError(f"{key} holds {sign!r}, which {self.encoding} has not") from None
 
 
-def one_enter(text: str) -> str:
-    """A keyboard has one key for each way of writing a line's end."""
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def as_typed(affix: str) -> str:
+    """A keyboard has one way to type a line's end or an accent, however an editor saved it."""
+    return unicodedata.normalize("NFC", affix).replace("\r\n", "\n").replace("\r", "\n")

@@ -36,7 +36,12 @@ def run(tmp_path):
 
 
 def test_scans_reach_both_tills_and_those_that_were_missed_never_do(run, terminal, tmp_path):
-    keyboard = {"device": str(tmp_path / "hidg0"), "layout": "fr", "prefix": "#", "suffix": "\r\n"}
+    keyboard = {
+        "device": str(tmp_path / "hidg0"),
+        "layout": "fr",
+        "prefix": "#e\u0302",
+        "suffix": "\r\n",
+    }
     serial = {"device": str(terminal.path), "prefix": "\x02", "suffix": "\x03"}
     terminal.close()
     log = run(keyboard=keyboard, serial=serial)
@@ -48,7 +53,7 @@ def test_scans_reach_both_tills_and_those_that_were_missed_never_do(run, termina
     with closing(Terminal(tmp_path / "hidg0")) as host:
         assert "fault" not in run(keyboard=keyboard, serial=serial)
         field = Field("fr").take(in_reports(host.read()))
-    assert (field.text, field.down) == (f"#{NUMBER}\n#{OTHER}\n", [])
+    assert (field.text, field.down) == (f"#ê{NUMBER}\n#ê{OTHER}\n", [])
     assert terminal.read() == f"\x02{NUMBER}\x03\x02{OTHER}\x03".encode()
 
 
