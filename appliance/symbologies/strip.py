@@ -21,8 +21,10 @@ _LONGER, _HIGHER = 4.0, 3.0
 _LEAST_HEIGHT = 0.2
 # Pixels that an outline must span in the frame to hold a code.
 _SMALLEST = 5
-# A row or column has bars in it if its edges are this strong, as a share of those in the outline.
+# A row or column has bars in it if its edges are this strong, as a share of the outline's.
 _ROW_EDGES, _COLUMN_EDGES = 0.4, 0.5
+# Between two labels most rows are blank, so a row also needs this share of the strongest one's.
+_BLANK = 0.15
 # These are in mean widths of a bar or space, which is 1.5 to 2.3 modules. A symbol ends at a gap
 # higher than the 3 modules between its rows, or wider than its widest space of 9.
 _ROW_GAP, _COLUMN_GAP = 1.8, 5.5
@@ -142,7 +144,8 @@ def _block(pixels: Grey, rows: slice, columns: slice, run: float) -> tuple[slice
     # Twice: the box may reach into a neighbour, whose rows then count at first.
     for _ in range(2):
         strength = edges[:, columns].mean(1)
-        rows = _stretch(strength > _ROW_EDGES * np.median(strength[rows]), _ROW_GAP * run)
+        least = max(_ROW_EDGES * np.median(strength[rows]), _BLANK * strength[rows].max())
+        rows = _stretch(strength > least, _ROW_GAP * run)
         if rows.start == rows.stop:
             return None
         strength = edges[rows].mean(0)

@@ -16,7 +16,7 @@ from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.still import with_others
 from appliance.symbologies.zxing import LONGEST_CONTENT, Zxing
 from bench._symbols import PAPER, laid, symbol
-from bench.symbology_misreads import alone, gated
+from bench.symbology_misreads import alone, gated, views
 from decoder._gs1 import check_digit
 from tests.symbologies.rig import OATS, Till
 
@@ -105,6 +105,12 @@ def test_the_halves_of_two_databars_are_not_joined():
             fooled += 1
             assert gated(picture) == set()
     assert fooled
+
+
+def test_nor_are_they_when_the_gap_between_the_labels_fills_most_of_the_read():
+    (picture, _), texts = views("DataBar Stacked", "paired", np.random.default_rng([42, 6]))
+    assert alone(picture) - texts
+    assert gated(picture) <= texts
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (2, 900), (900, 2), (64, 64)])
