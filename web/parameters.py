@@ -14,6 +14,13 @@ def search() -> str:
     return text
 
 
+def flag(name: str) -> bool:
+    text = request.args.get(name, "false")
+    if text not in ("true", "false"):
+        raise BadRequest(f"{name} must be true or false")
+    return text == "true"
+
+
 def number(name: str, lowest: int = 0, highest: int = _LARGEST_ID) -> int | None:
     return whole_number(name, request.args.get(name), lowest, highest)
 

@@ -230,8 +230,9 @@ def test_a_scan_has_a_name_only_if_the_list_has_one(client, station):
     scans.append(station.scan(UPC_E, symbology=Symbology.UPC_E, gtin=UPC_GTIN).as_dict())
     add(client, 1, "Oat milk")
     client.post("/api/products", json={"barcode": UPC_A, "name": "Gum"})
-    scans[0]["name"], scans[3]["name"] = "Oat milk", "Gum"
     assert client.get("/api/scans").json["scans"] == scans[::-1]
+    scans[0]["name"], scans[3]["name"] = "Oat milk", "Gum"
+    assert client.get("/api/scans?names=true").json["scans"] == scans[::-1]
 
 
 def test_a_label_with_a_price_has_its_items_name(station, tmp_path):
@@ -239,7 +240,9 @@ def test_a_label_with_a_price_has_its_items_name(station, tmp_path):
     desk = Desk(Settings(station=StationOptions(data_dir=str(tmp_path)), kiosk=kiosk))
     desk.add({"barcode": "2112345000008", "name": "Cheese"})
     station.scan("2112345003504", "2154321003504")
-    scans = station.app(Shop(products=desk)).test_client().get("/api/scans").json["scans"]
+    scans = (
+        station.app(Shop(products=desk)).test_client().get("/api/scans?names=true").json["scans"]
+    )
     assert [scan.get("name") for scan in scans] == [None, "Cheese"]
 
 
@@ -247,10 +250,10 @@ def test_the_history_is_searched_by_name_too(client, station):
     station.scan(ean(1), ean(2), "milkman", ean(1), ean(3))
     add(client, 1, "Oat Milk")
     add(client, 2, "Bread")
-    first = client.get("/api/scans?q=milk&limit=2").json
+    first = client.get("/api/scans?names=true&q=milk&limit=2").json
     found = first["scans"] + client.get(first["next"]).json["scans"]
     assert [scan["id"] for scan in found] == [4, 3, 1]
-    with client.get("/api/scans.csv?q=milk") as reply:
+    with client.get("/api/scans.csv?names=true&q=milk") as reply:
         assert [row["id"] for row in csv.DictReader(io.StringIO(reply.text))] == ["1", "3", "4"]
 
 
@@ -258,13 +261,16 @@ def test_the_history_is_searched_by_name_too(client, station):
 def test_names_are_searched_from_three_letters_on(client, station, search, found):
     station.scan(ean(1))
     add(client, 1, "Grüner Tee 茶")
-    assert len(client.get("/api/scans", query_string={"q": search}).json["scans"]) == found
+    assert (
+        len(client.get("/api/scans", query_string={"q": search, "names": "true"}).json["scans"])
+        == found
+    )
 
 
 def test_events_have_names(station, desk):
     desk.add(MILK)
     station.serve(Shop(products=desk))
-    with ask("127.0.0.1", station.port, "/api/events") as events:
+    with ask("127.0.0.1", station.port, "/api/events?names=true") as events:
         block(events)
         scan = station.scan(ean(1))
         event = next(filter(None, iter(lambda: block(events), None)))
@@ -287,10 +293,10 @@ def test_a_broken_list_is_reported_and_takes_nothing_else_down(
     client.post("/api/products", json=MILK)
     scan = station.scan(ean(1))
     damage(catalog.path)
-    for url in "/api/scans", "/api/scans?q=952":
+    for url in "/api/scans?names=true", "/api/scans?names=true&q=952":
         assert client.get(url).json["scans"] == [scan.as_dict()]
     assert caplog.text.count("without names") == 1
-    for url in "/", "/products", "/metrics", "/api/scans.csv?q=milk":
+    for url in "/", "/products", "/metrics", "/api/scans.csv?names=true&q=milk":
         assert client.get(url).status_code == 200
     for url in "/api/products", "/api/products.csv", "/api/products/unknown", URL:
         reply = client.get(url)

@@ -13,10 +13,9 @@ LISTENERS_PER_VIEWER = 2
 
 
 def blueprint(site: Site) -> Blueprint:
-    routes, archive, feed = Blueprint("scans", __name__), site.archive, site.feed
-    if site.shop.products:
-        archive = NamedArchive(archive, site.shop.products)
-        feed = ScanFeed(site.station, archive, site.closing, site.clock)
+    routes, products = Blueprint("scans", __name__), site.shop.products
+    named = NamedArchive(site.archive, products) if products else site.archive
+    named_feed = ScanFeed(site.station, named, site.closing, site.clock)
     listeners = site.seats(LISTENERS_PER_VIEWER * site.options.max_viewers, "listeners for events")
     exports = site.seats(MAX_EXPORTS, "exports at once")
     large_pages = site.seats(MAX_LARGE_PAGES, "large pages at once")
@@ -25,18 +24,26 @@ def blueprint(site: Site) -> Blueprint:
     def page() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
         before, after = parameters.number("before"), parameters.number("after")
-        search = parameters.search()
+        search, names = parameters.search(), parameters.flag("names")
+        archive = named if names else site.archive
         found = archive.newest(limit + 1, before=before, after=after or 0, search=search)
         following = None
         if len(found) > limit:
-            last = found[limit - 1].id
-            following = url_for(".page", q=search or None, after=after, before=last, limit=limit)
+            following = url_for(
+                ".page",
+                q=search or None,
+                names="true" if names else None,
+                after=after,
+                before=found[limit - 1].id,
+                limit=limit,
+            )
         scans = [scan.as_dict() for scan in found[:limit]]
         return replies.seated_json(large_pages, scans=scans, next=following)
 
     @routes.get("/api/scans.csv")
     def export() -> Response:
         spreadsheet = replies.wants_spreadsheet()
+        archive = named if parameters.flag("names") else site.archive
         archive.last_id()  # An unreadable history fails here, not as an empty download.
         chunks = archive.csv(search=parameters.search(), spreadsheet=spreadsheet)
         return replies.csv_download(exports, chunks, "scans.csv")
@@ -46,8 +53,9 @@ def blueprint(site: Site) -> Blueprint:
         resumed = parameters.whole_number("Last-Event-ID", request.headers.get("Last-Event-ID"))
         wanted = parameters.number("after") if resumed is None else resumed
         # An id beyond the newest comes from another history; waiting for it would hide scans.
-        newest = archive.last_id()
+        newest = site.archive.last_id()
         after = newest if wanted is None else min(wanted, newest)
+        feed = named_feed if parameters.flag("names") else site.feed
         return listeners.stream(scan_events(feed, after), EVENT_STREAM)
 
     return routes

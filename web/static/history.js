@@ -65,7 +65,7 @@ export class History {
   }
 
   #fetch(range) {
-    const query = new URLSearchParams({ limit: PAGE_SIZE, q: this.#search, ...range });
+    const query = new URLSearchParams({ names: true, limit: PAGE_SIZE, q: this.#search, ...range });
     return getJson(`api/scans?${query}`, TIMEOUT_MS);
   }
 
@@ -90,7 +90,7 @@ export class History {
   async #find(text) {
     this.#search = text.trim();
     this.#trail = [];
-    const search = this.#search ? { q: this.#search } : {};
+    const search = this.#search ? { q: this.#search, names: true } : {};
     byId("export-csv").search = new URLSearchParams(search);
     byId("export-spreadsheet").search = new URLSearchParams({ format: "spreadsheet", ...search });
     setText("export-label", this.#search ? "Export matches" : "Export");

@@ -70,7 +70,7 @@ async function keepUp(status) {
 
 async function lookAgain() {
   secondLooks--;
-  const page = await getJson("api/scans?limit=1", TIMEOUT_MS).catch(() => null);
+  const page = await getJson("api/scans?names=true&limit=1", TIMEOUT_MS).catch(() => null);
   const scan = page?.scans[0];
   if (scan && scan.id === last?.id && showLast(scan)) history.amended(scan);
   if (!byId("unknown-badge")) return;
@@ -81,14 +81,14 @@ async function lookAgain() {
 // Catches up from the history, then follows it from exactly that scan on. While the station has
 // no room for another listener this runs at every poll, so the page is then a second behind.
 async function listen(restarted) {
-  const page = await getJson("api/scans?limit=1", TIMEOUT_MS).catch(() => null);
+  const page = await getJson("api/scans?names=true&limit=1", TIMEOUT_MS).catch(() => null);
   const newest = page?.scans[0] ?? null;
   const changed = page === null || newest?.id !== last?.id;
   if (restarted || changed || history.failed) history.reload();
   if (page === null || document.hidden) return;
   if (changed && newest && last !== undefined) greet(newest);
   showLast(newest);
-  events = new EventSource(`api/events?after=${newest?.id ?? 0}`);
+  events = new EventSource(`api/events?names=true&after=${newest?.id ?? 0}`);
   events.addEventListener("error", stopListening);
   events.addEventListener("scan", (event) => {
     const scan = JSON.parse(event.data);
