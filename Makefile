@@ -31,8 +31,8 @@ need = PATH="$$PATH:/usr/sbin"; command -v $(1) >/dev/null || { $(call apt_insta
 unless_installed = $(foreach name,$(1),$(if \
 	$(filter installed,$(shell dpkg-query -Wf '$${db:Status-Status} ' $(name) 2>/dev/null)),,$(name)))
 
-SCRIPTS := .ci/aarch64 .ci/install .ci/run systemd/gadget.sh systemd/install.sh systemd/kiosk.sh \
-	systemd/scanstation.wrapper tests/installer/doubles.sh
+SCRIPTS := .ci/aarch64 .ci/gadget .ci/install .ci/run systemd/gadget.sh systemd/install.sh \
+	systemd/kiosk.sh systemd/scanstation.wrapper tests/installer/doubles.sh tests/till/configfs.sh
 SUITE ?= bookworm
 MISSING_TOOLS = $(strip \
 	$(call unless_found,chromium chromium-browser google-chrome,$(CHROMIUM)) \
@@ -43,15 +43,16 @@ MISSING_TOOLS = $(strip \
 	$(call unless_found,systemd-analyze,systemd) \
 	$(call unless_found,zbarimg,zbar-tools) \
 	$(call unless_found,zint,zint) \
-	$(call unless_installed,libxkbcommon0 xkb-data))
+	$(call unless_installed,libx11-data libxkbcommon0 linux-libc-dev xkb-data))
 
-.PHONY: help demo test test-aarch64 test-install lint clean tools
+.PHONY: help demo test test-aarch64 test-gadget test-install lint clean tools
 .DELETE_ON_ERROR:
 
 help:
 	@echo "make demo          run the station on a simulated camera (ARGS='--port 9000')"
 	@echo "make test          run the tests (ARGS='tests/hw -x')"
 	@echo "make test-aarch64  run the decoder's tests on an emulated Pi, with numpy 1.24"
+	@echo "make test-gadget   try the USB outputs on a real kernel, under qemu"
 	@echo "make test-install  run the installer in a clean Debian container (SUITE=trixie)"
 	@echo "make lint          check style, types and shell scripts"
 	@echo "make clean         remove $(VENV) and the caches"
@@ -66,6 +67,13 @@ test-aarch64: $(BIN)/pip
 	@$(call need,qemu-aarch64-static,qemu-user-static)
 	PYTHON=$(BIN)/python .ci/aarch64 build/aarch64 \
 		tests/decoder --ignore tests/decoder/test_corpus.py $(ARGS)
+
+test-gadget: $(VENV)/.installed-dev tools
+	@$(call need,qemu-system-x86_64,qemu-system-x86)
+	@$(call need,busybox,busybox-static)
+	@$(call need,cpio,cpio)
+	@$(call need,modprobe,kmod)
+	PYTHON=$(BIN)/python .ci/gadget build/gadget $(ARGS)
 
 test-install:
 	@$(call need,debootstrap,debootstrap)
