@@ -11,12 +11,12 @@ from typing import NamedTuple
 from appliance import database
 from appliance.catalog import store as products
 from appliance.checkout import sales
+from appliance.command_line import add_storage, settings_in_force
 from appliance.disk import sync
 from appliance.errors import DamageError, HistoryError, tell
 from appliance.history import History
 from appliance.salvage import salvage
 from appliance.scan import file_stamp, now
-from appliance.settings_file import load_settings
 
 
 class _Part(NamedTuple):
@@ -45,13 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--salvage", action="store_true", help="of a damaged history, copy what can still be read"
     )
-    parser.add_argument("--config", type=Path, metavar="FILE", help="a settings file, in TOML")
-    parser.add_argument("--data-dir", metavar="FOLDER", help="the folder of the history")
+    add_storage(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """A file that cannot be copied does not cost the others their backup."""
-    folder = load_settings(args.config, {"station": {"data_dir": args.data_dir}}).station.folder
+    folder = settings_in_force(args).station.folder
     parts = _parts_in(folder, with_history=args.salvage)
     with database.reported(f"back up {folder / parts[0].file_name} to", Path(args.target)):
         targets = _new_files(args.target, folder, parts)

@@ -9,6 +9,7 @@ from pathlib import Path
 from appliance import backup_command, commands, decode_command, demo_command, measure_command
 from appliance.catalog import command as catalog
 from appliance.checkout import command as sales
+from appliance.command_line import add_format, add_storage
 from appliance.doctor import command as doctor
 from appliance.errors import StationError, tell
 from appliance.version import version
@@ -54,10 +55,8 @@ def build_parser() -> argparse.ArgumentParser:
     _add_station(add("run", commands.run, "run the station, and print a JSON line for each scan"))
     decode_command.add_arguments(add("decode", decode_command.run, "read barcodes in pictures"))
     history = add("history", commands.history, "print the stored scans, oldest first")
-    _add_storage(history)
-    history.add_argument(
-        "--format", choices=("jsonl", "csv"), default="jsonl", help="(default: jsonl)"
-    )
+    add_storage(history)
+    add_format(history)
     catalog.add_arguments(add("catalog", catalog.run, "import or export the product list"))
     sales.add_arguments(add("sales", sales.run, "print the kiosk's sales, oldest first"))
     backup_command.add_arguments(
@@ -72,16 +71,11 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def _add_station(parser: argparse.ArgumentParser) -> None:
-    _add_storage(parser)
+    add_storage(parser)
     parser.add_argument(
         "--source", help="picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures"
     )
     _add_port(parser)
-
-
-def _add_storage(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--config", type=Path, metavar="FILE", help="a settings file, in TOML")
-    parser.add_argument("--data-dir", metavar="FOLDER", help="the folder of the history")
 
 
 def _add_port(parser: argparse.ArgumentParser) -> None:

@@ -10,11 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from appliance import database
-from appliance.commands import _print
+from appliance.command_line import add_storage, print_result, settings_in_force
 from appliance.disk import MEGABYTE
 from appliance.errors import tell
-from appliance.settings import _LONGEST_BUDGET_MS, Settings, StationOptions
-from appliance.settings_file import load_settings
+from appliance.settings import LONGEST_BUDGET_MS, Settings, StationOptions
 
 _VGA = 640, 480
 # The budget is this many times the slowest blurred frame: a real one has clutter to refuse too.
@@ -25,15 +24,14 @@ _COMPILED = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--config", type=Path, metavar="FILE", help="a settings file, in TOML")
-    parser.add_argument("--data-dir", metavar="FOLDER", help="a folder on the disk to be measured")
+    add_storage(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from appliance.doctor.machine import Machine, nearest_existing
     from appliance.doctor.running import holds_folder
 
-    settings = load_settings(args.config, {"station": {"data_dir": args.data_dir}})
+    settings = settings_in_force(args)
     if holds_folder(settings.station.folder, Machine()):
         tell("a station is running, which makes these figures worse")
     disk = nearest_existing(settings.station.folder)
@@ -42,14 +40,14 @@ def run(args: argparse.Namespace) -> int:
         tempfile.TemporaryDirectory(prefix=".measure-", dir=disk) as folder,
     ):
         for line in _report(settings, Path(folder)):
-            _print([f"{line}\n"])
+            print_result([f"{line}\n"])
     return 0
 
 
 def suggested_budget_ms(blurred: Sequence[float]) -> int:
     """Never under the default, which costs a quick machine nothing."""
     wanted = math.ceil(_HEADROOM * 1000 * max(blurred) / _BUDGET_STEP_MS) * _BUDGET_STEP_MS
-    return min(max(wanted, StationOptions.frame_budget_ms), _LONGEST_BUDGET_MS)
+    return min(max(wanted, StationOptions.frame_budget_ms), LONGEST_BUDGET_MS)
 
 
 def _report(settings: Settings, folder: Path) -> Iterator[str]:

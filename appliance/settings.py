@@ -23,7 +23,7 @@ from web.options import WebOptions
 # As long as a host name may be, since that is the default.
 _LONGEST_NAME = 255
 # Well under the watchdog's period, which a single frame must never outlast.
-_LONGEST_BUDGET_MS = 2000
+LONGEST_BUDGET_MS = 2000
 # Ten years. Longer is for ever, which is 0.
 _MOST_DAYS = 3660
 # The station keeps a list of the pictures in memory.
@@ -63,10 +63,9 @@ class StationOptions:
         for key, path in ("source", self.source), ("data_dir", self.data_dir):
             if not path.strip() or "\0" in path:
                 raise ValueError(f"{key} must not be empty or hold a NUL character")
-        if not 1 <= self.frame_budget_ms <= _LONGEST_BUDGET_MS:
+        if not 1 <= self.frame_budget_ms <= LONGEST_BUDGET_MS:
             raise ValueError(
-                f"frame_budget_ms must be from 1 to {_LONGEST_BUDGET_MS},"
-                f" not {self.frame_budget_ms}"
+                f"frame_budget_ms must be from 1 to {LONGEST_BUDGET_MS}, not {self.frame_budget_ms}"
             )
         require_one_of("method", self.method, METHODS)
 

@@ -9,9 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from appliance.commands import _print
+from appliance.command_line import add_storage, print_result, settings_in_force
 from appliance.errors import StationError, tell
-from appliance.settings_file import load_settings
 
 if TYPE_CHECKING:
     from appliance.catalog.importing import Progress
@@ -28,8 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     def add(name: str, summary: str) -> argparse.ArgumentParser:
         added = actions.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added.add_argument("--config", type=Path, metavar="FILE", help="a settings file, in TOML")
-        added.add_argument("--data-dir", metavar="FOLDER", help="the folder of the product list")
+        add_storage(added)
         return added
 
     importing = add("import", "add and change products from a file: all of them, or none")
@@ -56,13 +54,13 @@ def run(args: argparse.Namespace) -> int:
     from appliance.catalog.exporting import csv_chunks
     from appliance.catalog.store import Catalog
 
-    settings = load_settings(args.config, {"station": {"data_dir": args.data_dir}})
+    settings = settings_in_force(args)
     catalog = Catalog(settings.station.folder)
     if args.action == "import":
         return _import(args, catalog, settings.catalog.money)
     if not os.path.lexists(catalog.path):
         tell(f"there is no product list in {settings.station.folder}")
-    return _print(csv_chunks(catalog, spreadsheet=args.spreadsheet))
+    return print_result(csv_chunks(catalog, spreadsheet=args.spreadsheet))
 
 
 def _import(args: argparse.Namespace, catalog: Catalog, currency: Currency) -> int:

@@ -9,7 +9,6 @@ from appliance.catalog.alignment import Alignment
 from appliance.catalog.columns import Columns, rivalry
 from appliance.catalog.entry import name_from
 from appliance.catalog.errors import CatalogError, quoted
-from appliance.catalog.exporting import unmarked
 from appliance.catalog.findings import Findings
 from appliance.catalog.headings import Role, signs_in
 from appliance.catalog.money import Currency
@@ -17,6 +16,7 @@ from appliance.catalog.numbers import saved_number
 from appliance.catalog.prices import AmbiguousPriceError, PriceReader
 from appliance.catalog.staging import Line, Place, Staging
 from appliance.catalog.table import BLANKS, Cell, Number, Row, Table, Unusable
+from appliance.cells import unmarked
 
 _NO_BARCODE = BLANKS | {"n/a", "N/A"}
 _LONG_NUMBER = re.compile(r"[0-9]{6}|[0-9][Ee]\+[0-9]")

@@ -10,7 +10,6 @@ _LONGEST_WAIT_S = 3600
 # Less is no time in which to read a message and touch the screen.
 _SHORTEST_WAIT_S = 2
 _HEADING_LINES, _HEADING_LENGTH = 6, 80
-_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 _LOCALE = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z]{4})?(-[A-Za-z]{2}|-[0-9]{3})?")
 
 
@@ -55,8 +54,6 @@ class KioskOptions:
             raise ValueError(
                 f"receipt_heading may have {_HEADING_LINES} lines of {_HEADING_LENGTH} characters"
             )
-        if _UNDECODED_BYTE.search("".join(heading)):
-            raise ValueError("receipt_heading is in an unknown encoding: save the file as UTF-8")
         require_one_of("receipt_qr", self.receipt_qr, ("sale", "barcodes"))
         parse_layouts(self.layouts)
         require_one_of("weight_unit", self.weight_unit, ("kg", "lb"))

@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from appliance.commands import _print
+from appliance.command_line import print_result
 
 _FAULTY = 1
 
@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     os.environ.setdefault("LIBCAMERA_LOG_LEVELS", "*:ERROR")
     levels = []
     for check, finding in examine(args.config, Machine(), beep=args.beep, flash=args.flash):
-        _print([f"{finding.lines(check)}\n"])
+        print_result([f"{finding.lines(check)}\n"])
         levels.append(finding.level)
-    _print([f"\nFaults: {levels.count('FAULT')}. Warnings: {levels.count('warn')}.\n"])
+    print_result([f"\nFaults: {levels.count('FAULT')}. Warnings: {levels.count('warn')}.\n"])
     return _FAULTY if "FAULT" in levels else 0

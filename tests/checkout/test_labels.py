@@ -126,7 +126,6 @@ def test_the_point_gives_the_decimals(rig, layout, amount):
         ("locale", "de_DE.UTF-8", "en-GB"),
         ("idle_s", 0, "from 2"),
         ("receipt_heading", ("x",) * 7, "6 lines"),
-        ("receipt_heading", ("B\udce4ckerei",), "UTF-8"),
         ("receipt_qr", "url", "sale, barcodes"),
         ("weight_unit", "g", "kg, lb"),
     ],

@@ -1,0 +1,43 @@
+"""What the commands share: the flags that find a station's data, and the printing of a result."""
+
+import argparse
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from appliance.errors import StationError
+from appliance.settings import Settings
+from appliance.settings_file import load_settings
+
+
+def add_storage(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", type=Path, metavar="FILE", help="a settings file, in TOML")
+    parser.add_argument("--data-dir", metavar="FOLDER", help="the folder of the station's data")
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--format", choices=("jsonl", "csv"), default="jsonl", help="(default: jsonl)"
+    )
+
+
+def settings_in_force(args: argparse.Namespace) -> Settings:
+    given = vars(args)
+    station = {"source": given.get("source"), "data_dir": args.data_dir}
+    return load_settings(args.config, {"station": station, "web": {"port": given.get("port")}})
+
+
+def print_result(chunks: Iterable[str]) -> int:
+    """In UTF-8 whatever the locale, since this is usually redirected into a file."""
+    if sys.stdout is None:
+        raise StationError("cannot write the result: standard output is closed")
+    try:
+        # A buffer of our own, so that Python does not try a failed write again at exit.
+        with os.fdopen(sys.stdout.fileno(), "wb", closefd=False) as output:
+            output.writelines(chunk.encode(errors="surrogateescape") for chunk in chunks)
+    except BrokenPipeError:
+        return 0  # The reader, such as `head`, has all that it wants.
+    except OSError as error:
+        raise StationError(f"cannot write the result: {error.strerror}") from error
+    return 0
