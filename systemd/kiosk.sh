@@ -21,5 +21,5 @@ curl --silent --show-error --fail --noproxy '*' --output /dev/null \
 export WLR_LIBINPUT_NO_DEVICES=1
 exec cage -s -- chromium --ozone-platform=wayland --kiosk --incognito --no-first-run \
     --noerrdialogs --no-proxy-server --disable-background-networking --disable-component-update \
-    --disable-features=Translate --disk-cache-size=1 --user-data-dir="$RUNTIME_DIRECTORY/profile" \
-    "$url"
+    --kiosk-printing --disable-features=Translate --disk-cache-size=1 \
+    --user-data-dir="$RUNTIME_DIRECTORY/profile" "$url"
