@@ -1,10 +1,11 @@
 """How long from the arrival of a sharp frame to the buzzer's pin? Decoding and commit included.
 
-    python -m bench.latency [--items 500] [--size 1280x960] [--watched] [--outputs]
+    python -m bench.latency [--items 500] [--size 1280x960] [--watched] [--kiosk | --outputs]
 
 The real daemon on mock pins, with a camera that keeps to 30 fps. The time runs from the moment at
 which the camera hands over the first frame of an item to the moment at which the pin goes high.
 
+With --kiosk, each item is priced and put in a basket before its beep.
 With --outputs, stations without outputs take turns with ones that have all four on and every
 receiver dead, and with one whose webhook works off a backlog. Each gets the number of items.
 """
@@ -24,12 +25,15 @@ from unittest.mock import patch
 import numpy as np
 from gpiozero.pins.mock import MockPin
 
+from appliance.catalog.entry import product_from
+from appliance.catalog.money import Currency
+from appliance.catalog.store import Catalog
 from appliance.history import History
 from appliance.outputs.position import Position
 from appliance.stop import Stop
 from bench import _receivers
 from bench._station import conclude, free_port, parser_for, run_daemon, scratch, viewer
-from decoder import Symbology
+from decoder import Symbology, decode
 from decoder._encode import encode
 from decoder._gs1 import check_digit
 from decoder._render import Look, render
@@ -73,7 +77,7 @@ class _Camera:
         self._items, self._stop = items, stop
         rng = np.random.default_rng(0)
         self._bare = rng.normal(_COUNTER, _NOISE, (2, *size[::-1])).astype(np.uint8)
-        self._codes = [_sharp_code(rng, size) for _ in range(_CODES)]
+        self.codes = [_sharp_code(rng, size) for _ in range(_CODES)]
         self._number = -_LEAD_IN
 
     def open(self) -> None:
@@ -87,7 +91,7 @@ class _Camera:
         if item >= self._items:
             self._stop.requested = True
         shown = 0 <= item < self._items and step < _SHOWN
-        luma = (self._codes[item % _CODES] if shown else self._bare[self._number % 2]).copy()
+        luma = (self.codes[item % _CODES] if shown else self._bare[self._number % 2]).copy()
         if shown and step == 0:
             self.arrivals.append(time.monotonic())
         return Frame(luma, self._due)
@@ -158,6 +162,12 @@ def _timed_beeps() -> Iterator[list[float]]:
         yield beeps
 
 
+def _stock(folder: Path, camera: _Camera) -> None:
+    for picture in camera.codes:
+        for code in decode(picture):
+            Catalog(folder).put(product_from(code.text, "Sample", "1.00", Currency()))
+
+
 def _run(args: argparse.Namespace, folder: Path, items: int, sections: _receivers.Sections) -> _Run:
     port, history = free_port(), History(folder)
     before = history.last_id() if history.exists() else 0
@@ -167,6 +177,8 @@ def _run(args: argparse.Namespace, folder: Path, items: int, sections: _receiver
         Stop() as stop,
     ):
         camera = _Camera(items, args.size, stop)
+        if args.kiosk:
+            _stock(folder, camera)
         began = time.monotonic()
         run_daemon(folder, camera, stop, port, sections=sections)
         seconds = time.monotonic() - began
@@ -176,8 +188,9 @@ def _run(args: argparse.Namespace, folder: Path, items: int, sections: _receiver
 
 
 def _measure(args: argparse.Namespace) -> None:
+    sections: _receivers.Sections = {"kiosk": {"mode": "basket"}} if args.kiosk else {}
     with scratch(args.folder) as folder:
-        run, syncs = _run(args, folder, args.items, {}), _bare_syncs_ms(folder, args.items)
+        run, syncs = _run(args, folder, args.items, sections), _bare_syncs_ms(folder, args.items)
     print(f"{len(run.delays_ms)} items, {run.scans} scans\n")
     print("| Milliseconds | Median | p99 | Most |\n|---|--:|--:|--:|")
     p99 = _row("Frame to buzzer pin", run.delays_ms)
@@ -227,7 +240,9 @@ def main() -> None:
     parser.add_argument("--items", type=int, default=500)
     parser.add_argument("--size", type=frame_size, default="1280x960")
     parser.add_argument("--watched", action="store_true", help="with the page open")
-    parser.add_argument("--outputs", action="store_true", help="compare with dead receivers")
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument("--kiosk", action="store_true", help="with a basket")
+    kinds.add_argument("--outputs", action="store_true", help="compare with dead receivers")
     args = parser.parse_args()
     (_compare_outputs if args.outputs else _measure)(args)
 
