@@ -11,7 +11,7 @@ import av
 import pytest
 from PIL import Image
 
-from appliance.symbologies.options import SymbologyOptions
+from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.scout import ThreadScout
 from tests.appliance.support import COMPILE_PATIENCE, PATIENCE, ROOT, Clock, json_lines, scanstation
 from tests.symbologies.rig import (
@@ -107,6 +107,18 @@ def test_a_look_that_ends_after_the_camera_s_last_frame_is_a_scan(scout, tmp_pat
 def test_a_wrong_setting_is_named(wrong):
     with pytest.raises(ValueError, match=f"^{next(iter(wrong))} "):
         SymbologyOptions(**wrong)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        ("QR", "Data Matrix", "DataBar", "ITF", "code-39"),
+        (" QR Code", "GS1 DataMatrix", "GS1\u00a0DataBar", "ITF-14", "CODE_39", "qr"),
+        ("qr-code", "data_matrix", "databar", "Interleaved 2 of 5", "Code 39"),
+    ],
+)
+def test_names_are_taken_as_people_type_them(typed):
+    assert SymbologyOptions(read=typed).read == NAMES
 
 
 def settings(folder, more):
