@@ -35,6 +35,11 @@ _KINDS = {
 _GS1 = "]Q3", "]Q4", "]d2", "]d5", "]e0"
 # Patches of unread bars that are tried in one picture, longest first.
 _MOST_HINTS = 3
+# Places that fail to read before the rest are given up. Each costs milliseconds, a page of bars
+# has hundreds, and a stop waits for the look.
+_MOST_FAILURES = 12
+# zxing-cpp refuses a picture with a longer side, in pixels.
+_LONGEST_SIDE = 65535
 
 
 class Zxing:
@@ -60,12 +65,15 @@ class Zxing:
         places = [_outline(hit) for hit in _hits(luma, self._linear)]
         places += sorted(hints, key=length, reverse=True)[:_MOST_HINTS]
         codes: list[Code] = []
+        failures = 0
         for place in places:
             if any(lies_on(place, code.corners) for code in codes):
                 continue
             code = self._read_block(luma, place)
             if code and not any(_is_same(code, other) for other in codes):
                 codes.append(code)
+            elif (failures := failures + 1) == _MOST_FAILURES:
+                break
         return codes
 
     def _read_block(self, luma: Grey, place: Corners) -> Code | None:
@@ -132,8 +140,8 @@ def _is_same(code: Code, other: Code) -> bool:
 
 
 def _hits(luma: Grey, forms: list[Format], *, upright: bool = False) -> list[zxingcpp.Barcode]:
-    if not forms:
-        return []  # To zxing-cpp, none means all.
+    if not forms or max(luma.shape) > _LONGEST_SIDE:  # To zxing-cpp, no forms means all.
+        return []
     return zxingcpp.read_barcodes(
         luma,
         formats=zxingcpp.BarcodeFormats(forms),

@@ -12,6 +12,7 @@ from PIL import Image
 
 from appliance.cli import main
 from appliance.history import History
+from appliance.symbologies import zxing
 from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.still import with_others
 from appliance.symbologies.zxing import LONGEST_CONTENT, Zxing
@@ -185,7 +186,7 @@ def test_decode_prints_what_zbarimg_does_but_only_with_the_flag(decode, tmp_path
 
 @pytest.mark.parametrize("form", ["DataMatrix", "Code128"])
 def test_decode_gives_batch_and_expiry_in_json(decode, form):
-    _, line = decode(symbol(form, DATA, gs1=True), "--symbologies", "QR, datamatrix", "--json")
+    _, line = decode(symbol(form, DATA, gs1=True), "--symbologies", "QR, Data Matrix", "--json")
     expected = {"text": RAW, "gtin": OATS, "batch": "A1", "expiry": "2027-03-31"}
     assert json.loads(line).items() >= expected.items()
 
@@ -198,3 +199,16 @@ def test_decode_names_a_wrong_flag(capfd, flags, cause):
     with pytest.raises(SystemExit):
         main(["decode", "label.png", "--symbologies", *flags])
     assert cause in capfd.readouterr().err
+
+
+def test_a_picture_too_wide_for_zxing_has_no_other_codes():
+    assert read(np.zeros((3, 70_000), np.uint8)) == []
+
+
+def test_a_sheet_of_bars_that_never_read_is_given_up(monkeypatch):
+    """A stop waits for the look that is under way."""
+    tried = []
+    monkeypatch.setattr(zxing, "isolate", lambda luma, place: tried.append(place))
+    labels = [np.asarray(symbol("Code39Std", f"A{n:02}", 2)) for n in range(40)]
+    assert read(np.vstack(labels)) == []
+    assert 0 < len(tried) <= 12
