@@ -21,8 +21,7 @@ if TYPE_CHECKING:
     from appliance.monitor import Monitor
     from appliance.notify import Notifier
     from appliance.store import Store
-    from appliance.symbologies.pack import Pack
-    from appliance.symbologies.packs import Packs
+    from appliance.symbologies.packs import News, Packs
     from decoder import Barcode
     from hw.signals import Signals
 
@@ -128,11 +127,11 @@ class ScanLoop:
         self._guide.follow(reading, frame)
         return view
 
-    def _record(self, packs: list[Pack]) -> None:
-        for pack in packs:
+    def _record(self, news: News) -> None:
+        for pack, numbered in news.items():
             batch, expiry = pack.marking.batch, pack.marking.expiry
             if pack.scan is None:
-                pack.scan = self._accept(pack.code, pack.numbered, batch, expiry)
+                pack.scan = self._accept(pack.code, numbered, batch, expiry)
             else:
                 pack.scan = replace(pack.scan, batch=batch, expiry=expiry)
                 self._amend(pack.scan)

@@ -12,7 +12,6 @@ from appliance.track import HIDDEN_AT_MOST, Track
 from decoder._geometry import centre
 
 if TYPE_CHECKING:
-    from appliance.feed import Numbered
     from appliance.scan import Scan
     from appliance.scene import Scene
     from decoder import Barcode
@@ -24,10 +23,10 @@ _TURNED_AFTER = 1.0
 
 @dataclass(eq=False)
 class Pack:
-    """`code` is the first that was read, in `numbered`. `scan` is its record, once stored."""
+    """`code` is the first that was read, at the time `began`. `scan` is its record, once stored."""
 
     code: Barcode
-    numbered: Numbered
+    began: float
     marking: Marking
     visit: int
     tracks: dict[str, Track] = field(default_factory=dict)  # by symbology

@@ -15,26 +15,29 @@ from appliance.symbologies.visits import Visits
 from appliance.track import HIDDEN_AT_MOST, Track
 from decoder import Barcode
 
-# Packs out of sight that are kept for a look that ends late. Few, since each holds its frame.
+# Packs out of sight that are kept for a look that ends late.
 _MOST_GONE = 4
+# Seconds for which a pack may show no code while it is turned over. The limit is for a counter
+# that never looks bare, as with people behind it: the next shopper's pack must be a scan.
+_TURNING_AT_MOST = 15.0
+
+# The packs that are new or have gained a batch or an expiry, each with the frame that showed it.
+News = dict[Pack, Numbered]
 
 
 class Packs:
-    """For the scan loop's thread. With no `lookout` there are only the decoder's own codes.
-
-    The lists that it gives hold the packs that are new or have gained a batch or an expiry.
-    """
+    """For the scan loop's thread. With no `lookout` there are only the decoder's own codes."""
 
     def __init__(self, lookout: Lookout | None, *, live: bool, without_gtin: str) -> None:
         self._lookout, self._live, self._without_gtin = lookout, live, without_gtin
         self._visits, self._loners = Visits(), Loners()
         self._packs: list[Pack] = []
         self._own_tracks: list[Track] = []
-        self._news: list[Pack] = []
+        self._news: News = {}
         self._moment: Moment | None = None
         self._last_began = -math.inf
 
-    def sort(self, reading: Reading, numbered: Numbered) -> list[Pack]:
+    def sort(self, reading: Reading, numbered: Numbered) -> News:
         """Take in a frame. From a camera this is quick: it stands between an EAN and its beep."""
         previous, time = self._moment, numbered.frame.time
         self._own_tracks = list(reading.tracks)
@@ -49,7 +52,7 @@ class Packs:
         is_alone = not self._live and (previous is None or time - previous.time > HIDDEN_AT_MOST)
         return self._gather(moment, trusting=is_alone)
 
-    def follow_up(self, reading: Reading, news: list[Pack]) -> Reading:
+    def follow_up(self, reading: Reading, news: News) -> Reading:
         """Call after the frame's beeps. Gives the reading with the other symbologies in it."""
         if self._live:
             self._offer()
@@ -68,10 +71,10 @@ class Packs:
             scanned=[*reading.scanned, *(track.corners for track in self._lookout.tracks)],
         )
 
-    def wait(self, *, ended: bool) -> list[Pack]:
+    def wait(self, *, ended: bool) -> News:
         """Call when no frame has come."""
         if self._moment is None:
-            return []
+            return {}
         # With a recording its last visit ends, and nothing more is worth waiting for.
         return self._gather(replace(self._moment, visit=self._moment.visit + ended))
 
@@ -82,15 +85,15 @@ class Packs:
     def _followed(self) -> list[Track]:
         return [*self._own_tracks, *(self._lookout.tracks if self._lookout else ())]
 
-    def _gather(self, now: Moment, *, trusting: bool = False) -> list[Pack]:
+    def _gather(self, now: Moment, *, trusting: bool = False) -> News:
         self._note_sightings(now)
         if self._lookout:
             if look := self._lookout.collect(trusting=trusting):
                 self._take_look(look)
             for track, moment in self._loners.release(now.visit, self._lookout.time):
                 self._place(track, moment)
-        news, self._news = self._news, []
-        return sorted(news, key=lambda pack: pack.numbered.number)
+        news, self._news = self._news, {}
+        return dict(sorted(news.items(), key=lambda item: item[1].number))
 
     def _take_look(self, finding: Finding) -> None:
         moment, new = finding.moment, finding.new
@@ -126,6 +129,7 @@ class Packs:
             for pack in self._packs
             if pack.visit == moment.visit
             and pack.marking.fits(marking)
+            and moment.time - pack.seen <= _TURNING_AT_MOST
             # One that was out of sight when the next item came has been put away.
             and (pack.is_held(followed) or pack.seen >= min(self._last_began, moment.time))
             and pack.may_bear(track, followed, moment.scene)
@@ -133,11 +137,11 @@ class Packs:
         if bearers:
             pack = min(bearers, key=lambda p: (code.symbology in p.tracks, p.distance_to(track)))
         else:
-            pack = Pack(code, moment.numbered, marking, moment.visit)
+            pack = Pack(code, moment.time, marking, moment.visit)
             self._packs.append(pack)
-            self._news.append(pack)
+            self._news[pack] = moment.numbered
             self._last_began = max(self._last_began, moment.time)
-        self._join(pack, track, code)
+        self._join(pack, track, code, moment)
 
     def _hand_on(self, track: Track, last_seen: float, moment: Moment) -> None:
         """A code is back. If its pack has gone and another has come since, it is that one's."""
@@ -146,22 +150,21 @@ class Packs:
         if any(track in pack.tracks.values() and pack.is_held(others) for pack in self._packs):
             return
         for pack in self._packs:
-            is_newer = pack.visit == moment.visit and pack.numbered.frame.time > last_seen
+            is_newer = pack.visit == moment.visit and pack.began > last_seen
             if (
                 is_newer
                 and code.symbology not in pack.tracks
                 and pack.marking.fits(marking_of(code))
             ):
                 self._packs = [old for old in self._packs if track not in old.tracks.values()]
-                self._join(pack, track, code)
+                self._join(pack, track, code, moment)
                 return
 
-    def _join(self, pack: Pack, track: Track, code: Barcode) -> None:
+    def _join(self, pack: Pack, track: Track, code: Barcode, moment: Moment) -> None:
         known, pack.marking = pack.marking, pack.marking.completed_by(marking_of(code))
         pack.tracks[code.symbology] = track
-        has_gained = (known.batch, known.expiry) != (pack.marking.batch, pack.marking.expiry)
-        if has_gained and pack not in self._news:
-            self._news.append(pack)
+        if (known.batch, known.expiry) != (pack.marking.batch, pack.marking.expiry):
+            self._news.setdefault(pack, moment.numbered)
 
 
 def _is_plain(track: Track) -> bool:

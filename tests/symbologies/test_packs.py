@@ -1,5 +1,8 @@
 """One item, one beep, one record: rendered packs through the real loop."""
 
+import weakref
+from contextlib import closing
+
 import numpy as np
 import pytest
 from PIL import ImageOps
@@ -233,3 +236,23 @@ def test_the_overlay_outlines_a_code_while_it_is_there(till):
     assert sighting.code.text == OATS
     assert np.mean(sighting.corners, axis=0)[0] == pytest.approx(WIDTH / 2, abs=4)
     assert till.views[-1].sightings == []
+
+
+def test_the_next_shopper_s_pack_is_a_scan_though_the_counter_never_looked_the_same(till):
+    bag = behind_a_hand(bare(20))
+    assert items(till, held(pack(ean())), bag, held(pack(matrix()))) == [UNDATED, DATED]
+
+
+def test_codes_that_change_on_a_screen_do_not_hoard_their_frames(till):
+    alive = []
+
+    def screen():
+        for serial in range(60):
+            alive.append(weakref.ref(frame := at(pack(matrix(rest=f"(21){serial}")))))
+            yield frame
+            del till.heard[:], till.views[:]
+
+    with closing(till.store):
+        till.show(screen())
+    assert len(till.taken) > 5
+    assert sum(frame() is not None for frame in alive) <= 4
