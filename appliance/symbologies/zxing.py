@@ -47,6 +47,7 @@ class Zxing:
 
     def __init__(self, options: SymbologyOptions) -> None:
         self._itf_length = options.itf_length
+        self._needs_gtin = options.without_gtin == "never"
         self._matrix = [form for name, form in _MATRIX.items() if name in options.read]
         self._linear = [form for name, form in _LINEAR.items() if name in options.read]
 
@@ -55,6 +56,8 @@ class Zxing:
         codes = [
             code for hit in _hits(luma, self._matrix) if (code := self._code(hit, _outline(hit)))
         ]
+        if self._needs_gtin:  # A sticker that is followed would keep the counter from being bare.
+            codes = [code for code in codes if code.gtin]
         return [*codes, *self._read_bars(luma, hints)] if self._linear else codes
 
     def _read_bars(self, luma: Grey, hints: Sequence[Corners]) -> list[Code]:

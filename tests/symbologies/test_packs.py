@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import ImageOps
 
+from bench._symbols import laid
 from decoder._render import Look, photograph
 from tests.appliance.support import connect
 from tests.symbologies.rig import (
@@ -256,3 +257,11 @@ def test_codes_that_change_on_a_screen_do_not_hoard_their_frames(till):
         till.show(screen())
     assert len(till.taken) > 5
     assert sum(frame() is not None for frame in alive) <= 4
+
+
+@pytest.mark.parametrize(("first", "item"), [(ean, UNDATED), (matrix, DATED)])
+def test_a_qr_that_is_stuck_on_the_counter_leaves_it_bare(tmp_path, first, item):
+    counter = laid(COUNTER, qr(), 60, 60)
+    one, other = (held(pack(label()), ground=counter) + [counter] * 30 for label in (first, matrix))
+    scans = Till(tmp_path, without_gtin="never").scans([counter] * 30 + one + other)
+    assert [(scan.gtin, scan.batch, scan.expiry) for scan in scans] == [item, DATED]
