@@ -28,7 +28,7 @@ class Stroke(NamedTuple):
 
 Keymap = Mapping[str, tuple[Stroke, ...]]
 
-BACKSPACE, CAPS_LOCK = Stroke(0x2A), Stroke(0x39)
+CAPS_LOCK = Stroke(0x39)
 _ENTER, _TAB, _SPACE = Stroke(0x28), Stroke(0x2B), Stroke(0x2C)
 # Each accent as a combining mark, and the letters on which Windows puts it. Linux has more.
 _ACCENTS = {

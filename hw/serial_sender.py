@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Protocol
 
-from hw.till import PATIENCE, TillError, UnsendableError
+from hw.till import PATIENCE, SPOILER, TillError, UnsendableError
 from hw.usb_gadget import NO_HOST
 
 # The gadget's driver reports this many writes as sent while they wait for the host (QUEUE_SIZE in
@@ -14,8 +14,6 @@ from hw.usb_gadget import NO_HOST
 GADGET_QUEUE = 16
 # With room for a controller that holds some bytes of its own.
 _PROBE = bytes(2 * GADGET_QUEUE)
-# Ends a part of a number in such a way that the till finds no item for it.
-_SPOILER = "?"
 # With start, parity and stop bits.
 _MOST_BITS_A_BYTE = 12
 _LOOK_EVERY = 0.002
@@ -49,9 +47,6 @@ class SerialDevice(Protocol):
 class SerialSender:
     """A `Till`. `suffix` is what ends a text, and `handshake` is as in the settings."""
 
-    # The driver has a whole text within moments, so the end of the station does not cut one.
-    unfinished = False
-
     def __init__(
         self,
         name: str,
@@ -66,7 +61,7 @@ class SerialSender:
     ) -> None:
         self._name, self._open_device = name, open_device
         self._encoding, self._handshake = encoding, handshake
-        self._spoiler = (_SPOILER + suffix).encode(encoding)
+        self._spoiler = (SPOILER + suffix).encode(encoding)
         self._byte_time = _MOST_BITS_A_BYTE / baud
         self._clock, self._sleep = clock, sleep
         self._device: SerialDevice | None = None
@@ -74,9 +69,6 @@ class SerialSender:
         self._texts = 0
         # For each byte that may be in the gadget's queue, the number of its text, or 0.
         self._queued: deque[int] = deque(maxlen=GADGET_QUEUE)
-
-    def suspect(self, text: str) -> None:
-        """See `unfinished`."""
 
     def check(self) -> None:
         with self._in_use() as device:

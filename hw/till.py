@@ -4,6 +4,8 @@ from typing import Protocol
 
 # Seconds for which a till may keep us waiting. A USB host polls at least every 10 ms.
 PATIENCE = 0.5
+# Follows a part of a number, so that the till finds no item for it.
+SPOILER = "?"
 
 
 class TillError(Exception):
@@ -20,13 +22,6 @@ class UnsendableError(Exception):
 
 class Till(Protocol):
     """For one thread, but for `interrupt`. The device is opened, and opened again, as needed."""
-
-    @property
-    def unfinished(self) -> bool:
-        """A part of a text is in the till, and should the station end now, the next must know."""
-
-    def suspect(self, text: str) -> None:
-        """An earlier station may have ended while it sent this."""
 
     def check(self) -> None:
         """Raise TillError if the till is known to be away."""

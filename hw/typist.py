@@ -1,25 +1,27 @@
-"""Types into a till: all of a text, or else it takes back what it has typed."""
+"""Types into a till: all of a text, or else a part that it marks as spoilt.
+
+It never erases. It cannot see which field has the keys, nor how many of its own have arrived.
+"""
 
 import errno
-import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from hw.hid_device import REPORT_LENGTH, HidDevice
-from hw.keymaps import BACKSPACE, CAPS_LOCK, Stroke, heeds_caps_lock, keymap
-from hw.till import PATIENCE, TillError, UnsendableError
+from hw.keymaps import CAPS_LOCK, Stroke, heeds_caps_lock, keymap
+from hw.till import PATIENCE, SPOILER, TillError, UnsendableError
 from hw.usb_gadget import NO_HOST
 
 _RELEASE = bytes(REPORT_LENGTH)
 _CAPS_LIGHT = 0x02
-# Hosts repeat a key that is down for 0.25 s at the soonest, and then about 30 times a second.
-_LONGEST_HOLD, _REPEATS_A_SECOND = 0.2, 30
+# Hosts repeat a key that is down for 0.25 s at the soonest.
+_LONGEST_HOLD = 0.2
 # Seconds for which a host that has just found the keyboard may collect keys and drop them. Linux
 # does so for 50 ms on purpose, and then its desktop has yet to open the device.
 SETTLING = 2.0
 _SETTLING_STEP = 0.1
-# After these the till has taken the text, or moved to another field, and Backspace is no help.
+# After these the till has taken the text, or moved to another field.
 _ENDINGS = "\n\t"
 
 
@@ -44,24 +46,15 @@ class Typist:
         self._interrupted = False
         self._answering_since: float | None = None
         self._caps_lock: bool | None = None
-        # Characters that may stand in the till's field, of a text that is not yet whole.
-        self._typed = 0
-
-    @property
-    def unfinished(self) -> bool:
-        return self._typed > 0
-
-    def suspect(self, text: str) -> None:
-        self._typed = max(self._typed, *map(len, text.replace("\t", "\n").split("\n")))
+        # A part of a text may stand in the till's field, with no spoiler after it.
+        self._torn = False
 
     def check(self) -> None:
         with self._in_use() as device:
             # A host sets the lights of a new keyboard, which may be the only sign of a replugging.
             if self._look_at_lights(device) or device.has_host() is False:
                 self._answering_since = None
-            if self.unfinished:
-                self._make_ready(device)
-            elif self._answering_since is None:  # Else it is silent, and lets its host go to sleep.
+            if self._answering_since is None:  # Else it is silent, and lets its host go to sleep.
                 self._probe(device)
 
     def send(self, text: str) -> None:
@@ -71,10 +64,18 @@ class Typist:
         heeds = heeds_caps_lock(self._layout, text)
         with self._in_use() as device:
             self._make_ready(device)
+            if self._torn:
+                # Only now, as somebody scans, is it likely that the same field has the keys.
+                self._spoil(device)
+                raise UnsendableError("the till may hold a part of the last: clear the field")
             was_on = heeds and self._put_out_caps_lock(device)
-            for sign in text:
-                self._type(device, sign, heeds)
-            self._typed = 0
+            try:
+                for sign in text:
+                    self._type(device, sign, heeds)
+            except TillError:  # The host itself is still there.
+                self._spoil(device)
+                raise
+            self._torn = False
         if was_on:
             with suppress(TillError), self._in_use() as device:  # The text has arrived.
                 self._switch_caps_lock(device)
@@ -112,28 +113,33 @@ class Typist:
         settled = self._probe(device) + SETTLING
         while self._clock() < settled and not self._interrupted:
             self._sleep(_SETTLING_STEP)
-        while self._typed:
-            self._tap(device, BACKSPACE)
-            self._typed -= 1
+        self._heed_interruption()
+
+    def _heed_interruption(self) -> None:
+        if self._interrupted:
+            raise TillError("the station stopped during a scan")
 
     def _type(self, device: HidDevice, sign: str, heeds_caps: bool) -> None:
+        self._heed_interruption()
         self._look_at_lights(device)
         if heeds_caps and self._caps_lock:
             raise TillError("Caps Lock was pressed during a scan")
-        self._typed += sign not in _ENDINGS
+        self._torn |= sign not in _ENDINGS
         for stroke in self._keymap[sign]:
-            held = self._tap(device, stroke)
-            if held > _LONGEST_HOLD and sign not in _ENDINGS:
-                self._typed += math.ceil(held * _REPEATS_A_SECOND)
+            if self._tap(device, stroke) > _LONGEST_HOLD and sign not in _ENDINGS:
                 raise TillError("a key was down for so long that the till may have repeated it")
-        if sign in _ENDINGS:
-            self._typed = 0
+        self._torn = sign not in _ENDINGS
+
+    def _spoil(self, device: HidDevice) -> None:
+        """With no Enter: a field that takes only digits would pass the part on as a number."""
+        if self._torn:
+            for stroke in 2 * self._keymap[SPOILER]:  # A dead key may swallow the first.
+                self._tap(device, stroke)
+            self._torn = False
 
     def _tap(self, device: HidDevice, stroke: Stroke) -> float:
         """Gives the seconds for which the key may have been down."""
         self._sleep(self._pause)
-        if self._interrupted:
-            raise TillError("the station stopped during a scan")
         began = self._clock()
         try:
             self._report(device, bytes([stroke.modifiers, 0, stroke.key, 0, 0, 0, 0, 0]))

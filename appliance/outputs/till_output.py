@@ -5,7 +5,6 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 
 from appliance.context import Context
 from appliance.errors import HistoryError
@@ -98,9 +97,6 @@ class TillOutput:
             log.warning("%s: cannot tell whether earlier scans arrived: %s", self._name, error)
             return
         self._through = last
-        for scan in left:
-            with suppress(UnsendableError):
-                self._till.suspect(self._text_for(scan))
         if left:
             which = f"scans {after + 1} to {last}" if left[1:] else f"scan {last}"
             self._give_notice(f"{which}, from before the start, may not have reached the till")
@@ -184,7 +180,7 @@ class TillOutput:
 
     def _save(self) -> None:
         """Not synced, which could hold up the history's own sync, and so the beep."""
-        if self._through is None or self._through == self._saved or self._till.unfinished:
+        if self._through is None or self._through == self._saved:
             return
         self._saved = self._through
         try:

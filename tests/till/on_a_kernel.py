@@ -16,7 +16,7 @@ from hw.hid_device import HidNode
 from hw.keymaps import CAPS_LOCK, LAYOUTS, keymap
 from hw.serial_device import SerialNode
 from hw.serial_sender import SerialSender
-from hw.till import TillError
+from hw.till import TillError, UnsendableError
 from hw.typist import Typist
 from hw.usb_gadget import Gadget
 from tests.appliance.support import PATIENCE, ROOT
@@ -178,7 +178,7 @@ def test_a_host_that_does_not_poll_gets_no_key_later():
             assert till.read() == NEXT
 
 
-def test_a_host_that_stops_midway_is_replugged_and_half_a_number_taken_back():
+def test_a_host_that_stops_midway_is_replugged_and_half_a_number_spoilt():
     field, keys = Field("us"), []
 
     class Stalling(HidNode):
@@ -196,8 +196,10 @@ def test_a_host_that_stops_midway_is_replugged_and_half_a_number_taken_back():
         await_return(address)
         with closing(Desktop(field)) as till:
             eventually(lambda: succeeds(typist.check))
+            with pytest.raises(UnsendableError):
+                typist.send(NEXT)
             typist.send(NEXT)
-            assert till.read() == NEXT
+            assert till.read() == f"{NUMBER[:5]}??{NEXT}"
             eventually(lambda: not field.down)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from hw.keymaps import BACKSPACE, CAPS_LOCK, LAYOUTS, keymap
+from hw.keymaps import CAPS_LOCK, LAYOUTS, keymap
 from hw.usb_gadget import Gadget
 from tests.appliance.support import ROOT
 from tests.till.support import eventually
@@ -140,6 +140,6 @@ def test_an_independent_parser_reads_the_reports_by_the_descriptor(board):
     ((_, held),) = keymap("uk", "windows")["É"]
     assert held == modifiers[KEYS_PAGE, LEFT_SHIFT] | modifiers[KEYS_PAGE, RIGHT_ALT]
     strokes = [keys[0] for layout in LAYOUTS for keys in keymap(layout, "linux").values()]
-    for key in {stroke.key for stroke in (*strokes, BACKSPACE, CAPS_LOCK)}:
+    for key in {stroke.key for stroke in (*strokes, CAPS_LOCK)}:
         read = descriptor.parse_input_report([0, 0, key, 0, 0, 0, 0, 0])
         assert [usage.usage for usage, value in read.items() if value.value] == [key]

@@ -115,4 +115,4 @@ def test_caps_lock_pressed_midway_stops_the_scan():
     with pytest.raises(TillError, match="Caps Lock was pressed"):
         keyboard.send("abcdef\n")
     keyboard.check()
-    assert Field("us").take(host.reports).text == ""
+    assert Field("us").take(host.reports).text == "ab??"

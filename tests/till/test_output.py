@@ -1,6 +1,5 @@
 """The output's thread, with the real history, position and faults."""
 
-import math
 import threading
 from contextlib import ExitStack, closing
 from types import SimpleNamespace
@@ -142,17 +141,13 @@ def test_scans_that_a_crash_left_are_told_of_once_and_not_sent(rig):
     assert rig.faults.standing == {}
 
 
-def test_half_a_number_is_taken_back_after_a_restart(rig):
+def test_a_start_presses_no_key_for_scans_that_may_have_been_cut_off(rig):
+    Position(rig.folder, "keyboard").save(0)
+    rig.recorder.add(barcode(), 0)
     rig.start(typist(host := SimulatedHid()))
-    rig.becomes("working")
-    host.polls = 2 + 2 * 5
-    rig.scan(NUMBER)
+    eventually(lambda: host.reports)
     rig.output.close()
-    assert text_in(host) == NUMBER[:5]
-    host.polls = math.inf
-    rig.start(typist(host))
-    rig.scan(OTHER)
-    assert text_in(host) == f"{OTHER}\n"
+    assert not any(map(any, host.reports))
 
 
 def test_a_stop_does_not_wait_for_a_device_and_leaves_no_key_down(rig):
@@ -163,8 +158,7 @@ def test_a_stop_does_not_wait_for_a_device_and_leaves_no_key_down(rig):
     host.gate.set()
     eventually(lambda: rig.counts() == (0, 2, 2))
     field = Field("us").take(host.reports)
-    assert (NUMBER.startswith(field.text), field.down) == (True, [])
-    assert Position(rig.folder, "keyboard").load() == 0
+    assert (field.text, field.down) == (f"{NUMBER[:4]}??", [])
 
 
 def test_a_scan_that_turns_out_lost_is_counted_so(rig):

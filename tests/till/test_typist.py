@@ -7,7 +7,7 @@ import pytest
 
 from hw.hid_device import HidNode
 from hw.simulated_till import SimulatedHid
-from hw.till import TillError
+from hw.till import TillError, UnsendableError
 from hw.typist import SETTLING, Typist
 from hw.usb_gadget import Gadget
 from tests.appliance.support import Clock
@@ -17,6 +17,8 @@ from tests.till.xkb import Field, in_reports
 TEXT = "95ê21\n"
 # Two to see that the host is there, and two for each stroke.
 REPORTS = 2 + 2 * 7
+# After so many, the host has the circumflex and not yet its letter.
+DEAD_KEY_WAITS = 7, 8
 
 
 def cut_off(after, **host):
@@ -31,10 +33,13 @@ def cut_off(after, **host):
 
 
 def after_the_return(host, keyboard):
+    """What the field holds once the cashier has scanned until a scan was taken."""
     host.polls, host.attached = math.inf, True
     keyboard.check()
-    assert not keyboard.unfinished
-    keyboard.send(f"{OTHER}\n")
+    try:
+        keyboard.send(f"{OTHER}\n")
+    except UnsendableError:
+        keyboard.send(f"{OTHER}\n")
     field = Field("fr").take(host.reports)
     assert field.down == []
     return field.text
@@ -42,31 +47,37 @@ def after_the_return(host, keyboard):
 
 @pytest.mark.parametrize("after", range(REPORTS - 1))
 @pytest.mark.parametrize("unplugged", [False, True])
-def test_a_host_that_stops_at_any_report_gets_only_the_next_scan(after, unplugged):
+def test_a_host_that_stops_at_any_report_gets_no_part_joined_to_the_next_scan(after, unplugged):
     host, keyboard = cut_off(after)
-    assert Field("fr").take(host.reports).down == []
+    before = Field("fr").take(host.reports)
+    assert before.down == []
     if unplugged:
         host.unplug()
-    assert after_the_return(host, keyboard) == f"{OTHER}\n"
+    spoiler = "" if after < 2 else "?" if after in DEAD_KEY_WAITS else "??"
+    assert after_the_return(host, keyboard) == f"{before.text}{spoiler}{OTHER}\n"
 
 
 @pytest.mark.parametrize("after", range(REPORTS))
-def test_without_replugging_only_a_whole_number_can_come_late(after):
-    late = TEXT if after >= REPORTS - 2 else ""
-    assert after_the_return(*cut_off(after, can_replug=False)) == f"{late}{OTHER}\n"
+def test_without_replugging_only_a_whole_number_can_be_entered_late(after):
+    entered = after_the_return(*cut_off(after, can_replug=False)).splitlines()
+    assert entered[:-1] == ([TEXT.strip()] if after >= REPORTS - 2 else [])
+    assert entered[-1].split("?")[-1] == OTHER
 
 
-def test_only_what_follows_a_tab_is_taken_back():
+def test_a_host_that_returns_gets_no_key_until_a_scan_and_that_only_marks_the_part():
     host = SimulatedHid(polls=2 + 2 * 5)
     keyboard = typist(host)
     with pytest.raises(TillError):
-        keyboard.send(f"12\t{NUMBER}\n")
+        keyboard.send(f"{NUMBER}\n")
     host.polls = math.inf
     keyboard.check()
-    assert sum(report[2] == 0x2A for report in host.reports) == 3
+    assert Field("us").take(host.reports).text == NUMBER[:5]
+    with pytest.raises(UnsendableError, match="clear the field"):
+        keyboard.send(f"{OTHER}\n")
+    assert Field("us").take(host.reports).text == f"{NUMBER[:5]}??"
 
 
-def test_a_key_that_was_down_long_enough_to_repeat_is_taken_back():
+def test_a_key_that_was_down_long_enough_to_repeat_spoils_the_scan():
     clock = Clock()
 
     class Starved(SimulatedHid):
@@ -80,9 +91,9 @@ def test_a_key_that_was_down_long_enough_to_repeat_is_taken_back():
     keyboard = typist(host, clock=clock)
     with pytest.raises(TillError, match="repeated"):
         keyboard.send(f"{NUMBER}\n")
-    assert Field("us").take(host.reports).text == "9" + "5" * 9
+    assert Field("us").take(host.reports).text == "9555555555??"
     keyboard.send(f"{OTHER}\n")
-    assert Field("us").take(host.reports).text == f"{OTHER}\n"
+    assert Field("us").take(host.reports).text == f"9555555555??{OTHER}\n"
 
 
 def test_an_idle_keyboard_is_silent_but_notices_that_the_host_has_gone():
