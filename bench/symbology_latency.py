@@ -36,9 +36,9 @@ class _BusyCamera(_Camera):
         self.memory, self._shade = 0.0, 0
         if form:
             module, (x, y) = size[0] / _MODULES_ACROSS, np.divide(size, 2)
-            texts = (f"(01)09521234500018(17)270331(21){n}" for n in range(len(self._codes)))
+            texts = (f"(01)09521234500018(17)270331(21){n}" for n in range(len(self.codes)))
             labels = (symbol(form, text, module, gs1=True) for text in texts)
-            self._codes = [laid(self._bare[0], label, x, y, 15) for label in labels]
+            self.codes = [laid(self._bare[0], label, x, y, 15) for label in labels]
 
     def read(self) -> Frame:
         frame, self._shade = super().read(), 255 - self._shade
