@@ -83,7 +83,7 @@ class SerialSender:
             raise UnsendableError(f"{self._encoding} has no {text[error.start]!r}") from error
         with self._in_use() as device:
             self._require_till(device)
-            if self._handshake == "nul":
+            if self._handshake == "auto" and device.is_gadget:
                 self._probe(device)
             self._spoil(device)
             self._texts += 1
@@ -134,8 +134,6 @@ class SerialSender:
 
     def _probe(self, device: SerialDevice) -> None:
         """More bytes than the gadget's queue holds go out only if a program reads them."""
-        if not device.is_gadget:
-            raise TillError('the handshake "nul" tells nothing on a real port')
         if not self._trickle(device, _PROBE, 0):
             raise TillError(_NOT_READ)
 

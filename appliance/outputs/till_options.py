@@ -10,7 +10,7 @@ _CONTENTS = "item", "gtin13", "gtin14", "text"
 _ALLOWED = "products", "linear", "all"
 _FRAMINGS = "8N1", "8N2", "8E1", "8O1", "7E1", "7E2", "7O1", "7O2"
 _ENCODINGS = "ascii", "latin-1", "utf-8"
-_HANDSHAKES = "none", "dsr", "cts", "nul"
+_HANDSHAKES = "auto", "none", "dsr", "cts"
 _LONGEST_AFFIX = 32
 # From a GTIN-14, to what takes ten seconds to type at the usual pace.
 _LENGTHS = 14, 1000
@@ -92,7 +92,8 @@ class SerialOptions(TillOptions):
 
     Attributes:
         framing: Data bits, parity and stop bits.
-        handshake: How the till shows that it is listening.
+        handshake: How the till shows that it is listening. "auto" tries the gadget's port with NUL
+            bytes, and is "none" on a real one.
     """
 
     device: str = "/dev/ttyGS0"
@@ -100,7 +101,7 @@ class SerialOptions(TillOptions):
     baud: int = 9600
     framing: str = "8N1"
     encoding: str = "ascii"
-    handshake: str = "none"
+    handshake: str = "auto"
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -227,8 +227,8 @@ def test_a_port_that_is_not_open_shows_at_the_second_scan_and_both_are_taken_bac
             assert read(NEXT) == NEXT
 
 
-def test_with_the_nul_handshake_it_shows_at_the_first_scan():
-    with gadget("serial"), port("nul") as sender:
+def test_with_the_auto_handshake_it_shows_at_the_first_scan():
+    with gadget("serial"), port("auto") as sender:
         assert not succeeds(lambda: sender.send(FIRST))
         assert not succeeds(sender.check)
         with till_program() as read:

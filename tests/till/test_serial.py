@@ -5,6 +5,7 @@ from contextlib import closing, suppress
 
 import pytest
 
+from appliance.outputs.till_options import SerialOptions
 from hw.serial_device import SerialNode
 from hw.simulated_till import SimulatedPort
 from hw.till import TillError, UnsendableError
@@ -77,8 +78,6 @@ def test_what_is_no_usable_port_is_named(terminal, tmp_path):
         port.check()
     with on(terminal.path, handshake="dsr") as port, pytest.raises(TillError, match="no DSR line"):
         port.check()
-    with on(terminal.path, handshake="nul") as port, pytest.raises(TillError, match="real port"):
-        port.send(FIRST)
     with on(terminal.path) as first, on(terminal.path) as second:
         first.check()
         with pytest.raises(TillError, match="another program"):
@@ -151,9 +150,9 @@ def test_without_replugging_what_comes_late_is_not_joined_to_the_next_scan():
     assert till.received.decode() == f"{FIRST}952?\r{NEXT}"
 
 
-def test_with_the_nul_handshake_it_shows_at_the_first_scan():
+def test_by_default_it_shows_at_the_first_scan():
     till = SimulatedPort(is_gadget=True, reads=0)
-    port = sender(lambda: till, "nul")
+    port = sender(lambda: till, SerialOptions().handshake)
     for attempt in lambda: port.send(FIRST), port.check, lambda: port.send(FIRST):
         with pytest.raises(TillError, match="does not read"):
             attempt()
