@@ -16,7 +16,7 @@ from appliance.doctor.software import EXTRAS
 from appliance.errors import DamageError, HistoryError, SettingsError
 from appliance.outputs.credentials import Credentials
 from appliance.outputs.network_options import NetworkOptions, WebhookOptions
-from appliance.outputs.webhook import _authorization, _signing_key
+from appliance.outputs.webhook import check_secrets
 from appliance.settings import Settings
 
 _SECRETS = "password_file", "token_file", "secret_file", "key_file"
@@ -109,8 +109,7 @@ def _read_secrets(section: str, options: NetworkOptions) -> None:
     credentials.secret("password_file")
     credentials.tls()
     if isinstance(options, WebhookOptions):
-        _authorization(options.username, credentials)
-        _signing_key(credentials)
+        check_secrets(options)
 
 
 def _places(section: str, options: NetworkOptions, confined: bool) -> list[Finding]:

@@ -42,6 +42,13 @@ def open_webhook(context: Context, backoff: Backoff | None = None) -> Output:
     )
 
 
+def check_secrets(options: WebhookOptions) -> None:
+    """Raises SettingsError for a secret that would stop the start. It does not connect."""
+    credentials = Credentials("webhook", options)
+    _authorization(options.username, credentials)
+    _signing_key(credentials)
+
+
 class _Webhook:
     """A Link. A receiver has stored what it acknowledges, so no scan is ever unsettled."""
 
