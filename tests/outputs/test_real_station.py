@@ -96,7 +96,7 @@ def test_the_manuals_way_past_a_refused_scan(till, receiver):
     till.webhook(receiver.url)
     till.stop()
     till.scan(*"x" * 19)
-    recipe = example("sh", "printf").replace("sudo ", "").replace("/var/lib/scanstation/", "")
+    recipe = example("sh", "through").replace("sudo ", "").replace("/var/lib/scanstation/", "")
     subprocess.run(["sh", "-c", recipe], cwd=till.folder, check=True)
     till.webhook(receiver.url).drain()
     assert receiver.ids == [18, 19]
