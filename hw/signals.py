@@ -17,6 +17,9 @@ log = logging.getLogger(__name__)
 
 # Seconds for which an aim sounds unless it is given again, so that a stalled loop falls silent.
 AIM_LASTS = 0.6
+# Seconds for which the caller stands back so that a scan's signal can begin. It would otherwise
+# keep the interpreter, and then wake other threads that the player must queue behind.
+_HEAD_START = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,7 @@ class Signals:
         self._aiming = False  # whether _AIMING is queued or playing
         self._hush = threading.Event()
         self._scans_waiting, self._scan_waits = 0, threading.Event()
+        self._begun = threading.Event()
         self._queue: queue.SimpleQueue[_Pattern | None] = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._last_waiting: _Pattern | None = None
@@ -70,15 +74,15 @@ class Signals:
 
     def good_read(self) -> None:
         """One short beep and a flash of the good LED. Beeps are never merged or dropped."""
-        self._request(_GOOD_READ)
+        self._announce(_GOOD_READ)
 
     def unknown_product(self) -> None:
         """Two blips, falling: the scan is stored, but the product list does not have it."""
-        self._request(_UNKNOWN)
+        self._announce(_UNKNOWN)
 
     def refused(self) -> None:
         """One long, low note: the scan is stored, but the kiosk will not sell the item."""
-        self._request(_REFUSED)
+        self._announce(_REFUSED)
 
     def fault(self) -> None:
         """Three long, low notes. The fault LED stays lit until `clear_fault`."""
@@ -121,6 +125,11 @@ class Signals:
             self._queue.put(None)
             self._end_aim()
         self._player.join()
+
+    def _announce(self, pattern: _Pattern) -> None:
+        self._begun.clear()
+        self._request(pattern)
+        self._begun.wait(_HEAD_START)
 
     def _request(self, pattern: _Pattern) -> None:
         with self._lock:
@@ -179,6 +188,7 @@ class Signals:
             try:
                 self._panel.sound(note.pitch)
                 self._panel.light_good(pattern.flash)
+                self._begun.set()
                 self._hold(note.sound, yields)
             finally:
                 self._panel.silence()
