@@ -70,7 +70,7 @@ class _Run(NamedTuple):
 
 
 class _Camera:
-    name, live = "paced camera", True
+    name, live, shown = "paced camera", True, _SHOWN
 
     def __init__(self, items: int, size: tuple[int, int], stop: Stop) -> None:
         self.arrivals: list[float] = []
@@ -90,7 +90,7 @@ class _Camera:
         time.sleep(max(self._due - time.monotonic(), 0))
         if item >= self._items:
             self._stop.requested = True
-        shown = 0 <= item < self._items and step < _SHOWN
+        shown = 0 <= item < self._items and step < self.shown
         luma = (self.codes[item % _CODES] if shown else self._bare[self._number % 2]).copy()
         if shown and step == 0:
             self.arrivals.append(time.monotonic())

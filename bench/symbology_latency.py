@@ -24,6 +24,8 @@ from bench.latency import _UNCHANGED, _Camera, _delays_ms, _row, _timed_beeps, f
 from hw.source import Frame
 
 _MODULES_ACROSS, _PATCH = 240, 64
+# Frames that show a 2D code. The worker rests between looks, and can miss an EAN's two.
+_MATRIX_SHOWN = 5
 _NONE, _ALL = "EAN-13, none on", "EAN-13, all on"
 _MATRICES = {"Data Matrix, all on": "DataMatrix", "QR, all on": "QRCode"}
 
@@ -35,6 +37,7 @@ class _BusyCamera(_Camera):
         super().__init__(items, size, stop)
         self.memory, self._shade = 0.0, 0
         if form:
+            self.shown = _MATRIX_SHOWN
             module, (x, y) = size[0] / _MODULES_ACROSS, np.divide(size, 2)
             texts = (f"(01)09521234500018(17)270331(21){n}" for n in range(len(self.codes)))
             labels = (symbol(form, text, module, gs1=True) for text in texts)
