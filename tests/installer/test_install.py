@@ -116,8 +116,8 @@ def test_the_same_version_again_builds_and_changes_nothing(installed):
 
 @pytest.mark.parametrize("change", [None, "decoder", "numpy"])
 def test_an_upgrade_keeps_what_is_the_owners_and_leaves_nothing_old(installed, change):
-    with installed.settings.open("a") as settings:
-        settings.write("port = 9000\n")
+    edited = installed.settings.read_text().replace("#port = 8080", "port = 9000")
+    installed.settings.write_text(edited)
     if change == "decoder":
         (installed.clone / "decoder/a.py").write_text("new")
     if change == "numpy":
