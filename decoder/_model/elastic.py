@@ -22,16 +22,21 @@ _STRIDE = FINE // SAMPLES
 
 @leaf
 def _add_own_costs(slopes: Floats, templates: Floats, width: int, costs: Floats) -> None:
-    """Add what placing each shape in each lane adds to the squared error."""
+    """Add what placing each shape in each lane adds to the squared error, four taps a pass."""
     lanes = np.uint64(costs.shape[1] - 2 * MAX_SLIP)
-    for tap in range(0, (width + 2 * SLOPE_REACH) * SAMPLES, 2):
-        here, there = np.uint64(tap * _STRIDE), np.uint64((tap + 1) * _STRIDE)
+    taps, step = (width + 2 * SLOPE_REACH) * SAMPLES, np.uint64(_STRIDE)
+    for done in range(0, taps, 4):
+        # The count is even. If only two are left, the pass steps back and zeroes the two before.
+        tap = min(done, taps - 4)
+        fresh, window = np.float32(tap == done), slopes[tap * _STRIDE :]
         for shape in range(len(costs)):
-            a, b = templates[shape, tap], templates[shape, tap + 1]
-            energy, a, b = a * a + b * b, a + a, b + b
+            a, b = fresh * templates[shape, tap], fresh * templates[shape, tap + 1]
+            c, d = templates[shape, tap + 2], templates[shape, tap + 3]
+            energy = a * a + b * b + c * c + d * d
             for lane in range(lanes):
-                overlap = a * slopes[here + lane] + b * slopes[there + lane]
-                costs[shape, lane + np.uint64(MAX_SLIP)] += energy - overlap
+                overlap = a * window[lane] + b * window[lane + step]
+                overlap += c * window[lane + step + step] + d * window[lane + step + step + step]
+                costs[shape, lane + np.uint64(MAX_SLIP)] += energy - overlap - overlap
 
 
 @leaf

@@ -23,8 +23,8 @@ def _block_energy(first: Floats, second: Floats, out: Floats) -> None:
     """The energy of the slope of `first - second`, for each block."""
     for block in range(len(out)):
         start = min(block * BLOCK, len(first) - BLOCK - 2)
-        a, b, total = first[start:], second[start:], np.float32(0)
-        for at in range(BLOCK):
+        a, b, total = first[start : start + BLOCK + 2], second[start:], np.float32(0)
+        for at in range(len(a) - 2):
             slope = a[at + 2] - a[at] - b[at + 2] + b[at]
             total += slope * slope
         out[block] = total
@@ -37,8 +37,8 @@ def _spread_weights(weights: Floats, out: Floats) -> None:
     for block in range(len(weights)):
         left = min(weights[max(block - 1, 0)], weights[block])
         right = min(weights[min(block + 1, last)], weights[block])
-        part, slope = out[block * BLOCK :], (right - left) * np.float32(1 / BLOCK)
-        for at in range(BLOCK):
+        part, slope = out[block * BLOCK :][:BLOCK], (right - left) * np.float32(1 / BLOCK)
+        for at in range(len(part)):
             part[at] = left + slope * RAMP[at]
 
 
@@ -123,9 +123,9 @@ def coherence(rows: Floats, bars: tuple[float, float]) -> float:
     for row in range(len(rows)):
         _add_slopes(rows[row, start : start + length], mean, energy)
     for block in range(len(shares)):
-        common, whole = mean[block * BLOCK :], energy[block * BLOCK :]
+        common, whole = mean[block * BLOCK :][:BLOCK], energy[block * BLOCK :]
         kept = total = np.float32(0)
-        for at in range(BLOCK):
+        for at in range(len(common)):
             kept, total = kept + common[at] * common[at], total + whole[at]
         shares[block] = kept / (len(rows) * total + 1)
     return _median(shares)

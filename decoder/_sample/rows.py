@@ -11,7 +11,8 @@ from decoder._jit import Floats, Grey, kernel, leaf
 from decoder._locate.regions import Region, point_of
 from decoder._sample.edges import extremes
 
-# Samples between the knots of a row's shift: about one digit.
+# Samples between the knots of a row's shift: about one digit. Loops over a block take their length
+# from a slice: given the constant, the compiler unrolls them instead of vectorising them.
 BLOCK = 24
 # Share of a row's measured drift that is expected again in the next row.
 _DRIFT_GAIN = 0.5
@@ -105,8 +106,8 @@ def _spread_knots(knots: Floats, out: Floats) -> None:
     for block in range(len(knots)):
         left = (knots[max(block - 1, 0)] + knots[block]) * np.float32(0.5)
         right = (knots[min(block + 1, last)] + knots[block]) * np.float32(0.5)
-        part, slope = out[block * BLOCK :], (right - left) * np.float32(1 / BLOCK)
-        for at in range(BLOCK):
+        part, slope = out[block * BLOCK :][:BLOCK], (right - left) * np.float32(1 / BLOCK)
+        for at in range(len(part)):
             part[at] = left + slope * RAMP[at]
 
 
@@ -115,9 +116,9 @@ def _block_shifts(row: Floats, reference: Floats, shifts: Floats, trust: Floats)
     """For each block, how far `row` lies to the right of `reference`, and the weight of that."""
     for block in range(len(shifts)):
         start = min(block * BLOCK, len(row) - BLOCK - 2)
-        new, old = row[start:], reference[start:]
+        new, old = row[start : start + BLOCK + 2], reference[start:]
         new_new = new_old = old_old = pull = slope = offset = np.float32(0)
-        for at in range(BLOCK):
+        for at in range(len(new) - 2):
             a, b, gap = new[at + 2] - new[at], old[at + 2] - old[at], old[at + 1] - new[at + 1]
             new_new, new_old, old_old = new_new + a * a, new_old + a * b, old_old + b * b
             pull, slope, offset = pull + gap * (a + b), slope + a + b, offset + gap
