@@ -91,7 +91,8 @@ class _Camera:
         if item >= self._items:
             self._stop.requested = True
         shown = 0 <= item < self._items and step < self.shown
-        luma = (self.codes[item % _CODES] if shown else self._bare[self._number % 2]).copy()
+        code, bare = self.codes[item % len(self.codes)], self._bare[self._number % 2]
+        luma = (code if shown else bare).copy()
         if shown and step == 0:
             self.arrivals.append(time.monotonic())
         return Frame(luma, self._due)

@@ -39,7 +39,8 @@ class _BusyCamera(_Camera):
         if form:
             self.shown = _MATRIX_SHOWN
             module, (x, y) = size[0] / _MODULES_ACROSS, np.divide(size, 2)
-            texts = (f"(01)09521234500018(17)270331(21){n}" for n in range(len(self.codes)))
+            # No serial number comes twice: that would be the same pack, hidden for a while.
+            texts = (f"(01)09521234500018(17)270331(21){n}" for n in range(items))
             labels = (symbol(form, text, module, gs1=True) for text in texts)
             self.codes = [laid(self._bare[0], label, x, y, 15) for label in labels]
 
