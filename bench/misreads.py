@@ -1,6 +1,6 @@
 """How often is a read wrong? Decodes random rendered frames, from clean to past reading.
 
-    python -m bench.misreads --frames 200000 --seed 5
+    python -m bench.misreads --frames 200000 --seed 6
 
 The status is 1 if any read is wrong.
 """
@@ -74,7 +74,7 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--frames", type=int, default=200_000)
-    parser.add_argument("--seed", type=int, default=5)
+    parser.add_argument("--seed", type=int, default=6)
     args = parser.parse_args()
     warm_up()
     with multiprocessing.Pool() as pool:

@@ -10,7 +10,7 @@ from decoder._layouts import Content
 from decoder._model.blurs import WIDTHS
 from decoder._model.forward import MODEL, RESIDUAL, SEEN, place_samples
 from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.margins import misfits
+from decoder._model.margins import misfits, worst_misfit
 from decoder._model.priors import curves, prior, tables_of
 from decoder._model.refine import rank, settle
 from decoder._model.seed import Seed
@@ -30,6 +30,7 @@ class Fit(NamedTuple):
         lead: Its advantage over the next best valid symbol, in variances of the noise.
         clarity: The same over symbols that differ in a character or two, whatever their check.
         misfit: The deviation of the residual, as a share of the model's.
+        flaw: The same in the stretch, one digit wide, that fits worst.
         stain: The most darkness that is unexplained in the quiet zones, where a bar has 1.
         places: Where in the profile the borders of the samples lie.
         ends: Where in the profile the symbol starts and stops.
@@ -43,6 +44,7 @@ class Fit(NamedTuple):
     lead: float
     clarity: float
     misfit: float
+    flaw: float
     stain: float
     places: Floats
     ends: tuple[float, float]
@@ -74,12 +76,13 @@ def _memories(blur: int) -> tuple[float, float]:
 @kernel
 def _conclude(
     rows: Floats, smooth: Floats, state: Floats, backwards: bool, last: int
-) -> tuple[float, float, Floats, tuple[float, float]]:
-    """The misfit, stain, places and ends, in a profile whose last sample is `last`."""
+) -> tuple[float, float, float, Floats, tuple[float, float]]:
+    """The misfit, flaw, stain, places and ends, in a profile whose last sample is `last`."""
     (misfit, stain), places = misfits(rows[RESIDUAL], rows[MODEL]), place_samples(smooth, state)
     for at in range(len(places) if backwards else 0):
         places[at] = last - places[at]
-    return misfit, stain, places, (places[QUIET * SAMPLES], places[-1 - QUIET * SAMPLES])
+    ends = places[QUIET * SAMPLES], places[-1 - QUIET * SAMPLES]
+    return misfit, worst_misfit(rows[RESIDUAL], rows[MODEL]), stain, places, ends
 
 
 def fit(seed: Seed) -> Fit | None:

@@ -74,3 +74,13 @@ def misfits(residual: Floats, model: Floats) -> tuple[float, float]:
         stain = max(stain, residual[at], residual[-1 - at])
     explained = mean_and_deviation(model[rim:-rim])[1]
     return mean_and_deviation(residual[rim:-rim])[1] / (explained + 1e-6), stain
+
+
+@kernel
+def worst_misfit(residual: Floats, model: Floats) -> float:
+    """The misfit of the stretch, one digit wide, that fits worst."""
+    rim = (QUIET - 1) * SAMPLES
+    local, worst = _local_variance(residual[rim:-rim]), np.float32(0)
+    for at in range(_LOCALITY, len(local) - _LOCALITY):
+        worst = max(worst, local[at])
+    return float(np.sqrt(worst) / (mean_and_deviation(model[rim:-rim])[1] + 1e-6))

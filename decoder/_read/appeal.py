@@ -1,29 +1,47 @@
 """A second opinion on a narrow proof.
 
-A lead is measured against the symbols near one fit. Under heavy blur that fit can be a local best:
-two neighbouring characters are wrong together, and the camera model has bent to suit them. Only a
-fit from another start can show that.
+A lead is measured against the symbols near one fit. That fit can be a local best: neighbouring
+characters are wrong together, and the camera model has bent to suit them. Only the edges, or under
+heavy blur a fit from another start, can show that.
 """
 
+import numpy as np
+
 from decoder._model.blurs import WIDTHS
-from decoder._model.fit import fit
-from decoder._read.verdict import Verdict
+from decoder._model.fit import Fit, fit
+from decoder._read.verdict import HEAVY_BLUR, Verdict
 
 # Wrong readings have reached a proof of 1.7. One of this much stands without a second opinion.
 _BEYOND_APPEAL = 3.0
-# So does one under less blur than this, in modules, where each character shows by itself.
-_HEAVY_BLUR = 0.8
 # Another symbol whose misfit is within this factor explains the profile as well.
 _AS_GOOD = 1.05
+# Edges that spell a valid code count if it shares this much of the cells. Others do so by chance.
+_ALIKE = 0.6
 
 
 def appeal(verdict: Verdict) -> Verdict | None:
-    """A verdict that cancels this one, if another start leads to a symbol that fits as well."""
-    found = verdict.fit
-    if not found or verdict.proof >= _BEYOND_APPEAL or WIDTHS[found.seed.blur] < _HEAVY_BLUR:
+    """A verdict that cancels this one, if the same band also leads to another symbol."""
+    if not verdict.fit or verdict.proof >= _BEYOND_APPEAL:
         return None
+    if _edges_disagree(verdict, verdict.fit) or _another_fits(verdict, verdict.fit):
+        return verdict._replace(proof=-_BEYOND_APPEAL)
+    return None
+
+
+def _edges_disagree(verdict: Verdict, found: Fit) -> bool:
+    return any(
+        read.layout is verdict.layout
+        and read.content not in (None, verdict.content)
+        and np.mean(read.shapes == found.shapes) >= _ALIKE
+        for read in verdict.band.edge_reads
+    )
+
+
+def _another_fits(verdict: Verdict, found: Fit) -> bool:
+    if WIDTHS[found.seed.blur] < HEAVY_BLUR:
+        return False
     for seed in verdict.band.search.variations():
         other = fit(seed) if seed.layout is verdict.layout else None
         if other and other.content != verdict.content and other.misfit < _AS_GOOD * found.misfit:
-            return verdict._replace(proof=-_BEYOND_APPEAL)
-    return None
+            return True
+    return False

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from decoder._edge.reader import EdgeRead
-from decoder._layouts import EAN_8, UPC_E, Content, Layout
+from decoder._layouts import EAN_8, RETAIL, UPC_E, Content, Layout
 from decoder._model.blurs import WIDTHS
 from decoder._model.fit import Fit
 from decoder._read.band import Band
@@ -17,6 +17,12 @@ _SHORT_LEAD = 170.0
 # The check digit may confirm a character but not choose it, or a misprinted code would be "mended"
 # into another number. So every character must have this lead by itself. That costs 1 read in 200.
 _CLARITY = 15.0
+# Under blur, a wrong reading usually fits badly somewhere: a wrinkle or a cover has passed for
+# other characters. The proof needed grows with a flaw over this, twice that of most narrow proofs.
+_BLURRED, _USUAL_FLAW = 0.4, 0.35
+# From this blur on, in modules, a character no longer shows by itself. A short code then leaves so
+# little to explain that wrong readings have had flaws of only 0.24.
+HEAVY_BLUR, _USUAL_SHORT_FLAW = 0.8, 0.16
 # A fit that leaves more than this unexplained, beside what it explains, is of something else.
 _MAX_MISFIT = 0.45
 # Glare can hide three of five add-on digits. The other two then fit worse than this, or their quiet
@@ -87,15 +93,25 @@ def _objection(fit: Fit) -> str | None:
     return None
 
 
-def _needed(fit: Fit) -> float:
-    if _is_short(fit.seed.layout):
-        return _SHORT_LEAD * max(WIDTHS[fit.seed.blur], 1)
-    return _LEAD
+def _strictness(fit: Fit) -> float:
+    layout, blur = fit.seed.layout, WIDTHS[fit.seed.blur]
+    if layout.alphabet is not RETAIL or blur < _BLURRED:
+        return 1.0
+    usual = _USUAL_SHORT_FLAW if _is_short(layout) and blur >= HEAVY_BLUR else _USUAL_FLAW
+    return max(fit.flaw / usual, 1.0)
+
+
+def _needed(fit: Fit) -> tuple[float, float]:
+    """The lead and the clarity that would prove a fit."""
+    lead = _SHORT_LEAD * max(WIDTHS[fit.seed.blur], 1) if _is_short(fit.seed.layout) else _LEAD
+    strictness = _strictness(fit)
+    return lead * strictness, _CLARITY * strictness
 
 
 def proof_of(fit: Fit) -> float:
     """The share that a fit has of the evidence needed."""
-    return 0.0 if _objection(fit) else min(fit.lead / _needed(fit), fit.clarity / _CLARITY)
+    lead, clarity = _needed(fit)
+    return 0.0 if _objection(fit) else min(fit.lead / lead, fit.clarity / clarity)
 
 
 def is_sure(addon: Fit) -> bool:
@@ -110,9 +126,10 @@ def is_sure(addon: Fit) -> bool:
 
 
 def _reason(fit: Fit) -> str:
-    if proof_of(fit) < 1 <= fit.lead / _needed(fit):
-        return f"one character has a lead of {fit.clarity:.0f}, and {_CLARITY:.0f} is needed"
-    return f"its lead is {fit.lead:.0f}, and {_needed(fit):.0f} is needed"
+    lead, clarity = _needed(fit)
+    if fit.lead >= lead and fit.clarity < clarity:
+        return f"one character has a lead of {fit.clarity:.0f}, and {clarity:.0f} is needed"
+    return f"its lead is {fit.lead:.0f}, and {lead:.0f} is needed"
 
 
 def judge_fit(fit: Fit, band: Band) -> Verdict:

@@ -81,3 +81,18 @@ def test_a_local_best_fit_of_a_misprinted_code_is_overruled_by_another_start():
 
 def test_a_misprinted_code_is_not_mended_in_two_neighbouring_characters():
     assert read(scene(4, 169_266).image) == []
+
+
+@pytest.mark.parametrize(
+    "other_guard_off",
+    [("decoder._read.appeal._ALIKE", 2), ("decoder._read.verdict._USUAL_FLAW", 9)],
+    ids=["its flaw", "its edges"],
+)
+def test_either_guard_stops_a_wrinkle_from_passing_for_other_digits(monkeypatch, other_guard_off):
+    monkeypatch.setattr(*other_guard_off)
+    frame = scene(5, 121_443)
+    assert set(read(frame.image)) <= {(Symbology.UPC_A, frame.text)}
+
+
+def test_half_a_blurred_code_is_not_read_as_a_upc_e_that_fits_poorly():
+    assert read(scene(5, 196_278).image) == []
