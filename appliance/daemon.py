@@ -169,10 +169,11 @@ def _make_loop(station: _Station, reader: "FrameReader", packs: "Packs | None") 
 
 
 def _scan(loop: ScanLoop, station: _Station, stop: Stop) -> None:
-    clock = ClockWatch()
+    clock, sweeper = ClockWatch(), memory.Sweeper()
     while not (stop.requested or station.feed.ended):
         loop.turn()
         clock.look()
+        sweeper.tend()
         station.context.faults.update("page", station.page_fault())
     ending = "finished" if station.feed.ended else "stopped"
     log.info("%s: frames decoded %d, scans stored %d", ending, loop.frames, loop.stored)

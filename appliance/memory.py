@@ -2,13 +2,16 @@
 
 import ctypes
 import gc
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 # mallopt's name for the limit on heaps.
 _M_ARENA_MAX = -8
 # New objects between collections while loading. Python's own 700 would make hundreds of them.
 _LOADING_THRESHOLD = 50_000
+# Seconds between full collections. With what was loaded left out, one takes a few milliseconds.
+_SWEEP_INTERVAL = 60.0
 
 
 def share_one_heap() -> None:
@@ -35,3 +38,19 @@ def loading_for_good() -> Iterator[None]:
     gc.freeze()
     with suppress(AttributeError):
         ctypes.CDLL(None).malloc_trim(0)
+
+
+class Sweeper:
+    """Collects old cycles, which Python leaves until tens of thousands of objects have gathered.
+
+    Each closed connection of the web server is one, and holds its buffers.
+    """
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock, self._swept = clock, clock()
+
+    def tend(self) -> None:
+        """Call between frames."""
+        if self._clock() - self._swept >= _SWEEP_INTERVAL:
+            gc.collect()
+            self._swept = self._clock()
