@@ -54,6 +54,8 @@ class System:
 
     def run(self, *command):
         (self.state / "calls").write_text("")
+        # Under nohup the hang-up is ignored, and a shell cannot trap what it inherits as ignored.
+        command = "env", "--default-signal=HUP", *command
         return subprocess.run(command, env=self.environment, capture_output=True, text=True)
 
     def install(self, *flags, status=0):
