@@ -32,7 +32,8 @@ unless_installed = $(foreach name,$(1),$(if \
 	$(filter installed,$(shell dpkg-query -Wf '$${db:Status-Status} ' $(name) 2>/dev/null)),,$(name)))
 
 SCRIPTS := .ci/aarch64 .ci/gadget .ci/install .ci/run systemd/gadget.sh systemd/install.sh \
-	systemd/kiosk.sh systemd/scanstation.wrapper tests/installer/doubles.sh tests/till/configfs.sh
+	systemd/kiosk.sh systemd/scanstation.wrapper tests/systemd/installer/doubles.sh \
+	tests/systemd/configfs.sh
 SUITE ?= bookworm
 MISSING_TOOLS = $(strip \
 	$(call unless_found,chromium chromium-browser google-chrome,$(CHROMIUM)) \
@@ -102,7 +103,7 @@ $(BIN)/nginx: | $(BIN)/pip tools
 		mkdir -p $(VENV)/nginx && cd $(VENV)/nginx && command -v apt-get >/dev/null && \
 		{ apt-get download -qq nginx || { $(SUDO) apt-get update -qq && apt-get download -qq nginx; }; } && \
 		dpkg-deb --extract nginx_*.deb . && usr/sbin/nginx -v && cp usr/sbin/nginx $(abspath $@) \
-	) || echo "Without nginx, tests/web/test_proxy.py is skipped." >&2
+	) || echo "Without nginx, tests/web/auth/test_proxy.py is skipped." >&2
 	@rm -rf $(VENV)/nginx
 
 # For the tests of MQTT, and only unpacked too. The libraries that it needs start nothing, so apt
@@ -115,7 +116,7 @@ $(BIN)/mosquitto: | $(BIN)/pip tools
 			"$$(dpkg-deb --field mosquitto_*.deb Depends)" && \
 		dpkg-deb --extract mosquitto_*.deb . && \
 		cp usr/bin/mosquitto_passwd usr/sbin/mosquitto $(abspath $(BIN)) \
-	) || echo "Without Mosquitto, the tests of MQTT in tests/outputs are skipped." >&2
+	) || echo "Without Mosquitto, the tests of MQTT in tests/appliance/outputs are skipped." >&2
 	@rm -rf $(VENV)/mosquitto
 
 $(BIN)/pip:

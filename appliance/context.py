@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from appliance.faults import Faults
-from appliance.history import History
-from appliance.settings import Settings
-from hw.signals import Signals
+from appliance.history.records import History
+from appliance.settings.sections import Settings
+from appliance.status.faults import Faults
+from hw.signals.player import Signals
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,9 +10,9 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from unittest.mock import patch
 
-from appliance import database
 from appliance.outputs.position import Position
-from hw.usb_gadget import Gadget
+from appliance.storage import database
+from hw.till.usb_gadget import Gadget
 
 Sections = dict[str, dict[str, object]]
 

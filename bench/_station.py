@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
-from appliance.daemon import run_station
-from appliance.disk import MEGABYTE
-from appliance.settings_file import load_settings
-from appliance.stop import Stop
-from hw.source import Source
+from appliance.core.disk import MEGABYTE
+from appliance.daemon.station import run_station
+from appliance.daemon.stop import Stop
+from appliance.settings.loading import load_settings
+from hw.sources.source import Source
 
 _VISITED = "/", "/api/status", "/api/scans", "/api/scans?q=95", "/api/scans.csv", "/healthz"
 _PATIENCE = 30

@@ -14,16 +14,16 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
-from appliance import database
-from appliance.history import History, Recorder
-from appliance.monitor import Monitor
-from appliance.scan import now, timestamp
-from appliance.store import Store
-from appliance.upkeep import PRUNE_BATCH
+from appliance.core.scan import now, timestamp
+from appliance.history.maintenance import PRUNE_BATCH
+from appliance.history.records import History, Recorder
+from appliance.history.store import Store
+from appliance.status.monitor import Monitor
+from appliance.storage import database
 from bench._station import conclude, fetch, parser_for, resident_mb, scratch
 from decoder import Barcode, Symbology
 from web.options import WebOptions
-from web.server import PageServer
+from web.server.page_server import PageServer
 
 _FEW = 1000
 _PRODUCTS, _ONE_CODE_128_IN, _SECONDS_APART = 20_000, 10, 30

@@ -22,13 +22,13 @@ from typing import NamedTuple
 
 import openpyxl
 
-from appliance.catalog.limits import MOST_ROWS
+from appliance.catalog.importer.limits import MOST_ROWS
 from appliance.catalog.store import Catalog
-from appliance.disk import MEGABYTE
-from appliance.stop import Stop
+from appliance.core.disk import MEGABYTE
+from appliance.daemon.stop import Stop
 from bench._station import conclude, fetch, free_port, parser_for, run_daemon, scratch
-from decoder._gs1 import check_digit
-from hw.counter import SimulatedCounter
+from decoder._symbols.gs1 import check_digit
+from hw.sim.counter import SimulatedCounter
 
 _PEER = """
 import csv, sqlite3, sys
@@ -91,7 +91,7 @@ def _cost(arguments: Sequence[object], status: int = 0) -> Cost:
 
 
 def _import(file: Path, folder: Path, status: int = 0) -> Cost:
-    return _cost(["-m", "appliance.catalog.worker", f"--data-dir={folder}", file], status)
+    return _cost(["-m", "appliance.catalog.importer.worker", f"--data-dir={folder}", file], status)
 
 
 def _watch(folder: Path, port: int, file: Path) -> list[tuple[list[float], list[float]]]:

@@ -26,19 +26,19 @@ import numpy as np
 from gpiozero.pins.mock import MockPin
 
 from appliance.catalog.entry import product_from
-from appliance.catalog.money import Currency
+from appliance.catalog.fields.money import Currency
 from appliance.catalog.store import Catalog
-from appliance.history import History
+from appliance.daemon.stop import Stop
+from appliance.history.records import History
 from appliance.outputs.position import Position
-from appliance.stop import Stop
 from bench import _receivers
 from bench._station import conclude, free_port, parser_for, run_daemon, scratch, viewer
 from decoder import Symbology, decode
-from decoder._encode import encode
-from decoder._gs1 import check_digit
-from decoder._render import Look, render
-from hw.signals import SignalOptions
-from hw.source import Frame
+from decoder._symbols.encode import encode
+from decoder._symbols.gs1 import check_digit
+from decoder._synth import Look, render
+from hw.signals.player import SignalOptions
+from hw.sources.source import Frame
 
 _MOST_MS = 15
 _FPS = 30

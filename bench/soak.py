@@ -16,13 +16,13 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 import appliance.cli  # noqa: F401  What `scanstation run` has in memory counts too.
-from appliance import daemon
-from appliance.feed import LiveFeed, Numbered
-from appliance.history import History
-from appliance.stop import Stop
+from appliance.capture.feed import LiveFeed, Numbered
+from appliance.daemon import station
+from appliance.daemon.stop import Stop
+from appliance.history.records import History
 from bench._station import conclude, free_port, parser_for, resident_mb, run_daemon, scratch, viewer
-from hw.counter import FPS, FRAMES_PER_PRODUCT, SimulatedCounter
-from hw.source import Frame
+from hw.sim.counter import FPS, FRAMES_PER_PRODUCT, SimulatedCounter
+from hw.sources.source import Frame
 
 _MOST_MB = 250
 # Megabytes by which the last tenth may lie above the third: 6 bytes a frame, in a full run.
@@ -128,7 +128,7 @@ def main() -> None:
     with (
         scratch(args.folder) as folder,
         viewer(port, _STAY, _AWAY) as visits,
-        patch.object(daemon, "LiveFeed", _LockstepFeed),
+        patch.object(station, "LiveFeed", _LockstepFeed),
         Stop() as stop,
     ):
         source = _HurriedCounter(args.frames, stop)

@@ -15,13 +15,13 @@ from typing import Any
 
 import numpy as np
 
-from appliance.history import History
-from appliance.stop import Stop
+from appliance.daemon.stop import Stop
+from appliance.history.records import History
 from appliance.symbologies.options import NAMES
 from bench._station import conclude, free_port, parser_for, resident_mb, run_daemon, scratch
 from bench._symbols import laid, symbol
 from bench.latency import _UNCHANGED, _Camera, _delays_ms, _row, _timed_beeps, frame_size
-from hw.source import Frame
+from hw.sources.source import Frame
 
 _MODULES_ACROSS, _PATCH = 240, 64
 # Frames that show a 2D code. The worker rests between looks, and can miss an EAN's two.

@@ -23,8 +23,8 @@ from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.still import with_others
 from bench._station import conclude
 from bench._symbols import PAPER, Grey, laid, symbol
-from decoder._gs1 import check_digit
-from decoder._render import Look, photograph
+from decoder._symbols.gs1 import check_digit
+from decoder._synth import Look, photograph
 
 _WIDTH, _HEIGHT, _COUNTER = 640, 480, 100
 _ALL = SymbologyOptions(read=NAMES)

@@ -15,11 +15,11 @@ from functools import partial
 
 import numpy as np
 
-from appliance.frame_reader import FrameReader
+from appliance.tracking.frame_reader import FrameReader
 from bench.scenes import random_look, random_product
-from decoder._encode import encode
-from decoder._render import Look, photograph, render
 from decoder._survey import warm_up
+from decoder._symbols.encode import encode
+from decoder._synth import Look, photograph, render
 
 _FRAMES, _FPS = 20, 30
 # Modules moved in each frame, and kept clear around the label.

@@ -27,11 +27,11 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from statistics import mean
 
-from appliance.daemon import run_station
-from appliance.settings_file import load_settings
-from appliance.stop import Stop
-from hw.counter import FPS, FRAMES_PER_PRODUCT, SimulatedCounter
-from hw.source import Frame, Source
+from appliance.daemon.station import run_station
+from appliance.daemon.stop import Stop
+from appliance.settings.loading import load_settings
+from hw.sim.counter import FPS, FRAMES_PER_PRODUCT, SimulatedCounter
+from hw.sources.source import Frame, Source
 
 _HOST, _PASSWORD = "127.0.0.1", "only-for-the-benchmark"
 _LEAST_SHARE = 0.9

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from decoder._isbn import isbn10
+from decoder._symbols.isbn import isbn10
 
 Point = tuple[float, float]
 Corners = tuple[Point, Point, Point, Point]

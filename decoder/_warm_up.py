@@ -4,16 +4,16 @@ from functools import cache
 
 import numpy as np
 
-from decoder._encode import encode
 from decoder._grey import as_grey
-from decoder._layouts import CODE_128, RETAIL, RETAIL_LAYOUTS
 from decoder._locate.combing import one_field
 from decoder._locate.regions import draw_region
 from decoder._model.blurs import THIN_INK, bank
 from decoder._model.priors import tables_of
 from decoder._read.picture import examine
-from decoder._render import Look, render
 from decoder._result import Symbology
+from decoder._symbols.encode import encode
+from decoder._symbols.layouts import CODE_128, RETAIL, RETAIL_LAYOUTS
+from decoder._synth import Look, render
 
 
 @cache

@@ -4,12 +4,12 @@ from flask import Flask, Response, jsonify
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
-from web import guard
-from web.access import open_to
+from web.auth import origin_check
+from web.auth.access import open_to
+from web.auth.sessions import Role
+from web.contracts.station import ArchiveError
 from web.routes import camera, kiosk, login, metrics, outputs, products, sales, scans, status
-from web.sessions import Role
 from web.site import Site
-from web.station import ArchiveError
 
 _BLUEPRINTS = (
     status.blueprint,
@@ -29,10 +29,12 @@ def create_app(site: Site) -> Flask:
     app = Flask(__name__)
     assert isinstance(app.json, DefaultJSONProvider)
     app.json.sort_keys = False
-    app.before_request(guard.HostCheck((site.options.host, *site.options.allowed_hosts)).check)
-    app.before_request(guard.check_origin)
+    app.before_request(
+        origin_check.HostCheck((site.options.host, *site.options.allowed_hosts)).check
+    )
+    app.before_request(origin_check.check_origin)
     app.before_request(site.access.admit)
-    app.after_request(guard.add_headers)
+    app.after_request(origin_check.add_headers)
     app.register_error_handler(HTTPException, _as_json)
     app.register_error_handler(ArchiveError, lambda error: _as_json(ServiceUnavailable(str(error))))
     open_to(Role.ANYONE)(app.view_functions["static"])  # The same files on every station.

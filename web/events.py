@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from web.station import Archive, ArchiveError, Record, Station
+from web.contracts.station import Archive, ArchiveError, Record, Station
 
 EVENT_STREAM = "text/event-stream; charset=utf-8"
 # Seconds of silence after which something is sent: only a write shows that a listener has gone.

@@ -16,10 +16,10 @@ from prometheus_client.core import (
     SummaryMetricFamily,
 )
 
-from web.outputs import OutputState
-from web.products import ProductList
+from web.contracts.outputs import OutputState
+from web.contracts.products import ProductList
+from web.contracts.station import ArchiveError, State, Station
 from web.site import Site
-from web.station import ArchiveError, State, Station
 
 # The library's own constant has moved on to a version that Prometheus 2 does not know.
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from web.products import ProductList
-from web.station import Archive, ArchiveError, Record
+from web.contracts.products import ProductList
+from web.contracts.station import Archive, ArchiveError, Record
 
 log = logging.getLogger(__name__)
 

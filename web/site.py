@@ -4,12 +4,12 @@ import threading
 import time
 from collections.abc import Callable
 
-from web.access import Access
+from web.auth.access import Access
+from web.contracts.shop import Shop
+from web.contracts.station import Archive, Station
 from web.events import ScanFeed
 from web.options import WebOptions
-from web.seats import Seats
-from web.shop import Shop
-from web.station import Archive, Station
+from web.server.stream_limiter import Seats
 
 
 class Site:

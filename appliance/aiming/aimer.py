@@ -4,12 +4,12 @@ import math
 from collections import deque
 from statistics import median
 
-from appliance.aim import Placement
-from appliance.backdrop import Backdrop
-from appliance.frame_reader import Reading
+from appliance.aiming.placement import Placement
+from appliance.aiming.static_clutter import Backdrop
+from appliance.tracking.frame_reader import Reading
 from decoder._geometry import centre, length
 from decoder._sighting import Sighting
-from web.station import Aim, Hint
+from web.contracts.station import Aim, Hint
 
 # All in seconds. Bars must be in view this long to be aimed, and out of view as long to be let go.
 _PRESENT_FOR = 0.3

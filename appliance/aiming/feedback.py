@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from appliance.aimer import Aimer
-    from appliance.frame_reader import Reading
-    from appliance.monitor import Monitor
-    from appliance.settings import AimingOptions
-    from hw.signals import Signals
-    from hw.source import Frame
-    from web.station import Aim
+    from appliance.aiming.aimer import Aimer
+    from appliance.settings.sections import AimingOptions
+    from appliance.status.monitor import Monitor
+    from appliance.tracking.frame_reader import Reading
+    from hw.signals.player import Signals
+    from hw.sources.source import Frame
+    from web.contracts.station import Aim
 
 
 class Guide:
@@ -29,7 +29,7 @@ class Guide:
             self.rest()
             return
         if self._aimer is None:
-            from appliance.aimer import Aimer  # It needs numba, which the daemon loads late.
+            from appliance.aiming.aimer import Aimer  # It needs numba, which the daemon loads late.
 
             self._aimer = Aimer(mirrored=self._options.camera_faces_user)
         height, width = frame.luma.shape

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from decoder._geometry import length
 from decoder._result import Corners
-from web.station import Hint
+from web.contracts.station import Hint
 
 # The paper's steps for both scores.
 BEST = 5

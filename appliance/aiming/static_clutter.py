@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from appliance.scene import CHANGE, Scene
+from appliance.tracking.thumbnail import CHANGE, Scene
 from decoder._result import Corners
 
 # Seconds for which a block must keep its shade. No hand holds a barcode that still for so long.

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple, Protocol
 
-from appliance.freeze import FreezeWatch
-from hw.source import Frame, Source, SourceError
+from appliance.capture.freeze import FreezeWatch
+from hw.sources.source import Frame, Source, SourceError
 
 log = logging.getLogger(__name__)
 

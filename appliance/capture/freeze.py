@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hw.source import SourceError
+from hw.sources.source import SourceError
 
 # Seconds of frames that are equal in every pixel. A sensor's noise makes even two of them rare.
 FROZEN_AFTER = 5.0

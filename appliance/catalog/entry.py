@@ -5,9 +5,9 @@ import unicodedata
 from decimal import Decimal
 
 from appliance.catalog.errors import CatalogError, quoted
-from appliance.catalog.money import Currency
-from appliance.catalog.numbers import typed_number
-from appliance.catalog.prices import AmbiguousPriceError, PriceReader
+from appliance.catalog.fields.money import Currency
+from appliance.catalog.fields.numbers import typed_number
+from appliance.catalog.fields.prices import AmbiguousPriceError, PriceReader
 from appliance.catalog.product import Product
 
 __all__ = ["LONGEST_NAME", "CatalogError", "name_from", "product_from"]

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from appliance.errors import StationError
-from appliance.printable import printable
+from appliance.core.errors import StationError
+from appliance.core.printable import printable
 
 # Characters of a cell that a message repeats: enough to find it again.
 _QUOTED = 40

@@ -5,10 +5,10 @@ import io
 from collections.abc import Iterator
 from itertools import islice
 
-from appliance.catalog.numbers import looks_rounded
+from appliance.catalog.fields.numbers import looks_rounded
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
-from appliance.cells import BYTE_ORDER_MARK, inert, pinned
+from appliance.core.csv_cells import BYTE_ORDER_MARK, inert, pinned
 
 _ROWS_A_CHUNK = 1000
 

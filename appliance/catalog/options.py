@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from appliance.catalog.money import Currency
+from appliance.catalog.fields.money import Currency
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,17 +5,18 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
-from appliance.catalog import exporting, importing
-from appliance.catalog.desk_import import Importer
+from appliance.catalog import exporting
 from appliance.catalog.entry import product_from
 from appliance.catalog.errors import CatalogError, quoted
-from appliance.catalog.numbers import gtins_of
+from appliance.catalog.fields.layouts import parse_layouts
+from appliance.catalog.fields.numbers import gtins_of
+from appliance.catalog.importer import importing
+from appliance.catalog.importer.upload import Importer
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog, Edit
-from appliance.checkout.layouts import parse_layouts
-from appliance.errors import LockedError
-from appliance.settings import Settings
-from web.products import (
+from appliance.core.errors import LockedError
+from appliance.settings.sections import Settings
+from web.contracts.products import (
     RUNNING,
     ConflictError,
     Import,
@@ -33,7 +34,7 @@ _BUSY = "the product list is busy: try again in a moment"
 
 
 class Desk:
-    """A web.products.ProductList. It has no file, thread or process until it is used."""
+    """A web.contracts.products.ProductList. It has no file, thread or process until it is used."""
 
     def __init__(self, settings: Settings) -> None:
         self.currency = settings.catalog.currency

@@ -9,11 +9,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from appliance import damage, database
-from appliance.catalog.numbers import gtins_of, twin_of
+from appliance.catalog.fields.numbers import gtins_of, twin_of
 from appliance.catalog.product import Product, Unknown, folded
-from appliance.errors import DamageError, HistoryError
-from appliance.scan import now
+from appliance.core.errors import DamageError, HistoryError
+from appliance.core.scan import now
+from appliance.storage import database, quarantine
 
 FILE_NAME = "catalog.sqlite3"
 _VERSION_1 = (
@@ -150,7 +150,7 @@ class Catalog:
     def set_aside(self) -> Path:
         """Move a damaged file into a new folder, and give that. The list is then empty."""
         with self._reported("move"):
-            shelter = damage.set_aside(self.path, now())
+            shelter = quarantine.set_aside(self.path, now())
             # Under its first name, `doctor` would take it for a history.
             return shelter.rename(shelter.with_name(f"catalog-{shelter.name}"))
 

@@ -10,13 +10,13 @@ from contextlib import closing
 from functools import partial
 
 from appliance.checkout import marker
-from appliance.checkout.checker import FAULT, Checker
-from appliance.checkout.receipt import receipt_of
+from appliance.checkout.price_checker import FAULT, Checker
 from appliance.checkout.register import UNAVAILABLE, Register
-from appliance.checkout.sales import Sales
+from appliance.checkout.sales.receipt import receipt_of
+from appliance.checkout.sales.store import Sales
 from appliance.context import Context
-from appliance.scan import Scan
-from web.checkout import Action, ActionError, Screen, UnavailableError
+from appliance.core.scan import Scan
+from web.contracts.checkout import Action, ActionError, Screen, UnavailableError
 
 log = logging.getLogger(__name__)
 

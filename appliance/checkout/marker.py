@@ -6,7 +6,7 @@ Without it, the scans after the basket's position were made while the kiosk was 
 from contextlib import suppress
 from pathlib import Path
 
-from appliance.disk import sync
+from appliance.core.disk import sync
 
 _FILE_NAME = "kiosk-running"
 

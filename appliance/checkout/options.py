@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from appliance.checkout.layouts import parse_layouts
-from hw._limits import require_between, require_one_of
+from appliance.catalog.fields.layouts import parse_layouts
+from hw.limits import require_between, require_one_of
 
 _LONGEST_WAIT_S = 3600
 # Less is no time in which to read a message and touch the screen.

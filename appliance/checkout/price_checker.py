@@ -8,8 +8,8 @@ from datetime import datetime
 from appliance.checkout.item import Item, RefusalError
 from appliance.checkout.pricing import Pricer
 from appliance.context import Context
-from appliance.scan import Scan
-from web.checkout import Action, ActionError, StaleError
+from appliance.core.scan import Scan
+from web.contracts.checkout import Action, ActionError, StaleError
 
 FAULT = "kiosk"
 # Seconds between attempts to end a fault.

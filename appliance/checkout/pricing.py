@@ -7,15 +7,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 
-from appliance.catalog.numbers import gtins_of
+from appliance.catalog.fields.layouts import Layout, parse_layouts
+from appliance.catalog.fields.numbers import gtins_of
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
 from appliance.checkout.item import Item, RefusalError
-from appliance.checkout.layouts import Layout, parse_layouts
 from appliance.context import Context
-from appliance.errors import HistoryError, LockedError
-from appliance.scan import Scan, now, timestamp
-from web.checkout import ActionError
+from appliance.core.errors import HistoryError, LockedError
+from appliance.core.scan import Scan, now, timestamp
+from web.contracts.checkout import ActionError
 
 log = logging.getLogger(__name__)
 

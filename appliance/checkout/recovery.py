@@ -1,10 +1,10 @@
 """Finds the scans that a power cut has caught between the history and the basket."""
 
 from appliance.checkout import marker
-from appliance.checkout.state import START, position_of
+from appliance.checkout.sales.state import START, position_of
 from appliance.context import Context
-from appliance.errors import HistoryError
-from appliance.scan import Scan
+from appliance.core.errors import HistoryError
+from appliance.core.scan import Scan
 
 # The kiosk is a few scans behind at the worst. A position further back is from an old backup.
 MOST_OWED = 16

@@ -7,18 +7,18 @@ from contextlib import suppress
 from dataclasses import replace
 
 from appliance.checkout.basket import Basket
-from appliance.checkout.checker import FAULT, Checker
 from appliance.checkout.item import Item, RefusalError
-from appliance.checkout.journal import Journal
-from appliance.checkout.patience import Patience
-from appliance.checkout.receipt import receipt_of
+from appliance.checkout.price_checker import FAULT, Checker
 from appliance.checkout.recovery import Recovery
-from appliance.checkout.sale import Sale, new_reference
-from appliance.checkout.state import State, position_of
+from appliance.checkout.sales.journal import Journal
+from appliance.checkout.sales.receipt import receipt_of
+from appliance.checkout.sales.sale import Sale, new_reference
+from appliance.checkout.sales.state import State, position_of
+from appliance.checkout.timeout import Patience
 from appliance.context import Context
-from appliance.errors import HistoryError
-from appliance.scan import Scan, now, timestamp
-from web.checkout import Action, ActionError, UnavailableError
+from appliance.core.errors import HistoryError
+from appliance.core.scan import Scan, now, timestamp
+from web.contracts.checkout import Action, ActionError, UnavailableError
 
 log = logging.getLogger(__name__)
 

@@ -6,13 +6,21 @@ import signal
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from appliance import backup_command, commands, decode_command, demo_command, measure_command
-from appliance.catalog import command as catalog
-from appliance.checkout import command as sales
-from appliance.command_line import add_format, add_storage
-from appliance.doctor import command as doctor
-from appliance.errors import StationError, tell
-from appliance.version import version
+from appliance.cli.arguments import add_station
+from appliance.cli.commands import (
+    backup,
+    catalog,
+    decode,
+    demo,
+    doctor,
+    history,
+    measure,
+    run,
+    sales,
+    settings,
+)
+from appliance.core.errors import StationError, tell
+from appliance.core.version import version
 
 _FAILED = 1
 # As a shell reports a command that Ctrl-C has ended.
@@ -49,36 +57,16 @@ def build_parser() -> argparse.ArgumentParser:
         added.set_defaults(command=command)
         return added
 
-    demo = add("demo", demo_command.run, "run the station on a simulated camera and mock pins")
-    demo_command.add_arguments(demo)
-    _add_port(demo)
-    _add_station(add("run", commands.run, "run the station, and print a JSON line for each scan"))
-    decode_command.add_arguments(add("decode", decode_command.run, "read barcodes in pictures"))
-    history = add("history", commands.history, "print the stored scans, oldest first")
-    add_storage(history)
-    add_format(history)
+    demo.add_arguments(add("demo", demo.run, "run the station on a simulated camera and mock pins"))
+    add_station(add("run", run.run, "run the station, and print a JSON line for each scan"))
+    decode.add_arguments(add("decode", decode.run, "read barcodes in pictures"))
+    history.add_arguments(add("history", history.run, "print the stored scans, oldest first"))
     catalog.add_arguments(add("catalog", catalog.run, "import or export the product list"))
     sales.add_arguments(add("sales", sales.run, "print the kiosk's sales, oldest first"))
-    backup_command.add_arguments(
-        add("backup", backup_command.run, "copy scans, products and sales, also while scanning")
+    backup.add_arguments(
+        add("backup", backup.run, "copy scans, products and sales, also while scanning")
     )
-    _add_station(add("settings", commands.settings, "print the settings in force, as TOML"))
+    add_station(add("settings", settings.run, "print the settings in force, as TOML"))
     doctor.add_arguments(add("doctor", doctor.run, "check the installation, and name each cure"))
-    measure_command.add_arguments(
-        add("measure", measure_command.run, "measure how fast this machine scans")
-    )
+    measure.add_arguments(add("measure", measure.run, "measure how fast this machine scans"))
     return parser
-
-
-def _add_station(parser: argparse.ArgumentParser) -> None:
-    add_storage(parser)
-    parser.add_argument(
-        "--source", help="picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures"
-    )
-    _add_port(parser)
-
-
-def _add_port(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--port", type=int, metavar="N", help="the page's port (default: 8080); 0 picks a free one"
-    )

@@ -6,14 +6,28 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from appliance.errors import StationError
-from appliance.settings import Settings
-from appliance.settings_file import load_settings
+from appliance.core.errors import StationError
+from appliance.settings.loading import load_settings
+from appliance.settings.sections import Settings
 
 
 def add_storage(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="a settings file, in TOML")
     parser.add_argument("--data-dir", metavar="FOLDER", help="the folder of the station's data")
+
+
+def add_station(parser: argparse.ArgumentParser) -> None:
+    add_storage(parser)
+    parser.add_argument(
+        "--source", help="picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures"
+    )
+    add_port(parser)
+
+
+def add_port(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--port", type=int, metavar="N", help="the page's port (default: 8080); 0 picks a free one"
+    )
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:

@@ -3,14 +3,14 @@
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from appliance.printable import printable
+from appliance.core.printable import printable
 from decoder._grey import as_grey
 from decoder._jit import Floats, Grey
-from decoder._layouts import Content
 from decoder._model.fit import Fit
+from decoder._read.cascade import Inquiry
 from decoder._read.finding import Finding
-from decoder._read.inquiry import Inquiry
 from decoder._read.picture import examine
+from decoder._symbols.layouts import Content
 
 _WIDTH, _MARGIN, _PICTURE_HEIGHT = 1000, 16, 520
 _INNER = _WIDTH - 2 * _MARGIN

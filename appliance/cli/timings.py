@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from appliance.errors import StationError
-from appliance.history import Recorder
+from appliance.core.errors import StationError
+from appliance.history.records import Recorder
 from decoder import Barcode, Symbology
-from decoder._encode import encode
-from decoder._render import Look, render
+from decoder._symbols.encode import encode
+from decoder._synth import Look, render
 
 # Each scene's blur in modules. At 1.0 only the model reader gets the code.
 SCENES = {"empty": None, "sharp": 0.2, "blurred": 1.0}
@@ -55,7 +55,7 @@ def start(folder: Path) -> Start:
     with (
         (folder / "log").open("wb") as log,
         subprocess.Popen(
-            command, cwd=Path(__file__).parents[1], stdout=subprocess.PIPE, stderr=log
+            command, cwd=Path(__file__).parents[2], stdout=subprocess.PIPE, stderr=log
         ) as station,
     ):
         assert station.stdout is not None
@@ -91,7 +91,7 @@ def commits(folder: Path) -> list[float]:
 
 def decoding(scene: str, size: tuple[int, int]) -> Decoding:
     """As the scan loop does it, tracker included, but with no budget and no frame skipped."""
-    from appliance.frame_reader import FrameReader
+    from appliance.tracking.frame_reader import FrameReader
 
     medians, read = [], 0
     for seed in range(_FRAMES):

@@ -4,7 +4,7 @@ import fcntl
 import os
 from pathlib import Path
 
-from appliance.errors import InUseError
+from appliance.core.errors import InUseError
 
 MEGABYTE = 1_000_000
 

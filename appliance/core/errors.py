@@ -2,8 +2,8 @@
 
 import sys
 
-from appliance.printable import printable
-from web.station import ArchiveError
+from appliance.core.printable import printable
+from web.contracts.station import ArchiveError
 
 
 class StationError(Exception):

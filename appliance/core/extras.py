@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from appliance.errors import StationError
+from appliance.core.errors import StationError
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from datetime import datetime, timedelta
 
-from appliance.scan import now, timestamp
+from appliance.core.scan import now, timestamp
 
 log = logging.getLogger(__name__)
 

@@ -12,14 +12,14 @@ from appliance.outputs.output import Output
 
 if TYPE_CHECKING:
     from appliance.checkout.kiosk import Kiosk
-    from web.products import ProductList
+    from web.contracts.products import ProductList
 
 
 def open_products(context: Context, parts: ExitStack) -> ProductList | None:
     """The product list as the page uses it."""
     if not (context.settings.catalog.enabled and context.settings.web.enabled):
         return None
-    from appliance.catalog.desk import Desk
+    from appliance.catalog.service import Desk
 
     desk = Desk(context.settings)
     parts.callback(desk.close)
@@ -48,18 +48,18 @@ def open_outputs(context: Context, parts: ExitStack) -> list[Output]:
 def _each_output(context: Context) -> Iterator[Output]:
     settings = context.settings
     if settings.keyboard.enabled:
-        from appliance.outputs.keyboard import open_keyboard
+        from appliance.outputs.till.keyboard import open_keyboard
 
         yield open_keyboard(context)
     if settings.serial.enabled:
-        from appliance.outputs.serial_port import open_serial
+        from appliance.outputs.till.serial_port import open_serial
 
         yield open_serial(context)
     if settings.webhook.enabled:
-        from appliance.outputs.webhook import open_webhook
+        from appliance.outputs.network.webhook import open_webhook
 
         yield open_webhook(context)
     if settings.mqtt.enabled:
-        from appliance.outputs.mqtt import open_mqtt
+        from appliance.outputs.network.mqtt.publisher import open_mqtt
 
         yield open_mqtt(context)

@@ -4,12 +4,12 @@ import logging
 import threading
 from contextlib import suppress
 
-from appliance.errors import StationError
-from web.caution import Caution
+from appliance.core.errors import StationError
+from web.contracts.caution import Caution
+from web.contracts.shop import Shop
+from web.contracts.station import Archive, Station
 from web.options import WebOptions
-from web.server import PageServer, ServerError, UnguardedError
-from web.shop import Shop
-from web.station import Archive, Station
+from web.server.page_server import PageServer, ServerError, UnguardedError
 
 log = logging.getLogger(__name__)
 

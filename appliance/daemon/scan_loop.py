@@ -8,22 +8,22 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Protocol
 
-from appliance.errors import HistoryError, StationError
-from appliance.scan import Scan
-from hw.source import Frame
-from web.station import View
+from appliance.core.errors import HistoryError, StationError
+from appliance.core.scan import Scan
+from hw.sources.source import Frame
+from web.contracts.station import View
 
 if TYPE_CHECKING:
-    from appliance.faults import Faults
-    from appliance.feed import Feed, Numbered
-    from appliance.frame_reader import FrameReader
-    from appliance.guide import Guide
-    from appliance.monitor import Monitor
-    from appliance.notify import Notifier
-    from appliance.store import Store
-    from appliance.symbologies.packs import News, Packs
+    from appliance.aiming.feedback import Guide
+    from appliance.capture.feed import Feed, Numbered
+    from appliance.history.store import Store
+    from appliance.status.faults import Faults
+    from appliance.status.monitor import Monitor
+    from appliance.status.notify import Notifier
+    from appliance.tracking.frame_reader import FrameReader
+    from appliance.tracking.items.grouper import News, Packs
     from decoder import Barcode
-    from hw.signals import Signals
+    from hw.signals.player import Signals
 
 log = logging.getLogger(__name__)
 

@@ -7,35 +7,35 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from appliance import memory, shop
-from appliance.album import Album
-from appliance.clock_watch import ClockWatch
+from appliance.aiming.feedback import Guide
+from appliance.capture.feed import Feed, LiveFeed, RecordedFeed
 from appliance.context import Context
-from appliance.disk import MEGABYTE
-from appliance.errors import HistoryError, StationError
-from appliance.faults import Faults
-from appliance.feed import Feed, LiveFeed, RecordedFeed
-from appliance.guide import Guide
-from appliance.history import History
-from appliance.line_writer import BACKLOG, LineWriter
-from appliance.logs import logging_to_stderr
-from appliance.monitor import Monitor
-from appliance.notify import Notifier
+from appliance.core.disk import MEGABYTE
+from appliance.core.errors import HistoryError, StationError
+from appliance.core.version import version
+from appliance.daemon import memory, optional_parts
+from appliance.daemon.clock_watch import ClockWatch
+from appliance.daemon.scan_loop import Clerk, Listener, ScanLoop
+from appliance.daemon.stop import Stop
+from appliance.daemon.warming import prepare_decoder
+from appliance.history.records import History
+from appliance.history.snapshots import Album
+from appliance.history.store import Store
 from appliance.outputs.output import Output
-from appliance.scan_loop import Clerk, Listener, ScanLoop
-from appliance.settings import Settings
-from appliance.stop import Stop
-from appliance.store import Store
-from appliance.symbologies.opening import prepare_packs
-from appliance.version import version
-from appliance.warming import prepare_decoder
-from hw.signals import SignalError, open_signals
-from hw.source import Source, SourceError
-from web.shop import Shop
+from appliance.settings.sections import Settings
+from appliance.status.faults import Faults
+from appliance.status.line_writer import BACKLOG, LineWriter
+from appliance.status.logs import logging_to_stderr
+from appliance.status.monitor import Monitor
+from appliance.status.notify import Notifier
+from appliance.tracking.items.opening import prepare_packs
+from hw.signals.player import SignalError, open_signals
+from hw.sources.source import Source, SourceError
+from web.contracts.shop import Shop
 
 if TYPE_CHECKING:
-    from appliance.frame_reader import FrameReader
-    from appliance.symbologies.packs import Packs
+    from appliance.tracking.frame_reader import FrameReader
+    from appliance.tracking.items.grouper import Packs
 
 log = logging.getLogger(__name__)
 
@@ -125,9 +125,12 @@ def _open(settings: Settings, source: Source, parts: ExitStack, needs_page: bool
         faults=Faults(signals, monitor, notifier),
         live=source.live,
     )
-    kiosk, outputs = shop.open_kiosk(context, parts), shop.open_outputs(context, parts)
+    kiosk, outputs = (
+        optional_parts.open_kiosk(context, parts),
+        optional_parts.open_outputs(context, parts),
+    )
     shown = Shop(
-        products=shop.open_products(context, parts),
+        products=optional_parts.open_products(context, parts),
         checkout=kiosk,
         outputs=lambda: [output.state() for output in outputs],
     )
@@ -219,7 +222,7 @@ def _serve_page(
     """Gives the way to ask for the page's fault."""
     if not context.settings.web.enabled:
         return lambda: None
-    from appliance.page_keeper import PageKeeper  # A headless station never loads Flask.
+    from appliance.daemon.page_supervisor import PageKeeper  # A headless station never loads Flask.
 
     page = PageKeeper(context.settings.web, monitor, context.history, required=required, shop=shown)
     parts.callback(page.close)
@@ -227,7 +230,7 @@ def _serve_page(
 
 
 def _make_reader(settings: Settings, source: Source) -> "FrameReader":
-    from appliance.frame_reader import FrameReader
+    from appliance.tracking.frame_reader import FrameReader
 
     # With no budget, a recording gives the same scans on any machine.
     budget = settings.station.frame_budget_ms / 1000 if source.live else None

@@ -13,7 +13,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from appliance import disk, memory
+from appliance.core import disk
+from appliance.daemon import memory
 from decoder._choice import method_named
 
 log = logging.getLogger(__name__)
@@ -37,14 +38,14 @@ def prepare_decoder(method: str = "auto") -> None:
 
 def fill_cache(method: str) -> None:
     """Compile all that a station needs. To save memory, the program may begin again."""
-    from appliance.relay import hand_over_when_large
+    from decoder._jit.restart import hand_over_when_large
 
     hand_over_when_large("decoder")
     _read_a_frame(method)
 
 
 def _cache_wants_filling() -> bool:
-    from decoder._cache import cache_state  # numba takes seconds to load.
+    from decoder._jit.cache_state import cache_state  # numba takes seconds to load.
 
     cache = cache_state()
     if cache.warm:
@@ -54,7 +55,7 @@ def _cache_wants_filling() -> bool:
 
 
 def _read_a_frame(method: str) -> None:
-    from appliance.frame_reader import FrameReader
+    from appliance.tracking.frame_reader import FrameReader
 
     method_named(method).warm_up()
     FrameReader(method=method).read(np.zeros(_TRIAL_FRAME, np.uint8), 0.0)

@@ -3,19 +3,24 @@
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from appliance.core.errors import SettingsError
+from appliance.doctor.checks.optional_parts import (
+    check_extras,
+    check_products,
+    check_receiver,
+    check_sales,
+)
+from appliance.doctor.checks.permissions import check_permissions
+from appliance.doctor.checks.picture import check_camera, check_grabber
+from appliance.doctor.checks.pins import check_pins
+from appliance.doctor.checks.port import check_port
+from appliance.doctor.checks.software import check_cache, check_numpy
+from appliance.doctor.checks.storage import check_clock, check_disk, check_history, check_set_aside
+from appliance.doctor.checks.till import check_till
 from appliance.doctor.finding import Finding, fault, ok
 from appliance.doctor.machine import Machine
-from appliance.doctor.permissions import check_permissions
-from appliance.doctor.picture import check_camera, check_grabber
-from appliance.doctor.pins import check_pins
-from appliance.doctor.port import check_port
 from appliance.doctor.running import check_station, find_running, service_properties
-from appliance.doctor.shop import check_extras, check_products, check_receiver, check_sales
-from appliance.doctor.software import check_cache, check_numpy
-from appliance.doctor.storage import check_clock, check_disk, check_history, check_set_aside
-from appliance.doctor.till import check_till
-from appliance.errors import SettingsError
-from appliance.settings_file import load_settings
+from appliance.settings.loading import load_settings
 
 
 def examine(

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from appliance.scan import now
+from appliance.core.scan import now
 
 # Seconds to wait for systemd's tools.
 _PATIENCE = 10

@@ -11,9 +11,9 @@ from typing import Any
 
 from appliance.doctor.finding import Finding, fault, ok, skip, warn
 from appliance.doctor.machine import Machine
-from appliance.settings import Settings
+from appliance.settings.sections import Settings
+from web.auth.password import PasswordError, read_password
 from web.options import WebOptions
-from web.password import PasswordError, read_password
 
 # Seconds to wait for the page, and bytes of its reply that are read.
 _PATIENCE, _LARGEST_REPLY = 3.0, 65_536

@@ -8,14 +8,20 @@ import importlib
 import sys
 from pathlib import Path
 
+from appliance.daemon.warming import fill_cache
+from appliance.doctor.checks.software import EXTRAS, check_numpy
+from appliance.doctor.empty_folder import in_empty_folder
 from appliance.doctor.machine import Machine
-from appliance.doctor.software import EXTRAS, check_numpy
-from appliance.doctor.workshop import in_empty_folder
-from appliance.settings_file import load_settings
-from appliance.warming import fill_cache
+from appliance.settings.loading import load_settings
 
 # Those that the station loads only when it needs them.
-_LATE_IMPORTS = "av", "gpiozero", "appliance.frame_reader", "web.server", *EXTRAS.values()
+_LATE_IMPORTS = (
+    "av",
+    "gpiozero",
+    "appliance.tracking.frame_reader",
+    "web.server.page_server",
+    *EXTRAS.values(),
+)
 _TEXT = "2001234567893"
 
 
@@ -43,8 +49,8 @@ def _libraries(machine: Machine) -> str | None:
 
 def _decoder() -> str | None:
     import decoder
-    from decoder._encode import encode
-    from decoder._render import Look, render
+    from decoder._symbols.encode import encode
+    from decoder._synth import Look, render
 
     for blur in 0.0, 0.9:
         picture = render(encode(decoder.Symbology.EAN_13, _TEXT), Look(blur=blur))

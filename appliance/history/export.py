@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
 
-from appliance.cells import BYTE_ORDER_MARK, inert, pinned
-from appliance.scan import GS1_FIELDS, Scan
+from appliance.core.csv_cells import BYTE_ORDER_MARK, inert, pinned
+from appliance.core.scan import GS1_FIELDS, Scan
 
 # Characters gathered before a chunk is handed on: one write a row would be slow.
 _CHUNK = 32_768

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from appliance.disk import sync
+from appliance.core.disk import sync
 
 FILE_NAME = "last-id"
 # Ids set aside by one synced write. A history that has lost scans skips at most this many.

@@ -6,9 +6,9 @@ from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
-from appliance import database
-from appliance.errors import DamageError, HistoryError
-from appliance.retention import expired_through
+from appliance.core.errors import DamageError, HistoryError
+from appliance.history.retention import expired_through
+from appliance.storage import database
 
 log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
 
-from appliance.errors import DamageError, LockedError
-from appliance.history import Recorder
-from appliance.inspection import Inspection
+from appliance.core.errors import DamageError, LockedError
+from appliance.history.inspection import Inspection
+from appliance.history.records import Recorder
 
 log = logging.getLogger(__name__)
 

@@ -11,9 +11,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from appliance import database, disk, export
-from appliance.errors import DamageError
-from appliance.scan import Scan, now, timestamp
+from appliance.core import disk
+from appliance.core.errors import DamageError
+from appliance.core.scan import Scan, now, timestamp
+from appliance.history import export
+from appliance.storage import database
 
 if TYPE_CHECKING:
     from decoder import Barcode

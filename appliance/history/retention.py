@@ -3,7 +3,7 @@
 import sqlite3
 from datetime import datetime, timedelta
 
-from appliance.scan import timestamp
+from appliance.core.scan import timestamp
 
 _DATE = "substr(time, 1, 10)"
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
-from appliance import database
+from appliance.storage import database
 
 # Failed reads in a row after which each one skips a further id, and after which the rest is given
 # up. Between them they cross fifty million ids, in some seconds.

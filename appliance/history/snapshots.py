@@ -10,9 +10,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from appliance import disk
-from appliance.scan import Scan
-from hw.source import Frame
+from appliance.core import disk
+from appliance.core.scan import Scan
+from hw.sources.source import Frame
 
 log = logging.getLogger(__name__)
 

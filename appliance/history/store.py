@@ -11,13 +11,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from appliance import damage, database, disk
-from appliance.errors import DamageError, HistoryError, InUseError, LockedError
-from appliance.history import Recorder
-from appliance.id_ledger import IdLedger
-from appliance.scan import Scan, now
-from appliance.upkeep import Upkeep
-from web.caution import Caution
+from appliance.core import disk
+from appliance.core.errors import DamageError, HistoryError, InUseError, LockedError
+from appliance.core.scan import Scan, now
+from appliance.history.id_allocator import IdLedger
+from appliance.history.maintenance import Upkeep
+from appliance.history.records import Recorder
+from appliance.storage import database, quarantine
+from web.contracts.caution import Caution
 
 if TYPE_CHECKING:
     from decoder import Barcode
@@ -163,7 +164,7 @@ class Store:
             self._lock.acquire()
             with database.reported("read the ids used in", self._folder):
                 self._ledger.load()
-            if not self._gap_is_told and damage.has_lost_scans(self._path, self._ledger.used):
+            if not self._gap_is_told and quarantine.has_lost_scans(self._path, self._ledger.used):
                 self._tell_gap(
                     f"the history has lost scans: {self._path} ends before scan {self._ledger.used}"
                 )
@@ -201,9 +202,9 @@ class Store:
             raise cause
         with database.reported("set aside the damaged", self._path):
             self._ledger.spend_through(
-                self._ledger.reserved or damage.highest_possible_id(self._path)
+                self._ledger.reserved or quarantine.highest_possible_id(self._path)
             )
-            shelter = damage.set_aside(self._path, self._calendar())
+            shelter = quarantine.set_aside(self._path, self._calendar())
         self._shut()
         log.error("%s", cause)
         self._last_set_aside = self._clock()

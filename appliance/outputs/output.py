@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
-from appliance.scan import Scan
-from web.outputs import OutputState
+from appliance.core.scan import Scan
+from web.contracts.outputs import OutputState
 
 
 class Output(Protocol):

@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from appliance.disk import sync
+from appliance.core.disk import sync
 
 FOLDER = "outputs"
 # Of fixed length and within one sector, so that a rewrite needs no space and is never torn.

@@ -7,9 +7,9 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from appliance.errors import SettingsError
-from appliance.settings import Settings
-from appliance.toml_file import read_toml
+from appliance.core.errors import SettingsError
+from appliance.settings.sections import Settings
+from appliance.settings.toml_file import read_toml
 
 Tables = Mapping[str, Mapping[str, Any]]
 

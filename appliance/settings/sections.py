@@ -9,15 +9,15 @@ import tomli_w
 
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.options import KioskOptions
-from appliance.outputs.network_options import MqttOptions, WebhookOptions
-from appliance.outputs.till_options import KeyboardOptions, SerialOptions
-from appliance.printable import printable
+from appliance.core.printable import printable
+from appliance.outputs.network.options import MqttOptions, WebhookOptions
+from appliance.outputs.till.options import KeyboardOptions, SerialOptions
 from appliance.symbologies.options import SymbologyOptions
 from decoder import METHODS
-from hw._limits import require_between, require_one_of
-from hw.grabber import GrabberOptions
-from hw.picamera import CameraOptions
-from hw.signals import SignalOptions
+from hw.limits import require_between, require_one_of
+from hw.signals.player import SignalOptions
+from hw.sources.grabber import GrabberOptions
+from hw.sources.picamera import CameraOptions
 from web.options import WebOptions
 
 # As long as a host name may be, since that is the default.

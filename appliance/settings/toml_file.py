@@ -6,7 +6,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from appliance.errors import SettingsError
+from appliance.core.errors import SettingsError
 
 # Bytes. Thirty times the example file with all its comments.
 LARGEST_FILE = 65_536

@@ -5,10 +5,10 @@ import threading
 from collections import deque
 from collections.abc import Mapping
 
-from appliance.monitor import Monitor
-from appliance.notify import Notifier
-from hw.signals import Signals
-from web.caution import Caution
+from appliance.status.monitor import Monitor
+from appliance.status.notify import Notifier
+from hw.signals.player import Signals
+from web.contracts.caution import Caution
 
 log = logging.getLogger(__name__)
 

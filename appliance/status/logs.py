@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from appliance.line_writer import LineWriter
-from appliance.printable import printable
+from appliance.core.printable import printable
+from appliance.status.line_writer import LineWriter
 
 # Seconds that a stalled reader of the log may delay the exit.
 _PATIENCE = 1.0

@@ -6,10 +6,10 @@ import time
 from collections import deque
 from collections.abc import Callable, Mapping
 
-from appliance.scan import now, timestamp
-from appliance.version import version
-from hw.signals import AIM_LASTS
-from web.station import Aim, State, Status, View, Work
+from appliance.core.scan import now, timestamp
+from appliance.core.version import version
+from hw.signals.player import AIM_LASTS
+from web.contracts.station import Aim, State, Status, View, Work
 
 # Seconds over which frame rate and decode time are averaged.
 WINDOW = 2.0

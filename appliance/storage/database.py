@@ -8,8 +8,8 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from appliance import disk
-from appliance.errors import DamageError, HistoryError, LockedError
+from appliance.core import disk
+from appliance.core.errors import DamageError, HistoryError, LockedError
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from contextlib import closing, suppress
 from datetime import datetime
 from pathlib import Path
 
-from appliance import database
-from appliance.disk import sync
-from appliance.errors import DamageError, HistoryError
-from appliance.scan import file_stamp
+from appliance.core.disk import sync
+from appliance.core.errors import DamageError, HistoryError
+from appliance.core.scan import file_stamp
+from appliance.storage import database
 
 FOLDER_PREFIX = "damaged-"
 # No stored scan is shorter, in bytes: its time alone takes 24.

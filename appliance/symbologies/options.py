@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from hw._limits import require_between, require_one_of
+from hw.limits import require_between, require_one_of
 
 NAMES = "qr", "datamatrix", "databar", "itf", "code39"
 # Their other usual names, in lower case and without spaces or punctuation.

@@ -5,9 +5,9 @@ import time as clocks
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from appliance.scene import Scene
-from appliance.track import Track
-from appliance.tracker import Tracker
+from appliance.tracking.thumbnail import Scene
+from appliance.tracking.track import Track
+from appliance.tracking.tracker import Tracker
 from decoder import Barcode
 from decoder._choice import method_named
 from decoder._grey import as_grey

@@ -7,7 +7,7 @@ from dataclasses import replace
 from decoder import Barcode
 from decoder._confidence import confidence_of
 from decoder._geometry import length
-from decoder._read.pool import pool
+from decoder._read.fusion import pool
 from decoder._sighting import Guess
 
 # A view is new when an end of the code has moved by this share of its length, about two modules,

@@ -4,8 +4,8 @@ import cmath
 import math
 from dataclasses import dataclass, field
 
-from appliance.evidence import Evidence
-from appliance.scene import Scene
+from appliance.tracking.fusion import Evidence
+from appliance.tracking.thumbnail import Scene
 from decoder import Barcode
 from decoder._geometry import centre, height, length, turn_between
 from decoder._result import Corners, Point

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from appliance.evidence import identity
-from appliance.scene import Scene
-from appliance.track import HIDDEN_AT_MOST, OVERLOOKED_AT_MOST, Track
+from appliance.tracking.fusion import identity
+from appliance.tracking.thumbnail import Scene
+from appliance.tracking.track import HIDDEN_AT_MOST, OVERLOOKED_AT_MOST, Track
 from decoder import Barcode
 from decoder._geometry import length
 from decoder._sighting import Sighting

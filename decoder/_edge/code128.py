@@ -1,7 +1,7 @@
 """Matches runs of edges against Code 128 characters."""
 
 from decoder._jit import Floats, Ints, leaf
-from decoder._tables import CODE_128_MODULES, CODE_128_MODULUS, START_A, STOP
+from decoder._symbols.tables import CODE_128_MODULES, CODE_128_MODULUS, START_A, STOP
 
 ELEMENTS = 6
 # Start, one data character, check character and stop.

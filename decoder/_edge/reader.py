@@ -5,12 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder import _tables as tables
-from decoder._chains import Chain
 from decoder._edge.chains import find_chain
 from decoder._edge.finder import CENTRES, SHAPES, Matches, Patterns
 from decoder._jit import Floats, Ints
-from decoder._layouts import EAN_13, RETAIL, RETAIL_LAYOUTS, Content, Layout, code_128_layout
+from decoder._symbols import tables
+from decoder._symbols.chains import Chain
+from decoder._symbols.layouts import (
+    EAN_13,
+    RETAIL,
+    RETAIL_LAYOUTS,
+    Content,
+    Layout,
+    code_128_layout,
+)
 
 # Quiet zones demanded, in modules. Labels crowd them, and a whole EAN-13 cannot be part of
 # something longer. A short code can, so it needs more than the widest space inside one.

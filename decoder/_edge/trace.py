@@ -7,10 +7,10 @@ import numpy as np
 from decoder._edge.finder import CELLS, ERROR, SHAPES, Matches, find_symbols, room_for_matches
 from decoder._edge.reader import PATTERNS
 from decoder._jit import Floats, Ints, kernel, leaf
-from decoder._layouts import code_128_layout
 from decoder._sample.blend import blend
 from decoder._sample.border import whiten_outside
 from decoder._sample.edges import find_edges, local_contrast
+from decoder._symbols.layouts import code_128_layout
 
 # A swing of this share of the local contrast is an edge: blur leaves little of a narrow bar.
 _SENSITIVITY = 0.07

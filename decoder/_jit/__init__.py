@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._cache_files import KernelCache
+from decoder._jit.cache_files import KernelCache
 
 Grey = NDArray[np.uint8]
 Floats = NDArray[np.float32]

@@ -11,7 +11,7 @@ from typing import Any
 
 from numba.core import event
 
-from appliance.disk import MEGABYTE
+from appliance.core.disk import MEGABYTE
 
 # Resident memory at which a process hands over: above that of a warm start, with room to work.
 LIMIT = 300 * MEGABYTE

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from decoder._gs1 import check_digit, gtin_of
 from decoder._result import Barcode, Corners, Symbology
-from decoder._tables import EAN_13_SETS, SET_A, SET_B
+from decoder._symbols.gs1 import check_digit, gtin_of
+from decoder._symbols.tables import EAN_13_SETS, SET_A, SET_B
 
 MODULES = 95
 # Bars and spaces from the first bar to the last.

@@ -6,7 +6,6 @@ from functools import cache
 import numpy as np
 
 from decoder._confidence import confidence_of
-from decoder._encode import encode
 from decoder._jit import Grey, Ints, kernel
 from decoder._methods._ean13 import (
     ELEMENTS,
@@ -24,9 +23,10 @@ from decoder._methods._ean13 import (
     is_valid,
 )
 from decoder._methods._rows import dark_runs, is_set_apart, outline, rows_outward
-from decoder._render import render
 from decoder._result import Line, Symbology
 from decoder._sighting import Sighting
+from decoder._symbols.encode import encode
+from decoder._synth import render
 
 # Rows tried before giving up. A tilted code has few that cross all of its bars.
 _ROWS = 160

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder._chains import Alphabet
 from decoder._jit import Floats, Ints
 from decoder._model.grids import FINE, LAGS, MAX_SLIP, SAMPLES, SLOPE_REACH, TAPS
+from decoder._symbols.chains import Alphabet
 
 
 class Blur(NamedTuple):

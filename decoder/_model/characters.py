@@ -6,7 +6,7 @@ import numpy as np
 
 from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._model.grids import QUIET, SAMPLES, TAPS
-from decoder._model.products import padded
+from decoder._model.linear_algebra import padded
 
 # A template starts this many samples before its cell: the blur's reach, and one for ink spread.
 _LEAD = TAPS + 1

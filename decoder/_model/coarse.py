@@ -9,7 +9,7 @@ from decoder._model.blurs import Bank
 from decoder._model.elastic import ends_explained, search
 from decoder._model.signal import signal_of
 from decoder._model.slopes import measure_stretch
-from decoder._tables import CODE_128_CLOSING_BAR, CODE_128_MODULES, START_A, STOP
+from decoder._symbols.tables import CODE_128_CLOSING_BAR, CODE_128_MODULES, START_A, STOP
 
 # A sharp picture shows this share of a symbol's edges, and each module of blur hides this share.
 _SHOWN_WHEN_SHARP, _HIDDEN_BY_BLUR = 0.8, 0.8

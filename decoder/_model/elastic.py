@@ -8,7 +8,7 @@ import numpy as np
 
 from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._model.grids import FINE, LANES, MARGIN, MAX_SLIP, SAMPLES, SLOPE_REACH
-from decoder._model.products import dot
+from decoder._model.linear_algebra import dot
 
 _IMPOSSIBLE = np.float32(1e9)
 # The price of a slip of one place, and of two. A digit that fits earns about 14.

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._jit import Floats, Ints, kernel
-from decoder._layouts import Content
 from decoder._model.blurs import WIDTHS
 from decoder._model.forward import MODEL, RESIDUAL, SEEN, place_samples
 from decoder._model.grids import QUIET, SAMPLES
@@ -15,6 +14,7 @@ from decoder._model.priors import curves, prior, tables_of
 from decoder._model.refine import rank, settle
 from decoder._model.seed import Seed
 from decoder._model.start import begin
+from decoder._symbols.layouts import Content
 
 # The whitening's memory, early and late, at a blur of 0.7 modules. Under more blur the telling
 # detail is fainter beside the smooth errors, so it rises by this much a module, up to a limit.

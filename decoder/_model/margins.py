@@ -4,7 +4,7 @@ import numpy as np
 
 from decoder._jit import Floats, kernel, leaf
 from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.products import dot, mean_and_deviation
+from decoder._model.linear_algebra import dot, mean_and_deviation
 from decoder._model.solve import MIN_VARIANCE
 
 # Noise is judged over this many samples each way: one digit in all.

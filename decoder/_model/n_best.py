@@ -3,8 +3,8 @@
 import numpy as np
 
 from decoder._jit import Floats, Ints, kernel, leaf
-from decoder._layouts import CheckRule
 from decoder._model.characters import Prices, cheapest
+from decoder._symbols.layouts import CheckRule
 
 # Enough are listed that the nearest rival after a refit of the camera model is among them.
 _FEWEST, _MOST = 6, 16

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._chains import Chain
 from decoder._jit import Floats, Ints, Plain, kernel
-from decoder._layouts import CheckRule, Layout
 from decoder._model import blurs
 from decoder._model.forward import BLUR, CONTRAST, CURVES, FOCUS, INK, PAPER, PLACE, TONE, UNKNOWNS
 from decoder._model.grids import QUIET, SAMPLES, TAPS
+from decoder._symbols.chains import Chain
+from decoder._symbols.layouts import CheckRule, Layout
 
 # Standard deviations of the curves' weights. Places are in modules: the first two are all but free.
 _PLACE = (30, 30, 2, 1, 0.15, 0.12, 0.08, 0.06, 0.05, 0.04)

@@ -7,10 +7,10 @@ import numpy as np
 from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._model.characters import Prices, cheapest, price, residuals_of
 from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
+from decoder._model.linear_algebra import dot
 from decoder._model.margins import lead, misfits
+from decoder._model.n_best import near_misses, pair_misses, valid_symbols
 from decoder._model.priors import Symbol, symbol_of
-from decoder._model.products import dot
-from decoder._model.rivals import near_misses, pair_misses, valid_symbols
 from decoder._model.solve import refitted_errors, step, whiten
 
 # The prior's deviations are scaled by these. While the characters are still wrong, a free camera

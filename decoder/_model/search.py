@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._jit import Floats
-from decoder._layouts import CODE_128, EAN_13, RETAIL, RETAIL_LAYOUTS, Layout, code_128_layout
 from decoder._model.blurs import THIN_INK, bank
 from decoder._model.coarse import (
     BOTH_WAYS,
@@ -20,6 +19,14 @@ from decoder._model.coarse import (
 )
 from decoder._model.seed import Seed
 from decoder._model.spans import find_spans
+from decoder._symbols.layouts import (
+    CODE_128,
+    EAN_13,
+    RETAIL,
+    RETAIL_LAYOUTS,
+    Layout,
+    code_128_layout,
+)
 
 # What spans are sought for: edges, modules, and merit added. Short codes are the rarer, and fit
 # inside long ones. The last row is Code 128.

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from decoder._edge.reader import EdgeRead
 from decoder._jit import Floats, Ints
-from decoder._layouts import Layout
 from decoder._model.blurs import LIGHT
+from decoder._symbols.layouts import Layout
 
 
 class Seed(NamedTuple):

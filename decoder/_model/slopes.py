@@ -7,7 +7,7 @@ import numpy as np
 
 from decoder._jit import Floats, kernel
 from decoder._model.grids import FINE, LAGS, MARGIN, SAMPLES
-from decoder._model.products import dot
+from decoder._model.linear_algebra import dot
 from decoder._model.signal import interpolate
 
 # Contrast is measured in blocks of this many fine samples, and smoothed by this decay per block.

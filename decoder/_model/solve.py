@@ -4,7 +4,7 @@ import numpy as np
 
 from decoder._jit import Floats, kernel
 from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.products import dot, padded, row_products
+from decoder._model.linear_algebra import dot, padded, row_products
 
 # Labels crowd the quiet zone, so beyond this many modules from the bars a sample that the model
 # does not explain loses its say: half of it at this much darkness.

@@ -5,8 +5,8 @@ import numpy as np
 from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, SEEN, compare
 from decoder._model.grids import QUIET, SAMPLES
+from decoder._model.linear_algebra import dot, mean_and_deviation
 from decoder._model.priors import Symbol, symbol_of
-from decoder._model.products import dot, mean_and_deviation
 from decoder._model.signal import signal_of
 
 # Paper and contrast are first measured without the outer quiet zone, which may be crowded.

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from decoder._edge.reader import EdgeRead
-from decoder._layouts import EAN_8, RETAIL, UPC_E, Content, Layout
 from decoder._model.blurs import WIDTHS
 from decoder._model.fit import Fit
 from decoder._read.band import Band
+from decoder._symbols.layouts import EAN_8, RETAIL, UPC_E, Content, Layout
 
 # The lead that proves a reading, in variances of the noise. Choosing among valid symbols spends
 # the check digit, so this is the protection. Wrong readings of rendered codes seldom reach 50.

@@ -6,13 +6,13 @@ import numpy as np
 
 from decoder._edge.reader import chains_in
 from decoder._jit import Floats, leaf
-from decoder._layouts import ADDONS, digits_and_sets
 from decoder._locate.pyramid import Pyramid
 from decoder._model.fit import Fit, fit
 from decoder._model.seed import Seed
+from decoder._read.acceptance import Verdict, is_sure
 from decoder._read.band import Band
-from decoder._read.verdict import Verdict, is_sure
 from decoder._sample.patch import sample_span
+from decoder._symbols.layouts import ADDONS, digits_and_sets
 
 # The standard puts an add-on 7 to 12 modules after its code. These allow for tilt and bad printing.
 _NEAREST, _FURTHEST = 5, 13.5

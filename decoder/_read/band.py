@@ -5,10 +5,10 @@ from functools import cache, cached_property
 from decoder._edge.reader import EdgeRead, edge_read
 from decoder._edge.trace import BOLD_EDGES, BOLD_LEVELS, EDGES, LEVELS, PROFILE, trace_band
 from decoder._jit import Floats
-from decoder._layouts import EAN_13
 from decoder._model.search import Search
 from decoder._sample.blend import coherent_bands
 from decoder._sample.patch import Patch
+from decoder._symbols.layouts import EAN_13
 
 
 @cache

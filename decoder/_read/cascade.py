@@ -6,9 +6,9 @@ from functools import cached_property
 from decoder._edge.trace import FEWEST_EDGES
 from decoder._model.fit import Fit, fit, in_linear_light
 from decoder._model.seed import Seed
-from decoder._read.appeal import appeal
+from decoder._read.acceptance import Verdict, judge_edges, judge_fit, judge_halves
 from decoder._read.band import Band
-from decoder._read.verdict import Verdict, judge_edges, judge_fit, judge_halves
+from decoder._read.cross_check import appeal
 from decoder._sample.patch import Patch
 
 STAGES = 4

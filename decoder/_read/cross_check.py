@@ -9,7 +9,7 @@ import numpy as np
 
 from decoder._model.blurs import WIDTHS
 from decoder._model.fit import Fit, fit
-from decoder._read.verdict import HEAVY_BLUR, Verdict
+from decoder._read.acceptance import HEAVY_BLUR, Verdict
 
 # Wrong readings have reached a proof of 1.7. One of this much stands without a second opinion.
 _BEYOND_APPEAL = 3.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from decoder._geometry import centre, length
 from decoder._locate.regions import Region, draw_region
-from decoder._read.inquiry import Inquiry
-from decoder._read.verdict import Verdict
+from decoder._read.acceptance import Verdict
+from decoder._read.cascade import Inquiry
 from decoder._result import Corners, Line, Point
 from decoder._sample.outline import draw_code
 

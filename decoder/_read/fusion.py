@@ -8,11 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from decoder._layouts import Content
 from decoder._model.fit import Fit, fit
 from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.seed import Seed
-from decoder._read.verdict import proof_of
+from decoder._read.acceptance import proof_of
+from decoder._symbols.layouts import Content
 
 # Views whose best symbols share this much of their cells are aligned alike. They need not agree
 # on the number: to pool only those that do would pool the noise that favours it.

@@ -5,14 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from decoder._jit import Grey
-from decoder._layouts import RETAIL
 from decoder._locate.combing import is_combed, one_field
 from decoder._locate.pyramid import CELL, Pyramid
 from decoder._locate.regions import Region, locate
 from decoder._read.addon import read_addon
+from decoder._read.cascade import STAGES, Inquiry
 from decoder._read.finding import Finding
-from decoder._read.inquiry import STAGES, Inquiry
 from decoder._sample.patch import sample_region
+from decoder._symbols.layouts import RETAIL
 
 # Room for a sheet of labels, each of which is located at two or three scales.
 _MAX_REGIONS = 400

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from decoder._jit import Floats, Ints
-from decoder._tables import Widths
+from decoder._symbols.tables import Widths
 
 
 @dataclass(frozen=True, eq=False)

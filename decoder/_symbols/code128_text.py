@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from decoder._tables import START_A
+from decoder._symbols.tables import START_A
 
 _SHIFT, _FNC1 = 98, 102
 _FIRST_FUNCTION = 96

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder import _tables as tables
 from decoder._result import Symbology
+from decoder._symbols import tables
 
 Modules = NDArray[np.bool_]
 

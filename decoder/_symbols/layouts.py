@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder import _tables as tables
-from decoder._chains import Alphabet, Chain
-from decoder._code128_text import code_128_text
-from decoder._gs1 import expand_upc_e, gtin_in_element_string, gtin_of
 from decoder._jit import Ints
 from decoder._result import Symbology
+from decoder._symbols import tables
+from decoder._symbols.chains import Alphabet, Chain
+from decoder._symbols.code128_text import code_128_text
+from decoder._symbols.gs1 import expand_upc_e, gtin_in_element_string, gtin_of
 
 # Shapes 0 to 19 are the digits of sets A and B, and 20 to 29 those of set C.
 RETAIL = Alphabet(

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, get_args
 
-from hw._limits import require_between, require_one_of
+from hw.limits import require_between, require_one_of
 
-log = logging.getLogger("hw.signals")
+log = logging.getLogger(__name__)
 
 BuzzerKind = Literal["active", "passive", "none"]
 Backend = Literal["auto", "lgpio", "mock"]

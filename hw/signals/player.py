@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from hw._aiming_tone import Pulse, aiming_pulse
-from hw._panel import AIMING, Panel, SignalError, SignalOptions, open_panel
+from hw.signals.aiming_tone import Pulse, aiming_pulse
+from hw.signals.panel import AIMING, Panel, SignalError, SignalOptions, open_panel
 
 __all__ = ["SignalError", "SignalOptions", "Signals", "open_signals"]
 

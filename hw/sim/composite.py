@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from decoder import Symbology
-from hw._packs import BARS_BELOW_CENTRE, Product, Sprite, draw_sprite, draw_tint
-from hw._passing import FRAMES_PER_PRODUCT, Pace, lay, position, worktop
-from hw._unpack import unpack
-from hw.source import Frame
+from hw.sim.motion import FRAMES_PER_PRODUCT, Pace, lay, position, worktop
+from hw.sim.packs import BARS_BELOW_CENTRE, Product, Sprite, draw_sprite, draw_tint
+from hw.sources.source import Frame
+from hw.sources.unpack import unpack
 
 Colour = tuple[int, int, int]
 Planes = NDArray[np.float32]

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from hw._packs import PRODUCTS, Product, Sprite, draw_sprite
-from hw._passing import FPS, FRAMES_PER_PRODUCT, Pace, lay, position, worktop
-from hw.source import Frame
+from hw.sim.motion import FPS, FRAMES_PER_PRODUCT, Pace, lay, position, worktop
+from hw.sim.packs import PRODUCTS, Product, Sprite, draw_sprite
+from hw.sources.source import Frame
 
 __all__ = ["FPS", "FRAMES_PER_PRODUCT", "PRODUCTS", "Product", "SimulatedCounter"]
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from hw._packs import Sprite
-from hw.source import SourceError
+from hw.sim.packs import Sprite
+from hw.sources.source import SourceError
 
 FPS = 30
 # The phases of one product's turn, in frames. It begins with the empty counter.

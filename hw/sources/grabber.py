@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
-from hw._limits import require_between, require_one_of
-from hw._unpack import unpack
-from hw.source import Frame, SourceError
+from hw.limits import require_between, require_one_of
+from hw.sources.source import Frame, SourceError
+from hw.sources.unpack import unpack
 
 if TYPE_CHECKING:
     from av import FFmpegError, Packet, VideoFrame, VideoStream

@@ -3,12 +3,12 @@
 import stat
 from pathlib import Path
 
-from hw.grabber import Grabber, GrabberOptions
-from hw.picamera import CameraOptions, PiCamera
-from hw.pictures import is_picture
-from hw.source import Source, SourceError
-from hw.stills import Stills
-from hw.video import VideoFile
+from hw.sources.grabber import Grabber, GrabberOptions
+from hw.sources.picamera import CameraOptions, PiCamera
+from hw.sources.pictures import is_picture
+from hw.sources.source import Source, SourceError
+from hw.sources.stills import Stills
+from hw.sources.video import VideoFile
 
 _KINDS = "a source is picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures"
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hw._limits import require_between
-from hw.source import Frame, SourceError
+from hw.limits import require_between
+from hw.sources.source import Frame, SourceError
 
 log = logging.getLogger(__name__)
 

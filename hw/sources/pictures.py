@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, UnidentifiedImageError
 
-from hw._grey import to_grey
+from hw.sources.grey import to_grey
 
 # Room for a 64-megapixel phone photo, which takes about 0.5 GB to read.
 MAX_PIXELS = 80_000_000

@@ -5,8 +5,8 @@ import re
 from collections.abc import Generator, Iterator
 from pathlib import Path
 
-from hw.pictures import Page, PictureError, is_picture, read_pages
-from hw.source import Frame, SourceError
+from hw.sources.pictures import Page, PictureError, is_picture, read_pages
+from hw.sources.source import Frame, SourceError
 
 log = logging.getLogger(__name__)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from hw.source import Frame
+from hw.sources.source import Frame
 
 if TYPE_CHECKING:
     from av import VideoFrame

@@ -6,9 +6,9 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from hw._unpack import unpack
-from hw.pictures import MAX_PIXELS, too_large
-from hw.source import Frame, SourceError
+from hw.sources.pictures import MAX_PIXELS, too_large
+from hw.sources.source import Frame, SourceError
+from hw.sources.unpack import unpack
 
 if TYPE_CHECKING:
     from av import Packet, VideoFrame, VideoStream

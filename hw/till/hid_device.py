@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
-from hw.usb_gadget import Gadget
+from hw.till.usb_gadget import Gadget
 
 REPORT_LENGTH = 8
 # The kernel keeps no more reports from the host than this.

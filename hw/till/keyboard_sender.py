@@ -8,10 +8,10 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from hw.hid_device import REPORT_LENGTH, HidDevice
-from hw.keymaps import CAPS_LOCK, Stroke, heeds_caps_lock, keymap
-from hw.till import PATIENCE, SPOILER, TillError, UnsendableError
-from hw.usb_gadget import NO_HOST
+from hw.till.hid_device import REPORT_LENGTH, HidDevice
+from hw.till.interface import PATIENCE, SPOILER, TillError, UnsendableError
+from hw.till.keymaps import CAPS_LOCK, Stroke, heeds_caps_lock, keymap
+from hw.till.usb_gadget import NO_HOST
 
 _RELEASE = bytes(REPORT_LENGTH)
 _CAPS_LIGHT = 0x02

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import serial
 
-from hw.usb_gadget import Gadget
+from hw.till.usb_gadget import Gadget
 
 
 @contextmanager

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Protocol
 
-from hw.till import PATIENCE, SPOILER, TillError, UnsendableError
-from hw.usb_gadget import NO_HOST
+from hw.till.interface import PATIENCE, SPOILER, TillError, UnsendableError
+from hw.till.usb_gadget import NO_HOST
 
 # The gadget's driver reports this many writes as sent while they wait for the host (QUEUE_SIZE in
 # the kernel's u_serial.c). It cannot flush them, nor tell whether the host has the port open.

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import tomlkit
 
-from appliance.errors import StationError
-from appliance.settings import Settings
-from appliance.settings_file import load_settings
-from appliance.toml_file import _content, _decoded
-from web.caller import names_loopback
+from appliance.core.errors import StationError
+from appliance.settings.loading import load_settings
+from appliance.settings.sections import Settings
+from appliance.settings.toml_file import _content, _decoded
+from web.auth.caller import names_loopback
 from web.options import WebOptions
 
 _EVERY_ADDRESS = "0.0.0.0"

@@ -9,7 +9,7 @@ import pytest
 
 import decoder
 from decoder._survey import survey
-from tests.decoder.support import EAN_13, UPC_A, picture, read
+from tests.support.codes import EAN_13, UPC_A, picture, read
 
 
 def read_only(grey):

@@ -93,7 +93,7 @@ def test_kernels_run_on_a_full_disk_and_leave_no_torn_file(start, tmp_path):
 
 
 def test_an_empty_cache_is_found_cold_without_compiling(tmp_path):
-    program = "from decoder._cache import cache_state; print(*cache_state())"
+    program = "from decoder._jit.cache_state import cache_state; print(*cache_state())"
     assert python(tmp_path / "cache", program)[0] == f"{tmp_path / 'cache'} True False"
     assert cached(tmp_path) == []
 

@@ -5,20 +5,20 @@ import itertools
 import numpy as np
 import pytest
 
-from decoder._layouts import EAN_8, RETAIL
 from decoder._locate.pyramid import COS, SIN, halve, level_of
 from decoder._locate.regions import locate
 from decoder._model import blurs, characters, priors, solve
 from decoder._model.coarse import BOTH_WAYS, Stretch, try_stretch
 from decoder._model.forward import BLUR, CONTRAST, INK, PAPER, PLACE, RESIDUAL, TONE, compare
-from decoder._model.products import row_products
-from decoder._model.rivals import valid_symbols
+from decoder._model.linear_algebra import row_products
+from decoder._model.n_best import valid_symbols
 from decoder._model.sharpness import is_crisp
 from decoder._model.signal import signal_of
 from decoder._sample.blend import blend
 from decoder._sample.edges import find_edges, local_contrast
 from decoder._sample.rows import BLOCK, sample_lines
-from tests.decoder import support
+from decoder._symbols.layouts import EAN_8, RETAIL
+from tests.support import codes
 
 # 95212340, as drawn.
 SHAPES = np.array([30, 9, 5, 2, 1, 31, 22, 23, 24, 20, 30], np.int32)
@@ -26,7 +26,7 @@ MEMORY = 0.5
 
 
 def profile_of(**look):
-    image = support.picture(support.EAN_8, module=4, **look)
+    image = codes.picture(codes.EAN_8, module=4, **look)
     return image[len(image) // 2].astype(np.float32)
 
 

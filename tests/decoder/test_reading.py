@@ -7,7 +7,7 @@ from PIL import Image
 import decoder
 from bench.scenes import random_text
 from decoder import Symbology
-from tests.decoder.support import ALL, CODE_128, EAN_8, EAN_13, RETAIL, UPC_A, UPC_E, picture, read
+from tests.support.codes import ALL, CODE_128, EAN_8, EAN_13, RETAIL, UPC_A, UPC_E, picture, read
 
 LOOKS = {
     "clean": {},

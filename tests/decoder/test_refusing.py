@@ -7,9 +7,9 @@ import decoder
 from bench.misreads import readings_of, upper_bound
 from bench.scenes import random_text, scene
 from decoder import Symbology
-from decoder._encode import encode
-from decoder._render import Look, render
-from tests.decoder.support import ALL, EAN_8, EAN_13, picture, read
+from decoder._symbols.encode import encode
+from decoder._synth import Look, render
+from tests.support.codes import ALL, EAN_8, EAN_13, picture, read
 
 
 @pytest.mark.parametrize("code", ALL, ids=lambda code: code[0])
@@ -85,7 +85,7 @@ def test_a_misprinted_code_is_not_mended_in_two_neighbouring_characters():
 
 @pytest.mark.parametrize(
     "other_guard_off",
-    [("decoder._read.appeal._ALIKE", 2), ("decoder._read.verdict._USUAL_FLAW", 9)],
+    [("decoder._read.cross_check._ALIKE", 2), ("decoder._read.acceptance._USUAL_FLAW", 9)],
     ids=["its flaw", "its edges"],
 )
 def test_either_guard_stops_a_wrinkle_from_passing_for_other_digits(monkeypatch, other_guard_off):

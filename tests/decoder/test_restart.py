@@ -4,11 +4,11 @@ import sys
 
 import pytest
 
-from tests.appliance.support import ROOT
+from tests.support.paths import ROOT
 
 PROGRAM = """
 import sys, numba
-from appliance.relay import hand_over_when_large
+from decoder._jit.restart import hand_over_when_large
 hand_over_when_large("__main__", limit=int(sys.argv[1]))
 print("leg", flush=True)
 @numba.njit(cache=True)

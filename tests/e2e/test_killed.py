@@ -3,13 +3,13 @@ import os
 import subprocess
 import sys
 
-from tests.appliance.support import ROOT
+from tests.support.paths import ROOT
 
 KILLS = 200
 
 
 def test_a_kill_at_any_moment_loses_no_scan_that_beeped_or_was_printed(tmp_path):
-    command = [sys.executable, "-m", "tests.appliance.killing", tmp_path, str(KILLS)]
+    command = [sys.executable, "-m", "tests.support.killing", tmp_path, str(KILLS)]
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
     result = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr

@@ -13,14 +13,13 @@ import tomllib
 import urllib.request
 import zipfile
 from importlib import metadata
-from pathlib import Path
 
 import pytest
 
-from hw.counter import PRODUCTS
-from tests.hw.fakes import TEXT, bars, write_video
+from hw.sim.counter import PRODUCTS
+from tests.support.devices import TEXT, bars, write_video
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parents[1]
 PACKAGES = ("appliance", "decoder", "hw", "web")
 PIP = [sys.executable, "-m", "pip", "--disable-pip-version-check"]
 OFFLINE = ["--no-index", "--no-deps"]

@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from appliance.history import Recorder
+from appliance.history.records import Recorder
 from decoder import Symbology
-from decoder._encode import encode
-from decoder._render import Look, render
-from hw.counter import PRODUCTS
-from tests.appliance.support import (
+from decoder._symbols.encode import encode
+from decoder._synth import Look, render
+from hw.sim.counter import PRODUCTS
+from tests.support.common import (
     Running,
     connect,
     get_json,

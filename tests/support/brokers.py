@@ -12,8 +12,8 @@ from contextlib import suppress
 import paho.mqtt.client as paho
 import pytest
 
-from tests.appliance.support import PATIENCE, Lines
-from tests.outputs.support import free_port, until
+from tests.support.common import PATIENCE, Lines
+from tests.support.outputs_rig import free_port, until
 
 
 def _program(name):

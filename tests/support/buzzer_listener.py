@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from gpiozero.pins.mock import MockFactory, MockPWMPin
 
-from hw._panel import Panel
-from hw.signals import SignalOptions, Signals
-from tests.appliance.support import PATIENCE, Clock
+from hw.signals.panel import Panel
+from hw.signals.player import SignalOptions, Signals
+from tests.support.common import PATIENCE, Clock
 
 _GLANCE = 0.0005
 

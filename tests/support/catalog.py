@@ -2,17 +2,15 @@
 
 import io
 import zipfile
-from pathlib import Path
 
 import openpyxl
 import pytest
 
-from appliance.catalog.importing import Refusal, import_file
-from appliance.catalog.money import Currency
+from appliance.catalog.fields.money import Currency
+from appliance.catalog.importer.importing import Refusal, import_file
 from appliance.catalog.store import Catalog
-from decoder._gs1 import check_digit
+from decoder._symbols.gs1 import check_digit
 
-DATA = Path(__file__).with_name("data")
 MILK, TEA, JAM = "9521234500018", "9521234500025", "9521234500032"
 # One product in three forms. These 8 digits are no EAN-8.
 UPC_E, UPC_A, UPC_GTIN = "09521416", "095100002146", "00095100002146"

@@ -9,12 +9,11 @@ import sys
 import threading
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
-from pathlib import Path
 
-from appliance.history import Recorder
+from appliance.history.records import Recorder
 from decoder import Barcode, Symbology
+from tests.support.paths import ROOT
 
-ROOT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "appliance"]
 # Seconds until a test gives up. They only end a hang: the longer allows for a cold compile.
 PATIENCE, COMPILE_PATIENCE = 30, 900

@@ -14,10 +14,10 @@ from queue import SimpleQueue
 import numpy as np
 
 from appliance.cli import main
-from appliance.daemon import run_station
-from appliance.settings_file import load_settings
-from appliance.stop import Stop
-from hw import counter
+from appliance.daemon.station import run_station
+from appliance.daemon.stop import Stop
+from appliance.settings.loading import load_settings
+from hw.sim import counter
 
 # The demo's products pass this many times as fast.
 HASTE = 3
@@ -46,7 +46,7 @@ class Cued(counter.SimulatedCounter):
 
 def dated_packs():
     """All are of one product."""
-    from tests.symbologies.rig import bare, ean, held, matrix, pack
+    from tests.support.symbology_rig import bare, ean, held, matrix, pack
 
     def face(label):
         return cycle(held(pack(label), 0.2))

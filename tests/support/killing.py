@@ -18,13 +18,14 @@ from types import SimpleNamespace
 import gpiozero.pins.mock  # noqa: F401  Loaded once here, and not in each station.
 import numpy as np
 
-from appliance import daemon, id_ledger
-from appliance.history import History
-from appliance.settings_file import load_settings
-from appliance.stop import Stop
-from hw.signals import Signals
-from hw.source import Frame
-from tests.appliance.support import PATIENCE, barcode, connect
+from appliance.daemon import station as daemon
+from appliance.daemon.stop import Stop
+from appliance.history import id_allocator
+from appliance.history.records import History
+from appliance.settings.loading import load_settings
+from hw.signals.player import Signals
+from hw.sources.source import Frame
+from tests.support.common import PATIENCE, barcode, connect
 
 # Every this many stations get an empty folder, so that some die while creating the history.
 FRESH_EVERY = 10
@@ -57,7 +58,7 @@ def station(folder, life, lines, log):
     daemon.prepare_decoder = lambda method: None
     daemon._make_reader = lambda *arguments: conveyor
     Signals.good_read = lambda self: os.write(2, b"BEEP\n")
-    id_ledger.BLOCK = 4
+    id_allocator.BLOCK = 4
     overrides = {
         "station": {"data_dir": str(folder)},
         "signals": {"backend": "mock"},
@@ -105,7 +106,7 @@ def check(folder, printed, beeps):
     assert len({scan["id"] for scan in printed}) == len(printed)
     texts = {scan["text"] for scan in stored.values()}
     assert texts >= {f"{life}/{n + 1}" for life, count in beeps.items() for n in range(count)}
-    ledger = id_ledger.IdLedger(copy)
+    ledger = id_allocator.IdLedger(copy)
     ledger.load()
     assert ledger.reserved >= max(stored, default=0)
 

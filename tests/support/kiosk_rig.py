@@ -4,24 +4,24 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
 
-from appliance.catalog.numbers import gtins_of
+from appliance.catalog.fields.numbers import gtins_of
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
-from appliance.checkout.checker import MEND_EVERY
 from appliance.checkout.options import KioskOptions
+from appliance.checkout.price_checker import MEND_EVERY
 from appliance.checkout.register import Register
-from appliance.checkout.sales import Sales
+from appliance.checkout.sales.store import Sales
 from appliance.context import Context
-from appliance.faults import Faults
-from appliance.history import History, Recorder
-from appliance.monitor import Monitor
-from appliance.notify import Notifier
-from appliance.settings import Settings, StationOptions
+from appliance.history.records import History, Recorder
+from appliance.settings.sections import Settings, StationOptions
+from appliance.status.faults import Faults
+from appliance.status.monitor import Monitor
+from appliance.status.notify import Notifier
 from decoder import Symbology
-from decoder._gs1 import check_digit
-from tests.appliance.support import Clock, barcode
-from web.checkout import Action
+from decoder._symbols.gs1 import check_digit
+from tests.support.common import Clock, barcode
+from web.contracts.checkout import Action
 from web.options import WebOptions
 
 

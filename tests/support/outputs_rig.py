@@ -7,14 +7,15 @@ import time
 from contextlib import ExitStack, closing
 
 from appliance.context import Context
-from appliance.history import History
-from appliance.outputs.backoff import Backoff
-from appliance.outputs.mqtt import open_mqtt
+from appliance.history.records import History
+from appliance.history.store import Store
+from appliance.outputs.network.backoff import Backoff
+from appliance.outputs.network.mqtt.publisher import open_mqtt
+from appliance.outputs.network.webhook import open_webhook
 from appliance.outputs.position import Position
-from appliance.outputs.webhook import open_webhook
-from appliance.settings_file import load_settings
-from appliance.store import Store
-from tests.appliance.support import PATIENCE, ROOT, barcode
+from appliance.settings.loading import load_settings
+from tests.support.common import PATIENCE, barcode
+from tests.support.paths import ROOT
 
 MANUAL = (ROOT / "docs/network.md").read_text()
 

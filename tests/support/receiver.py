@@ -7,7 +7,7 @@ from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 
-from tests.appliance.support import PATIENCE
+from tests.support.common import PATIENCE
 
 
 class Request(NamedTuple):

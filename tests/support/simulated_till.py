@@ -4,8 +4,8 @@ import errno
 import math
 from dataclasses import dataclass, field
 
-from hw.keymaps import CAPS_LOCK
-from hw.serial_sender import GADGET_QUEUE
+from hw.till.keymaps import CAPS_LOCK
+from hw.till.serial_sender import GADGET_QUEUE
 
 
 @dataclass

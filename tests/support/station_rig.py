@@ -8,18 +8,18 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from appliance.faults import Faults
-from appliance.feed import LiveFeed
-from appliance.guide import Guide
-from appliance.history import History
-from appliance.monitor import Monitor
-from appliance.scan_loop import ScanLoop
-from appliance.settings import AimingOptions
-from appliance.store import LOOK_EVERY, Store
-from hw.source import Frame
-from tests.appliance.support import PATIENCE, Clock, barcode, get_json
+from appliance.aiming.feedback import Guide
+from appliance.capture.feed import LiveFeed
+from appliance.daemon.scan_loop import ScanLoop
+from appliance.history.records import History
+from appliance.history.store import LOOK_EVERY, Store
+from appliance.settings.sections import AimingOptions
+from appliance.status.faults import Faults
+from appliance.status.monitor import Monitor
+from hw.sources.source import Frame
+from tests.support.common import PATIENCE, Clock, barcode, get_json
 from web.options import WebOptions
-from web.server import PageServer
+from web.server.page_server import PageServer
 
 NOON = datetime(2027, 3, 1, 12, tzinfo=UTC)
 _NOISE = np.random.default_rng(0)

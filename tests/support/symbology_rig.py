@@ -7,22 +7,22 @@ from types import SimpleNamespace
 import numpy as np
 from PIL import Image
 
-from appliance.faults import Faults
-from appliance.feed import Numbered
-from appliance.frame_reader import FrameReader
-from appliance.guide import Guide
-from appliance.history import History
-from appliance.monitor import Monitor
-from appliance.scan_loop import ScanLoop
-from appliance.settings import AimingOptions
-from appliance.store import Store
-from appliance.symbologies.lookout import Lookout
+from appliance.aiming.feedback import Guide
+from appliance.capture.feed import Numbered
+from appliance.daemon.scan_loop import ScanLoop
+from appliance.history.records import History
+from appliance.history.store import Store
+from appliance.settings.sections import AimingOptions
+from appliance.status.faults import Faults
+from appliance.status.monitor import Monitor
 from appliance.symbologies.options import NAMES, SymbologyOptions
-from appliance.symbologies.packs import Packs
-from appliance.symbologies.scout import InlineScout
 from appliance.symbologies.zxing import Zxing
+from appliance.tracking.frame_reader import FrameReader
+from appliance.tracking.items.decode_worker import InlineScout
+from appliance.tracking.items.grouper import Packs
+from appliance.tracking.items.tracker_2d import Lookout
 from bench._symbols import laid, symbol
-from hw.source import Frame
+from hw.sources.source import Frame
 
 FPS, WIDTH, HEIGHT = 30, 640, 320
 COUNTER = np.random.default_rng(0).integers(70, 130, (8, 16), np.uint8).repeat(40, 0).repeat(40, 1)

@@ -4,10 +4,10 @@ import threading
 import tty
 from contextlib import suppress
 
-from appliance.scan import Scan
-from hw.serial_sender import SerialSender
-from hw.typist import Typist
-from tests.appliance.support import PATIENCE, Clock
+from appliance.core.scan import Scan
+from hw.till.keyboard_sender import Typist
+from hw.till.serial_sender import SerialSender
+from tests.support.common import PATIENCE, Clock
 
 NUMBER, OTHER = "9521234500018", "9521234500025"
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from PIL import Image
 
-from hw import grabber
-from hw.grabber import Grabber, GrabberOptions
-from hw.source import SourceError
-from tests.hw.fakes import Clock
+from hw.sources import grabber
+from hw.sources.grabber import Grabber, GrabberOptions
+from hw.sources.source import SourceError
+from tests.support.devices import Clock
 
 WIDTH, ROWS = 720, {"ntsc": 480, "pal": 576}
 # What may arrive in place of a frame.

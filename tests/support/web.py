@@ -5,9 +5,9 @@ import time
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 
-from decoder._gs1 import check_digit
-from tests.appliance.support import PATIENCE
-from web.outputs import OutputState
+from decoder._symbols.gs1 import check_digit
+from tests.support.common import PATIENCE
+from web.contracts.outputs import OutputState
 
 PASSWORD = "horse-battery-9"
 BEARER = {"Authorization": f"Bearer {PASSWORD}"}

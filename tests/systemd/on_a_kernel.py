@@ -12,16 +12,17 @@ from pathlib import Path
 
 import pytest
 
-from hw.hid_device import HidNode
-from hw.keymaps import CAPS_LOCK, LAYOUTS, keymap
-from hw.serial_device import SerialNode
-from hw.serial_sender import SerialSender
-from hw.till import TillError, UnsendableError
-from hw.typist import Typist
-from hw.usb_gadget import Gadget
-from tests.appliance.support import PATIENCE, ROOT
-from tests.till.support import NUMBER, OTHER, eventually
-from tests.till.xkb import Field
+from hw.till.hid_device import HidNode
+from hw.till.interface import TillError, UnsendableError
+from hw.till.keyboard_sender import Typist
+from hw.till.keymaps import CAPS_LOCK, LAYOUTS, keymap
+from hw.till.serial_device import SerialNode
+from hw.till.serial_sender import SerialSender
+from hw.till.usb_gadget import Gadget
+from tests.support.common import PATIENCE
+from tests.support.paths import ROOT
+from tests.support.terminal import NUMBER, OTHER, eventually
+from tests.support.xkb import Field
 
 pytestmark = pytest.mark.skipif(
     "SCANSTATION_TEST_GUEST" not in os.environ, reason="it would change this machine's USB"

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from hw.keymaps import CAPS_LOCK, LAYOUTS, keymap
-from hw.usb_gadget import Gadget
-from tests.appliance.support import ROOT
-from tests.till.support import eventually
+from hw.till.keymaps import CAPS_LOCK, LAYOUTS, keymap
+from hw.till.usb_gadget import Gadget
+from tests.support.paths import ROOT
+from tests.support.terminal import eventually
 
 SCRIPT = ROOT / "systemd/gadget.sh"
 KEYS_PAGE, LEFT_SHIFT, RIGHT_ALT = 7, 0xE1, 0xE6

@@ -13,13 +13,14 @@ from pathlib import Path
 import pytest
 
 from appliance.cli import main
-from appliance.history import History
-from appliance.monitor import Monitor
-from hw.usb_gadget import Gadget
+from appliance.history.records import History
+from appliance.status.monitor import Monitor
+from hw.till.usb_gadget import Gadget
+from tests.support.paths import ROOT
 from web.options import WebOptions
-from web.server import PageServer
+from web.server.page_server import PageServer
 
-FOLDER = Path(__file__).parents[1] / "systemd"
+FOLDER = ROOT / "systemd"
 UNIT = (FOLDER / "scanstation.service").read_text()
 # Seconds of one x86 core: over twice what a cold compile takes, so that the decoder may grow.
 COLD_COMPILE = 300

@@ -6,20 +6,20 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from appliance.catalog import desk_import
-from appliance.catalog.desk import Desk
+from appliance.catalog.importer import upload
 from appliance.catalog.options import CatalogOptions
+from appliance.catalog.service import Desk
 from appliance.catalog.store import Catalog
-from appliance.history import History, Recorder
-from appliance.monitor import Monitor
-from appliance.settings import Settings, StationOptions
-from tests.appliance.support import PATIENCE, Clock, barcode
-from tests.web.support import PASSWORD, Gate
+from appliance.history.records import History, Recorder
+from appliance.settings.sections import Settings, StationOptions
+from appliance.status.monitor import Monitor
+from tests.support.common import PATIENCE, Clock, barcode
+from tests.support.web import PASSWORD, Gate
 from web.app import create_app
+from web.contracts.station import View
 from web.options import WebOptions
-from web.server import PageServer
+from web.server.page_server import PageServer
 from web.site import Site
-from web.station import View
 
 
 class Station:
@@ -105,7 +105,7 @@ def desk(tmp_path):
 def gate(tmp_path_factory, monkeypatch):
     """Holds the real import's process at its start, after one report of progress."""
     with closing(Gate(tmp_path_factory.mktemp("gate"))) as gate:
-        monkeypatch.setattr(desk_import, "WORKER", (sys.executable, "-c", gate.program))
+        monkeypatch.setattr(upload, "WORKER", (sys.executable, "-c", gate.program))
         yield gate
 
 

@@ -8,10 +8,10 @@ from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Forbidden, HTTPException, ServiceUnavailable, Unauthorized
 from werkzeug.wrappers import Response
 
-from web import caller
-from web.guesses import Guesses
-from web.password import PasswordFile, digest
-from web.sessions import Role, Sessions
+from web.auth import caller
+from web.auth.password import PasswordFile, digest
+from web.auth.rate_limiter import Guesses
+from web.auth.sessions import Role, Sessions
 
 _View = TypeVar("_View", bound=Callable[..., object])
 _MARK = "scanstation_role"

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from flask import Response, request
 from werkzeug.exceptions import BadRequest, Forbidden
 
-from web import caller
+from web.auth import caller
 from web.options import is_address
 
 _HEADERS = {

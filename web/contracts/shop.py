@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from web.checkout import Checkout
-from web.outputs import OutputState
-from web.products import ProductList
+from web.contracts.checkout import Checkout
+from web.contracts.outputs import OutputState
+from web.contracts.products import ProductList
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,10 +5,10 @@ from functools import partial
 
 from flask import Blueprint, Response, jsonify, render_template, request
 
-from web.focus import FocusAid
-from web.picture import BOUNDARY, Picture, to_jpeg
+from web.contracts.station import Aim
 from web.site import Site
-from web.station import Aim
+from web.video.focus import FocusAid
+from web.video.mjpeg import BOUNDARY, Picture, to_jpeg
 
 _RAW = "application/octet-stream"
 

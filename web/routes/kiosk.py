@@ -9,14 +9,15 @@ from flask import Blueprint, Response, jsonify, redirect, render_template, reque
 from werkzeug.exceptions import BadRequest, Conflict, ServiceUnavailable
 from werkzeug.wrappers import Response as AnyResponse
 
-from web import caller, parameters
-from web.access import open_to
-from web.caution import Caution
-from web.checkout import Action, ActionError, Checkout, StaleError, UnavailableError, Verb
+from web import parameters
+from web.auth import caller
+from web.auth.access import open_to
+from web.auth.sessions import Role
+from web.contracts.caution import Caution
+from web.contracts.checkout import Action, ActionError, Checkout, StaleError, UnavailableError, Verb
+from web.contracts.station import ArchiveError, State, Status
 from web.events import EVENT_STREAM, HEARTBEAT
-from web.sessions import Role
 from web.site import Site
-from web.station import ArchiveError, State, Status
 
 # The station's own display has seats of its own, with some to spare: a reload holds the old one
 # for a second or two.

@@ -6,9 +6,9 @@ from flask import Blueprint, make_response, redirect, render_template, request, 
 from werkzeug.exceptions import ServiceUnavailable, TooManyRequests
 from werkzeug.wrappers import Response
 
-from web import caller
-from web.access import open_to
-from web.sessions import LIFETIME, Role
+from web.auth import caller
+from web.auth.access import open_to
+from web.auth.sessions import LIFETIME, Role
 from web.site import Site
 
 # A path on this station. Browsers take "//name" and "/\name" for another site.

@@ -14,8 +14,8 @@ from werkzeug.exceptions import (
     UnsupportedMediaType,
 )
 
-from web import parameters, replies, upload
-from web.products import (
+from web import parameters
+from web.contracts.products import (
     ConflictError,
     MissingError,
     NoRoomError,
@@ -23,8 +23,9 @@ from web.products import (
     ProductError,
     ProductList,
 )
-from web.replies import DEFAULT_PAGE, LARGEST_PAGE
-from web.seats import Seats
+from web.server import replies, upload
+from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
+from web.server.stream_limiter import Seats
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_PAGES = 1, 2

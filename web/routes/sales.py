@@ -7,7 +7,7 @@ from flask import Blueprint, Response, render_template, url_for
 from werkzeug.exceptions import NotFound
 
 from web import parameters
-from web.replies import csv_download, seated_json, wants_spreadsheet
+from web.server.replies import csv_download, seated_json, wants_spreadsheet
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_REPLIES = 1, 2

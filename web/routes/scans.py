@@ -2,10 +2,11 @@
 
 from flask import Blueprint, Response, request, url_for
 
-from web import parameters, replies
+from web import parameters
 from web.events import EVENT_STREAM, ScanFeed, scan_events
 from web.names import NamedArchive
-from web.replies import DEFAULT_PAGE, LARGEST_PAGE
+from web.server import replies
+from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_PAGES = 2, 4

@@ -6,11 +6,11 @@ from functools import partial
 
 from flask import Blueprint, Response, jsonify, render_template
 
-from web.access import open_to
+from web.auth.access import open_to
+from web.auth.sessions import Role
+from web.contracts.station import ArchiveError
 from web.parameters import LONGEST_SEARCH
-from web.sessions import Role
 from web.site import Site
-from web.station import ArchiveError
 
 
 def blueprint(site: Site) -> Blueprint:

@@ -20,8 +20,8 @@ from cheroot import wsgi
 from cheroot.server import HeaderReader, HTTPConnection, HTTPRequest
 from flask import Flask
 
-from web import upload
-from web.caller import AT_DISPLAY, DISPLAY_ADDRESS, parse_address
+from web.auth.caller import AT_DISPLAY, DISPLAY_ADDRESS, parse_address
+from web.server import upload
 
 log = logging.getLogger(__name__)
 

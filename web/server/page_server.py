@@ -10,14 +10,14 @@ from collections.abc import Callable
 from flask import Flask
 
 from web.app import create_app
-from web.caller import DISPLAY_ADDRESS, is_loopback
-from web.listener import Listener
+from web.auth.caller import DISPLAY_ADDRESS, is_loopback
+from web.auth.password import PasswordError
+from web.contracts.shop import Shop
+from web.contracts.station import Archive, Station
 from web.options import WebOptions
-from web.password import PasswordError
 from web.routes.kiosk import MAX_DISPLAYS
-from web.shop import Shop
+from web.server.listener import Listener
 from web.site import Site
-from web.station import Archive, Station
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from flask import Response, jsonify, request
 from werkzeug.exceptions import BadRequest
 
-from web.seats import Seats
+from web.server.stream_limiter import Seats
 
 DEFAULT_PAGE, LARGEST_PAGE = 50, 1000
 # Bytes. The kernel takes a reply up to this size whole, even if the client never reads it.

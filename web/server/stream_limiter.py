@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from flask import Response
 from werkzeug.exceptions import ServiceUnavailable
 
-from web.access import Access
+from web.auth.access import Access
 
 # Seconds after which a refused viewer may expect that one who has left has been noticed.
 _RETRY_AFTER = 5

@@ -23,7 +23,7 @@ const FAULTS = {
   kiosk: "The kiosk needs attention.",
   page: "This page could not be served.",
 };
-// The storage faults under which scans are still stored, by how appliance/store.py words them.
+// The storage faults under which scans are still stored, as appliance/history/store.py words them.
 const WARNINGS = [
   ["the disk of ", "Scans may soon not be stored."],
   ["the history was damaged:", "Earlier scans have been set aside."],

@@ -1,4 +1,4 @@
-// The aiming tone, as a passive buzzer sounds it: see hw/_aiming_tone.py.
+// The aiming tone, as a passive buzzer sounds it: see hw/signals/aiming_tone.py.
 
 const BEST = 5;
 const PERIOD_S = 0.05;

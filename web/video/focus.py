@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from web.sharpness import pixels_per_module, sharpness
-from web.station import Station, View
+from web.contracts.station import Station, View
+from web.video.sharpness import pixels_per_module, sharpness
 
 if TYPE_CHECKING:
     from decoder._sighting import Sighting

@@ -5,9 +5,9 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
-from web import overlay
+from web.contracts.station import Station, View
 from web.options import Overlay
-from web.station import Station, View
+from web.video import overlay
 
 BOUNDARY = "frame"
 # Seconds between encodings at the least: smooth to the eye, and it spares a Pi's processor.

@@ -14,8 +14,8 @@ from decoder._geometry import length
 if TYPE_CHECKING:
     from decoder import Barcode
     from decoder._sighting import Sighting
+    from web.contracts.station import View
     from web.options import Overlay
-    from web.station import View
 
 Point = tuple[float, float]
 Colour = tuple[int, int, int]

@@ -6,8 +6,8 @@ from decimal import Decimal
 from functools import lru_cache
 
 from appliance.catalog.errors import CatalogError, quoted
-from appliance.catalog.money import Currency
-from appliance.catalog.signs import currencies_of
+from appliance.catalog.fields.money import Currency
+from appliance.catalog.fields.signs import currencies_of
 
 MARKS = (".", ",")
 # Above any shop's price in any currency, and below a barcode that has slipped into the column.

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from appliance.catalog.errors import Problem, Refusal, quoted
-from appliance.catalog.staging import Place
+from appliance.catalog.importer.staging import Place
 
 # Enough to show the pattern. Reading stops there, so that a hopeless file is refused quickly.
 MOST_PROBLEMS = 20

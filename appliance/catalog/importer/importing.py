@@ -6,20 +6,20 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from appliance.catalog import limits
-from appliance.catalog.columns import columns_of
 from appliance.catalog.errors import CatalogError, Problem, Refusal, quoted, refusal
-from appliance.catalog.findings import Findings
-from appliance.catalog.limits import LARGEST_FILE
-from appliance.catalog.merging import merge
-from appliance.catalog.money import Currency
-from appliance.catalog.opening import tables_in
-from appliance.catalog.prices import MARKS
-from appliance.catalog.rows import RowReader
-from appliance.catalog.sheets import lists_among
-from appliance.catalog.staging import Place, Staging
+from appliance.catalog.fields.money import Currency
+from appliance.catalog.fields.prices import MARKS
+from appliance.catalog.importer import limits
+from appliance.catalog.importer.findings import Findings
+from appliance.catalog.importer.formats.opening import tables_in
+from appliance.catalog.importer.formats.table import Row, Table
+from appliance.catalog.importer.header.columns import columns_of
+from appliance.catalog.importer.header.sheets import lists_among
+from appliance.catalog.importer.limits import LARGEST_FILE
+from appliance.catalog.importer.merging import merge
+from appliance.catalog.importer.rows import RowReader
+from appliance.catalog.importer.staging import Place, Staging
 from appliance.catalog.store import Catalog
-from appliance.catalog.table import Row, Table
 
 __all__ = ["LARGEST_FILE", "Problem", "Progress", "Refusal", "Summary", "import_file"]
 

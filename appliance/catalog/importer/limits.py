@@ -1,7 +1,7 @@
 """How much an import takes. docs/catalog.md states these."""
 
 from appliance.catalog.errors import Refusal, refusal
-from appliance.disk import MEGABYTE
+from appliance.core.disk import MEGABYTE
 
 # Bytes. The file is held in memory, beside a running station on a board of 512 MB.
 LARGEST_FILE = 50 * MEGABYTE

@@ -4,8 +4,8 @@ import sqlite3
 from collections.abc import Iterable
 from functools import partial
 
-from appliance.catalog.findings import Findings
-from appliance.catalog.staging import Place, Staging
+from appliance.catalog.importer.findings import Findings
+from appliance.catalog.importer.staging import Place, Staging
 from appliance.catalog.store import Catalog
 
 _INCOMING = """CREATE TEMP TABLE incoming (

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 
-from appliance.catalog.alignment import Alignment
-from appliance.catalog.columns import Columns, rivalry
 from appliance.catalog.entry import name_from
 from appliance.catalog.errors import CatalogError, quoted
-from appliance.catalog.findings import Findings
-from appliance.catalog.headings import Role, signs_in
-from appliance.catalog.money import Currency
-from appliance.catalog.numbers import saved_number
-from appliance.catalog.prices import AmbiguousPriceError, PriceReader
-from appliance.catalog.staging import Line, Place, Staging
-from appliance.catalog.table import BLANKS, Cell, Number, Row, Table, Unusable
-from appliance.cells import unmarked
+from appliance.catalog.fields.money import Currency
+from appliance.catalog.fields.numbers import saved_number
+from appliance.catalog.fields.prices import AmbiguousPriceError, PriceReader
+from appliance.catalog.importer.findings import Findings
+from appliance.catalog.importer.formats.alignment import Alignment
+from appliance.catalog.importer.formats.table import BLANKS, Cell, Number, Row, Table, Unusable
+from appliance.catalog.importer.header.columns import Columns, rivalry
+from appliance.catalog.importer.header.headings import Role, signs_in
+from appliance.catalog.importer.staging import Line, Place, Staging
+from appliance.core.csv_cells import unmarked
 
 _NO_BARCODE = BLANKS | {"n/a", "N/A"}
 _LONG_NUMBER = re.compile(r"[0-9]{6}|[0-9][Ee]\+[0-9]")

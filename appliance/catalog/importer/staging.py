@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from appliance.catalog.errors import quoted
-from appliance.catalog.numbers import twin_of
+from appliance.catalog.fields.numbers import twin_of
 from appliance.catalog.product import folded
 
 

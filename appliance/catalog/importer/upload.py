@@ -13,16 +13,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
-from appliance import disk
-from appliance.errors import HistoryError
-from appliance.scan import now, timestamp
-from appliance.store import LEAST_FREE
-from web.products import RUNNING, ConflictError, Import, NoRoomError, Order
+from appliance.core import disk
+from appliance.core.errors import HistoryError
+from appliance.core.scan import now, timestamp
+from appliance.history.store import LEAST_FREE
+from web.contracts.products import RUNNING, ConflictError, Import, NoRoomError, Order
 
 log = logging.getLogger(__name__)
 
 # -P, so that no file in the working directory passes for one of ours.
-WORKER = (sys.executable, "-P", "-m", "appliance.catalog.worker")
+WORKER = (sys.executable, "-P", "-m", "appliance.catalog.importer.worker")
 # The file, its rows in SQLite's log and its rows in the list are all on the disk at once.
 _COPIES = 3
 _COUNTS = "added", "changed", "unchanged", "removed"

@@ -1,6 +1,6 @@
 """An import in a process of its own, so that it takes neither the daemon's time nor its memory.
 
-    python -m appliance.catalog.worker --data-dir=FOLDER [--currency=CODE] [--replace]
+    python -m appliance.catalog.importer.worker --data-dir=FOLDER [--currency=CODE] [--replace]
         [--encoding=NAME] [--decimal=.|,] -- FILE
 
 FILE may have any name: its content says what it is. Each line on stdout is a JSON object. Any
@@ -25,11 +25,11 @@ from dataclasses import asdict
 from pathlib import Path
 
 from appliance.catalog.errors import Refusal
-from appliance.catalog.importing import import_file
-from appliance.catalog.money import Currency
-from appliance.catalog.prices import MARKS
+from appliance.catalog.fields.money import Currency
+from appliance.catalog.fields.prices import MARKS
+from appliance.catalog.importer.importing import import_file
 from appliance.catalog.store import Catalog
-from appliance.errors import StationError
+from appliance.core.errors import StationError
 
 _NICENESS = 10
 

@@ -4,8 +4,8 @@ import csv
 import io
 from collections.abc import Iterable, Iterator
 
-from appliance.cells import BYTE_ORDER_MARK, inert, pinned
-from appliance.checkout.sale import LINE_FIELDS, SALE_FIELDS, Sale
+from appliance.checkout.sales.sale import LINE_FIELDS, SALE_FIELDS, Sale
+from appliance.core.csv_cells import BYTE_ORDER_MARK, inert, pinned
 
 _COLUMNS = *SALE_FIELDS, *LINE_FIELDS
 _CODES, _TEXTS = ("reference", "barcode", "gtin"), ("station", "name")

@@ -9,13 +9,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from appliance import damage, database, disk
-from appliance.checkout import marker, sales
-from appliance.checkout.sale import Sale, new_reference
-from appliance.checkout.state import State
-from appliance.errors import DamageError, HistoryError
-from appliance.scan import now
-from web.caution import Caution
+from appliance.checkout import marker
+from appliance.checkout.sales import store
+from appliance.checkout.sales.sale import Sale, new_reference
+from appliance.checkout.sales.state import State
+from appliance.core import disk
+from appliance.core.errors import DamageError, HistoryError
+from appliance.core.scan import now
+from appliance.storage import database, quarantine
+from web.contracts.caution import Caution
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +33,7 @@ class Journal:
     """For use by one thread. A method that raises HistoryError has changed nothing."""
 
     def __init__(self, folder: Path, clock: Callable[[], float]) -> None:
-        self._folder, self._path = folder, folder / sales.FILE_NAME
+        self._folder, self._path = folder, folder / store.FILE_NAME
         self._clock = clock
         self._connection: sqlite3.Connection | None = None
         self._identity: tuple[int, int] | None = None
@@ -73,9 +75,9 @@ class Journal:
         with file:
             file.execute("BEGIN IMMEDIATE")
             if sale:
-                while sales.select(file, "reference = ?", sale.reference):
+                while store.select(file, "reference = ?", sale.reference):
                     sale = replace(sale, reference=new_reference())
-                state = replace(state, receipt=replace(sale, id=sales.insert(file, sale)))
+                state = replace(state, receipt=replace(sale, id=store.insert(file, sale)))
             file.execute("INSERT OR REPLACE INTO kiosk VALUES (1, ?)", (state.as_json(),))
         if not self._is_marked:
             with suppress(OSError):  # The state is stored, and the next write tries again.
@@ -87,7 +89,7 @@ class Journal:
     def _check_readable(self) -> None:
         """Through a new connection, as a till will: ours has the pages that it needs in memory."""
         with closing(database.open_to_read(self._path)) as reader:
-            sales.select(reader, "1 ORDER BY id DESC LIMIT 1")
+            store.select(reader, "1 ORDER BY id DESC LIMIT 1")
 
     def _attempt(self, action: Callable[[sqlite3.Connection], _Result]) -> _Result:
         """Act on the file, or on a new one if it proves damaged."""
@@ -107,7 +109,7 @@ class Journal:
 
     def _opened(self) -> sqlite3.Connection:
         if self._connection is None:
-            self._connection = database.open_to_write(self._path, _LOCK_PATIENCE, sales.SCHEMA)
+            self._connection = database.open_to_write(self._path, _LOCK_PATIENCE, store.SCHEMA)
             self._connection.text_factory = lambda stored: stored.decode(errors="replace")
             self._identity = disk.identity(self._path)
         elif disk.identity(self._path) != self._identity:  # Writes would succeed, and be lost.
@@ -118,7 +120,7 @@ class Journal:
         if self._clock() < self._notice_until:  # A dying card must not fill up with such folders.
             raise cause
         with database.reported("set aside the damaged", self._path):
-            shelter = damage.set_aside(self._path, now())
+            shelter = quarantine.set_aside(self._path, now())
             with suppress(OSError):  # Under its first name, `doctor` would take it for a history.
                 shelter = shelter.rename(shelter.with_name(f"sales-{shelter.name}"))
         self.close()

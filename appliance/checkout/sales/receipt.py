@@ -3,7 +3,7 @@
 import segno
 
 from appliance.checkout.options import KioskOptions
-from appliance.checkout.sale import Sale
+from appliance.checkout.sales.sale import Sale
 
 # With more barcodes, the QR code is too fine for a 58 mm roll or the small display.
 MOST_IN_QR = 30

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from appliance.checkout.basket import Basket
-from appliance.checkout.sale import Sale
-from appliance.scan import Scan
+from appliance.checkout.sales.sale import Sale
+from appliance.core.scan import Scan
 
 # The position in a history that has no scan.
 START = "start"

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
-from appliance import database
-from appliance.checkout import export
-from appliance.checkout.sale import FIRST_REFERENCE, LINE_FIELDS, SALE_FIELDS, Sale
+from appliance.checkout.sales import export
+from appliance.checkout.sales.sale import FIRST_REFERENCE, LINE_FIELDS, SALE_FIELDS, Sale
+from appliance.storage import database
 
 FILE_NAME = "sales.sqlite3"
 _VERSION_1 = (

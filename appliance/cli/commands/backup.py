@@ -8,15 +8,15 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from appliance import database
 from appliance.catalog import store as products
-from appliance.checkout import sales
-from appliance.command_line import add_storage, settings_in_force
-from appliance.disk import sync
-from appliance.errors import DamageError, HistoryError, tell
-from appliance.history import History
-from appliance.salvage import salvage
-from appliance.scan import file_stamp, now
+from appliance.checkout.sales import store
+from appliance.cli.arguments import add_storage, settings_in_force
+from appliance.core.disk import sync
+from appliance.core.errors import DamageError, HistoryError, tell
+from appliance.core.scan import file_stamp, now
+from appliance.history.records import History
+from appliance.history.salvage import salvage
+from appliance.storage import database
 
 
 class _Part(NamedTuple):
@@ -31,7 +31,7 @@ class _Part(NamedTuple):
 _HISTORY = _Part(database.FILE_NAME, database.HISTORY, "", "scan")
 _SHOP = (
     _Part(products.FILE_NAME, products.SCHEMA, ".catalog", "product"),
-    _Part(sales.FILE_NAME, sales.SCHEMA, ".sales", "sale"),
+    _Part(store.FILE_NAME, store.SCHEMA, ".sales", "sale"),
 )
 _OWN_NAMES = tuple(part.file_name for part in (_HISTORY, *_SHOP))
 

@@ -9,12 +9,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from appliance.command_line import add_storage, print_result, settings_in_force
-from appliance.errors import StationError, tell
+from appliance.cli.arguments import add_storage, print_result, settings_in_force
+from appliance.core.errors import StationError, tell
 
 if TYPE_CHECKING:
-    from appliance.catalog.importing import Progress
-    from appliance.catalog.money import Currency
+    from appliance.catalog.fields.money import Currency
+    from appliance.catalog.importer.importing import Progress
     from appliance.catalog.store import Catalog
 
 # Rows between two lines of progress in a log.
@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _import(args: argparse.Namespace, catalog: Catalog, currency: Currency) -> int:
-    from appliance.catalog.importing import Refusal, import_file
+    from appliance.catalog.importer.importing import Refusal, import_file
 
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     try:

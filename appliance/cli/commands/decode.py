@@ -12,14 +12,14 @@ from itertools import chain
 from pathlib import Path
 
 import decoder
-from appliance.errors import tell
-from appliance.printable import printable
-from appliance.scan import GS1_FIELDS
+from appliance.core.errors import tell
+from appliance.core.printable import printable
+from appliance.core.scan import GS1_FIELDS
 from appliance.symbologies.code import Code, Kind
 from appliance.symbologies.options import ITF_14, NAMES, SymbologyOptions
 from decoder import Barcode, Symbology
 from decoder._choice import method_named
-from hw.pictures import Page, PictureError, read_pages
+from hw.sources.pictures import Page, PictureError, read_pages
 
 # zbarimg's exit statuses.
 _ALL_READ, _ERROR, _NO_CODE = 0, 1, 4
@@ -161,7 +161,7 @@ def _decode_file(path: Path, reader: _Reader, args: argparse.Namespace) -> int |
 
 
 def _save_explanation(page: Page, out: Path) -> bool:
-    from appliance.explain import explain
+    from appliance.cli.explain import explain
 
     # Encoded first, so that an earlier file of that name is emptied only for a whole picture.
     encoded = io.BytesIO()

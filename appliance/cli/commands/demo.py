@@ -5,13 +5,14 @@ import tempfile
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from appliance import dm6437
-from appliance.daemon import run_station
-from appliance.errors import StationError, tell
-from appliance.settings import Settings
-from appliance.settings_file import load_settings
-from appliance.stop import Stop
-from hw.source import Source
+from appliance.cli.arguments import add_port
+from appliance.core.errors import StationError, tell
+from appliance.daemon.station import run_station
+from appliance.daemon.stop import Stop
+from appliance.settings import dm6437
+from appliance.settings.loading import load_settings
+from appliance.settings.sections import Settings
+from hw.sources.source import Source
 
 _SHOP: dict[str, dict[str, object]] = {
     "catalog": {"currency": "EUR"},
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     either.add_argument(
         "--data-dir", metavar="FOLDER", help="keep the shop in this new folder, for the next demo"
     )
+    add_port(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -63,15 +65,15 @@ def _folder(chosen: str | None) -> AbstractContextManager[str]:
 
 
 def _composite_counter(settings: Settings) -> Source:
-    from hw.composite import CompositeCounter
+    from hw.sim.composite import CompositeCounter
 
     return CompositeCounter(colour=settings.web.colour)
 
 
 def _stocked_counter(settings: Settings) -> Source:
-    from appliance.catalog.importing import Refusal, import_file
+    from appliance.catalog.importer.importing import Refusal, import_file
     from appliance.catalog.store import Catalog
-    from hw.counter import SimulatedCounter
+    from hw.sim.counter import SimulatedCounter
 
     samples, catalog = settings.station.folder / _LIST, Catalog(settings.station.folder)
     try:
@@ -89,7 +91,7 @@ def _stocked_counter(settings: Settings) -> Source:
 
 
 def _write_list(path: Path) -> None:
-    from hw.counter import PRODUCTS
+    from hw.sim.counter import PRODUCTS
 
     path.parent.mkdir(parents=True, exist_ok=True)
     if any(path.parent.iterdir()):  # Invented scans and sales must not get among a shop's own.

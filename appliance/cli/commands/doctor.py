@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from appliance.command_line import print_result
+from appliance.cli.arguments import print_result
 
 _FAULTY = 1
 
@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from appliance.doctor.checks import examine  # Not for every other command to wait for.
+    from appliance.doctor.examination import examine  # Not for every other command to wait for.
     from appliance.doctor.machine import Machine
 
     os.environ.setdefault("LIBCAMERA_LOG_LEVELS", "*:ERROR")

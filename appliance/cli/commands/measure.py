@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from appliance import database
-from appliance.command_line import add_storage, print_result, settings_in_force
-from appliance.disk import MEGABYTE
-from appliance.errors import tell
-from appliance.settings import LONGEST_BUDGET_MS, Settings, StationOptions
+from appliance.cli.arguments import add_storage, print_result, settings_in_force
+from appliance.core.disk import MEGABYTE
+from appliance.core.errors import tell
+from appliance.settings.sections import LONGEST_BUDGET_MS, Settings, StationOptions
+from appliance.storage import database
 
 _VGA = 640, 480
 # The budget is this many times the slowest blurred frame: a real one has clutter to refuse too.
@@ -51,7 +51,7 @@ def suggested_budget_ms(blurred: Sequence[float]) -> int:
 
 
 def _report(settings: Settings, folder: Path) -> Iterator[str]:
-    from appliance import timings
+    from appliance.cli import timings
 
     yield f"Machine        {_model()}, Python {platform.python_version()}"
     # Before this process loads numba, since a small board has memory for only one compiler.

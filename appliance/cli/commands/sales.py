@@ -3,8 +3,8 @@
 import argparse
 import json
 
-from appliance.command_line import add_format, add_storage, print_result, settings_in_force
-from appliance.errors import tell
+from appliance.cli.arguments import add_format, add_storage, print_result, settings_in_force
+from appliance.core.errors import tell
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from appliance.checkout.sales import Sales  # A station that is no kiosk never loads it.
+    from appliance.checkout.sales.store import Sales  # A station that is no kiosk never loads it.
 
     folder = settings_in_force(args).station.folder
     sales = Sales(folder)

@@ -7,17 +7,17 @@ import stat
 from contextlib import closing
 from pathlib import Path
 
-from appliance import database
 from appliance.catalog.store import Catalog
-from appliance.checkout.sales import Sales
+from appliance.checkout.sales.store import Sales
+from appliance.core.errors import DamageError, HistoryError, SettingsError
+from appliance.doctor.checks.software import EXTRAS
 from appliance.doctor.finding import Finding, fault, ok, warn
 from appliance.doctor.running import Running
-from appliance.doctor.software import EXTRAS
-from appliance.errors import DamageError, HistoryError, SettingsError
-from appliance.outputs.credentials import Credentials
-from appliance.outputs.network_options import NetworkOptions, WebhookOptions
-from appliance.outputs.webhook import check_secrets
-from appliance.settings import Settings
+from appliance.outputs.network.credentials import Credentials
+from appliance.outputs.network.options import NetworkOptions, WebhookOptions
+from appliance.outputs.network.webhook import check_secrets
+from appliance.settings.sections import Settings
+from appliance.storage import database
 
 _SECRETS = "password_file", "token_file", "secret_file", "key_file"
 # The unit hides these from the service.

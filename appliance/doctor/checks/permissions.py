@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from appliance.doctor.checks.pins import are_real
 from appliance.doctor.finding import Finding, fault, ok, warn
 from appliance.doctor.machine import Machine, nearest_existing
-from appliance.doctor.pins import are_real
-from appliance.settings import Settings
+from appliance.settings.sections import Settings
 
 _READ_WRITE = os.R_OK | os.W_OK
 _CAMERA_NODES = "dev/media*", "dev/video*", "dev/v4l-subdev*", "dev/dma_heap/*"

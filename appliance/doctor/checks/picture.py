@@ -7,9 +7,9 @@ from contextlib import closing
 from appliance.doctor.finding import Finding, fault, fault_from, ok, skip, warn
 from appliance.doctor.machine import Machine
 from appliance.doctor.running import Running
-from appliance.settings import Settings
-from hw.source import Frame, Source, SourceError
-from hw.sources import make_source
+from appliance.settings.sections import Settings
+from hw.sources.opening import make_source
+from hw.sources.source import Frame, Source, SourceError
 
 # Seconds. Longer than a source's own timeouts, so only a driver that hangs outlasts it.
 _PATIENCE = 30.0

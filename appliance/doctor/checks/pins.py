@@ -4,10 +4,17 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 
+from appliance.doctor.empty_folder import in_empty_folder
 from appliance.doctor.finding import Finding, fault, fault_from, ok, warn
 from appliance.doctor.running import Running
-from appliance.doctor.workshop import in_empty_folder
-from hw._panel import Panel, SignalError, SignalOptions, _is_raspberry_pi, _wired_pins, open_panel
+from hw.signals.panel import (
+    Panel,
+    SignalError,
+    SignalOptions,
+    _is_raspberry_pi,
+    _wired_pins,
+    open_panel,
+)
 
 # How often each part is switched on, and for how many seconds, with as long between.
 _PULSES, _PULSE = 3, 0.3

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from appliance.doctor.finding import Finding, fault, ok, skip, warn
 from appliance.doctor.running import Running
-from web.caller import is_loopback
+from web.auth.caller import is_loopback
+from web.auth.password import PasswordError, read_password
 from web.options import WebOptions
-from web.password import PasswordError, read_password
 
 
 def check_port(web: WebOptions, running: Running | None) -> Finding:

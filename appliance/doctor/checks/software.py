@@ -37,7 +37,7 @@ def check_numpy(machine: Machine) -> Finding:
 
 def check_cache(running: Running | None, machine: Machine) -> Finding:
     try:
-        from decoder._cache import cache_state
+        from decoder._jit.cache_state import cache_state
 
         state = cache_state()
     except (ImportError, OSError) as error:

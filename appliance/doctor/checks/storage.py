@@ -5,15 +5,16 @@ from contextlib import closing, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from appliance import database, disk
-from appliance.damage import FOLDER_PREFIX
+from appliance.core import disk
+from appliance.core.errors import DamageError, HistoryError
+from appliance.core.scan import timestamp
 from appliance.doctor.finding import Finding, fault, ok, skip, warn
 from appliance.doctor.machine import Machine, nearest_existing
 from appliance.doctor.running import Running
-from appliance.errors import DamageError, HistoryError
-from appliance.history import History
-from appliance.scan import timestamp
-from appliance.store import LEAST_FREE
+from appliance.history.records import History
+from appliance.history.store import LEAST_FREE
+from appliance.storage import database
+from appliance.storage.quarantine import FOLDER_PREFIX
 
 # Room for years of scans, but little for the system's own logs and updates.
 _LITTLE_FREE = 200 * disk.MEGABYTE

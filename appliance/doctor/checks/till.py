@@ -5,12 +5,12 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
+from appliance.doctor.checks.permissions import cure_for
 from appliance.doctor.finding import Finding, fault, ok, warn
 from appliance.doctor.machine import Machine
-from appliance.doctor.permissions import cure_for
 from appliance.doctor.running import Running
-from appliance.outputs.till_options import TillOptions
-from hw.usb_gadget import NO_HOST, Gadget
+from appliance.outputs.till.options import TillOptions
+from hw.till.usb_gadget import NO_HOST, Gadget
 
 _GADGET_NODES = "hidg", "ttyGS"
 _OVERLAY = re.compile(rb"^dtoverlay=dwc2(?!.*dr_mode=host)", re.MULTILINE)

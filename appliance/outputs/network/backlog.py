@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from appliance import database
-from appliance.history import History
-from appliance.scan import Scan
+from appliance.core.scan import Scan
+from appliance.history.records import History
+from appliance.storage import database
 
 log = logging.getLogger(__name__)
 

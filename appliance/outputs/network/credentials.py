@@ -9,8 +9,8 @@ import ssl
 from pathlib import Path
 from typing import NoReturn
 
-from appliance.errors import SettingsError
-from appliance.outputs.network_options import NetworkOptions
+from appliance.core.errors import SettingsError
+from appliance.outputs.network.options import NetworkOptions
 
 log = logging.getLogger(__name__)
 

@@ -4,10 +4,10 @@ import logging
 from contextlib import suppress
 from pathlib import Path
 
-from appliance.errors import HistoryError
-from appliance.history import History
-from appliance.id_ledger import IdLedger
-from appliance.outputs.link import DeliveryError
+from appliance.core.errors import HistoryError
+from appliance.history.id_allocator import IdLedger
+from appliance.history.records import History
+from appliance.outputs.network.link import DeliveryError
 from appliance.outputs.position import Position
 
 log = logging.getLogger(__name__)

@@ -8,14 +8,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from appliance.errors import HistoryError
-from appliance.history import History
-from appliance.outputs.backlog import Backlog
-from appliance.outputs.backoff import Backoff
-from appliance.outputs.bookmark import Bookmark
-from appliance.outputs.link import Bell, DeliveryError, Link
-from appliance.scan import Scan
-from web.outputs import OutputState
+from appliance.core.errors import HistoryError
+from appliance.core.scan import Scan
+from appliance.history.records import History
+from appliance.outputs.network.backlog import Backlog
+from appliance.outputs.network.backoff import Backoff
+from appliance.outputs.network.cursor import Bookmark
+from appliance.outputs.network.link import Bell, DeliveryError, Link
+from web.contracts.outputs import OutputState
 
 log = logging.getLogger(__name__)
 

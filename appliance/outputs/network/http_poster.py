@@ -9,8 +9,8 @@ from contextlib import suppress
 from http.client import HTTPConnection, HTTPException, HTTPResponse
 from typing import Any
 
-from appliance.outputs.link import cut
-from appliance.outputs.network_options import Address
+from appliance.outputs.network.link import cut
+from appliance.outputs.network.options import Address
 
 # Bytes of a reply that are read, headers included.
 LARGEST_REPLY = 65_536

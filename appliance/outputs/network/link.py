@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from appliance.scan import Scan
+from appliance.core.scan import Scan
 
 
 class DeliveryError(Exception):

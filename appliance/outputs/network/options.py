@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
-from hw._limits import require_between, require_one_of
+from hw.limits import require_between, require_one_of
 from web.options import is_address
 
 _WEB_PORTS = {"http": 80, "https": 443}

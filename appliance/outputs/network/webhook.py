@@ -11,16 +11,16 @@ from email.utils import parsedate_to_datetime
 from http.client import HTTPException, HTTPResponse, responses
 
 from appliance.context import Context
-from appliance.outputs.backoff import Backoff
-from appliance.outputs.credentials import Credentials
-from appliance.outputs.follower import Follower
-from appliance.outputs.http_poster import LARGEST_REPLY, Poster
-from appliance.outputs.label import label
-from appliance.outputs.link import Bell, DeliveryError, explain
-from appliance.outputs.network_options import WebhookOptions
+from appliance.core.scan import Scan
+from appliance.core.version import version
+from appliance.outputs.network.backoff import Backoff
+from appliance.outputs.network.credentials import Credentials
+from appliance.outputs.network.forwarder import Follower
+from appliance.outputs.network.http_poster import LARGEST_REPLY, Poster
+from appliance.outputs.network.label import label
+from appliance.outputs.network.link import Bell, DeliveryError, explain
+from appliance.outputs.network.options import WebhookOptions
 from appliance.outputs.output import Output
-from appliance.scan import Scan
-from appliance.version import version
 
 _KEY_PREFIX = "whsec_"
 # Bytes, by the Standard Webhooks specification.

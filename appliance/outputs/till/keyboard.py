@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from appliance.context import Context
 from appliance.outputs.output import Output
-from appliance.outputs.till_options import as_typed
-from appliance.outputs.till_output import TillOutput
-from appliance.outputs.till_text import text_for
-from hw.hid_device import HidNode
-from hw.typist import Typist
-from hw.usb_gadget import Gadget
+from appliance.outputs.till.options import as_typed
+from appliance.outputs.till.output import TillOutput
+from appliance.outputs.till.text import text_for
+from hw.till.hid_device import HidNode
+from hw.till.keyboard_sender import Typist
+from hw.till.usb_gadget import Gadget
 
 
 def open_keyboard(context: Context) -> Output:

@@ -3,8 +3,8 @@
 import unicodedata
 from dataclasses import dataclass
 
-from hw._limits import require_between, require_one_of
-from hw.keymaps import LAYOUTS, SYSTEMS, keymap
+from hw.limits import require_between, require_one_of
+from hw.till.keymaps import LAYOUTS, SYSTEMS, keymap
 
 _CONTENTS = "item", "gtin13", "gtin14", "text"
 _ALLOWED = "products", "linear", "all"

@@ -7,12 +7,12 @@ from collections import deque
 from collections.abc import Callable
 
 from appliance.context import Context
-from appliance.errors import HistoryError
+from appliance.core.errors import HistoryError
+from appliance.core.scan import Scan
 from appliance.outputs.position import Position
-from appliance.scan import Scan
-from hw.till import Till, TillError, UnsendableError
-from web.caution import Caution
-from web.outputs import OutputState
+from hw.till.interface import Till, TillError, UnsendableError
+from web.contracts.caution import Caution
+from web.contracts.outputs import OutputState
 
 log = logging.getLogger(__name__)
 

@@ -2,9 +2,9 @@
 
 import unicodedata
 
-from appliance.outputs.till_options import TillOptions
-from appliance.scan import Scan
-from hw.till import UnsendableError
+from appliance.core.scan import Scan
+from appliance.outputs.till.options import TillOptions
+from hw.till.interface import UnsendableError
 
 # A till knows these as they are printed.
 _RETAIL = "EAN-13", "UPC-A", "EAN-8", "UPC-E"

@@ -3,16 +3,16 @@
 import math
 from dataclasses import replace
 
-from appliance.feed import Numbered
-from appliance.frame_reader import Reading
+from appliance.capture.feed import Numbered
 from appliance.symbologies.code import TWO_DIMENSIONAL
 from appliance.symbologies.gs1 import marking_of
-from appliance.symbologies.loners import Loners
-from appliance.symbologies.lookout import Finding, Lookout, Moment
-from appliance.symbologies.pack import Pack
 from appliance.symbologies.strip import lies_on, unread_bars
-from appliance.symbologies.visits import Visits
-from appliance.track import HIDDEN_AT_MOST, Track
+from appliance.tracking.frame_reader import Reading
+from appliance.tracking.items.item import Pack
+from appliance.tracking.items.non_gtin_filter import Loners
+from appliance.tracking.items.presence import Visits
+from appliance.tracking.items.tracker_2d import Finding, Lookout, Moment
+from appliance.tracking.track import HIDDEN_AT_MOST, Track
 from decoder import Barcode
 
 # Packs out of sight that are kept for a look that ends late.

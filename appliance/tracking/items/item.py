@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from appliance.symbologies.code import Marking
-from appliance.track import HIDDEN_AT_MOST, Track
+from appliance.tracking.track import HIDDEN_AT_MOST, Track
 from decoder._geometry import centre
 
 if TYPE_CHECKING:
-    from appliance.scan import Scan
-    from appliance.scene import Scene
+    from appliance.core.scan import Scan
+    from appliance.tracking.thumbnail import Scene
     from decoder import Barcode
 
 # A pack has been turned, and may be turned back, if one code was in view this many seconds longer

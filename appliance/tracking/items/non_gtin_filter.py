@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from appliance.symbologies.lookout import Moment
-from appliance.track import HIDDEN_AT_MOST, OVERLOOKED_AT_MOST, Track
+from appliance.tracking.items.tracker_2d import Moment
+from appliance.tracking.track import HIDDEN_AT_MOST, OVERLOOKED_AT_MOST, Track
 from decoder._geometry import centre, length
 from decoder._result import Point
 

@@ -7,8 +7,8 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from appliance.settings import Settings
-    from appliance.symbologies.packs import Packs
+    from appliance.settings.sections import Settings
+    from appliance.tracking.items.grouper import Packs
 
 
 def prepare_packs(
@@ -27,9 +27,9 @@ def prepare_packs(
         from appliance.symbologies.zxing import Zxing
 
     def make() -> Packs:
-        from appliance.symbologies.lookout import Lookout  # These need numba.
-        from appliance.symbologies.packs import Packs
-        from appliance.symbologies.scout import InlineScout, ThreadScout
+        from appliance.tracking.items.decode_worker import InlineScout, ThreadScout
+        from appliance.tracking.items.grouper import Packs
+        from appliance.tracking.items.tracker_2d import Lookout  # These need numba.
 
         lookout = None
         if options.read and live:

@@ -3,8 +3,8 @@
 import math
 from collections import deque
 
-from appliance.scene import Scene
-from appliance.track import BARE, HIDDEN_AT_MOST
+from appliance.tracking.thumbnail import Scene
+from appliance.tracking.track import BARE, HIDDEN_AT_MOST
 
 # Seconds for which a scene must be still to be taken for the counter: longer than a hand holds a
 # pack that still, or just a moment while no counter is known.

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from appliance.evidence import identity
-from appliance.feed import Numbered
-from appliance.scene import Scene
+from appliance.capture.feed import Numbered
 from appliance.symbologies.code import TWO_DIMENSIONAL, Code
-from appliance.symbologies.scout import Scout
 from appliance.symbologies.strip import lies_on
-from appliance.track import GONE_AFTER, HIDDEN_AT_MOST, Track
-from appliance.tracker import Tracker
+from appliance.tracking.fusion import identity
+from appliance.tracking.items.decode_worker import Scout
+from appliance.tracking.thumbnail import Scene
+from appliance.tracking.track import GONE_AFTER, HIDDEN_AT_MOST, Track
+from appliance.tracking.tracker import Tracker
 from decoder._result import Corners
 from decoder._sighting import Sighting
 

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from functools import cache
 
-from decoder._encode import encode
 from decoder._jit import Grey
 from decoder._methods._regions import shrunk, survey_regions
 from decoder._methods.blade.locator import locate
 from decoder._methods.blade.reader import read
-from decoder._render import Look, render
 from decoder._result import Symbology
 from decoder._sighting import Sighting
+from decoder._symbols.encode import encode
+from decoder._synth import Look, render
 
 
 def survey(image: Grey, keep_going: Callable[[], bool] = lambda: True) -> list[Sighting]:

@@ -6,15 +6,15 @@ from functools import cache
 
 import numpy as np
 
-from decoder._encode import encode
 from decoder._jit import Floats, Grey, Ints
 from decoder._methods._ean13 import barcode_of, is_valid
 from decoder._methods._rows import outline
 from decoder._methods.scanline.bars import features, find_bars, find_guards
 from decoder._methods.scanline.codebook import correlate, match, rectify, right_half_score
-from decoder._render import render
 from decoder._result import Corners, Line, Symbology
 from decoder._sighting import Sighting
+from decoder._symbols.encode import encode
+from decoder._synth import render
 
 # The board's rows, and the height of its frame.
 _ROWS, _FRAME_HEIGHT = (200, 240, 280), 480

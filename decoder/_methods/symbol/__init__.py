@@ -8,15 +8,15 @@ from itertools import islice
 import numpy as np
 
 from decoder._confidence import confidence_of
-from decoder._encode import encode
 from decoder._jit import Grey, Ints
 from decoder._methods._ean13 import FIRST_DIGIT, SYMBOLS, barcode_of, is_valid
 from decoder._methods._rows import outline, rows_outward
 from decoder._methods.symbol.recovery import recover, sample
 from decoder._methods.symbol.search import align, estimate_blur, find_spans
-from decoder._render import render
 from decoder._result import Line, Symbology
 from decoder._sighting import Sighting
+from decoder._symbols.encode import encode
+from decoder._synth import render
 
 # The paper's row, as a share of the height, and how many are tried from there outwards.
 _FIRST_ROW, _ROWS = 0.75, 48

@@ -8,22 +8,22 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from appliance.aimer import Aimer
-from appliance.backdrop import STILL_FOR
-from appliance.faults import Faults
-from appliance.feed import Numbered
-from appliance.frame_reader import FrameReader
-from appliance.guide import Guide
-from appliance.monitor import AIM_WANTED_FOR, Monitor
-from appliance.scan_loop import ScanLoop
-from appliance.settings import AimingOptions
-from appliance.store import Store
-from decoder._encode import encode
-from decoder._render import Look, render
-from hw.signals import AIM_LASTS
-from hw.source import Frame
-from tests.decoder.support import EAN_13
-from tests.hw.ear import Ear
+from appliance.aiming.aimer import Aimer
+from appliance.aiming.feedback import Guide
+from appliance.aiming.static_clutter import STILL_FOR
+from appliance.capture.feed import Numbered
+from appliance.daemon.scan_loop import ScanLoop
+from appliance.history.store import Store
+from appliance.settings.sections import AimingOptions
+from appliance.status.faults import Faults
+from appliance.status.monitor import AIM_WANTED_FOR, Monitor
+from appliance.tracking.frame_reader import FrameReader
+from decoder._symbols.encode import encode
+from decoder._synth import Look, render
+from hw.signals.player import AIM_LASTS
+from hw.sources.source import Frame
+from tests.support.buzzer_listener import Ear
+from tests.support.codes import EAN_13
 
 FPS, SIZE = 30, (480, 360)
 EMPTY = np.full(SIZE[::-1], 110, np.uint8)

@@ -5,14 +5,14 @@ import itertools
 import numpy as np
 import pytest
 
-from appliance.aim import Placement
-from appliance.aimer import Aimer
-from appliance.backdrop import STILL_FOR
-from appliance.frame_reader import Reading
-from appliance.scene import Scene
+from appliance.aiming.aimer import Aimer
+from appliance.aiming.placement import Placement
+from appliance.aiming.static_clutter import STILL_FOR
+from appliance.tracking.frame_reader import Reading
+from appliance.tracking.thumbnail import Scene
 from decoder._methods.scanline import NO_BARS
 from decoder._sighting import Sighting
-from tests.appliance.support import barcode
+from tests.support.common import barcode
 
 FPS, SIZE = 30, (641, 400)
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from appliance.errors import StationError
-from appliance.feed import SILENT_AFTER, STUCK_AFTER
-from appliance.freeze import FROZEN_AFTER, FreezeWatch
-from hw.counter import FRAMES_PER_PRODUCT, SimulatedCounter
-from hw.source import SourceError
-from tests.appliance.station_rig import Station, scene
-from tests.appliance.support import Clock
+from appliance.capture.feed import SILENT_AFTER, STUCK_AFTER
+from appliance.capture.freeze import FROZEN_AFTER, FreezeWatch
+from appliance.core.errors import StationError
+from hw.sim.counter import FRAMES_PER_PRODUCT, SimulatedCounter
+from hw.sources.source import SourceError
+from tests.support.common import Clock
+from tests.support.station_rig import Station, scene
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from appliance.feed import SILENT_AFTER, STEADY_AFTER, STUCK_AFTER, LiveFeed, RecordedFeed
-from hw.source import Frame, SourceError
-from tests.appliance.support import PATIENCE, Clock
+from appliance.capture.feed import SILENT_AFTER, STEADY_AFTER, STUCK_AFTER, LiveFeed, RecordedFeed
+from hw.sources.source import Frame, SourceError
+from tests.support.common import PATIENCE, Clock
 
 
 def frame(time):

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.catalog.support import Shop
+from tests.support.catalog import Shop
 
 
 @pytest.fixture

@@ -6,12 +6,12 @@ import re
 
 import pytest
 
-from appliance import disk
 from appliance.catalog.entry import product_from
 from appliance.catalog.exporting import csv_chunks
-from appliance.catalog.money import Currency
-from appliance.errors import HistoryError
-from tests.catalog.support import EITHER, EITHER_AS_EAN, MILK, UPC_E, long_list, numbered
+from appliance.catalog.fields.money import Currency
+from appliance.core import disk
+from appliance.core.errors import HistoryError
+from tests.support.catalog import EITHER, EITHER_AS_EAN, MILK, UPC_E, long_list, numbered
 
 NAMES = ["=SUM(A1)", "+1", "-", "@home", "'t Hoekje", "'=x", 'a;=b;"+c', '="007"', "007", "name"]
 

@@ -9,10 +9,11 @@ import pytest
 from appliance.catalog import store
 from appliance.catalog.entry import product_from
 from appliance.catalog.errors import Refusal
-from appliance.catalog.money import Currency
+from appliance.catalog.fields.money import Currency
 from appliance.catalog.product import Product, Unknown
-from appliance.errors import DamageError, HistoryError, LockedError
-from tests.catalog.support import DATA, JAM, MILK, TEA, UPC_A, UPC_E, UPC_GTIN, long_list, numbered
+from appliance.core.errors import DamageError, HistoryError, LockedError
+from tests.support.catalog import JAM, MILK, TEA, UPC_A, UPC_E, UPC_GTIN, long_list, numbered
+from tests.support.paths import DATA
 
 
 def product(barcode, name="Thing", price="1"):

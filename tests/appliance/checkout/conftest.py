@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.checkout.rig import Rig
+from tests.support.kiosk_rig import Rig
 
 
 @pytest.fixture

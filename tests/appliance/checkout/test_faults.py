@@ -9,13 +9,14 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from appliance.checkout import journal, kiosk
+from appliance.checkout import kiosk
 from appliance.checkout.kiosk import Kiosk
 from appliance.checkout.pricing import Pricer
-from tests.appliance.support import PATIENCE
-from tests.checkout.rig import MINTS, OATS, STRANGER, TEA
-from web.caution import Caution
-from web.checkout import Action, UnavailableError
+from appliance.checkout.sales import journal
+from tests.support.common import PATIENCE
+from tests.support.kiosk_rig import MINTS, OATS, STRANGER, TEA
+from web.contracts.caution import Caution
+from web.contracts.checkout import Action, UnavailableError
 
 ONE_OATS = [("Rolled Oats", 1, "1.10")]
 

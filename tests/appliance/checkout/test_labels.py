@@ -9,7 +9,7 @@ import pytest
 
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.pricing import Pricer
-from tests.checkout.rig import CHEESE, CHEESE_LABEL, HAM_LABEL, OATS, number
+from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, HAM_LABEL, OATS, number
 
 
 def test_each_label_is_a_line_whose_quantity_is_fixed(till):

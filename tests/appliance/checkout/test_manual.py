@@ -3,9 +3,9 @@
 import json
 import re
 
-from appliance.settings_file import load_settings
-from tests.appliance.support import ROOT
-from tests.checkout.rig import CHEESE_LABEL
+from appliance.settings.loading import load_settings
+from tests.support.kiosk_rig import CHEESE_LABEL
+from tests.support.paths import ROOT
 
 MANUAL = (ROOT / "docs" / "kiosk.md").read_text(encoding="utf-8")
 

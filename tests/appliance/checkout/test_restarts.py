@@ -3,16 +3,16 @@
 import shutil
 import sqlite3
 from contextlib import ExitStack, closing
-from pathlib import Path
 
 import pytest
 
-from appliance import shop
 from appliance.checkout.kiosk import Kiosk
 from appliance.checkout.recovery import MOST_OWED
-from appliance.history import Recorder
-from tests.appliance.support import connect
-from tests.checkout.rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA
+from appliance.daemon import optional_parts
+from appliance.history.records import Recorder
+from tests.support.common import connect
+from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA
+from tests.support.paths import DATA
 
 ONE_OATS = [("Rolled Oats", 1, "1.10")]
 
@@ -42,7 +42,7 @@ def test_scans_of_a_run_with_no_basket_stay_out(till, ending, options):
     till.scan(OATS)
     getattr(till, ending)()
     with ExitStack() as parts:
-        shop.open_kiosk(till.context(**options), parts)
+        optional_parts.open_kiosk(till.context(**options), parts)
         till.record(TEA)
     till.start().cut_power()
     assert till.start().basket == ONE_OATS
@@ -122,7 +122,7 @@ def test_with_no_page_it_only_beeps(rig):
 
 
 def test_a_file_of_version_1_opens_whole(rig):
-    shutil.copy(Path(__file__).parent / "data" / "sales-v1.sqlite3", rig.sales.path)
+    shutil.copy(DATA / "sales-v1.sqlite3", rig.sales.path)
     assert rig.start().basket == [("Green Tea", 1, "2.20"), ("Cheese", 1, "3.23")]
     rig.act("undo")
     assert rig.screen["total"] == "5.78"

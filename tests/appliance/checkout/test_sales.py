@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 import zxingcpp
 
-from appliance.checkout import register, sales
-from appliance.checkout.receipt import MOST_IN_QR
-from tests.appliance.support import json_lines, scanstation
-from tests.checkout.rig import CHEESE_LABEL, MINTS, OATS, TEA
+from appliance.checkout import register
+from appliance.checkout.sales import store
+from appliance.checkout.sales.receipt import MOST_IN_QR
+from tests.support.common import json_lines, scanstation
+from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, TEA
 
 
 def read_qr(rig):
@@ -40,7 +41,7 @@ def test_the_code_may_list_the_barcodes_while_they_fit(rig, count):
 
 def test_no_two_sales_share_a_reference_and_an_export_misses_none(till, monkeypatch):
     monkeypatch.setattr(register, "new_reference", lambda: "1234567890")
-    monkeypatch.setattr(sales, "_BATCH", 2)
+    monkeypatch.setattr(store, "_BATCH", 2)
     for _ in range(5):
         till.scan(OATS)
         till.act("finish")
@@ -64,7 +65,7 @@ def test_the_command_with_no_file_and_with_a_damaged_one(tmp_path):
     result = scanstation("sales", "--data-dir", tmp_path)
     assert (result.returncode, result.stdout, list(tmp_path.iterdir())) == (0, "", [])
     assert "there are no sales" in result.stderr
-    (tmp_path / sales.FILE_NAME).write_bytes(b"not a database" * 100)
+    (tmp_path / store.FILE_NAME).write_bytes(b"not a database" * 100)
     result = scanstation("sales", "--data-dir", tmp_path)
     assert (result.returncode, len(result.stderr.splitlines())) == (1, 1)
-    assert sales.FILE_NAME in result.stderr
+    assert store.FILE_NAME in result.stderr

@@ -7,22 +7,23 @@ from decimal import Decimal
 
 import pytest
 
-from appliance import backup_command, database
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
-from appliance.checkout import sales
-from appliance.errors import HistoryError
-from appliance.history import History, Recorder
-from tests.appliance.station_rig import Station
-from tests.appliance.support import PATIENCE, barcode, fill
-from tests.appliance.test_history import newer
-from tests.appliance.test_storage_faults import (
+from appliance.checkout.sales import store
+from appliance.cli.commands import backup as backup_command
+from appliance.core.errors import HistoryError
+from appliance.history.records import History, Recorder
+from appliance.storage import database
+from tests.appliance.history.test_records import newer
+from tests.appliance.history.test_storage_faults import (
     PAGE,
     history_in,
     overwrite,
     scan_and_stop,
     shelter_in,
 )
+from tests.support.common import PATIENCE, barcode, fill
+from tests.support.station_rig import Station
 
 OATS = Product("09521234500018", "9521234500018", "Rolled Oats", Decimal("1.89"))
 
@@ -174,7 +175,7 @@ def test_salvage_needs_the_first_page(data, stick):
 @pytest.fixture
 def shop(data):
     Catalog(data).put(OATS)
-    database.open_to_write(data / sales.FILE_NAME, schema=sales.SCHEMA).close()
+    database.open_to_write(data / store.FILE_NAME, schema=store.SCHEMA).close()
     return data
 
 

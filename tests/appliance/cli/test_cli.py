@@ -9,7 +9,8 @@ import pytest
 from PIL import Image
 
 from appliance.cli import main
-from tests.appliance.support import ROOT, barcode, json_lines, scanstation
+from tests.support.common import barcode, json_lines, scanstation
+from tests.support.paths import ROOT
 
 
 @pytest.fixture

@@ -17,13 +17,13 @@ from PIL import ExifTags, Image, ImageOps
 
 from appliance.cli import main
 from decoder import Symbology
-from decoder._encode import encode
-from decoder._render import render
-from tests.hw.fakes import OTHER_TEXT, TEXT, label
+from decoder._symbols.encode import encode
+from decoder._synth import render
+from tests.support.devices import OTHER_TEXT, TEXT, label
+from tests.support.paths import ROOT
 
 LINE, OTHER_LINE = f"EAN-13:{TEXT}", f"EAN-13:{OTHER_TEXT}"
 COMMAND = [sys.executable, "-m", "appliance", "decode"]
-ROOT = Path(__file__).parents[2]
 # Room for compiling the decoder.
 DEADLINE = 600
 
@@ -348,7 +348,7 @@ def test_a_full_disk_is_an_error():
 
 
 def assert_explains(name, picture):
-    from appliance.explain import explain
+    from appliance.cli.explain import explain
 
     with Image.open(name) as saved:
         assert saved.format == "PNG"

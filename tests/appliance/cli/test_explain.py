@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from PIL import ImageColor
 
-from appliance import explain
+from appliance.cli import explain
 from decoder import Symbology
 from decoder._read.picture import examine
-from tests.decoder.support import EAN_8, picture
+from tests.support.codes import EAN_8, picture
 
 
 @pytest.mark.parametrize(

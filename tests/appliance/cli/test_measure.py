@@ -2,10 +2,10 @@ import re
 
 import pytest
 
-from appliance import timings
-from appliance.errors import StationError
-from appliance.measure_command import suggested_budget_ms
-from tests.appliance.support import fill, scanstation
+from appliance.cli import timings
+from appliance.cli.commands.measure import suggested_budget_ms
+from appliance.core.errors import StationError
+from tests.support.common import fill, scanstation
 
 
 def test_every_figure_is_given_and_the_history_is_left_alone(tmp_path):

@@ -9,10 +9,10 @@ import sys
 import numpy as np
 from PIL import Image
 
-from appliance import dm6437
-from appliance.settings_file import load_settings
-from hw.composite import PRODUCTS
-from tests.appliance.support import (
+from appliance.settings import dm6437
+from appliance.settings.loading import load_settings
+from hw.sim.composite import PRODUCTS
+from tests.support.common import (
     COMPILE_PATIENCE,
     ROOT,
     Running,
@@ -21,8 +21,8 @@ from tests.appliance.support import (
     request,
     scanstation,
 )
-from tests.hw.fakes import TEXT, bars, write_video
-from tests.web.support import block
+from tests.support.devices import TEXT, bars, write_video
+from tests.support.web import block
 
 EXAMPLE = ROOT / "systemd/dm6437.toml"
 WARNING = "only auto is for a till"
@@ -30,9 +30,9 @@ WARNING = "only auto is for a till"
 LOADED = """
 import gc, json
 from numba.core.dispatcher import Dispatcher
-from appliance.frame_reader import FrameReader
-from appliance.warming import prepare_decoder
-from tests.hw.fakes import bars
+from appliance.tracking.frame_reader import FrameReader
+from appliance.daemon.warming import prepare_decoder
+from tests.support.devices import bars
 
 def loaded():
     gc.unfreeze()

@@ -7,14 +7,14 @@ from contextlib import closing, suppress
 
 import pytest
 
-from appliance import daemon, page_keeper
-from appliance.errors import StationError
-from appliance.history import History
-from appliance.monitor import Monitor
-from appliance.settings_file import load_settings
-from appliance.stop import Stop
-from tests.appliance.support import PATIENCE, get_json, scanstation
-from tests.appliance.test_daemon import HOSTILE, Blank, Label
+from appliance.core.errors import StationError
+from appliance.daemon import page_supervisor, station
+from appliance.daemon.stop import Stop
+from appliance.history.records import History
+from appliance.settings.loading import load_settings
+from appliance.status.monitor import Monitor
+from tests.appliance.daemon.test_station import HOSTILE, Blank, Label
+from tests.support.common import PATIENCE, get_json, scanstation
 from web.options import WebOptions
 
 
@@ -26,7 +26,7 @@ def taken():
 
 def run(folder, source, stop, **web):
     overrides = {"station": {"data_dir": str(folder)}, "signals": {"backend": "mock"}, "web": web}
-    daemon.run_station(load_settings(None, overrides), source, stop)
+    station.run_station(load_settings(None, overrides), source, stop)
 
 
 class Till(Blank):
@@ -57,7 +57,7 @@ class Till(Blank):
 def test_a_live_station_scans_on_and_serves_once_it_can(
     tmp_path, monkeypatch, capfd, taken, trouble
 ):
-    monkeypatch.setattr(page_keeper, "RETRY_EVERY", 0.02)
+    monkeypatch.setattr(page_supervisor, "RETRY_EVERY", 0.02)
     port, password, stop = taken.getsockname()[1], tmp_path / "password", Stop()
     if trouble == "port":
         password.write_text("short")
@@ -76,11 +76,11 @@ def test_a_live_station_scans_on_and_serves_once_it_can(
 def test_attempts_leave_nothing_open(tmp_path, taken):
     options, monitor = WebOptions(port=taken.getsockname()[1]), Monitor("till", "camera")
     with closing(
-        page_keeper.PageKeeper(options, monitor, History(tmp_path), required=False)
+        page_supervisor.PageKeeper(options, monitor, History(tmp_path), required=False)
     ) as page:
         before = threading.active_count(), len(os.listdir("/dev/fd"))  # noqa: PTH208
         for _ in range(5):
-            with pytest.raises(page_keeper.ServerError):
+            with pytest.raises(page_supervisor.ServerError):
                 page._serve()
         assert threading.active_count() <= before[0]
         assert len(os.listdir("/dev/fd")) <= before[1]  # noqa: PTH208

@@ -4,17 +4,17 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from appliance.errors import StationError
-from appliance.faults import Faults
-from appliance.feed import Numbered
-from appliance.guide import Guide
-from appliance.history import History
-from appliance.monitor import STALLED_AFTER, WINDOW, Monitor
-from appliance.scan_loop import ScanLoop
-from appliance.settings import AimingOptions
-from appliance.store import Store
-from hw.source import Frame
-from tests.appliance.support import Clock, barcode, connect
+from appliance.aiming.feedback import Guide
+from appliance.capture.feed import Numbered
+from appliance.core.errors import StationError
+from appliance.daemon.scan_loop import ScanLoop
+from appliance.history.records import History
+from appliance.history.store import Store
+from appliance.settings.sections import AimingOptions
+from appliance.status.faults import Faults
+from appliance.status.monitor import STALLED_AFTER, WINDOW, Monitor
+from hw.sources.source import Frame
+from tests.support.common import Clock, barcode, connect
 
 
 class Rig:

@@ -10,18 +10,20 @@ import pytest
 from gpiozero.pins.mock import MockPin
 from PIL import Image
 
-from appliance import daemon, feed, frame_reader
-from appliance.errors import StationError
-from appliance.history import History
-from appliance.logs import logging_to_stderr
-from appliance.settings_file import load_settings
-from appliance.stop import Stop
+from appliance.capture import feed
+from appliance.core.errors import StationError
+from appliance.daemon import station
+from appliance.daemon.stop import Stop
+from appliance.history.records import History
+from appliance.settings.loading import load_settings
+from appliance.status.logs import logging_to_stderr
+from appliance.tracking import frame_reader
 from decoder import Symbology
-from decoder._encode import encode
-from decoder._render import Look, render
-from hw.source import Frame, SourceError
-from tests.appliance.support import PATIENCE, connect, json_lines
-from tests.appliance.test_history import newer
+from decoder._symbols.encode import encode
+from decoder._synth import Look, render
+from hw.sources.source import Frame, SourceError
+from tests.appliance.history.test_records import newer
+from tests.support.common import PATIENCE, connect, json_lines
 
 HOSTILE = "=1+<b>\x1b[2J\r\nERROR x"
 
@@ -71,7 +73,7 @@ def run(tmp_path, capfd):
             "history": history,
             "web": {"port": 0},
         }
-        daemon.run_station(load_settings(None, overrides), source, stop)
+        station.run_station(load_settings(None, overrides), source, stop)
 
     return run
 
@@ -112,7 +114,7 @@ def test_with_the_page_on_and_nobody_watching_nothing_is_encoded(run, monkeypatc
 
 
 def test_a_stop_during_a_fault_leaves_every_pin_off(run, levels, monkeypatch):
-    monkeypatch.setattr(daemon.RecordedFeed, "fault", "unplugged")
+    monkeypatch.setattr(station.RecordedFeed, "fault", "unplugged")
     run(Label("parcel"), Stop())
     driven = {pin: (any(seen), seen[-1]) for pin, seen in levels.items()}
     assert driven == dict.fromkeys(["GPIO17", "GPIO18", "GPIO27"], (True, False))

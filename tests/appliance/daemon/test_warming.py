@@ -8,10 +8,12 @@ from unittest.mock import Mock
 
 import pytest
 
-from appliance import frame_reader, relay, warming
+from appliance.daemon import warming
 from appliance.doctor import trial
-from decoder import _cache
-from tests.appliance.support import PATIENCE, ROOT
+from appliance.tracking import frame_reader
+from decoder._jit import cache_state, restart
+from tests.support.common import PATIENCE
+from tests.support.paths import ROOT
 
 
 @pytest.mark.parametrize(
@@ -21,7 +23,9 @@ def test_a_child_compiles_if_it_can_save_the_result(
     tmp_path, monkeypatch, caplog, warm, writable, children
 ):
     started, popen = [], subprocess.Popen
-    monkeypatch.setattr(_cache, "cache_state", lambda: _cache.CacheState(tmp_path, writable, warm))
+    monkeypatch.setattr(
+        cache_state, "cache_state", lambda: cache_state.CacheState(tmp_path, writable, warm)
+    )
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: started.append(child := popen(*a, **k)) or child
     )
@@ -40,7 +44,7 @@ def test_the_child_does_not_outlive_the_station():
 @pytest.mark.parametrize("who", ["installer", "child"])
 def test_both_compile_in_a_relay_and_read_a_frame_by_the_method(tmp_path, monkeypatch, who):
     steps = Mock()
-    monkeypatch.setattr(relay, "hand_over_when_large", steps.relay)
+    monkeypatch.setattr(restart, "hand_over_when_large", steps.relay)
     monkeypatch.setattr(frame_reader, "FrameReader", steps.reader)
     for module in "decoder._choice", warming.__name__:
         monkeypatch.setattr(f"{module}.method_named", Mock())

@@ -4,10 +4,10 @@ import sys
 import pytest
 import tomli_w
 
-from appliance.doctor.checks import examine
+from appliance.doctor.examination import examine
 from appliance.doctor.machine import Machine
-from decoder._cache import CacheState
-from tests.hw.picamera2_double import MODULE_3, Library
+from decoder._jit.cache_state import CacheState
+from tests.support.picamera2_double import MODULE_3, Library
 
 
 class Patient:
@@ -64,6 +64,6 @@ class Patient:
 def patient(tmp_path, monkeypatch):
     patient = Patient(tmp_path)
     monkeypatch.setitem(sys.modules, "picamera2", patient.camera)
-    monkeypatch.setattr("decoder._cache.cache_state", lambda: patient.cache)
-    monkeypatch.setattr("hw._panel.MODEL_FILES", (tmp_path / "model",))
+    monkeypatch.setattr("decoder._jit.cache_state.cache_state", lambda: patient.cache)
+    monkeypatch.setattr("hw.signals.panel.MODEL_FILES", (tmp_path / "model",))
     return patient

@@ -12,20 +12,20 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import numpy as np
 import pytest
 
-from appliance import disk
+from appliance.core import disk
 from appliance.doctor import trial
-from appliance.doctor.picture import try_source
-from appliance.doctor.pins import check_pins
-from appliance.history import History, Recorder
-from appliance.monitor import Monitor
-from hw.signals import SignalOptions
-from hw.source import Frame
-from tests.appliance.support import barcode, fill, scanstation
-from tests.hw.fakes import flat, label
-from tests.hw.test_signals import BUSY, LGPIO, PI, machine  # noqa: F401
+from appliance.doctor.checks.picture import try_source
+from appliance.doctor.checks.pins import check_pins
+from appliance.history.records import History, Recorder
+from appliance.status.monitor import Monitor
+from hw.signals.player import SignalOptions
+from hw.sources.source import Frame
+from tests.hw.signals.test_player import BUSY, LGPIO, PI, machine  # noqa: F401
+from tests.support.common import barcode, fill, scanstation
+from tests.support.devices import flat, label
+from web.contracts.station import View
 from web.options import WebOptions
-from web.server import PageServer
-from web.station import View
+from web.server.page_server import PageServer
 
 
 def complains(patient, pattern, **flags):

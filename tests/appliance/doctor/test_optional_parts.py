@@ -8,12 +8,12 @@ from decimal import Decimal
 
 import pytest
 
-from appliance import database
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
-from appliance.checkout import sales
-from tests.doctor.test_checks import complains
-from tests.till.support import NUMBER
+from appliance.checkout.sales import store
+from appliance.storage import database
+from tests.appliance.doctor.test_checks import complains
+from tests.support.terminal import NUMBER
 
 OPTIONAL = {"extras", "products", "sales", "keyboard", "serial", "webhook", "mqtt"}
 
@@ -111,9 +111,9 @@ def test_the_product_list(patient):
 def test_the_sales(patient):
     stock(patient)
     patient.settings["kiosk"] = {"mode": "basket"}
-    path = patient.data / sales.FILE_NAME
+    path = patient.data / store.FILE_NAME
     assert (patient.complaints(), path.exists()) == ("", False)
-    with closing(database.open_to_write(path, 0, sales.SCHEMA)) as connection:
+    with closing(database.open_to_write(path, 0, store.SCHEMA)) as connection:
         connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
     assert patient.complaints() == ""
     spoil(path)
@@ -150,7 +150,7 @@ def test_a_secret_of_the_wrong_form_or_out_of_the_services_sight(patient, monkey
     }
     complains(patient, r"FAULT webhook webhook.token_file: .*no space.*")
     secret.write_text("word")
-    monkeypatch.setattr("appliance.doctor.shop._HIDDEN", (patient.root / "home",))
+    monkeypatch.setattr("appliance.doctor.checks.optional_parts._HIDDEN", (patient.root / "home",))
     assert patient.complaints() == ""
     patient.service("active", "running", "scanning")
     complains(patient, r"FAULT webhook the service cannot see .*Cure: move it.*")

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
-from appliance.export import csv_chunks
-from appliance.printable import printable
-from appliance.scan import Scan
+from appliance.core.printable import printable
+from appliance.core.scan import Scan
+from appliance.history.export import csv_chunks
 
 
 def scan(text, station="till", gtin=None):

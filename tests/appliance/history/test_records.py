@@ -3,19 +3,19 @@ import sqlite3
 from contextlib import closing
 from dataclasses import astuple, replace
 from datetime import datetime, timedelta, timezone
-from pathlib import Path
 
 import pytest
 
-from appliance import database, history
 from appliance.cli import main
-from appliance.errors import HistoryError
-from appliance.history import History, Recorder
+from appliance.core.errors import HistoryError
+from appliance.history import records
+from appliance.history.records import History, Recorder
+from appliance.storage import database
 from decoder import Symbology
-from tests.appliance.support import barcode, connect
+from tests.support.common import barcode, connect
+from tests.support.paths import DATA
 
 # Written by the release that introduced each version. Never regenerate one: add the next.
-RELEASED = Path(__file__).parent / "data"
 IN_VERSION_1 = [
     (1, "2026-12-21T09:30:00.250Z", "Café", 7, "9521234500018", "EAN-13", "09521234500018",
      "51295", 0.9, None, None),
@@ -37,14 +37,14 @@ def ids(scans):
 
 @pytest.fixture
 def version_1(tmp_path):
-    shutil.copy(RELEASED / "history-v1.sqlite3", tmp_path / "history.sqlite3")
+    shutil.copy(DATA / "history-v1.sqlite3", tmp_path / "history.sqlite3")
     return tmp_path
 
 
 def test_version_1_is_read_and_left_as_it_is(version_1):
     assert [astuple(scan) for scan in History(version_1).oldest()] == IN_VERSION_1
     contents = [path.read_bytes() for path in version_1.iterdir()]
-    assert contents == [(RELEASED / "history-v1.sqlite3").read_bytes()]
+    assert contents == [(DATA / "history-v1.sqlite3").read_bytes()]
 
 
 def test_version_1_is_added_to_without_reusing_its_deleted_id(version_1):
@@ -65,7 +65,7 @@ def test_version_1_is_read_where_nothing_can_be_written(version_1, monkeypatch):
 @pytest.mark.parametrize("flags", [[], ["--salvage"]])
 @pytest.mark.parametrize(("version", "rows"), [(1, IN_VERSION_1), (2, IN_VERSION_2)])
 def test_every_version_is_backed_up_whole(tmp_path, version, rows, flags):
-    sample, copy = RELEASED / f"history-v{version}.sqlite3", tmp_path / "copy"
+    sample, copy = DATA / f"history-v{version}.sqlite3", tmp_path / "copy"
     shutil.copy(sample, tmp_path / database.FILE_NAME)
     copy.mkdir()
     main(["backup", str(copy / database.FILE_NAME), "--data-dir", str(tmp_path), *flags])
@@ -99,7 +99,7 @@ def test_a_search_also_finds_any_number_of_named_products(recorder, tmp_path):
 
 def test_every_schema_version_has_a_sample():
     expected = {f"history-v{version + 1}.sqlite3" for version in range(database.HISTORY.version)}
-    assert {path.name for path in RELEASED.glob("history-v*")} == expected
+    assert {path.name for path in DATA.glob("history-v*")} == expected
 
 
 def test_an_upgrade_that_fails_changes_nothing(version_1):
@@ -147,7 +147,7 @@ def test_pages(recorder, tmp_path):
 
 
 def test_an_export_ends_where_the_history_did_when_it_began(recorder, tmp_path, monkeypatch):
-    monkeypatch.setattr(history, "_BATCH", 2)
+    monkeypatch.setattr(records, "_BATCH", 2)
     for frame in range(5):
         recorder.add(barcode(), frame)
     exported = []

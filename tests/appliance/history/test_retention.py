@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import pytest
 
-from appliance.clock_watch import ClockWatch
-from appliance.upkeep import INSPECT_EVERY, PRUNE_BATCH, PUT_OFF_AT_MOST, STEP_EVERY
-from tests.appliance.station_rig import NOON, Calendar, Station, scene
-from tests.appliance.support import Clock, connect, fill
+from appliance.daemon.clock_watch import ClockWatch
+from appliance.history.maintenance import INSPECT_EVERY, PRUNE_BATCH, PUT_OFF_AT_MOST, STEP_EVERY
+from tests.support.common import Clock, connect, fill
+from tests.support.station_rig import NOON, Calendar, Station, scene
 
 
 def trade(station, *days):

@@ -5,12 +5,12 @@ from types import SimpleNamespace
 import numpy as np
 from PIL import Image
 
-from appliance import album as module
-from appliance.album import BACKLOG, Album
-from hw.source import Frame
-from tests.appliance.station_rig import Station, scene
-from tests.appliance.support import PATIENCE
-from tests.appliance.test_retention import trade
+from appliance.history import snapshots as module
+from appliance.history.snapshots import BACKLOG, Album
+from hw.sources.source import Frame
+from tests.appliance.history.test_retention import trade
+from tests.support.common import PATIENCE
+from tests.support.station_rig import Station, scene
 
 BLOCK, PLENTY = 4096, 10**6
 

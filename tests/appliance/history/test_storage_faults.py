@@ -7,15 +7,18 @@ from pathlib import Path
 
 import pytest
 
-from appliance import cli, database, id_ledger
-from appliance.errors import DamageError, InUseError
-from appliance.history import History, Recorder
-from appliance.store import NOTICE_FOR, Store
-from tests.appliance.station_rig import Station
-from tests.appliance.support import ROOT, barcode, connect, fill
-from tests.appliance.test_history import RELEASED, foreign, newer
-from tests.appliance.test_retention import trade
-from web.caution import Caution
+from appliance import cli
+from appliance.core.errors import DamageError, InUseError
+from appliance.history import id_allocator
+from appliance.history.records import History, Recorder
+from appliance.history.store import NOTICE_FOR, Store
+from appliance.storage import database
+from tests.appliance.history.test_records import RELEASED, foreign, newer
+from tests.appliance.history.test_retention import trade
+from tests.support.common import barcode, connect, fill
+from tests.support.paths import ROOT
+from tests.support.station_rig import Station
+from web.contracts.caution import Caution
 
 PAGE = 4096
 OWN_MOUNTS = ["unshare", "--map-root-user", "--mount"]
@@ -379,10 +382,12 @@ def test_damage_again_and_again_is_set_aside_only_now_and_then(tmp_path):
 
 
 def test_no_id_is_repeated_whatever_a_power_cut_leaves_of_the_ledger(tmp_path, monkeypatch):
-    monkeypatch.setattr(id_ledger, "BLOCK", 3)
+    monkeypatch.setattr(id_allocator, "BLOCK", 3)
     synced = {}
     monkeypatch.setattr(
-        id_ledger, "sync", lambda path: path.is_file() and synced.update({path: path.read_bytes()})
+        id_allocator,
+        "sync",
+        lambda path: path.is_file() and synced.update({path: path.read_bytes()}),
     )
     ids = []
     for count in range(1, 8):
@@ -395,7 +400,7 @@ def test_no_id_is_repeated_whatever_a_power_cut_leaves_of_the_ledger(tmp_path, m
 
 def test_restarts_leave_no_gap_in_the_ids_even_with_a_garbled_ledger(tmp_path):
     scans = scan_and_stop(tmp_path, "a") + scan_and_stop(tmp_path, "b")
-    (tmp_path / id_ledger.FILE_NAME).write_bytes(b"\xff" * 200)
+    (tmp_path / id_allocator.FILE_NAME).write_bytes(b"\xff" * 200)
     assert [scan.id for scan in scans + scan_and_stop(tmp_path, "c")] == [1, 2, 3]
 
 

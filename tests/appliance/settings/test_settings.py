@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from appliance.errors import SettingsError
-from appliance.settings import Settings
-from appliance.settings_file import load_settings
-from appliance.toml_file import LARGEST_FILE
-from tests.appliance.support import ROOT
+from appliance.core.errors import SettingsError
+from appliance.settings.loading import load_settings
+from appliance.settings.sections import Settings
+from appliance.settings.toml_file import LARGEST_FILE
+from tests.support.paths import ROOT
 
 SAMPLE = '# Thé till\n[station]\nname = "Café\u00a01"\n\n[web]\nport = 9000\n'
 

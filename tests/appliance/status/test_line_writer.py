@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from appliance.line_writer import LineWriter
-from tests.appliance.support import Lines
+from appliance.status.line_writer import LineWriter
+from tests.support.common import Lines
 
 # More than a pipe holds.
 LONG = "x" * 2_000_000

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import pytest
 
-from appliance.notify import Notifier
-from tests.appliance.support import Clock
+from appliance.status.notify import Notifier
+from tests.support.common import Clock
 
 
 def received(listener):

@@ -11,15 +11,15 @@ import pytest
 from PIL import Image
 
 from appliance.cli import main
-from appliance.history import History
+from appliance.history.records import History
 from appliance.symbologies import zxing
 from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.still import with_others
 from appliance.symbologies.zxing import LONGEST_CONTENT, Zxing
 from bench._symbols import PAPER, laid, symbol
 from bench.symbology_misreads import alone, gated, views
-from decoder._gs1 import check_digit
-from tests.symbologies.rig import OATS, Till
+from decoder._symbols.gs1 import check_digit
+from tests.support.symbology_rig import OATS, Till
 
 ALL = SymbologyOptions(read=NAMES)
 GROUND = np.full((640, 640), 100, np.uint8)

@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from appliance.frame_reader import FrameReader
-from appliance.tracker import Tracker
+from appliance.tracking.frame_reader import FrameReader
+from appliance.tracking.tracker import Tracker
 from decoder._sighting import Sighting
-from tests.decoder.support import EAN_13, UPC_A, picture, read
+from tests.support.codes import EAN_13, UPC_A, picture, read
 
 FPS, SIZE = 30, (480, 200)
 COUNTER = np.random.default_rng(0).integers(70, 130, (10, 24), np.uint8).repeat(20, 0).repeat(20, 1)

@@ -8,9 +8,9 @@ import pytest
 from PIL import ImageOps
 
 from bench._symbols import laid
-from decoder._render import Look, photograph
-from tests.appliance.support import connect
-from tests.symbologies.rig import (
+from decoder._synth import Look, photograph
+from tests.support.common import connect
+from tests.support.symbology_rig import (
     COUNTER,
     OATS,
     TEA,

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from appliance.frame_reader import FrameReader
-from appliance.scene import Scene
-from appliance.tracker import Tracker
+from appliance.tracking.frame_reader import FrameReader
+from appliance.tracking.thumbnail import Scene
+from appliance.tracking.tracker import Tracker
 from decoder import METHODS
 from decoder._methods.scanline import NO_BARS
 from decoder._sighting import Sighting
-from hw.stills import SCENE_GAP
-from tests.decoder.support import EAN_13, UPC_A
-from tests.tracking.test_frame_reader import COUNTER, FPS, held, item, passing
+from hw.sources.stills import SCENE_GAP
+from tests.appliance.tracking.test_frame_reader import COUNTER, FPS, held, item, passing
+from tests.support.codes import EAN_13, UPC_A
 
 BARE = [COUNTER] * 16
 

@@ -12,9 +12,10 @@ import pytest
 from PIL import Image
 
 from appliance.symbologies.options import NAMES, SymbologyOptions
-from appliance.symbologies.scout import ThreadScout
-from tests.appliance.support import COMPILE_PATIENCE, PATIENCE, ROOT, Clock, json_lines, scanstation
-from tests.symbologies.rig import (
+from appliance.tracking.items.decode_worker import ThreadScout
+from tests.support.common import COMPILE_PATIENCE, PATIENCE, Clock, json_lines, scanstation
+from tests.support.paths import ROOT
+from tests.support.symbology_rig import (
     FPS,
     HEIGHT,
     OATS,

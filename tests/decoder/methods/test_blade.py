@@ -6,10 +6,10 @@ import math
 import numpy as np
 import pytest
 
-from decoder._encode import encode
 from decoder._methods._ean13 import SETS
 from decoder._methods.blade import digits, fixed_edges, locator, orientation
-from tests.decoder.support import EAN_13, picture
+from decoder._symbols.encode import encode
+from tests.support.codes import EAN_13, picture
 
 NUMBER = tuple(map(int, EAN_13[1]))
 MARGIN = 60

@@ -10,7 +10,7 @@ import decoder
 from decoder._choice import method_named
 from decoder._geometry import centre, height
 from decoder._methods._regions import Reading, Region, sampled, shrunk, survey_regions
-from tests.decoder.support import CODE_128, EAN_8, EAN_13, UPC_A, picture
+from tests.support.codes import CODE_128, EAN_8, EAN_13, UPC_A, picture
 
 both = pytest.mark.parametrize("method", ["blade", "hough"])
 
@@ -105,8 +105,8 @@ def test_warming_up_leaves_nothing_to_compile_and_the_default_reader_alone(metho
 import sys
 import decoder
 from decoder._methods.{method} import warm_up
-from decoder._encode import encode
-from decoder._render import Look, render
+from decoder._symbols.encode import encode
+from decoder._synth import Look, render
 
 def compiled():
     modules = [module for name, module in sys.modules.items() if name.startswith("decoder.")]

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,11 +9,12 @@ import pytest
 import decoder
 from decoder import Symbology
 from decoder._choice import method_named
-from decoder._encode import encode
-from decoder._gs1 import check_digit
 from decoder._methods import _ean13 as ean13
 from decoder._methods._rows import dark_runs, is_set_apart, outline, rows_outward
-from tests.decoder.support import CODE_128, EAN_8, EAN_13, UPC_A, picture
+from decoder._symbols.encode import encode
+from decoder._symbols.gs1 import check_digit
+from tests.support.codes import CODE_128, EAN_8, EAN_13, UPC_A, picture
+from tests.support.paths import ROOT
 
 PUBLISHED = [name for name in decoder.METHODS if name != "auto"]
 each_method = pytest.mark.parametrize("method", PUBLISHED)
@@ -93,9 +93,7 @@ def test_a_method_needs_nothing_of_the_default_reader(method):
         "import sys; from decoder._choice import method_named;"
         f"method_named({method!r}).warm_up(); print(*sys.modules)"
     )
-    modules = subprocess.check_output(
-        [sys.executable, "-c", program], cwd=Path(__file__).parents[2], text=True
-    ).split()
+    modules = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
     assert f"decoder._methods.{method}" in modules
     assert [name for name in modules if ".".join(name.split(".")[:2]) in DEFAULT_READER] == []
 

@@ -5,12 +5,12 @@ import pytest
 from PIL import Image
 
 from decoder import Symbology
-from decoder._encode import encode
 from decoder._geometry import height
 from decoder._methods.scanline import NO_BARS, survey
 from decoder._methods.scanline.bars import busy_pixels, features, find_bars, find_guards
 from decoder._methods.scanline.codebook import BINS, correlate, match, rectify, right_half_score
-from tests.decoder.support import EAN_13, picture
+from decoder._symbols.encode import encode
+from tests.support.codes import EAN_13, picture
 
 NTSC = 720, 480
 ROWS = tuple(((0, y), (719, y)) for y in (200, 240, 280))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from decoder import Symbology
-from decoder._encode import encode
 from decoder._methods.threshold import has_guards, look_up, otsu, sample_modules, spans, survey
-from tests.decoder.support import EAN_13, picture
+from decoder._symbols.encode import encode
+from tests.support.codes import EAN_13, picture
 
 MODULES = encode(*EAN_13).astype(np.int32)
 

@@ -5,10 +5,10 @@ import logging
 
 import pytest
 
-from hw._aiming_tone import aiming_pulse
-from hw._panel import MockPanel
-from hw.signals import AIM_LASTS
-from tests.hw.ear import Ear
+from hw.signals.aiming_tone import aiming_pulse
+from hw.signals.panel import MockPanel
+from hw.signals.player import AIM_LASTS
+from tests.support.buzzer_listener import Ear
 
 BEEP_SECONDS, BEEP_HERTZ = 0.09, 2700
 BOTH = pytest.mark.parametrize("buzzer", ["active", "passive"])

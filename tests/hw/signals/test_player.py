@@ -8,9 +8,9 @@ import pytest
 from gpiozero import OutputDevice
 from gpiozero.pins.mock import MockFactory, MockPWMPin
 
-from hw import _panel
-from hw._panel import MockPanel, Panel
-from hw.signals import SignalError, SignalOptions, Signals, open_signals
+from hw.signals import panel as panel_module
+from hw.signals.panel import MockPanel, Panel
+from hw.signals.player import SignalError, SignalOptions, Signals, open_signals
 
 BUZZER, GOOD, FAULT = 18, 17, 27
 PATIENCE = 30
@@ -207,7 +207,7 @@ def machine(monkeypatch, tmp_path, caplog):
     def become(model, lgpio="raise ImportError('no lgpio')"):
         (tmp_path / "model").write_text(model)
         (tmp_path / "lgpio.py").write_text(lgpio)
-        monkeypatch.setattr(_panel, "MODEL_FILES", (tmp_path / "absent", tmp_path / "model"))
+        monkeypatch.setattr(panel_module, "MODEL_FILES", (tmp_path / "absent", tmp_path / "model"))
         monkeypatch.syspath_prepend(tmp_path)
         monkeypatch.setattr("gpiozero.pins.local.LocalPiFactory._get_revision", lambda _: 0xC03111)
 
@@ -237,7 +237,7 @@ BUSY = LGPIO + "def gpio_claim_input(*_): raise error('GPIO busy')"
 
 def test_a_pi_drives_its_pins_through_lgpio(machine, caplog):
     machine(PI, LGPIO)
-    signals = Signals(_panel.open_panel(SignalOptions(), mock=False), sleep=lambda _: None)
+    signals = Signals(panel_module.open_panel(SignalOptions(), mock=False), sleep=lambda _: None)
     signals.good_read()
     signals.close()
     lgpio = sys.modules["lgpio"]

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from appliance.frame_reader import FrameReader
-from hw.composite import PRODUCTS, CompositeCounter
-from hw.counter import FPS, FRAMES_PER_PRODUCT
-from tests.hw.fakes import Clock
+from appliance.tracking.frame_reader import FrameReader
+from hw.sim.composite import PRODUCTS, CompositeCounter
+from hw.sim.counter import FPS, FRAMES_PER_PRODUCT
+from tests.support.devices import Clock
 
 SLIDING, HELD = 40, 70
 

@@ -4,9 +4,9 @@ import pytest
 import zxingcpp
 
 import decoder
-from hw.counter import FPS, FRAMES_PER_PRODUCT, PRODUCTS, SimulatedCounter
-from hw.source import SourceError
-from tests.hw.fakes import Clock
+from hw.sim.counter import FPS, FRAMES_PER_PRODUCT, PRODUCTS, SimulatedCounter
+from hw.sources.source import SourceError
+from tests.support.devices import Clock
 
 # A frame in which the pack is held still before the camera.
 HELD = 70

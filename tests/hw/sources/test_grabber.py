@@ -5,17 +5,17 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import decoder
-from hw.grabber import FRAME_TIMEOUT, Grabber, GrabberOptions
-from hw.source import SourceError
-from tests.hw import v4l2_rig
-from tests.hw.fakes import TEXT, bars, flat
-from tests.hw.v4l2_rig import DAMAGED, GARBLED, ROWS, SHORT, UNPLUGGED, WIDTH, Device
+from hw.sources.grabber import FRAME_TIMEOUT, Grabber, GrabberOptions
+from hw.sources.source import SourceError
+from tests.support import v4l2_rig
+from tests.support.devices import TEXT, bars, flat
+from tests.support.paths import SUPPORT
+from tests.support.v4l2_rig import DAMAGED, GARBLED, ROWS, SHORT, UNPLUGGED, WIDTH, Device
 
 # Video black and white, which reach the decoder as 0 and 255.
 BLACK, WHITE = 16, 235
@@ -29,7 +29,7 @@ def play(tmp_path_factory):
     if sys.platform != "linux" or not shutil.which("cc"):
         pytest.skip("the simulated driver needs Linux and a C compiler")
     library = tmp_path_factory.mktemp("driver") / "driver.so"
-    source = Path(__file__).with_name("v4l2_driver.c")
+    source = SUPPORT / "v4l2_driver.c"
     subprocess.run(["cc", "-shared", "-fPIC", "-Wall", "-o", library, source], check=True)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as host:
         with pytest.MonkeyPatch.context() as patch:

@@ -4,13 +4,13 @@ import os
 
 import pytest
 
-from hw.grabber import Grabber, GrabberOptions
-from hw.picamera import CameraOptions, PiCamera
-from hw.source import SourceError
-from hw.sources import make_source
-from hw.stills import Stills
-from hw.video import VideoFile
-from tests.hw.fakes import all_frames, flat, label, write_video
+from hw.sources.grabber import Grabber, GrabberOptions
+from hw.sources.opening import make_source
+from hw.sources.picamera import CameraOptions, PiCamera
+from hw.sources.source import SourceError
+from hw.sources.stills import Stills
+from hw.sources.video import VideoFile
+from tests.support.devices import all_frames, flat, label, write_video
 
 
 def source(spec):

@@ -5,9 +5,9 @@ import sys
 import numpy as np
 import pytest
 
-from hw.picamera import CameraOptions, PiCamera
-from hw.source import SourceError
-from tests.hw.picamera2_double import MODULE_1, MODULE_2, MODULE_3, WEBCAM, Library, scene
+from hw.sources.picamera import CameraOptions, PiCamera
+from hw.sources.source import SourceError
+from tests.support.picamera2_double import MODULE_1, MODULE_2, MODULE_3, WEBCAM, Library, scene
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from PIL import ExifTags, Image, ImageOps
 
-from hw.pictures import PictureError, read_pages
-from tests.hw.fakes import label
+from hw.sources.pictures import PictureError, read_pages
+from tests.support.devices import label
 
 NOISE = np.random.default_rng(0).integers(0, 256, (20, 30), np.uint8)
 

@@ -3,9 +3,9 @@
 import pytest
 from PIL import Image
 
-from hw.source import SourceError
-from hw.stills import SCENE_GAP, Stills
-from tests.hw.fakes import all_frames, flat
+from hw.sources.source import SourceError
+from hw.sources.stills import SCENE_GAP, Stills
+from tests.support.devices import all_frames, flat
 
 
 def save(path, *levels, **options):

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import decoder
-from hw import video
-from hw.source import SourceError
-from hw.video import VideoFile
-from tests.hw.fakes import TEXT, all_frames, bars, flat, write_video
+from hw.sources import video
+from hw.sources.source import SourceError
+from hw.sources.video import VideoFile
+from tests.support.devices import TEXT, all_frames, bars, flat, write_video
 
 RAMP = [flat(20 + 4 * number) for number in range(50)]
 

@@ -5,14 +5,14 @@ import os
 
 import pytest
 
-from hw.hid_device import HidNode
-from hw.simulated_till import SimulatedHid
-from hw.till import TillError, UnsendableError
-from hw.typist import SETTLING, Typist
-from hw.usb_gadget import Gadget
-from tests.appliance.support import Clock
-from tests.till.support import NUMBER, OTHER, typist
-from tests.till.xkb import Field, in_reports
+from hw.till.hid_device import HidNode
+from hw.till.interface import TillError, UnsendableError
+from hw.till.keyboard_sender import SETTLING, Typist
+from hw.till.usb_gadget import Gadget
+from tests.support.common import Clock
+from tests.support.simulated_till import SimulatedHid
+from tests.support.terminal import NUMBER, OTHER, typist
+from tests.support.xkb import Field, in_reports
 
 TEXT = "95ê21\n"
 # Two to see that the host is there, and two for each stroke.

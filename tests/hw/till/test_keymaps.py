@@ -5,11 +5,11 @@ import string
 
 import pytest
 
-from hw.keymaps import LAYOUTS, keymap
-from hw.simulated_till import SimulatedHid
-from hw.till import TillError, UnsendableError
-from tests.till.support import NUMBER, typist
-from tests.till.xkb import Field
+from hw.till.interface import TillError, UnsendableError
+from hw.till.keymaps import LAYOUTS, keymap
+from tests.support.simulated_till import SimulatedHid
+from tests.support.terminal import NUMBER, typist
+from tests.support.xkb import Field
 
 ASCII = string.ascii_letters + string.digits + string.punctuation + " "
 OWN = {"us": "", "uk": "£€¬", "de": "äöüÄÖÜß€§°µ²éÈô", "fr": "éèçàùâÊëÿ€£§°µ"}

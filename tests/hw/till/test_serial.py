@@ -5,12 +5,12 @@ from contextlib import closing, suppress
 
 import pytest
 
-from appliance.outputs.till_options import SerialOptions
-from hw.serial_device import SerialNode
-from hw.simulated_till import SimulatedPort
-from hw.till import TillError, UnsendableError
-from hw.usb_gadget import Gadget
-from tests.till.support import NUMBER, OTHER, sender
+from appliance.outputs.till.options import SerialOptions
+from hw.till.interface import TillError, UnsendableError
+from hw.till.serial_device import SerialNode
+from hw.till.usb_gadget import Gadget
+from tests.support.simulated_till import SimulatedPort
+from tests.support.terminal import NUMBER, OTHER, sender
 
 FIRST, NEXT = f"{NUMBER}\r", f"{OTHER}\r"
 

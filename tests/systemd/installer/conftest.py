@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parents[2]
+from tests.support.paths import ROOT
+
 DOUBLES = Path(__file__).with_name("doubles.sh")
 DOUBLED = """apt-cache apt-get choom chown df dpkg-query getconf getent id journalctl nice setpriv
     sleep sync systemctl systemd-sysusers udevadm userdel"""

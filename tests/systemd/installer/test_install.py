@@ -8,7 +8,7 @@ import tomllib
 
 import pytest
 
-from tests.installer.conftest import ROOT
+from tests.support.paths import ROOT
 
 UNIT = "etc/systemd/system/scanstation.service"
 

@@ -5,12 +5,12 @@ import re
 import pytest
 from werkzeug.exceptions import TooManyRequests
 
-from tests.web.support import BEARER, PAGE, PASSWORD
-from web.caller import AT_DISPLAY, COOKIE
-from web.guesses import ALL, EACH, REMEMBERED, Guesses
-from web.seats import RECHECK_AFTER
-from web.sessions import LIFETIME, MOST_SESSIONS, Role, Sessions
-from web.shop import Shop
+from tests.support.web import BEARER, PAGE, PASSWORD
+from web.auth.caller import AT_DISPLAY, COOKIE
+from web.auth.rate_limiter import ALL, EACH, REMEMBERED, Guesses
+from web.auth.sessions import LIFETIME, MOST_SESSIONS, Role, Sessions
+from web.contracts.shop import Shop
+from web.server.stream_limiter import RECHECK_AFTER
 
 OWN = {"Origin": "http://localhost"}
 WRONG = {"Authorization": "Bearer wrong"}

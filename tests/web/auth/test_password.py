@@ -4,9 +4,9 @@ import os
 
 import pytest
 
+from web.auth.password import PasswordError, digest, read_password
 from web.options import WebOptions
-from web.password import PasswordError, digest, read_password
-from web.server import PageServer, ServerError
+from web.server.page_server import PageServer, ServerError
 
 WORD = "Thé à 5€"
 

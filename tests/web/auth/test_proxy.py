@@ -13,10 +13,11 @@ from http.client import HTTPSConnection
 import pytest
 from playwright.sync_api import expect
 
-from tests.appliance.support import PATIENCE, ROOT, Lines
-from tests.web.support import BEARER, log_in, product_file
-from web.guesses import EACH
-from web.shop import Shop
+from tests.support.common import PATIENCE, Lines
+from tests.support.paths import ROOT
+from tests.support.web import BEARER, log_in, product_file
+from web.auth.rate_limiter import EACH
+from web.contracts.shop import Shop
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path=f"{sys.prefix}/bin:/usr/sbin")
 pytestmark = pytest.mark.skipif(not (NGINX and shutil.which("openssl")), reason="needs nginx")

@@ -6,10 +6,10 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
-from tests.appliance.support import connect
-from tests.web.support import AWKWARD, BEARER, ask, block, log_in, status_of
-from web.caller import DISPLAY_ADDRESS
-from web.caution import Caution
+from tests.support.common import connect
+from tests.support.web import AWKWARD, BEARER, ask, block, log_in, status_of
+from web.auth.caller import DISPLAY_ADDRESS
+from web.contracts.caution import Caution
 from web.routes.kiosk import MAX_KIOSKS
 
 IDLE = "Scan an item"

@@ -9,9 +9,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from appliance.checkout.kiosk import Kiosk
-from tests.checkout.rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA, Rig, number
-from web.caller import DISPLAY_ADDRESS
-from web.shop import Shop
+from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA, Rig, number
+from web.auth.caller import DISPLAY_ADDRESS
+from web.contracts.shop import Shop
 
 IDLE = "Scan an item"
 NAMES = "<img src=x onerror=alert(1)>", "W" * 200, "חלב טרי 3%", "&lt;b&gt; {{ 7*7 }}"

@@ -6,10 +6,10 @@ import sys
 import pytest
 from playwright.sync_api import expect
 
-from tests.appliance import support
-from tests.appliance.support import Running, get_json, json_lines, scanstation
-from tests.checkout.rig import OATS
-from web.caller import DISPLAY_ADDRESS
+from tests.support import common
+from tests.support.common import Running, get_json, json_lines, scanstation
+from tests.support.kiosk_rig import OATS
+from web.auth.caller import DISPLAY_ADDRESS
 
 SOUP = "487205319647"
 DATED = """
@@ -26,8 +26,8 @@ symbologies = { read = ["datamatrix"] }
 def start(monkeypatch):
     def start(*arguments):
         with monkeypatch.context() as patch:
-            program = [sys.executable, "-m", "tests.checkout.counter_daemon"]
-            patch.setattr(support, "COMMAND", program)
+            program = [sys.executable, "-m", "tests.support.counter_daemon"]
+            patch.setattr(common, "COMMAND", program)
             return Running(*arguments)
 
     return start

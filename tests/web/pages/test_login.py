@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.support import log_in
+from tests.support.web import log_in
 
 
 @pytest.fixture(params=["127.0.0.1", "till.example"])

@@ -3,9 +3,9 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.support import ean, outcome, product_file
-from web.products import Order
-from web.shop import Shop
+from tests.support.web import ean, outcome, product_file
+from web.contracts.products import Order
+from web.contracts.shop import Shop
 
 ROWS = 15
 MARKUP = "<img src=x onerror=alert(1)> &lt; {{ 7*7 }}"

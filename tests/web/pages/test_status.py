@@ -7,12 +7,12 @@ from contextlib import closing
 import pytest
 from playwright.sync_api import expect
 
-from appliance import disk
-from appliance.monitor import Monitor
-from appliance.store import Store
-from tests.appliance.support import COMPILE_PATIENCE, Running, connect
-from tests.appliance.test_history import newer
-from tests.web.support import AWKWARD
+from appliance.core import disk
+from appliance.history.store import Store
+from appliance.status.monitor import Monitor
+from tests.appliance.history.test_records import newer
+from tests.support.common import COMPILE_PATIENCE, Running, connect
+from tests.support.web import AWKWARD
 
 ROWS = 8
 LOST = "The station is not answering"

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from tests.web.support import FAILING, WORKING, ean
-from tests.web.test_page import visit
-from web.shop import Shop
+from tests.support.web import FAILING, WORKING, ean
+from tests.web.pages.test_status import visit
+from web.contracts.shop import Shop
 
 MARKUP = "<img src=x onerror=alert(1)> &lt;"
 

@@ -6,10 +6,10 @@ from playwright.sync_api import expect
 
 from decoder._methods.scanline import NO_BARS
 from decoder._sighting import Sighting
-from tests.appliance.support import CORNERS, barcode, request
-from tests.web.support import block, log_in
-from web import overlay
-from web.station import View
+from tests.support.common import CORNERS, barcode, request
+from tests.support.web import block, log_in
+from web.contracts.station import View
+from web.video import overlay
 
 LUMA = np.full((480, 720), 90, np.uint8)
 BROWN = np.full((480, 720, 3), (150, 70, 40), np.uint8)

@@ -4,7 +4,7 @@ import socket
 
 import pytest
 
-from tests.appliance.support import connect
+from tests.support.common import connect
 from web.routes.scans import MAX_EXPORTS
 
 

@@ -9,11 +9,11 @@ from urllib.parse import urlencode
 import pytest
 
 from appliance.checkout.kiosk import Kiosk
-from tests.checkout.rig import OATS, TEA, Rig
-from tests.web.support import BEARER, PASSWORD, ask, block, status_of
-from web.caller import AT_DISPLAY, DISPLAY_ADDRESS
+from tests.support.kiosk_rig import OATS, TEA, Rig
+from tests.support.web import BEARER, PASSWORD, ask, block, status_of
+from web.auth.caller import AT_DISPLAY, DISPLAY_ADDRESS
+from web.contracts.shop import Shop
 from web.routes.kiosk import MAX_DISPLAYS
-from web.shop import Shop
 
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 OWN = {"Sec-Fetch-Site": "same-origin"}

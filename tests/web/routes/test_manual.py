@@ -12,13 +12,14 @@ from urllib.parse import quote
 
 import pytest
 
-from appliance.catalog.importing import LARGEST_FILE
-from tests.appliance.support import PATIENCE, ROOT
-from tests.web.support import FAILING, ask, until
-from web.outputs import OutputState
-from web.products import Import, Listing, Waiting
-from web.shop import Shop
-from web.station import Aim
+from appliance.catalog.importer.importing import LARGEST_FILE
+from tests.support.common import PATIENCE
+from tests.support.paths import ROOT
+from tests.support.web import FAILING, ask, until
+from web.contracts.outputs import OutputState
+from web.contracts.products import Import, Listing, Waiting
+from web.contracts.shop import Shop
+from web.contracts.station import Aim
 
 MANUAL = (ROOT / "docs/http-api.md").read_text()
 SEPARATOR = "\x1e"

@@ -5,10 +5,10 @@ import sys
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from appliance.errors import HistoryError
-from tests.appliance.support import ROOT
-from tests.web.support import BEARER, FAILING, WORKING, ean
-from web.shop import Shop
+from appliance.core.errors import HistoryError
+from tests.support.paths import ROOT
+from tests.support.web import BEARER, FAILING, WORKING, ean
+from web.contracts.shop import Shop
 
 PROMTOOL = shutil.which("promtool")
 
@@ -91,7 +91,7 @@ def test_it_needs_the_password_and_can_be_turned_off(station):
 def test_the_library_is_loaded_by_the_first_scrape():
     program = """
 import sys
-from appliance.monitor import Monitor
+from appliance.status.monitor import Monitor
 from web import app, options, site
 client = app.create_app(site.Site(options.WebOptions(), Monitor("a", "b"), None)).test_client()
 for url in "/", "/metrics":

@@ -9,16 +9,16 @@ from decimal import Decimal
 
 import pytest
 
-from appliance.catalog.desk import Desk
 from appliance.catalog.product import Product
+from appliance.catalog.service import Desk
 from appliance.catalog.store import Catalog
 from appliance.checkout.options import KioskOptions
-from appliance.errors import LockedError
-from appliance.settings import Settings, StationOptions
+from appliance.core.errors import LockedError
+from appliance.settings.sections import Settings, StationOptions
 from decoder import Symbology
-from tests.web.support import ask, block, ean
+from tests.support.web import ask, block, ean
+from web.contracts.shop import Shop
 from web.routes.products import MAX_LARGE_PAGES
-from web.shop import Shop
 
 MILK = {"barcode": ean(1), "name": "Oat milk", "price": "1.29"}
 STORED = {"gtin": f"0{ean(1)}", **MILK}
@@ -121,7 +121,7 @@ def test_no_other_writer_comes_between_a_check_and_its_edit(client, catalog, mon
 
 
 def test_an_edit_does_not_wait_out_an_import_by_command(client, catalog, monkeypatch):
-    monkeypatch.setattr("appliance.catalog.desk._EDIT_PATIENCE", 0)
+    monkeypatch.setattr("appliance.catalog.service._EDIT_PATIENCE", 0)
     with catalog.transaction():
         reply = client.post("/api/products", json=MILK)
     assert (reply.status_code, "busy" in reply.json["error"]) == (409, True)

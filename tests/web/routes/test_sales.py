@@ -6,9 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from appliance.checkout.kiosk import Kiosk
-from tests.checkout.rig import OATS, TEA, Rig
+from tests.support.kiosk_rig import OATS, TEA, Rig
+from web.contracts.shop import Shop
 from web.routes.sales import DEFAULT_PAGE
-from web.shop import Shop
 
 COUNT = DEFAULT_PAGE + 2
 NAME = "<img src=x onerror=alert(1)>"

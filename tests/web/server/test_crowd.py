@@ -8,10 +8,10 @@ from http.client import HTTPResponse
 import numpy as np
 import pytest
 
-from tests.appliance.support import PATIENCE, get_json, request
-from web import listener
-from web.listener import CLIENT_TIMEOUT, LARGEST_BODY, LARGEST_HEAD, MOST_WAITING
+from tests.support.common import PATIENCE, get_json, request
 from web.routes.scans import MAX_LARGE_PAGES
+from web.server import listener
+from web.server.listener import CLIENT_TIMEOUT, LARGEST_BODY, LARGEST_HEAD, MOST_WAITING
 
 HEALTH = b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n"
 POST = b"POST /login HTTP/1.1\r\nContent-Length: %d\r\n\r\n"

@@ -9,11 +9,11 @@ from unittest.mock import Mock
 import pytest
 from PIL import Image
 
-from tests.appliance.support import request
-from tests.web.support import block
+from tests.support.common import request
+from tests.support.web import block
 from web.events import ScanFeed
 from web.options import WebOptions
-from web.server import PageServer, ServerError
+from web.server.page_server import PageServer, ServerError
 
 
 def next_scan(response):

@@ -12,14 +12,14 @@ from pathlib import Path
 
 import pytest
 
-from appliance import disk
-from appliance.errors import HistoryError
-from tests.appliance.support import PATIENCE
-from tests.web.support import BEARER, PASSWORD, ask, ean, outcome, product_file, status_of, until
-from web import listener, upload
-from web.caller import DISPLAY_ADDRESS
-from web.products import Order
-from web.shop import Shop
+from appliance.core import disk
+from appliance.core.errors import HistoryError
+from tests.support.common import PATIENCE
+from tests.support.web import BEARER, PASSWORD, ask, ean, outcome, product_file, status_of, until
+from web.auth.caller import DISPLAY_ADDRESS
+from web.contracts.products import Order
+from web.contracts.shop import Shop
+from web.server import listener, upload
 
 OWNER = f"Authorization: Bearer {PASSWORD}\r\n"
 WAITS = "Expect: 100-continue\r\n"

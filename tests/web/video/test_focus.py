@@ -8,14 +8,14 @@ import pytest
 from playwright.sync_api import expect
 
 from decoder import Symbology
-from decoder._encode import encode
-from decoder._render import Look, render
 from decoder._sighting import Sighting
 from decoder._survey import survey
-from tests.appliance.support import CORNERS, barcode
-from web import focus
-from web.focus import ENOUGH_PIXELS, PEAK_WINDOW, TOLERABLE_BLUR
-from web.sharpness import sharpness
+from decoder._symbols.encode import encode
+from decoder._synth import Look, render
+from tests.support.common import CORNERS, barcode
+from web.video import focus
+from web.video.focus import ENOUGH_PIXELS, PEAK_WINDOW, TOLERABLE_BLUR
+from web.video.sharpness import sharpness
 
 DIM = {"paper": 120, "ink": 40, "noise": 4, "angle": 30, "surround": 80}
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from decoder._sighting import Sighting
-from tests.appliance.support import CORNERS, barcode
-from web import overlay
-from web.picture import BUSY_INTERVAL, SHORTEST_INTERVAL, Picture
-from web.station import View
+from tests.support.common import CORNERS, barcode
+from web.contracts.station import View
+from web.video import overlay
+from web.video.mjpeg import BUSY_INTERVAL, SHORTEST_INTERVAL, Picture
 
 SCANLINE = ((100.0, 250.0), (400.0, 250.0))
 

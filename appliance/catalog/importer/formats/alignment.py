@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from statistics import mode
 
-from appliance.catalog.columns import Columns
 from appliance.catalog.errors import CatalogError, quoted
-from appliance.catalog.table import Cell, Row
+from appliance.catalog.importer.formats.table import Cell, Row
+from appliance.catalog.importer.header.columns import Columns
 
 _BEFORE_A_COMMA = re.compile(r"[^\d]{0,4}[0-9]+(?:\.[0-9]{3})*")
 _AFTER_A_COMMA = re.compile(r"(?:[0-9]{1,3}|[0-9]{3}\.[0-9]+|-+)\s?[^\d\s]{0,4}")

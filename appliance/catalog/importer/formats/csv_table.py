@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from appliance.catalog import limits
-from appliance.catalog.columns import SAMPLE_ROWS, Likeness, likeness
 from appliance.catalog.errors import Refusal, refusal
-from appliance.catalog.table import Cell, Row, Table
+from appliance.catalog.importer import limits
+from appliance.catalog.importer.formats.table import Cell, Row, Table
+from appliance.catalog.importer.header.columns import SAMPLE_ROWS, Likeness, likeness
 
 _SEPARATORS = "\t;,|"
 # Excel takes this first line as an instruction, and does not show it as a row.

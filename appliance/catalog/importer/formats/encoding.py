@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from appliance.catalog.errors import Refusal, quoted, refusal
-from appliance.catalog.headings import meaning_of
+from appliance.catalog.importer.header.headings import meaning_of
 
 _WESTERN = "cp1252"
 _OTHERS = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "macroman")

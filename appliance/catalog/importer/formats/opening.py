@@ -6,12 +6,12 @@ import re
 import zipfile
 from pathlib import Path
 
-from appliance.catalog import limits
-from appliance.catalog.csv_table import csv_table
-from appliance.catalog.encoding import encoding_of
 from appliance.catalog.errors import Refusal, refusal
-from appliance.catalog.table import Table
-from appliance.extras import needing
+from appliance.catalog.importer import limits
+from appliance.catalog.importer.formats.csv_table import csv_table
+from appliance.catalog.importer.formats.encoding import encoding_of
+from appliance.catalog.importer.formats.table import Table
+from appliance.core.extras import needing
 
 STANDARD_INPUT = Path("-")
 _ASSUMED = "the file was read as {}: if names look wrong, import it again with --encoding"
@@ -41,7 +41,7 @@ def tables_in(path: Path, encoding: str | None) -> tuple[list[Table], list[str]]
     if data.startswith(_ZIP):
         _insist_on_a_workbook(data)
         with needing("xlsx", "an xlsx file"):
-            from appliance.catalog.xlsx_tables import xlsx_tables
+            from appliance.catalog.importer.formats.xlsx_tables import xlsx_tables
         return xlsx_tables(data), []
     for start, kind in _OTHER_KINDS.items():
         if re.match(start, data):

@@ -14,10 +14,10 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.escape import unescape
 
-from appliance.catalog import limits
 from appliance.catalog.errors import quoted, refusal
-from appliance.catalog.signs import currencies_of
-from appliance.catalog.table import Cell, Number, Row, Unusable
+from appliance.catalog.fields.signs import currencies_of
+from appliance.catalog.importer import limits
+from appliance.catalog.importer.formats.table import Cell, Number, Row, Unusable
 
 # A spreadsheet works to 15 digits, and saves 1.29 as 1.2900000000000001.
 _FLOAT = Context(prec=15, Emin=-400, Emax=400)

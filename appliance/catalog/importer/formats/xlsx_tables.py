@@ -12,12 +12,12 @@ from xml.parsers.expat import ExpatError
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
 
-from appliance.catalog import limits
-from appliance.catalog.columns import SAMPLE_ROWS
 from appliance.catalog.errors import Refusal, refusal
-from appliance.catalog.table import Row, Table
-from appliance.catalog.xlsx_cells import Book, Sheet, formats_in, texts_in
-from appliance.disk import MEGABYTE
+from appliance.catalog.importer import limits
+from appliance.catalog.importer.formats.table import Row, Table
+from appliance.catalog.importer.formats.xlsx_cells import Book, Sheet, formats_in, texts_in
+from appliance.catalog.importer.header.columns import SAMPLE_ROWS
+from appliance.core.disk import MEGABYTE
 
 # Unpacked bytes. Sheets are streamed and cost time. Texts are kept, and cost memory.
 _LARGEST_SHEETS, _LARGEST_TEXTS = 300 * MEGABYTE, 40 * MEGABYTE

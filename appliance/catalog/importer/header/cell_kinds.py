@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Sequence
 
 from appliance.catalog.errors import CatalogError
-from appliance.catalog.numbers import saved_number
-from appliance.catalog.table import BLANKS, Cell
+from appliance.catalog.fields.numbers import saved_number
+from appliance.catalog.importer.formats.table import BLANKS, Cell
 
 # Also one that is destroyed or mistyped: it must be refused, and not passed over as a title.
 _BARCODE_LIKE = re.compile(r"""['="]*(?:[0-9][0-9 -]{5,20}(?:[.,]0+)?|[0-9.,]+[Ee]\+?[0-9]+)"?""")

@@ -5,10 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from appliance.catalog import looks
 from appliance.catalog.errors import Refusal, quoted, refusal
-from appliance.catalog.headings import Rank, Role, is_in_cents, is_plain_price, meaning_of
-from appliance.catalog.table import Cell, Row
+from appliance.catalog.importer.formats.table import Cell, Row
+from appliance.catalog.importer.header import cell_kinds
+from appliance.catalog.importer.header.headings import (
+    Rank,
+    Role,
+    is_in_cents,
+    is_plain_price,
+    meaning_of,
+)
 
 # The rows that are looked at, empty ones apart. The header is among the first half of them.
 SAMPLE_ROWS = 100
@@ -45,7 +51,9 @@ class Likeness(NamedTuple):
 
 def likeness(sample: Sequence[Row]) -> Likeness:
     header = _header_in(sample)
-    barcodes = sum(len(cells) > 1 and any(map(looks.is_barcode_like, cells)) for _, cells in sample)
+    barcodes = sum(
+        len(cells) > 1 and any(map(cell_kinds.is_barcode_like, cells)) for _, cells in sample
+    )
     width = len(sample[0][1]) if sample else 0
     return Likeness(_roles_in(header[1]) if header else 0, barcodes, width)
 
@@ -71,8 +79,8 @@ def rivalry(role: Role, first: str, second: str) -> str:
 
 def _is_product(cells: Sequence[Cell], columns: Columns) -> bool:
     texts = dict(enumerate(map(str, cells)))
-    is_priced = columns.price is None or looks.is_price_like(texts.get(columns.price, ""))
-    return is_priced and any(looks.is_barcode(texts.get(at, "")) for at in columns.barcodes)
+    is_priced = columns.price is None or cell_kinds.is_price_like(texts.get(columns.price, ""))
+    return is_priced and any(cell_kinds.is_barcode(texts.get(at, "")) for at in columns.barcodes)
 
 
 def _header_in(sample: Sequence[Row]) -> Row | None:
@@ -82,7 +90,7 @@ def _header_in(sample: Sequence[Row]) -> Row | None:
 
 
 def _roles_in(cells: Sequence[Cell]) -> int:
-    if any(looks.is_long(str(cell)) for cell in cells):
+    if any(cell_kinds.is_long(str(cell)) for cell in cells):
         return 0
     return len({meaning[0] for cell in cells if cell and (meaning := meaning_of(str(cell)))})
 
@@ -93,16 +101,16 @@ class _Header:
     def __init__(self, header: Row, sample: Sequence[Row]) -> None:
         self._row, self._headings = header[0], [str(cell) for cell in header[1]]
         below = [cells for row, cells in sample if row > self._row]
-        self._content = looks.content(below, len(self._headings))
+        self._content = cell_kinds.content(below, len(self._headings))
         self._meanings = [meaning_of(heading) or (None, Rank.OTHER) for heading in self._headings]
 
     def columns(self) -> Columns:
         barcodes, price = self._barcodes(), self._price()
-        worded = self._best(Role.NAME, partial(looks.mostly, looks.is_name_like))
+        worded = self._best(Role.NAME, partial(cell_kinds.mostly, cell_kinds.is_name_like))
         names = worded or self._best(Role.NAME)
         name = min(
             (place for place in names if place not in barcodes),
-            key=lambda place: looks.mostly(looks.is_article_number, self._content[place]),
+            key=lambda place: cell_kinds.mostly(cell_kinds.is_article_number, self._content[place]),
             default=None,
         )
         if name is None and price is None:
@@ -122,8 +130,8 @@ class _Header:
     def _barcodes(self) -> list[int]:
         places = (
             self._best(Role.BARCODE)
-            or self._holding(looks.is_barcode)
-            or self._holding(looks.is_long)
+            or self._holding(cell_kinds.is_barcode)
+            or self._holding(cell_kinds.is_long)
         )
         if not places:
             raise refusal(f"no column holds barcodes: {_ADVICE}", self._row)
@@ -136,18 +144,18 @@ class _Header:
         return [
             place
             for place, (role, _) in enumerate(self._meanings)
-            if role is not Role.BARCODE and looks.mostly(test, self._content[place])
+            if role is not Role.BARCODE and cell_kinds.mostly(test, self._content[place])
         ]
 
     def _price(self) -> int | None:
         filled = list(filter(self._is_filled, self._prices()))
-        places = self._best(Role.PRICE, looks.any_filled if filled else lambda _: True)
+        places = self._best(Role.PRICE, cell_kinds.any_filled if filled else lambda _: True)
         if len(places) > 1:
             raise self._which(Role.PRICE, places)
         for place in places:
             if len(filled) > 1 and not is_plain_price(self._headings[place]):
                 raise self._which(Role.PRICE, filled)
-            if self._meanings[place][1] > Rank.VAGUE or looks.are_prices(self._content[place]):
+            if self._meanings[place][1] > Rank.VAGUE or cell_kinds.are_prices(self._content[place]):
                 return place
         # The owner would otherwise believe that these prices had been taken.
         for heading, texts in zip(self._headings, self._content, strict=True):
@@ -157,7 +165,7 @@ class _Header:
                     ' "price"',
                     self._row,
                 )
-            if looks.are_prices(texts):
+            if cell_kinds.are_prices(texts):
                 raise refusal(
                     f"no column is named as the selling price. If {quoted(heading)} is that,"
                     ' rename it "price". If it is not, delete it',
@@ -180,7 +188,7 @@ class _Header:
         return [place for place in rivals if place != price]
 
     def _is_filled(self, place: int) -> bool:
-        return looks.any_filled(self._content[place])
+        return cell_kinds.any_filled(self._content[place])
 
     def _which(self, role: Role, places: list[int]) -> Refusal:
         return refusal(rivalry(role, *(self._headings[place] for place in places[:2])), self._row)
@@ -188,12 +196,14 @@ class _Header:
 
 def _by_content(sample: Sequence[Row]) -> Columns:
     """With no header, each column must leave no doubt about what it is."""
-    start = next((row for row, cells in sample if any(map(looks.is_barcode_like, cells))), None)
+    start = next(
+        (row for row, cells in sample if any(map(cell_kinds.is_barcode_like, cells))), None
+    )
     if start is None:
         raise refusal(f"no barcodes were found: {_ADVICE}")
     above = [(row, cells) for row, cells in sample if row < start and sum(map(bool, cells)) > 1]
     rows = [cells for row, cells in sample if row >= start]
-    content = looks.content(rows, max(map(len, rows)))
+    content = cell_kinds.content(rows, max(map(len, rows)))
     roles = [(_role_of(texts), place) for place, texts in enumerate(content) if texts]
     places = dict(roles)
     is_clear = len(places) == len(roles) and places.keys() - {Role.PRICE} == _NEEDED
@@ -204,8 +214,8 @@ def _by_content(sample: Sequence[Row]) -> Columns:
 
 
 def _role_of(texts: list[str]) -> Role | None:
-    if looks.mostly(looks.is_barcode_like, texts):
+    if cell_kinds.mostly(cell_kinds.is_barcode_like, texts):
         return Role.BARCODE
-    if looks.mostly(looks.is_name_like, texts):
+    if cell_kinds.mostly(cell_kinds.is_name_like, texts):
         return Role.NAME
-    return Role.PRICE if looks.are_prices(texts) else None
+    return Role.PRICE if cell_kinds.are_prices(texts) else None

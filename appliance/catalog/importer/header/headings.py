@@ -3,8 +3,8 @@
 import re
 from enum import Enum, IntEnum
 
+from appliance.catalog.fields.signs import currencies_of
 from appliance.catalog.product import folded
-from appliance.catalog.signs import currencies_of
 
 
 class Role(Enum):

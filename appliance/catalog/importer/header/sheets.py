@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 
-from appliance.catalog import limits
-from appliance.catalog.columns import SAMPLE_ROWS, likeness
 from appliance.catalog.errors import Refusal, quoted
-from appliance.catalog.findings import Findings
-from appliance.catalog.table import Row, Table
+from appliance.catalog.importer import limits
+from appliance.catalog.importer.findings import Findings
+from appliance.catalog.importer.formats.table import Row, Table
+from appliance.catalog.importer.header.columns import SAMPLE_ROWS, likeness
 
 
 def lists_among(tables: list[Table], findings: Findings) -> list[tuple[Table, list[Row]]]:

@@ -2,8 +2,8 @@
 
 import json
 
-from appliance.outputs.label import label
-from appliance.version import version
+from appliance.core.version import version
+from appliance.outputs.network.label import label
 
 # Characters in a state. Home Assistant drops a longer one; the attribute `text` has it whole.
 _LONGEST_STATE = 255

@@ -7,16 +7,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from appliance.context import Context
-from appliance.outputs.backoff import Backoff
-from appliance.outputs.credentials import Credentials
-from appliance.outputs.follower import Follower
-from appliance.outputs.home_assistant import discovery
-from appliance.outputs.label import label
-from appliance.outputs.link import Bell, DeliveryError
-from appliance.outputs.mqtt_session import Login, Session
-from appliance.outputs.network_options import MqttOptions
+from appliance.core.scan import Scan
+from appliance.outputs.network.backoff import Backoff
+from appliance.outputs.network.credentials import Credentials
+from appliance.outputs.network.forwarder import Follower
+from appliance.outputs.network.label import label
+from appliance.outputs.network.link import Bell, DeliveryError
+from appliance.outputs.network.mqtt.home_assistant import discovery
+from appliance.outputs.network.mqtt.session import Login, Session
+from appliance.outputs.network.options import MqttOptions
 from appliance.outputs.output import Output
-from appliance.scan import Scan
 
 log = logging.getLogger(__name__)
 

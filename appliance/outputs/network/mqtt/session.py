@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from appliance.extras import needing
-from appliance.outputs.link import Bell, DeliveryError, cut, explain
-from appliance.outputs.network_options import MqttOptions
+from appliance.core.extras import needing
+from appliance.outputs.network.link import Bell, DeliveryError, cut, explain
+from appliance.outputs.network.options import MqttOptions
 
 with needing("mqtt", "MQTT"):
     from paho.mqtt.client import Client, MQTTMessage, MQTTv5, MQTTv311

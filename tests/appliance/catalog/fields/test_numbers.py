@@ -7,9 +7,9 @@ from biip.upc import Upc
 
 from appliance.catalog.entry import product_from
 from appliance.catalog.errors import CatalogError
-from appliance.catalog.money import Currency
-from appliance.catalog.numbers import gtins_of, saved_number
-from tests.catalog.support import (
+from appliance.catalog.fields.money import Currency
+from appliance.catalog.fields.numbers import gtins_of, saved_number
+from tests.support.catalog import (
     EITHER,
     EITHER_AS_EAN,
     EITHER_AS_UPC,

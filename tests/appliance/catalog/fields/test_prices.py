@@ -1,6 +1,6 @@
 import pytest
 
-from tests.catalog.support import numbered
+from tests.support.catalog import numbered
 
 
 def priced(*prices, heading="price"):

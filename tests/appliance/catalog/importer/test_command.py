@@ -4,10 +4,10 @@ import pty
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 from appliance.cli import main
-from tests.catalog.support import MILK, TEA, long_list
+from tests.support.catalog import MILK, TEA, long_list
+from tests.support.paths import ROOT
 
 GOOD = f"EAN;Name;Price\n{MILK};Müsli;1,29 €\n"
 BAD = f"EAN;Name;Price\n9,52123E+12;Milk;1\n{TEA};Tea;\x1b[2J\n"
@@ -70,7 +70,7 @@ def test_a_pipe_in_and_progress_on_a_terminal(shop):
 def test_the_worker_s_protocol(shop):
     def events(content):
         job = f"--data-dir={shop.folder}", "--currency=EUR", "--", shop.save(content)
-        result = child("-m", "appliance.catalog.worker", *job)
+        result = child("-m", "appliance.catalog.importer.worker", *job)
         return result.returncode, [json.loads(line) for line in result.stdout.splitlines()]
 
     counts = {"added": 1, "changed": 0, "unchanged": 0, "removed": 0}
@@ -90,12 +90,14 @@ def test_the_worker_s_protocol(shop):
 
 
 def test_the_worker_loads_nothing_heavy():
-    loaded = child("-c", "import sys, appliance.catalog.worker; print(*sys.modules)").stdout.split()
+    loaded = child(
+        "-c", "import sys, appliance.catalog.importer.worker; print(*sys.modules)"
+    ).stdout.split()
     assert b"sqlite3" in loaded and not {b"numba", b"flask", b"openpyxl"} & set(loaded)
 
 
 def test_the_manual_s_example(shop, capfd):
-    manual = (Path(__file__).parents[2] / "docs/catalog.md").read_text()
+    manual = (ROOT / "docs/catalog.md").read_text()
     saved, exported = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)
     assert catalog(shop, "import", shop.save(saved)) == catalog(shop, "export") == 0
     out, err = capfd.readouterr()

@@ -2,9 +2,9 @@ import random
 
 import pytest
 
-from appliance.catalog.columns import SAMPLE_ROWS
-from appliance.catalog.importing import Refusal
-from tests.catalog.support import JAM, MILK, TEA, UPC_A, long_list
+from appliance.catalog.importer.header.columns import SAMPLE_ROWS
+from appliance.catalog.importer.importing import Refusal
+from tests.support.catalog import JAM, MILK, TEA, UPC_A, long_list
 
 CLEAN = [(MILK, "Milk", "1.29"), (TEA, "Tea", "2.50")]
 

@@ -2,7 +2,7 @@ import codecs
 
 import pytest
 
-from tests.catalog.support import MILK, TEA
+from tests.support.catalog import MILK, TEA
 
 
 def named(name):

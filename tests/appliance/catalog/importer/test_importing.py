@@ -5,11 +5,11 @@ import sys
 
 import pytest
 
-from appliance.catalog import limits, merging
-from appliance.catalog.findings import MOST_PROBLEMS
-from appliance.catalog.importing import LARGEST_FILE, Refusal, Summary, import_file
-from appliance.catalog.money import Currency
-from tests.catalog.support import (
+from appliance.catalog.fields.money import Currency
+from appliance.catalog.importer import limits, merging
+from appliance.catalog.importer.findings import MOST_PROBLEMS
+from appliance.catalog.importer.importing import LARGEST_FILE, Refusal, Summary, import_file
+from tests.support.catalog import (
     EITHER,
     EITHER_AS_EAN,
     EITHER_AS_UPC,

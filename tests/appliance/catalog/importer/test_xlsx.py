@@ -7,10 +7,11 @@ import zipfile
 
 import pytest
 
-from appliance.catalog import limits
-from appliance.catalog.importing import Refusal
-from appliance.errors import StationError
-from tests.catalog.support import DATA, MILK, TEA, UPC_A, UPC_E, edited, numbered, workbook
+from appliance.catalog.importer import limits
+from appliance.catalog.importer.importing import Refusal
+from appliance.core.errors import StationError
+from tests.support.catalog import MILK, TEA, UPC_A, UPC_E, edited, numbered, workbook
+from tests.support.paths import DATA
 
 HEADER = ["EAN", "Name", "Price"]
 SHEET, INDEX = "xl/worksheets/sheet1.xml", "xl/workbook.xml"
@@ -163,7 +164,9 @@ def test_another_kind_of_archive_is_named(shop, member, kind):
 
 
 def test_without_the_extra(shop, monkeypatch):
-    monkeypatch.delitem(sys.modules, "appliance.catalog.xlsx_tables", raising=False)
+    monkeypatch.delitem(
+        sys.modules, "appliance.catalog.importer.formats.xlsx_tables", raising=False
+    )
     monkeypatch.setitem(sys.modules, "openpyxl.reader.excel", None)
     with pytest.raises(StationError, match=r"pip install '\.\[xlsx\]'"):
         shop.take(ONE)

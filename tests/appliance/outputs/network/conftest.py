@@ -4,9 +4,9 @@ import subprocess
 
 import pytest
 
-from tests.outputs.brokers import Mosquitto
-from tests.outputs.receiver import Receiver
-from tests.outputs.support import Till
+from tests.support.brokers import Mosquitto
+from tests.support.outputs_rig import Till
+from tests.support.receiver import Receiver
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
-from appliance.outputs.backoff import Backoff
-from tests.outputs.support import Till, collected, example, until
+from appliance.outputs.network.backoff import Backoff
+from tests.support.outputs_rig import Till, collected, example, until
 
 STATIONS = 50
 # Seconds, for some thousand synced commits on a busy machine.

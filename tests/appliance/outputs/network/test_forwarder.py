@@ -3,22 +3,22 @@
 import shutil
 import threading
 from contextlib import closing
-from pathlib import Path
 from unittest.mock import Mock
 
 import pytest
 
-from appliance.errors import HistoryError
+from appliance.core.errors import HistoryError
+from appliance.core.scan import Scan
 from appliance.outputs import position
-from appliance.outputs.backlog import Backlog
-from appliance.outputs.backoff import Backoff
-from appliance.outputs.follower import Follower
-from appliance.outputs.link import DeliveryError
+from appliance.outputs.network.backlog import Backlog
+from appliance.outputs.network.backoff import Backoff
+from appliance.outputs.network.forwarder import Follower
+from appliance.outputs.network.link import DeliveryError
 from appliance.outputs.position import Position
-from appliance.scan import Scan
-from tests.appliance.support import Clock, connect, fill
-from tests.outputs.receiver import status
-from tests.outputs.support import Till, until
+from tests.support.common import Clock, connect, fill
+from tests.support.outputs_rig import Till, until
+from tests.support.paths import DATA
+from tests.support.receiver import status
 
 DOWN, UP = status(503), status(200)
 
@@ -46,7 +46,7 @@ def remove(folder, *patterns):
 
 
 def test_a_position_of_the_first_release_is_read_and_written_alike(tmp_path):
-    sample = Path(__file__).parent / "data/position-v1"
+    sample = DATA / "position-v1"
     stored = Position(tmp_path, "webhook")
     assert stored.load() is None
     stored.save(10**17)

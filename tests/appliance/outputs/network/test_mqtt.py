@@ -12,12 +12,12 @@ import jinja2
 import pytest
 from paho.mqtt.client import Client
 
-from appliance.outputs.backoff import Backoff
-from appliance.outputs.home_assistant import discovery
-from appliance.outputs.label import label
-from tests.appliance.support import Clock
-from tests.outputs.brokers import Pretender, Subscriber
-from tests.outputs.support import Till, until
+from appliance.outputs.network.backoff import Backoff
+from appliance.outputs.network.label import label
+from appliance.outputs.network.mqtt.home_assistant import discovery
+from tests.support.brokers import Pretender, Subscriber
+from tests.support.common import Clock
+from tests.support.outputs_rig import Till, until
 
 # CONNACK, DISCONNECT, and the PUBACK for the first message, which says that the station is online.
 WELCOME = b"\x20\x03\x00\x00\x00"

@@ -6,10 +6,10 @@ import sys
 
 import pytest
 
-from appliance.errors import SettingsError
-from appliance.outputs.credentials import Credentials
-from appliance.outputs.network_options import MqttOptions, WebhookOptions
-from tests.appliance.support import ROOT
+from appliance.core.errors import SettingsError
+from appliance.outputs.network.credentials import Credentials
+from appliance.outputs.network.options import MqttOptions, WebhookOptions
+from tests.support.paths import ROOT
 
 WEB, BROKER = "https://stock.example", "mqtt://broker.example"
 
@@ -145,10 +145,10 @@ def test_credentials_in_the_clear_draw_a_warning(caplog, url, warned):
 
 def test_the_settings_load_no_output_and_a_missing_library_is_named():
     program = (
-        "import sys, appliance.settings\n"
-        "assert not {'paho', 'appliance.outputs.follower'} & set(sys.modules)\n"
+        "import sys, appliance.settings.sections\n"
+        "assert not {'paho', 'appliance.outputs.network.forwarder'} & set(sys.modules)\n"
         "sys.modules['paho'] = None\n"
-        "import appliance.outputs.mqtt"
+        "import appliance.outputs.network.mqtt.publisher"
     )
     done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
     assert "pip install '.[mqtt]'" in done.stderr.splitlines()[-1]

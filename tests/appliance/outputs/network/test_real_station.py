@@ -6,14 +6,14 @@ import sys
 
 import pytest
 
-from appliance.history import History
-from appliance.outputs.label import label
-from appliance.settings_file import load_settings
-from tests.appliance.support import Running, get_json, scanstation
-from tests.hw.fakes import bars, write_video
-from tests.outputs.brokers import Subscriber
-from tests.outputs.receiver import stall, status
-from tests.outputs.support import MANUAL, collected, example, free_port, is_listening, until
+from appliance.history.records import History
+from appliance.outputs.network.label import label
+from appliance.settings.loading import load_settings
+from tests.support.brokers import Subscriber
+from tests.support.common import Running, get_json, scanstation
+from tests.support.devices import bars, write_video
+from tests.support.outputs_rig import MANUAL, collected, example, free_port, is_listening, until
+from tests.support.receiver import stall, status
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ import threading
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
-from appliance.outputs.backoff import Backoff
-from tests.outputs.receiver import Receiver, endless, hang_up, stall, status
-from tests.outputs.support import Till, free_port, until
+from appliance.outputs.network.backoff import Backoff
+from tests.support.outputs_rig import Till, free_port, until
+from tests.support.receiver import Receiver, endless, hang_up, stall, status
 
 SECRET = "whsec_" + base64.b64encode(bytes(range(32))).decode()
 AWKWARD = 'Kasse "Süd"/1.+#\u2028€'

@@ -7,10 +7,11 @@ from contextlib import closing
 import pytest
 import tomli_w
 
-from tests.appliance.support import ROOT, json_lines, scanstation
-from tests.hw.fakes import label
-from tests.till.support import NUMBER, OTHER, Terminal
-from tests.till.xkb import Field, in_reports
+from tests.support.common import json_lines, scanstation
+from tests.support.devices import label
+from tests.support.paths import ROOT
+from tests.support.terminal import NUMBER, OTHER, Terminal
+from tests.support.xkb import Field, in_reports
 
 
 @pytest.fixture

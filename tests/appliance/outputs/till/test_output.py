@@ -7,18 +7,18 @@ from types import SimpleNamespace
 import pytest
 
 from appliance.context import Context
-from appliance.faults import Faults
-from appliance.history import History, Recorder
-from appliance.monitor import Monitor
+from appliance.history.records import History, Recorder
 from appliance.outputs.position import Position
-from appliance.outputs.till_output import LONGEST_WAIT, NOTICE, TillOutput
-from appliance.outputs.till_text import text_for
-from appliance.settings import Settings, StationOptions
-from hw.simulated_till import SimulatedHid, SimulatedPort
-from tests.appliance.support import PATIENCE, Clock, barcode
-from tests.till.support import NUMBER, OTHER, eventually, sender, typist
-from tests.till.xkb import Field
-from web.caution import Caution
+from appliance.outputs.till.output import LONGEST_WAIT, NOTICE, TillOutput
+from appliance.outputs.till.text import text_for
+from appliance.settings.sections import Settings, StationOptions
+from appliance.status.faults import Faults
+from appliance.status.monitor import Monitor
+from tests.support.common import PATIENCE, Clock, barcode
+from tests.support.simulated_till import SimulatedHid, SimulatedPort
+from tests.support.terminal import NUMBER, OTHER, eventually, sender, typist
+from tests.support.xkb import Field
+from web.contracts.caution import Caution
 
 
 class Gated(SimulatedHid):

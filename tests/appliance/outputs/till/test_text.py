@@ -2,13 +2,13 @@
 
 import pytest
 
-from appliance.errors import SettingsError
-from appliance.outputs.till_options import SerialOptions
-from appliance.outputs.till_text import text_for
-from appliance.settings_file import load_settings
+from appliance.core.errors import SettingsError
+from appliance.outputs.till.options import SerialOptions
+from appliance.outputs.till.text import text_for
+from appliance.settings.loading import load_settings
 from appliance.symbologies.code import Kind
-from hw.till import UnsendableError
-from tests.till.support import NUMBER, scan
+from hw.till.interface import UnsendableError
+from tests.support.terminal import NUMBER, scan
 
 GTIN = f"0{NUMBER}"
 UPC_E = scan("04252614", "UPC-E", "00042100005264")

@@ -1,0 +1,1 @@
+"""Tells the person at the station how to move a barcode that does not read yet."""

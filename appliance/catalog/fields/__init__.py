@@ -1,0 +1,1 @@
+"""The values of a product as people write them: numbers, prices and label layouts."""

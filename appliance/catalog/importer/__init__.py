@@ -1,0 +1,1 @@
+"""Takes a shop's CSV or xlsx file into the product list."""

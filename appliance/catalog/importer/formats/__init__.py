@@ -1,0 +1,1 @@
+"""Turns a CSV or xlsx file into rows of cells."""

@@ -1,0 +1,1 @@
+"""Finds a table's header, and which column holds what."""

@@ -1,0 +1,1 @@
+"""Finished sales and the open basket, as they are stored, exported and shown."""

@@ -1,0 +1,1 @@
+"""The stored scans: their ids, retention, exports and snapshots."""

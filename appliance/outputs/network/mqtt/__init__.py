@@ -1,0 +1,1 @@
+"""The output to an MQTT broker."""

@@ -1,0 +1,1 @@
+"""Outputs into a till, which deliver a scan at once or never."""

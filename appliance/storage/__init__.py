@@ -1,0 +1,1 @@
+"""Any SQLite file of the station: opening, migrating, quarantining and recovering it."""

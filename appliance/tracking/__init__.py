@@ -1,0 +1,1 @@
+"""Frames in, items out: decides which reads are new items."""

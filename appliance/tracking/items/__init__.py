@@ -1,0 +1,1 @@
+"""Groups the codes of every symbology into items."""

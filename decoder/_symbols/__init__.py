@@ -1,0 +1,1 @@
+"""What the standards say of each symbology: tables, layouts, check digits and text."""

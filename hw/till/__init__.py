@@ -1,0 +1,1 @@
+"""Drivers for the wires to a till: a USB keyboard and a serial port."""

@@ -1,0 +1,1 @@
+"""Who may use the pages: the password, sessions, the rate limit and the origin check."""

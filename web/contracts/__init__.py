@@ -1,0 +1,1 @@
+"""The protocols through which the pages reach the station. Nothing here imports Flask."""

@@ -1,0 +1,1 @@
+"""The WSGI server, with its limits on uploads and streams."""

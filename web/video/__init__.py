@@ -1,0 +1,1 @@
+"""The live picture: Motion JPEG, its overlay and the focus aid."""
