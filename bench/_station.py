@@ -22,7 +22,7 @@ from appliance.settings.loading import load_settings
 from hw.sources.source import Source
 
 _VISITED = "/", "/api/status", "/api/scans", "/api/scans?q=95", "/api/scans.csv", "/healthz"
-_PATIENCE = 30
+_TIMEOUT = 30
 
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
@@ -64,7 +64,7 @@ def free_port() -> int:
 
 def fetch(port: int, path: str) -> Any:
     direct = build_opener(ProxyHandler({}))
-    return direct.open(f"http://127.0.0.1:{port}{path}", timeout=_PATIENCE)
+    return direct.open(f"http://127.0.0.1:{port}{path}", timeout=_TIMEOUT)
 
 
 def run_daemon(

@@ -27,7 +27,7 @@ from appliance.catalog.store import Catalog
 from appliance.core.disk import MEGABYTE
 from appliance.daemon.stop import Stop
 from bench._station import conclude, fetch, free_port, parser_for, run_daemon, scratch
-from decoder._symbols.gs1 import check_digit
+from decoder._station import check_digit
 from hw.sim.counter import SimulatedCounter
 
 _PEER = """

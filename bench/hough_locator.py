@@ -12,11 +12,10 @@ from functools import partial
 import zxingcpp
 
 from decoder import Symbology
-from decoder._jit import Grey
 from decoder._methods.hough import warm_up
 from decoder._methods.hough.locator import locate
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._station import Grey
+from decoder._synth import Look, encode, render
 
 _SIZES = (352, 288), (1632, 1224)
 _TARGET_MS = 100

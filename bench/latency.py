@@ -34,9 +34,8 @@ from appliance.outputs.position import Position
 from bench import _receivers
 from bench._station import conclude, free_port, parser_for, run_daemon, scratch, viewer
 from decoder import Symbology, decode
-from decoder._symbols.encode import encode
-from decoder._symbols.gs1 import check_digit
-from decoder._synth import Look, render
+from decoder._station import check_digit
+from decoder._synth import Look, encode, render
 from hw.signals.player import SignalOptions
 from hw.sources.source import Frame
 

@@ -16,8 +16,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from bench.scenes import scene
-from decoder._grey import as_grey
-from decoder._survey import survey, warm_up
+from decoder._station import as_grey, method_named
 
 # Readings below a confidence of 0.5 are not returned, but add up over the frames of a video.
 _BANDS = (0.0, 0.2, 0.3, 0.4, 0.5, 0.75, 0.9, 1.0)
@@ -36,7 +35,7 @@ class Reading(NamedTuple):
 def readings_of(seed: int, index: int) -> tuple[str, list[Reading]]:
     """The kind of one frame, and what was made of it."""
     frame, readings = scene(seed, index), []
-    for sighting in survey(as_grey(frame.image)):
+    for sighting in method_named("auto").survey(as_grey(frame.image)):
         if code := sighting.guess.code if sighting.guess else sighting.code:
             right = code.text == frame.text and code.addon in (None, frame.addon)
             readings.append(Reading(code.text, right, not sighting.guess, code.confidence))
@@ -76,7 +75,7 @@ def main() -> int:
     parser.add_argument("--frames", type=int, default=200_000)
     parser.add_argument("--seed", type=int, default=6)
     args = parser.parse_args()
-    warm_up()
+    method_named("auto").warm_up()
     with multiprocessing.Pool() as pool:
         results = pool.map(partial(readings_of, args.seed), range(args.frames), chunksize=200)
     readings = [reading for _, each in results for reading in each]

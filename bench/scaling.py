@@ -16,9 +16,8 @@ from PIL import Image
 import decoder
 from bench.scenes import scene
 from decoder import Symbology
-from decoder._jit import Grey
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._station import Grey
+from decoder._synth import Look, encode, render
 
 _SIZES = (640, 480), (1280, 960), (2024, 1518)
 _REPEATS = 15

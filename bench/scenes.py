@@ -10,10 +10,8 @@ from numpy.random import Generator
 from PIL import Image, ImageDraw, ImageFont
 
 from decoder import Symbology
-from decoder._jit import Grey
-from decoder._symbols.encode import Modules, encode, modules_of
-from decoder._symbols.gs1 import check_digit, expand_upc_e
-from decoder._synth import Look, photograph, render
+from decoder._station import Grey, check_digit, expand_upc_e
+from decoder._synth import Look, Modules, encode, modules_of, photograph, render
 
 _RETAIL = (Symbology.EAN_13, Symbology.UPC_A, Symbology.EAN_8, Symbology.UPC_E)
 _BODY_DIGITS = {Symbology.EAN_13: 12, Symbology.UPC_A: 11, Symbology.EAN_8: 7, Symbology.UPC_E: 6}

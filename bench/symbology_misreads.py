@@ -23,7 +23,7 @@ from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.still import with_others
 from bench._station import conclude
 from bench._symbols import PAPER, Grey, laid, symbol
-from decoder._symbols.gs1 import check_digit
+from decoder._station import check_digit
 from decoder._synth import Look, photograph
 
 _WIDTH, _HEIGHT, _COUNTER = 640, 480, 100

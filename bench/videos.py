@@ -17,9 +17,8 @@ import numpy as np
 
 from appliance.tracking.frame_reader import FrameReader
 from bench.scenes import random_look, random_product
-from decoder._survey import warm_up
-from decoder._symbols.encode import encode
-from decoder._synth import Look, photograph, render
+from decoder._station import method_named
+from decoder._synth import Look, encode, photograph, render
 
 _FRAMES, _FPS = 20, 30
 # Modules moved in each frame, and kept clear around the label.
@@ -60,7 +59,7 @@ def main() -> int:
     parser.add_argument("--clips", type=int, default=1000)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
-    warm_up()
+    method_named("auto").warm_up()
     with multiprocessing.Pool() as pool:
         outcomes = Counter(
             pool.map(partial(outcome_of, args.seed), range(args.clips), chunksize=20)

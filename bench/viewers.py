@@ -42,7 +42,7 @@ _ROUNDS_LIVE, _ROUNDS_FLAT_OUT = 2, 15
 # Seconds until a refused client tries again, as the page does; and between a page's polls.
 _RETRY, _POLL = 2.0, 1.0
 # Seconds to wait for an answer, and for a decoder that may need compiling.
-_PATIENCE, _START_PATIENCE = 5, 1800
+_TIMEOUT, _START_TIMEOUT = 5, 1800
 # (path, behaviour, how many). They connect in this order, so the seats go to readers and
 # stalled clients alike.
 _CROWD = (
@@ -94,7 +94,7 @@ class _Result:
 
 
 def _get(port: int, path: str) -> tuple[int, bytes]:
-    with closing(HTTPConnection(_HOST, port, timeout=_PATIENCE)) as connection:
+    with closing(HTTPConnection(_HOST, port, timeout=_TIMEOUT)) as connection:
         connection.request("GET", path, headers={"Authorization": f"Bearer {_PASSWORD}"})
         response = connection.getresponse()
         return response.status, response.read()
@@ -118,7 +118,7 @@ class _Crowd:
 
     def _join(self, path: str, behaviour: str) -> None:
         began = time.perf_counter()
-        client = socket.create_connection((_HOST, self._port), _PATIENCE)
+        client = socket.create_connection((_HOST, self._port), _TIMEOUT)
         self._sockets.append(client)
         client.sendall(f"GET {path} HTTP/1.1\r\nAuthorization: Bearer {_PASSWORD}\r\n".encode())
         if behaviour == "never finishes":
@@ -165,7 +165,7 @@ class _Crowd:
 
 def _visit(port: int, rounds: int, report: Connection) -> None:
     """The other process."""
-    deadline = time.monotonic() + _START_PATIENCE
+    deadline = time.monotonic() + _START_TIMEOUT
     while time.monotonic() < deadline:
         with suppress(ConnectionRefusedError):
             if _get(port, "/healthz")[0] == 200:

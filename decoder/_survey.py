@@ -16,7 +16,7 @@ __all__ = ["survey", "warm_up"]
 def survey(image: Grey, keep_going: Callable[[], bool] = lambda: True) -> list[Sighting]:
     """One sighting for each run of bars in a contiguous picture, with its code if proven."""
     warm_up()
-    findings = [f for f in examine(image, keep_going) if f.inquiry and f.inquiry.shows_bars]
+    findings = [f for f in examine(image, keep_going) if f.cascade and f.cascade.shows_bars]
     if len(findings) > 1:
         findings.sort(key=lambda finding: -finding.verdict.proof if finding.verdict else 0)
     distinct: list[Finding] = []

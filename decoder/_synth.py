@@ -1,10 +1,14 @@
-"""Draws a barcode as a cheap camera would see it, for tests and the simulated counter."""
+"""The door for drawing: encodes a barcode, and renders it as a cheap camera would see it."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+
+from decoder._symbols.encode import ADDON_GAP, Modules, encode, modules_of
+
+__all__ = ["ADDON_GAP", "Look", "Modules", "encode", "modules_of", "photograph", "render"]
 
 Plane = NDArray[np.float32]
 

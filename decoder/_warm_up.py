@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from decoder._grey import as_grey
+from decoder._grey import as_grey, luma
+from decoder._jit.cache_state import CacheState, probe_cache
 from decoder._locate.combing import one_field
 from decoder._locate.regions import draw_region
 from decoder._model.blurs import THIN_INK, bank
@@ -32,3 +33,8 @@ def warm_up() -> None:
         bank(alphabet, spread)
     for layout in RETAIL_LAYOUTS:
         tables_of(layout)
+
+
+def cache_state() -> CacheState:
+    """Whether a start would compile nothing. To find out takes as long as a warm start."""
+    return probe_cache(warm_up, luma)

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.support.common import COMPILE_PATIENCE
+from tests.support.common import COMPILE_TIMEOUT
 from tests.support.terminal import Terminal
 
 
@@ -32,6 +32,6 @@ def systemd(monkeypatch):
         socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener,
     ):
         listener.bind(f"{folder}/notify")
-        listener.settimeout(COMPILE_PATIENCE)
+        listener.settimeout(COMPILE_TIMEOUT)
         monkeypatch.setenv("NOTIFY_SOCKET", listener.getsockname())
         yield listener

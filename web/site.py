@@ -9,7 +9,7 @@ from web.contracts.shop import Shop
 from web.contracts.station import Archive, Station
 from web.events import ScanFeed
 from web.options import WebOptions
-from web.server.stream_limiter import Seats
+from web.server.stream_limiter import StreamLimiter
 
 
 class Site:
@@ -40,7 +40,7 @@ class Site:
         self.seat_count = 0
         self.display_port: int | None = None
 
-    def seats(self, count: int, kind: str) -> Seats:
+    def seats(self, count: int, kind: str) -> StreamLimiter:
         """Any response that is long or large needs one. Call this while making a blueprint."""
         self.seat_count += count
-        return Seats(count, kind, self.access, self.clock)
+        return StreamLimiter(count, kind, self.access, self.clock)

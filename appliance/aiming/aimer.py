@@ -5,10 +5,9 @@ from collections import deque
 from statistics import median
 
 from appliance.aiming.placement import Placement
-from appliance.aiming.static_clutter import Backdrop
+from appliance.aiming.static_clutter import StaticClutter
 from appliance.tracking.frame_reader import Reading
-from decoder._geometry import centre, length
-from decoder._sighting import Sighting
+from decoder._station import Sighting, centre, length
 from web.contracts.station import Aim, Hint
 
 # All in seconds. Bars must be in view this long to be aimed, and out of view as long to be let go.
@@ -33,7 +32,7 @@ class Aimer:
 
     def __init__(self, *, mirrored: bool) -> None:
         self._mirrored = mirrored
-        self._backdrop: Backdrop | None = None
+        self._backdrop: StaticClutter | None = None
         self._recent: deque[tuple[float, Placement]] = deque()
         self._presence = 0.0
         self._aim: Aim | None = None
@@ -64,7 +63,7 @@ class Aimer:
         """The paper follows the bars with the most edges; here, the likeliest or the longest."""
         scene = reading.scene
         if self._backdrop is None or self._backdrop.shape != scene.means.shape:
-            self._backdrop = Backdrop(scene, time)
+            self._backdrop = StaticClutter(scene, time)
         self._backdrop.learn(scene, time)
         candidates = [
             sighting

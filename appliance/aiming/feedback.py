@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from web.contracts.station import Aim
 
 
-class Guide:
+class AimingFeedback:
     """For the scan loop's thread."""
 
     def __init__(self, options: AimingOptions, signals: Signals, monitor: Monitor) -> None:

@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-from decoder._geometry import length
-from decoder._result import Corners
+from decoder._station import Corners, length
 from web.contracts.station import Hint
 
 # The paper's steps for both scores.

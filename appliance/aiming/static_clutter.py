@@ -3,7 +3,7 @@
 import numpy as np
 
 from appliance.tracking.thumbnail import CHANGE, Scene
-from decoder._result import Corners
+from decoder._station import Corners
 
 # Seconds for which a block must keep its shade. No hand holds a barcode that still for so long.
 STILL_FOR = 5.0
@@ -11,7 +11,7 @@ STILL_FOR = 5.0
 _MAX_COVERED = 0.25
 
 
-class Backdrop:
+class StaticClutter:
     """The last shade at which each block came to rest. What passes over it leaves no mark."""
 
     def __init__(self, scene: Scene, time: float) -> None:

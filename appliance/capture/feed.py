@@ -22,7 +22,7 @@ SILENT_AFTER = 8.0
 # Seconds until the call is taken never to return. Only a new process can cure that.
 STUCK_AFTER = 30.0
 # Seconds that a stop waits for the capture thread to release the camera.
-_RELEASE_PATIENCE = 3.0
+_RELEASE_TIMEOUT = 3.0
 
 
 class Numbered(NamedTuple):
@@ -127,7 +127,7 @@ class LiveFeed:
     def close(self) -> None:
         self._closing.set()
         if self._thread.is_alive():
-            self._thread.join(_RELEASE_PATIENCE)
+            self._thread.join(_RELEASE_TIMEOUT)
         if self._thread.is_alive():
             log.warning("%s does not answer; leaving it as it is", self._source.name)
 

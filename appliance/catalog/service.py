@@ -29,11 +29,11 @@ from web.contracts.products import (
 
 # Seconds for which an edit waits for an earlier one, or for an import by command. The page has few
 # threads.
-_EDIT_PATIENCE = 2.0
+_EDIT_TIMEOUT = 2.0
 _BUSY = "the product list is busy: try again in a moment"
 
 
-class Desk:
+class CatalogService:
     """A web.contracts.products.ProductList. It has no file, thread or process until it is used."""
 
     def __init__(self, settings: Settings) -> None:
@@ -149,10 +149,10 @@ class Desk:
         """One transaction. What is looked up within it stays true, for nobody else can write."""
         if self._importer.state.state in RUNNING:
             raise ConflictError("an import is running: try again when it has finished")
-        if not self._edit_lock.acquire(timeout=_EDIT_PATIENCE):
+        if not self._edit_lock.acquire(timeout=_EDIT_TIMEOUT):
             raise ConflictError(_BUSY)
         try:
-            with self._catalog.transaction(_EDIT_PATIENCE) as connection:
+            with self._catalog.transaction(_EDIT_TIMEOUT) as connection:
                 yield Edit(connection)
         except LockedError as error:
             raise ConflictError(_BUSY) from error

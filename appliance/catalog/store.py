@@ -36,7 +36,7 @@ _VERSION_1 = (
 )
 SCHEMA = database.Schema("product list", int.from_bytes(b"SCAT"), (_VERSION_1,))
 # Seconds to wait for another writer: an import of the longest list on the slowest board.
-_LOCK_PATIENCE = 30.0
+_LOCK_TIMEOUT = 30.0
 # The most recent are kept. No owner will name more, and nothing else would ever delete them.
 MOST_UNKNOWN = 1000
 _PRODUCTS = "SELECT gtin, barcode, name, price FROM products"
@@ -125,7 +125,7 @@ class Catalog:
 
     def note_unknown(self, gtin: str, barcode: str, time: str) -> None:
         """Raises LockedError at once during an import, so that no shopper waits for one."""
-        with self.transaction(lock_patience=0) as connection:
+        with self.transaction(lock_timeout=0) as connection:
             connection.execute(
                 "INSERT INTO unknown SELECT ?1, ?2, 1, ?3, ?3"
                 " WHERE NOT EXISTS (SELECT 1 FROM products WHERE gtin = ?1)"
@@ -157,13 +157,13 @@ class Catalog:
     @contextmanager
     def transaction(
         self,
-        lock_patience: float = _LOCK_PATIENCE,
+        lock_timeout: float = _LOCK_TIMEOUT,
         before: Callable[[sqlite3.Connection], None] = lambda _: None,
     ) -> Iterator[sqlite3.Connection]:
         """Holds the write lock. `before` runs without it."""
         with (
             self._reported("write to"),
-            closing(database.open_to_write(self.path, lock_patience, SCHEMA)) as connection,
+            closing(database.open_to_write(self.path, lock_timeout, SCHEMA)) as connection,
         ):
             before(connection)
             with connection:

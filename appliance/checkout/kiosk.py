@@ -23,13 +23,13 @@ log = logging.getLogger(__name__)
 # Seconds of rest after which the timers are looked at.
 _TICK = 0.2
 # Seconds for which a touch waits for its turn, holding one of the page's few threads.
-_ACTION_PATIENCE = 3.0
+_ACTION_TIMEOUT = 3.0
 
 _Job = Callable[[Checker], None]
 
 
 class Kiosk:
-    """The scan loop's Clerk and the page's Checkout. Make it before the first scan."""
+    """The scan loop's ScanHandler and the page's Checkout. Make it before the first scan."""
 
     def __init__(self, context: Context, clock: Callable[[], float] = time.monotonic) -> None:
         self._context, self._clock = context, clock
@@ -58,7 +58,7 @@ class Kiosk:
         answer: Future[Screen] = Future()
         self._jobs.put(partial(self._answer, action, answer))
         try:
-            return answer.result(_ACTION_PATIENCE)
+            return answer.result(_ACTION_TIMEOUT)
         except TimeoutError:
             if answer.cancel():
                 raise UnavailableError(UNAVAILABLE) from None

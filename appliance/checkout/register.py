@@ -14,7 +14,7 @@ from appliance.checkout.sales.journal import Journal
 from appliance.checkout.sales.receipt import receipt_of
 from appliance.checkout.sales.sale import Sale, new_reference
 from appliance.checkout.sales.state import State, position_of
-from appliance.checkout.timeout import Patience
+from appliance.checkout.timeout import Timeout
 from appliance.context import Context
 from appliance.core.errors import HistoryError
 from appliance.core.scan import Scan, now, timestamp
@@ -36,8 +36,8 @@ class Register(Checker):
         super().__init__(context, clock)
         self._currency = context.settings.catalog.money
         self._journal = Journal(context.settings.station.folder, clock)
-        self._basket_time = Patience(self._options.idle_s + self._options.warning_s, clock)
-        self._receipt_time = Patience(self._options.receipt_s, clock)
+        self._basket_time = Timeout(self._options.idle_s + self._options.warning_s, clock)
+        self._receipt_time = Timeout(self._options.receipt_s, clock)
         self._finished = -math.inf
         self._drawn_receipt: dict[str, object] | None = None
         self._recovery: Recovery | None = Recovery(context)

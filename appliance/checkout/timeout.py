@@ -6,7 +6,7 @@ from collections.abc import Callable
 STARTING_GRACE = 900.0
 
 
-class Patience:
+class Timeout:
     """`clock` must be monotonic: a Pi's calendar jumps when it finds the network."""
 
     def __init__(self, seconds: float, clock: Callable[[], float]) -> None:

@@ -15,8 +15,7 @@ from PIL import Image
 from appliance.core.errors import StationError
 from appliance.history.records import Recorder
 from decoder import Barcode, Symbology
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._synth import Look, encode, render
 
 # Each scene's blur in modules. At 1.0 only the model reader gets the code.
 SCENES = {"empty": None, "sharp": 0.2, "blurred": 1.0}

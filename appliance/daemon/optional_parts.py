@@ -19,9 +19,9 @@ def open_products(context: Context, parts: ExitStack) -> ProductList | None:
     """The product list as the page uses it."""
     if not (context.settings.catalog.enabled and context.settings.web.enabled):
         return None
-    from appliance.catalog.service import Desk
+    from appliance.catalog.service import CatalogService
 
-    desk = Desk(context.settings)
+    desk = CatalogService(context.settings)
     parts.callback(desk.close)
     return desk
 

@@ -17,7 +17,7 @@ log = logging.getLogger(__name__)
 RETRY_EVERY = 3.0
 
 
-class PageKeeper:
+class PageSupervisor:
     """Raises StationError for settings that can never work, or on any failure if `required`.
 
     Later attempts are made on a thread, since looking up a name may take seconds.

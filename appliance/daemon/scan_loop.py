@@ -14,7 +14,7 @@ from hw.sources.source import Frame
 from web.contracts.station import View
 
 if TYPE_CHECKING:
-    from appliance.aiming.feedback import Guide
+    from appliance.aiming.feedback import AimingFeedback
     from appliance.capture.feed import Feed, Numbered
     from appliance.history.store import Store
     from appliance.status.faults import Faults
@@ -31,10 +31,10 @@ log = logging.getLogger(__name__)
 Listener = Callable[[Scan, Frame], None]
 
 # Seconds to wait for a frame before looking round for a stop, a fault or a hungry watchdog.
-_FRAME_PATIENCE = 0.1
+_FRAME_TIMEOUT = 0.1
 
 
-class Clerk(Protocol):
+class ScanHandler(Protocol):
     """Answers each stored scan with one signal. Its methods must neither wait nor raise."""
 
     def take(self, scan: Scan) -> None: ...
@@ -70,8 +70,8 @@ class ScanLoop:
         monitor: Monitor,
         notifier: Notifier,
         listeners: Sequence[Listener],
-        guide: Guide,
-        clerk: Clerk | None = None,
+        guide: AimingFeedback,
+        clerk: ScanHandler | None = None,
         packs: Packs | None = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
@@ -93,7 +93,7 @@ class ScanLoop:
     def turn(self) -> None:
         """Deal with one frame, or with the lack of one."""
         self._notifier.alive()
-        numbered = self._feed.take(_FRAME_PATIENCE)
+        numbered = self._feed.take(_FRAME_TIMEOUT)
         if (cause := self._feed.fault) or numbered is not None:
             self._faults.update("camera", cause)
         view = None if numbered is None else self._decode(numbered)

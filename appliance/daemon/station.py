@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from appliance.aiming.feedback import Guide
+from appliance.aiming.feedback import AimingFeedback
 from appliance.capture.feed import Feed, LiveFeed, RecordedFeed
 from appliance.context import Context
 from appliance.core.disk import MEGABYTE
@@ -15,11 +15,11 @@ from appliance.core.errors import HistoryError, StationError
 from appliance.core.version import version
 from appliance.daemon import memory, optional_parts
 from appliance.daemon.clock_watch import ClockWatch
-from appliance.daemon.scan_loop import Clerk, Listener, ScanLoop
+from appliance.daemon.scan_loop import Listener, ScanHandler, ScanLoop
 from appliance.daemon.stop import Stop
 from appliance.daemon.warming import prepare_decoder
 from appliance.history.records import History
-from appliance.history.snapshots import Album
+from appliance.history.snapshots import SnapshotStore
 from appliance.history.store import Store
 from appliance.outputs.output import Output
 from appliance.settings.sections import Settings
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 # Seconds for which a stalled reader of stdout may delay a stop.
-_OUTPUT_PATIENCE = 1.0
+_OUTPUT_TIMEOUT = 1.0
 
 
 def run_station(
@@ -69,7 +69,7 @@ class _Station:
     notifier: Notifier
     listeners: list[Listener]
     stdout: LineWriter | None
-    clerk: Clerk | None
+    clerk: ScanHandler | None
     outputs: list[Output]
     page_fault: Callable[[], str | None]
 
@@ -165,7 +165,7 @@ def _make_loop(station: _Station, reader: "FrameReader", packs: "Packs | None") 
         monitor=station.monitor,
         notifier=station.notifier,
         listeners=station.listeners,
-        guide=Guide(context.settings.aiming, context.signals, station.monitor),
+        guide=AimingFeedback(context.settings.aiming, context.signals, station.monitor),
         clerk=station.clerk,
         packs=packs,
     )
@@ -195,7 +195,7 @@ def _finish_recording(loop: ScanLoop, station: _Station, stop: Stop) -> None:
 def _open_storage(settings: Settings, parts: ExitStack) -> tuple[Store, list[Listener]]:
     station, history = settings.station, settings.history
     # Also with pictures off: those of earlier runs still go with their scans.
-    album = Album(station.folder, history.pictures_mb * MEGABYTE)
+    album = SnapshotStore(station.folder, history.pictures_mb * MEGABYTE)
     parts.callback(album.close)
     store = Store(
         station.folder, station.name, keep_days=history.keep_days, on_pruned=album.delete_through
@@ -212,7 +212,7 @@ def _open_output(source: Source, parts: ExitStack) -> LineWriter | None:
         on_trouble=lambda reason: log.warning("standard output: %s", reason),
         backlog=BACKLOG if source.live else sys.maxsize,
     )
-    parts.callback(output.close, _OUTPUT_PATIENCE)
+    parts.callback(output.close, _OUTPUT_TIMEOUT)
     return output
 
 
@@ -222,9 +222,13 @@ def _serve_page(
     """Gives the way to ask for the page's fault."""
     if not context.settings.web.enabled:
         return lambda: None
-    from appliance.daemon.page_supervisor import PageKeeper  # A headless station never loads Flask.
+    from appliance.daemon.page_supervisor import (
+        PageSupervisor,  # A headless station never loads Flask.
+    )
 
-    page = PageKeeper(context.settings.web, monitor, context.history, required=required, shop=shown)
+    page = PageSupervisor(
+        context.settings.web, monitor, context.history, required=required, shop=shown
+    )
     parts.callback(page.close)
     return lambda: page.fault
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from appliance.core import disk
 from appliance.daemon import memory
-from decoder._choice import method_named
+from decoder._station import method_named
 
 log = logging.getLogger(__name__)
 
@@ -38,14 +38,14 @@ def prepare_decoder(method: str = "auto") -> None:
 
 def fill_cache(method: str) -> None:
     """Compile all that a station needs. To save memory, the program may begin again."""
-    from decoder._jit.restart import hand_over_when_large
+    from decoder._station import restart_when_large
 
-    hand_over_when_large("decoder")
+    restart_when_large("decoder")
     _read_a_frame(method)
 
 
 def _cache_wants_filling() -> bool:
-    from decoder._jit.cache_state import cache_state  # numba takes seconds to load.
+    from decoder._station import cache_state  # numba takes seconds to load.
 
     cache = cache_state()
     if cache.warm:

@@ -17,7 +17,7 @@ from appliance.doctor.checks.port import check_port
 from appliance.doctor.checks.software import check_cache, check_numpy
 from appliance.doctor.checks.storage import check_clock, check_disk, check_history, check_set_aside
 from appliance.doctor.checks.till import check_till
-from appliance.doctor.finding import Finding, fault, ok
+from appliance.doctor.finding import CheckResult, fault, ok
 from appliance.doctor.machine import Machine
 from appliance.doctor.running import check_station, find_running, service_properties
 from appliance.settings.loading import load_settings
@@ -25,7 +25,7 @@ from appliance.settings.loading import load_settings
 
 def examine(
     config: Path | None, machine: Machine, *, beep: bool = False, flash: bool = False
-) -> Iterator[tuple[str, Finding]]:
+) -> Iterator[tuple[str, CheckResult]]:
     """Each check's name with what it found, as soon as that is known."""
     try:
         settings = load_settings(config)
@@ -35,7 +35,7 @@ def examine(
     yield "settings", ok(str(config) if config else "the defaults")
     service = service_properties(machine, config)
     running, folder = find_running(settings, service, machine), settings.station.folder
-    checks: dict[str, Callable[[], Finding | list[Finding]]] = {
+    checks: dict[str, Callable[[], CheckResult | list[CheckResult]]] = {
         "station": lambda: check_station(running, service),
         "numpy": lambda: check_numpy(machine),
         "extras": lambda: check_extras(settings),

@@ -9,7 +9,7 @@ Level = Literal["ok", "skip", "warn", "FAULT"]
 
 
 @dataclass(frozen=True)
-class Finding:
+class CheckResult:
     level: Level
     detail: str
     cure: str = ""
@@ -20,24 +20,24 @@ class Finding:
         return f"{head}{printable(self.detail)}{cure}"
 
 
-def ok(detail: str) -> Finding:
-    return Finding("ok", detail)
+def ok(detail: str) -> CheckResult:
+    return CheckResult("ok", detail)
 
 
-def skip(reason: str) -> Finding:
-    return Finding("skip", reason)
+def skip(reason: str) -> CheckResult:
+    return CheckResult("skip", reason)
 
 
-def warn(detail: str, cure: str) -> Finding:
+def warn(detail: str, cure: str) -> CheckResult:
     """The station scans all the same."""
-    return Finding("warn", detail, cure)
+    return CheckResult("warn", detail, cure)
 
 
-def fault(detail: str, cure: str) -> Finding:
-    return Finding("FAULT", detail, cure)
+def fault(detail: str, cure: str) -> CheckResult:
+    return CheckResult("FAULT", detail, cure)
 
 
-def fault_from(message: str, usual_cure: str) -> Finding:
+def fault_from(message: str, usual_cure: str) -> CheckResult:
     """The devices' own messages have the form "cause; cure", where they know one."""
     cause, _, cure = message.rpartition("; ")
     return fault(cause, cure) if cause else fault(message, usual_cure)

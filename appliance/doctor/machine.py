@@ -12,13 +12,13 @@ from pathlib import Path
 from appliance.core.scan import now
 
 # Seconds to wait for systemd's tools.
-_PATIENCE = 10
+_TIMEOUT = 10
 
 
 def _ask(*command: str) -> dict[str, str]:
     """The NAME=VALUE lines of a command; none if it is absent or fails."""
     with suppress(OSError, subprocess.SubprocessError):
-        output = subprocess.run(command, capture_output=True, timeout=_PATIENCE, check=True).stdout
+        output = subprocess.run(command, capture_output=True, timeout=_TIMEOUT, check=True).stdout
         return dict(
             line.partition("=")[::2] for line in output.decode(errors="replace").split("\n")
         )

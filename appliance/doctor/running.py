@@ -9,14 +9,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from appliance.doctor.finding import Finding, fault, ok, skip, warn
+from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.machine import Machine
 from appliance.settings.sections import Settings
 from web.auth.password import PasswordError, read_password
 from web.options import WebOptions
 
 # Seconds to wait for the page, and bytes of its reply that are read.
-_PATIENCE, _LARGEST_REPLY = 3.0, 65_536
+_TIMEOUT, _LARGEST_REPLY = 3.0, 65_536
 _ON_THIS_MACHINE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 _FAULTS = re.compile(r"(?:^|; )(\w+) fault: ")
 _PROPERTIES = "--property=LoadState,ActiveState,SubState,StatusText,UnitFileState"
@@ -62,7 +62,7 @@ def holds_folder(folder: Path, machine: Machine) -> bool:
     return False
 
 
-def check_station(running: Running | None, service: dict[str, str]) -> Finding:
+def check_station(running: Running | None, service: dict[str, str]) -> CheckResult:
     if running and "scanner" in running.faults:
         return fault(running.faults["scanner"], "restart the station")
     if service.get("SubState") == "auto-restart" or service.get("ActiveState") == "failed":
@@ -93,7 +93,7 @@ def _ask_page(web: WebOptions) -> dict[str, Any]:
 
 
 def _get(host: str, port: int, path: str, headers: dict[str, bytes]) -> tuple[str | None, bytes]:
-    with closing(http.client.HTTPConnection(host, port, timeout=_PATIENCE)) as connection:
+    with closing(http.client.HTTPConnection(host, port, timeout=_TIMEOUT)) as connection:
         connection.request("GET", path, headers=headers)
         reply = connection.getresponse()
         return reply.getheader("Server"), reply.read(_LARGEST_REPLY)

@@ -49,8 +49,7 @@ def _libraries(machine: Machine) -> str | None:
 
 def _decoder() -> str | None:
     import decoder
-    from decoder._symbols.encode import encode
-    from decoder._synth import Look, render
+    from decoder._synth import Look, encode, render
 
     for blur in 0.0, 0.9:
         picture = render(encode(decoder.Symbology.EAN_13, _TEXT), Look(blur=blur))

@@ -15,7 +15,7 @@ _PATTERN = re.compile(rb"used (\d{18})\nreserved (\d{18})\n")
 _LENGTH = len(_LAYOUT.format(0, 0))
 
 
-class IdLedger:
+class IdAllocator:
     """No id above `reserved` has been given out. `used` is the last, or an earlier one.
 
     Only `reserved` is synced, once in a block, so that a scan waits for no second sync.

@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 # Steps of SQLite's machine between looks at whether to give up: some tens of milliseconds.
 _STEPS = 1_000_000
 # Seconds for which a stop waits for the thread to let go of the file.
-_PATIENCE = 2.0
+_TIMEOUT = 2.0
 
 
 class Inspection:
@@ -37,8 +37,8 @@ class Inspection:
     def cancel(self) -> None:
         self._cancelled = True
 
-    def wait(self, patience: float = _PATIENCE) -> None:
-        self._thread.join(patience)
+    def wait(self, timeout: float = _TIMEOUT) -> None:
+        self._thread.join(timeout)
 
     def _run(self, path: Path, keep_days: int, moment: datetime) -> None:
         try:

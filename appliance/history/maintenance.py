@@ -26,7 +26,7 @@ PUT_OFF_AT_MOST = 10.0
 _CHECKPOINT_AFTER = 50
 
 
-class Upkeep:
+class Maintenance:
     """Writes through the scan loop's own connection, so a scan never waits for a lock of ours.
 
     `on_pruned` hears the id up to which scans have expired.

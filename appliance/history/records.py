@@ -42,14 +42,14 @@ class Recorder:
         station: str,
         *,
         clock: Callable[[], datetime] = now,
-        lock_patience: float = database.LOCK_PATIENCE,
+        lock_timeout: float = database.LOCK_TIMEOUT,
     ) -> None:
         self.path = folder / database.FILE_NAME
         self.commits_since_checkpoint = 0
-        self._lock_patience = lock_patience
+        self._lock_timeout = lock_timeout
         self._station = station
         self._clock = clock
-        self._connection = database.open_to_write(self.path, lock_patience)
+        self._connection = database.open_to_write(self.path, lock_timeout)
         self._identity = disk.identity(self.path)
 
     def add(
@@ -147,7 +147,7 @@ class Recorder:
             try:
                 yield self._connection
             finally:
-                self._connection.execute(f"PRAGMA busy_timeout = {self._lock_patience * 1000:.0f}")
+                self._connection.execute(f"PRAGMA busy_timeout = {self._lock_timeout * 1000:.0f}")
 
 
 class History:

@@ -28,7 +28,7 @@ _DRAFT = ".draft"
 _BLOCK = 4096
 
 
-class Album:
+class SnapshotStore:
     """Holds ID.jpg files. No call waits for the disk, and a failure is only logged, once."""
 
     def __init__(self, data_folder: Path, limit_bytes: int) -> None:

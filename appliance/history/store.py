@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from appliance.core import disk
 from appliance.core.errors import DamageError, HistoryError, InUseError, LockedError
 from appliance.core.scan import Scan, now
-from appliance.history.id_allocator import IdLedger
-from appliance.history.maintenance import Upkeep
+from appliance.history.id_allocator import IdAllocator
+from appliance.history.maintenance import Maintenance
 from appliance.history.records import Recorder
 from appliance.storage import database, quarantine
 from web.contracts.caution import Caution
@@ -37,7 +37,7 @@ _Result = TypeVar("_Result")
 
 class _Open(NamedTuple):
     recorder: Recorder
-    upkeep: Upkeep
+    upkeep: Maintenance
 
 
 class Store:
@@ -55,14 +55,14 @@ class Store:
         on_pruned: Callable[[int], None] = lambda through: None,
         clock: Callable[[], float] = time.monotonic,
         calendar: Callable[[], datetime] = now,
-        lock_patience: float = database.LOCK_PATIENCE,
+        lock_timeout: float = database.LOCK_TIMEOUT,
     ) -> None:
         self._folder, self._path = folder, folder / database.FILE_NAME
         self._station = station
         self._keep_days, self._on_pruned = keep_days, on_pruned
         self._clock, self._calendar = clock, calendar
-        self._lock_patience = lock_patience
-        self._lock, self._ledger = disk.FolderLock(folder), IdLedger(folder)
+        self._lock_timeout = lock_timeout
+        self._lock, self._ledger = disk.FolderLock(folder), IdAllocator(folder)
         self._open: _Open | None = None
         self._failure: str | None = None
         self._warning: str | None = None
@@ -173,7 +173,7 @@ class Store:
                     self._folder,
                     self._station,
                     clock=self._calendar,
-                    lock_patience=self._lock_patience,
+                    lock_timeout=self._lock_timeout,
                 )
                 on_failure.callback(recorder.close)
                 self._pass_spent_ids(recorder)
@@ -181,7 +181,7 @@ class Store:
                 with suppress(LockedError):  # It may well be over by the first scan.
                     recorder.check_writable()
                 on_failure.pop_all()
-            upkeep = Upkeep(recorder, self._keep_days, self._on_pruned, self._calendar)
+            upkeep = Maintenance(recorder, self._keep_days, self._on_pruned, self._calendar)
             self._open = _Open(recorder, upkeep)
         return self._open
 

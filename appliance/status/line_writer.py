@@ -46,10 +46,10 @@ class LineWriter:
         with self._changed:
             self._changed.wait_for(lambda: not (self._lines and self._open))
 
-    def close(self, patience: float) -> None:
-        """Wait for the backlog, giving up when no line has gone out for `patience` seconds."""
+    def close(self, timeout: float) -> None:
+        """Wait for the backlog, giving up when no line has gone out for `timeout` seconds."""
         with self._changed:
-            while self._lines and self._changed.wait(patience):
+            while self._lines and self._changed.wait(timeout):
                 pass
             left = len(self._lines) if self._open else 0
             self._open = False

@@ -11,7 +11,7 @@ from appliance.core.printable import printable
 from appliance.status.line_writer import LineWriter
 
 # Seconds that a stalled reader of the log may delay the exit.
-_PATIENCE = 1.0
+_TIMEOUT = 1.0
 # Libraries are heard only from WARNING up: picamera2 and numba are talkative.
 _OUR_PACKAGES = ("appliance", "hw", "web")
 
@@ -57,4 +57,4 @@ def logging_to_stderr() -> Iterator[None]:
         yield
     finally:
         logging.getLogger().removeHandler(handler)
-        writer.close(_PATIENCE)
+        writer.close(_TIMEOUT)

@@ -57,7 +57,7 @@ _NUMERIC = "id", "frame", "confidence"
 HISTORY = Schema("history", APPLICATION_ID, _MIGRATIONS)
 # Seconds to wait for another program's lock. Any longer, and whoever holds the item has
 # moved on before hearing that it was not stored.
-LOCK_PATIENCE = 1.0
+LOCK_TIMEOUT = 1.0
 # Held while the files are moved, and while a reader opens them: it must not pair the old
 # database with the new one's log.
 MOVING = threading.Lock()
@@ -95,7 +95,7 @@ def make_folder(folder: Path) -> None:
 
 
 def open_to_write(
-    path: Path, lock_patience: float = LOCK_PATIENCE, schema: Schema = HISTORY
+    path: Path, lock_timeout: float = LOCK_TIMEOUT, schema: Schema = HISTORY
 ) -> sqlite3.Connection:
     """Create or upgrade the file. Each statement on the result is synced as it commits."""
     with reported("open", path), ExitStack() as on_failure:
@@ -107,7 +107,7 @@ def open_to_write(
             # SQLite would open it all the same, and leave a read-only log that outlasts the cure.
             if not os.access(path, os.W_OK):
                 raise HistoryError(f"cannot write to {path}: it is read-only, or another user's")
-        connection = sqlite3.connect(path, timeout=lock_patience, isolation_level=None)
+        connection = sqlite3.connect(path, timeout=lock_timeout, isolation_level=None)
         on_failure.callback(connection.close)
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
@@ -134,7 +134,7 @@ def open_to_read(path: Path, *, lenient: bool = False) -> sqlite3.Connection:
 def _connect_to_read(path: Path, mode: str, lenient: bool) -> sqlite3.Connection:
     address = f"{path.absolute().as_uri()}?{mode}"
     with ExitStack() as on_failure:
-        connection = sqlite3.connect(address, uri=True, timeout=LOCK_PATIENCE, isolation_level=None)
+        connection = sqlite3.connect(address, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None)
         on_failure.callback(connection.close)
         # SQLite does not notice a flipped bit within a text. It must not cost the other scans.
         connection.text_factory = lambda stored: stored.decode(errors="replace")

@@ -13,7 +13,7 @@ from biip.gs1_element_strings import GS1ElementString
 
 from appliance.symbologies.code import Code, Marking
 from decoder import Barcode, Symbology
-from decoder._symbols.gs1 import GTIN_DIGITS
+from decoder._station import GTIN_DIGITS
 
 _SEPARATOR = "\x1d"
 _GTIN, _BATCH = "01", "10"

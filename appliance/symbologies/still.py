@@ -6,8 +6,7 @@ from appliance.symbologies.options import SymbologyOptions
 from appliance.symbologies.strip import Grey, unread_bars
 from appliance.symbologies.zxing import Zxing
 from decoder import Barcode
-from decoder._choice import method_named
-from decoder._grey import as_grey
+from decoder._station import as_grey, method_named
 
 
 def with_others(picture: Grey, method: str, options: SymbologyOptions) -> list[Barcode]:

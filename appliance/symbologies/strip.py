@@ -9,9 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from decoder._geometry import centre, height, length
-from decoder._result import Corners, Point
-from decoder._sighting import Sighting
+from decoder._station import Corners, Point, Sighting, centre, height, length
 
 Grey = NDArray[np.uint8]
 

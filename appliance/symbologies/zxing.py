@@ -8,9 +8,7 @@ from appliance.symbologies import gs1
 from appliance.symbologies.code import Code, Kind, Marking
 from appliance.symbologies.options import ITF_14, SymbologyOptions
 from appliance.symbologies.strip import Grey, Strip, isolate, lies_on
-from decoder._geometry import centre, height, length
-from decoder._result import Corners
-from decoder._symbols.gs1 import check_digit
+from decoder._station import Corners, centre, check_digit, height, length
 
 with needing("symbologies", "reading other symbologies"):
     import zxingcpp

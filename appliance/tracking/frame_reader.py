@@ -9,11 +9,7 @@ from appliance.tracking.thumbnail import Scene
 from appliance.tracking.track import Track
 from appliance.tracking.tracker import Tracker
 from decoder import Barcode
-from decoder._choice import method_named
-from decoder._grey import as_grey
-from decoder._jit import Grey
-from decoder._result import Corners
-from decoder._sighting import Sighting
+from decoder._station import Corners, Grey, Sighting, as_grey, method_named
 
 # An unchanged scene is still decoded this often, in seconds: a lens finding its focus changes the
 # bars but not the thumbnail.

@@ -5,10 +5,7 @@ from collections import deque
 from dataclasses import replace
 
 from decoder import Barcode
-from decoder._confidence import confidence_of
-from decoder._geometry import length
-from decoder._read.fusion import pool
-from decoder._sighting import Guess
+from decoder._station import Guess, confidence_of, fuse, length
 
 # A view is new when an end of the code has moved by this share of its length, about two modules,
 # from every view counted. Less than that is the same picture again, and no further evidence.
@@ -32,7 +29,7 @@ class Evidence:
         if any(_same_view(guess, view) for view in self._views):
             return None
         self._views.append(guess)
-        content, proof = pool([view.fit for view in self._views])
+        content, proof = fuse([view.fit for view in self._views])
         if proof < 1 or content != guess.fit.content:
             return None
         return replace(guess.code, confidence=confidence_of(proof))

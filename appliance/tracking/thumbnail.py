@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._jit import Floats, Grey, kernel
-from decoder._result import Corners
+from decoder._station import Corners, Floats, Grey, kernel
 
 # The thumbnail has about this many blocks on its longer side, whatever the camera.
 _BLOCKS = 40

@@ -7,8 +7,7 @@ from dataclasses import dataclass, field
 from appliance.tracking.fusion import Evidence
 from appliance.tracking.thumbnail import Scene
 from decoder import Barcode
-from decoder._geometry import centre, height, length, turn_between
-from decoder._result import Corners, Point
+from decoder._station import Corners, Point, centre, height, length, turn_between
 
 # Seconds out of sight after which an item has gone: when it was seen to leave or the counter is
 # bare again, and when something may just be covering it.

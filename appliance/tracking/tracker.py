@@ -6,8 +6,7 @@ from appliance.tracking.fusion import identity
 from appliance.tracking.thumbnail import Scene
 from appliance.tracking.track import HIDDEN_AT_MOST, OVERLOOKED_AT_MOST, Track
 from decoder import Barcode
-from decoder._geometry import length
-from decoder._sighting import Sighting
+from decoder._station import Sighting, length
 
 # A scene that stays still this long, in seconds, with no scanned item in it, is the bare counter.
 _SETTLED = 0.2
@@ -35,8 +34,8 @@ class Tracker:
     def update(self, sightings: list[Sighting], scene: Scene, time: float) -> list[Barcode]:
         """Take in one frame. Gives the codes of the items that it shows for the first time."""
         unbroken, self._time = abs(time - self._time) <= HIDDEN_AT_MOST, time
-        patience = OVERLOOKED_AT_MOST if self._overlooks and unbroken else HIDDEN_AT_MOST
-        self._tracks = [t for t in self._tracks if abs(time - t.seen) <= patience]
+        timeout = OVERLOOKED_AT_MOST if self._overlooks and unbroken else HIDDEN_AT_MOST
+        self._tracks = [t for t in self._tracks if abs(time - t.seen) <= timeout]
         scans, followed = [], set()
         for sighting, track in self._pair(sightings, scene, time):
             track.move_to(sighting.corners, time, read=sighting.code is not None)

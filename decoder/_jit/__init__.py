@@ -1,12 +1,8 @@
 """The one way in which kernels are compiled, and the array types that they exchange."""
 
-import hashlib
-import re
-import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial, update_wrapper
-from pathlib import Path
+from functools import partial, update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decoder._jit.cache_files import KernelCache
+from decoder._jit.fingerprint import fingerprint
 
 Grey = NDArray[np.uint8]
 Floats = NDArray[np.float32]
@@ -26,22 +23,13 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Reordering lets sums vectorise. Kernels mark "impossible" with large finite costs, never infinity.
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_OWN_IMPORT = re.compile(rb"^from (decoder\.[\w.]+) import", re.MULTILINE)
-
-
-@cache
-def _fingerprint(module: str) -> str:
-    """A digest of a module's source, and of that of every module here that it takes names from."""
-    source = Path(sys.modules[module].__file__ or "").read_bytes()
-    imported = "".join(_fingerprint(name.decode()) for name in _OWN_IMPORT.findall(source))
-    return hashlib.sha256(source + imported.encode()).hexdigest()[:10]
 
 
 def _dispatcher(function: Callable[..., Any], role: str, **options: bool) -> Any:
     compiled = numba.njit(**_OPTIONS, **options)(function)
     # A kernel has the kernels and constants that it imports compiled in, so they are in the digest.
     with suppress(RuntimeError):
-        compiled._cache = KernelCache(function, _fingerprint(function.__module__), role)
+        compiled._cache = KernelCache(function, fingerprint(function.__module__), role)
     return compiled
 
 

@@ -1,17 +1,18 @@
-"""Tells whether the default method would start from its cache, without compiling anything."""
+"""Tells whether some kernels would load from the cache, without compiling anything."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from numba.core import config, event
 
-from decoder._grey import luma
-from decoder._warm_up import warm_up
-
 
 class CacheState(NamedTuple):
-    """`folder` is None if there is no place for a cache. It is `warm` if no kernel is missing."""
+    """The state of the kernel cache. It is `warm` if no kernel is missing.
+
+    `folder` is None if there is no place for a cache.
+    """
 
     folder: Path | None
     writable: bool
@@ -30,15 +31,15 @@ class _RefuseToCompile(event.Listener):  # type: ignore[misc]
         pass
 
 
-def cache_state() -> CacheState:
-    """Takes as long as a warm start, since it loads every kernel."""
+def probe_cache(load: Callable[[], None], sample: object) -> CacheState:
+    """`load` calls every kernel in question, and `sample` is one of them."""
     try:
         with event.install_listener("numba:compile", _RefuseToCompile()):
-            warm_up()
+            load()
         warm = True
     except _MissingKernelError:
         warm = False
-    used = luma.func.stats.cache_path  # type: ignore[attr-defined]
+    used = sample.func.stats.cache_path  # type: ignore[attr-defined]
     folder = Path(config.CACHE_DIR or used) if config.CACHE_DIR or used else None
     # numba passes over a folder that it was given but cannot use.
     in_use = bool(folder and used and Path(used).is_relative_to(folder))

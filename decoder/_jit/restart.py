@@ -1,4 +1,4 @@
-"""Compiles in a relay of processes, so that a board with 512 MB can do it.
+"""Restarts a process that has grown large while compiling, so that 512 MB are enough.
 
 The compiler gives no memory back. A process that starts afresh loads the kernels that are done
 from the cache, which takes far less.
@@ -11,13 +11,11 @@ from typing import Any
 
 from numba.core import event
 
-from appliance.core.disk import MEGABYTE
-
-# Resident memory at which a process hands over: above that of a warm start, with room to work.
-LIMIT = 300 * MEGABYTE
-# With a cache that cannot be saved, the relay would never end.
-_MOST_LEGS = 12
-_LEG = "SCANSTATION_COMPILE_LEG"
+# Resident memory at which a process restarts: above that of a warm start, with room to work.
+LIMIT = 300_000_000
+# With a cache that cannot be saved, the restarts would never end.
+_MOST_RUNS = 12
+_RUN = "SCANSTATION_COMPILE_RUN"
 
 
 def _resident() -> int:
@@ -28,17 +26,17 @@ def _resident() -> int:
     return pages * os.sysconf("SC_PAGE_SIZE")
 
 
-class _Relay(event.Listener):  # type: ignore[misc]
+class _Restarter(event.Listener):  # type: ignore[misc]
     def __init__(self, package: str, limit: int) -> None:
         self._package, self._limit = package, limit
-        self._leg = int(os.environ.get(_LEG, "1"))
+        self._run = int(os.environ.get(_RUN, "1"))
         self._progressed = False
 
     def on_start(self, compiling: Any) -> None:
         """By now the kernel that ended last has been saved."""
-        may_end = self._progressed and self._leg < _MOST_LEGS and self._is_kernel(compiling)
+        may_end = self._progressed and self._run < _MOST_RUNS and self._is_kernel(compiling)
         if may_end and _resident() > self._limit:
-            os.execve(sys.executable, sys.orig_argv, os.environ | {_LEG: str(self._leg + 1)})
+            os.execve(sys.executable, sys.orig_argv, os.environ | {_RUN: str(self._run + 1)})
 
     def on_end(self, compiled: Any) -> None:
         self._progressed |= self._is_kernel(compiled)
@@ -49,6 +47,6 @@ class _Relay(event.Listener):  # type: ignore[misc]
         return module.partition(".")[0] == self._package
 
 
-def hand_over_when_large(package: str, limit: int = LIMIT) -> None:
+def restart_when_large(package: str, limit: int = LIMIT) -> None:
     """From now on, the program may begin again from the top between two kernels of `package`."""
-    event.register("numba:compile", _Relay(package, limit))
+    event.register("numba:compile", _Restarter(package, limit))

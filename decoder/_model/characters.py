@@ -13,7 +13,7 @@ _LEAD = TAPS + 1
 _IMPOSSIBLE = np.float32(1e9)
 
 
-class Prices(NamedTuple):
+class Costs(NamedTuple):
     """The squared error of any symbol, up to a constant, is a sum of `own` and `pairs` terms.
 
     Attributes:
@@ -121,7 +121,7 @@ def _costs_to_end(costs: Floats, pairs: Floats, cells: Ints) -> Floats:
 
 
 @kernel
-def price(
+def character_costs(
     residual: Floats,
     shapes: Ints,
     cells: Ints,
@@ -129,19 +129,19 @@ def price(
     taps: Floats,
     spread: float,
     memory: float,
-) -> Prices:
-    """The prices of all characters, given the whitened residual that `shapes` leave."""
+) -> Costs:
+    """The costs of all characters, given the whitened residual that `shapes` leave."""
     width = cells[2, 2] - cells[1, 2]
     drawn = _draw(ink, width, taps, spread, memory)
     own = _own_costs(_windows(residual, drawn, shapes, cells), drawn)
     pairs = _pair_costs(drawn, width * SAMPLES)
-    return Prices(drawn, own, pairs, _costs_to_end(own, pairs, cells))
+    return Costs(drawn, own, pairs, _costs_to_end(own, pairs, cells))
 
 
 @kernel
-def cheapest(prices: Prices, cells: Ints) -> Ints:
+def cheapest(costs: Costs, cells: Ints) -> Ints:
     """The shapes that cost least, valid or not."""
-    shapes, ahead, pairs = np.empty(len(cells), np.int32), prices.ahead, prices.pairs
+    shapes, ahead, pairs = np.empty(len(cells), np.int32), costs.ahead, costs.pairs
     for cell in range(len(cells)):
         first, least = cells[cell, 0], _IMPOSSIBLE
         joined, shapes[cell] = cell > 0 and cells[cell - 1, 1] > 1 and cells[cell, 1] > 1, first

@@ -11,8 +11,8 @@ from decoder._model.grids import FINE, LANES, MARGIN, MAX_SLIP, SAMPLES, SLOPE_R
 from decoder._model.linear_algebra import dot
 
 _IMPOSSIBLE = np.float32(1e9)
-# The price of a slip of one place, and of two. A digit that fits earns about 14.
-_SLIP_PRICE, _FAR_PRICE = np.float32(0.15), np.float32(0.6)
+# The cost of a slip of one place, and of two. A digit that fits earns about 14.
+_SLIP_COST, _FAR_COST = np.float32(0.15), np.float32(0.6)
 # Only this many shapes of a cell, each in all its lanes, are continued from.
 _BEAM = 7
 # The search stops once it is past this many cells and has explained less than this share so far.
@@ -43,8 +43,8 @@ def _add_own_costs(slopes: Floats, templates: Floats, width: int, costs: Floats)
 def _arrive(earlier: Floats, pairs: Floats, costs: Floats) -> None:
     """Lower each shape's costs to those of coming from one earlier shape, with any slip."""
     for shape in range(len(costs)):
-        far_on, far_back = pairs[shape, 4] + _FAR_PRICE, pairs[shape, 0] + _FAR_PRICE
-        on, back = pairs[shape, 3] + _SLIP_PRICE, pairs[shape, 1] + _SLIP_PRICE
+        far_on, far_back = pairs[shape, 4] + _FAR_COST, pairs[shape, 0] + _FAR_COST
+        on, back = pairs[shape, 3] + _SLIP_COST, pairs[shape, 1] + _SLIP_COST
         level = pairs[shape, 2]
         for lane in range(costs.shape[1] - 2 * MAX_SLIP):
             ahead = min(earlier[lane] + far_on, earlier[lane + 1] + on)
@@ -84,7 +84,7 @@ def _trace_back(costs: Floats, cells: Ints, pairs: Floats, shapes: Ints, lanes: 
         best, best_lane, shape, lane = first, 0, shapes[cell], lanes[cell]
         for choice in range(cells[cell - 1, 1]):
             for slip in range(-MAX_SLIP, MAX_SLIP + 1):
-                cost = costs[cell - 1, choice, lane - slip + MAX_SLIP] + _SLIP_PRICE * np.float32(
+                cost = costs[cell - 1, choice, lane - slip + MAX_SLIP] + _SLIP_COST * np.float32(
                     slip * slip
                 )
                 cost += pairs[first + choice, shape, slip + MAX_SLIP]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from decoder._jit import Floats, Ints, kernel, leaf
-from decoder._model.characters import Prices, cheapest
+from decoder._model.characters import Costs, cheapest
 from decoder._symbols.layouts import CheckRule
 
 # Enough are listed that the nearest rival after a refit of the camera model is among them.
@@ -91,14 +91,14 @@ def _explore(
 
 
 @leaf
-def _cost_in_place(prices: Prices, cells: Ints, shapes: Ints, cell: int, shape: int) -> float:
-    cost = prices.own[cell, shape]
-    cost += prices.pairs[shapes[cell - 1], shape] if cells[cell - 1, 1] > 1 else 0
-    return float(cost + (prices.pairs[shape, shapes[cell + 1]] if cells[cell + 1, 1] > 1 else 0))
+def _cost_in_place(costs: Costs, cells: Ints, shapes: Ints, cell: int, shape: int) -> float:
+    cost = costs.own[cell, shape]
+    cost += costs.pairs[shapes[cell - 1], shape] if cells[cell - 1, 1] > 1 else 0
+    return float(cost + (costs.pairs[shape, shapes[cell + 1]] if cells[cell + 1, 1] > 1 else 0))
 
 
 @kernel
-def near_misses(prices: Prices, cells: Ints, shapes: Ints, marks: Ints) -> tuple[Ints, float]:
+def near_misses(costs: Costs, cells: Ints, shapes: Ints, marks: Ints) -> tuple[Ints, float]:
     """For each character, the cheapest symbol that differs there alone, within the same set.
 
     The cheapest symbol of all comes last. Also gives the mean of what the single changes cost.
@@ -108,31 +108,31 @@ def near_misses(prices: Prices, cells: Ints, shapes: Ints, marks: Ints) -> tuple
         own, least, best = int(shapes[cell]), 1e9, -1
         for shape in range(cells[cell, 0], cells[cell, 0] + cells[cell, 1]):
             if shape != own and marks[shape] == marks[own]:
-                cost = _cost_in_place(prices, cells, shapes, cell, shape)
+                cost = _cost_in_place(costs, cells, shapes, cell, shape)
                 least, best = (cost, shape) if cost < least else (least, best)
         if best >= 0:
             for each in range(len(cells)):
                 misses[count, each] = best if each == cell else shapes[each]
             count, total = (
                 count + 1,
-                total + least - _cost_in_place(prices, cells, shapes, cell, own),
+                total + least - _cost_in_place(costs, cells, shapes, cell, own),
             )
-    for each, shape in enumerate(cheapest(prices, cells)):
+    for each, shape in enumerate(cheapest(costs, cells)):
         misses[count, each] = shape
     return misses[: count + 1], total / count
 
 
 @leaf
 def _cost_of_pair(
-    prices: Prices, cells: Ints, shapes: Ints, cell: int, left: int, right: int
+    costs: Costs, cells: Ints, shapes: Ints, cell: int, left: int, right: int
 ) -> float:
-    cost = prices.own[cell, left] + prices.pairs[left, right] + prices.own[cell + 1, right]
-    cost += prices.pairs[shapes[cell - 1], left] if cells[cell - 1, 1] > 1 else 0
-    return float(cost + (prices.pairs[right, shapes[cell + 2]] if cells[cell + 2, 1] > 1 else 0))
+    cost = costs.own[cell, left] + costs.pairs[left, right] + costs.own[cell + 1, right]
+    cost += costs.pairs[shapes[cell - 1], left] if cells[cell - 1, 1] > 1 else 0
+    return float(cost + (costs.pairs[right, shapes[cell + 2]] if cells[cell + 2, 1] > 1 else 0))
 
 
 @kernel
-def pair_misses(prices: Prices, cells: Ints, shapes: Ints) -> Ints:
+def pair_misses(costs: Costs, cells: Ints, shapes: Ints) -> Ints:
     """For each two neighbouring characters, the cheapest symbol that differs in both alone."""
     misses, count = np.empty((len(cells), len(cells)), np.int32), 0
     for cell in range(1, len(cells) - 2):
@@ -143,7 +143,7 @@ def pair_misses(prices: Prices, cells: Ints, shapes: Ints) -> Ints:
         least = 1e9
         for left in range(cells[cell, 0], cells[cell, 0] + cells[cell, 1]):
             for right in range(cells[cell + 1, 0], cells[cell + 1, 0] + cells[cell + 1, 1]):
-                cost = _cost_of_pair(prices, cells, shapes, cell, left, right)
+                cost = _cost_of_pair(costs, cells, shapes, cell, left, right)
                 if cost < least and left != shapes[cell] and right != shapes[cell + 1]:
                     least, misses[count, cell], misses[count, cell + 1] = cost, left, right
         count += 1
@@ -152,19 +152,19 @@ def pair_misses(prices: Prices, cells: Ints, shapes: Ints) -> Ints:
 
 @kernel
 def valid_symbols(
-    prices: Prices, cells: Ints, rule: CheckRule, change: float, variance: float
+    costs: Costs, cells: Ints, rule: CheckRule, change: float, variance: float
 ) -> Ints:
     """The cheapest valid symbols, in order, given the typical cost of a `change` and the noise."""
-    detours = _detours(prices.ahead, prices.pairs, cells)
+    detours = _detours(costs.ahead, costs.pairs, cells)
     allowance, decisive = _FIRST_ALLOWANCE * change, _DECISIVE * variance
     best = np.empty((0, len(cells)), np.int32)
     for _ in range(_MAX_ROUNDS):
         kept = np.empty((_MOST, len(cells)), np.int32)
-        costs = np.full(_MOST, np.float32(allowance))
-        steps = _explore(detours, cells, rule, kept, costs)
+        totals = np.full(_MOST, np.float32(allowance))
+        steps = _explore(detours, cells, rule, kept, totals)
         if steps >= _MAX_STEPS:
             break
-        found = (costs < np.float32(allowance)).sum()
+        found = (totals < np.float32(allowance)).sum()
         best = kept[:found]
         if found >= (2 if allowance > decisive else _FEWEST) or steps > _MAX_STEPS / 4:
             break

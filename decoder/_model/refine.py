@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._jit import Floats, Ints, Plain, kernel
-from decoder._model.characters import Prices, cheapest, price, residuals_of
+from decoder._model.characters import Costs, character_costs, cheapest, residuals_of
 from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
 from decoder._model.linear_algebra import dot
 from decoder._model.margins import lead, misfits
@@ -61,11 +61,13 @@ def _refit(
 
 
 @kernel
-def _prices(
+def _costs_at(
     problem: Problem, shapes: Ints, state: Floats, residual: Floats, memory: float
-) -> Prices:
+) -> Costs:
     ink = problem.symbol.ink[: problem.symbol.characters]
-    return price(residual, shapes, problem.symbol.cells, ink, state[BLUR:INK], state[INK], memory)
+    return character_costs(
+        residual, shapes, problem.symbol.cells, ink, state[BLUR:INK], state[INK], memory
+    )
 
 
 @kernel
@@ -77,7 +79,9 @@ def settle(fields: Plain, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
         rows, white, _ = _refit(problem, shapes, state, _EARLY_FREEDOM, memory)
         if done >= 2 and misfits(rows[RESIDUAL], rows[MODEL])[0] > _EARLY_MISFIT:
             return False, shapes
-        better = cheapest(_prices(problem, shapes, state, white[-1], memory), problem.symbol.cells)
+        better = cheapest(
+            _costs_at(problem, shapes, state, white[-1], memory), problem.symbol.cells
+        )
         if np.array_equal(better, shapes):
             break
         shapes = better
@@ -86,11 +90,11 @@ def settle(fields: Plain, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
 
 @kernel
 def _lead_over(
-    others: Ints, shapes: Ints, cells: Ints, prices: Prices, last: Step
+    others: Ints, shapes: Ints, cells: Ints, costs: Costs, last: Step
 ) -> tuple[int, int, float]:
     """Which of `others` is best after a refit, which is the nearest to `shapes`, and the lead."""
     white, count, lower, tension = last
-    residuals = residuals_of(others, white[-1], prices.drawn, shapes, cells)
+    residuals = residuals_of(others, white[-1], costs.drawn, shapes, cells)
     errors = refitted_errors(residuals, white, lower, tension)
     own = refitted_errors(white[-1:], white, lower, tension)[0]
     nearest, ahead = lead(white[-1][:count], residuals, errors - own)
@@ -98,12 +102,12 @@ def _lead_over(
 
 
 @kernel
-def _lead_over_pairs(shapes: Ints, cells: Ints, prices: Prices, last: Step) -> float:
+def _lead_over_pairs(shapes: Ints, cells: Ints, costs: Costs, last: Step) -> float:
     """Under blur, two wrong neighbours and a bent camera model can pass for the right two."""
     if cells[:, 1].max() > _MOST_FOR_PAIRS:
         return np.inf
-    misses = pair_misses(prices, cells, shapes)
-    return _lead_over(misses, shapes, cells, prices, last)[2] if len(misses) else np.inf
+    misses = pair_misses(costs, cells, shapes)
+    return _lead_over(misses, shapes, cells, costs, last)[2] if len(misses) else np.inf
 
 
 @kernel
@@ -124,25 +128,25 @@ def rank(fields: Plain, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Floats
                 break
         if misfits(rows[RESIDUAL], rows[MODEL])[0] > _FINAL_MISFIT:
             break
-        prices = _prices(problem, shapes, state, white[-1], memory)
-        change = near_misses(prices, cells, cheapest(prices, cells), rule.marks)[1]
+        costs = _costs_at(problem, shapes, state, white[-1], memory)
+        change = near_misses(costs, cells, cheapest(costs, cells), rule.marks)[1]
         variance = dot(white[-1], white[-1]) / white.shape[1]
         if change < _LEAST_CHANGE * variance:
             break
-        valid = valid_symbols(prices, cells, rule, change, variance)
+        valid = valid_symbols(costs, cells, rule, change, variance)
         if not len(valid):
             break
         last = white, rows.shape[1], lower, tension
-        best, rival, ahead = _lead_over(valid, shapes, cells, prices, last)
+        best, rival, ahead = _lead_over(valid, shapes, cells, costs, last)
         if np.array_equal(valid[best], shapes):
-            misses = near_misses(prices, cells, shapes, rule.marks)[0]
-            _, miss, clarity = _lead_over(misses, shapes, cells, prices, last)
+            misses = near_misses(costs, cells, shapes, rule.marks)[0]
+            _, miss, clarity = _lead_over(misses, shapes, cells, costs, last)
             # A Code 128's nearest valid rival may be out of the search's reach. The near misses,
             # which were within it, then stand in for it.
             if len(valid) == 1:
                 return shapes, misses[miss], rows, clarity, clarity
             if ahead < _NARROW_LEAD and clarity > _HOPEFUL_CLARITY:
-                clarity = min(clarity, _lead_over_pairs(shapes, cells, prices, last))
+                clarity = min(clarity, _lead_over_pairs(shapes, cells, costs, last))
             return shapes, valid[rival], rows, ahead, clarity
         shapes = valid[best]
     return shapes[:0], shapes[:0], rows, 0.0, 0.0

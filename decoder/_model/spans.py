@@ -16,17 +16,17 @@ _QUIET_WORTH, _CLEAN_WORTH, _MIN_QUIET, _FULL_QUIET = 0.75, 0.5, 1.0, 7.0
 _PURITY_WORTH = 1.7
 # For covering the whole located region, and for lying wholly within it.
 _COVER_WORTH, _WITHIN_WORTH = 3.8, 7.4
-# The price of each module by which an inner space, or an outer bar, is wider than it can be.
-_SPACE_PRICE, _WIDEST_SPACE, _BAR_PRICE, _WIDEST_BAR, _MAX_EXCESS = 0.3, 4.5, 0.35, 3.0, 6.0
+# The cost of each module by which an inner space, or an outer bar, is wider than it can be.
+_SPACE_COST, _WIDEST_SPACE, _BAR_COST, _WIDEST_BAR, _MAX_EXCESS = 0.3, 4.5, 0.35, 3.0, 6.0
 # Even blurred, an outer guard is this dark, as a share of the contrast.
-_FAINT_PRICE, _GUARD_DEPTH = 19.0, 0.3
+_FAINT_COST, _GUARD_DEPTH = 19.0, 0.3
 # Sharpness is the mean swing of an edge as a share of the contrast. About this many times as large
-# a share of a symbol's edges shows, or up to this much more. Either side of that has its price.
-_SHOWN_PER_SHARPNESS, _SHOWN_SLACK, _TOO_FEW_PRICE, _TOO_MANY_PRICE = 1.4, 0.3, 6.7, 9.0
+# a share of a symbol's edges shows, or up to this much more. Either side of that has its cost.
+_SHOWN_PER_SHARPNESS, _SHOWN_SLACK, _TOO_FEW_COST, _TOO_MANY_COST = 1.4, 0.3, 6.7, 9.0
 # Sharp bars that the edge reader has left are seldom a code, unless their edges are just enough.
-_SHARP_PRICE, _EXACT_WORTH, _HIDDEN_WORTH = 7.0, 4.0, 2.9
+_SHARP_COST, _EXACT_WORTH, _HIDDEN_WORTH = 7.0, 4.0, 2.9
 # Light bars on dark paper are rare.
-_INVERTED_PRICE = 2.5
+_INVERTED_COST = 2.5
 # Puts at 0 the merit that 99 true spans in 100 reach.
 _BASE = -20.5
 
@@ -46,19 +46,19 @@ def _end_merit(ends: Floats, edge: int, module: float) -> float:
     merit = _QUIET_WORTH * min(ends[edge, QUIET] / module, _FULL_QUIET)
     merit += _CLEAN_WORTH * min(ends[edge, GAP] / module, _FULL_QUIET)
     merit += _PURITY_WORTH * ends[edge, PURITY]
-    merit -= _BAR_PRICE * min(max(ends[edge, BAR] / module - _WIDEST_BAR, 0), _MAX_EXCESS)
-    return float(merit - _FAINT_PRICE * max(_GUARD_DEPTH - ends[edge, DEPTH], 0))
+    merit -= _BAR_COST * min(max(ends[edge, BAR] / module - _WIDEST_BAR, 0), _MAX_EXCESS)
+    return float(merit - _FAINT_COST * max(_GUARD_DEPTH - ends[edge, DEPTH], 0))
 
 
 @leaf
 def _count_merit(count: int, edges: int, sharpness: float) -> float:
     """For showing `count` of a symbol's `edges`."""
     if not edges:
-        return -_SHARP_PRICE * sharpness
+        return -_SHARP_COST * sharpness
     share, expected = count / edges, _SHOWN_PER_SHARPNESS * sharpness
     merit = _EXACT_WORTH * (count == edges) + _HIDDEN_WORTH * max(1 - share, 0)
-    merit -= _TOO_FEW_PRICE * max(min(expected, 1) - share, 0) + _SHARP_PRICE * sharpness
-    return merit - _TOO_MANY_PRICE * (max(share - 1, 0) + max(share - expected - _SHOWN_SLACK, 0))
+    merit -= _TOO_FEW_COST * max(min(expected, 1) - share, 0) + _SHARP_COST * sharpness
+    return merit - _TOO_MANY_COST * (max(share - 1, 0) + max(share - expected - _SHOWN_SLACK, 0))
 
 
 @leaf
@@ -88,7 +88,7 @@ def _keep_best(
                 merit = _BASE + kind[2] + _place_merit(start, end, bars)
                 merit += _count_merit(count, edges, min(swings / (count * contrast), 1))
                 merit += _end_merit(ends, first, module) + _end_merit(ends, last, module)
-                merit -= _SPACE_PRICE * min(max(space / module - _WIDEST_SPACE, 0), _MAX_EXCESS)
+                merit -= _SPACE_COST * min(max(space / module - _WIDEST_SPACE, 0), _MAX_EXCESS)
                 if merit > spans[worst, 0]:
                     span = spans[worst]
                     span[0], span[3], span[4], span[5] = merit, start, end, count
@@ -118,7 +118,7 @@ def find_spans(
             rows = np.zeros((_MOST_SPANS, 6), np.float32)
             _keep_best(ends, levels, bars, kinds[kind], share, rows)
             for row in rows:
-                row[0], row[1], row[2] = row[0] - _INVERTED_PRICE * inverted, kind, inverted
+                row[0], row[1], row[2] = row[0] - _INVERTED_COST * inverted, kind, inverted
                 for column in range(len(row)):
                     spans[found, column] = row[column]
                 found += row[0] > 0

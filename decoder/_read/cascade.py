@@ -30,7 +30,7 @@ _BETTER_BAND = 0.03
 _NEARLY = 0.75
 
 
-class Inquiry:
+class Cascade:
     """Holds every verdict. `best` is the strongest, less the strongest that contradicts it.
 
     `proven` is True once that can be accepted.

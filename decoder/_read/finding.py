@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decoder._geometry import centre, length
 from decoder._locate.regions import Region, draw_region
 from decoder._read.acceptance import Verdict
-from decoder._read.cascade import Inquiry
+from decoder._read.cascade import Cascade
 from decoder._result import Corners, Line, Point
 from decoder._sample.outline import draw_code
 
@@ -21,21 +21,21 @@ _TALLEST = 90
 
 @dataclass(eq=False, slots=True)
 class Finding:
-    """`inquiry` is None if the region failed the cheap tests for bars."""
+    """`cascade` is None if the region failed the cheap tests for bars."""
 
     region: Region
-    inquiry: Inquiry | None
+    cascade: Cascade | None
     addon: str | None = None
 
     @property
     def verdict(self) -> Verdict | None:
         """The best reading so far."""
-        return self.inquiry.best if self.inquiry else None
+        return self.cascade.best if self.cascade else None
 
     @property
     def accepted(self) -> bool:
         """True once a reading is proven."""
-        return bool(self.inquiry and self.inquiry.proven)
+        return bool(self.cascade and self.cascade.proven)
 
     def drawing(self) -> tuple[Corners, tuple[Line, ...]]:
         """The outline and scanlines of the code if there is a likely one, or else of the region."""
@@ -69,7 +69,7 @@ class Finding:
 
     def includes(self, region: Region) -> bool:
         """Whether the rows sampled here are so clean that another region's would be no news."""
-        if not self.inquiry or self.inquiry.coherence < _CLEAN:
+        if not self.cascade or self.cascade.coherence < _CLEAN:
             return False
         reach = abs(self.region.place(region.x, region.y)[0]) + region.half_length
         return reach < _SAME_LENGTH * self.region.half_length and self.covers(region)

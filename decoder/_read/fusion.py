@@ -15,14 +15,14 @@ from decoder._read.acceptance import proof_of
 from decoder._symbols.layouts import Content
 
 # Views whose best symbols share this much of their cells are aligned alike. They need not agree
-# on the number: to pool only those that do would pool the noise that favours it.
+# on the number: to fuse only those that do would gather the noise that favours it.
 _ALIKE = 0.6
 _MIN_VIEWS = 3
-# Any grey levels will do for the pooled profile.
+# Any grey levels will do for the fused profile.
 _PAPER, _CONTRAST = 200.0, 150.0
 
 
-def pool(views: Sequence[Fit]) -> tuple[Content | None, float]:
+def fuse(views: Sequence[Fit]) -> tuple[Content | None, float]:
     """What the last view and those like it say together, and the share of the proof for that."""
     last = views[-1]
     layout = last.seed.layout
@@ -34,5 +34,5 @@ def pool(views: Sequence[Fit]) -> tuple[Content | None, float]:
     darkness = np.mean([view.seen for view in alike], 0)
     profile = (_PAPER - _CONTRAST * darkness).astype(np.float32)
     centres = (QUIET + layout.middles) * SAMPLES - 0.5
-    pooled = fit(Seed(profile, False, layout, last.shapes, centres, last.seed.blur, spelt=True))
-    return (pooled.content, proof_of(pooled)) if pooled else (None, 0.0)
+    fused = fit(Seed(profile, False, layout, last.shapes, centres, last.seed.blur, spelt=True))
+    return (fused.content, proof_of(fused)) if fused else (None, 0.0)

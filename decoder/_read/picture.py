@@ -9,7 +9,7 @@ from decoder._locate.combing import is_combed, one_field
 from decoder._locate.pyramid import CELL, Pyramid
 from decoder._locate.regions import Region, locate
 from decoder._read.addon import read_addon
-from decoder._read.cascade import STAGES, Inquiry
+from decoder._read.cascade import STAGES, Cascade
 from decoder._read.finding import Finding
 from decoder._sample.patch import sample_region
 from decoder._symbols.layouts import RETAIL
@@ -17,7 +17,7 @@ from decoder._symbols.layouts import RETAIL
 # Room for a sheet of labels, each of which is located at two or three scales.
 _MAX_REGIONS = 400
 # The search ends after this many regions in a row have given nothing.
-_PATIENCE = 12
+_TIMEOUT = 12
 # Once a code has been read, the rest of a picture is nearly always clutter. A further region must
 # then agree this well on its direction, as 97 codes in 100 do and 15 in 100 of the others.
 _PLAIN = 0.6
@@ -67,14 +67,14 @@ def _first_looks(
             continue
         worthwhile = not read or region.agreement > _PLAIN
         patch = sample_region(pyramid, region, strict=bool(read)) if worthwhile else None
-        finding = Finding(region, Inquiry(patch) if patch else None)
-        if finding.inquiry and finding.inquiry.advance(keep_going):
+        finding = Finding(region, Cascade(patch) if patch else None)
+        if finding.cascade and finding.cascade.advance(keep_going):
             _accept(finding, read, unread)
             fruitless = 0
         else:
             unread.append(finding)
             fruitless += 1
-        if fruitless >= _PATIENCE or not keep_going():
+        if fruitless >= _TIMEOUT or not keep_going():
             break
     return read, unread
 
@@ -83,7 +83,7 @@ def _is_known(region: Region, read: list[Finding], unread: list[Finding]) -> boo
     for finding in read:
         if finding.covers(region):
             return True
-    return any(finding.includes(region) for finding in unread if finding.inquiry)
+    return any(finding.includes(region) for finding in unread if finding.cascade)
 
 
 def _accept(finding: Finding, read: list[Finding], unread: list[Finding]) -> None:
@@ -95,13 +95,13 @@ def _accept(finding: Finding, read: list[Finding], unread: list[Finding]) -> Non
 def _pursue(unread: list[Finding], read: list[Finding], keep_going: Callable[[], bool]) -> bool:
     """Take the most promising regions one stage further. False if there are none."""
     hopeful = [
-        (f.inquiry, f)
+        (f.cascade, f)
         for f in unread
-        if f.inquiry and (not read or f.inquiry.nearly) and f.inquiry.hopeful
+        if f.cascade and (not read or f.cascade.nearly) and f.cascade.hopeful
     ]
     if len(hopeful) > 1:
         hopeful.sort(key=lambda pair: -pair[0].promise)
-    for inquiry, finding in hopeful[:_MAX_PURSUED]:
-        if finding in unread and keep_going() and inquiry.advance(keep_going):
+    for cascade, finding in hopeful[:_MAX_PURSUED]:
+        if finding in unread and keep_going() and cascade.advance(keep_going):
             _accept(finding, read, unread)
     return bool(hopeful)

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from decoder import Symbology
-from decoder._symbols.encode import ADDON_GAP, encode
-from decoder._synth import Look, photograph, render
+from decoder._synth import ADDON_GAP, Look, encode, photograph, render
 
 # The pack is drawn at this many pixels a module, then turned and shrunk to its size in the frame.
 _DRAWN = 6

@@ -20,10 +20,10 @@ class HidDevice(Protocol):
     def write(self, report: bytes) -> None:
         """Queue the report, without waiting."""
 
-    def collected(self, patience: float) -> bool:
+    def collected(self, timeout: float) -> bool:
         """Wait until no report is queued."""
 
-    def lights(self, patience: float) -> int | None:
+    def lights(self, timeout: float) -> int | None:
         """The newest bits that the host has sent for the LEDs since the last call, if any."""
 
     def has_host(self) -> bool | None: ...
@@ -50,12 +50,12 @@ class HidNode:
         if os.write(self._descriptor, report) != len(report):
             raise OSError("it took only a part of a report")
 
-    def collected(self, patience: float) -> bool:
-        return self._await(select.POLLOUT, patience)
+    def collected(self, timeout: float) -> bool:
+        return self._await(select.POLLOUT, timeout)
 
-    def lights(self, patience: float) -> int | None:
+    def lights(self, timeout: float) -> int | None:
         newest = None
-        if self._two_way and self._await(select.POLLIN, patience):
+        if self._two_way and self._await(select.POLLIN, timeout):
             with suppress(BlockingIOError):
                 for _ in range(_WAITING_REPORTS):
                     report = os.read(self._descriptor, REPORT_LENGTH)
@@ -71,10 +71,10 @@ class HidNode:
     def close(self) -> None:
         os.close(self._descriptor)
 
-    def _await(self, event: int, patience: float) -> bool:
+    def _await(self, event: int, timeout: float) -> bool:
         poll = select.poll()
         poll.register(self._descriptor, event)
-        ready = poll.poll(1000 * patience)
+        ready = poll.poll(1000 * timeout)
         if ready and ready[0][1] & (select.POLLERR | select.POLLHUP):
             raise OSError("its other end has gone")
         return bool(ready)

@@ -3,7 +3,7 @@
 from typing import Protocol
 
 # Seconds for which a till may keep us waiting. A USB host polls at least every 10 ms.
-PATIENCE = 0.5
+TIMEOUT = 0.5
 # Follows a part of a number, so that the till finds no item for it.
 SPOILER = "?"
 

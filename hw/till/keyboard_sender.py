@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from hw.till.hid_device import REPORT_LENGTH, HidDevice
-from hw.till.interface import PATIENCE, SPOILER, TillError, UnsendableError
+from hw.till.interface import SPOILER, TIMEOUT, TillError, UnsendableError
 from hw.till.keymaps import CAPS_LOCK, Stroke, heeds_caps_lock, keymap
 from hw.till.usb_gadget import NO_HOST
 
@@ -25,7 +25,7 @@ _SETTLING_STEP = 0.1
 _ENDINGS = "\n\t"
 
 
-class Typist:
+class KeyboardSender:
     """A `Till`. Each report is seen to be collected by the host before the next is queued."""
 
     def __init__(
@@ -153,7 +153,7 @@ class Typist:
         if not device.collected(0):  # One from before, which has had its time.
             raise TimeoutError
         device.write(report)
-        if not device.collected(PATIENCE):
+        if not device.collected(TIMEOUT):
             raise TimeoutError
 
     def _put_out_caps_lock(self, device: HidDevice) -> bool:
@@ -178,10 +178,10 @@ class Typist:
 
     def _switch_caps_lock(self, device: HidDevice) -> bool:
         self._tap(device, CAPS_LOCK)
-        return self._look_at_lights(device, PATIENCE)
+        return self._look_at_lights(device, TIMEOUT)
 
-    def _look_at_lights(self, device: HidDevice, patience: float = 0) -> bool:
-        lights = device.lights(patience)
+    def _look_at_lights(self, device: HidDevice, timeout: float = 0) -> bool:
+        lights = device.lights(timeout)
         if lights is not None:
             self._caps_lock = bool(lights & _CAPS_LIGHT)
         return lights is not None

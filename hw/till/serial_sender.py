@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Protocol
 
-from hw.till.interface import PATIENCE, SPOILER, TillError, UnsendableError
+from hw.till.interface import SPOILER, TIMEOUT, TillError, UnsendableError
 from hw.till.usb_gadget import NO_HOST
 
 # The gadget's driver reports this many writes as sent while they wait for the host (QUEUE_SIZE in
@@ -129,7 +129,7 @@ class SerialSender:
     def _require_line(self, device: SerialDevice) -> None:
         """A till may drop the line for a moment while it is busy."""
         line = self._handshake
-        if line in ("dsr", "cts") and not self._await(lambda: device.is_raised(line), PATIENCE):
+        if line in ("dsr", "cts") and not self._await(lambda: device.is_raised(line), TIMEOUT):
             raise TillError(f"the till does not raise {line.upper()}")
 
     def _probe(self, device: SerialDevice) -> None:
@@ -176,10 +176,10 @@ class SerialSender:
             rest = rest[device.write(rest) :] if rest else rest
             return not (rest or device.unsent())
 
-        return self._await(is_out, PATIENCE + len(data) * self._byte_time)
+        return self._await(is_out, TIMEOUT + len(data) * self._byte_time)
 
-    def _await(self, condition: Callable[[], bool], patience: float) -> bool:
-        deadline = self._clock() + patience
+    def _await(self, condition: Callable[[], bool], timeout: float) -> bool:
+        deadline = self._clock() + timeout
         while not condition():
             if self._interrupted or self._clock() > deadline:
                 return False

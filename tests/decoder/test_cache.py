@@ -76,7 +76,22 @@ def test_a_damaged_cache_is_told_of_once_and_mended(start, tmp_path, damage):
     assert start() == ("42 loaded", "")
 
 
-def test_an_upgrade_of_an_imported_module_replaces_the_stale_kernels(start, tmp_path):
+@pytest.mark.parametrize(
+    "importing",
+    [
+        "from decoder.step import STEP",
+        "from decoder.step import (\n    STEP,\n)",
+        "from .step import STEP",
+        "from decoder import step\nSTEP = step.STEP",
+        "import decoder.step as step\nSTEP = step.STEP",
+        "from decoder.between import STEP",
+    ],
+)
+def test_an_upgrade_of_an_imported_module_replaces_the_stale_kernels(start, tmp_path, importing):
+    (tmp_path / "between.py").write_text("from decoder.step import STEP")
+    (tmp_path / "kernels.py").write_text(
+        KERNELS.replace("from decoder.step import STEP", importing)
+    )
     start()
     old = cached(tmp_path)
     (tmp_path / "step.py").write_text("STEP = 2")
@@ -93,7 +108,7 @@ def test_kernels_run_on_a_full_disk_and_leave_no_torn_file(start, tmp_path):
 
 
 def test_an_empty_cache_is_found_cold_without_compiling(tmp_path):
-    program = "from decoder._jit.cache_state import cache_state; print(*cache_state())"
+    program = "from decoder._warm_up import cache_state; print(*cache_state())"
     assert python(tmp_path / "cache", program)[0] == f"{tmp_path / 'cache'} True False"
     assert cached(tmp_path) == []
 

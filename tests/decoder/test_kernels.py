@@ -48,10 +48,12 @@ def residual(shapes):
     return solve.whiten(comparison(shapes)[1][: RESIDUAL + 1], MEMORY)[-1]
 
 
-def prices():
+def costs():
     state, ink = comparison()[0], RETAIL.ink[: RETAIL.characters]
     taps, spread = state[BLUR:INK], float(state[INK])
-    return characters.price(residual(SHAPES), SHAPES, EAN_8.cells, ink, taps, spread, MEMORY)
+    return characters.character_costs(
+        residual(SHAPES), SHAPES, EAN_8.cells, ink, taps, spread, MEMORY
+    )
 
 
 def cost(table, symbols):
@@ -146,7 +148,7 @@ def test_a_step_solves_the_least_squares_problem_with_its_prior():
 
 
 def test_prices_add_up_to_the_squared_error_of_any_symbol():
-    rng, table = np.random.default_rng(0), prices()
+    rng, table = np.random.default_rng(0), costs()
     for _ in range(20):
         other = (EAN_8.cells[:, 0] + rng.integers(EAN_8.cells[:, 1])).astype(np.int32)
         added = (residual(other) ** 2).sum() - (residual(SHAPES) ** 2).sum()
@@ -154,7 +156,7 @@ def test_prices_add_up_to_the_squared_error_of_any_symbol():
 
 
 def test_the_rivals_are_the_cheapest_of_all_valid_symbols():
-    table, halves = prices(), np.array(list(itertools.product(range(10), repeat=4)))
+    table, halves = costs(), np.array(list(itertools.product(range(10), repeat=4)))
     left, right = np.tile(SHAPES, (2, len(halves), 1))
     left[:, 1:5], right[:, 6:10] = halves, halves + 20
     left, right = (each[np.argsort(cost(table, each))[:100]] for each in (left, right))

@@ -7,8 +7,7 @@ import decoder
 from bench.misreads import readings_of, upper_bound
 from bench.scenes import random_text, scene
 from decoder import Symbology
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._synth import Look, encode, render
 from tests.support.codes import ALL, EAN_8, EAN_13, picture, read
 
 

@@ -8,8 +8,8 @@ from tests.support.paths import ROOT
 
 PROGRAM = """
 import sys, numba
-from decoder._jit.restart import hand_over_when_large
-hand_over_when_large("__main__", limit=int(sys.argv[1]))
+from decoder._jit.restart import restart_when_large
+restart_when_large("__main__", limit=int(sys.argv[1]))
 print("leg", flush=True)
 @numba.njit(cache=True)
 def inner(x): return x + 1

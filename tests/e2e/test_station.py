@@ -12,8 +12,7 @@ from PIL import Image
 
 from appliance.history.records import Recorder
 from decoder import Symbology
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._synth import Look, encode, render
 from hw.sim.counter import PRODUCTS
 from tests.support.common import (
     Running,

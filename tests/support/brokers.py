@@ -12,7 +12,7 @@ from contextlib import suppress
 import paho.mqtt.client as paho
 import pytest
 
-from tests.support.common import PATIENCE, Lines
+from tests.support.common import TIMEOUT, Lines
 from tests.support.outputs_rig import free_port, until
 
 
@@ -76,7 +76,7 @@ class Subscriber:
         self.client.on_message = lambda _, __, message: self.messages.append(message)
         self.client.connect("127.0.0.1", port)
         self.client.loop_start()
-        assert subscribed.wait(PATIENCE)
+        assert subscribed.wait(TIMEOUT)
 
     def on(self, ending):
         return [

@@ -8,7 +8,7 @@ from gpiozero.pins.mock import MockFactory, MockPWMPin
 
 from hw.signals.panel import Panel
 from hw.signals.player import SignalOptions, Signals
-from tests.support.common import PATIENCE, Clock
+from tests.support.common import TIMEOUT, Clock
 
 _GLANCE = 0.0005
 
@@ -48,7 +48,7 @@ class Ear:
 
     def settle(self):
         """Return once the player has caught up with the clock and with every request."""
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT
         while self.signals._aiming:
             hush, end = self._waiting or (threading.Event(), 0)
             if self.clock() < end and not hush.is_set():

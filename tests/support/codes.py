@@ -4,8 +4,7 @@ import numpy as np
 
 import decoder
 from decoder import Symbology
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._synth import Look, encode, render
 
 EAN_13 = Symbology.EAN_13, "9521234500018"
 UPC_A = Symbology.UPC_A, "412345678903"

@@ -16,7 +16,7 @@ from tests.support.paths import ROOT
 
 COMMAND = [sys.executable, "-m", "appliance"]
 # Seconds until a test gives up. They only end a hang: the longer allows for a cold compile.
-PATIENCE, COMPILE_PATIENCE = 30, 900
+TIMEOUT, COMPILE_TIMEOUT = 30, 900
 CORNERS = ((100.0, 200.0), (400.0, 200.0), (400.0, 300.0), (100.0, 300.0))
 
 
@@ -65,7 +65,7 @@ def fill(folder, count):
 def scanstation(*arguments, **options):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "cwd": ROOT, **options}
     command = [*COMMAND, *map(str, arguments)]
-    return subprocess.run(command, encoding="utf-8", timeout=COMPILE_PATIENCE, **options)
+    return subprocess.run(command, encoding="utf-8", timeout=COMPILE_TIMEOUT, **options)
 
 
 def json_lines(text):
@@ -74,7 +74,7 @@ def json_lines(text):
 
 @contextmanager
 def request(port, path, **headers):
-    with closing(HTTPConnection("127.0.0.1", port, timeout=PATIENCE)) as connection:
+    with closing(HTTPConnection("127.0.0.1", port, timeout=TIMEOUT)) as connection:
         connection.request("GET", path, headers=headers)
         with connection.getresponse() as response:
             yield response
@@ -103,13 +103,13 @@ class Lines:
 
     def expect(self, pattern):
         """The match in the next line that has one."""
-        while (line := self._queue.get(timeout=COMPILE_PATIENCE)) is not None:
+        while (line := self._queue.get(timeout=COMPILE_TIMEOUT)) is not None:
             if match := re.search(pattern, line):
                 return match
         raise AssertionError(f"no {pattern!r} in:\n{''.join(self.seen)}")
 
     def whole(self):
-        self._thread.join(PATIENCE)
+        self._thread.join(TIMEOUT)
         return "".join(self.seen)
 
 
@@ -134,4 +134,4 @@ class Running:
 
     def end_with(self, signal):
         self.process.send_signal(signal)
-        return self.process.wait(COMPILE_PATIENCE)
+        return self.process.wait(COMPILE_TIMEOUT)

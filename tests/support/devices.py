@@ -7,8 +7,7 @@ import numpy as np
 from PIL import Image
 
 from decoder import Symbology
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._synth import Look, encode, render
 
 TEXT, OTHER_TEXT = "4006381333931", "9521234500018"
 

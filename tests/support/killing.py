@@ -25,7 +25,7 @@ from appliance.history.records import History
 from appliance.settings.loading import load_settings
 from hw.signals.player import Signals
 from hw.sources.source import Frame
-from tests.support.common import PATIENCE, barcode, connect
+from tests.support.common import TIMEOUT, barcode, connect
 
 # Every this many stations get an empty folder, so that some die while creating the history.
 FRESH_EVERY = 10
@@ -80,7 +80,7 @@ def live_and_die(folder, life, chance):
     os.close(to_log)
     # The cue is the start of a third of the stations, and the first scan of the others.
     starting = life % FRESH_EVERY == 0 or chance.random() < 0.25
-    select.select([log if starting else lines], [], [], PATIENCE)
+    select.select([log if starting else lines], [], [], TIMEOUT)
     select.select([], [], [], chance.uniform(0, LONGEST_LIFE))
     os.kill(child, signal.SIGKILL)
     status = os.waitpid(child, 0)[1]
@@ -106,7 +106,7 @@ def check(folder, printed, beeps):
     assert len({scan["id"] for scan in printed}) == len(printed)
     texts = {scan["text"] for scan in stored.values()}
     assert texts >= {f"{life}/{n + 1}" for life, count in beeps.items() for n in range(count)}
-    ledger = id_allocator.IdLedger(copy)
+    ledger = id_allocator.IdAllocator(copy)
     ledger.load()
     assert ledger.reserved >= max(stored, default=0)
 

@@ -14,7 +14,7 @@ from appliance.outputs.network.mqtt.publisher import open_mqtt
 from appliance.outputs.network.webhook import open_webhook
 from appliance.outputs.position import Position
 from appliance.settings.loading import load_settings
-from tests.support.common import PATIENCE, barcode
+from tests.support.common import TIMEOUT, barcode
 from tests.support.paths import ROOT
 
 MANUAL = (ROOT / "docs/network.md").read_text()
@@ -27,9 +27,9 @@ def example(language, holding):
     return block
 
 
-def until(condition, patience=PATIENCE):
+def until(condition, timeout=TIMEOUT):
     """What the condition gives, once that is true."""
-    deadline = time.monotonic() + patience
+    deadline = time.monotonic() + timeout
     while not (result := condition()):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.005)
@@ -48,7 +48,7 @@ def is_listening(port):
 
 def collected(folder):
     """What one of the manual's receivers has stored, in the order of arrival."""
-    with closing(sqlite3.connect(folder / "scans.sqlite3", timeout=PATIENCE)) as db:
+    with closing(sqlite3.connect(folder / "scans.sqlite3", timeout=TIMEOUT)) as db:
         if not db.execute("SELECT * FROM sqlite_master").fetchall():
             return []
         return db.execute("SELECT station, id, text FROM scans ORDER BY rowid").fetchall()

@@ -7,7 +7,7 @@ from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 
-from tests.support.common import PATIENCE
+from tests.support.common import TIMEOUT
 
 
 class Request(NamedTuple):
@@ -40,7 +40,7 @@ def endless(start, piece, pause=0.0):
 
 
 class _Handler(BaseHTTPRequestHandler):
-    protocol_version, timeout = "HTTP/1.1", PATIENCE
+    protocol_version, timeout = "HTTP/1.1", TIMEOUT
 
     def do_POST(self):
         server, body = self.server, self.rfile.read(int(self.headers["Content-Length"]))

@@ -45,7 +45,7 @@ class SimulatedHid:
             raise BlockingIOError(errno.EAGAIN, "a report is queued")
         self._queued = report
 
-    def collected(self, patience: float) -> bool:
+    def collected(self, timeout: float) -> bool:
         if self._queued and self.polls > 0:
             report, self._queued = self._queued, None
             self.polls -= 1
@@ -54,7 +54,7 @@ class SimulatedHid:
                 self.set_caps_lock(not self.caps_lock)
         return self._queued is None
 
-    def lights(self, patience: float) -> int | None:
+    def lights(self, timeout: float) -> int | None:
         lights, self._lights = self._lights, None
         return lights
 

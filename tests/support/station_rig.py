@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from appliance.aiming.feedback import Guide
+from appliance.aiming.feedback import AimingFeedback
 from appliance.capture.feed import LiveFeed
 from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.records import History
@@ -17,7 +17,7 @@ from appliance.settings.sections import AimingOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from hw.sources.source import Frame
-from tests.support.common import PATIENCE, Clock, barcode, get_json
+from tests.support.common import TIMEOUT, Clock, barcode, get_json
 from web.options import WebOptions
 from web.server.page_server import PageServer
 
@@ -44,7 +44,7 @@ class Calendar:
 def finish_inspection():
     for thread in threading.enumerate():
         if thread.name == "inspection":
-            thread.join(PATIENCE)
+            thread.join(TIMEOUT)
 
 
 class Camera:
@@ -76,7 +76,7 @@ class Camera:
         self.await_call()
 
     def await_call(self):
-        assert self._waiting.acquire(timeout=PATIENCE)
+        assert self._waiting.acquire(timeout=TIMEOUT)
 
     def unblock(self):
         self._results.put(scene())
@@ -95,7 +95,7 @@ class Station(ExitStack):
         self.clock, self.calendar = Clock(), Calendar()
         self.signals, self.printed, self.systemd, self._items = [], [], [], []
         self.store = Store(
-            folder, "till", clock=self.clock, calendar=self.calendar, lock_patience=0, **options
+            folder, "till", clock=self.clock, calendar=self.calendar, lock_timeout=0, **options
         )
         self.enter_context(closing(self.store))
         self.history = History(folder, self.store.suspect)
@@ -120,7 +120,7 @@ class Station(ExitStack):
             monitor=self.monitor,
             notifier=notifier,
             listeners=[lambda scan, frame: self.printed.append(scan)],
-            guide=Guide(AimingOptions(), signals, self.monitor),
+            guide=AimingFeedback(AimingOptions(), signals, self.monitor),
         )
 
     def _start_feed(self):

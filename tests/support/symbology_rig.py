@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 from PIL import Image
 
-from appliance.aiming.feedback import Guide
+from appliance.aiming.feedback import AimingFeedback
 from appliance.capture.feed import Numbered
 from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.records import History
@@ -121,7 +121,7 @@ class Till:
         self.taken, self.amended, self.heard, self.views, self.aims = [], [], [], [], []
         self.scout = scout or (LateScout(late) if late else InlineScout())
         self.folder, self._number = folder, 0
-        self.store = Store(folder, "till", lock_patience=0)
+        self.store = Store(folder, "till", lock_timeout=0)
         options = SymbologyOptions(read=read, **options)
         lookout = Lookout(Zxing(options), self.scout) if read else None
         quiet = dict.fromkeys(("ready", "fault", "clear_fault", "stop_aiming"), lambda: None)
@@ -138,7 +138,7 @@ class Till:
             monitor=monitor,
             notifier=notifier,
             listeners=[lambda scan, frame: self.heard.append((scan, frame))],
-            guide=Guide(AimingOptions(tone=True), signals, monitor),
+            guide=AimingFeedback(AimingOptions(tone=True), signals, monitor),
             clerk=SimpleNamespace(take=self.taken.append, amend=self.amended.append),
             packs=Packs(lookout, live=bool(late or scout), without_gtin=options.without_gtin),
         )

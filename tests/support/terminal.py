@@ -5,9 +5,9 @@ import tty
 from contextlib import suppress
 
 from appliance.core.scan import Scan
-from hw.till.keyboard_sender import Typist
+from hw.till.keyboard_sender import KeyboardSender
 from hw.till.serial_sender import SerialSender
-from tests.support.common import PATIENCE, Clock
+from tests.support.common import TIMEOUT, Clock
 
 NUMBER, OTHER = "9521234500018", "9521234500025"
 
@@ -20,7 +20,7 @@ def scan(text=NUMBER, symbology="EAN-13", gtin=..., addon=None, number=1):
 def typist(host, layout="us", system="any", pause=0.01, clock=None):
     clock = clock or Clock()
     times = {"pause": pause, "clock": clock, "sleep": clock.sleep}
-    return Typist("hidg0", lambda: host, layout=layout, system=system, **times)
+    return KeyboardSender("hidg0", lambda: host, layout=layout, system=system, **times)
 
 
 def sender(open_device, handshake="none", encoding="ascii", clock=None):
@@ -31,7 +31,7 @@ def sender(open_device, handshake="none", encoding="ascii", clock=None):
 
 def eventually(condition):
     """For what a thread of the station does in its own time."""
-    for _ in range(100 * PATIENCE):
+    for _ in range(100 * TIMEOUT):
         if condition():
             return
         threading.Event().wait(0.01)
@@ -59,6 +59,6 @@ class Terminal:
     def read(self, ending=b""):
         """All that has come, once it ends so."""
         data = b""
-        while select.select([self.till], [], [], 0 if data.endswith(ending) else PATIENCE)[0]:
+        while select.select([self.till], [], [], 0 if data.endswith(ending) else TIMEOUT)[0]:
             data += os.read(self.till, 65536)
         return data

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 
 from decoder._symbols.gs1 import check_digit
-from tests.support.common import PATIENCE
+from tests.support.common import TIMEOUT
 from web.contracts.outputs import OutputState
 
 PASSWORD = "horse-battery-9"
@@ -82,7 +82,7 @@ def product_file(count):
 
 def until(condition):
     """For what another process does."""
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not (result := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.01)
@@ -96,7 +96,7 @@ def outcome(desk):
 
 @contextmanager
 def ask(address, port, path, headers=(), method="GET", body=None):
-    with closing(HTTPConnection(address, port, timeout=PATIENCE)) as connection:
+    with closing(HTTPConnection(address, port, timeout=TIMEOUT)) as connection:
         connection.request(method, path, body, dict(headers))
         with connection.getresponse() as response:
             yield response

@@ -14,12 +14,12 @@ import pytest
 
 from hw.till.hid_device import HidNode
 from hw.till.interface import TillError, UnsendableError
-from hw.till.keyboard_sender import Typist
+from hw.till.keyboard_sender import KeyboardSender
 from hw.till.keymaps import CAPS_LOCK, LAYOUTS, keymap
 from hw.till.serial_device import SerialNode
 from hw.till.serial_sender import SerialSender
 from hw.till.usb_gadget import Gadget
-from tests.support.common import PATIENCE
+from tests.support.common import TIMEOUT
 from tests.support.paths import ROOT
 from tests.support.terminal import NUMBER, OTHER, eventually
 from tests.support.xkb import Field
@@ -109,7 +109,7 @@ def keyboard(layout="us", device=HidNode):
     def open_device():
         return device("/dev/hidg0", Gadget())
 
-    return closing(Typist("hidg0", open_device, layout=layout, system="linux", pause=0.01))
+    return closing(KeyboardSender("hidg0", open_device, layout=layout, system="linux", pause=0.01))
 
 
 def port(handshake="none"):
@@ -128,7 +128,7 @@ def till_program():
 
     def read(ending):
         text = ""
-        while not text.endswith(ending) and select.select([descriptor], [], [], PATIENCE)[0]:
+        while not text.endswith(ending) and select.select([descriptor], [], [], TIMEOUT)[0]:
             text += os.read(descriptor, 1000).decode()
         return text
 
@@ -156,9 +156,9 @@ def test_the_host_tells_of_caps_lock(told):
             earlier_typist.send("1")
         with closing(HidNode("/dev/hidg0", Gadget())) as earlier_station:
             earlier_station.write(bytes([0, 0, 0x39, 0, 0, 0, 0, 0]))
-            assert earlier_station.collected(PATIENCE)
+            assert earlier_station.collected(TIMEOUT)
             earlier_station.write(bytes(8))
-            assert earlier_station.collected(PATIENCE)
+            assert earlier_station.collected(TIMEOUT)
             if not told:
                 eventually(lambda: earlier_station.lights(0) == 2)
         typist.send("aB1\n")

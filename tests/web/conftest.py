@@ -8,12 +8,12 @@ from playwright.sync_api import expect, sync_playwright
 
 from appliance.catalog.importer import upload
 from appliance.catalog.options import CatalogOptions
-from appliance.catalog.service import Desk
+from appliance.catalog.service import CatalogService
 from appliance.catalog.store import Catalog
 from appliance.history.records import History, Recorder
 from appliance.settings.sections import Settings, StationOptions
 from appliance.status.monitor import Monitor
-from tests.support.common import PATIENCE, Clock, barcode
+from tests.support.common import TIMEOUT, Clock, barcode
 from tests.support.web import PASSWORD, Gate
 from web.app import create_app
 from web.contracts.station import View
@@ -97,7 +97,7 @@ def catalog(tmp_path):
 @pytest.fixture
 def desk(tmp_path):
     station, prices = StationOptions(data_dir=str(tmp_path)), CatalogOptions(currency="EUR")
-    with closing(Desk(Settings(station=station, catalog=prices))) as desk:
+    with closing(CatalogService(Settings(station=station, catalog=prices))) as desk:
         yield desk
 
 
@@ -112,7 +112,7 @@ def gate(tmp_path_factory, monkeypatch):
 @pytest.fixture(scope="module")
 def browser():
     found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
-    expect.set_options(timeout=1000 * PATIENCE)
+    expect.set_options(timeout=1000 * TIMEOUT)
     with sync_playwright() as playwright:
         # A name that is not loopback's gets none of the Sec-Fetch headers, as on a shop's network.
         names = "--host-resolver-rules=MAP *.example 127.0.0.1"

@@ -10,7 +10,7 @@ from werkzeug.wrappers import Response
 
 from web.auth import caller
 from web.auth.password import PasswordFile, digest
-from web.auth.rate_limiter import Guesses
+from web.auth.rate_limiter import RateLimiter
 from web.auth.sessions import Role, Sessions
 
 _View = TypeVar("_View", bound=Callable[..., object])
@@ -33,7 +33,7 @@ class Access:
     def __init__(self, password_file: str, clock: Callable[[], float]) -> None:
         self._file = PasswordFile(password_file) if password_file else None
         self._sessions = Sessions(clock)
-        self._guesses = Guesses(clock)
+        self._guesses = RateLimiter(clock)
 
     @property
     def has_password(self) -> bool:

@@ -38,7 +38,7 @@ EACH = Allowance(5, 30.0)
 ALL = Allowance(30, 5.0)
 
 
-class Guesses:
+class RateLimiter:
     """A client that has given the right password is not held up by the guesses of others."""
 
     def __init__(self, clock: Callable[[], float]) -> None:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from decoder._sighting import Sighting
+    from decoder._station import Sighting
 
 State = Literal["starting", "scanning", "fault"]
 Hint = Literal["closer", "further", "left", "right", "up", "down", "hold"]

@@ -25,7 +25,7 @@ from web.contracts.products import (
 )
 from web.server import replies, upload
 from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
-from web.server.stream_limiter import Seats
+from web.server.stream_limiter import StreamLimiter
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_PAGES = 1, 2
@@ -78,7 +78,7 @@ def blueprint(site: Site) -> Blueprint:
     return routes
 
 
-def _add_entries(routes: Blueprint, products: ProductList, large_pages: Seats) -> None:
+def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLimiter) -> None:
     @routes.get("/api/products")
     def entries() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
@@ -116,7 +116,7 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: Seats) -
         return "", 204
 
 
-def _add_unknown(routes: Blueprint, products: ProductList, large_pages: Seats) -> None:
+def _add_unknown(routes: Blueprint, products: ProductList, large_pages: StreamLimiter) -> None:
     @routes.get("/api/products/unknown")
     def unknown() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from flask import Response, jsonify, request
 from werkzeug.exceptions import BadRequest
 
-from web.server.stream_limiter import Seats
+from web.server.stream_limiter import StreamLimiter
 
 DEFAULT_PAGE, LARGEST_PAGE = 50, 1000
 # Bytes. The kernel takes a reply up to this size whole, even if the client never reads it.
 _SMALL_REPLY = 16_384
 
 
-def seated_json(seats: Seats, **fields: object) -> Response:
+def seated_json(seats: StreamLimiter, **fields: object) -> Response:
     """Takes a seat only if it is large."""
     reply = jsonify(fields)
     return seats.hold(reply) if len(reply.get_data()) > _SMALL_REPLY else reply
@@ -25,7 +25,7 @@ def wants_spreadsheet() -> bool:
     return form == "spreadsheet"
 
 
-def csv_download(seats: Seats, chunks: Iterable[str], name: str) -> Response:
+def csv_download(seats: StreamLimiter, chunks: Iterable[str], name: str) -> Response:
     response = Response(chunks, content_type="text/csv; charset=utf-8")
     response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
     return seats.hold(response)

@@ -14,7 +14,7 @@ _RETRY_AFTER = 5
 RECHECK_AFTER = 1.0
 
 
-class Seats:
+class StreamLimiter:
     """Limits one kind of long response. Each holds a server thread for as long as it lasts."""
 
     def __init__(self, count: int, kind: str, access: Access, clock: Callable[[], float]) -> None:

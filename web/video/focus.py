@@ -15,7 +15,7 @@ from web.contracts.station import Station, View
 from web.video.sharpness import pixels_per_module, sharpness
 
 if TYPE_CHECKING:
-    from decoder._sighting import Sighting
+    from decoder._station import Sighting
 
 # Seconds for which the peak stands: time to turn a lens past its best, and back.
 PEAK_WINDOW = 15.0

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 from PIL import Image, ImageDraw, ImageFont
 
-from decoder._geometry import length
+from decoder._station import length
 
 if TYPE_CHECKING:
     from decoder import Barcode
-    from decoder._sighting import Sighting
+    from decoder._station import Sighting
     from web.contracts.station import View
     from web.options import Overlay
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from appliance.catalog.errors import CatalogError, quoted
-from decoder._symbols.gs1 import GTIN_DIGITS, check_digit, expand_upc_e
+from decoder._station import GTIN_DIGITS, check_digit, expand_upc_e
 
 _SHORT = 8
 _UPC_A = 12

@@ -22,7 +22,7 @@ from web.contracts.caution import Caution
 log = logging.getLogger(__name__)
 
 # Seconds to wait for another program's lock, while the shopper waits for a beep.
-_LOCK_PATIENCE = 0.25
+_LOCK_TIMEOUT = 0.25
 # Seconds for which the setting aside of a file stands as a fault, and is not done again.
 NOTICE_FOR = 60.0
 
@@ -109,7 +109,7 @@ class Journal:
 
     def _opened(self) -> sqlite3.Connection:
         if self._connection is None:
-            self._connection = database.open_to_write(self._path, _LOCK_PATIENCE, store.SCHEMA)
+            self._connection = database.open_to_write(self._path, _LOCK_TIMEOUT, store.SCHEMA)
             self._connection.text_factory = lambda stored: stored.decode(errors="replace")
             self._identity = disk.identity(self._path)
         elif disk.identity(self._path) != self._identity:  # Writes would succeed, and be lost.

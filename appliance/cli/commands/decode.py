@@ -18,7 +18,7 @@ from appliance.core.scan import GS1_FIELDS
 from appliance.symbologies.code import Code, Kind
 from appliance.symbologies.options import ITF_14, NAMES, SymbologyOptions
 from decoder import Barcode, Symbology
-from decoder._choice import method_named
+from decoder._station import method_named
 from hw.sources.pictures import Page, PictureError, read_pages
 
 # zbarimg's exit statuses.

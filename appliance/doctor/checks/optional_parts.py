@@ -11,7 +11,7 @@ from appliance.catalog.store import Catalog
 from appliance.checkout.sales.store import Sales
 from appliance.core.errors import DamageError, HistoryError, SettingsError
 from appliance.doctor.checks.software import EXTRAS
-from appliance.doctor.finding import Finding, fault, ok, warn
+from appliance.doctor.finding import CheckResult, fault, ok, warn
 from appliance.doctor.running import Running
 from appliance.outputs.network.credentials import Credentials
 from appliance.outputs.network.options import NetworkOptions, WebhookOptions
@@ -26,7 +26,7 @@ _NAME_OF_EVERY_PI = "raspberrypi"
 _MEND = "mend that: see the checks of disk and permissions"
 
 
-def check_extras(settings: Settings) -> list[Finding]:
+def check_extras(settings: Settings) -> list[CheckResult]:
     """Not xlsx, which no setting calls for. An import names it if it is needed."""
     wanted = {
         "mqtt": settings.mqtt.enabled,
@@ -43,7 +43,7 @@ def check_extras(settings: Settings) -> list[Finding]:
     return findings or ([ok(", ".join(needed))] if needed else [])
 
 
-def check_products(settings: Settings, running: Running | None) -> list[Finding]:
+def check_products(settings: Settings, running: Running | None) -> list[CheckResult]:
     catalog, is_kiosk = Catalog(settings.station.folder), settings.kiosk.mode != "off"
     if not (is_kiosk or settings.catalog.enabled):
         return []
@@ -61,7 +61,7 @@ def check_products(settings: Settings, running: Running | None) -> list[Finding]
     return [ok(f"sound, with {count:,} in the list")] if count else []
 
 
-def check_sales(settings: Settings, running: Running | None) -> list[Finding]:
+def check_sales(settings: Settings, running: Running | None) -> list[CheckResult]:
     if settings.kiosk.mode == "off":
         return []
     sales = Sales(settings.station.folder)
@@ -86,7 +86,7 @@ def _look_for_damage(path: Path) -> None:
 
 def check_receiver(
     section: str, settings: Settings, running: Running | None, *, confined: bool
-) -> list[Finding]:
+) -> list[CheckResult]:
     """It does not connect: a broker would take it for the station, and drop that."""
     options: NetworkOptions = getattr(settings, section)
     if not options.enabled:
@@ -112,7 +112,7 @@ def _read_secrets(section: str, options: NetworkOptions) -> None:
         check_secrets(options)
 
 
-def _places(section: str, options: NetworkOptions, confined: bool) -> list[Finding]:
+def _places(section: str, options: NetworkOptions, confined: bool) -> list[CheckResult]:
     findings = []
     for key, name in vars(options).items():
         if not (key.endswith("_file") and name):

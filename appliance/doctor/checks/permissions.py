@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from appliance.doctor.checks.pins import are_real
-from appliance.doctor.finding import Finding, fault, ok, warn
+from appliance.doctor.finding import CheckResult, fault, ok, warn
 from appliance.doctor.machine import Machine, nearest_existing
 from appliance.settings.sections import Settings
 
@@ -21,7 +21,7 @@ _OUR_FILES = (
 )
 
 
-def check_permissions(settings: Settings, machine: Machine) -> list[Finding]:
+def check_permissions(settings: Settings, machine: Machine) -> list[CheckResult]:
     findings = [*_devices(settings, machine), *_data(settings.station.folder, machine)]
     with suppress(OSError):  # The port's check says so if the password cannot be read.
         name = settings.web.password_file
@@ -42,7 +42,7 @@ def _nodes(settings: Settings, machine: Machine) -> Iterator[Path]:
         yield Path(device)
 
 
-def _devices(settings: Settings, machine: Machine) -> Iterator[Finding]:
+def _devices(settings: Settings, machine: Machine) -> Iterator[CheckResult]:
     by_cure: dict[str, list[str]] = {}
     for node in _nodes(settings, machine):
         if node.exists() and not machine.may(node, _READ_WRITE):
@@ -59,7 +59,7 @@ def cure_for(node: Path, machine: Machine) -> str:
     return "run systemd/install.sh, whose udev rules give such devices to a group"
 
 
-def _data(folder: Path, machine: Machine) -> Iterator[Finding]:
+def _data(folder: Path, machine: Machine) -> Iterator[CheckResult]:
     nearest, quoted = nearest_existing(folder), shlex.quote(str(folder))
     if not nearest.is_dir():
         yield fault(f"{nearest} is not a folder", "choose another station.data_dir")

@@ -4,7 +4,7 @@ import queue
 import threading
 from contextlib import closing
 
-from appliance.doctor.finding import Finding, fault, fault_from, ok, skip, warn
+from appliance.doctor.finding import CheckResult, fault, fault_from, ok, skip, warn
 from appliance.doctor.machine import Machine
 from appliance.doctor.running import Running
 from appliance.settings.sections import Settings
@@ -12,7 +12,7 @@ from hw.sources.opening import make_source
 from hw.sources.source import Frame, Source, SourceError
 
 # Seconds. Longer than a source's own timeouts, so only a driver that hangs outlasts it.
-_PATIENCE = 30.0
+_TIMEOUT = 30.0
 # Frames that a camera gets in which to settle its gain.
 _SETTLING = 15
 # Grey levels between the darkest and the brightest pixel of a picture that shows nothing.
@@ -20,13 +20,13 @@ _BLANK = 16
 _CHECK_SOURCE = "check the cable, and station.source in the settings"
 
 
-def check_camera(settings: Settings, running: Running | None) -> Finding:
+def check_camera(settings: Settings, running: Running | None) -> CheckResult:
     if _is_grabber(settings):
         return skip("the source is a grabber")
     return _check_source(settings, running)
 
 
-def check_grabber(settings: Settings, running: Running | None, machine: Machine) -> Finding:
+def check_grabber(settings: Settings, running: Running | None, machine: Machine) -> CheckResult:
     found = [f"v4l2:{path}" for path in sorted(machine.root.glob("dev/v4l/by-id/*-index0"))]
     present = f" (plugged in: {', '.join(found)})" if found else ""
     if not _is_grabber(settings):
@@ -37,15 +37,15 @@ def check_grabber(settings: Settings, running: Running | None, machine: Machine)
     return finding
 
 
-def try_source(source: Source, patience: float = _PATIENCE) -> Finding:
+def try_source(source: Source, timeout: float = _TIMEOUT) -> CheckResult:
     """On a thread that can be left behind, since a driver may never return."""
     results: queue.SimpleQueue[Frame | Exception | None] = queue.SimpleQueue()
     threading.Thread(target=lambda: results.put(_settled_frame(source)), daemon=True).start()
     try:
-        frame = results.get(timeout=patience)
+        frame = results.get(timeout=timeout)
     except queue.Empty:
         return fault(
-            f"{source.name} has not answered for {patience:g} s",
+            f"{source.name} has not answered for {timeout:g} s",
             "switch the power off, reseat its cable, and start again",
         )
     if isinstance(frame, Exception):
@@ -76,7 +76,7 @@ def _is_grabber(settings: Settings) -> bool:
     return settings.station.source.partition(":")[0] == "v4l2"
 
 
-def _check_source(settings: Settings, running: Running | None) -> Finding:
+def _check_source(settings: Settings, running: Running | None) -> CheckResult:
     name = settings.station.source
     if running:
         if "camera" in running.faults:

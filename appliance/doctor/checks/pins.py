@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from appliance.doctor.empty_folder import in_empty_folder
-from appliance.doctor.finding import Finding, fault, fault_from, ok, warn
+from appliance.doctor.finding import CheckResult, fault, fault_from, ok, warn
 from appliance.doctor.running import Running
 from hw.signals.panel import (
     Panel,
@@ -37,7 +37,7 @@ def check_pins(
     beep: bool = False,
     flash: bool = False,
     sleep: Callable[[float], None] = time.sleep,
-) -> Finding:
+) -> CheckResult:
     wired = _wired_pins(options)
     wanted = [name for name in _PARTS if (beep if name == "buzzer_pin" else flash)]
     if wanted and not wired.keys() & wanted:
@@ -64,7 +64,7 @@ def check_pins(
     return ok(f"{_PULSES} pulses each went to {parts}. If one was missing, check its wiring")
 
 
-def _mock_pins(options: SignalOptions, *, asked: bool) -> Finding:
+def _mock_pins(options: SignalOptions, *, asked: bool) -> CheckResult:
     if not _wired_pins(options):
         return ok("none is in use")
     detail = "mock pins, so nothing sounds or lights"

@@ -5,14 +5,14 @@ import os
 import socket
 from pathlib import Path
 
-from appliance.doctor.finding import Finding, fault, ok, skip, warn
+from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.running import Running
 from web.auth.caller import is_loopback
 from web.auth.password import PasswordError, read_password
 from web.options import WebOptions
 
 
-def check_port(web: WebOptions, running: Running | None) -> Finding:
+def check_port(web: WebOptions, running: Running | None) -> CheckResult:
     if not web.enabled:
         return skip("the page is switched off")
     place = f"{web.host} port {web.port}"
@@ -49,7 +49,7 @@ def check_port(web: WebOptions, running: Running | None) -> Finding:
     return ok(f"{place} is free")
 
 
-def _refused(web: WebOptions, error: OSError, running: Running | None) -> Finding:
+def _refused(web: WebOptions, error: OSError, running: Running | None) -> CheckResult:
     if error.errno == errno.EADDRINUSE:
         who = f"`sudo ss -ltnp sport = :{web.port}` names the program"
         if running and "page" not in running.faults:

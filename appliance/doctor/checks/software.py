@@ -6,7 +6,7 @@ from importlib import metadata
 
 import numpy as np
 
-from appliance.doctor.finding import Finding, fault, ok, warn
+from appliance.doctor.finding import CheckResult, fault, ok, warn
 from appliance.doctor.machine import Machine
 from appliance.doctor.running import Running
 
@@ -19,7 +19,7 @@ EXTRAS = {
 }
 
 
-def check_numpy(machine: Machine) -> Finding:
+def check_numpy(machine: Machine) -> CheckResult:
     ours = np.__version__
     if not (machine.apt_packages / "picamera2").is_dir():
         return ok(f"{ours}; there is no picamera2 from apt that it must match")
@@ -35,9 +35,9 @@ def check_numpy(machine: Machine) -> Finding:
     return ok(f"{ours}, the same as apt's")
 
 
-def check_cache(running: Running | None, machine: Machine) -> Finding:
+def check_cache(running: Running | None, machine: Machine) -> CheckResult:
     try:
-        from decoder._jit.cache_state import cache_state
+        from decoder._station import cache_state
 
         state = cache_state()
     except (ImportError, OSError) as error:

@@ -8,7 +8,7 @@ from pathlib import Path
 from appliance.core import disk
 from appliance.core.errors import DamageError, HistoryError
 from appliance.core.scan import timestamp
-from appliance.doctor.finding import Finding, fault, ok, skip, warn
+from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.machine import Machine, nearest_existing
 from appliance.doctor.running import Running
 from appliance.history.records import History
@@ -40,7 +40,7 @@ _STATE_DIRECTORY = Path("/var/lib/scanstation")
 _SET_CLOCK = "connect it to a network and run `sudo timedatectl set-ntp true`, or fit a clock"
 
 
-def check_disk(folder: Path) -> Finding:
+def check_disk(folder: Path) -> CheckResult:
     nearest = nearest_existing(folder)
     if disk.is_read_only(nearest):
         return fault(f"the disk of {folder} is read-only", _SEE_CARD)
@@ -51,7 +51,7 @@ def check_disk(folder: Path) -> Finding:
     return ok(detail)
 
 
-def check_history(folder: Path, running: Running | None, *, confined: bool = False) -> Finding:
+def check_history(folder: Path, running: Running | None, *, confined: bool = False) -> CheckResult:
     """`confined` says that the station runs under the unit, which this program does not."""
     if running and (cause := running.faults.get("storage")):
         return fault(cause, _cure_for(cause, folder, confined))
@@ -87,7 +87,7 @@ def _cure_for(cause: str, folder: Path, confined: bool) -> str:
     return "see the checks of disk and permissions; if they pass, restart the station"
 
 
-def check_set_aside(folder: Path) -> list[Finding]:
+def check_set_aside(folder: Path) -> list[CheckResult]:
     """The station's own fault lasts a minute, and nobody may have been there."""
     return [
         warn(
@@ -99,7 +99,7 @@ def check_set_aside(folder: Path) -> list[Finding]:
     ]
 
 
-def check_clock(folder: Path, machine: Machine) -> Finding:
+def check_clock(folder: Path, machine: Machine) -> CheckResult:
     moment = machine.calendar()
     shown = timestamp(moment)
     synchronised = machine.ask("timedatectl", "show").get("NTPSynchronized")

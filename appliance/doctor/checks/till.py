@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from appliance.doctor.checks.permissions import cure_for
-from appliance.doctor.finding import Finding, fault, ok, warn
+from appliance.doctor.finding import CheckResult, fault, ok, warn
 from appliance.doctor.machine import Machine
 from appliance.doctor.running import Running
 from appliance.outputs.till.options import TillOptions
@@ -21,7 +21,7 @@ _SET_UP = "run `sudo systemd/install.sh --gadget {}`, or `--gadget both`"
 
 def check_till(
     section: str, options: TillOptions, running: Running | None, machine: Machine
-) -> list[Finding]:
+) -> list[CheckResult]:
     if not options.enabled:
         return []
     node = machine.root / options.device.lstrip("/")
@@ -39,7 +39,7 @@ def check_till(
     return findings or [ok(f"{machine.user} may use {node}{attached}")]
 
 
-def _absent(section: str, node: Path, machine: Machine, *, is_gadget: bool) -> Finding:
+def _absent(section: str, node: Path, machine: Machine, *, is_gadget: bool) -> CheckResult:
     missing = f"there is no {node}"
     if not is_gadget:
         cure = f"plug it in, or correct {section}.device: `ls /dev/serial/by-id` lists the adapters"
@@ -61,7 +61,7 @@ def _absent(section: str, node: Path, machine: Machine, *, is_gadget: bool) -> F
     return fault(f"{missing}: the USB port is not in device mode", _SET_UP.format(section))
 
 
-def _cable(section: str, machine: Machine) -> list[Finding]:
+def _cable(section: str, machine: Machine) -> list[CheckResult]:
     gadget, findings = Gadget(machine.root), []
     if not gadget.has_host():
         cure = "switch the till on, and use a data cable in the port that can be a device"

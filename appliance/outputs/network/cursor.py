@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from appliance.core.errors import HistoryError
-from appliance.history.id_allocator import IdLedger
+from appliance.history.id_allocator import IdAllocator
 from appliance.history.records import History
 from appliance.outputs.network.link import DeliveryError
 from appliance.outputs.position import Position
@@ -13,7 +13,7 @@ from appliance.outputs.position import Position
 log = logging.getLogger(__name__)
 
 
-class Bookmark:
+class Cursor:
     """Where it is in doubt it errs towards the past: a scan twice is better than one never."""
 
     def __init__(self, folder: Path, output: str, history: History) -> None:
@@ -70,7 +70,7 @@ class Bookmark:
             return None
 
     def _last_used_id(self) -> int:
-        ledger = IdLedger(self._folder)
+        ledger = IdAllocator(self._folder)
         with suppress(OSError):
             ledger.load()
         return ledger.used

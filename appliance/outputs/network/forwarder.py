@@ -13,7 +13,7 @@ from appliance.core.scan import Scan
 from appliance.history.records import History
 from appliance.outputs.network.backlog import Backlog
 from appliance.outputs.network.backoff import Backoff
-from appliance.outputs.network.cursor import Bookmark
+from appliance.outputs.network.cursor import Cursor
 from appliance.outputs.network.link import Bell, DeliveryError, Link
 from web.contracts.outputs import OutputState
 
@@ -31,7 +31,7 @@ _GRACE, _LAST_GRACE = 0.6, 0.2
 _MOST_LOGGED = 8
 
 
-class Follower:
+class Forwarder:
     """An Output. Its position is on the disk when the constructor returns."""
 
     def __init__(
@@ -48,7 +48,7 @@ class Follower:
         self._name, self._target, self._link = name, target, link
         self._backoff, self._clock = backoff or Backoff(), clock
         self._backlog = Backlog(folder, name, history)
-        self._bookmark = Bookmark(folder, name, history)
+        self._bookmark = Cursor(folder, name, history)
         self._state: Literal["connecting", "working", "failing"] = "connecting"
         self._cause: str | None = None
         self._logged: set[str] = set()

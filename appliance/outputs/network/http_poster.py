@@ -15,7 +15,7 @@ from appliance.outputs.network.options import Address
 # Bytes of a reply that are read, headers included.
 LARGEST_REPLY = 65_536
 # Seconds to wait for a reply's body. It is read only so that the connection can be used again.
-_BODY_PATIENCE = 0.2
+_BODY_TIMEOUT = 0.2
 _INTERIM = range(100, 200)
 
 
@@ -112,7 +112,7 @@ class Poster:
                 while reply.status in _INTERIM:  # It skips 100 by itself, but not 102 or 103.
                     reply.headers = None  # type: ignore[assignment]
                     reply.begin()
-                exchange.deadline = time.monotonic() + _BODY_PATIENCE
+                exchange.deadline = time.monotonic() + _BODY_TIMEOUT
                 reusable = not reply.will_close and _skip_body(reply)
         finally:
             if not reusable:

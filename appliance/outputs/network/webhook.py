@@ -15,7 +15,7 @@ from appliance.core.scan import Scan
 from appliance.core.version import version
 from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.credentials import Credentials
-from appliance.outputs.network.forwarder import Follower
+from appliance.outputs.network.forwarder import Forwarder
 from appliance.outputs.network.http_poster import LARGEST_REPLY, Poster
 from appliance.outputs.network.label import label
 from appliance.outputs.network.link import Bell, DeliveryError, explain
@@ -32,7 +32,7 @@ _TOKEN = re.compile(r"(?:bearer +)?([!-~]+)", re.IGNORECASE | re.ASCII)
 def open_webhook(context: Context, backoff: Backoff | None = None) -> Output:
     """Raises SettingsError for a file that cannot be used."""
     options = context.settings.webhook
-    return Follower(
+    return Forwarder(
         "webhook",
         str(options.address),
         _Webhook(options),

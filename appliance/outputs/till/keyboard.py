@@ -8,7 +8,7 @@ from appliance.outputs.till.options import as_typed
 from appliance.outputs.till.output import TillOutput
 from appliance.outputs.till.text import text_for
 from hw.till.hid_device import HidNode
-from hw.till.keyboard_sender import Typist
+from hw.till.keyboard_sender import KeyboardSender
 from hw.till.usb_gadget import Gadget
 
 
@@ -20,7 +20,7 @@ def open_keyboard(context: Context) -> Output:
         suffix=as_typed(given.suffix),
         separator=as_typed(given.separator),
     )
-    typist = Typist(
+    typist = KeyboardSender(
         options.device,
         lambda: HidNode(options.device, Gadget()),
         layout=options.layout,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from appliance.symbologies.code import Marking
 from appliance.tracking.track import HIDDEN_AT_MOST, Track
-from decoder._geometry import centre
+from decoder._station import centre
 
 if TYPE_CHECKING:
     from appliance.core.scan import Scan

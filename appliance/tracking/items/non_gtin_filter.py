@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from appliance.tracking.items.tracker_2d import Moment
 from appliance.tracking.track import HIDDEN_AT_MOST, OVERLOOKED_AT_MOST, Track
-from decoder._geometry import centre, length
-from decoder._result import Point
+from decoder._station import Point, centre, length
 
 # A code is being shown for its own sake once it has stayed for this many seconds within this share
 # of its size. One that moves on may have an EAN behind it, and waits for no longer than the last.

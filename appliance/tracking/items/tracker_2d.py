@@ -16,8 +16,7 @@ from appliance.tracking.items.decode_worker import Scout
 from appliance.tracking.thumbnail import Scene
 from appliance.tracking.track import GONE_AFTER, HIDDEN_AT_MOST, Track
 from appliance.tracking.tracker import Tracker
-from decoder._result import Corners
-from decoder._sighting import Sighting
+from decoder._station import Corners, Sighting
 
 if TYPE_CHECKING:
     from appliance.symbologies.zxing import Zxing

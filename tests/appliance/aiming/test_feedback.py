@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from appliance.aiming.aimer import Aimer
-from appliance.aiming.feedback import Guide
+from appliance.aiming.feedback import AimingFeedback
 from appliance.aiming.static_clutter import STILL_FOR
 from appliance.capture.feed import Numbered
 from appliance.daemon.scan_loop import ScanLoop
@@ -18,8 +18,7 @@ from appliance.settings.sections import AimingOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import AIM_WANTED_FOR, Monitor
 from appliance.tracking.frame_reader import FrameReader
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._synth import Look, encode, render
 from hw.signals.player import AIM_LASTS
 from hw.sources.source import Frame
 from tests.support.buzzer_listener import Ear
@@ -63,7 +62,7 @@ class Station(ExitStack):
             monitor=self.monitor,
             notifier=notifier,
             listeners=[],
-            guide=Guide(AimingOptions(**aiming), signals, self.monitor),
+            guide=AimingFeedback(AimingOptions(**aiming), signals, self.monitor),
         )
         self.hints = []
         self.show([EMPTY] * 5, ask=False)

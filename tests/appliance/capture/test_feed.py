@@ -7,7 +7,7 @@ import pytest
 
 from appliance.capture.feed import SILENT_AFTER, STEADY_AFTER, STUCK_AFTER, LiveFeed, RecordedFeed
 from hw.sources.source import Frame, SourceError
-from tests.support.common import PATIENCE, Clock
+from tests.support.common import TIMEOUT, Clock
 
 
 def frame(time):
@@ -43,7 +43,7 @@ class Camera:
             self.await_read()
 
     def await_read(self):
-        assert self._reading.acquire(timeout=PATIENCE)
+        assert self._reading.acquire(timeout=TIMEOUT)
 
 
 class Rig:

@@ -13,7 +13,7 @@ from appliance.checkout import kiosk
 from appliance.checkout.kiosk import Kiosk
 from appliance.checkout.pricing import Pricer
 from appliance.checkout.sales import journal
-from tests.support.common import PATIENCE
+from tests.support.common import TIMEOUT
 from tests.support.kiosk_rig import MINTS, OATS, STRANGER, TEA
 from web.contracts.caution import Caution
 from web.contracts.checkout import Action, UnavailableError
@@ -23,7 +23,7 @@ ONE_OATS = [("Rolled Oats", 1, "1.10")]
 
 @pytest.fixture(autouse=True)
 def no_waiting_for_locks(monkeypatch):
-    monkeypatch.setattr(journal, "_LOCK_PATIENCE", 0)
+    monkeypatch.setattr(journal, "_LOCK_TIMEOUT", 0)
 
 
 def connect(rig):
@@ -164,8 +164,8 @@ def test_an_unreadable_list_is_a_fault_and_not_an_unknown_product(till):
 
 def test_a_stalled_kiosk_holds_up_neither_the_loop_nor_the_page(rig, monkeypatch):
     go, scanned = threading.Event(), Pricer.scanned
-    monkeypatch.setattr(Pricer, "scanned", lambda *given: go.wait(PATIENCE) and scanned(*given))
-    monkeypatch.setattr(kiosk, "_ACTION_PATIENCE", 0)
+    monkeypatch.setattr(Pricer, "scanned", lambda *given: go.wait(TIMEOUT) and scanned(*given))
+    monkeypatch.setattr(kiosk, "_ACTION_TIMEOUT", 0)
     revision = rig.start(Kiosk).kiosk.next_screen(None, 0)["revision"]
     rig.kiosk.take(rig.record(STRANGER))
     with pytest.raises(UnavailableError):

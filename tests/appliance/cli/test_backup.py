@@ -22,7 +22,7 @@ from tests.appliance.history.test_storage_faults import (
     scan_and_stop,
     shelter_in,
 )
-from tests.support.common import PATIENCE, barcode, fill
+from tests.support.common import TIMEOUT, barcode, fill
 from tests.support.station_rig import Station
 
 OATS = Product("09521234500018", "9521234500018", "Rolled Oats", Decimal("1.89"))
@@ -59,7 +59,7 @@ def test_backups_amid_scans_are_whole_and_refuse_no_scan(data, tmp_path):
     scanning, done, refused = threading.Event(), threading.Event(), []
 
     def scan():
-        with closing(Recorder(data, "till", lock_patience=0)) as recorder:
+        with closing(Recorder(data, "till", lock_timeout=0)) as recorder:
             while not done.is_set():
                 try:
                     recorder.add(barcode(), 0)
@@ -69,7 +69,7 @@ def test_backups_amid_scans_are_whole_and_refuse_no_scan(data, tmp_path):
 
     (thread := threading.Thread(target=scan)).start()
     try:
-        assert scanning.wait(PATIENCE)
+        assert scanning.wait(TIMEOUT)
         for name in "abc":
             (folder := tmp_path / name).mkdir()
             least = History(data).last_id()

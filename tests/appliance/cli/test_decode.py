@@ -17,8 +17,7 @@ from PIL import ExifTags, Image, ImageOps
 
 from appliance.cli import main
 from decoder import Symbology
-from decoder._symbols.encode import encode
-from decoder._synth import render
+from decoder._synth import encode, render
 from tests.support.devices import OTHER_TEXT, TEXT, label
 from tests.support.paths import ROOT
 

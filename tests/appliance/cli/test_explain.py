@@ -6,7 +6,7 @@ from PIL import ImageColor
 
 from appliance.cli import explain
 from decoder import Symbology
-from decoder._read.picture import examine
+from decoder._diagnose import diagnose
 from tests.support.codes import EAN_8, picture
 
 
@@ -21,9 +21,9 @@ from tests.support.codes import EAN_8, picture
     ids=["sharp", "blurred", "wrong check digit", "cut off"],
 )
 def test_a_region_is_described_with_its_reason(image, outcome, why):
-    described = explain.describe(examine(image, lambda: True)[0])
-    assert described[0].startswith(outcome)
-    assert why in described[1]
+    region = diagnose(image)[0]
+    assert f"{region.outcome.title()} {region.attempt.code}".startswith(outcome)
+    assert why in region.attempt.reason
 
 
 @pytest.mark.parametrize("blur", [0, 0.9])

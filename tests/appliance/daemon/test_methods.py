@@ -13,7 +13,7 @@ from appliance.settings import dm6437
 from appliance.settings.loading import load_settings
 from hw.sim.composite import PRODUCTS
 from tests.support.common import (
-    COMPILE_PATIENCE,
+    COMPILE_TIMEOUT,
     ROOT,
     Running,
     get_json,
@@ -49,7 +49,7 @@ print(json.dumps(loaded()))
 
 def test_only_the_chosen_method_is_loaded_and_all_of_it_before_the_first_frame():
     output = subprocess.check_output(
-        [sys.executable, "-c", LOADED], cwd=ROOT, timeout=COMPILE_PATIENCE
+        [sys.executable, "-c", LOADED], cwd=ROOT, timeout=COMPILE_TIMEOUT
     )
     before, after = json_lines(output)
     assert before == after

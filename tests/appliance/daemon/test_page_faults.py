@@ -14,7 +14,7 @@ from appliance.history.records import History
 from appliance.settings.loading import load_settings
 from appliance.status.monitor import Monitor
 from tests.appliance.daemon.test_station import HOSTILE, Blank, Label
-from tests.support.common import PATIENCE, get_json, scanstation
+from tests.support.common import TIMEOUT, get_json, scanstation
 from web.options import WebOptions
 
 
@@ -45,7 +45,7 @@ class Till(Blank):
             self._mend()
             with suppress(OSError):
                 self.answer = get_json(self._port, "/api/scans")[0], self._ask_health()
-        if (self.answer and self.answer[1] == 200) or self._count > 100 * PATIENCE:
+        if (self.answer and self.answer[1] == 200) or self._count > 100 * TIMEOUT:
             self.finish()
         return type(self._label)(self._label.luma, self._count / 1000)
 
@@ -76,7 +76,7 @@ def test_a_live_station_scans_on_and_serves_once_it_can(
 def test_attempts_leave_nothing_open(tmp_path, taken):
     options, monitor = WebOptions(port=taken.getsockname()[1]), Monitor("till", "camera")
     with closing(
-        page_supervisor.PageKeeper(options, monitor, History(tmp_path), required=False)
+        page_supervisor.PageSupervisor(options, monitor, History(tmp_path), required=False)
     ) as page:
         before = threading.active_count(), len(os.listdir("/dev/fd"))  # noqa: PTH208
         for _ in range(5):

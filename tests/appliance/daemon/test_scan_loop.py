@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from appliance.aiming.feedback import Guide
+from appliance.aiming.feedback import AimingFeedback
 from appliance.capture.feed import Numbered
 from appliance.core.errors import StationError
 from appliance.daemon.scan_loop import ScanLoop
@@ -40,7 +40,7 @@ class Rig:
             monitor=self.monitor,
             notifier=self,
             listeners=[lambda scan, frame: self.events.append(f"print {scan.text}")],
-            guide=Guide(AimingOptions(), signals, self.monitor),
+            guide=AimingFeedback(AimingOptions(), signals, self.monitor),
             clock=self.clock,
         )
 
@@ -69,7 +69,7 @@ class Rig:
 
 @pytest.fixture
 def rig(tmp_path):
-    with closing(Store(tmp_path, "till", clock=Clock(), lock_patience=0)) as store:
+    with closing(Store(tmp_path, "till", clock=Clock(), lock_timeout=0)) as store:
         yield Rig(store, tmp_path)
 
 

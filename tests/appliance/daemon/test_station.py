@@ -19,11 +19,10 @@ from appliance.settings.loading import load_settings
 from appliance.status.logs import logging_to_stderr
 from appliance.tracking import frame_reader
 from decoder import Symbology
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._synth import Look, encode, render
 from hw.sources.source import Frame, SourceError
 from tests.appliance.history.test_records import newer
-from tests.support.common import PATIENCE, connect, json_lines
+from tests.support.common import TIMEOUT, connect, json_lines
 
 HOSTILE = "=1+<b>\x1b[2J\r\nERROR x"
 
@@ -139,9 +138,9 @@ def test_a_driver_that_never_returns_ends_the_daemon(run, levels, monkeypatch):
         def finish(self):
             monkeypatch.setattr(feed, "SILENT_AFTER", 0)
             monkeypatch.setattr(feed, "STUCK_AFTER", 0)
-            released.wait(PATIENCE)
+            released.wait(TIMEOUT)
 
-    monkeypatch.setattr(feed, "_RELEASE_PATIENCE", 0)
+    monkeypatch.setattr(feed, "_RELEASE_TIMEOUT", 0)
     with pytest.raises(StationError, match="only a restart can cure"):
         run(Hanging(None, live=True), Stop())
     released.set()

@@ -12,7 +12,7 @@ from appliance.daemon import warming
 from appliance.doctor import trial
 from appliance.tracking import frame_reader
 from decoder._jit import cache_state, restart
-from tests.support.common import PATIENCE
+from tests.support.common import TIMEOUT
 from tests.support.paths import ROOT
 
 
@@ -23,9 +23,8 @@ def test_a_child_compiles_if_it_can_save_the_result(
     tmp_path, monkeypatch, caplog, warm, writable, children
 ):
     started, popen = [], subprocess.Popen
-    monkeypatch.setattr(
-        cache_state, "cache_state", lambda: cache_state.CacheState(tmp_path, writable, warm)
-    )
+    state = cache_state.CacheState(tmp_path, writable, warm)
+    monkeypatch.setattr("decoder._warm_up.cache_state", lambda: state)
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: started.append(child := popen(*a, **k)) or child
     )
@@ -36,17 +35,17 @@ def test_a_child_compiles_if_it_can_save_the_result(
 
 def test_the_child_does_not_outlive_the_station():
     command = [sys.executable, "-m", warming.__name__, "auto"]
-    result = subprocess.run(command, cwd=ROOT, input=b"", capture_output=True, timeout=PATIENCE)
+    result = subprocess.run(command, cwd=ROOT, input=b"", capture_output=True, timeout=TIMEOUT)
     assert (result.returncode, result.stderr) == (1, b"")
 
 
 @pytest.mark.filterwarnings("ignore:.*found in sys.modules")
 @pytest.mark.parametrize("who", ["installer", "child"])
-def test_both_compile_in_a_relay_and_read_a_frame_by_the_method(tmp_path, monkeypatch, who):
+def test_both_compile_with_restarts_and_read_a_frame_by_the_method(tmp_path, monkeypatch, who):
     steps = Mock()
-    monkeypatch.setattr(restart, "hand_over_when_large", steps.relay)
+    monkeypatch.setattr(restart, "restart_when_large", steps.restarts)
     monkeypatch.setattr(frame_reader, "FrameReader", steps.reader)
-    for module in "decoder._choice", warming.__name__:
+    for module in "decoder._station", warming.__name__:
         monkeypatch.setattr(f"{module}.method_named", Mock())
     if who == "installer":
         (config := tmp_path / "settings.toml").write_text('[station]\nmethod = "scanline"')

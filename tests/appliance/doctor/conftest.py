@@ -64,6 +64,6 @@ class Patient:
 def patient(tmp_path, monkeypatch):
     patient = Patient(tmp_path)
     monkeypatch.setitem(sys.modules, "picamera2", patient.camera)
-    monkeypatch.setattr("decoder._jit.cache_state.cache_state", lambda: patient.cache)
+    monkeypatch.setattr("decoder._warm_up.cache_state", lambda: patient.cache)
     monkeypatch.setattr("hw.signals.panel.MODEL_FILES", (tmp_path / "model",))
     return patient

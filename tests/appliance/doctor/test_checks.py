@@ -103,7 +103,7 @@ class DarkCamera:
 
 def test_a_camera_that_hangs_and_one_that_sees_nothing():
     camera = DarkCamera()
-    assert "has not answered" in try_source(camera, patience=0).detail
+    assert "has not answered" in try_source(camera, timeout=0).detail
     camera.answers.set()
     assert "uncover the lens" in try_source(camera).cure
 

@@ -6,17 +6,17 @@ import numpy as np
 from PIL import Image
 
 from appliance.history import snapshots as module
-from appliance.history.snapshots import BACKLOG, Album
+from appliance.history.snapshots import BACKLOG, SnapshotStore
 from hw.sources.source import Frame
 from tests.appliance.history.test_retention import trade
-from tests.support.common import PATIENCE
+from tests.support.common import TIMEOUT
 from tests.support.station_rig import Station, scene
 
 BLOCK, PLENTY = 4096, 10**6
 
 
 def keep(folder, ids, limit=PLENTY, luma=None):
-    with closing(Album(folder, limit)) as album:
+    with closing(SnapshotStore(folder, limit)) as album:
         for scan_id in ids:
             album.add(SimpleNamespace(id=scan_id), Frame(scene() if luma is None else luma, 0))
 
@@ -59,8 +59,8 @@ def test_a_failure_is_logged_once(tmp_path, caplog):
 
 def test_a_stalled_disk_costs_pictures_but_holds_nothing_up(tmp_path, monkeypatch, caplog):
     moving = threading.Event()
-    monkeypatch.setattr(module.disk, "free_bytes", lambda folder: moving.wait(PATIENCE) * 10**12)
-    with closing(Album(tmp_path, PLENTY)) as album:
+    monkeypatch.setattr(module.disk, "free_bytes", lambda folder: moving.wait(TIMEOUT) * 10**12)
+    with closing(SnapshotStore(tmp_path, PLENTY)) as album:
         for scan_id in range(1, 50):
             album.add(SimpleNamespace(id=scan_id), Frame(scene(), 0))
         moving.set()
@@ -71,7 +71,7 @@ def test_a_stalled_disk_costs_pictures_but_holds_nothing_up(tmp_path, monkeypatc
 def test_a_picture_goes_with_its_scan(tmp_path):
     keep(tmp_path, range(1, 6))
     with (
-        closing(Album(tmp_path, PLENTY)) as album,
+        closing(SnapshotStore(tmp_path, PLENTY)) as album,
         Station(tmp_path, keep_days=1, on_pruned=album.delete_through) as station,
     ):
         trade(station, *range(5))

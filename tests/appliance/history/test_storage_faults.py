@@ -201,7 +201,7 @@ def test_locked(tmp_path, caplog):
 
 
 def test_locked_against_readers_too_at_boot(tmp_path, monkeypatch):
-    monkeypatch.setattr(database, "LOCK_PATIENCE", 0)
+    monkeypatch.setattr(database, "LOCK_TIMEOUT", 0)
     before = scan_and_stop(tmp_path, "before")
     with connect(tmp_path) as other:
         other.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE")

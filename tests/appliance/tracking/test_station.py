@@ -13,7 +13,7 @@ from PIL import Image
 
 from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.tracking.items.decode_worker import ThreadScout
-from tests.support.common import COMPILE_PATIENCE, PATIENCE, Clock, json_lines, scanstation
+from tests.support.common import COMPILE_TIMEOUT, TIMEOUT, Clock, json_lines, scanstation
 from tests.support.paths import ROOT
 from tests.support.symbology_rig import (
     FPS,
@@ -55,7 +55,7 @@ def scout():
 
 
 def awaited(scout):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while (found := scout.result()) is None:
         assert time.monotonic() < deadline
         os.sched_yield()
@@ -86,7 +86,7 @@ def test_a_look_that_fails_is_logged_once_and_finds_nothing(scout, caplog):
 
 def test_eans_are_scanned_on_their_first_frame_while_the_worker_hangs(scout, tmp_path):
     release, begin = threading.Event(), scout.begin
-    scout.begin = lambda look: begin(lambda: release.wait(PATIENCE) and look())
+    scout.begin = lambda look: begin(lambda: release.wait(TIMEOUT) and look())
     try:
         scans = Till(tmp_path, scout=scout).scans((bare() + held(pack(ean()))) * 2)
     finally:
@@ -163,7 +163,7 @@ def watched(folder, more, missing=""):
     flags = "--config", settings(folder, more), "--source", picture
     command = [sys.executable, "-c", WATCHED, missing, "run", *flags]
     return subprocess.run(
-        command, cwd=ROOT, capture_output=True, text=True, timeout=COMPILE_PATIENCE
+        command, cwd=ROOT, capture_output=True, text=True, timeout=COMPILE_TIMEOUT
     )
 
 

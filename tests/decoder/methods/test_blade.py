@@ -8,7 +8,7 @@ import pytest
 
 from decoder._methods._ean13 import SETS
 from decoder._methods.blade import digits, fixed_edges, locator, orientation
-from decoder._symbols.encode import encode
+from decoder._synth import encode
 from tests.support.codes import EAN_13, picture
 
 NUMBER = tuple(map(int, EAN_13[1]))

@@ -105,7 +105,7 @@ def test_warming_up_leaves_nothing_to_compile_and_the_default_reader_alone(metho
 import sys
 import decoder
 from decoder._methods.{method} import warm_up
-from decoder._symbols.encode import encode
+from decoder._synth import encode
 from decoder._synth import Look, render
 
 def compiled():

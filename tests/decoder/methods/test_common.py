@@ -11,8 +11,8 @@ from decoder import Symbology
 from decoder._choice import method_named
 from decoder._methods import _ean13 as ean13
 from decoder._methods._rows import dark_runs, is_set_apart, outline, rows_outward
-from decoder._symbols.encode import encode
 from decoder._symbols.gs1 import check_digit
+from decoder._synth import encode
 from tests.support.codes import CODE_128, EAN_8, EAN_13, UPC_A, picture
 from tests.support.paths import ROOT
 

@@ -9,7 +9,7 @@ from decoder._geometry import centre, height, length
 from decoder._methods._ean13 import SETS
 from decoder._methods.hough import edge_map, fhta, locator, matched_filter, scanline
 from decoder._methods.hough import super_resolution as fit
-from decoder._symbols.encode import encode
+from decoder._synth import encode
 from tests.support.codes import EAN_13, picture
 
 NUMBER = tuple(map(int, EAN_13[1]))

@@ -9,7 +9,7 @@ from decoder._geometry import height
 from decoder._methods.scanline import NO_BARS, survey
 from decoder._methods.scanline.bars import busy_pixels, features, find_bars, find_guards
 from decoder._methods.scanline.codebook import BINS, correlate, match, rectify, right_half_score
-from decoder._symbols.encode import encode
+from decoder._synth import encode
 from tests.support.codes import EAN_13, picture
 
 NTSC = 720, 480

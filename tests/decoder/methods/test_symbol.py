@@ -8,8 +8,8 @@ from decoder._methods.symbol import digits_of, survey
 from decoder._methods.symbol.dictionary import BLURS, COLUMNS, GUARDS, MARGIN, RATE, blurred
 from decoder._methods.symbol.recovery import KNOWN, NO_FIT, choose, fit_gain, recover, sample
 from decoder._methods.symbol.search import align, estimate_blur, find_spans
-from decoder._symbols.encode import encode
 from decoder._symbols.isbn import isbn10
+from decoder._synth import encode
 from tests.support.codes import EAN_13, picture
 
 MODULES = encode(*EAN_13).astype(np.int32)

@@ -5,7 +5,7 @@ import pytest
 
 from decoder import Symbology
 from decoder._methods.threshold import has_guards, look_up, otsu, sample_modules, spans, survey
-from decoder._symbols.encode import encode
+from decoder._synth import encode
 from tests.support.codes import EAN_13, picture
 
 MODULES = encode(*EAN_13).astype(np.int32)

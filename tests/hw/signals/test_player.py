@@ -13,7 +13,7 @@ from hw.signals.panel import MockPanel, Panel
 from hw.signals.player import SignalError, SignalOptions, Signals, open_signals
 
 BUZZER, GOOD, FAULT = 18, 17, 27
-PATIENCE = 30
+TIMEOUT = 30
 
 
 class Board:
@@ -31,13 +31,13 @@ class Board:
     def _wait(self, interruption, seconds):
         """A pause that is cut short is noted as lasting no time."""
         self.playing.set()
-        assert self.may_go_on.wait(PATIENCE)
+        assert self.may_go_on.wait(TIMEOUT)
         self._sleep(0 if interruption.is_set() else seconds)
         return interruption.is_set()
 
     def _sleep(self, seconds):
         self.playing.set()
-        assert self.may_go_on.wait(PATIENCE)
+        assert self.may_go_on.wait(TIMEOUT)
         self.timeline.append((seconds, {number for number, pin in self.pins.items() if pin.state}))
         if self.pins[BUZZER].state:
             self.tones.append((self.pins[BUZZER].frequency, self.pins[BUZZER].state))
@@ -52,7 +52,7 @@ class Board:
         """Start a signal, and hold the player inside its first note."""
         self.may_go_on.clear()
         getattr(self.signals, name)()
-        assert self.playing.wait(PATIENCE)
+        assert self.playing.wait(TIMEOUT)
 
 
 BEEP = [(0.09, {BUZZER, GOOD}), (0.06, set())]
@@ -113,7 +113,7 @@ def test_callers_never_wait_and_no_beep_is_lost_or_merged():
     for caller in callers:
         caller.start()
     for caller in callers:
-        caller.join(PATIENCE)
+        caller.join(TIMEOUT)
     assert not any(caller.is_alive() for caller in callers)
     assert board.timeline == []
     board.may_go_on.set()

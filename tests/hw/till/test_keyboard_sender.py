@@ -7,7 +7,7 @@ import pytest
 
 from hw.till.hid_device import HidNode
 from hw.till.interface import TillError, UnsendableError
-from hw.till.keyboard_sender import SETTLING, Typist
+from hw.till.keyboard_sender import SETTLING, KeyboardSender
 from hw.till.usb_gadget import Gadget
 from tests.support.common import Clock
 from tests.support.simulated_till import SimulatedHid
@@ -140,7 +140,7 @@ def test_a_host_that_has_just_found_the_keyboard_is_given_time():
 def on_node(path):
     clock = Clock()
     options = {"layout": "us", "system": "any", "pause": 0, "clock": clock, "sleep": clock.sleep}
-    return Typist("it", lambda: HidNode(str(path), Gadget(path.parent)), **options)
+    return KeyboardSender("it", lambda: HidNode(str(path), Gadget(path.parent)), **options)
 
 
 def test_a_node_that_is_absent_or_replaced_is_opened_again(terminal):

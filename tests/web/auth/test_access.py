@@ -7,7 +7,7 @@ from werkzeug.exceptions import TooManyRequests
 
 from tests.support.web import BEARER, PAGE, PASSWORD
 from web.auth.caller import AT_DISPLAY, COOKIE
-from web.auth.rate_limiter import ALL, EACH, REMEMBERED, Guesses
+from web.auth.rate_limiter import ALL, EACH, REMEMBERED, RateLimiter
 from web.auth.sessions import LIFETIME, MOST_SESSIONS, Role, Sessions
 from web.contracts.shop import Shop
 from web.server.stream_limiter import RECHECK_AFTER
@@ -211,7 +211,7 @@ def test_who_counts_as_one_guesser(app, address, forwarded, apart):
 
 
 def test_guessers_and_sessions_take_bounded_memory(station):
-    guesses, sessions = Guesses(station.clock), Sessions(station.clock)
+    guesses, sessions = RateLimiter(station.clock), Sessions(station.clock)
     for n in range(2 * REMEMBERED):
         station.clock.sleep(ALL.interval + 1)
         guesses.check(str(n), b"wrong", b"right")

@@ -13,7 +13,7 @@ from http.client import HTTPSConnection
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.common import PATIENCE, Lines
+from tests.support.common import TIMEOUT, Lines
 from tests.support.paths import ROOT
 from tests.support.web import BEARER, log_in, product_file
 from web.auth.rate_limiter import EACH
@@ -60,7 +60,7 @@ def through(proxy, tmp_path):
     context.check_hostname = False
 
     def through(path, headers):
-        connection = HTTPSConnection("127.0.0.1", proxy, timeout=PATIENCE, context=context)
+        connection = HTTPSConnection("127.0.0.1", proxy, timeout=TIMEOUT, context=context)
         with closing(connection):
             connection.request("GET", path, headers=headers)
             return connection.getresponse().status

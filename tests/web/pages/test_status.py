@@ -11,7 +11,7 @@ from appliance.core import disk
 from appliance.history.store import Store
 from appliance.status.monitor import Monitor
 from tests.appliance.history.test_records import newer
-from tests.support.common import COMPILE_PATIENCE, Running, connect
+from tests.support.common import COMPILE_TIMEOUT, Running, connect
 from tests.support.web import AWKWARD
 
 ROWS = 8
@@ -180,7 +180,7 @@ def test_nothing_sticks_out_at_any_width(page, station, tmp_path, width):
 def test_the_demo_from_a_product_to_a_station_that_hangs(page):
     with Running("demo", "--port", 0) as demo:
         page.goto(f"http://127.0.0.1:{demo.port()}/")
-        expect(page.locator("#picture")).to_be_visible(timeout=1000 * COMPILE_PATIENCE)
+        expect(page.locator("#picture")).to_be_visible(timeout=1000 * COMPILE_TIMEOUT)
         text = demo.out.expect(r'"text": "(\d+)"')[1]
         expect(page.locator("td.code").last).to_contain_text(text)
         demo.process.send_signal(signal.SIGSTOP)  # Its connections stay open, and say nothing.

@@ -13,7 +13,7 @@ from urllib.parse import quote
 import pytest
 
 from appliance.catalog.importer.importing import LARGEST_FILE
-from tests.support.common import PATIENCE
+from tests.support.common import TIMEOUT
 from tests.support.paths import ROOT
 from tests.support.web import FAILING, ask, until
 from web.contracts.outputs import OutputState
@@ -50,7 +50,7 @@ def test_the_examples_print_what_it_says(station, shop, catalog, tmp_path_factor
         cwd=tmp_path_factory.mktemp("home"),
         env={"PATH": os.environ["PATH"]},
         text=True,
-        timeout=PATIENCE,
+        timeout=TIMEOUT,
     )
     for command, promise, output in zip(commands, promised, printed.split(SEPARATOR), strict=True):
         pattern = ".*".join(map(re.escape, promise.split("...")))

@@ -10,7 +10,7 @@ from decimal import Decimal
 import pytest
 
 from appliance.catalog.product import Product
-from appliance.catalog.service import Desk
+from appliance.catalog.service import CatalogService
 from appliance.catalog.store import Catalog
 from appliance.checkout.options import KioskOptions
 from appliance.core.errors import LockedError
@@ -109,7 +109,7 @@ def test_no_other_writer_comes_between_a_check_and_its_edit(client, catalog, mon
     find, looked_up = Catalog.find, []
 
     def watched_find(self, gtin):
-        with pytest.raises(LockedError), catalog.transaction(lock_patience=0):
+        with pytest.raises(LockedError), catalog.transaction(lock_timeout=0):
             pass
         looked_up.append(gtin[1:])
         return find(self, gtin)
@@ -121,7 +121,7 @@ def test_no_other_writer_comes_between_a_check_and_its_edit(client, catalog, mon
 
 
 def test_an_edit_does_not_wait_out_an_import_by_command(client, catalog, monkeypatch):
-    monkeypatch.setattr("appliance.catalog.service._EDIT_PATIENCE", 0)
+    monkeypatch.setattr("appliance.catalog.service._EDIT_TIMEOUT", 0)
     with catalog.transaction():
         reply = client.post("/api/products", json=MILK)
     assert (reply.status_code, "busy" in reply.json["error"]) == (409, True)
@@ -237,7 +237,7 @@ def test_a_scan_has_a_name_only_if_the_list_has_one(client, station):
 
 def test_a_label_with_a_price_has_its_items_name(station, tmp_path):
     kiosk = KioskOptions(layouts=("21 IIIII PPP.PP",))
-    desk = Desk(Settings(station=StationOptions(data_dir=str(tmp_path)), kiosk=kiosk))
+    desk = CatalogService(Settings(station=StationOptions(data_dir=str(tmp_path)), kiosk=kiosk))
     desk.add({"barcode": "2112345000008", "name": "Cheese"})
     station.scan("2112345003504", "2154321003504")
     scans = (

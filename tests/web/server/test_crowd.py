@@ -8,7 +8,7 @@ from http.client import HTTPResponse
 import numpy as np
 import pytest
 
-from tests.support.common import PATIENCE, get_json, request
+from tests.support.common import TIMEOUT, get_json, request
 from web.routes.scans import MAX_LARGE_PAGES
 from web.server import listener
 from web.server.listener import CLIENT_TIMEOUT, LARGEST_BODY, LARGEST_HEAD, MOST_WAITING
@@ -20,7 +20,7 @@ POST = b"POST /login HTTP/1.1\r\nContent-Length: %d\r\n\r\n"
 @pytest.fixture
 def dial(station, monkeypatch):
     """Connects and sends. No timeout frees a thread here, so a test that needs one fails."""
-    monkeypatch.setattr(listener, "CLIENT_TIMEOUT", 10 * PATIENCE)
+    monkeypatch.setattr(listener, "CLIENT_TIMEOUT", 10 * TIMEOUT)
     monkeypatch.setattr(listener, "_UNANSWERED_MS", 0)
     station.show(np.random.default_rng(0).integers(0, 256, (480, 640)))  # Fills any buffer.
     station.serve(max_viewers=3)
@@ -28,7 +28,7 @@ def dial(station, monkeypatch):
     def dial(sent=b""):
         client = crowd.enter_context(socket.socket())
         client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
-        client.settimeout(PATIENCE)
+        client.settimeout(TIMEOUT)
         client.connect(("127.0.0.1", station.port))
         client.sendall(sent)
         return client

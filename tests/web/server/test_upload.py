@@ -14,7 +14,7 @@ import pytest
 
 from appliance.core import disk
 from appliance.core.errors import HistoryError
-from tests.support.common import PATIENCE
+from tests.support.common import TIMEOUT
 from tests.support.web import BEARER, PASSWORD, ask, ean, outcome, product_file, status_of, until
 from web.auth.caller import DISPLAY_ADDRESS
 from web.contracts.products import Order
@@ -29,7 +29,7 @@ SMALL = product_file(3)
 @pytest.fixture
 def call(station, desk, monkeypatch):
     """Gives status and JSON. No timeout frees a thread here, so a test that needs one fails."""
-    monkeypatch.setattr(listener, "CLIENT_TIMEOUT", 10 * PATIENCE)
+    monkeypatch.setattr(listener, "CLIENT_TIMEOUT", 10 * TIMEOUT)
     station.lock()
     station.show()
     station.serve(Shop(products=desk))
@@ -47,7 +47,7 @@ def begin(station, call):
     """Sends the headers of an upload, and as much of its body as is given."""
 
     def begin(size, headers=OWNER, body=b""):
-        client = socket.create_connection(("127.0.0.1", station.port), PATIENCE)
+        client = socket.create_connection(("127.0.0.1", station.port), TIMEOUT)
         head = f"POST {upload.PATH} HTTP/1.1\r\nContent-Length: {size}\r\n{headers}\r\n"
         crowd.enter_context(client).sendall(head.encode() + body)
         return client

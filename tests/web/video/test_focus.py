@@ -10,8 +10,7 @@ from playwright.sync_api import expect
 from decoder import Symbology
 from decoder._sighting import Sighting
 from decoder._survey import survey
-from decoder._symbols.encode import encode
-from decoder._synth import Look, render
+from decoder._synth import Look, encode, render
 from tests.support.common import CORNERS, barcode
 from web.video import focus
 from web.video.focus import ENOUGH_PIXELS, PEAK_WINDOW, TOLERABLE_BLUR

@@ -10,7 +10,7 @@ from appliance.context import Context
 from appliance.core.scan import Scan
 from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.credentials import Credentials
-from appliance.outputs.network.forwarder import Follower
+from appliance.outputs.network.forwarder import Forwarder
 from appliance.outputs.network.label import label
 from appliance.outputs.network.link import Bell, DeliveryError
 from appliance.outputs.network.mqtt.home_assistant import discovery
@@ -28,7 +28,7 @@ def open_mqtt(
 ) -> Output:
     """Raises SettingsError for a file that cannot be used."""
     station, options = context.settings.station, context.settings.mqtt
-    return Follower(
+    return Forwarder(
         "mqtt",
         str(options.address),
         _Broker(options, station.name, clock),

@@ -10,7 +10,7 @@ from tests.support.outputs_rig import Till, collected, example, until
 
 STATIONS = 50
 # Seconds, for some thousand synced commits on a busy machine.
-PATIENCE = 180
+TIMEOUT = 180
 
 
 def test_no_scan_is_lost_when_the_broker_is_killed_midway(tmp_path, broker):
@@ -34,7 +34,7 @@ def test_no_scan_is_lost_when_the_broker_is_killed_midway(tmp_path, broker):
         for till in tills:
             till.mqtt(broker.url, Backoff(0.2, 1))
         scan_rounds(4)
-        until(lambda: len(collected(tmp_path)) == len(stored), PATIENCE)
+        until(lambda: len(collected(tmp_path)) == len(stored), TIMEOUT)
 
         # With the subscriber behind, the broker alone holds what it acknowledges from here on.
         subscriber.send_signal(signal.SIGSTOP)
@@ -51,7 +51,7 @@ def test_no_scan_is_lost_when_the_broker_is_killed_midway(tmp_path, broker):
         scan_rounds(4)
         states = [till.caught_up() for till in tills]
         last = set(stored[-STATIONS:])
-        until(lambda: last <= set(collected(tmp_path)), PATIENCE)
+        until(lambda: last <= set(collected(tmp_path)), TIMEOUT)
 
     assert broker.process.returncode is None
     assert {(state.delivered, state.missed) for state in states} == {(18, 0)}

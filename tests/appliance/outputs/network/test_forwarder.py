@@ -12,7 +12,7 @@ from appliance.core.scan import Scan
 from appliance.outputs import position
 from appliance.outputs.network.backlog import Backlog
 from appliance.outputs.network.backoff import Backoff
-from appliance.outputs.network.forwarder import Follower
+from appliance.outputs.network.forwarder import Forwarder
 from appliance.outputs.network.link import DeliveryError
 from appliance.outputs.position import Position
 from tests.support.common import Clock, connect, fill
@@ -128,7 +128,7 @@ def test_a_connection_resets_it_only_if_it_lasts(till):
 
     link = Mock(rest=rest, take_back=tuple, first_unsettled=lambda: None)
     parts = {"folder": till.folder, "history": till.history, "backoff": backoff, "clock": clock}
-    with closing(Follower("mqtt", "broker", link, **parts)):
+    with closing(Forwarder("mqtt", "broker", link, **parts)):
         until(lambda: len(backoff.pauses) == 5)
     assert backoff.pauses == [1, 2, 4, 1, 2]
 

@@ -14,7 +14,7 @@ from appliance.outputs.till.text import text_for
 from appliance.settings.sections import Settings, StationOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
-from tests.support.common import PATIENCE, Clock, barcode
+from tests.support.common import TIMEOUT, Clock, barcode
 from tests.support.simulated_till import SimulatedHid, SimulatedPort
 from tests.support.terminal import NUMBER, OTHER, eventually, sender, typist
 from tests.support.xkb import Field
@@ -31,7 +31,7 @@ class Gated(SimulatedHid):
     def write(self, report):
         if sum(map(any, self.reports)) == 3 and any(report):
             self.reached.set()
-            assert self.gate.wait(PATIENCE)
+            assert self.gate.wait(TIMEOUT)
         super().write(report)
 
 
@@ -109,7 +109,7 @@ def test_a_scan_that_cannot_be_typed_is_a_fault_until_the_next_or_for_a_while(ri
 def test_a_live_scan_does_not_wait_long_but_a_recording_is_typed_whole(rig, live, counts):
     rig.start(typist(host := Gated()), live)
     rig.scan(NUMBER, OTHER, OTHER, wait=False)
-    assert host.reached.wait(PATIENCE)
+    assert host.reached.wait(TIMEOUT)
     assert rig.output.state().backlog == 3
     rig.clock.sleep(LONGEST_WAIT + 1)
     host.gate.set()
@@ -153,7 +153,7 @@ def test_a_start_presses_no_key_for_scans_that_may_have_been_cut_off(rig):
 def test_a_stop_does_not_wait_for_a_device_and_leaves_no_key_down(rig):
     rig.start(typist(host := Gated()))
     rig.scan(NUMBER, OTHER, wait=False)
-    assert host.reached.wait(PATIENCE)
+    assert host.reached.wait(TIMEOUT)
     rig.output.close()
     host.gate.set()
     eventually(lambda: rig.counts() == (0, 2, 2))

@@ -1,0 +1,92 @@
+"""The door for diagnosis: what became of each region of a picture and why, as plain data."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from decoder._grey import as_grey
+from decoder._jit import Floats, Grey
+from decoder._read.cascade import Cascade
+from decoder._read.finding import Finding
+from decoder._read.picture import examine
+from decoder._result import Corners
+from decoder._symbols.layouts import Content
+
+
+class Curve(NamedTuple):
+    """Darkness across the bars, with paper at 0 and ink at 1. `places` are columns of the rows."""
+
+    places: Floats
+    darkness: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Attempt:
+    """The reading of a region that passed the cheap tests for bars.
+
+    Attributes:
+        code: The best reading's symbology and text, whether or not it was accepted.
+        reason: Why it was accepted or refused, in whole sentences. It may quote a barcode's text.
+        rows: The grey levels that were sampled across the bars.
+        model: The blur model that fitted the profile best, if any did.
+    """
+
+    code: str | None
+    reason: str
+    rows: Floats
+    profile: Curve
+    model: Curve | None
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    """One located region. A "dropped" one failed the cheap tests for bars, and has no attempt."""
+
+    corners: Corners
+    outcome: Literal["accepted", "refused", "dropped"]
+    attempt: Attempt | None
+
+
+def diagnose(picture: Grey) -> list[Diagnosis]:
+    """Every region of a picture: the accepted ones first, and then the most promising."""
+    findings = examine(as_grey(picture), lambda: True)
+    findings.sort(key=lambda f: (not f.accepted, -f.cascade.coherence if f.cascade else np.inf))
+    return [
+        Diagnosis(f.corners, "accepted" if f.accepted else "refused", _attempt(f, f.cascade))
+        if f.cascade
+        else Diagnosis(f.corners, "dropped", None)
+        for f in findings
+    ]
+
+
+def _attempt(finding: Finding, cascade: Cascade) -> Attempt:
+    verdict, code = finding.verdict, None
+    if verdict and verdict.content:
+        code = _named(verdict.content) + (f" + {finding.addon}" if finding.addon else "")
+    profile, model = _curves(cascade)
+    reason = _reason(cascade)
+    return Attempt(code=code, reason=reason, rows=cascade.patch.rows, profile=profile, model=model)
+
+
+def _reason(cascade: Cascade) -> str:
+    if (verdict := cascade.best) is None:
+        alike = f"Its rows are {cascade.coherence:.0%} alike."
+        return f"{alike} No symbol fits the edges or the profile."
+    reason = verdict.reason[0].upper() + verdict.reason[1:] + "."
+    if verdict.fit and verdict.fit.rival:
+        reason += f" Next best is {_named(verdict.fit.rival)}."
+    return reason
+
+
+def _curves(cascade: Cascade) -> tuple[Curve, Curve | None]:
+    if fit := cascade.best_fit():
+        places = (fit.places[:-1] + fit.places[1:]) / 2
+        return Curve(places, fit.seen), Curve(places, fit.model)
+    profile = cascade.whole.profile
+    darkness = (profile.max() - profile) / (np.ptp(profile) + 1)
+    return Curve(np.arange(len(profile), dtype=np.float32), darkness), None
+
+
+def _named(content: Content) -> str:
+    return f"{content.symbology}:  {content.text}"

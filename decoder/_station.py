@@ -1,0 +1,67 @@
+"""The door by which the rest of the project uses the decoder, besides its public names.
+
+Importing this module does not load numba: a name that needs it is imported when it is first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decoder._choice import method_named
+from decoder._confidence import confidence_of
+from decoder._geometry import centre, height, length, turn_between
+from decoder._result import Corners, Point
+from decoder._sighting import Guess, Sighting
+from decoder._symbols.gs1 import GTIN_DIGITS, check_digit, expand_upc_e
+
+if TYPE_CHECKING:
+    from decoder._grey import as_grey
+    from decoder._jit import kernel, leaf
+    from decoder._jit.restart import restart_when_large
+    from decoder._read.fusion import fuse
+    from decoder._warm_up import cache_state
+
+__all__ = [
+    "GTIN_DIGITS",
+    "Corners",
+    "Floats",
+    "Grey",
+    "Guess",
+    "Point",
+    "Sighting",
+    "as_grey",
+    "cache_state",
+    "centre",
+    "check_digit",
+    "confidence_of",
+    "expand_upc_e",
+    "fuse",
+    "height",
+    "kernel",
+    "leaf",
+    "length",
+    "method_named",
+    "restart_when_large",
+    "turn_between",
+]
+
+Grey = NDArray[np.uint8]
+Floats = NDArray[np.float32]
+
+_NEED_NUMBA = {
+    "as_grey": "decoder._grey",
+    "cache_state": "decoder._warm_up",
+    "fuse": "decoder._read.fusion",
+    "kernel": "decoder._jit",
+    "leaf": "decoder._jit",
+    "restart_when_large": "decoder._jit.restart",
+}
+
+if not TYPE_CHECKING:  # Or mypy would accept any name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _NEED_NUMBA:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_NEED_NUMBA[name]), name)
