@@ -12,8 +12,9 @@ from bench.scenes import random_text
 from decoder import Symbology
 from decoder._symbols import tables
 from decoder._symbols.code128_text import code_128_text
+from decoder._symbols.encode import encode_code_128
 from decoder._symbols.layouts import EAN_8, EAN_13, UPC_E, code_128_layout
-from decoder._synth import encode, encode_code_128, render
+from decoder._synth import encode, render
 
 ZINT_KINDS = {Symbology.EAN_13: 13, Symbology.EAN_8: 13, Symbology.UPC_A: 34, Symbology.UPC_E: 37}
 needs_zint = pytest.mark.skipif(not shutil.which("zint"), reason="zint is not installed")

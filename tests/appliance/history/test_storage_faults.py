@@ -13,10 +13,10 @@ from appliance.history import id_allocator
 from appliance.history.records import History, Recorder
 from appliance.history.store import NOTICE_FOR, Store
 from appliance.storage import database
-from tests.appliance.history.test_records import RELEASED, foreign, newer
+from tests.appliance.history.test_records import foreign, newer
 from tests.appliance.history.test_retention import trade
 from tests.support.common import barcode, connect, fill
-from tests.support.paths import ROOT
+from tests.support.paths import DATA, ROOT
 from tests.support.station_rig import Station
 from web.contracts.caution import Caution
 
@@ -290,7 +290,7 @@ def test_a_damaged_history_s_pictures_stay_until_they_expire(tmp_path):
 
 
 def test_a_corrupt_history_that_never_had_a_ledger(tmp_path):
-    shutil.copy(RELEASED / "history-v1.sqlite3", history_in(tmp_path))
+    shutil.copy(DATA / "history-v1.sqlite3", history_in(tmp_path))
     last = History(tmp_path).last_id()
     overwrite(history_in(tmp_path), 0, 100)
     assert scan_and_stop(tmp_path, "a")[0].id > last + 1
