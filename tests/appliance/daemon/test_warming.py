@@ -55,5 +55,5 @@ def test_both_compile_with_restarts_and_read_a_frame_by_the_method(tmp_path, mon
         monkeypatch.setattr(sys, "argv", ["", "scanline"])
         monkeypatch.setattr(threading, "Thread", Mock())
         runpy.run_module(warming.__name__, run_name="__main__")
-    assert [name for name, *_ in steps.mock_calls] == ["relay", "reader", "reader().read"]
+    assert [name for name, *_ in steps.mock_calls] == ["restarts", "reader", "reader().read"]
     steps.reader.assert_called_once_with(method="scanline")
