@@ -1,4 +1,7 @@
-"""The sound of an aim. Both scores run from 0 to 5. web/static/tone.js is the page's version."""
+"""The sound of an aim. Both scores run from 0 to 5.
+
+web/static/status/tone.js is the page's version.
+"""
 
 from typing import NamedTuple
 

@@ -54,7 +54,10 @@ def source(tmp_path_factory):
 def wheel(source, tmp_path_factory):
     """Built by way of the source archive, so a file that is missing from that is missed too."""
     folder = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, source, cwd=folder)
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, source]
+    # setuptools warns of this variable, which is the user's and not the project's.
+    done = run(*build, cwd=folder, env=os.environ | {"PYTHONDONTWRITEBYTECODE": ""})
+    assert not re.findall(r"(?i).*warning.*", done.stdout + done.stderr)
     (built,) = folder.glob("*.whl")
     return built
 

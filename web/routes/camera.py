@@ -29,7 +29,7 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get("/tv")
     def tv() -> str:
-        return render_template("tv.html")
+        return render_template("tv/tv.html")
 
     @routes.get("/api/aim")
     def aim() -> Response:

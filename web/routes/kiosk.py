@@ -38,7 +38,7 @@ def blueprint(site: Site) -> Blueprint:
         if site.access.has_password and site.display_port and _is_on_the_station():
             # This grants nothing: anywhere but on the station, the address leads elsewhere.
             return redirect(f"http://{caller.DISPLAY_ADDRESS}:{site.display_port}/kiosk", 303)
-        template = "checkout.html" if checkout else "kiosk.html"
+        template = "checkout/checkout.html" if checkout else "kiosk/kiosk.html"
         return site.access.require(Role.SHOPPER) or render_template(template)
 
     @routes.get("/kiosk/events")

@@ -63,7 +63,7 @@ def _role() -> Role:
 
 
 def _form(problem: str = "", status: int | None = None) -> Response:
-    page = render_template("login.html", problem=problem, for_kiosk=_role() is Role.SHOPPER)
+    page = render_template("login/login.html", problem=problem, for_kiosk=_role() is Role.SHOPPER)
     return make_response(page, status or 200)
 
 

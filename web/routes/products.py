@@ -54,7 +54,7 @@ def blueprint(site: Site) -> Blueprint:
     @routes.get("/products")
     def page() -> str:
         return render_template(
-            "products.html",
+            "products/products.html",
             currency=products.currency,
             largest_file=products.largest_file,
             longest_search=parameters.LONGEST_SEARCH,

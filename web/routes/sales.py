@@ -26,7 +26,7 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get("/sales")
     def page() -> str:
-        return render_template("sales.html", locale=checkout.locale)
+        return render_template("sales/sales.html", locale=checkout.locale)
 
     @routes.get("/sales/<number>/receipt")
     def receipt(number: str) -> Response:

@@ -23,7 +23,7 @@ def blueprint(site: Site) -> Blueprint:
     @routes.get("/")
     def page() -> str:
         return render_template(
-            "status.html",
+            "status/status.html",
             station=site.station.status().station,
             has_outlines=site.options.overlay == "outlines",
             has_products=site.shop.products is not None,

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 Point = tuple[float, float]
 Colour = tuple[int, int, int]
 
-# The legend in static/style.css repeats these two.
+# The legend in static/status/status.css repeats these two.
 READ: Colour = (34, 214, 110)
 UNREAD: Colour = (255, 159, 26)
 # The DM6437 board draws in pure green.

@@ -11,7 +11,7 @@ from web.contracts.station import Aim
 RENDER = """async (aim) => {
     const offline = new OfflineAudioContext(1, 48000, 48000);
     window.AudioContext = function () { return offline; };
-    const { Tone } = await import("/static/tone.js");
+    const { Tone } = await import("/static/status/tone.js");
     offline.suspend(0.04).then(() => { tone.play(aim); offline.resume(); });
     const tone = new Tone();
     const wave = (await offline.startRendering()).getChannelData(0);

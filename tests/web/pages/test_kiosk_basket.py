@@ -223,7 +223,7 @@ def test_amounts_are_written_exactly(display):
     display.open()
     written = display.page.evaluate(
         """async (cases) => {
-            const { money } = await import("./static/amounts.js");
+            const { money } = await import("./static/shared/amounts.js");
             return cases.map(([amount, currency]) => money(amount, { currency, locale: "" }));
         }""",
         [["90071992547409.93", "USD"], ["1200", "JPY"], ["0.125", "KWD"], ["1.50", ""]],

@@ -1,13 +1,13 @@
 // The shopper's page with prices. The basket and its timers live on the station: this only draws
 // each screen that it is sent, and reports touches.
 
-import { itemCount, money, reckoning } from "./amounts.js";
-import { offerKeypad } from "./checkout-keypad.js";
-import { drawLines, enable, reveal } from "./checkout-lines.js";
-import { hintFor, wordsFor } from "./checkout-words.js";
-import { announce, byId, element, setText } from "./common.js";
-import { NOTICES, follow } from "./kiosk-link.js";
-import { drawReceipt, qrCode } from "./receipt.js";
+import { itemCount, money, reckoning } from "../shared/amounts.js";
+import { offerKeypad } from "./keypad.js";
+import { drawLines, enable, reveal } from "./lines.js";
+import { hintFor, wordsFor } from "./words.js";
+import { announce, byId, element, setText } from "../shared/common.js";
+import { NOTICES, follow } from "../shared/kiosk-link.js";
+import { drawReceipt, qrCode } from "../shared/receipt.js";
 
 const ANSWER_MS = 8000;
 // After things have moved, the second half of a double tap would hit something else.

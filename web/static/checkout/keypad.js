@@ -1,7 +1,7 @@
 // Typed entry, on a display that has no keyboard. One that is attached works too.
 
-import { enable } from "./checkout-lines.js";
-import { byId, setText } from "./common.js";
+import { enable } from "./lines.js";
+import { byId, setText } from "../shared/common.js";
 
 const LONGEST = 14;
 // Untouched for this long, the keypad has been left behind.

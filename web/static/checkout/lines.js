@@ -1,7 +1,7 @@
 // The basket's lines. A row is kept and changed in place, so that a finger on it is not lost.
 
-import { money, reckoning } from "./amounts.js";
-import { byId } from "./common.js";
+import { money, reckoning } from "../shared/amounts.js";
+import { byId } from "../shared/common.js";
 
 const rows = new Map();
 

@@ -1,6 +1,6 @@
 // What the shopper is told of each item, as a tone, a headline and a sentence.
 
-import { money } from "./amounts.js";
+import { money } from "../shared/amounts.js";
 
 const ASK = "Please ask a member of staff.";
 const REFUSALS = {

@@ -1,7 +1,7 @@
 // The shopper's page of a station with no basket and no prices: it shows the number of each scan.
 
-import { byId, codeNodes, setText } from "./common.js";
-import { NOTICES, follow } from "./kiosk-link.js";
+import { byId, codeNodes, setText } from "../shared/common.js";
+import { NOTICES, follow } from "../shared/kiosk-link.js";
 
 const SHOWN_MS = 6000;
 // Characters that fit on one line at the largest size.

@@ -1,7 +1,7 @@
 // The dialogue in which a product is added, changed or deleted.
 
-import { byId, setText } from "./common.js";
-import { attempt, clearProblems, send, toast } from "./forms.js";
+import { byId, setText } from "../shared/common.js";
+import { attempt, clearProblems, send, toast } from "../shared/forms.js";
 
 const FIELDS = ["barcode", "name", "price"];
 

@@ -1,7 +1,7 @@
 // Uploads a file and follows its import. That runs on the station, so any page can take it up.
 
-import { announce, byId, counted, element, getJson, setText, visible } from "./common.js";
-import { sentence } from "./forms.js";
+import { announce, byId, counted, element, getJson, setText, visible } from "../shared/common.js";
+import { sentence } from "../shared/forms.js";
 
 const ADDRESS = "api/products/import";
 const POLL_MS = 400;

@@ -1,9 +1,9 @@
 // The product list's page.
 
-import { Editor } from "./product-editor.js";
-import { offerImport } from "./product-import.js";
-import { ProductTable } from "./product-table.js";
-import { UnknownProducts } from "./product-unknown.js";
+import { Editor } from "./editor.js";
+import { offerImport } from "./import.js";
+import { ProductTable } from "./table.js";
+import { UnknownProducts } from "./unknown.js";
 
 const POLL_MS = 3000;
 

@@ -1,7 +1,7 @@
 // The table of products, with its search and pages.
 
-import { announce, byId, counted, element, getJson, offerSearch, setText, visible } from "./common.js";
-import { sentence } from "./forms.js";
+import { announce, byId, counted, element, getJson, offerSearch, setText, visible } from "../shared/common.js";
+import { sentence } from "../shared/forms.js";
 
 const PAGE_SIZE = 15;
 const TIMEOUT_MS = 20000;

@@ -1,8 +1,8 @@
 // The numbers that the kiosk did not know, each with a form that names it.
 
-import { byId, counted, getJson, setText, showUnknownCount, when } from "./common.js";
-import { attempt, send, toast } from "./forms.js";
-import { described } from "./product-editor.js";
+import { byId, counted, getJson, setText, showUnknownCount, when } from "../shared/common.js";
+import { attempt, send, toast } from "../shared/forms.js";
+import { described } from "./editor.js";
 
 const SHOWN = 5;
 const TIMEOUT_MS = 4000;

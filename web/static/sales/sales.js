@@ -1,8 +1,8 @@
 // The owner's list of sales. Its newest page keeps itself up to date.
 
-import { dateAndTime, itemCount, money } from "./amounts.js";
-import { byId, element, getJson, setText } from "./common.js";
-import { drawReceipt } from "./receipt.js";
+import { dateAndTime, itemCount, money } from "../shared/amounts.js";
+import { byId, element, getJson, setText } from "../shared/common.js";
+import { drawReceipt } from "../shared/receipt.js";
 
 const TIMEOUT_MS = 8000;
 const REFRESH_MS = 5000;

@@ -1,6 +1,6 @@
 // The aiming aid: the station's hint in words, and its tone for whoever asks for that.
 
-import { byId, pollWhileOpen, setText } from "./common.js";
+import { byId, pollWhileOpen, setText } from "../shared/common.js";
 import { Tone } from "./tone.js";
 
 const POLL_MS = 100;

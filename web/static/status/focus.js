@@ -1,6 +1,6 @@
 // The focus aid. It asks only while it is open and in sight, as the station measures only if asked.
 
-import { byId, pollWhileOpen, setText } from "./common.js";
+import { byId, pollWhileOpen, setText } from "../shared/common.js";
 
 const POLL_MS = 200;
 // The right-hand ends of the gauges.

@@ -2,7 +2,7 @@
 
 import {
   announce, byId, element, foldedCode, getJson, gs1Facts, offerSearch, percent, setText, visible, when,
-} from "./common.js";
+} from "../shared/common.js";
 
 const PAGE_SIZE = 8;
 // A search through years of scans takes a Pi some seconds.

@@ -2,7 +2,7 @@
 
 import {
   announce, byId, element, foldedCode, gs1Facts, percent, setText, visible, when,
-} from "./common.js";
+} from "../shared/common.js";
 
 // Characters that fit on one line at the largest size.
 const SHORT_CODE = 14;

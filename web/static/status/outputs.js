@@ -1,6 +1,6 @@
 // The card that shows how each output is doing. A station with none has no card.
 
-import { announce, byId, element, getJson, visible } from "./common.js";
+import { announce, byId, element, getJson, visible } from "../shared/common.js";
 
 const TIMEOUT_MS = 4000;
 const NAMES = { keyboard: "USB keyboard", serial: "Serial", webhook: "Webhook", mqtt: "MQTT" };

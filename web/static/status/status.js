@@ -2,12 +2,12 @@
 // restarts whichever stream has ended.
 
 import { offerAimingAid } from "./aiming.js";
-import { byId, counted, element, getJson, setText, showUnknownCount, when } from "./common.js";
+import { byId, counted, element, getJson, setText, showUnknownCount, when } from "../shared/common.js";
 import { offerFocusAid } from "./focus.js";
 import { History } from "./history.js";
 import { greet, showScan } from "./last.js";
 import { doubtOutputs, failingOutputs, outputHeadline, refreshOutputs } from "./outputs.js";
-import { Picture } from "./picture.js";
+import { Picture } from "../shared/picture.js";
 
 const POLL_MS = 1000;
 const TIMEOUT_MS = 4000;

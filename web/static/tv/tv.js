@@ -1,6 +1,6 @@
 // The picture alone. A click or Enter fills the screen with it.
 
-import { Picture } from "./picture.js";
+import { Picture } from "../shared/picture.js";
 
 const RETRY_MS = 1000;
 
