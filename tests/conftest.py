@@ -1,12 +1,14 @@
+import logging
 import os
 import socket
+import sys
 import tempfile
 from contextlib import closing
 
 import pytest
 
-from tests.support.common import COMPILE_TIMEOUT
 from tests.support.terminal import Terminal
+from tests.support.waiting import COMPILE_TIMEOUT
 
 
 @pytest.fixture(autouse=True)
@@ -35,3 +37,24 @@ def systemd(monkeypatch):
         listener.settimeout(COMPILE_TIMEOUT)
         monkeypatch.setenv("NOTIFY_SOCKET", listener.getsockname())
         yield listener
+
+
+@pytest.fixture
+def machine(monkeypatch, tmp_path, caplog):
+    """Sets the board's model, and the source of the lgpio module that is installed on it."""
+    caplog.set_level(logging.INFO)
+    modules = ("lgpio", "gpiozero.pins.lgpio")
+
+    def become(model, lgpio="raise ImportError('no lgpio')"):
+        (tmp_path / "model").write_text(model)
+        (tmp_path / "lgpio.py").write_text(lgpio)
+        models = tmp_path / "absent", tmp_path / "model"
+        monkeypatch.setattr("hw.signals.panel.MODEL_FILES", models)
+        monkeypatch.syspath_prepend(tmp_path)
+        monkeypatch.setattr("gpiozero.pins.local.LocalPiFactory._get_revision", lambda _: 0xC03111)
+
+    for name in modules:
+        monkeypatch.delitem(sys.modules, name, raising=False)
+    yield become
+    for name in modules:
+        sys.modules.pop(name, None)

@@ -3,18 +3,17 @@
 import json
 import os
 import shutil
-import socket
 import subprocess
 import sys
 import threading
-import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from urllib.parse import urlencode
 
 import decoder
+from tests.support.waiting import free_port, is_listening, until
 
 FIXTURES = Path(__file__).parent / "fixtures"
 # The checkout under test, which is the release's own while the fixtures are recorded.
@@ -42,25 +41,6 @@ def command(folder, line):
     """The exit status and the standard output, with its line ends as they are."""
     done = subprocess.run(**_process(folder, line), stdout=subprocess.PIPE, timeout=TIMEOUT_S)
     return done.returncode, done.stdout.decode()
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
-
-
-def wait_for(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "the condition did not come true"
-        time.sleep(0.05)
-    return result
-
-
-def is_listening(port):
-    with suppress(ConnectionError), socket.create_connection(("127.0.0.1", port)):
-        return True
-    return False
 
 
 class Station:
@@ -114,9 +94,9 @@ def running(folder, line):
         **_process(folder, f"{line} --port {port}"), stdout=subprocess.DEVNULL
     )
     try:
-        wait_for(lambda: process.poll() is not None or is_listening(port), TIMEOUT_S)
+        until(lambda: process.poll() is not None or is_listening(port), TIMEOUT_S)
         station = Station(port)
-        wait_for(lambda: station.json("/healthz")["state"] != "starting", TIMEOUT_S)
+        until(lambda: station.json("/healthz")["state"] != "starting", TIMEOUT_S)
         yield station
         process.terminate()
         assert process.wait(60) == 0

@@ -11,13 +11,14 @@ import json
 import re
 import tomllib
 
+from tests.support.waiting import until
+
 from .driving import (
     TIMEOUT_S,
     command,
     running,
     scan,
     set_up_shop,
-    wait_for,
     webhook_receiver,
     without_camera,
 )
@@ -127,7 +128,7 @@ def stored_station(folder):
             found = {f"GET {path}": _reply(station, f"GET {path}") for path in READS}
             found["GET /api/events?after=1"] = station.first_event("/api/events?after=1")
             found["GET /healthz"] = typed(_reply(station, "GET /healthz"), "camera")
-            wait_for(lambda: station.json("/api/outputs")["outputs"][0]["backlog"] == 0)
+            until(lambda: station.json("/api/outputs")["outputs"][0]["backlog"] == 0)
             found["GET /api/outputs"] = typed(_reply(station, "GET /api/outputs"), "target")
             found["GET /metrics"] = _metrics(station)
             found["the open basket, after Undo and Finish"] = _finished_basket(station)
@@ -163,7 +164,7 @@ def _import(station):
     request = "POST /api/products/import?name=list.csv&mode=update&encoding=utf-8&decimal=comma"
     started = _reply(station, request, "EAN;Name;Price\n9521234500018;Oat milk;1,39\n")
     busy = "receiving", "reading", "storing"
-    wait_for(lambda: station.json("/api/products/import")["state"] not in busy)
+    until(lambda: station.json("/api/products/import")["state"] not in busy)
     ended = _reply(station, "GET /api/products/import")
     return {
         request: {"status": started["status"]},
@@ -185,7 +186,7 @@ def further_scan(folder):
 def scanning_station(folder):
     """The routes that need a picture, on the demo's simulated camera."""
     with running(folder, "demo") as station:
-        wait_for(lambda: station.json("/api/status")["decode_ms"] is not None, TIMEOUT_S)
+        until(lambda: station.json("/api/status")["decode_ms"] is not None, TIMEOUT_S)
         varying = "station version started source width height fps decode_ms scans"
         found = {
             "GET /healthz": _reply(station, "GET /healthz"),

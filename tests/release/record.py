@@ -1,8 +1,8 @@
 """Makes fixtures/data/ and fixtures/surface/ with the code of release 28f19b7.
 
-From the top of the repository, with a checkout of that commit in RELEASE:
+From the top of the repository, with a checkout of that commit in RELEASE, less its tests/:
 
-    PYTHONPATH=RELEASE:tests python -P -m release.record
+    PYTHONPATH=RELEASE:. python -P -m tests.release.record
 
 Never record from later code: the fixtures would then hold no promise. The data folder is made only
 if it is missing. The other fixtures are inputs. zint drew the pictures, and scanstation.toml and

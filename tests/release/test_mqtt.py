@@ -10,15 +10,9 @@ from pathlib import Path
 import paho.mqtt.client as paho
 import pytest
 
-from .driving import (
-    FIXTURES,
-    copy_fixtures,
-    free_port,
-    is_listening,
-    set_up_shop,
-    wait_for,
-    without_camera,
-)
+from tests.support.waiting import free_port, is_listening, until
+
+from .driving import FIXTURES, copy_fixtures, set_up_shop, without_camera
 from .test_surface import losses
 
 
@@ -33,7 +27,7 @@ def broker_port(tmp_path):
     )
     with subprocess.Popen([program, "-c", settings]) as broker:
         try:
-            wait_for(lambda: is_listening(port))
+            until(lambda: is_listening(port))
             yield port
         finally:
             broker.kill()
@@ -49,7 +43,7 @@ def published(broker_port):
     client.connect("127.0.0.1", broker_port)
     client.subscribe("#", qos=1)
     client.loop_start()
-    wait_for(lambda: subscribed)
+    until(lambda: subscribed)
     yield payloads
     client.disconnect()
     client.loop_stop()
@@ -62,8 +56,8 @@ def test_the_topics_and_messages_remain(tmp_path, broker_port, published):
     set_up_shop(tmp_path, mqtt=f"mqtt://127.0.0.1:{broker_port}")
     (tmp_path / "data/outputs/mqtt").write_text("through 0\n")
     with without_camera(tmp_path):
-        wait_for(lambda: len(published.get("scanstation/till-1/scan", ())) >= len(scans))
-    wait_for(lambda: b"offline" in published["scanstation/till-1/status"])
+        until(lambda: len(published.get("scanstation/till-1/scan", ())) >= len(scans))
+    until(lambda: b"offline" in published["scanstation/till-1/status"])
 
     assert not list(losses(scans, [json.loads(x) for x in published["scanstation/till-1/scan"]]))
     assert published["scanstation/till-1/status"][0] == b"online"

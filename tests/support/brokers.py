@@ -12,8 +12,8 @@ from contextlib import suppress
 import paho.mqtt.client as paho
 import pytest
 
-from tests.support.common import TIMEOUT, Lines
-from tests.support.outputs_rig import free_port, until
+from tests.support.common import Lines
+from tests.support.waiting import TIMEOUT, free_port, until
 
 
 def _program(name):

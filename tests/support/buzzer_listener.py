@@ -8,7 +8,8 @@ from gpiozero.pins.mock import MockFactory, MockPWMPin
 
 from hw.signals.panel import Panel
 from hw.signals.player import SignalOptions, Signals
-from tests.support.common import TIMEOUT, Clock
+from tests.support.common import Clock
+from tests.support.waiting import TIMEOUT
 
 _GLANCE = 0.0005
 

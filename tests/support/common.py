@@ -13,10 +13,9 @@ from http.client import HTTPConnection
 from appliance.history.records import Recorder
 from decoder import Barcode, Symbology
 from tests.support.paths import ROOT
+from tests.support.waiting import COMPILE_TIMEOUT, TIMEOUT
 
 COMMAND = [sys.executable, "-m", "appliance"]
-# Seconds until a test gives up. They only end a hang: the longer allows for a cold compile.
-TIMEOUT, COMPILE_TIMEOUT = 30, 900
 CORNERS = ((100.0, 200.0), (400.0, 200.0), (400.0, 300.0), (100.0, 300.0))
 
 
@@ -35,8 +34,10 @@ def barcode(text="9521234500018", symbology=None, addon=None, confidence=0.9, gt
 
 
 class Clock:
-    def __init__(self):
-        self.now = 0.0
+    """A monotonic clock that moves only when it is slept on."""
+
+    def __init__(self, now=0.0):
+        self.now = now
 
     def __call__(self):
         return self.now

@@ -1,4 +1,4 @@
-"""A clock, pictures and videos for the tests of the devices."""
+"""Pictures and videos for the tests of the devices."""
 
 from contextlib import closing
 
@@ -10,21 +10,8 @@ from decoder import Symbology
 from decoder._synth import Look, encode, render
 
 TEXT, OTHER_TEXT = "4006381333931", "9521234500018"
-
-
-class Clock:
-    """Moves only when it is slept on."""
-
-    START = 100.0
-
-    def __init__(self):
-        self.now = self.START
-
-    def __call__(self):
-        return self.now
-
-    def sleep(self, seconds):
-        self.now += seconds
+# Where a device's clock begins. A frame's time must come from it, and not be counted from zero.
+START = 100.0
 
 
 def bars(text=TEXT, size=None, **look):

@@ -25,7 +25,8 @@ from appliance.history.records import History
 from appliance.settings.loading import load_settings
 from hw.signals.player import Signals
 from hw.sources.source import Frame
-from tests.support.common import TIMEOUT, barcode, connect
+from tests.support.common import barcode, connect
+from tests.support.waiting import TIMEOUT
 
 # Every this many stations get an empty folder, so that some die while creating the history.
 FRESH_EVERY = 10

@@ -1,7 +1,6 @@
 """A station's real history with its real outputs, and no camera."""
 
 import re
-import socket
 import sqlite3
 import time
 from contextlib import ExitStack, closing
@@ -14,8 +13,9 @@ from appliance.outputs.network.mqtt.publisher import open_mqtt
 from appliance.outputs.network.webhook import open_webhook
 from appliance.outputs.position import Position
 from appliance.settings.loading import load_settings
-from tests.support.common import TIMEOUT, barcode
+from tests.support.common import barcode
 from tests.support.paths import ROOT
+from tests.support.waiting import TIMEOUT, until
 
 MANUAL = (ROOT / "docs/network.md").read_text()
 
@@ -25,25 +25,6 @@ def example(language, holding):
     blocks = re.findall(rf"```{language}\n(.*?)```", MANUAL, re.DOTALL)
     (block,) = (block for block in blocks if holding in block)
     return block
-
-
-def until(condition, timeout=TIMEOUT):
-    """What the condition gives, once that is true."""
-    deadline = time.monotonic() + timeout
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.005)
-    return result
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
-def is_listening(port):
-    with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def collected(folder):

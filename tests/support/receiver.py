@@ -7,7 +7,7 @@ from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import NamedTuple
 
-from tests.support.common import TIMEOUT
+from tests.support.waiting import TIMEOUT
 
 
 class Request(NamedTuple):

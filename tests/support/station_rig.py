@@ -17,7 +17,8 @@ from appliance.settings.sections import AimingOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from hw.sources.source import Frame
-from tests.support.common import TIMEOUT, Clock, barcode, get_json
+from tests.support.common import Clock, barcode, get_json
+from tests.support.waiting import TIMEOUT
 from web.options import WebOptions
 from web.server.page_server import PageServer
 

@@ -1,13 +1,15 @@
+"""Scans, senders and a pseudo-terminal for the tests of the till's outputs."""
+
 import os
 import select
-import threading
 import tty
 from contextlib import suppress
 
 from appliance.core.scan import Scan
 from hw.till.keyboard_sender import KeyboardSender
 from hw.till.serial_sender import SerialSender
-from tests.support.common import TIMEOUT, Clock
+from tests.support.common import Clock
+from tests.support.waiting import TIMEOUT
 
 NUMBER, OTHER = "9521234500018", "9521234500025"
 
@@ -27,15 +29,6 @@ def sender(open_device, handshake="none", encoding="ascii", clock=None):
     clock = clock or Clock()
     line = {"baud": 9600, "encoding": encoding, "suffix": "\r", "handshake": handshake}
     return SerialSender("port", open_device, **line, clock=clock, sleep=clock.sleep)
-
-
-def eventually(condition):
-    """For what a thread of the station does in its own time."""
-    for _ in range(100 * TIMEOUT):
-        if condition():
-            return
-        threading.Event().wait(0.01)
-    raise AssertionError("it never happened")
 
 
 class Terminal:

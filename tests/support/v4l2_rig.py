@@ -14,7 +14,8 @@ from PIL import Image
 from hw.sources import grabber
 from hw.sources.grabber import Grabber, GrabberOptions
 from hw.sources.source import SourceError
-from tests.support.devices import Clock
+from tests.support.common import Clock
+from tests.support.devices import START
 
 WIDTH, ROWS = 720, {"ntsc": 480, "pal": 576}
 # What may arrive in place of a frame.
@@ -104,7 +105,7 @@ def play(device, options: GrabberOptions, batches, timeout=grabber.FRAME_TIMEOUT
     driver.input = driver.streaming = driver.would_have_hung = late_calls.value = 0
     driver.next_frame = callback = _NextFrame(wire.next_frame)
 
-    clock, outcome, frames = Clock(), Outcome(), []
+    clock, outcome, frames = Clock(START), Outcome(), []
     with tempfile.NamedTemporaryFile() as node:
         source = Grabber(node.name, options, clock, clock.sleep, colour=colour)
         try:
@@ -123,7 +124,7 @@ def play(device, options: GrabberOptions, batches, timeout=grabber.FRAME_TIMEOUT
     frames.clear()
     gc.collect()
     del callback
-    outcome.waited, outcome.input = clock.now - Clock.START, driver.input
+    outcome.waited, outcome.input = clock.now - START, driver.input
     outcome.still_streaming, outcome.late_calls = bool(driver.streaming), late_calls.value
     outcome.would_have_hung = bool(driver.would_have_hung)
     return outcome

@@ -1,12 +1,11 @@
 """What the tests of the page share."""
 
 import os
-import time
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 
 from decoder._symbols.gs1 import check_digit
-from tests.support.common import TIMEOUT
+from tests.support.waiting import TIMEOUT, until
 from web.contracts.outputs import OutputState
 
 PASSWORD = "horse-battery-9"
@@ -80,15 +79,6 @@ def product_file(count):
     return f"barcode,name,price\n{''.join(rows)}".encode()
 
 
-def until(condition):
-    """For what another process does."""
-    deadline = time.monotonic() + TIMEOUT
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-    return result
-
-
 def outcome(desk):
     until(lambda: desk.last_import().state in ("done", "refused", "failed"))
     return desk.last_import()
@@ -105,6 +95,12 @@ def ask(address, port, path, headers=(), method="GET", body=None):
 def status_of(*arguments, **options):
     with ask(*arguments, **options) as response:
         return response.status
+
+
+def visit(page, station):
+    station.show()
+    with page.expect_response("**/api/events*"):
+        page.goto(f"http://127.0.0.1:{station.port}/")
 
 
 def log_in(page, password=PASSWORD):

@@ -19,9 +19,9 @@ from hw.till.keymaps import CAPS_LOCK, LAYOUTS, keymap
 from hw.till.serial_device import SerialNode
 from hw.till.serial_sender import SerialSender
 from hw.till.usb_gadget import Gadget
-from tests.support.common import TIMEOUT
 from tests.support.paths import ROOT
-from tests.support.terminal import NUMBER, OTHER, eventually
+from tests.support.terminal import NUMBER, OTHER
+from tests.support.waiting import TIMEOUT, until
 from tests.support.xkb import Field
 
 pytestmark = pytest.mark.skipif(
@@ -44,7 +44,7 @@ def succeeds(action):
 
 
 def found(pattern):
-    eventually(lambda: list(Path("/").glob(pattern)))
+    until(lambda: list(Path("/").glob(pattern)))
     return next(Path("/").glob(pattern))
 
 
@@ -56,7 +56,7 @@ def usb_address():
 
 
 def await_return(address):
-    eventually(lambda: usb_address() not in (address, None) and Gadget().has_host())
+    until(lambda: usb_address() not in (address, None) and Gadget().has_host())
 
 
 @contextmanager
@@ -64,13 +64,13 @@ def gadget(kind):
     subprocess.run([*AS_THE_UNIT, "up", kind], check=True)
     with subprocess.Popen([*AS_THE_UNIT, "serve"], process_group=0) as server:
         try:
-            eventually(lambda: Gadget().has_host() and Gadget().requests.exists())
+            until(lambda: Gadget().has_host() and Gadget().requests.exists())
             yield
         finally:
             os.killpg(server.pid, signal.SIGTERM)
             Gadget().requests.unlink()
             subprocess.run([*AS_THE_UNIT, "down"], check=True)
-    eventually(lambda: usb_address() is None)
+    until(lambda: usb_address() is None)
 
 
 class Desktop:
@@ -146,7 +146,7 @@ def test_the_host_reads_every_character(layout):
     with gadget("keyboard"), closing(Desktop(Field(layout))) as till, keyboard(layout) as typist:
         typist.send(text := "".join(keymap(layout, "linux")))
         assert till.read() == text
-        eventually(lambda: not till.field.down)
+        until(lambda: not till.field.down)
 
 
 @pytest.mark.parametrize("told", [True, False])
@@ -160,7 +160,7 @@ def test_the_host_tells_of_caps_lock(told):
             earlier_station.write(bytes(8))
             assert earlier_station.collected(TIMEOUT)
             if not told:
-                eventually(lambda: earlier_station.lights(0) == 2)
+                until(lambda: earlier_station.lights(0) == 2)
         typist.send("aB1\n")
         assert till.read() == "1aB1\n"
         assert found("sys/class/leds/*capslock/brightness").read_text() == "1\n"
@@ -174,7 +174,7 @@ def test_a_host_that_does_not_poll_gets_no_key_later():
         assert not succeeds(lambda: typist.send(FIRST))
         host_polls(True)
         with closing(Desktop(Field("us"))) as till:
-            eventually(lambda: succeeds(typist.check))
+            until(lambda: succeeds(typist.check))
             typist.send(NEXT)
             assert till.read() == NEXT
 
@@ -186,7 +186,7 @@ def test_a_host_that_stops_midway_is_replugged_and_half_a_number_spoilt():
         def write(self, report):
             keys.extend([report] * any(report))
             if len(keys) == 6 and any(report):
-                eventually(lambda: till.read() == NUMBER[:5] and not field.down)
+                until(lambda: till.read() == NUMBER[:5] and not field.down)
                 host_polls(False)
             super().write(report)
 
@@ -196,12 +196,12 @@ def test_a_host_that_stops_midway_is_replugged_and_half_a_number_spoilt():
             assert not succeeds(lambda: typist.send(FIRST))
         await_return(address)
         with closing(Desktop(field)) as till:
-            eventually(lambda: succeeds(typist.check))
+            until(lambda: succeeds(typist.check))
             with pytest.raises(UnsendableError):
                 typist.send(NEXT)
             typist.send(NEXT)
             assert till.read() == f"{NUMBER[:5]}??{NEXT}"
-            eventually(lambda: not field.down)
+            until(lambda: not field.down)
 
 
 def test_a_port_that_is_open_gets_every_scan():
@@ -222,7 +222,7 @@ def test_a_port_that_is_not_open_shows_at_the_second_scan_and_both_are_taken_bac
             sender.send(FIRST)
         assert caught.value.earlier == 1
         await_return(address)
-        eventually(lambda: succeeds(sender.check))
+        until(lambda: succeeds(sender.check))
         with till_program() as read:
             sender.send(NEXT)
             assert read(NEXT) == NEXT
@@ -233,7 +233,7 @@ def test_with_the_auto_handshake_it_shows_at_the_first_scan():
         assert not succeeds(lambda: sender.send(FIRST))
         assert not succeeds(sender.check)
         with till_program() as read:
-            eventually(lambda: succeeds(sender.check))
+            until(lambda: succeeds(sender.check))
             sender.send(NEXT)
             assert read(NEXT).lstrip("\0") == NEXT
 
@@ -244,13 +244,13 @@ def test_both_outlast_a_gadget_that_is_taken_down_and_set_up_again():
         def work():
             return [succeeds(typist.check), succeeds(sender.check)]
 
-        eventually(lambda: all(work()))
+        until(lambda: all(work()))
         address = usb_address()
         with subprocess.Popen([*AS_THE_UNIT, "up", "both"]) as again:
-            eventually(lambda: work() and again.poll() == 0)
+            until(lambda: work() and again.poll() == 0)
         await_return(address)
         with closing(Desktop(Field("us"))) as till, till_program() as read:
-            eventually(lambda: all(work()))
+            until(lambda: all(work()))
             typist.send(NEXT)
             sender.send(NEXT)
             assert (till.read(), read(NEXT)) == (NEXT, NEXT)

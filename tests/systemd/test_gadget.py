@@ -11,7 +11,7 @@ import pytest
 from hw.till.keymaps import CAPS_LOCK, LAYOUTS, keymap
 from hw.till.usb_gadget import Gadget
 from tests.support.paths import ROOT
-from tests.support.terminal import eventually
+from tests.support.waiting import until
 
 SCRIPT = ROOT / "systemd/gadget.sh"
 KEYS_PAGE, LEFT_SHIFT, RIGHT_ALT = 7, 0xE1, 0xE6
@@ -100,8 +100,8 @@ def test_the_station_can_have_the_cable_pulled_while_the_script_serves(board):
         try:
             for _ in range(2):
                 unplugged.write_text("")
-                eventually(gadget.replug)
-                eventually(lambda: unplugged.read_text() == "\n" and board.value("UDC"))
+                until(gadget.replug)
+                until(lambda: unplugged.read_text() == "\n" and board.value("UDC"))
         finally:
             os.killpg(server.pid, signal.SIGTERM)
     assert board.value("UDC") == "fe980000.usb"

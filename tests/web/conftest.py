@@ -13,7 +13,8 @@ from appliance.catalog.store import Catalog
 from appliance.history.records import History, Recorder
 from appliance.settings.sections import Settings, StationOptions
 from appliance.status.monitor import Monitor
-from tests.support.common import TIMEOUT, Clock, barcode
+from tests.support.common import Clock, barcode
+from tests.support.waiting import TIMEOUT
 from tests.support.web import PASSWORD, Gate
 from web.app import create_app
 from web.contracts.station import View

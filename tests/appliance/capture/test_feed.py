@@ -7,7 +7,8 @@ import pytest
 
 from appliance.capture.feed import SILENT_AFTER, STEADY_AFTER, STUCK_AFTER, LiveFeed, RecordedFeed
 from hw.sources.source import Frame, SourceError
-from tests.support.common import TIMEOUT, Clock
+from tests.support.common import Clock
+from tests.support.waiting import TIMEOUT
 
 
 def frame(time):

@@ -13,8 +13,8 @@ from appliance.checkout import kiosk
 from appliance.checkout.kiosk import Kiosk
 from appliance.checkout.pricing import Pricer
 from appliance.checkout.sales import journal
-from tests.support.common import TIMEOUT
 from tests.support.kiosk_rig import MINTS, OATS, STRANGER, TEA
+from tests.support.waiting import TIMEOUT
 from web.contracts.caution import Caution
 from web.contracts.checkout import Action, UnavailableError
 

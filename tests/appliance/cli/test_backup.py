@@ -14,16 +14,10 @@ from appliance.cli.commands import backup as backup_command
 from appliance.core.errors import HistoryError
 from appliance.history.records import History, Recorder
 from appliance.storage import database
-from tests.appliance.history.test_records import newer
-from tests.appliance.history.test_storage_faults import (
-    PAGE,
-    history_in,
-    overwrite,
-    scan_and_stop,
-    shelter_in,
-)
-from tests.support.common import TIMEOUT, barcode, fill
+from tests.support.common import barcode, fill
+from tests.support.histories import PAGE, history_in, newer, overwrite, scan_and_stop, shelter_in
 from tests.support.station_rig import Station
+from tests.support.waiting import TIMEOUT
 
 OATS = Product("09521234500018", "9521234500018", "Rolled Oats", Decimal("1.89"))
 

@@ -12,16 +12,9 @@ from PIL import Image
 from appliance.settings import dm6437
 from appliance.settings.loading import load_settings
 from hw.sim.composite import PRODUCTS
-from tests.support.common import (
-    COMPILE_TIMEOUT,
-    ROOT,
-    Running,
-    get_json,
-    json_lines,
-    request,
-    scanstation,
-)
+from tests.support.common import ROOT, Running, get_json, json_lines, request, scanstation
 from tests.support.devices import TEXT, bars, write_video
+from tests.support.waiting import COMPILE_TIMEOUT
 from tests.support.web import block
 
 EXAMPLE = ROOT / "systemd/dm6437.toml"

@@ -13,8 +13,9 @@ from appliance.daemon.stop import Stop
 from appliance.history.records import History
 from appliance.settings.loading import load_settings
 from appliance.status.monitor import Monitor
-from tests.appliance.daemon.test_station import HOSTILE, Blank, Label
-from tests.support.common import TIMEOUT, get_json, scanstation
+from tests.support.common import get_json, scanstation
+from tests.support.sources import HOSTILE, Blank, Label
+from tests.support.waiting import TIMEOUT
 from web.options import WebOptions
 
 

@@ -12,8 +12,8 @@ from appliance.daemon import warming
 from appliance.doctor import trial
 from appliance.tracking import frame_reader
 from decoder._jit import cache_state, restart
-from tests.support.common import TIMEOUT
 from tests.support.paths import ROOT
+from tests.support.waiting import TIMEOUT
 
 
 @pytest.mark.parametrize(

@@ -20,16 +20,13 @@ from appliance.history.records import History, Recorder
 from appliance.status.monitor import Monitor
 from hw.signals.player import SignalOptions
 from hw.sources.source import Frame
-from tests.hw.signals.test_player import BUSY, LGPIO, PI, machine  # noqa: F401
 from tests.support.common import barcode, fill, scanstation
 from tests.support.devices import flat, label
+from tests.support.doctor import complains
+from tests.support.lgpio_double import BUSY, LGPIO, PI
 from web.contracts.station import View
 from web.options import WebOptions
 from web.server.page_server import PageServer
-
-
-def complains(patient, pattern, **flags):
-    assert re.fullmatch(pattern, complaints := patient.complaints(**flags)), complaints
 
 
 def test_a_healthy_station(patient):
@@ -329,7 +326,7 @@ def test_a_station_that_has_not_taken_up_a_new_port(patient):
     ("flags", "pins"),
     [({}, []), ({"beep": True}, [18] * 3), ({"flash": True}, [17] * 3 + [27] * 3)],
 )
-def test_each_part_is_worked_in_turn_and_released(machine, tmp_path, monkeypatch, flags, pins):  # noqa: F811
+def test_each_part_is_worked_in_turn_and_released(machine, tmp_path, monkeypatch, flags, pins):
     machine(PI, f"{LGPIO}\nopen('.lgd-nfy0', 'w').close()")
     monkeypatch.chdir(tmp_path)
     assert check_pins(SignalOptions(), None, **flags, sleep=lambda _: None).level == "ok"
@@ -347,7 +344,7 @@ def test_each_part_is_worked_in_turn_and_released(machine, tmp_path, monkeypatch
         (LGPIO, {"buzzer": "none"}, "GPIO number"),
     ],
 )
-def test_a_buzzer_that_cannot_sound(machine, lgpio, options, cure):  # noqa: F811
+def test_a_buzzer_that_cannot_sound(machine, lgpio, options, cure):
     machine(PI, lgpio)
     finding = check_pins(SignalOptions(**options), None, beep=True)
     assert (finding.level, cure in finding.cure) == ("FAULT", True)

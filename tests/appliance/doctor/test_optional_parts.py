@@ -12,7 +12,7 @@ from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
 from appliance.checkout.sales import store
 from appliance.storage import database
-from tests.appliance.doctor.test_checks import complains
+from tests.support.doctor import complains
 from tests.support.terminal import NUMBER
 
 OPTIONAL = {"extras", "products", "sales", "keyboard", "serial", "webhook", "mqtt"}

@@ -1,5 +1,4 @@
 import shutil
-import sqlite3
 from contextlib import closing
 from dataclasses import astuple, replace
 from datetime import datetime, timedelta, timezone
@@ -13,6 +12,7 @@ from appliance.history.records import History, Recorder
 from appliance.storage import database
 from decoder import Symbology
 from tests.support.common import barcode, connect
+from tests.support.histories import foreign, newer
 from tests.support.paths import DATA
 
 # Written by the release that introduced each version. Never regenerate one: add the next.
@@ -187,17 +187,6 @@ def test_a_locked_history_refuses_a_scan_and_then_recovers(recorder, tmp_path):
             recorder.add(barcode("refused"), 0)
     recorder.add(barcode("kept"), 0)
     assert [scan.text for scan in History(tmp_path).oldest()] == ["kept"]
-
-
-def newer(path):
-    Recorder(path.parent, "till").close()
-    with connect(path.parent) as connection:
-        connection.execute(f"PRAGMA user_version = {database.HISTORY.version + 1}")
-
-
-def foreign(path):
-    with closing(sqlite3.connect(path)) as connection:
-        connection.execute("CREATE TABLE recipes (name)")
 
 
 @pytest.mark.parametrize(

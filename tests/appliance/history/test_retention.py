@@ -8,16 +8,8 @@ import pytest
 from appliance.daemon.clock_watch import ClockWatch
 from appliance.history.maintenance import INSPECT_EVERY, PRUNE_BATCH, PUT_OFF_AT_MOST, STEP_EVERY
 from tests.support.common import Clock, connect, fill
+from tests.support.histories import trade
 from tests.support.station_rig import NOON, Calendar, Station, scene
-
-
-def trade(station, *days):
-    """A scan on each of these days, counted from NOON, and then time for the upkeep."""
-    for day in days:
-        station.calendar.now = NOON + timedelta(days=day)
-        station.scan(str(day))
-    station.show(scene(), INSPECT_EVERY)
-    station.idle()
 
 
 def days_kept(station):

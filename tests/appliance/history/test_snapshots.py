@@ -8,9 +8,9 @@ from PIL import Image
 from appliance.history import snapshots as module
 from appliance.history.snapshots import BACKLOG, SnapshotStore
 from hw.sources.source import Frame
-from tests.appliance.history.test_retention import trade
-from tests.support.common import TIMEOUT
+from tests.support.histories import trade
 from tests.support.station_rig import Station, scene
+from tests.support.waiting import TIMEOUT
 
 BLOCK, PLENTY = 4096, 10**6
 

@@ -13,36 +13,22 @@ from appliance.history import id_allocator
 from appliance.history.records import History, Recorder
 from appliance.history.store import NOTICE_FOR, Store
 from appliance.storage import database
-from tests.appliance.history.test_records import foreign, newer
-from tests.appliance.history.test_retention import trade
 from tests.support.common import barcode, connect, fill
+from tests.support.histories import (
+    PAGE,
+    foreign,
+    history_in,
+    newer,
+    overwrite,
+    scan_and_stop,
+    shelter_in,
+    trade,
+)
 from tests.support.paths import DATA, ROOT
 from tests.support.station_rig import Station
 from web.contracts.caution import Caution
 
-PAGE = 4096
 OWN_MOUNTS = ["unshare", "--map-root-user", "--mount"]
-
-
-def history_in(folder):
-    return folder / "history.sqlite3"
-
-
-def overwrite(path, offset, length):
-    """From another process: closing the file here would drop this one's locks on it."""
-    command = ["dd", f"of={path}", "bs=1", f"seek={offset}", "conv=notrunc", "status=none"]
-    subprocess.run(command, input=b"\xa5" * length, check=True)
-
-
-def shelter_in(folder):
-    (shelter,) = folder.glob("damaged-*")
-    return shelter
-
-
-def scan_and_stop(folder, *texts):
-    with Station(folder) as station:
-        station.scan(*texts)
-    return station.printed
 
 
 def cut_the_power(folder, copy):

@@ -13,7 +13,7 @@ from PIL import Image
 
 from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.tracking.items.decode_worker import ThreadScout
-from tests.support.common import COMPILE_TIMEOUT, TIMEOUT, Clock, json_lines, scanstation
+from tests.support.common import Clock, json_lines, scanstation
 from tests.support.paths import ROOT
 from tests.support.symbology_rig import (
     FPS,
@@ -32,6 +32,7 @@ from tests.support.symbology_rig import (
     passing,
     qr,
 )
+from tests.support.waiting import COMPILE_TIMEOUT, TIMEOUT
 
 BEEP = "mock buzzer: beep (good read)"
 # The daemon, with the modules in its first argument missing. It ends by naming what it loaded.

@@ -11,6 +11,7 @@ from gpiozero.pins.mock import MockFactory, MockPWMPin
 from hw.signals import panel as panel_module
 from hw.signals.panel import MockPanel, Panel
 from hw.signals.player import SignalError, SignalOptions, Signals, open_signals
+from tests.support.lgpio_double import BUSY, DENIED, LGPIO, PI
 
 BUZZER, GOOD, FAULT = 18, 17, 27
 TIMEOUT = 30
@@ -196,43 +197,6 @@ def test_the_mock_log_claims_no_beep_without_a_buzzer(caplog):
     caplog.set_level(logging.INFO)
     Board(MockPanel, buzzer="none").play("good_read")
     assert caplog.messages == ["mock good LED: flash (good read)"]
-
-
-@pytest.fixture
-def machine(monkeypatch, tmp_path, caplog):
-    """Sets the board's model, and the source of the lgpio module that is installed on it."""
-    caplog.set_level(logging.INFO)
-    modules = ("lgpio", "gpiozero.pins.lgpio")
-
-    def become(model, lgpio="raise ImportError('no lgpio')"):
-        (tmp_path / "model").write_text(model)
-        (tmp_path / "lgpio.py").write_text(lgpio)
-        monkeypatch.setattr(panel_module, "MODEL_FILES", (tmp_path / "absent", tmp_path / "model"))
-        monkeypatch.syspath_prepend(tmp_path)
-        monkeypatch.setattr("gpiozero.pins.local.LocalPiFactory._get_revision", lambda _: 0xC03111)
-
-    for name in modules:
-        monkeypatch.delitem(sys.modules, name, raising=False)
-    yield become
-    for name in modules:
-        sys.modules.pop(name, None)
-
-
-PI = "Raspberry Pi 4 Model B Rev 1.1\0"
-# Enough of lgpio for gpiozero's real backend.
-LGPIO = """
-SET_PULL_NONE = BOTH_EDGES = RISING_EDGE = FALLING_EDGE = 0
-class error(Exception): pass
-outputs, writes, chips = set(), [], []
-def gpiochip_open(chip): chips.append(chip); return chip
-def gpiochip_close(handle): chips.remove(handle)
-def gpio_claim_input(handle, pin, flags=0): outputs.discard(pin)
-def gpio_claim_output(handle, pin): outputs.add(pin)
-def gpio_get_mode(handle, pin): return 2 * (pin in outputs)
-def gpio_write(handle, pin, level): writes.append((pin, level))
-"""
-DENIED = LGPIO + "def gpiochip_open(chip): raise error('can not open gpiochip')"
-BUSY = LGPIO + "def gpio_claim_input(*_): raise error('GPIO busy')"
 
 
 def test_a_pi_drives_its_pins_through_lgpio(machine, caplog):

@@ -6,14 +6,15 @@ import pytest
 from appliance.tracking.frame_reader import FrameReader
 from hw.sim.composite import PRODUCTS, CompositeCounter
 from hw.sim.counter import FPS, FRAMES_PER_PRODUCT
-from tests.support.devices import Clock
+from tests.support.common import Clock
+from tests.support.devices import START
 
 SLIDING, HELD = 40, 70
 
 
 @pytest.fixture(scope="module")
 def camera():
-    clock = Clock()
+    clock = Clock(START)
     return CompositeCounter(clock, clock.sleep, colour=True), clock
 
 

@@ -6,21 +6,22 @@ import zxingcpp
 import decoder
 from hw.sim.counter import FPS, FRAMES_PER_PRODUCT, PRODUCTS, SimulatedCounter
 from hw.sources.source import SourceError
-from tests.support.devices import Clock
+from tests.support.common import Clock
+from tests.support.devices import START
 
 # A frame in which the pack is held still before the camera.
 HELD = 70
 
 
 def opened(products=PRODUCTS[:1], rest=0):
-    clock = Clock()
+    clock = Clock(START)
     counter = SimulatedCounter(clock, clock.sleep, products, rest)
     counter.open()
     return counter, clock
 
 
 def frame_number(number, counter, clock):
-    clock.now = Clock.START + (number + 0.5) / FPS
+    clock.now = START + (number + 0.5) / FPS
     return counter.read().luma
 
 
@@ -54,7 +55,7 @@ def test_a_fast_reader_waits_for_each_frame():
     for number in range(FRAMES_PER_PRODUCT + 1):
         frame = counter.read()
         assert frame.luma.shape == (480, 640)
-        assert frame.time == pytest.approx(Clock.START + number / FPS)
+        assert frame.time == pytest.approx(START + number / FPS)
         assert clock.now == pytest.approx(frame.time)
 
 
@@ -62,7 +63,7 @@ def test_a_slow_reader_gets_the_newest_frame():
     counter, clock = opened()
     counter.read()
     clock.sleep(10.01)
-    assert counter.read().time == pytest.approx(Clock.START + 10)
+    assert counter.read().time == pytest.approx(START + 10)
 
 
 def test_a_frame_is_the_receivers_own():

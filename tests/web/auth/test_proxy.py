@@ -13,8 +13,9 @@ from http.client import HTTPSConnection
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.common import TIMEOUT, Lines
+from tests.support.common import Lines
 from tests.support.paths import ROOT
+from tests.support.waiting import TIMEOUT
 from tests.support.web import BEARER, log_in, product_file
 from web.auth.rate_limiter import EACH
 from web.contracts.shop import Shop

@@ -10,18 +10,13 @@ from playwright.sync_api import expect
 from appliance.core import disk
 from appliance.history.store import Store
 from appliance.status.monitor import Monitor
-from tests.appliance.history.test_records import newer
-from tests.support.common import COMPILE_TIMEOUT, Running, connect
-from tests.support.web import AWKWARD
+from tests.support.common import Running, connect
+from tests.support.histories import newer
+from tests.support.waiting import COMPILE_TIMEOUT
+from tests.support.web import AWKWARD, visit
 
 ROWS = 8
 LOST = "The station is not answering"
-
-
-def visit(page, station):
-    station.show()
-    with page.expect_response("**/api/events*"):
-        page.goto(f"http://127.0.0.1:{station.port}/")
 
 
 def items(first, last):

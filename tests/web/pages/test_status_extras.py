@@ -5,8 +5,7 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.web import FAILING, WORKING, ean
-from tests.web.pages.test_status import visit
+from tests.support.web import FAILING, WORKING, ean, visit
 from web.contracts.shop import Shop
 
 MARKUP = "<img src=x onerror=alert(1)> &lt;"

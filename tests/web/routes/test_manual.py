@@ -13,9 +13,9 @@ from urllib.parse import quote
 import pytest
 
 from appliance.catalog.importer.importing import LARGEST_FILE
-from tests.support.common import TIMEOUT
 from tests.support.paths import ROOT
-from tests.support.web import FAILING, ask, until
+from tests.support.waiting import TIMEOUT, until
+from tests.support.web import FAILING, ask
 from web.contracts.outputs import OutputState
 from web.contracts.products import Import, Listing, Waiting
 from web.contracts.shop import Shop

@@ -8,7 +8,8 @@ from http.client import HTTPResponse
 import numpy as np
 import pytest
 
-from tests.support.common import TIMEOUT, get_json, request
+from tests.support.common import get_json, request
+from tests.support.waiting import TIMEOUT
 from web.routes.scans import MAX_LARGE_PAGES
 from web.server import listener
 from web.server.listener import CLIENT_TIMEOUT, LARGEST_BODY, LARGEST_HEAD, MOST_WAITING

@@ -14,8 +14,8 @@ import pytest
 
 from appliance.core import disk
 from appliance.core.errors import HistoryError
-from tests.support.common import TIMEOUT
-from tests.support.web import BEARER, PASSWORD, ask, ean, outcome, product_file, status_of, until
+from tests.support.waiting import TIMEOUT, until
+from tests.support.web import BEARER, PASSWORD, ask, ean, outcome, product_file, status_of
 from web.auth.caller import DISPLAY_ADDRESS
 from web.contracts.products import Order
 from web.contracts.shop import Shop

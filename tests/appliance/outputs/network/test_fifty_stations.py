@@ -6,7 +6,8 @@ import sys
 from contextlib import ExitStack
 
 from appliance.outputs.network.backoff import Backoff
-from tests.support.outputs_rig import Till, collected, example, until
+from tests.support.outputs_rig import Till, collected, example
+from tests.support.waiting import until
 
 STATIONS = 50
 # Seconds, for some thousand synced commits on a busy machine.

@@ -16,9 +16,10 @@ from appliance.outputs.network.forwarder import Forwarder
 from appliance.outputs.network.link import DeliveryError
 from appliance.outputs.position import Position
 from tests.support.common import Clock, connect, fill
-from tests.support.outputs_rig import Till, until
+from tests.support.outputs_rig import Till
 from tests.support.paths import DATA
 from tests.support.receiver import status
+from tests.support.waiting import until
 
 DOWN, UP = status(503), status(200)
 

@@ -17,7 +17,8 @@ from appliance.outputs.network.label import label
 from appliance.outputs.network.mqtt.home_assistant import discovery
 from tests.support.brokers import Pretender, Subscriber
 from tests.support.common import Clock
-from tests.support.outputs_rig import Till, until
+from tests.support.outputs_rig import Till
+from tests.support.waiting import until
 
 # CONNACK, DISCONNECT, and the PUBACK for the first message, which says that the station is online.
 WELCOME = b"\x20\x03\x00\x00\x00"

@@ -12,8 +12,9 @@ from appliance.settings.loading import load_settings
 from tests.support.brokers import Subscriber
 from tests.support.common import Running, get_json, scanstation
 from tests.support.devices import bars, write_video
-from tests.support.outputs_rig import MANUAL, collected, example, free_port, is_listening, until
+from tests.support.outputs_rig import MANUAL, collected, example
 from tests.support.receiver import stall, status
+from tests.support.waiting import free_port, is_listening, until
 
 
 @pytest.fixture

@@ -8,8 +8,9 @@ import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
 from appliance.outputs.network.backoff import Backoff
-from tests.support.outputs_rig import Till, free_port, until
+from tests.support.outputs_rig import Till
 from tests.support.receiver import Receiver, endless, hang_up, stall, status
+from tests.support.waiting import free_port, until
 
 SECRET = "whsec_" + base64.b64encode(bytes(range(32))).decode()
 AWKWARD = 'Kasse "Süd"/1.+#\u2028€'

@@ -14,9 +14,10 @@ from appliance.outputs.till.text import text_for
 from appliance.settings.sections import Settings, StationOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
-from tests.support.common import TIMEOUT, Clock, barcode
+from tests.support.common import Clock, barcode
 from tests.support.simulated_till import SimulatedHid, SimulatedPort
-from tests.support.terminal import NUMBER, OTHER, eventually, sender, typist
+from tests.support.terminal import NUMBER, OTHER, sender, typist
+from tests.support.waiting import TIMEOUT, until
 from tests.support.xkb import Field
 from web.contracts.caution import Caution
 
@@ -63,11 +64,11 @@ class Rig(ExitStack):
         return state.delivered, state.missed, len(self.alarms)
 
     def becomes(self, state):
-        eventually(lambda: self.output.state().state == state)
+        until(lambda: self.output.state().state == state)
 
     def is_mended(self):
         self.becomes("working")
-        eventually(lambda: not self.faults.standing)
+        until(lambda: not self.faults.standing)
 
 
 @pytest.fixture
@@ -145,7 +146,7 @@ def test_a_start_presses_no_key_for_scans_that_may_have_been_cut_off(rig):
     Position(rig.folder, "keyboard").save(0)
     rig.recorder.add(barcode(), 0)
     rig.start(typist(host := SimulatedHid()))
-    eventually(lambda: host.reports)
+    until(lambda: host.reports)
     rig.output.close()
     assert not any(map(any, host.reports))
 
@@ -156,7 +157,7 @@ def test_a_stop_does_not_wait_for_a_device_and_leaves_no_key_down(rig):
     assert host.reached.wait(TIMEOUT)
     rig.output.close()
     host.gate.set()
-    eventually(lambda: rig.counts() == (0, 2, 2))
+    until(lambda: rig.counts() == (0, 2, 2))
     field = Field("us").take(host.reports)
     assert (field.text, field.down) == (f"{NUMBER[:4]}??", [])
 
@@ -179,7 +180,7 @@ def test_neither_a_bug_nor_a_position_that_cannot_be_stored_ends_the_output(rig,
     rig.scan(NUMBER)
     assert "a bug" in rig.faults.standing["keyboard"]
     position = Position(rig.folder, "keyboard")
-    eventually(lambda: position.load() == 1)
+    until(lambda: position.load() == 1)
     position.path.unlink()
     position.path.mkdir()
     host.attached = True
