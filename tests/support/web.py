@@ -51,7 +51,7 @@ class Gate:
         self._end = os.open(fifo, os.O_RDWR)
         self.program = f"""
 import sys
-from appliance.catalog import worker
+from appliance.catalog.importer import worker
 print("a warning from some library", file=sys.stderr, flush=True)
 worker._say("progress", stage="reading", rows=5000, fraction=0.25)
 if open({str(fifo)!r}, "rb", 0).read(1) == b"!":

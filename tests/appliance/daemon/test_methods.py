@@ -47,7 +47,7 @@ def test_only_the_chosen_method_is_loaded_and_all_of_it_before_the_first_frame()
     before, after = json_lines(output)
     assert before == after
     packages = {module.rpartition(".")[0] for module in before}
-    assert packages == {"appliance", "decoder._methods.scanline"}
+    assert packages == {"appliance.tracking", "decoder._methods.scanline"}
 
 
 def test_a_wrong_method_is_refused_before_anything_starts(tmp_path):

@@ -166,7 +166,7 @@ def test_others_write_while_a_file_is_read_and_read_while_it_is_stored(shop, mon
 
 KILLED = """
 import os, sqlite3, sys
-from appliance.catalog import worker
+from appliance.catalog.importer import worker
 
 def die_at(statement):
     if statement.startswith(sys.argv[1]):
