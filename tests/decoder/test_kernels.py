@@ -5,19 +5,21 @@ import itertools
 import numpy as np
 import pytest
 
+from decoder._edge.reader import chains_in
 from decoder._locate.pyramid import COS, SIN, halve, level_of
 from decoder._locate.regions import locate
-from decoder._model import blurs, characters, priors, solve
+from decoder._model import blurs, characters, elastic, grids, margins, priors, solve
 from decoder._model.coarse import BOTH_WAYS, Stretch, try_stretch
-from decoder._model.forward import BLUR, CONTRAST, INK, PAPER, PLACE, RESIDUAL, TONE, compare
+from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, RESIDUAL, TONE, compare
 from decoder._model.linear_algebra import row_products
 from decoder._model.n_best import valid_symbols
 from decoder._model.sharpness import is_crisp
 from decoder._model.signal import signal_of
-from decoder._sample.blend import blend
+from decoder._sample.blend import blend, coherence
 from decoder._sample.edges import find_edges, local_contrast
 from decoder._sample.rows import BLOCK, sample_lines
 from decoder._symbols.layouts import EAN_8, RETAIL
+from decoder._synth import encode
 from tests.support import codes
 
 # 95212340, as drawn.
@@ -181,3 +183,76 @@ def test_the_coarse_search_finds_blur_and_shapes_from_rough_ends(look, width):
     assert shapes.tolist() == SHAPES.tolist()
     middles = 43.5 + 2 * (EAN_8.borders[:-1] + EAN_8.borders[1:])
     np.testing.assert_allclose(centres, middles, atol=2.5)
+
+
+def test_the_model_is_the_printed_bars_through_the_blur_filter():
+    change = np.zeros(RESIDUAL, np.float32)
+    change[INK] = -comparison()[0][INK]
+    state, rows = comparison(change=change)
+    bars = np.pad(encode(*codes.EAN_8), grids.QUIET).repeat(grids.SAMPLES)
+    taps = state[BLUR:INK]
+    blurred = np.convolve(bars, [*taps[::-1], 1 - 2 * taps.sum(), *taps], "same")
+    np.testing.assert_allclose(rows[MODEL], blurred, atol=1e-5)
+
+
+def test_coherence_is_the_median_share_of_slope_that_survives_averaging():
+    rng = np.random.default_rng(0)
+    rows = (rng.normal(0, 20, 5 * BLOCK + 3) + rng.normal(0, 15, (4, 5 * BLOCK + 3))).astype("f4")
+    slopes = (rows[:, 3:] - rows[:, :-3]).reshape(4, 5, BLOCK)
+    shares = (slopes.mean(0) ** 2).sum(1) / (slopes**2).mean(0).sum(1)
+    assert coherence(rows, (0.0, 999.0)) == pytest.approx(np.median(shares), rel=1e-3)
+
+
+def test_edges_match_the_digits_whose_widths_are_nearest():
+    rng, bars = np.random.default_rng(0), encode(*codes.EAN_8)
+    exact = np.flatnonzero(np.diff(bars, prepend=False, append=False))
+    for _ in range(20):
+        edges = exact + rng.uniform(-0.1, 0.1, len(exact))
+        [(first, shapes)] = chains_in((3.7 * edges).astype(np.float32), EAN_8, 5.0)
+        assert first == 0
+        for shape, at, (low, count) in zip(shapes, EAN_8.border_edges, EAN_8.ranges, strict=False):
+            if count > 1:
+                misfit = RETAIL.widths[low : low + count, :4] - np.diff(edges[at : at + 5])
+                assert shape == low + (misfit**2).sum(1).argmin()
+
+
+def test_the_coarse_search_finds_the_cheapest_of_all_shapes_and_lanes():
+    bank, fine, lanes = blurs.bank(RETAIL, 0.0), grids.FINE, np.arange(grids.LANES)
+    templates, pairs = bank.slopes[3], bank.pairs[3]
+    cells = np.array([(30, 1, 0), (0, 7, 3), (0, 7, 10), (31, 1, 17)], np.int32)
+    slopes = np.random.default_rng(0).normal(size=22 * fine + 2 * grids.MARGIN + 1).astype("f4")
+
+    def own(shape, module):
+        taps = (bank.modules[shape] + 2 * grids.SLOPE_REACH) * grids.SAMPLES
+        seen = slopes[module * fine + lanes[:, None] + np.arange(taps) * fine // grids.SAMPLES]
+        return ((seen - templates[shape, :taps]) ** 2 - seen**2).sum(1)
+
+    def least(shapes):
+        slip, total = lanes - lanes[:, None], own(shapes[0], 0)
+        for before, shape, module in zip(shapes, shapes[1:], cells[1:, 2], strict=False):
+            step = pairs[before, shape, np.clip(slip, -2, 2) + 2] + 0.15 * slip**2
+            total = np.where(abs(slip) <= 2, total[:, None] + step, np.inf).min(0)
+            total += own(shape, module)
+        return total.min()
+
+    path = np.zeros((2, len(cells)), np.int32)
+    elastic.search(slopes, cells, bank.modules, templates, pairs, path)
+    assert tuple(path[0]) == min(itertools.product([30], range(7), range(7), [31]), key=least)
+
+
+def test_a_refitted_error_is_what_least_squares_leaves():
+    rng = np.random.default_rng(0)
+    rows, others = (rng.normal(size=(count, 64)).astype(np.float32) for count in (7, 3))
+    free, state = np.array([[0] * 6, [1e4] * 6], np.float32), np.zeros(6, np.float32)
+    _, lower, tension = solve.step(rows, state, free, 64.0)
+    left = np.linalg.lstsq(rows[:-1].T, others.T, rcond=None)[1]
+    np.testing.assert_allclose(solve.refitted_errors(others, rows, lower, tension), left, rtol=1e-3)
+
+
+def test_a_lead_is_counted_in_the_noise_where_the_rival_differs():
+    own = np.resize(np.float32([0.1, 0.1, -0.1, -0.1]), 200)
+    own[100:] *= 3
+    rivals = np.tile(own, (2, 1))
+    rivals[0, 40] = rivals[1, 160] = 1
+    nearest, lead = margins.lead(own, rivals, np.float32([2, 2]))
+    assert (nearest, lead) == (1, pytest.approx(2 / 0.3**2, rel=1e-2))
