@@ -83,13 +83,13 @@ create_environment() {
     cp -R "$work/source/systemd" "$release/systemd"
     echo "NUMBA_CACHE_DIR=$(cache_of "$release")" >"$release/environment"
     # With any other numpy, picamera2 does not load.
-    echo "numpy==$1" >"$work/constraints"
+    echo "numpy==$1" | cat "$release/systemd/constraints.txt" - >"$work/constraints"
     local decoder
     decoder=$(digest_of "$work/source/decoder")
     # /tmp may be in memory, of which a Zero 2 W has none to spare.
-    TMPDIR=$work "$release/bin/python" -I -m pip install --quiet --disable-pip-version-check \
-        --no-cache-dir --only-binary :all: --constraint "$work/constraints" \
-        "$work/source[$EXTRAS]" ||
+    # As a variable, the constraints also reach the setuptools that builds the program.
+    TMPDIR=$work PIP_CONSTRAINT=$work/constraints "$release/bin/python" -I -m pip install --quiet \
+        --disable-pip-version-check --no-cache-dir --only-binary :all: "$work/source[$EXTRAS]" ||
         fail "pip could not install the program: check the network, and the clock ($(date))"
     "$release/bin/python" -I -c 'if True:
         import sys

@@ -54,8 +54,7 @@ python3*numpy.__version__*) read_or numpy 1.24.2 ;;
 python3*version_info*) ! has old-python ;;
 python*"-m pip install"*)
     ! has no-network || exit 1
-    while [ "$1" != --constraint ]; do shift; done
-    cp "$2" "$STATE/constraints"
+    cp "$PIP_CONSTRAINT" "$STATE/constraints"
     cp "${last%\[*}/pyproject.toml" "$release/version"
     mkdir -p "$release/lib/python3/site-packages/decoder"
     ;;

@@ -23,7 +23,8 @@ def test_a_first_install(system):
     assert "http://127.0.0.1:8080/" in said
     assert "systemctl enable --quiet scanstation.service" in system.calls
     assert system.running == "one"
-    assert (system.state / "constraints").read_text() == "numpy==1.24.2\n"
+    tested = (system.clone / "systemd/constraints.txt").read_text()
+    assert (system.state / "constraints").read_text() == f"{tested}numpy==1.24.2\n"
     assert {UNIT, "etc/udev/rules.d/60-scanstation.rules"} < system.files().keys()
     assert system.names_in("var/tmp") == []
 
