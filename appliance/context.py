@@ -1,18 +1,27 @@
 """What the optional parts of a station are handed."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from appliance.history.records import History
-from appliance.settings.sections import Settings
 from appliance.status.faults import Faults
 from hw.signals.player import Signals
 
 
 @dataclass(frozen=True, kw_only=True)
 class Context:
-    """Any thread may use each of these. `live` is false while a recording is scanned."""
+    """What every optional part gets besides its own section of the settings.
 
-    settings: Settings
+    Any thread may use each of these.
+
+    Attributes:
+        station: The station's name.
+        folder: The data folder.
+        live: False while a recording is scanned.
+    """
+
+    station: str
+    folder: Path
     history: History
     signals: Signals
     faults: Faults

@@ -4,10 +4,10 @@ from flask import Flask, Response, jsonify
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
+from appliance.core.errors import StorageError
 from web.auth import origin_check
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.contracts.station import ArchiveError
 from web.routes import camera, kiosk, login, metrics, outputs, products, sales, scans, status
 from web.site import Site
 
@@ -36,7 +36,7 @@ def create_app(site: Site) -> Flask:
     app.before_request(site.access.admit)
     app.after_request(origin_check.add_headers)
     app.register_error_handler(HTTPException, _as_json)
-    app.register_error_handler(ArchiveError, lambda error: _as_json(ServiceUnavailable(str(error))))
+    app.register_error_handler(StorageError, lambda error: _as_json(ServiceUnavailable(str(error))))
     open_to(Role.ANYONE)(app.view_functions["static"])  # The same files on every station.
     for blueprint in _BLUEPRINTS:
         app.register_blueprint(blueprint(site))

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from web.contracts.station import Archive, ArchiveError, Record, Station
+from appliance.core.errors import StorageError
+from web.contracts.station import Archive, Record, Station
 
 EVENT_STREAM = "text/event-stream; charset=utf-8"
 # Seconds of silence after which something is sent: only a write shows that a listener has gone.
@@ -62,7 +63,7 @@ class ScanFeed:
 def scan_events(feed: ScanFeed, after: int) -> Iterator[bytes]:
     # The id gives a listener a place to resume from even before its first scan.
     yield f"retry: {_RECONNECT_MS}\nid: {after}\n\n".encode()
-    with suppress(ArchiveError):  # The listener reconnects, and is then told the cause.
+    with suppress(StorageError):  # The listener reconnects, and is then told the cause.
         for scan in feed.follow(after):
             event = f"event: scan\nid: {scan.id}\ndata: {scan.as_json()}" if scan else ":"
             yield f"{event}\n\n".encode()

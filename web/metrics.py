@@ -16,9 +16,11 @@ from prometheus_client.core import (
     SummaryMetricFamily,
 )
 
-from web.contracts.outputs import OutputState
+from appliance.core.errors import StorageError
+from appliance.outputs.output import OutputState
+from appliance.status.live import State
 from web.contracts.products import ProductList
-from web.contracts.station import ArchiveError, State, Station
+from web.contracts.station import Station
 from web.site import Site
 
 # The library's own constant has moved on to a version that Prometheus 2 does not know.
@@ -42,10 +44,10 @@ class _Collector:
         """What cannot be read is left out: a scrape matters most while something is broken."""
         shop = self._site.shop
         yield from _of_station(self._site.station)
-        with suppress(ArchiveError):
+        with suppress(StorageError):
             yield from _of_outputs(shop.outputs())
         if shop.products:
-            with suppress(ArchiveError):
+            with suppress(StorageError):
                 yield from _of_products(shop.products)
 
 

@@ -6,8 +6,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
+from appliance.core.errors import StorageError
 from web.contracts.products import ProductList
-from web.contracts.station import Archive, ArchiveError, Record
+from web.contracts.station import Archive, Record
 
 log = logging.getLogger(__name__)
 
@@ -78,7 +79,7 @@ class NamedArchive:
             return ()
         try:
             return self._products.called(search)
-        except ArchiveError as error:
+        except StorageError as error:
             self._note(error)
             return ()
 
@@ -86,12 +87,12 @@ class NamedArchive:
         gtins = {scan.gtin for scan in scans if scan.gtin}
         try:
             names = self._products.names(gtins) if gtins else {}
-        except ArchiveError as error:
+        except StorageError as error:
             self._note(error)
             return scans
         return [_Named(s, name) if (name := names.get(s.gtin or "")) else s for s in scans]
 
-    def _note(self, error: ArchiveError) -> None:
+    def _note(self, error: StorageError) -> None:
         """Once, and not for each scan and each viewer."""
         if str(error) != self._last_cause:
             self._last_cause = str(error)

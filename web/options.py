@@ -1,9 +1,10 @@
 """The [web] section of the settings."""
 
-import ipaddress
 import re
 from dataclasses import dataclass
 from typing import Literal, get_args
+
+from appliance.core.address import is_address
 
 Overlay = Literal["outlines", "scanlines"]
 
@@ -11,15 +12,6 @@ _LARGEST_PORT = 65535
 # Each viewer allowed costs three threads, whether or not anybody comes.
 _MOST_VIEWERS = 64
 _HOST_NAME = re.compile(r"[\w-]+(\.[\w-]+)*\.?", re.ASCII)
-
-
-def is_address(host: str) -> bool:
-    """True for an IPv4 or IPv6 address, false for a name."""
-    try:
-        ipaddress.ip_address(host)
-    except ValueError:
-        return False
-    return True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,9 @@ from statistics import median
 
 from appliance.aiming.placement import Placement
 from appliance.aiming.static_clutter import StaticClutter
+from appliance.status.live import Aim, Hint
 from appliance.tracking.frame_reader import Reading
 from decoder._station import Sighting, centre, length
-from web.contracts.station import Aim, Hint
 
 # All in seconds. Bars must be in view this long to be aimed, and out of view as long to be let go.
 _PRESENT_FOR = 0.3

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from appliance.aiming.aimer import Aimer
-    from appliance.settings.sections import AimingOptions
+    from appliance.aiming.options import AimingOptions
+    from appliance.status.live import Aim
     from appliance.status.monitor import Monitor
     from appliance.tracking.frame_reader import Reading
     from hw.signals.player import Signals
     from hw.sources.source import Frame
-    from web.contracts.station import Aim
 
 
 class AimingFeedback:

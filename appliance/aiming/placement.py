@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from appliance.status.live import Hint
 from decoder._station import Corners, length
-from web.contracts.station import Hint
 
 # The paper's steps for both scores.
 BEST = 5

@@ -37,6 +37,26 @@ class Refusal(CatalogError):  # noqa: N818
         self.more = more
 
 
+class ProductError(Exception):
+    """Nothing was changed. The message names the cause, and `field` the field at fault, if any."""
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class MissingError(ProductError):
+    """There is no such product."""
+
+
+class ConflictError(ProductError):
+    """The number is taken, or an import is running."""
+
+
+class NoRoomError(ProductError):
+    """The disk cannot take the file."""
+
+
 def refusal(cause: str, row: int | None = None) -> Refusal:
     return Refusal([Problem(row, cause)])
 

@@ -36,3 +36,24 @@ def folded(text: str) -> str:
     if text.isascii():
         return text.lower()
     return _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold()).replace(_DOTLESS_I, "i")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Listing:
+    """An entry of /api/products; the fields are public and described in docs/http-api.md."""
+
+    gtin: str
+    barcode: str
+    name: str
+    price: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waiting:
+    """An entry of /api/products/unknown; the fields are public too."""
+
+    gtin: str
+    barcode: str
+    scans: int
+    first_seen: str
+    last_seen: str

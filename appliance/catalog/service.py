@@ -4,28 +4,20 @@ import threading
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, replace
+from pathlib import Path
 
 from appliance.catalog import exporting
 from appliance.catalog.entry import product_from
-from appliance.catalog.errors import CatalogError, quoted
+from appliance.catalog.errors import CatalogError, ConflictError, MissingError, ProductError, quoted
 from appliance.catalog.fields.layouts import parse_layouts
 from appliance.catalog.fields.numbers import gtins_of
 from appliance.catalog.importer import importing
+from appliance.catalog.importer.progress import RUNNING, Import, Order
 from appliance.catalog.importer.upload import Importer
-from appliance.catalog.product import Product
+from appliance.catalog.options import CatalogOptions
+from appliance.catalog.product import Listing, Product, Waiting
 from appliance.catalog.store import Catalog, Edit
 from appliance.core.errors import LockedError
-from appliance.settings.sections import Settings
-from web.contracts.products import (
-    RUNNING,
-    ConflictError,
-    Import,
-    Listing,
-    MissingError,
-    Order,
-    ProductError,
-    Waiting,
-)
 
 # Seconds for which an edit waits for an earlier one, or for an import by command. The page has few
 # threads.
@@ -34,15 +26,18 @@ _BUSY = "the product list is busy: try again in a moment"
 
 
 class CatalogService:
-    """A web.contracts.products.ProductList. It has no file, thread or process until it is used."""
+    """The product list, as the page reads and edits it.
 
-    def __init__(self, settings: Settings) -> None:
-        self.currency = settings.catalog.currency
+    It has no file, thread or process until it is used. `layouts` are those of in-store labels.
+    """
+
+    def __init__(self, options: CatalogOptions, folder: Path, layouts: Iterable[str] = ()) -> None:
+        self.currency = options.currency
         self.largest_file = importing.LARGEST_FILE
-        self._money = settings.catalog.money
-        self._layouts = parse_layouts(settings.kiosk.layouts)
-        self._catalog = Catalog(settings.station.folder)
-        self._importer = Importer(settings.station.folder, self.currency)
+        self._money = options.money
+        self._layouts = parse_layouts(layouts)
+        self._catalog = Catalog(folder)
+        self._importer = Importer(folder, self.currency)
         self._edit_lock = threading.Lock()
 
     def close(self) -> None:

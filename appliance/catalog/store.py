@@ -11,7 +11,7 @@ from typing import Any
 
 from appliance.catalog.fields.numbers import gtins_of, twin_of
 from appliance.catalog.product import Product, Unknown, folded
-from appliance.core.errors import DamageError, HistoryError
+from appliance.core.errors import DamageError, StorageError
 from appliance.core.scan import now
 from appliance.storage import database, quarantine
 
@@ -71,7 +71,7 @@ class Edit:
 class Catalog:
     """Any thread or process may use it: each call has a connection of its own.
 
-    Readers never wait for a writer. Every method may raise HistoryError. Until something is
+    Readers never wait for a writer. Every method may raise StorageError. Until something is
     written there is no file, and the list is empty.
     """
 
@@ -207,7 +207,7 @@ class Catalog:
                 yield connection
             finally:  # Also in place of the damage that such a reader may seem to find.
                 if version and mode != "wal" and self.path.stat().st_mtime_ns != written:
-                    raise HistoryError(f"{self.path} changed while it was read: try again")
+                    raise StorageError(f"{self.path} changed while it was read: try again")
 
     @contextmanager
     def _reported(self, action: str) -> Iterator[None]:

@@ -9,14 +9,16 @@ from concurrent.futures import Future
 from contextlib import closing
 from functools import partial
 
-from appliance.checkout import marker
+from appliance.catalog.options import CatalogOptions
+from appliance.checkout.actions import Action, ActionError, Screen, UnavailableError
+from appliance.checkout.options import KioskOptions
 from appliance.checkout.price_checker import FAULT, Checker
 from appliance.checkout.register import UNAVAILABLE, Register
+from appliance.checkout.sales import marker
 from appliance.checkout.sales.receipt import receipt_of
 from appliance.checkout.sales.store import Sales
 from appliance.context import Context
 from appliance.core.scan import Scan
-from web.contracts.checkout import Action, ActionError, Screen, UnavailableError
 
 log = logging.getLogger(__name__)
 
@@ -31,10 +33,19 @@ _Job = Callable[[Checker], None]
 class Kiosk:
     """The scan loop's ScanHandler and the page's Checkout. Make it before the first scan."""
 
-    def __init__(self, context: Context, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(
+        self,
+        options: KioskOptions,
+        catalog: CatalogOptions,
+        context: Context,
+        clock: Callable[[], float] = time.monotonic,
+        *,
+        has_page: bool,
+    ) -> None:
+        self._options, self._catalog, self._has_page = options, catalog, has_page
         self._context, self._clock = context, clock
-        self.sales = Sales(context.settings.station.folder)
-        self.locale = context.settings.kiosk.locale
+        self.sales = Sales(context.folder)
+        self.locale = options.locale
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
         self._changed = threading.Condition()
         self._content: Screen = {}
@@ -71,7 +82,7 @@ class Kiosk:
 
     def receipt(self, number: int) -> dict[str, object] | None:
         sale = self.sales.find(number)
-        return receipt_of(sale, self._context.settings.kiosk) if sale else None
+        return receipt_of(sale, self._options) if sale else None
 
     def close(self) -> None:
         """Deal with what is queued first."""
@@ -93,12 +104,11 @@ class Kiosk:
                     self._perform(lambda checker: checker.tick(), checker, insist=False)
 
     def _open(self) -> Checker:
-        settings = self._context.settings
         # With no page nobody could finish a basket, which would fill up and refuse everything.
-        if settings.kiosk.mode == "basket" and settings.web.enabled:
-            return Register(self._context, self._clock)
-        marker.remove(settings.station.folder)
-        return Checker(self._context, self._clock)
+        if self._options.mode == "basket" and self._has_page:
+            return Register(self._options, self._catalog, self._context, self._clock)
+        marker.remove(self._context.folder)
+        return Checker(self._options, self._catalog, self._context, self._clock)
 
     def _next_job(self) -> _Job | None:
         try:

@@ -5,11 +5,14 @@ from collections import deque
 from collections.abc import Callable
 from datetime import datetime
 
+from appliance.catalog.options import CatalogOptions
+from appliance.checkout.actions import Action, ActionError, StaleError
 from appliance.checkout.item import Item, RefusalError
+from appliance.checkout.options import KioskOptions
 from appliance.checkout.pricing import Pricer
 from appliance.context import Context
+from appliance.core.fault import Fault
 from appliance.core.scan import Scan
-from web.contracts.checkout import Action, ActionError, StaleError
 
 FAULT = "kiosk"
 # Seconds between attempts to end a fault.
@@ -23,9 +26,16 @@ class Checker:
 
     mode = "price"
 
-    def __init__(self, context: Context, clock: Callable[[], float]) -> None:
-        self._context, self._options, self._clock = context, context.settings.kiosk, clock
-        self._pricer = Pricer(context)
+    def __init__(
+        self,
+        options: KioskOptions,
+        catalog: CatalogOptions,
+        context: Context,
+        clock: Callable[[], float],
+    ) -> None:
+        self._context, self._options, self._clock = context, options, clock
+        self._currency_code = catalog.currency
+        self._pricer = Pricer(options, catalog, context)
         self._accepted: deque[int] = deque(maxlen=_AMENDABLE)
         self._message: dict[str, object] | None = None
         self._message_until = self._mended = clock()
@@ -78,7 +88,7 @@ class Checker:
         return {
             "mode": self.mode,
             "revision": self._revision,
-            "currency": self._context.settings.catalog.currency,
+            "currency": self._currency_code,
             "locale": self._options.locale,
             "message": self._message,
         }
@@ -109,7 +119,7 @@ class Checker:
         self._pricer.mend()
         self._context.faults.update(FAULT, self._fault())
 
-    def _fault(self) -> str | None:
+    def _fault(self) -> Fault | None:
         return None
 
     def _check_date(self, scan: Scan) -> None:

@@ -9,13 +9,15 @@ from decimal import Decimal
 
 from appliance.catalog.fields.layouts import Layout, parse_layouts
 from appliance.catalog.fields.numbers import gtins_of
+from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
+from appliance.checkout.actions import ActionError
 from appliance.checkout.item import Item, RefusalError
+from appliance.checkout.options import KioskOptions
 from appliance.context import Context
-from appliance.core.errors import HistoryError, LockedError
+from appliance.core.errors import LockedError, StorageError
 from appliance.core.scan import Scan, now, timestamp
-from web.contracts.checkout import ActionError
 
 log = logging.getLogger(__name__)
 
@@ -32,12 +34,11 @@ _VARIABLE_MEASURE = "9"
 class Pricer:
     """For use by one thread. A list that cannot be read is a fault until it can."""
 
-    def __init__(self, context: Context) -> None:
-        settings = context.settings
-        self._catalog = Catalog(settings.station.folder)
-        self._currency = settings.catalog.money
-        self._layouts = parse_layouts(settings.kiosk.layouts)
-        self._unit = settings.kiosk.weight_unit
+    def __init__(self, options: KioskOptions, catalog: CatalogOptions, context: Context) -> None:
+        self._catalog = Catalog(context.folder)
+        self._currency = catalog.money
+        self._layouts = parse_layouts(options.layouts)
+        self._unit = options.weight_unit
         self._faults = context.faults
         self._waiting: deque[tuple[str, str, str]] = deque(maxlen=_MOST_WAITING)
         self._failed_on: str | None = None
@@ -64,7 +65,7 @@ class Pricer:
 
     def name_of(self, scan: Scan) -> str:
         """Empty if it cannot be told."""
-        with suppress(HistoryError):
+        with suppress(StorageError):
             if scan.gtin and (product := self._catalog.find(scan.gtin)):
                 return product.name
         return ""
@@ -75,7 +76,7 @@ class Pricer:
             return
         try:
             self._catalog.note_unknown(*self._waiting[0])
-        except HistoryError as error:
+        except StorageError as error:
             if not (self._has_warned or isinstance(error, LockedError)):
                 self._has_warned = True
                 log.warning("unknown products cannot be noted: %s", error)
@@ -85,7 +86,7 @@ class Pricer:
 
     def mend(self) -> None:
         if self._failed_on is not None:
-            with suppress(HistoryError):
+            with suppress(StorageError):
                 self._catalog.find(self._failed_on)
                 self._clear_fault()
 
@@ -148,7 +149,7 @@ class Pricer:
     def _reading(self, gtin: str) -> Iterator[None]:
         try:
             yield
-        except HistoryError as error:
+        except StorageError as error:
             self._failed_on = gtin
             self._faults.report(FAULT, str(error), insist=True)
             raise RefusalError("fault") from error

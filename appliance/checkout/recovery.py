@@ -1,9 +1,9 @@
 """Finds the scans that a power cut has caught between the history and the basket."""
 
-from appliance.checkout import marker
+from appliance.checkout.sales import marker
 from appliance.checkout.sales.state import START, position_of
 from appliance.context import Context
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 
 # The kiosk is a few scans behind at the worst. A position further back is from an old backup.
@@ -23,10 +23,10 @@ class Recovery:
         self.tail: list[Scan] = []
         try:
             newest = context.history.newest(MOST_OWED + 1)
-        except HistoryError:  # The scan loop reports it.
+        except StorageError:  # The scan loop reports it.
             return
         self.position = position_of(newest[0]) if newest else START
-        if marker.is_set(context.settings.station.folder):
+        if marker.is_set(context.folder):
             self.tail = newest[::-1]
 
     def owed_after(self, position: str | None) -> list[Scan] | None:

@@ -6,8 +6,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+from appliance.catalog.options import CatalogOptions
+from appliance.checkout.actions import Action, ActionError, UnavailableError
 from appliance.checkout.basket import Basket
 from appliance.checkout.item import Item, RefusalError
+from appliance.checkout.options import KioskOptions
 from appliance.checkout.price_checker import FAULT, Checker
 from appliance.checkout.recovery import Recovery
 from appliance.checkout.sales.journal import Journal
@@ -16,9 +19,9 @@ from appliance.checkout.sales.sale import Sale, new_reference
 from appliance.checkout.sales.state import State, position_of
 from appliance.checkout.timeout import Timeout
 from appliance.context import Context
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
+from appliance.core.fault import Fault
 from appliance.core.scan import Scan, now, timestamp
-from web.contracts.checkout import Action, ActionError, UnavailableError
 
 log = logging.getLogger(__name__)
 
@@ -32,10 +35,16 @@ class Register(Checker):
 
     mode = "basket"
 
-    def __init__(self, context: Context, clock: Callable[[], float]) -> None:
-        super().__init__(context, clock)
-        self._currency = context.settings.catalog.money
-        self._journal = Journal(context.settings.station.folder, clock)
+    def __init__(
+        self,
+        options: KioskOptions,
+        catalog: CatalogOptions,
+        context: Context,
+        clock: Callable[[], float],
+    ) -> None:
+        super().__init__(options, catalog, context, clock)
+        self._currency = catalog.money
+        self._journal = Journal(context.folder, clock)
         self._basket_time = Timeout(self._options.idle_s + self._options.warning_s, clock)
         self._receipt_time = Timeout(self._options.receipt_s, clock)
         self._finished = -math.inf
@@ -56,7 +65,7 @@ class Register(Checker):
         self._receipt_time.renew()
         try:
             super().act(action)
-        except HistoryError as error:
+        except StorageError as error:
             raise UnavailableError(UNAVAILABLE) from error
 
     def watch(self, *, scanning: bool) -> None:
@@ -125,7 +134,7 @@ class Register(Checker):
             id=0,
             reference=new_reference(),
             time=timestamp(now()),
-            station=self._context.settings.station.name,
+            station=self._context.station,
             currency=self._currency.code,
             total=self._total(),
             lines=[line.item.times(line.quantity) for line in lines],
@@ -138,7 +147,7 @@ class Register(Checker):
         receipt = self._state.receipt if self._clock() < self._finished + RECEIPT_HOLD else None
         try:
             self._store(replace(self._state, basket=basket, receipt=receipt))
-        except HistoryError as error:
+        except StorageError as error:
             raise RefusalError("fault", item.name) from error
         self._context.signals.good_read()
         self._basket_time.renew()
@@ -155,19 +164,19 @@ class Register(Checker):
         elif scan:
             try:
                 self._store(self._state)
-            except HistoryError:
+            except StorageError:
                 refusal = RefusalError("fault", refusal.name)
         super()._refuse(refusal, scan)
 
     def _mend(self) -> None:
-        with suppress(HistoryError):
+        with suppress(StorageError):
             if self._recovery:
                 self._recover(self._recovery)
             elif self._journal.failure:
                 self._journal.save(self._state)
         super()._mend()
 
-    def _fault(self) -> str | None:
+    def _fault(self) -> Fault | None:
         return self._journal.fault
 
     def _recover(self, recovery: Recovery) -> None:
@@ -191,15 +200,15 @@ class Register(Checker):
         self._receipt_time.await_screen()
 
     def _store(self, state: State, sale: Sale | None = None) -> None:
-        """Raises HistoryError after the fault signal, with nothing changed."""
+        """Raises StorageError after the fault signal, with nothing changed."""
         try:
             if self._recovery:
-                raise HistoryError(self._journal.failure)
+                raise StorageError(self._journal.failure)
             if sale:
                 state = self._journal.finish(state, sale)
             else:
                 self._journal.save(state)
-        except HistoryError as error:
+        except StorageError as error:
             self._context.faults.report(FAULT, str(error), insist=True)
             raise
         self._context.faults.update(FAULT, self._journal.fault)
@@ -209,7 +218,7 @@ class Register(Checker):
         """For a change that cannot wait for the disk. It is stored when the fault ends."""
         self._adopt(state)
         if not (self._recovery or self._journal.failure):
-            with suppress(HistoryError):
+            with suppress(StorageError):
                 self._journal.save(state)
             self._context.faults.update(FAULT, self._journal.fault)
 

@@ -3,7 +3,6 @@
 import sys
 
 from appliance.core.printable import printable
-from web.contracts.station import ArchiveError
 
 
 class StationError(Exception):
@@ -14,19 +13,19 @@ class SettingsError(StationError):
     """The settings file cannot be read, or holds a wrong key or value."""
 
 
-class HistoryError(StationError, ArchiveError):
-    """The history cannot be opened, read or written."""
+class StorageError(StationError):
+    """A stored file cannot be opened, read or written: the history, the products or the sales."""
 
 
-class DamageError(HistoryError):
-    """The history's file is corrupt, or has been taken from under the station."""
+class DamageError(StorageError):
+    """The file is corrupt, or has been taken from under the station."""
 
 
-class LockedError(HistoryError):
-    """Another program holds the history's lock."""
+class LockedError(StorageError):
+    """Another program holds the file's lock."""
 
 
-class InUseError(HistoryError):
+class InUseError(StorageError):
     """Another station is running on the same data folder."""
 
 

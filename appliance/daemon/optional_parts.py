@@ -6,60 +6,60 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from appliance.checkout import marker
+from appliance.checkout.sales import marker
 from appliance.context import Context
 from appliance.outputs.output import Output
+from appliance.settings.sections import Settings
 
 if TYPE_CHECKING:
     from appliance.checkout.kiosk import Kiosk
     from web.contracts.products import ProductList
 
 
-def open_products(context: Context, parts: ExitStack) -> ProductList | None:
+def open_products(settings: Settings, parts: ExitStack) -> ProductList | None:
     """The product list as the page uses it."""
-    if not (context.settings.catalog.enabled and context.settings.web.enabled):
+    if not (settings.catalog.enabled and settings.web.enabled):
         return None
     from appliance.catalog.service import CatalogService
 
-    desk = CatalogService(context.settings)
-    parts.callback(desk.close)
-    return desk
+    service = CatalogService(settings.catalog, settings.station.folder, settings.kiosk.layouts)
+    parts.callback(service.close)
+    return service
 
 
-def open_kiosk(context: Context, parts: ExitStack) -> Kiosk | None:
-    if context.settings.kiosk.mode == "off":
-        marker.remove(context.settings.station.folder)  # This run's scans belong in no basket.
+def open_kiosk(settings: Settings, context: Context, parts: ExitStack) -> Kiosk | None:
+    if settings.kiosk.mode == "off":
+        marker.remove(settings.station.folder)  # This run's scans belong in no basket.
         return None
     from appliance.checkout.kiosk import Kiosk
 
-    kiosk = Kiosk(context)
+    kiosk = Kiosk(settings.kiosk, settings.catalog, context, has_page=settings.web.enabled)
     parts.callback(kiosk.close)
     return kiosk
 
 
-def open_outputs(context: Context, parts: ExitStack) -> list[Output]:
+def open_outputs(settings: Settings, context: Context, parts: ExitStack) -> list[Output]:
     outputs = []
-    for output in _each_output(context):
+    for output in _each_output(settings, context):
         parts.callback(output.close)
         outputs.append(output)
     return outputs
 
 
-def _each_output(context: Context) -> Iterator[Output]:
-    settings = context.settings
+def _each_output(settings: Settings, context: Context) -> Iterator[Output]:
     if settings.keyboard.enabled:
         from appliance.outputs.till.keyboard import open_keyboard
 
-        yield open_keyboard(context)
+        yield open_keyboard(settings.keyboard, context)
     if settings.serial.enabled:
         from appliance.outputs.till.serial_port import open_serial
 
-        yield open_serial(context)
+        yield open_serial(settings.serial, context)
     if settings.webhook.enabled:
         from appliance.outputs.network.webhook import open_webhook
 
-        yield open_webhook(context)
+        yield open_webhook(settings.webhook, context)
     if settings.mqtt.enabled:
         from appliance.outputs.network.mqtt.publisher import open_mqtt
 
-        yield open_mqtt(context)
+        yield open_mqtt(settings.mqtt, context)

@@ -5,7 +5,7 @@ import threading
 from contextlib import suppress
 
 from appliance.core.errors import StationError
-from web.contracts.caution import Caution
+from appliance.core.fault import Fault, Severity
 from web.contracts.shop import Shop
 from web.contracts.station import Archive, Station
 from web.options import WebOptions
@@ -32,7 +32,7 @@ class PageSupervisor:
         required: bool,
         shop: Shop | None = None,
     ) -> None:
-        self.fault: str | None = None
+        self.fault: Fault | None = None
         self._parts = options, station, archive
         self._shop = shop
         self._server: PageServer | None = None
@@ -56,7 +56,7 @@ class PageSupervisor:
         try:
             self._server = PageServer(*self._parts, shop=self._shop)
         except ServerError as error:
-            self.fault = Caution(error)
+            self.fault = Fault(str(error), Severity.WARNING)
             raise
         self.fault = None
         log.info("the page is at %s", self._server.url)

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Protocol
 
-from appliance.core.errors import HistoryError, StationError
+from appliance.core.errors import StationError, StorageError
 from appliance.core.scan import Scan
+from appliance.status.live import View
 from hw.sources.source import Frame
-from web.contracts.station import View
 
 if TYPE_CHECKING:
     from appliance.aiming.feedback import AimingFeedback
@@ -140,7 +140,7 @@ class ScanLoop:
         """The clerk hears of it whatever the disk does: an expired item must not be sold."""
         try:
             self._store.amend(scan)
-        except HistoryError as error:
+        except StorageError as error:
             self._faults.report("storage", str(error))
             log.error("not stored: the batch and expiry of scan %d", scan.id)
             self._notifier.alive()
@@ -152,7 +152,7 @@ class ScanLoop:
         """The beep promises that the scan is on the disk."""
         try:
             scan = self._store.add(code, numbered.number, batch=batch, expiry=expiry)
-        except HistoryError as error:
+        except StorageError as error:
             self.not_stored += 1
             self._faults.report("storage", str(error), insist=True)
             log.error("not stored: %s %s", code.symbology, code.text)

@@ -11,7 +11,8 @@ from appliance.aiming.feedback import AimingFeedback
 from appliance.capture.feed import Feed, LiveFeed, RecordedFeed
 from appliance.context import Context
 from appliance.core.disk import MEGABYTE
-from appliance.core.errors import HistoryError, StationError
+from appliance.core.errors import StationError, StorageError
+from appliance.core.fault import Fault
 from appliance.core.version import version
 from appliance.daemon import memory, optional_parts
 from appliance.daemon.clock_watch import ClockWatch
@@ -32,6 +33,7 @@ from appliance.tracking.items.opening import prepare_packs
 from hw.signals.player import SignalError, open_signals
 from hw.sources.source import Source, SourceError
 from web.contracts.shop import Shop
+from web.options import WebOptions
 
 if TYPE_CHECKING:
     from appliance.tracking.frame_reader import FrameReader
@@ -62,6 +64,7 @@ def run_station(
 class _Station:
     """The parts that are open before the decoder is."""
 
+    settings: Settings
     context: Context
     feed: Feed
     store: Store
@@ -71,7 +74,7 @@ class _Station:
     stdout: LineWriter | None
     clerk: ScanHandler | None
     outputs: list[Output]
-    page_fault: Callable[[], str | None]
+    page_fault: Callable[[], Fault | None]
 
 
 def _run(
@@ -83,8 +86,9 @@ def _run(
     faults, store = station.context.faults, station.store
     faults.update("storage", store.fault)
     faults.update("page", station.page_fault())
-    if not (source.live or store.is_open):  # A recording will not wait for the disk to be mended.
-        raise HistoryError(store.fault)
+    # A recording will not wait for the disk to be mended.
+    if not (source.live or store.is_open) and (fault := store.fault):
+        raise StorageError(fault.cause)
 
     faults.set_activity("preparing the decoder")
     stop.cut_short(lambda: prepare_decoder(settings.station.method))
@@ -119,24 +123,28 @@ def _open(settings: Settings, source: Source, parts: ExitStack, needs_page: bool
     # Opened after the camera and so closed before it: one that hangs cannot leave a pin on.
     signals = parts.enter_context(closing(open_signals(settings.signals)))
     context = Context(
-        settings=settings,
+        station=options.name,
+        folder=options.folder,
         history=History(options.folder, store.suspect),
         signals=signals,
         faults=Faults(signals, monitor, notifier),
         live=source.live,
     )
     kiosk, outputs = (
-        optional_parts.open_kiosk(context, parts),
-        optional_parts.open_outputs(context, parts),
+        optional_parts.open_kiosk(settings, context, parts),
+        optional_parts.open_outputs(settings, context, parts),
     )
     shown = Shop(
-        products=optional_parts.open_products(context, parts),
+        products=optional_parts.open_products(settings, parts),
         checkout=kiosk,
         outputs=lambda: [output.state() for output in outputs],
     )
-    page_fault = _serve_page(context, monitor, shown, parts, required=needs_page)
+    page_fault = _serve_page(
+        settings.web, context.history, monitor, shown, parts, required=needs_page
+    )
     parts.callback(notifier.stopping)
     return _Station(
+        settings=settings,
         context=context,
         feed=feed,
         store=store,
@@ -165,7 +173,7 @@ def _make_loop(station: _Station, reader: "FrameReader", packs: "Packs | None") 
         monitor=station.monitor,
         notifier=station.notifier,
         listeners=station.listeners,
-        guide=AimingFeedback(context.settings.aiming, context.signals, station.monitor),
+        guide=AimingFeedback(station.settings.aiming, context.signals, station.monitor),
         clerk=station.clerk,
         packs=packs,
     )
@@ -187,7 +195,7 @@ def _finish_recording(loop: ScanLoop, station: _Station, stop: Stop) -> None:
         stop.cut_short(station.stdout.flush)
     if loop.not_stored:
         total = loop.stored + loop.not_stored
-        raise HistoryError(f"{loop.not_stored} of {total} scans could not be stored")
+        raise StorageError(f"{loop.not_stored} of {total} scans could not be stored")
     for output in station.outputs:
         stop.cut_short(output.drain)
 
@@ -217,18 +225,21 @@ def _open_output(source: Source, parts: ExitStack) -> LineWriter | None:
 
 
 def _serve_page(
-    context: Context, monitor: Monitor, shown: Shop, parts: ExitStack, *, required: bool
-) -> Callable[[], str | None]:
+    options: WebOptions,
+    history: History,
+    monitor: Monitor,
+    shown: Shop,
+    parts: ExitStack,
+    *,
+    required: bool,
+) -> Callable[[], Fault | None]:
     """Gives the way to ask for the page's fault."""
-    if not context.settings.web.enabled:
+    if not options.enabled:
         return lambda: None
-    from appliance.daemon.page_supervisor import (
-        PageSupervisor,  # A headless station never loads Flask.
-    )
+    # Imported here, so that a headless station never loads Flask.
+    from appliance.daemon.page_supervisor import PageSupervisor
 
-    page = PageSupervisor(
-        context.settings.web, monitor, context.history, required=required, shop=shown
-    )
+    page = PageSupervisor(options, monitor, history, required=required, shop=shown)
     parts.callback(page.close)
     return lambda: page.fault
 

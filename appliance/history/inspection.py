@@ -6,7 +6,7 @@ from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
-from appliance.core.errors import DamageError, HistoryError
+from appliance.core.errors import DamageError, StorageError
 from appliance.history.retention import expired_through
 from appliance.storage import database
 
@@ -49,6 +49,6 @@ class Inspection:
                 self.expired_through = expired_through(reader, keep_days, moment)
         except DamageError as error:
             self.damage = str(error)
-        except HistoryError as error:
+        except StorageError as error:
             if not self._cancelled:
                 log.warning("%s", error)

@@ -53,7 +53,7 @@ class Maintenance:
         self._suspected = True
 
     def step(self, time: float, *, idle: bool) -> None:
-        """Do at most one short write. Raises HistoryError."""
+        """Do at most one short write. Raises StorageError."""
         self._follow_inspection(time)
         if time - self._stepped < (STEP_EVERY if idle else PUT_OFF_AT_MOST):
             return

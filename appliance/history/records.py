@@ -55,7 +55,7 @@ class Recorder:
     def add(
         self, code: Barcode, frame: int, *, batch: str | None = None, expiry: str | None = None
     ) -> Scan:
-        """Return once the scan is on the disk, or raise HistoryError."""
+        """Return once the scan is on the disk, or raise StorageError."""
         row = (
             timestamp(self._clock()),
             self._station,
@@ -158,7 +158,7 @@ class History:
         self._on_damage = on_damage
 
     def exists(self) -> bool:
-        """False if no station has run here. Raises HistoryError for a file that is not ours."""
+        """False if no station has run here. Raises StorageError for a file that is not ours."""
         with database.reported("read", self._path):
             try:
                 self._path.stat()  # Path.exists would hide a folder that we may not enter.

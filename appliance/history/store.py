@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from appliance.core import disk
-from appliance.core.errors import DamageError, HistoryError, InUseError, LockedError
+from appliance.core.errors import DamageError, InUseError, LockedError, StorageError
+from appliance.core.fault import Fault, Severity
 from appliance.core.scan import Scan, now
 from appliance.history.id_allocator import IdAllocator
 from appliance.history.maintenance import Maintenance
 from appliance.history.records import Recorder
 from appliance.storage import database, quarantine
-from web.contracts.caution import Caution
 
 if TYPE_CHECKING:
     from decoder import Barcode
@@ -75,7 +75,7 @@ class Store:
             self._attempt(self._look)
         except InUseError:
             raise
-        except HistoryError:
+        except StorageError:
             pass
 
     @property
@@ -83,15 +83,17 @@ class Store:
         return self._open is not None
 
     @property
-    def fault(self) -> str | None:
+    def fault(self) -> Fault | None:
         notice = self._notice if self._clock() < self._notice_until else None
-        caution = self._warning or notice
-        return self._failure or (Caution(caution) if caution else None)
+        if self._failure:
+            return Fault(self._failure)
+        warning = self._warning or notice
+        return Fault(warning, Severity.WARNING) if warning else None
 
     def add(
         self, code: Barcode, frame: int, *, batch: str | None = None, expiry: str | None = None
     ) -> Scan:
-        """Return once the scan is on the disk, or raise HistoryError."""
+        """Return once the scan is on the disk, or raise StorageError."""
         scan = self._attempt(
             lambda opened: self._insert(opened.recorder, code, frame, batch, expiry)
         )
@@ -99,13 +101,13 @@ class Store:
         return scan
 
     def amend(self, scan: Scan) -> None:
-        """Return once the scan's batch and expiry are on the disk, or raise HistoryError."""
+        """Return once the scan's batch and expiry are on the disk, or raise StorageError."""
         self._attempt(lambda opened: opened.recorder.amend(scan))
 
     def tend(self, *, idle: bool) -> None:
         """Call between frames. `idle` says that no barcode is in view."""
         time = self._clock()
-        with suppress(HistoryError):
+        with suppress(StorageError):
             if time - self._looked >= LOOK_EVERY:
                 self._looked = time
                 self._attempt(self._look)
@@ -130,7 +132,7 @@ class Store:
                 except DamageError as error:
                     self._set_aside(error)
                     return action(self._opened())
-        except HistoryError as error:
+        except StorageError as error:
             self._failure = str(error)
             if not isinstance(error, LockedError):
                 self._shut()  # A file that was opened read-only stays so, whatever the disk does.
@@ -149,7 +151,7 @@ class Store:
 
     def _look(self, opened: _Open) -> None:
         if disk.is_read_only(self._folder):
-            raise HistoryError(f"cannot write to {self._path}: its disk has become read-only")
+            raise StorageError(f"cannot write to {self._path}: its disk has become read-only")
         opened.recorder.check_readable()
         if self._failure:
             opened.recorder.check_writable()

@@ -1,9 +1,31 @@
 """The shape of an output, as the daemon sees it."""
 
-from typing import Protocol
+from dataclasses import dataclass
+from typing import Literal, Protocol
 
 from appliance.core.scan import Scan
-from web.contracts.outputs import OutputState
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutputState:
+    """An entry of /api/outputs; the fields are public and described in docs/http-api.md.
+
+    Attributes:
+        name: The section of the settings.
+        target: Where scans go, without any secret that the address holds.
+        cause: Why it is failing.
+        backlog: Scans that are stored and still to be delivered.
+        delivered: Scans since the station started.
+        missed: Scans since the station started that will never be delivered.
+    """
+
+    name: str
+    target: str
+    state: Literal["connecting", "working", "failing"]
+    cause: str | None
+    backlog: int
+    delivered: int
+    missed: int
 
 
 class Output(Protocol):

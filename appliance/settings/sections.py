@@ -7,6 +7,7 @@ from pathlib import Path
 
 import tomli_w
 
+from appliance.aiming.options import AimingOptions
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.options import KioskOptions
 from appliance.core.printable import printable
@@ -73,20 +74,6 @@ class StationOptions:
     def folder(self) -> Path:
         # Path.expanduser raises for an account with no home; this leaves the name as it is.
         return Path(os.path.expanduser(self.data_dir))  # noqa: PTH111
-
-
-@dataclass(frozen=True, kw_only=True)
-class AimingOptions:
-    """Help in placing a barcode that is in view but not yet read.
-
-    Attributes:
-        tone: Sound the aiming tone on the buzzer.
-        camera_faces_user: Whoever holds the item looks at the camera, so that their left is the
-            picture's right.
-    """
-
-    tone: bool = False
-    camera_faces_user: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,10 +5,10 @@ import threading
 from collections import deque
 from collections.abc import Mapping
 
+from appliance.core.fault import Fault
 from appliance.status.monitor import Monitor
 from appliance.status.notify import Notifier
 from hw.signals.player import Signals
-from web.contracts.caution import Caution
 
 log = logging.getLogger(__name__)
 
@@ -18,22 +18,22 @@ _REMEMBERED = 8
 
 
 class Faults:
-    """A fault is a part of the station and a cause. The fault LED is lit while any stands.
+    """The standing fault of each part of the station. The fault LED is lit while any stands.
 
-    Any thread may report or clear one.
+    Any thread may report or clear one. A bare cause stands for a fault that stops scans.
     """
 
     def __init__(self, signals: Signals, monitor: Monitor, notifier: Notifier) -> None:
         self._signals = signals
         self._monitor = monitor
         self._notifier = notifier
-        self._standing: dict[str, str] = {}
+        self._standing: dict[str, Fault] = {}
         self._logged: dict[str, deque[str]] = {}
         self._activity = "scanning"
         self._lock = threading.Lock()
 
     @property
-    def standing(self) -> Mapping[str, str]:
+    def standing(self) -> Mapping[str, Fault]:
         with self._lock:
             return dict(self._standing)
 
@@ -43,33 +43,33 @@ class Faults:
             self._activity = activity
             self._publish()
 
-    def update(self, part: str, cause: str | None) -> None:
-        if cause:
-            self.report(part, cause)
+    def update(self, part: str, fault: Fault | str | None) -> None:
+        if fault:
+            self.report(part, fault)
         else:
             self.clear(part)
 
-    def report(self, part: str, cause: str, *, insist: bool = False) -> None:
+    def report(self, part: str, fault: Fault | str, *, insist: bool = False) -> None:
         """Sound the fault signal if the part worked until now, or if the caller insists."""
         with self._lock:
-            self._report(part, cause, insist)
+            self._report(part, Fault(fault) if isinstance(fault, str) else fault, insist)
 
     def clear(self, part: str) -> None:
         with self._lock:
             self._clear(part)
 
-    def _report(self, part: str, cause: str, insist: bool) -> None:
-        if insist and isinstance(cause, Caution):
+    def _report(self, part: str, fault: Fault, insist: bool) -> None:
+        if insist and not fault.stops_scans:
             self._signals.undelivered()
         elif insist or part not in self._standing:
             self._signals.fault()
-        if self._standing.get(part) == cause:
+        if self._standing.get(part) == fault:
             return
         logged = self._logged.setdefault(part, deque(maxlen=_REMEMBERED))
-        if cause not in logged:
-            logged.append(cause)
-            log.error("%s fault: %s", part, cause)
-        self._standing[part] = cause
+        if fault.cause not in logged:
+            logged.append(fault.cause)
+            log.error("%s fault: %s", part, fault.cause)
+        self._standing[part] = fault
         self._publish()
 
     def _clear(self, part: str) -> None:
@@ -83,5 +83,5 @@ class Faults:
 
     def _publish(self) -> None:
         self._monitor.post_faults(self._standing)
-        faults = [f"{part} fault: {cause}" for part, cause in self._standing.items()]
+        faults = [f"{part} fault: {fault.cause}" for part, fault in self._standing.items()]
         self._notifier.status("; ".join(faults) or self._activity)

@@ -6,10 +6,11 @@ import time
 from collections import deque
 from collections.abc import Callable, Mapping
 
+from appliance.core.fault import Fault
 from appliance.core.scan import now, timestamp
 from appliance.core.version import version
+from appliance.status.live import Aim, State, Status, View, Work
 from hw.signals.player import AIM_LASTS
-from web.contracts.station import Aim, State, Status, View, Work
 
 # Seconds over which frame rate and decode time are averaged.
 WINDOW = 2.0
@@ -41,7 +42,7 @@ class Monitor:
         self._new_scan = threading.Condition(self._lock)
         self._view: View | None = None
         self._timings: deque[tuple[float, float]] = deque()  # (when, seconds of decoding)
-        self._faults: Mapping[str, str] = {}
+        self._faults: Mapping[str, Fault] = {}
         self._last_turn: float | None = None
         self._scans = self._frames = 0
         self._decoding = 0.0
@@ -49,13 +50,13 @@ class Monitor:
         self._aim: Aim | None = None
         self._aim_posted = self._aim_asked = -math.inf
 
-    def post_turn(self, faults: Mapping[str, str]) -> None:
+    def post_turn(self, faults: Mapping[str, Fault]) -> None:
         """The loop has come round again, with these faults standing."""
         with self._lock:
             self._last_turn = self._clock()
             self.post_faults(faults)
 
-    def post_faults(self, faults: Mapping[str, str]) -> None:
+    def post_faults(self, faults: Mapping[str, Fault]) -> None:
         with self._lock:
             self._faults = dict(faults)
             if "camera" in faults and self._view is not None:
@@ -108,7 +109,7 @@ class Monitor:
             self._forget_old_timings()
             faults = dict(self._faults)
             if self._last_turn is not None and self._clock() - self._last_turn > STALLED_AFTER:
-                faults["scanner"] = "the scan loop has stalled"
+                faults["scanner"] = Fault("the scan loop has stalled")
             height, width = self._view.luma.shape if self._view else (None, None)
             return Status(
                 station=self._station,
@@ -125,7 +126,7 @@ class Monitor:
                 scans=self._scans,
             )
 
-    def _state(self, faults: Mapping[str, str]) -> State:
+    def _state(self, faults: Mapping[str, Fault]) -> State:
         if faults:
             return "fault"
         return "starting" if self._view is None else "scanning"

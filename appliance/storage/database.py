@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from appliance.core import disk
-from appliance.core.errors import DamageError, HistoryError, LockedError
+from appliance.core.errors import DamageError, LockedError, StorageError
 
 
 @dataclass(frozen=True)
@@ -75,22 +75,22 @@ _NO_ROOM_FOR_INDEX = sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE
 
 @contextmanager
 def reported(action: str, path: Path) -> Iterator[None]:
-    """Turn a failure of SQLite or the disk into a HistoryError that says what was tried."""
+    """Turn a failure of SQLite or the disk into a StorageError that says what was tried."""
     try:
         yield
     except sqlite3.Error as error:
-        kind = _ERRORS.get(getattr(error, "sqlite_errorcode", 0) & _KIND, HistoryError)
+        kind = _ERRORS.get(getattr(error, "sqlite_errorcode", 0) & _KIND, StorageError)
         raise kind(f"cannot {action} {path}: {error}") from error
     except UnicodeDecodeError as error:  # SQLite's complaint quotes a garbled schema.
         raise DamageError(f"cannot {action} {path}: its schema is garbled") from error
     except OSError as error:
-        raise HistoryError(f"cannot {action} {path}: {error.strerror}") from error
+        raise StorageError(f"cannot {action} {path}: {error.strerror}") from error
 
 
 def make_folder(folder: Path) -> None:
     with reported("create", folder):
         if folder.exists() and not folder.is_dir():
-            raise HistoryError(f"cannot keep the history in {folder}: it is not a folder")
+            raise StorageError(f"cannot keep the history in {folder}: it is not a folder")
         folder.mkdir(parents=True, exist_ok=True)
 
 
@@ -106,7 +106,7 @@ def open_to_write(
                 version_of(reader, path, schema)
             # SQLite would open it all the same, and leave a read-only log that outlasts the cure.
             if not os.access(path, os.W_OK):
-                raise HistoryError(f"cannot write to {path}: it is read-only, or another user's")
+                raise StorageError(f"cannot write to {path}: it is read-only, or another user's")
         connection = sqlite3.connect(path, timeout=lock_timeout, isolation_level=None)
         on_failure.callback(connection.close)
         connection.execute("PRAGMA journal_mode = WAL")
@@ -212,11 +212,11 @@ def version_of(connection: sqlite3.Connection, path: Path, schema: Schema = HIST
         " FROM pragma_application_id, pragma_user_version"
     ).fetchone()
     if owner != schema.application_id and (owner or version or tables):
-        raise HistoryError(
+        raise StorageError(
             f"{path} is not a scanstation {schema.noun}: move it away or choose another data folder"
         )
     if version > schema.version:
-        raise HistoryError(
+        raise StorageError(
             f"{path} was written by a newer scanstation (schema version {version}; this one"
             f" knows up to {schema.version}): upgrade scanstation or choose another data folder"
         )

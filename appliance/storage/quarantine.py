@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from appliance.core.disk import sync
-from appliance.core.errors import DamageError, HistoryError
+from appliance.core.errors import DamageError, StorageError
 from appliance.core.scan import file_stamp
 from appliance.storage import database
 
@@ -53,7 +53,7 @@ def highest_possible_id(path: Path) -> int:
     """For a history with no ledger: what it still says, or else as many rows as would fit."""
     highest = sum(part.stat().st_size for part in _parts(path)) // _SHORTEST_ROW
     with (
-        suppress(HistoryError),
+        suppress(StorageError),
         database.reported("read", path),
         closing(database.open_to_read(path)) as connection,
     ):

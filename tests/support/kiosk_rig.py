@@ -8,21 +8,20 @@ from appliance.catalog.fields.numbers import gtins_of
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
+from appliance.checkout.actions import Action
+from appliance.checkout.kiosk import Kiosk
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.price_checker import MEND_EVERY
 from appliance.checkout.register import Register
 from appliance.checkout.sales.store import Sales
 from appliance.context import Context
 from appliance.history.records import History, Recorder
-from appliance.settings.sections import Settings, StationOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from appliance.status.notify import Notifier
 from decoder import Symbology
 from decoder._symbols.gs1 import check_digit
 from tests.support.common import Clock, barcode
-from web.contracts.checkout import Action
-from web.options import WebOptions
 
 
 def number(body):
@@ -72,21 +71,23 @@ class Rig:
         price = None if price is None else Decimal(price)
         self.catalog.put(Product(gtin or gtins_of(digits)[0], digits, name, price))
 
-    def context(self, currency="EUR", page=True, **options):
+    def parts(self, currency="EUR", **options):
+        """What a kiosk, a register or a price checker is made from."""
         self.faults = Faults(self.ear, self.monitor, Notifier())
-        settings = Settings(
-            station=StationOptions(name="till", data_dir=str(self.folder)),
-            web=WebOptions(enabled=page),
-            catalog=CatalogOptions(currency=currency),
-            kiosk=KioskOptions(**{"mode": "basket", "layouts": LAYOUTS, **options}),
+        context = Context(
+            station="till",
+            folder=self.folder,
+            history=History(self.folder),
+            signals=self.ear,
+            faults=self.faults,
+            live=True,
         )
-        history = History(self.folder)
-        return Context(
-            settings=settings, history=history, signals=self.ear, faults=self.faults, live=True
-        )
+        kiosk = KioskOptions(**{"mode": "basket", "layouts": LAYOUTS, **options})
+        return kiosk, CatalogOptions(currency=currency), context
 
-    def start(self, kind=Register, **options):
-        self.kiosk = kind(self.context(**options), self.clock)
+    def start(self, kind=Register, page=True, **options):
+        more = {"has_page": page} if kind is Kiosk else {}
+        self.kiosk = kind(*self.parts(**options), self.clock, **more)
         return self
 
     def stop(self):

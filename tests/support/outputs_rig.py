@@ -93,8 +93,13 @@ class Till(ExitStack):
         settings = load_settings(None, {"station": station, section: {"enabled": True, **options}})
         # With no signals and no faults: these outputs must touch neither.
         context = Context(
-            settings=settings, history=self.history, signals=None, faults=None, live=True
+            station=self.name,
+            folder=self.folder,
+            history=self.history,
+            signals=None,
+            faults=None,
+            live=True,
         )
-        self.output = opener(context, *more)
+        self.output = opener(getattr(settings, section), context, *more)
         self.callback(self.output.close)
         return self.output

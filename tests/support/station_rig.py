@@ -9,11 +9,11 @@ from types import SimpleNamespace
 import numpy as np
 
 from appliance.aiming.feedback import AimingFeedback
+from appliance.aiming.options import AimingOptions
 from appliance.capture.feed import LiveFeed
 from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.records import History
 from appliance.history.store import LOOK_EVERY, Store
-from appliance.settings.sections import AimingOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from hw.sources.source import Frame

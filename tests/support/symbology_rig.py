@@ -8,11 +8,11 @@ import numpy as np
 from PIL import Image
 
 from appliance.aiming.feedback import AimingFeedback
+from appliance.aiming.options import AimingOptions
 from appliance.capture.feed import Numbered
 from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.records import History
 from appliance.history.store import Store
-from appliance.settings.sections import AimingOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from appliance.symbologies.options import NAMES, SymbologyOptions

@@ -4,9 +4,9 @@ import os
 from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 
+from appliance.outputs.output import OutputState
 from decoder._symbols.gs1 import check_digit
 from tests.support.waiting import TIMEOUT, until
-from web.contracts.outputs import OutputState
 
 PASSWORD = "horse-battery-9"
 BEARER = {"Authorization": f"Bearer {PASSWORD}"}

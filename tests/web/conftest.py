@@ -11,13 +11,12 @@ from appliance.catalog.options import CatalogOptions
 from appliance.catalog.service import CatalogService
 from appliance.catalog.store import Catalog
 from appliance.history.records import History, Recorder
-from appliance.settings.sections import Settings, StationOptions
+from appliance.status.live import View
 from appliance.status.monitor import Monitor
 from tests.support.common import Clock, barcode
 from tests.support.waiting import TIMEOUT
 from tests.support.web import PASSWORD, Gate
 from web.app import create_app
-from web.contracts.station import View
 from web.options import WebOptions
 from web.server.page_server import PageServer
 from web.site import Site
@@ -97,8 +96,7 @@ def catalog(tmp_path):
 
 @pytest.fixture
 def desk(tmp_path):
-    station, prices = StationOptions(data_dir=str(tmp_path)), CatalogOptions(currency="EUR")
-    with closing(CatalogService(Settings(station=station, catalog=prices))) as desk:
+    with closing(CatalogService(CatalogOptions(currency="EUR"), tmp_path)) as desk:
         yield desk
 
 

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 from flask import Response, request
 from werkzeug.exceptions import BadRequest, Forbidden
 
+from appliance.core.address import is_address
 from web.auth import caller
-from web.options import is_address
 
 _HEADERS = {
     "Content-Security-Policy": (

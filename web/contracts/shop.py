@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from appliance.outputs.output import OutputState
 from web.contracts.checkout import Checkout
-from web.contracts.outputs import OutputState
 from web.contracts.products import ProductList
 
 

@@ -1,63 +1,9 @@
 """What the page needs of the station. The daemon hands in objects of these shapes."""
 
-from __future__ import annotations
+from collections.abc import Collection, Iterator, Sequence
+from typing import Protocol
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, Protocol
-
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    from decoder._station import Sighting
-
-State = Literal["starting", "scanning", "fault"]
-Hint = Literal["closer", "further", "left", "right", "up", "down", "hold"]
-
-
-@dataclass(frozen=True, eq=False)
-class View:
-    """A frame together with what was found in that very frame. `colour` gives it as RGB."""
-
-    luma: NDArray[np.uint8]
-    sightings: Sequence[Sighting]
-    colour: Callable[[], NDArray[np.uint8]] | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Aim:
-    """The body of /api/aim; the fields are public and described in docs/http-api.md."""
-
-    hint: Hint
-    size: int
-    alignment: int
-
-
-@dataclass(frozen=True, kw_only=True)
-class Status:
-    """The body of /api/status; the fields are public and described in docs/http-api.md."""
-
-    station: str
-    version: str
-    started: str
-    state: State
-    faults: dict[str, str]
-    source: str
-    method: str
-    width: int | None
-    height: int | None
-    fps: float
-    decode_ms: float | None
-    scans: int
-
-
-@dataclass(frozen=True)
-class Work:
-    """The frames decoded since the start, and the time that they took."""
-
-    frames: int
-    seconds: float
+from appliance.status.live import Aim, Status, View, Work
 
 
 class Station(Protocol):
@@ -94,12 +40,8 @@ class Record(Protocol):
     def as_json(self) -> str: ...
 
 
-class ArchiveError(Exception):
-    """The stored scans cannot be reached. The message names the cause."""
-
-
 class Archive(Protocol):
-    """The past. Any thread may call these, and each may raise ArchiveError.
+    """The past. Any thread may call these, and each may raise StorageError.
 
     A scan with one of the `gtins` matches a search whatever its text is.
     """

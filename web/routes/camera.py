@@ -5,7 +5,7 @@ from functools import partial
 
 from flask import Blueprint, Response, jsonify, render_template, request
 
-from web.contracts.station import Aim
+from appliance.status.live import Aim
 from web.site import Site
 from web.video.focus import FocusAid
 from web.video.mjpeg import BOUNDARY, Picture, to_jpeg

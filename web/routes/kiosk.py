@@ -9,13 +9,14 @@ from flask import Blueprint, Response, jsonify, redirect, render_template, reque
 from werkzeug.exceptions import BadRequest, Conflict, ServiceUnavailable
 from werkzeug.wrappers import Response as AnyResponse
 
+from appliance.checkout.actions import Action, ActionError, StaleError, UnavailableError, Verb
+from appliance.core.errors import StorageError
+from appliance.status.live import State, Status
 from web import parameters
 from web.auth import caller
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.contracts.caution import Caution
-from web.contracts.checkout import Action, ActionError, Checkout, StaleError, UnavailableError, Verb
-from web.contracts.station import ArchiveError, State, Status
+from web.contracts.checkout import Checkout
 from web.events import EVENT_STREAM, HEARTBEAT
 from web.site import Site
 
@@ -90,7 +91,7 @@ def _is_on_the_station() -> bool:
 
 def _state_for_shoppers(status: Status) -> State:
     """A fault concerns them only if it stops scans."""
-    if not all(isinstance(cause, Caution) for cause in status.faults.values()):
+    if any(fault.stops_scans for fault in status.faults.values()):
         return "fault"
     return "starting" if status.width is None else "scanning"
 
@@ -104,7 +105,7 @@ def _events(site: Site) -> Iterator[bytes]:
                 else:
                     fields = scan.as_dict()
                     yield _event("scan", {name: fields[name] for name in _SHOWN})
-        except ArchiveError:
+        except StorageError:
             yield _event("state", "fault")
             site.closing.wait(HEARTBEAT)
 

@@ -14,15 +14,10 @@ from werkzeug.exceptions import (
     UnsupportedMediaType,
 )
 
+from appliance.catalog.errors import ConflictError, MissingError, NoRoomError, ProductError
+from appliance.catalog.importer.progress import Order
 from web import parameters
-from web.contracts.products import (
-    ConflictError,
-    MissingError,
-    NoRoomError,
-    Order,
-    ProductError,
-    ProductList,
-)
+from web.contracts.products import ProductList
 from web.server import replies, upload
 from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
 from web.server.stream_limiter import StreamLimiter

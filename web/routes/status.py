@@ -1,14 +1,13 @@
 """The owner's page, and the station's state."""
 
 from contextlib import suppress
-from dataclasses import asdict
 from functools import partial
 
 from flask import Blueprint, Response, jsonify, render_template
 
+from appliance.core.errors import StorageError
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.contracts.station import ArchiveError
 from web.parameters import LONGEST_SEARCH
 from web.site import Site
 
@@ -32,14 +31,14 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get("/api/status")
     def status() -> Response:
-        return jsonify(asdict(site.station.status()))
+        return jsonify(site.station.status().as_dict())
 
     @routes.get("/healthz")
     @open_to(Role.ANYONE)
     def health() -> tuple[Response, int]:
         status = site.station.status()
         # A fault's cause names devices and paths.
-        details = {"faults": status.faults} if site.access.is_owner() else {}
+        details = {"faults": status.causes} if site.access.is_owner() else {}
         return jsonify(state=status.state, **details), 200 if status.state == "scanning" else 503
 
     return routes
@@ -50,7 +49,7 @@ def _frame(site: Site) -> dict[str, object]:
     links, unknown = {"Status": "/"}, 0
     if site.shop.products:
         links["Products"] = "/products"
-        with suppress(ArchiveError):  # Its own page says what is wrong with the list.
+        with suppress(StorageError):  # Its own page says what is wrong with the list.
             unknown = site.shop.products.unknown_count()
     if site.shop.checkout:
         links |= {"Sales": "/sales", "Kiosk": "/kiosk"}

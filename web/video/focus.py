@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from web.contracts.station import Station, View
+from appliance.status.live import View
+from web.contracts.station import Station
 from web.video.sharpness import pixels_per_module, sharpness
 
 if TYPE_CHECKING:

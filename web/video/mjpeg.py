@@ -5,7 +5,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
-from web.contracts.station import Station, View
+from appliance.status.live import View
+from web.contracts.station import Station
 from web.options import Overlay
 from web.video import overlay
 

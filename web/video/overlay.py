@@ -12,9 +12,9 @@ from PIL import Image, ImageDraw, ImageFont
 from decoder._station import length
 
 if TYPE_CHECKING:
+    from appliance.status.live import View
     from decoder import Barcode
     from decoder._station import Sighting
-    from web.contracts.station import View
     from web.options import Overlay
 
 Point = tuple[float, float]

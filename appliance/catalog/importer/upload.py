@@ -13,11 +13,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
+from appliance.catalog.errors import ConflictError, NoRoomError
+from appliance.catalog.importer.progress import RUNNING, Import, Order
 from appliance.core import disk
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
 from appliance.core.scan import now, timestamp
 from appliance.history.store import LEAST_FREE
-from web.contracts.products import RUNNING, ConflictError, Import, NoRoomError, Order
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +50,7 @@ class Importer:
         except OSError as error:
             cause = f"cannot import into {self._folder}: {error.strerror}"
             self._update(state="failed", error=cause)
-            raise HistoryError(cause) from error
+            raise StorageError(cause) from error
         except BaseException:
             self._update(state="failed", error="the upload broke off, and nothing was changed")
             raise
@@ -89,7 +90,7 @@ class Importer:
         options += [f"--{name}={choice}" for name, choice in choices.items() if choice]
         with self._lock:
             if self._closed:
-                raise HistoryError("the station is stopping")
+                raise StorageError("the station is stopping")
             worker = subprocess.Popen(
                 [*WORKER, *options, "--", f"/dev/fd/{file.fileno()}"],
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},

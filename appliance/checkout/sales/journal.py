@@ -9,15 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
-from appliance.checkout import marker
-from appliance.checkout.sales import store
+from appliance.checkout.sales import marker, store
 from appliance.checkout.sales.sale import Sale, new_reference
 from appliance.checkout.sales.state import State
 from appliance.core import disk
-from appliance.core.errors import DamageError, HistoryError
+from appliance.core.errors import DamageError, StorageError
+from appliance.core.fault import Fault, Severity
 from appliance.core.scan import now
 from appliance.storage import database, quarantine
-from web.contracts.caution import Caution
 
 log = logging.getLogger(__name__)
 
@@ -30,7 +29,7 @@ _Result = TypeVar("_Result")
 
 
 class Journal:
-    """For use by one thread. A method that raises HistoryError has changed nothing."""
+    """For use by one thread. A method that raises StorageError has changed nothing."""
 
     def __init__(self, folder: Path, clock: Callable[[], float]) -> None:
         self._folder, self._path = folder, folder / store.FILE_NAME
@@ -42,9 +41,11 @@ class Journal:
         self.failure: str | None = None
 
     @property
-    def fault(self) -> str | None:
-        notice = Caution(self._notice) if self._clock() < self._notice_until else None
-        return self.failure or notice
+    def fault(self) -> Fault | None:
+        notice = (
+            Fault(self._notice, Severity.WARNING) if self._clock() < self._notice_until else None
+        )
+        return Fault(self.failure) if self.failure else notice
 
     def load(self) -> State:
         row = self._attempt(lambda file: file.execute("SELECT state FROM kiosk").fetchone())
@@ -101,7 +102,7 @@ class Journal:
                 self._set_aside(error)
             with database.reported("write to", self._path):
                 return action(self._opened())
-        except HistoryError as error:
+        except StorageError as error:
             self.failure = str(error)
             # Also unmarks the run: a scan that got the fault signal must never join the basket.
             self.close()

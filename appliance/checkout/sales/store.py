@@ -43,7 +43,7 @@ _LARGEST_ID = 2**63 - 1
 
 
 class Sales:
-    """Every method may raise HistoryError. With no file there are no sales."""
+    """Every method may raise StorageError. With no file there are no sales."""
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME

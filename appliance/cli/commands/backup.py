@@ -12,7 +12,7 @@ from appliance.catalog import store as products
 from appliance.checkout.sales import store
 from appliance.cli.arguments import add_storage, settings_in_force
 from appliance.core.disk import sync
-from appliance.core.errors import DamageError, HistoryError, tell
+from appliance.core.errors import DamageError, StorageError, tell
 from appliance.core.scan import file_stamp, now
 from appliance.history.records import History
 from appliance.history.salvage import salvage
@@ -61,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
         try:
             with database.reported(f"back up {source} to", target):
                 count = _back_up(part, source, target, copy)
-        except HistoryError as error:
+        except StorageError as error:
             failures.append(error)
         else:
             tell(f"{count} {part.item}{'' if count == 1 else 's'} backed up to {target}")
@@ -80,7 +80,7 @@ def _parts_in(folder: Path, *, with_history: bool) -> list[_Part]:
     except DamageError:
         with_history = True  # Its copy will fail, and say why.
     if not (with_history or parts):
-        raise HistoryError(f"there is no history in {folder}")
+        raise StorageError(f"there is no history in {folder}")
     return [_HISTORY, *parts] if with_history else parts
 
 
@@ -89,9 +89,9 @@ def _new_files(typed: str, folder: Path, parts: list[_Part]) -> list[Path]:
     targets = [named.with_stem(named.stem + part.tag) for part in parts]
     for target in targets:
         if target.exists() or target.is_symlink():
-            raise HistoryError(f"{target} exists already, and a backup replaces nothing")
+            raise StorageError(f"{target} exists already, and a backup replaces nothing")
         if target.name.startswith(_OWN_NAMES) and target.parent.samefile(folder):
-            raise HistoryError(
+            raise StorageError(
                 f"{target} could be taken for a part of the history: choose another name"
             )
     return targets
@@ -100,11 +100,11 @@ def _new_files(typed: str, folder: Path, parts: list[_Part]) -> list[Path]:
 def _named_file(typed: str) -> Path:
     """From the text, since a Path drops a final slash and takes no name for the working folder."""
     if not typed.strip():
-        raise HistoryError("the target is empty: name a new file, or a folder")
+        raise StorageError("the target is empty: name a new file, or a folder")
     if Path(typed).is_dir():
         return Path(typed, f"history-{file_stamp(now())}.sqlite3")
     if typed.endswith(("/", "/.")):
-        raise HistoryError(f"there is no folder {typed}: if it is a stick, is it mounted?")
+        raise StorageError(f"there is no folder {typed}: if it is a stick, is it mounted?")
     return Path(typed)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from appliance.catalog.store import Catalog
 from appliance.checkout.sales.store import Sales
-from appliance.core.errors import DamageError, HistoryError, SettingsError
+from appliance.core.errors import DamageError, SettingsError, StorageError
 from appliance.doctor.checks.software import EXTRAS
 from appliance.doctor.finding import CheckResult, fault, ok, warn
 from appliance.doctor.running import Running
@@ -52,7 +52,7 @@ def check_products(settings: Settings, running: Running | None) -> list[CheckRes
             cure = "import the whole list: scanstation catalog import --replace FILE"
             return [fault(f"{catalog.path} is damaged", cure)]
         count = catalog.count()
-    except HistoryError as error:
+    except StorageError as error:
         return [fault(str(error), _MEND)]
     if running and (cause := running.faults.get("catalog")):
         return [fault(cause, _MEND)]
@@ -71,7 +71,7 @@ def check_sales(settings: Settings, running: Running | None) -> list[CheckResult
             _look_for_damage(sales.path)
     except DamageError as error:
         return [fault(str(error), "restore a backup, or move the file away to begin anew")]
-    except HistoryError as error:
+    except StorageError as error:
         return [fault(str(error), _MEND)]
     if running and (cause := running.faults.get("kiosk")):
         return [fault(cause, _MEND)]

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from appliance.core import disk
-from appliance.core.errors import DamageError, HistoryError
+from appliance.core.errors import DamageError, StorageError
 from appliance.core.scan import timestamp
 from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.machine import Machine, nearest_existing
@@ -68,7 +68,7 @@ def check_history(folder: Path, running: Running | None, *, confined: bool = Fal
         return ok(f"sound, up to scan {history.last_id()}")
     except DamageError as error:
         return fault(str(error), "restore a backup, or let the station set it aside and begin anew")
-    except HistoryError as error:
+    except StorageError as error:
         return fault(str(error), _MEND)
 
 
@@ -115,7 +115,7 @@ def check_clock(folder: Path, machine: Machine) -> CheckResult:
 
 
 def _newest_scan(folder: Path) -> datetime | None:
-    with suppress(HistoryError, ValueError):  # The history has a check of its own.
+    with suppress(StorageError, ValueError):  # The history has a check of its own.
         if History(folder).exists():
             for scan in History(folder).newest(1):
                 return datetime.fromisoformat(scan.time)

@@ -45,7 +45,7 @@ class Backlog:
                 self.size += 1
 
     def scans(self) -> Iterator[Scan]:
-        """Those stored so far, oldest first. Raises HistoryError."""
+        """Those stored so far, oldest first. Raises StorageError."""
         self._heed_reused_ids()
         at_start = not self._counted
         if at_start:

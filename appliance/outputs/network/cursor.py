@@ -4,7 +4,7 @@ import logging
 from contextlib import suppress
 from pathlib import Path
 
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
 from appliance.history.id_allocator import IdAllocator
 from appliance.history.records import History
 from appliance.outputs.network.link import DeliveryError
@@ -66,7 +66,7 @@ class Cursor:
     def _end_of_history(self) -> int | None:
         try:
             return self._history.last_id() if self._history.exists() else 0
-        except HistoryError:
+        except StorageError:
             return None
 
     def _last_used_id(self) -> int:

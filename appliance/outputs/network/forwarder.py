@@ -8,14 +8,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 from appliance.history.records import History
 from appliance.outputs.network.backlog import Backlog
 from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.cursor import Cursor
 from appliance.outputs.network.link import Bell, DeliveryError, Link
-from web.contracts.outputs import OutputState
+from appliance.outputs.output import OutputState
 
 log = logging.getLogger(__name__)
 
@@ -185,7 +185,7 @@ class Forwarder:
                 self._changed.notify_all()
 
     def _show_failing(self, error: Exception) -> None:
-        foreseen = isinstance(error, DeliveryError | HistoryError)
+        foreseen = isinstance(error, DeliveryError | StorageError)
         cause = str(error) if foreseen else f"an unforeseen {type(error).__name__}"
         if cause not in self._logged and len(self._logged) < _MOST_LOGGED:
             self._logged.add(cause)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
+from appliance.core.address import is_address
 from hw.limits import require_between, require_one_of
-from web.options import is_address
 
 _WEB_PORTS = {"http": 80, "https": 443}
 _BROKER_PORTS = {"mqtt": 1883, "mqtts": 8883}

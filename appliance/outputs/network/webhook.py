@@ -29,14 +29,15 @@ _ACCEPTED, _REDIRECTED, _UNAUTHORISED = range(200, 300), range(300, 400), (401, 
 _TOKEN = re.compile(r"(?:bearer +)?([!-~]+)", re.IGNORECASE | re.ASCII)
 
 
-def open_webhook(context: Context, backoff: Backoff | None = None) -> Output:
+def open_webhook(
+    options: WebhookOptions, context: Context, backoff: Backoff | None = None
+) -> Output:
     """Raises SettingsError for a file that cannot be used."""
-    options = context.settings.webhook
     return Forwarder(
         "webhook",
         str(options.address),
         _Webhook(options),
-        folder=context.settings.station.folder,
+        folder=context.folder,
         history=context.history,
         backoff=backoff,
     )

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from appliance.context import Context
 from appliance.outputs.output import Output
-from appliance.outputs.till.options import as_typed
+from appliance.outputs.till.options import KeyboardOptions, as_typed
 from appliance.outputs.till.output import TillOutput
 from appliance.outputs.till.text import text_for
 from hw.till.hid_device import HidNode
@@ -12,8 +12,7 @@ from hw.till.keyboard_sender import KeyboardSender
 from hw.till.usb_gadget import Gadget
 
 
-def open_keyboard(context: Context) -> Output:
-    given = context.settings.keyboard
+def open_keyboard(given: KeyboardOptions, context: Context) -> Output:
     options = replace(
         given,
         prefix=as_typed(given.prefix),

@@ -7,12 +7,12 @@ from collections import deque
 from collections.abc import Callable
 
 from appliance.context import Context
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
+from appliance.core.fault import Fault, Severity
 from appliance.core.scan import Scan
+from appliance.outputs.output import OutputState
 from appliance.outputs.position import Position
 from hw.till.interface import Till, TillError, UnsendableError
-from web.contracts.caution import Caution
-from web.contracts.outputs import OutputState
 
 log = logging.getLogger(__name__)
 
@@ -42,7 +42,7 @@ class TillOutput:
     ) -> None:
         self._name, self._target, self._till, self._text_for = name, target, till, text_for
         self._faults, self._live, self._clock = context.faults, context.live, clock
-        self._position = Position(context.settings.station.folder, name)
+        self._position = Position(context.folder, name)
         self._changed = threading.Condition()
         # With the time of each. The first stays here while it is sent.
         self._waiting: deque[tuple[Scan, float]] = deque()
@@ -93,7 +93,7 @@ class TillOutput:
             last = context.history.last_id()
             after = last if self._saved is None else self._saved
             left = context.history.newest(_MOST_RECALLED, after=after)
-        except (OSError, HistoryError) as error:
+        except (OSError, StorageError) as error:
             log.warning("%s: cannot tell whether earlier scans arrived: %s", self._name, error)
             return
         self._through = last
@@ -150,7 +150,7 @@ class TillOutput:
     def _give_notice(self, cause: str) -> None:
         with self._changed:
             self._notice = cause, self._clock() + NOTICE
-        self._faults.report(self._name, Caution(cause), insist=True)
+        self._faults.report(self._name, Fault(cause, Severity.WARNING), insist=True)
 
     def _find_till(self) -> None:
         with self._changed:
@@ -175,7 +175,7 @@ class TillOutput:
                 self._notice = cause, self._clock() + NOTICE
         for number in lost:
             log.warning("%s: scan %d did not reach the till", self._name, number)
-            self._faults.report(self._name, Caution(cause), insist=True)
+            self._faults.report(self._name, Fault(cause, Severity.WARNING), insist=True)
             self._finish(missed=1)
 
     def _save(self) -> None:

@@ -10,11 +10,11 @@ import pytest
 
 from appliance.aiming.aimer import Aimer
 from appliance.aiming.feedback import AimingFeedback
+from appliance.aiming.options import AimingOptions
 from appliance.aiming.static_clutter import STILL_FOR
 from appliance.capture.feed import Numbered
 from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.store import Store
-from appliance.settings.sections import AimingOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import AIM_WANTED_FOR, Monitor
 from appliance.tracking.frame_reader import FrameReader

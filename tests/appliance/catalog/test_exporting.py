@@ -10,7 +10,7 @@ from appliance.catalog.entry import product_from
 from appliance.catalog.exporting import csv_chunks
 from appliance.catalog.fields.money import Currency
 from appliance.core import disk
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
 from tests.support.catalog import EITHER, EITHER_AS_EAN, MILK, UPC_E, long_list, numbered
 
 NAMES = ["=SUM(A1)", "+1", "-", "@home", "'t Hoekje", "'=x", 'a;=b;"+c', '="007"', "007", "name"]
@@ -62,5 +62,5 @@ def test_an_export_that_can_take_no_lock_fails_if_the_list_changes(shop, monkeyp
     chunks = csv_chunks(shop.catalog)
     next(chunks)
     shop.take(long_list(2500, price="2.00"))
-    with pytest.raises(HistoryError, match="changed while it was read"):
+    with pytest.raises(StorageError, match="changed while it was read"):
         list(chunks)

@@ -11,7 +11,7 @@ from appliance.catalog.entry import product_from
 from appliance.catalog.errors import Refusal
 from appliance.catalog.fields.money import Currency
 from appliance.catalog.product import Product, Unknown
-from appliance.core.errors import DamageError, HistoryError, LockedError
+from appliance.core.errors import DamageError, LockedError, StorageError
 from tests.support.catalog import JAM, MILK, TEA, UPC_A, UPC_E, UPC_GTIN, long_list, numbered
 from tests.support.paths import DATA
 
@@ -132,7 +132,7 @@ def test_a_newer_list_is_left_alone(shop):
     tamper(shop, "PRAGMA user_version = 99")
     before = shop.catalog.path.read_bytes()
     for attempt in shop.listed, lambda: shop.take(long_list(1), replace=True):
-        with pytest.raises(HistoryError, match=r"newer scanstation.*upgrade"):
+        with pytest.raises(StorageError, match=r"newer scanstation.*upgrade"):
             attempt()
     assert shop.catalog.path.read_bytes() == before
 

@@ -10,13 +10,13 @@ from contextlib import closing, contextmanager
 import pytest
 
 from appliance.checkout import kiosk
+from appliance.checkout.actions import Action, UnavailableError
 from appliance.checkout.kiosk import Kiosk
 from appliance.checkout.pricing import Pricer
 from appliance.checkout.sales import journal
+from appliance.core.fault import Severity
 from tests.support.kiosk_rig import MINTS, OATS, STRANGER, TEA
 from tests.support.waiting import TIMEOUT
-from web.contracts.caution import Caution
-from web.contracts.checkout import Action, UnavailableError
 
 ONE_OATS = [("Rolled Oats", 1, "1.10")]
 
@@ -83,8 +83,8 @@ def test_what_cannot_be_stored_gets_the_fault_signal_and_never_counts(till, trou
         with pytest.raises(UnavailableError):
             till.act("finish")
     assert (till.ear.take(), till.basket, till.said[0]) == (["fault"] * 3, ONE_OATS, "fault")
-    assert cause in till.faults.standing["kiosk"]
-    assert "sales.sqlite3" in till.faults.standing["kiosk"]
+    assert cause in till.faults.standing["kiosk"].cause
+    assert "sales.sqlite3" in till.faults.standing["kiosk"].cause
     till.wait()
     assert till.faults.standing == {}
     till.cut_power()
@@ -106,7 +106,7 @@ def test_a_fault_at_the_start_keeps_the_stored_basket_for_when_it_ends(till, tro
     till.record(MINTS)
     till.cut_power()
     with trouble(till) as cause:
-        assert cause in till.start().faults.standing["kiosk"]
+        assert cause in till.start().faults.standing["kiosk"].cause
         till.ear.take()
         till.scan(TEA)
         assert till.ear.take() == ["fault"]
@@ -136,7 +136,7 @@ def test_a_damaged_file_is_kept_and_a_new_one_begun(till):
     till.start().scan(OATS)
     (kept,) = till.folder.glob("sales-damaged-*/sales.sqlite3")
     fault = till.faults.standing["kiosk"]
-    assert isinstance(fault, Caution) and str(kept.parent) in fault
+    assert fault.severity is Severity.WARNING and str(kept.parent) in fault.cause
     assert (kept.read_bytes(), till.basket) == (wreck, ONE_OATS)
     till.wait(journal.NOTICE_FOR)
     assert till.faults.standing == {}
@@ -155,7 +155,7 @@ def test_an_unreadable_list_is_a_fault_and_not_an_unknown_product(till):
     till.scan(OATS, OATS)
     till.wait()
     assert (till.ear.take(), till.said) == (["fault"] * 2, ("fault", ""))
-    assert "catalog.sqlite3" in till.faults.standing["catalog"]
+    assert "catalog.sqlite3" in till.faults.standing["catalog"].cause
     till.catalog.path.write_bytes(whole)
     till.wait()
     till.cut_power()

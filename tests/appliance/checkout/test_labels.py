@@ -44,7 +44,7 @@ def test_a_wrong_value_check_digit_or_no_value_is_refused(till, label):
 
 
 def test_a_weight_is_rounded_once_and_exactly(rig):
-    rng, pricer = random.Random(1), Pricer(rig.context(layouts=("29 IIIII WW.WWW",)))
+    rng, pricer = random.Random(1), Pricer(*rig.parts(layouts=("29 IIIII WW.WWW",)))
     for cents, grams in [(1, 500), (1, 499), (201, 500)] + [
         (rng.randrange(10**11), rng.randrange(1, 10**5)) for _ in range(20)
     ]:

@@ -10,9 +10,11 @@ from appliance.checkout.kiosk import Kiosk
 from appliance.checkout.recovery import MOST_OWED
 from appliance.daemon import optional_parts
 from appliance.history.records import Recorder
+from appliance.settings.sections import Settings, StationOptions
 from tests.support.common import connect
 from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA
 from tests.support.paths import DATA
+from web.options import WebOptions
 
 ONE_OATS = [("Rolled Oats", 1, "1.10")]
 
@@ -42,7 +44,14 @@ def test_scans_of_a_run_with_no_basket_stay_out(till, ending, options):
     till.scan(OATS)
     getattr(till, ending)()
     with ExitStack() as parts:
-        optional_parts.open_kiosk(till.context(**options), parts)
+        kiosk, catalog, context = till.parts(mode=options.get("mode", "basket"))
+        settings = Settings(
+            station=StationOptions(data_dir=str(till.folder)),
+            web=WebOptions(enabled=options.get("page", True)),
+            catalog=catalog,
+            kiosk=kiosk,
+        )
+        optional_parts.open_kiosk(settings, context, parts)
         till.record(TEA)
     till.start().cut_power()
     assert till.start().basket == ONE_OATS

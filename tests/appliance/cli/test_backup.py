@@ -11,7 +11,7 @@ from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
 from appliance.checkout.sales import store
 from appliance.cli.commands import backup as backup_command
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
 from appliance.history.records import History, Recorder
 from appliance.storage import database
 from tests.support.common import barcode, fill
@@ -57,7 +57,7 @@ def test_backups_amid_scans_are_whole_and_refuse_no_scan(data, tmp_path):
             while not done.is_set():
                 try:
                     recorder.add(barcode(), 0)
-                except HistoryError as error:
+                except StorageError as error:
                     refused.append(error)
                 scanning.set()
 
@@ -91,9 +91,9 @@ def test_a_restored_backup_repeats_no_id(data, stick):
 def test_nothing_is_replaced(data, stick):
     (stick / "old").write_text("precious")
     for target in stick / "old", history_in(data):
-        with pytest.raises(HistoryError, match="exists already"):
+        with pytest.raises(StorageError, match="exists already"):
             back_up(data, target)
-    with pytest.raises(HistoryError, match="part of the history"):
+    with pytest.raises(StorageError, match="part of the history"):
         back_up(data, data / "history.sqlite3-wal")
     assert (stick / "old").read_text() == "precious"
 
@@ -108,13 +108,13 @@ def test_nothing_is_replaced(data, stick):
 )
 def test_a_backup_that_fails_leaves_nothing(data, stick, spoil, cause):
     spoil(history_in(data))
-    with pytest.raises(HistoryError, match=cause):
+    with pytest.raises(StorageError, match=cause):
         back_up(data, stick)
     assert list(stick.iterdir()) == []
 
 
 def test_a_target_in_a_folder_that_is_not_there(data, stick):
-    with pytest.raises(HistoryError, match="No such file"):
+    with pytest.raises(StorageError, match="No such file"):
         back_up(data, stick / "unmounted/copy")
 
 
@@ -123,7 +123,7 @@ def test_a_target_in_a_folder_that_is_not_there(data, stick):
 )
 def test_a_target_that_names_no_file_makes_none(data, stick, monkeypatch, target, cause):
     monkeypatch.chdir(stick)
-    with pytest.raises(HistoryError, match=cause):
+    with pytest.raises(StorageError, match=cause):
         back_up(data, target)
     assert list(stick.iterdir()) == []
 
@@ -161,7 +161,7 @@ def test_salvage_of_a_file_that_was_cut_short(data, stick):
 
 def test_salvage_needs_the_first_page(data, stick):
     overwrite(history_in(data), 0, 100)
-    with pytest.raises(HistoryError, match="not a database"):
+    with pytest.raises(StorageError, match="not a database"):
         back_up(data, stick, "--salvage")
     assert list(stick.iterdir()) == []
 
@@ -199,13 +199,13 @@ def test_a_list_is_backed_up_before_the_first_scan(tmp_path, stick):
 )
 def test_one_damaged_file_does_not_cost_the_others_their_backup(shop, stick, damaged, copied):
     (shop / damaged).write_bytes(b"not a database" * 100)
-    with pytest.raises(HistoryError, match=damaged):
+    with pytest.raises(StorageError, match=damaged):
         back_up(shop, stick / "b.db")
     assert sorted(path.name for path in stick.iterdir()) == copied
 
 
 def test_no_file_of_an_earlier_backup_is_replaced(shop, stick):
     (stick / "b.sales.db").write_text("older")
-    with pytest.raises(HistoryError, match=r"b\.sales\.db exists already"):
+    with pytest.raises(StorageError, match=r"b\.sales\.db exists already"):
         back_up(shop, stick / "b.db")
     assert [path.read_text() for path in stick.iterdir()] == ["older"]

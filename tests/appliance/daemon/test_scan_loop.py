@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from appliance.aiming.feedback import AimingFeedback
+from appliance.aiming.options import AimingOptions
 from appliance.capture.feed import Numbered
 from appliance.core.errors import StationError
 from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.records import History
 from appliance.history.store import Store
-from appliance.settings.sections import AimingOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import STALLED_AFTER, WINDOW, Monitor
 from hw.sources.source import Frame
@@ -87,7 +87,7 @@ def test_each_scan_that_cannot_be_stored_sounds_the_fault_instead(rig, tmp_path,
         rig.show("b")
     rig.show()
     assert rig.events == ["ready", "fault", "fault"]
-    assert "locked" in rig.monitor.status().faults["storage"]
+    assert "locked" in rig.monitor.status().faults["storage"].cause
     assert caplog.messages[1:] == ["not stored: Code 128 a", "not stored: Code 128 b"]
     rig.show("c")
     assert rig.events[3:] == ["beep with 1 stored", "print c", "clear"]

@@ -13,10 +13,12 @@ import numpy as np
 import pytest
 
 from appliance.core import disk
+from appliance.core.fault import Fault
 from appliance.doctor import trial
 from appliance.doctor.checks.picture import try_source
 from appliance.doctor.checks.pins import check_pins
 from appliance.history.records import History, Recorder
+from appliance.status.live import View
 from appliance.status.monitor import Monitor
 from hw.signals.player import SignalOptions
 from hw.sources.source import Frame
@@ -24,7 +26,6 @@ from tests.support.common import barcode, fill, scanstation
 from tests.support.devices import flat, label
 from tests.support.doctor import complains
 from tests.support.lgpio_double import BUSY, LGPIO, PI
-from web.contracts.station import View
 from web.options import WebOptions
 from web.server.page_server import PageServer
 
@@ -272,7 +273,7 @@ def test_a_running_station_is_asked_and_its_devices_are_left_alone(patient):
         patient.settings["web"] = {"port": server.port, **web}
         complains(patient, "")
         complains(patient, r"FAULT pins .* holds the pins Cure: .*systemctl stop.*", beep=True)
-        monitor.post_faults({"camera": "no frame; check the ribbon"})
+        monitor.post_faults({"camera": Fault("no frame; check the ribbon")})
         complains(patient, r"FAULT camera no frame Cure: check the ribbon")
         patient.settings["station"]["name"] = "another till"
         assert "FAULT port" in patient.complaints()

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, timezone
 import pytest
 
 from appliance.cli import main
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
 from appliance.history import records
 from appliance.history.records import History, Recorder
 from appliance.storage import database
@@ -105,7 +105,7 @@ def test_every_schema_version_has_a_sample():
 def test_an_upgrade_that_fails_changes_nothing(version_1):
     broken = ("DELETE FROM scans", "not SQL")
     schema = replace(database.HISTORY, migrations=(*database.HISTORY.migrations, broken))
-    with pytest.raises(HistoryError, match="syntax error"):
+    with pytest.raises(StorageError, match="syntax error"):
         database.open_to_write(version_1 / database.FILE_NAME, schema=schema)
     assert [astuple(scan) for scan in History(version_1).oldest()] == IN_VERSION_1
 
@@ -183,7 +183,7 @@ def test_search(recorder, tmp_path, search, found):
 def test_a_locked_history_refuses_a_scan_and_then_recovers(recorder, tmp_path):
     with connect(tmp_path) as other:
         other.execute("BEGIN IMMEDIATE")
-        with pytest.raises(HistoryError, match="locked"):
+        with pytest.raises(StorageError, match="locked"):
             recorder.add(barcode("refused"), 0)
     recorder.add(barcode("kept"), 0)
     assert [scan.text for scan in History(tmp_path).oldest()] == ["kept"]
@@ -201,14 +201,14 @@ def test_a_file_that_is_not_ours_to_change_is_refused_untouched(tmp_path, make, 
     path = tmp_path / "history.sqlite3"
     make(path)
     before = path.read_bytes()
-    with pytest.raises(HistoryError, match=cause):
+    with pytest.raises(StorageError, match=cause):
         Recorder(tmp_path, "till")
-    with pytest.raises(HistoryError, match=cause):
+    with pytest.raises(StorageError, match=cause):
         History(tmp_path).exists()
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
 def test_a_file_in_place_of_the_folder(tmp_path):
     (tmp_path / "file").touch()
-    with pytest.raises(HistoryError, match="not a folder"):
+    with pytest.raises(StorageError, match="not a folder"):
         Recorder(tmp_path / "file", "till")

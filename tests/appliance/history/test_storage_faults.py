@@ -9,6 +9,7 @@ import pytest
 
 from appliance import cli
 from appliance.core.errors import DamageError, InUseError
+from appliance.core.fault import Severity
 from appliance.history import id_allocator
 from appliance.history.records import History, Recorder
 from appliance.history.store import NOTICE_FOR, Store
@@ -26,7 +27,6 @@ from tests.support.histories import (
 )
 from tests.support.paths import DATA, ROOT
 from tests.support.station_rig import Station
-from web.contracts.caution import Caution
 
 OWN_MOUNTS = ["unshare", "--map-root-user", "--mount"]
 
@@ -51,7 +51,7 @@ def full_while_running(disk):
         fill_the_disk(disk)
         station.idle()
         assert "full" in station.fault("storage")
-        assert isinstance(station.store.fault, Caution)
+        assert station.store.fault.severity is Severity.WARNING
         assert station.signals == ["ready", "beep", "fault"]
         station.scan("refused")
         assert station.signals[3:] == ["fault"]
@@ -177,7 +177,7 @@ def test_locked(tmp_path, caplog):
             station.scan("refused")
             station.idle(20)
             assert "locked" in station.fault("storage")
-            assert not isinstance(station.store.fault, Caution)
+            assert station.store.fault.stops_scans
         station.idle()
         assert station.is_healthy()
         station.scan("after")
@@ -247,7 +247,7 @@ def test_a_history_that_falls_short_is_a_fault_for_a_while(tmp_path, loss):
     with Station(tmp_path) as station:
         station.scan("c")
         assert "has lost scans" in station.fault("storage")
-        assert isinstance(station.monitor.status().faults["storage"], Caution)
+        assert station.monitor.status().faults["storage"].severity is Severity.WARNING
         station.idle(NOTICE_FOR + 1)
         assert station.signals == ["fault", "beep", "clear", "ready"]
         assert len(station.stored()) == 1 + (loss == "an older copy")

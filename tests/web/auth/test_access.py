@@ -5,6 +5,7 @@ import re
 import pytest
 from werkzeug.exceptions import TooManyRequests
 
+from appliance.core.fault import Fault
 from tests.support.web import BEARER, PAGE, PASSWORD
 from web.auth.caller import AT_DISPLAY, COOKIE
 from web.auth.rate_limiter import ALL, EACH, REMEMBERED, RateLimiter
@@ -164,7 +165,7 @@ def test_a_lost_file_closes_the_page_until_it_is_back(client, station, caplog):
 
 
 def test_health_tells_a_stranger_the_state_only(client, station):
-    station.monitor.post_turn({"camera": "/dev/video0 is gone"})
+    station.monitor.post_turn({"camera": Fault("/dev/video0 is gone")})
     for headers in {}, *[WRONG] * (EACH.burst + 1), BEARER:
         response = client.get("/healthz", headers=headers)
         assert (response.status_code, response.json) == (503, {"state": "fault"})

@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from appliance.status.live import Aim
 from tests.support.common import get_json
-from web.contracts.station import Aim
 
 # Renders with the page's own Tone, but into memory: the sound of each 10 ms, as 0 or 1, and how
 # often it rose through zero.

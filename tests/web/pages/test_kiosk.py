@@ -6,10 +6,10 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
+from appliance.core.fault import Fault, Severity
 from tests.support.common import connect
 from tests.support.web import AWKWARD, BEARER, ask, block, log_in, status_of
 from web.auth.caller import DISPLAY_ADDRESS
-from web.contracts.caution import Caution
 from web.routes.kiosk import MAX_KIOSKS
 
 IDLE = "Scan an item"
@@ -45,7 +45,7 @@ def test_a_station_that_listens_on_the_display_s_address_waives_nothing(station)
 
 def test_a_shopper_learns_nothing_of_earlier_scans_or_of_causes(locked):
     locked.scan("earlier")
-    locked.monitor.post_turn({"storage": "/a/path is full"})
+    locked.monitor.post_turn({"storage": Fault("/a/path is full")})
     resumed = {"Last-Event-ID": "0"}
     with ask(DISPLAY_ADDRESS, locked.port, "/kiosk/events?after=0", resumed) as events:
         assert block(events) == {"event": "state", "data": '"fault"'}
@@ -85,7 +85,7 @@ def test_with_no_typing_it_shows_a_scan_and_goes_back_to_idle(page, locked):
 
 def test_a_fault_a_loss_and_a_return(page, locked):
     visit(page, locked)
-    locked.monitor.post_turn({"storage": "full"})
+    locked.monitor.post_turn({"storage": Fault("full")})
     heading(page).to_have_text("Out of order")
     locked.hang_up()
     heading(page).to_have_text("Not available")
@@ -95,14 +95,14 @@ def test_a_fault_a_loss_and_a_return(page, locked):
 
 
 def test_a_fault_that_stops_no_scan_is_not_shown(page, locked):
-    nearly_full = {"storage": Caution("the disk is full")}
+    nearly_full = {"storage": Fault("the disk is full", Severity.WARNING)}
     locked.monitor.post_turn(nearly_full)
     with ask(DISPLAY_ADDRESS, locked.port, "/kiosk/events") as events:
         assert block(events)["data"] == '"scanning"'
     visit(page, locked)
     locked.scan("stored")
     heading(page).to_have_text("Scanned")
-    locked.monitor.post_turn(nearly_full | {"camera": "no frame"})
+    locked.monitor.post_turn(nearly_full | {"camera": Fault("no frame")})
     heading(page).to_have_text("Out of order")
 
 

@@ -9,6 +9,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from appliance.checkout.kiosk import Kiosk
+from appliance.core.fault import Fault
 from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA, Rig, number
 from web.auth.caller import DISPLAY_ADDRESS
 from web.contracts.shop import Shop
@@ -189,7 +190,7 @@ def test_the_receipt_alone_is_printed_and_fits_any_paper(display):
 
 def test_faults_a_loss_and_a_return_in_each_mode(display):
     display.open()
-    display.station.monitor.post_turn({"storage": "full"})
+    display.station.monitor.post_turn({"storage": Fault("full")})
     display.heading.to_have_text("Out of order")
     display.scan(OATS)
     display.total.to_have_text("€1.10")

@@ -3,8 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from appliance.catalog.importer.progress import Order
 from tests.support.web import ean, outcome, product_file
-from web.contracts.products import Order
 from web.contracts.shop import Shop
 
 ROWS = 15

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from appliance.core import disk
+from appliance.core.fault import Fault
 from appliance.history.store import Store
 from appliance.status.monitor import Monitor
 from tests.support.common import Running, connect
@@ -105,7 +106,7 @@ def test_markup_stays_text(page, station):
     visit(page, station)
     codes(page).to_have_text([markup])
     station.scan(f"{markup}\x1d")
-    station.monitor.post_turn({"storage": markup})
+    station.monitor.post_turn({"storage": Fault(markup)})
     codes(page).to_have_text([f"{markup}␝", markup])
     expect(page.get_by_role("alert")).to_contain_text(markup)
     page.get_by_role("searchbox").fill(f"{markup}?")
@@ -130,7 +131,7 @@ def test_a_code_128_stays_text_whatever_it_holds(page, served):
 def test_a_camera_fault_takes_the_place_of_the_picture(page, served):
     visit(page, served)
     expect_grey(page, 128)
-    served.monitor.post_turn({"camera": "Is it plugged in?"})
+    served.monitor.post_turn({"camera": Fault("Is it plugged in?")})
     expect(page.get_by_role("alert")).to_have_text("The camera is not working. Is it plugged in?")
     expect(page.locator("#picture")).to_be_hidden()
     served.monitor.post_turn({})

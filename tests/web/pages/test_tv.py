@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from appliance.status.live import View
 from decoder._methods.scanline import NO_BARS
 from decoder._sighting import Sighting
 from tests.support.common import CORNERS, barcode, request
 from tests.support.web import block, log_in
-from web.contracts.station import View
 from web.video import overlay
 
 LUMA = np.full((480, 720), 90, np.uint8)

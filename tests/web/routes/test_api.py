@@ -4,6 +4,7 @@ import socket
 
 import pytest
 
+from appliance.core.fault import Fault
 from tests.support.common import connect
 from web.routes.scans import MAX_EXPORTS
 
@@ -96,7 +97,7 @@ def test_health_follows_the_state(client, station):
     assert health() == (503, {"state": "starting", "faults": {}})
     station.show()
     assert health() == (200, {"state": "scanning", "faults": {}})
-    station.monitor.post_turn({"camera": "unplugged"})
+    station.monitor.post_turn({"camera": Fault("unplugged")})
     assert health() == (503, {"state": "fault", "faults": {"camera": "unplugged"}})
 
 

@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 import pytest
 
 from appliance.checkout.kiosk import Kiosk
+from appliance.core.fault import Fault
 from tests.support.kiosk_rig import OATS, TEA, Rig
 from tests.support.web import BEARER, PASSWORD, ask, block, status_of
 from web.auth.caller import AT_DISPLAY, DISPLAY_ADDRESS
@@ -59,7 +60,7 @@ def test_a_shopper_reaches_the_kiosk_and_nothing_else(station, rig, desk, shoppe
 
 def test_the_feed_tells_of_the_open_basket_but_of_no_earlier_sale_or_cause(station, rig):
     station.serve(Shop(checkout=rig.kiosk))
-    station.monitor.post_turn({"kiosk": "/a/path is full"})
+    station.monitor.post_turn({"kiosk": Fault("/a/path is full")})
     with ask(DISPLAY_ADDRESS, station.port, "/kiosk/events") as events:
         screen, state = block(events), block(events)
     assert (json.loads(screen["data"])["total"], state["data"]) == ("2.20", '"fault"')

@@ -13,13 +13,14 @@ from urllib.parse import quote
 import pytest
 
 from appliance.catalog.importer.importing import LARGEST_FILE
+from appliance.catalog.importer.progress import Import
+from appliance.catalog.product import Listing, Waiting
+from appliance.outputs.output import OutputState
+from appliance.status.live import Aim
 from tests.support.paths import ROOT
 from tests.support.waiting import TIMEOUT, until
 from tests.support.web import FAILING, ask
-from web.contracts.outputs import OutputState
-from web.contracts.products import Import, Listing, Waiting
 from web.contracts.shop import Shop
-from web.contracts.station import Aim
 
 MANUAL = (ROOT / "docs/http-api.md").read_text()
 SEPARATOR = "\x1e"

@@ -5,7 +5,8 @@ import sys
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
+from appliance.core.fault import Fault
 from tests.support.paths import ROOT
 from tests.support.web import BEARER, FAILING, WORKING, ean
 from web.contracts.shop import Shop
@@ -62,7 +63,7 @@ def test_the_figures(client, station, desk, catalog):
 
 def test_a_fault_shows_by_its_part_and_no_text_gets_in(client, station):
     station.scan(ean(1))
-    station.monitor.post_turn({"camera": "unplugged", "keyboard": "no till"})
+    station.monitor.post_turn({"camera": Fault("unplugged"), "keyboard": Fault("no till")})
     found = scrape(client)
     assert [found["fault", part] for part in ("camera", "keyboard", "storage")] == [1, 1, 0]
     assert (found["up",], found["state", "fault"]) == (0, 1)
@@ -72,7 +73,7 @@ def test_a_fault_shows_by_its_part_and_no_text_gets_in(client, station):
 
 def test_outputs_that_cannot_be_counted_are_left_out(station):
     def unreadable():
-        raise HistoryError("cannot read")
+        raise StorageError("cannot read")
 
     found = scrape(station.app(Shop(outputs=unreadable)).test_client())
     assert ("up",) in found and not any("output" in name for name, *_ in found)

@@ -9,12 +9,11 @@ from decimal import Decimal
 
 import pytest
 
+from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product
 from appliance.catalog.service import CatalogService
 from appliance.catalog.store import Catalog
-from appliance.checkout.options import KioskOptions
 from appliance.core.errors import LockedError
-from appliance.settings.sections import Settings, StationOptions
 from decoder import Symbology
 from tests.support.web import ask, block, ean
 from web.contracts.shop import Shop
@@ -236,8 +235,7 @@ def test_a_scan_has_a_name_only_if_the_list_has_one(client, station):
 
 
 def test_a_label_with_a_price_has_its_items_name(station, tmp_path):
-    kiosk = KioskOptions(layouts=("21 IIIII PPP.PP",))
-    desk = CatalogService(Settings(station=StationOptions(data_dir=str(tmp_path)), kiosk=kiosk))
+    desk = CatalogService(CatalogOptions(), tmp_path, ["21 IIIII PPP.PP"])
     desk.add({"barcode": "2112345000008", "name": "Cheese"})
     station.scan("2112345003504", "2154321003504")
     scans = (

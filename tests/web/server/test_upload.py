@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pytest
 
+from appliance.catalog.importer.progress import Order
 from appliance.core import disk
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
 from tests.support.waiting import TIMEOUT, until
 from tests.support.web import BEARER, PASSWORD, ask, ean, outcome, product_file, status_of
 from web.auth.caller import DISPLAY_ADDRESS
-from web.contracts.products import Order
 from web.contracts.shop import Shop
 from web.server import listener, upload
 
@@ -251,5 +251,5 @@ def test_stopping_during_an_import(call, desk, gate):
     until(lambda: desk.last_import().rows)
     desk.close()
     assert ("signal 9" in desk.last_import().error, desk.count()) == (True, 0)
-    with pytest.raises(HistoryError, match="stopping"):
+    with pytest.raises(StorageError, match="stopping"):
         desk.start_import([SMALL], Order(size=len(SMALL)))

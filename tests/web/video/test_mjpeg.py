@@ -3,9 +3,9 @@ import threading
 import numpy as np
 import pytest
 
+from appliance.status.live import View
 from decoder._sighting import Sighting
 from tests.support.common import CORNERS, barcode
-from web.contracts.station import View
 from web.video import overlay
 from web.video.mjpeg import BUSY_INTERVAL, SHORTEST_INTERVAL, Picture
 

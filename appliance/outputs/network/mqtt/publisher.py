@@ -24,15 +24,17 @@ _ONLINE, _OFFLINE = "online", "offline"
 
 
 def open_mqtt(
-    context: Context, backoff: Backoff | None = None, clock: Callable[[], float] = time.monotonic
+    options: MqttOptions,
+    context: Context,
+    backoff: Backoff | None = None,
+    clock: Callable[[], float] = time.monotonic,
 ) -> Output:
     """Raises SettingsError for a file that cannot be used."""
-    station, options = context.settings.station, context.settings.mqtt
     return Forwarder(
         "mqtt",
         str(options.address),
-        _Broker(options, station.name, clock),
-        folder=station.folder,
+        _Broker(options, context.station, clock),
+        folder=context.folder,
         history=context.history,
         backoff=backoff,
     )

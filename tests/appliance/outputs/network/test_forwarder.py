@@ -7,7 +7,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from appliance.core.errors import HistoryError
+from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 from appliance.outputs import position
 from appliance.outputs.network.backlog import Backlog
@@ -244,7 +244,7 @@ def test_a_history_that_cannot_be_read_at_the_start_costs_no_scan(till, receiver
         Position(till.folder, "webhook").save(stored)
 
     def refuse(*arguments, **options):
-        raise HistoryError("cannot read it")
+        raise StorageError("cannot read it")
 
     with pytest.MonkeyPatch.context() as patch:
         for name in "exists", "last_id", "oldest":

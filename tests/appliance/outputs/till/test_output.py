@@ -7,11 +7,12 @@ from types import SimpleNamespace
 import pytest
 
 from appliance.context import Context
+from appliance.core.fault import Severity
 from appliance.history.records import History, Recorder
 from appliance.outputs.position import Position
+from appliance.outputs.till.options import KeyboardOptions
 from appliance.outputs.till.output import LONGEST_WAIT, NOTICE, TillOutput
 from appliance.outputs.till.text import text_for
-from appliance.settings.sections import Settings, StationOptions
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from tests.support.common import Clock, barcode
@@ -19,7 +20,6 @@ from tests.support.simulated_till import SimulatedHid, SimulatedPort
 from tests.support.terminal import NUMBER, OTHER, sender, typist
 from tests.support.waiting import TIMEOUT, until
 from tests.support.xkb import Field
-from web.contracts.caution import Caution
 
 
 class Gated(SimulatedHid):
@@ -45,11 +45,10 @@ class Rig(ExitStack):
     def start(self, till, live=True):
         signals = SimpleNamespace(undelivered=lambda: self.alarms.append(1), clear_fault=int)
         self.faults = Faults(signals, Monitor("till", "camera"), SimpleNamespace(status=str))
-        settings = Settings(station=StationOptions(data_dir=str(self.folder)))
         parts = {"history": History(self.folder), "signals": signals, "faults": self.faults}
-        context = Context(settings=settings, live=live, **parts)
+        context = Context(station="till", folder=self.folder, live=live, **parts)
         self.output = TillOutput(
-            "keyboard", "it", till, lambda s: text_for(s, settings.keyboard), context, self.clock
+            "keyboard", "it", till, lambda s: text_for(s, KeyboardOptions()), context, self.clock
         )
         self.callback(self.output.close)
 
@@ -88,7 +87,7 @@ def test_a_till_that_is_away_costs_each_scan_an_alarm_and_gets_none_of_them_late
     assert (rig.faults.standing, rig.alarms) == ({}, [])
     rig.scan(NUMBER, NUMBER, NUMBER)
     assert rig.counts() == (0, 3, 3)
-    assert isinstance(rig.faults.standing["keyboard"], Caution)
+    assert rig.faults.standing["keyboard"].severity is Severity.WARNING
     host.attached = True
     rig.is_mended()
     rig.scan(OTHER)
@@ -99,8 +98,8 @@ def test_a_scan_that_cannot_be_typed_is_a_fault_until_the_next_or_for_a_while(ri
     rig.start(typist(host := SimulatedHid()))
     for mend in lambda: rig.scan(NUMBER), lambda: rig.clock.sleep(NOTICE):
         rig.scan("Käse")
-        assert "no key for 'ä'" in rig.faults.standing["keyboard"]
-        assert rig.output.state().cause == rig.faults.standing["keyboard"]
+        assert "no key for 'ä'" in rig.faults.standing["keyboard"].cause
+        assert rig.output.state().cause == rig.faults.standing["keyboard"].cause
         mend()
         rig.is_mended()
     assert (text_in(host), rig.counts()) == (f"{NUMBER}\n", (1, 2, 2))
@@ -134,7 +133,7 @@ def test_scans_that_a_crash_left_are_told_of_once_and_not_sent(rig):
     for _ in range(3):
         rig.recorder.add(barcode(), 0)
     rig.start(typist(host := SimulatedHid()))
-    assert "scans 2 to 3, from before the start" in rig.faults.standing["keyboard"]
+    assert "scans 2 to 3, from before the start" in rig.faults.standing["keyboard"].cause
     rig.scan(OTHER)
     rig.output.close()
     assert (text_in(host), rig.counts()) == (f"{OTHER}\n", (1, 2, 1))
@@ -167,7 +166,7 @@ def test_a_scan_that_turns_out_lost_is_counted_so(rig):
     rig.start(sender(lambda: till))
     rig.scan(NUMBER, OTHER)
     assert rig.counts() == (1, 2, 1)
-    assert "1 earlier scan did not arrive" in rig.faults.standing["keyboard"]
+    assert "1 earlier scan did not arrive" in rig.faults.standing["keyboard"].cause
 
 
 def test_neither_a_bug_nor_a_position_that_cannot_be_stored_ends_the_output(rig, caplog):
@@ -178,7 +177,7 @@ def test_neither_a_bug_nor_a_position_that_cannot_be_stored_ends_the_output(rig,
 
     rig.start(typist(host := Buggy(attached=False)))
     rig.scan(NUMBER)
-    assert "a bug" in rig.faults.standing["keyboard"]
+    assert "a bug" in rig.faults.standing["keyboard"].cause
     position = Position(rig.folder, "keyboard")
     until(lambda: position.load() == 1)
     position.path.unlink()

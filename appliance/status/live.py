@@ -1,0 +1,70 @@
+"""The values that describe the station's present moment."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Literal
+
+from appliance.core.fault import Fault
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from decoder._station import Sighting
+
+State = Literal["starting", "scanning", "fault"]
+Hint = Literal["closer", "further", "left", "right", "up", "down", "hold"]
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """A frame together with what was found in that very frame. `colour` gives it as RGB."""
+
+    luma: NDArray[np.uint8]
+    sightings: Sequence[Sighting]
+    colour: Callable[[], NDArray[np.uint8]] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Aim:
+    """The body of /api/aim; the fields are public and described in docs/http-api.md."""
+
+    hint: Hint
+    size: int
+    alignment: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Status:
+    """The body of /api/status; the fields are public and described in docs/http-api.md."""
+
+    station: str
+    version: str
+    started: str
+    state: State
+    faults: dict[str, Fault]
+    source: str
+    method: str
+    width: int | None
+    height: int | None
+    fps: float
+    decode_ms: float | None
+    scans: int
+
+    @property
+    def causes(self) -> dict[str, str]:
+        """Each faulty part, with the cause of its fault."""
+        return {part: fault.cause for part, fault in self.faults.items()}
+
+    def as_dict(self) -> dict[str, object]:
+        return asdict(self) | {"faults": self.causes}
+
+
+@dataclass(frozen=True)
+class Work:
+    """The frames decoded since the start, and the time that they took."""
+
+    frames: int
+    seconds: float
