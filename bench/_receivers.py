@@ -10,6 +10,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from unittest.mock import patch
 
+from appliance.history import schema
 from appliance.outputs.position import Position
 from appliance.storage import database
 from hw.till.usb_gadget import Gadget
@@ -44,7 +45,7 @@ def stalling(folder: Path) -> Iterator[Sections]:
 @contextmanager
 def draining(folder: Path) -> Iterator[Sections]:
     """A webhook far behind, and in another process a receiver that takes all it can."""
-    with closing(database.open_to_write(folder / database.FILE_NAME)) as history:
+    with closing(database.open_to_write(folder / schema.FILE_NAME, schema.SCHEMA)) as history:
         history.execute(
             "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ?)"
             " INSERT INTO scans (time, station, frame, text, symbology, confidence)"

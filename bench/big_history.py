@@ -15,6 +15,7 @@ from pathlib import Path
 from statistics import median
 
 from appliance.core.scan import now, timestamp
+from appliance.history import schema
 from appliance.history.maintenance import PRUNE_BATCH
 from appliance.history.records import History, Recorder
 from appliance.history.store import Store
@@ -60,14 +61,17 @@ def _rows(count: int) -> Iterator[tuple[object, ...]]:
 
 class _Station:
     def __init__(self, folder: Path, count: int, parts: ExitStack) -> None:
-        with closing(database.open_to_write(folder / database.FILE_NAME)) as connection, connection:
+        with (
+            closing(database.open_to_write(folder / schema.FILE_NAME, schema.SCHEMA)) as connection,
+            connection,
+        ):
             connection.execute("BEGIN")
             connection.executemany(
                 "INSERT INTO scans (time, station, frame, text, symbology, gtin, confidence)"
                 " VALUES (?, 'till-1', ?, ?, ?, ?, 0.956)",
                 _rows(count),
             )
-        self.count, self.megabytes = count, (folder / database.FILE_NAME).stat().st_size / 1e6
+        self.count, self.megabytes = count, (folder / schema.FILE_NAME).stat().st_size / 1e6
         self._store = parts.enter_context(closing(Store(folder, "till-1")))
         self._pruner = parts.enter_context(closing(Recorder(folder, "till-1")))
         server = PageServer(WebOptions(port=0), Monitor("till-1", "none"), History(folder))

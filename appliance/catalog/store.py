@@ -11,7 +11,7 @@ from typing import Any
 
 from appliance.catalog.fields.numbers import gtins_of, twin_of
 from appliance.catalog.product import Product, Unknown, folded
-from appliance.core.errors import DamageError, StorageError
+from appliance.core.errors import DamageError
 from appliance.core.scan import now
 from appliance.storage import database, quarantine
 
@@ -40,7 +40,6 @@ _LOCK_TIMEOUT = 30.0
 # The most recent are kept. No owner will name more, and nothing else would ever delete them.
 MOST_UNKNOWN = 1000
 _PRODUCTS = "SELECT gtin, barcode, name, price FROM products"
-_MODE_AND_VERSION = "SELECT * FROM pragma_journal_mode, pragma_user_version"
 _NUMBER = re.compile(r"[0-9][0-9 -]*")
 _PRICE = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _MOST_WORDS = 10
@@ -150,9 +149,7 @@ class Catalog:
     def set_aside(self) -> Path:
         """Move a damaged file into a new folder, and give that. The list is then empty."""
         with self._reported("move"):
-            shelter = quarantine.set_aside(self.path, now())
-            # Under its first name, `doctor` would take it for a history.
-            return shelter.rename(shelter.with_name(f"catalog-{shelter.name}"))
+            return quarantine.set_aside(self.path, now(), "catalog-")
 
     @contextmanager
     def transaction(
@@ -163,7 +160,7 @@ class Catalog:
         """Holds the write lock. `before` runs without it."""
         with (
             self._reported("write to"),
-            closing(database.open_to_write(self.path, lock_timeout, SCHEMA)) as connection,
+            closing(database.open_to_write(self.path, SCHEMA, lock_timeout)) as connection,
         ):
             before(connection)
             with connection:
@@ -192,22 +189,9 @@ class Catalog:
         with self._reported("read"):
             if not (self.path.exists() or database.has_log(self.path)):
                 return
-            with self._reading() as connection:
+            with database.reading(self.path, unchanged=True) as connection:
                 if database.version_of(connection, self.path, SCHEMA):
                     yield from connection.execute(query, parameters)
-
-    @contextmanager
-    def _reading(self) -> Iterator[sqlite3.Connection]:
-        """A reader who may not write has no lock, and could get half of each of two lists."""
-        written = self.path.stat().st_mtime_ns if self.path.exists() else None
-        with closing(database.open_to_read(self.path)) as connection:
-            # Without a lock, SQLite does not use the log. Nor does it while a new file is empty.
-            mode, version = connection.execute(_MODE_AND_VERSION).fetchone()
-            try:
-                yield connection
-            finally:  # Also in place of the damage that such a reader may seem to find.
-                if version and mode != "wal" and self.path.stat().st_mtime_ns != written:
-                    raise StorageError(f"{self.path} changed while it was read: try again")
 
     @contextmanager
     def _reported(self, action: str) -> Iterator[None]:

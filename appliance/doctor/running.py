@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from appliance.core import text_file
 from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.machine import Machine
 from appliance.settings.sections import Settings
@@ -86,7 +87,7 @@ def _ask_page(web: WebOptions) -> dict[str, Any]:
             return {}
         headers = {}
         if web.password_file:
-            password = read_password(Path(os.path.expanduser(web.password_file)))  # noqa: PTH111
+            password = read_password(text_file.expand_home(web.password_file))
             headers["Authorization"] = f"Bearer {password}".encode()
         return dict(json.loads(_get(host, web.port, "/api/status", headers)[1]))
     return {}

@@ -2,9 +2,13 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from appliance.core.disk import sync
+from appliance.core.errors import DamageError, StorageError
+from appliance.history import schema
+from appliance.storage import database, quarantine
 
 FILE_NAME = "last-id"
 # Ids set aside by one synced write. A history that has lost scans skips at most this many.
@@ -13,6 +17,8 @@ BLOCK = 1000
 _LAYOUT = "used {:018d}\nreserved {:018d}\n"
 _PATTERN = re.compile(rb"used (\d{18})\nreserved (\d{18})\n")
 _LENGTH = len(_LAYOUT.format(0, 0))
+# No stored scan is shorter, in bytes: its time alone takes 24.
+_SHORTEST_ROW = 32
 
 
 class IdAllocator:
@@ -56,3 +62,32 @@ class IdAllocator:
             sync(self._path)
             sync(self._path.parent)
         self.used, self.reserved = used, reserved
+
+
+def has_lost_scans(path: Path, used: int) -> bool:
+    """True if the history ends before the id `used`, and is not a backup that was put there.
+
+    Raises DamageError if its log may still hold those scans. SQLite reads a log only up to its
+    first spoilt page, says nothing, and lets the next writer destroy the rest.
+    """
+    if not (used and path.exists()):
+        return used > 0
+    with database.reading(path) as reader:
+        last = (
+            schema.last_given_id(reader) if database.version_of(reader, path, schema.SCHEMA) else 0
+        )
+        if last >= used:
+            return False
+        if database.has_log(path):
+            raise DamageError(f"the log of {path} ends at scan {last}, but {used} was stored")
+        # A station's own file is in WAL mode from its first write, and a backup is not.
+        is_backup = reader.execute("PRAGMA journal_mode").fetchone() != ("wal",)
+        return not (is_backup and database.version_of(reader, path, schema.SCHEMA))
+
+
+def highest_possible_id(path: Path) -> int:
+    """With no record of the ids: what the history still says, or as many rows as would fit."""
+    highest = sum(part.stat().st_size for part in quarantine.parts_of(path)) // _SHORTEST_ROW
+    with suppress(StorageError), database.reading(path) as connection:
+        highest = max(highest, schema.last_given_id(connection))
+    return highest

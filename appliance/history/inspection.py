@@ -2,7 +2,6 @@
 
 import logging
 import threading
-from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 
@@ -42,10 +41,9 @@ class Inspection:
 
     def _run(self, path: Path, keep_days: int, moment: datetime) -> None:
         try:
-            with database.reported("check", path), closing(database.open_to_read(path)) as reader:
+            with database.reading(path, "check") as reader:
                 reader.set_progress_handler(lambda: self._cancelled, _STEPS)
-                if damage := database.damage_in(reader):
-                    raise DamageError(f"{path} is damaged: {damage}")
+                database.require_sound(reader, path)
                 self.expired_through = expired_through(reader, keep_days, moment)
         except DamageError as error:
             self.damage = str(error)

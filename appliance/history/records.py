@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import sqlite3
 from collections.abc import Callable, Collection, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import fields
 from datetime import datetime
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from appliance.core import disk
 from appliance.core.errors import DamageError
 from appliance.core.scan import Scan, now, timestamp
-from appliance.history import export
+from appliance.history import export, schema
 from appliance.storage import database
 
 if TYPE_CHECKING:
@@ -44,12 +44,12 @@ class Recorder:
         clock: Callable[[], datetime] = now,
         lock_timeout: float = database.LOCK_TIMEOUT,
     ) -> None:
-        self.path = folder / database.FILE_NAME
+        self.path = folder / schema.FILE_NAME
         self.commits_since_checkpoint = 0
         self._lock_timeout = lock_timeout
         self._station = station
         self._clock = clock
-        self._connection = database.open_to_write(self.path, lock_timeout)
+        self._connection = database.open_to_write(self.path, schema.SCHEMA, lock_timeout)
         self._identity = disk.identity(self.path)
 
     def add(
@@ -92,7 +92,7 @@ class Recorder:
 
     def last_given_id(self) -> int:
         with database.reported("read", self.path):
-            return database.last_given_id(self._connection)
+            return schema.last_given_id(self._connection)
 
     def skip_ids_through(self, last: int) -> None:
         with database.reported("write to", self.path), self._connection as connection:
@@ -119,21 +119,16 @@ class Recorder:
     def check_writable(self) -> None:
         """Make a real commit that changes nothing."""
         with self._without_waiting() as connection:
-            connection.execute(f"PRAGMA application_id = {database.APPLICATION_ID}")
+            connection.execute(f"PRAGMA application_id = {schema.SCHEMA.application_id}")
 
     def check_in_place(self) -> None:
-        """Writes to a file that has been deleted succeed, and are lost."""
-        if disk.identity(self.path) != self._identity:
-            raise DamageError(f"{self.path} was removed or replaced while the station ran")
+        database.require_in_place(self.path, self._identity)
 
     def check_readable(self) -> None:
         """Through a new connection: this one has the pages that it needs in memory."""
         self.check_in_place()
-        with (
-            database.reported("read", self.path),
-            closing(database.open_to_read(self.path)) as reader,
-        ):
-            database.version_of(reader, self.path)
+        with database.reading(self.path) as reader:
+            database.version_of(reader, self.path, schema.SCHEMA)
             reader.execute("SELECT max(id) FROM scans").fetchone()
 
     def close(self) -> None:
@@ -154,18 +149,15 @@ class History:
     """Reads scans. Each query has a connection of its own, so it never holds up the writer."""
 
     def __init__(self, folder: Path, on_damage: Callable[[], None] = lambda: None) -> None:
-        self._path = folder / database.FILE_NAME
+        self._path = folder / schema.FILE_NAME
         self._on_damage = on_damage
 
     def exists(self) -> bool:
         """False if no station has run here. Raises StorageError for a file that is not ours."""
-        with database.reported("read", self._path):
-            try:
-                self._path.stat()  # Path.exists would hide a folder that we may not enter.
-            except FileNotFoundError:
-                return False
-            with closing(database.open_to_read(self._path)) as connection:
-                return database.version_of(connection, self._path) > 0
+        if not database.exists(self._path):
+            return False
+        with database.reading(self._path) as connection:
+            return database.version_of(connection, self._path, schema.SCHEMA) > 0
 
     def last_id(self) -> int:
         """The newest scan's id, or 0."""
@@ -213,7 +205,7 @@ class History:
         matches, terms = matching
         with self._reading() as connection:
             query = (
-                f"SELECT {', '.join(database.scan_columns(connection))} FROM scans"
+                f"SELECT {', '.join(schema.scan_columns(connection))} FROM scans"
                 f" WHERE id > ? AND id < ? AND ({matches}) ORDER BY id {order} LIMIT ?"
             )
             rows = connection.execute(query, (after, before, *terms, limit)).fetchall()
@@ -222,10 +214,7 @@ class History:
     @contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection]:
         try:
-            with (
-                database.reported("read", self._path),
-                closing(database.open_to_read(self._path)) as connection,
-            ):
+            with database.reading(self._path) as connection:
                 yield connection
         except DamageError:
             self._on_damage()

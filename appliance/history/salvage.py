@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
+from appliance.history import schema
 from appliance.storage import database
 
 # Failed reads in a row after which each one skips a further id, and after which the rest is given
@@ -17,11 +18,11 @@ def salvage(source: Path, target: Path) -> None:
     """Make a sound history at `target`. The source is left as it is."""
     with (
         closing(database.open_to_read(source, lenient=True)) as old,
-        closing(database.open_to_write(target)) as new,
+        closing(database.open_to_write(target, schema.SCHEMA)) as new,
     ):
-        database.version_of(old, source)
+        database.version_of(old, source, schema.SCHEMA)
         columns = tuple(column[1] for column in old.execute("PRAGMA table_info(scans)"))
-        if columns != database.scan_columns(old):
+        if columns != schema.scan_columns(old):
             raise sqlite3.DatabaseError("its table of scans is not as this release lays it out")
         with new:
             new.execute("BEGIN")
@@ -34,7 +35,7 @@ def _readable_rows(connection: sqlite3.Connection) -> Iterator[tuple[object, ...
     """A query for each row: one that meets a bad page cannot go on past it."""
     last = _LARGEST_ID
     with suppress(sqlite3.DatabaseError, ValueError):
-        last = database.last_given_id(connection) or last
+        last = schema.last_given_id(connection) or last
     query = "SELECT * FROM scans WHERE id >= ? ORDER BY id LIMIT 1"  # ">" seeks the page before.
     after = failures = 0
     while after < last and failures < _GIVE_UP_AFTER:

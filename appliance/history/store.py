@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import logging
-import math
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple
 
 from appliance.core import disk
-from appliance.core.errors import DamageError, InUseError, LockedError, StorageError
-from appliance.core.fault import Fault, Severity
+from appliance.core.errors import InUseError, LockedError, StorageError
 from appliance.core.scan import Scan, now
-from appliance.history.id_allocator import IdAllocator
+from appliance.history import schema
+from appliance.history.id_allocator import IdAllocator, has_lost_scans, highest_possible_id
 from appliance.history.maintenance import Maintenance
 from appliance.history.records import Recorder
-from appliance.storage import database, quarantine
+from appliance.storage import database
+from appliance.storage.recovery import RecoveringFile
 
 if TYPE_CHECKING:
     from decoder import Barcode
@@ -27,23 +27,20 @@ log = logging.getLogger(__name__)
 
 # Seconds between looks at the file and the disk, and between attempts to end a fault.
 LOOK_EVERY = 2.0
-# Seconds for which the loss of scans or the setting aside of a history stands as a fault.
-NOTICE_FOR = 60.0
 # Free bytes under which the disk counts as full: SQLite's log may need this much to grow.
 LEAST_FREE = 2 * disk.MEGABYTE
-
-_Result = TypeVar("_Result")
 
 
 class _Open(NamedTuple):
     recorder: Recorder
-    upkeep: Maintenance
+    maintenance: Maintenance
 
 
-class Store:
-    """For use by one thread. A history that cannot be opened is a `fault`, and is tried again.
+class Store(RecoveringFile[_Open]):
+    """The history, open for writing by one thread.
 
-    Only another station on the same folder makes the constructor raise.
+    A history that cannot be opened is a `fault`, and is tried again. Only another station on the
+    same folder makes the constructor raise.
     """
 
     def __init__(
@@ -57,17 +54,13 @@ class Store:
         calendar: Callable[[], datetime] = now,
         lock_timeout: float = database.LOCK_TIMEOUT,
     ) -> None:
-        self._folder, self._path = folder, folder / database.FILE_NAME
+        super().__init__(folder / schema.FILE_NAME, schema.SCHEMA, clock, calendar)
+        self._folder = folder
         self._station = station
         self._keep_days, self._on_pruned = keep_days, on_pruned
-        self._clock, self._calendar = clock, calendar
         self._lock_timeout = lock_timeout
-        self._lock, self._ledger = disk.FolderLock(folder), IdAllocator(folder)
-        self._open: _Open | None = None
-        self._failure: str | None = None
-        self._warning: str | None = None
-        self._notice, self._notice_until = "", -math.inf
-        self._last_set_aside = -math.inf
+        self._lock, self._ids = disk.FolderLock(folder), IdAllocator(folder)
+        self._disk_is_full = False
         # From the notice until a history is open that goes on after the ids that were lost.
         self._gap_is_told = False
         self._looked = clock()
@@ -78,18 +71,6 @@ class Store:
         except StorageError:
             pass
 
-    @property
-    def is_open(self) -> bool:
-        return self._open is not None
-
-    @property
-    def fault(self) -> Fault | None:
-        notice = self._notice if self._clock() < self._notice_until else None
-        if self._failure:
-            return Fault(self._failure)
-        warning = self._warning or notice
-        return Fault(warning, Severity.WARNING) if warning else None
-
     def add(
         self, code: Barcode, frame: int, *, batch: str | None = None, expiry: str | None = None
     ) -> Scan:
@@ -97,7 +78,7 @@ class Store:
         scan = self._attempt(
             lambda opened: self._insert(opened.recorder, code, frame, batch, expiry)
         )
-        self._failure = None
+        self.failure = None
         return scan
 
     def amend(self, scan: Scan) -> None:
@@ -111,113 +92,86 @@ class Store:
             if time - self._looked >= LOOK_EVERY:
                 self._looked = time
                 self._attempt(self._look)
-            elif self._open and not self._failure:
-                self._attempt(lambda opened: opened.upkeep.step(time, idle=idle))
+            elif self._handle and not self.failure:
+                self._attempt(lambda opened: opened.maintenance.step(time, idle=idle))
 
     def suspect(self) -> None:
         """A reader has met damage. Any thread may call this."""
-        if opened := self._open:
-            opened.upkeep.suspect()
+        if opened := self._handle:
+            opened.maintenance.suspect()
 
     def close(self) -> None:
         self._shut()
         self._lock.release()
 
-    def _attempt(self, action: Callable[[_Open], _Result]) -> _Result:
-        """Act on the history, or on a new one if it proves damaged. A failure becomes the fault."""
-        try:
-            with database.reported("write to", self._path):
-                try:
-                    return action(self._opened())
-                except DamageError as error:
-                    self._set_aside(error)
-                    return action(self._opened())
-        except StorageError as error:
-            self._failure = str(error)
-            if not isinstance(error, LockedError):
-                self._shut()  # A file that was opened read-only stays so, whatever the disk does.
-            raise
-
     def _insert(
         self, recorder: Recorder, code: Barcode, frame: int, batch: str | None, expiry: str | None
     ) -> Scan:
         recorder.check_in_place()
-        if self._ledger.used >= self._ledger.reserved:
-            self._ledger.reserve_after(self._ledger.used)
+        if self._ids.used >= self._ids.reserved:
+            self._ids.reserve_after(self._ids.used)
         scan = recorder.add(code, frame, batch=batch, expiry=expiry)
         with suppress(OSError):  # The scan is stored, and its id was reserved.
-            self._ledger.note(scan.id)
+            self._ids.note(scan.id)
         return scan
 
     def _look(self, opened: _Open) -> None:
         if disk.is_read_only(self._folder):
             raise StorageError(f"cannot write to {self._path}: its disk has become read-only")
         opened.recorder.check_readable()
-        if self._failure:
+        if self.failure:
             opened.recorder.check_writable()
-            self._failure = None
+            self.failure = None
         # Twice as much to end the fault, so that our own log's coming and going cannot flap it.
-        full = disk.free_bytes(self._folder) < LEAST_FREE * (2 if self._warning else 1)
-        self._warning = f"the disk of {self._folder} is full" if full else None
+        least = LEAST_FREE * (2 if self._disk_is_full else 1)
+        self._disk_is_full = disk.free_bytes(self._folder) < least
 
-    def _opened(self) -> _Open:
-        if self._open is None:
-            database.make_folder(self._folder)
-            self._lock.acquire()
-            with database.reported("read the ids used in", self._folder):
-                self._ledger.load()
-            if not self._gap_is_told and quarantine.has_lost_scans(self._path, self._ledger.used):
-                self._tell_gap(
-                    f"the history has lost scans: {self._path} ends before scan {self._ledger.used}"
-                )
-            with ExitStack() as on_failure:
-                recorder = Recorder(
-                    self._folder,
-                    self._station,
-                    clock=self._calendar,
-                    lock_timeout=self._lock_timeout,
-                )
-                on_failure.callback(recorder.close)
-                self._pass_spent_ids(recorder)
-                self._gap_is_told = False
-                with suppress(LockedError):  # It may well be over by the first scan.
-                    recorder.check_writable()
-                on_failure.pop_all()
-            upkeep = Maintenance(recorder, self._keep_days, self._on_pruned, self._calendar)
-            self._open = _Open(recorder, upkeep)
-        return self._open
+    def _open(self) -> _Open:
+        database.make_folder(self._folder)
+        self._lock.acquire()
+        with database.reported("read the ids used in", self._folder):
+            self._ids.load()
+        if not self._gap_is_told and has_lost_scans(self._path, self._ids.used):
+            self._give_notice(
+                f"the history has lost scans: {self._path} ends before scan {self._ids.used}"
+            )
+        with ExitStack() as on_failure:
+            recorder = Recorder(
+                self._folder, self._station, clock=self._calendar, lock_timeout=self._lock_timeout
+            )
+            on_failure.callback(recorder.close)
+            self._pass_spent_ids(recorder)
+            self._gap_is_told = False
+            with suppress(LockedError):  # It may well be over by the first scan.
+                recorder.check_writable()
+            on_failure.pop_all()
+        maintenance = Maintenance(recorder, self._keep_days, self._on_pruned, self._calendar)
+        return _Open(recorder, maintenance)
+
+    def _close(self, handle: _Open) -> None:
+        handle.maintenance.close()
+        handle.recorder.close()
 
     def _pass_spent_ids(self, recorder: Recorder) -> None:
         last = recorder.last_given_id()
-        if last < self._ledger.used:
+        if last < self._ids.used:
             log.warning(
                 "the history ends at id %d, but later ones have been used: going on from %d",
                 last,
-                self._ledger.reserved + 1,
+                self._ids.reserved + 1,
             )
-            recorder.skip_ids_through(last := self._ledger.reserved)
-        self._ledger.reserve_after(last)
+            recorder.skip_ids_through(last := self._ids.reserved)
+        self._ids.reserve_after(last)
 
-    def _set_aside(self, cause: DamageError) -> None:
-        # A dying card must not fill up with such folders.
-        if self._clock() < self._last_set_aside + NOTICE_FOR:
-            raise cause
-        with database.reported("set aside the damaged", self._path):
-            self._ledger.spend_through(
-                self._ledger.reserved or quarantine.highest_possible_id(self._path)
-            )
-            shelter = quarantine.set_aside(self._path, self._calendar())
-        self._shut()
-        log.error("%s", cause)
-        self._last_set_aside = self._clock()
-        self._tell_gap(f"the history was damaged: it is kept in {shelter}, and a new one has begun")
+    def _warning(self) -> str | None:
+        return f"the disk of {self._folder} is full" if self._disk_is_full else super()._warning()
 
-    def _tell_gap(self, notice: str) -> None:
-        self._notice, self._notice_until = notice, self._clock() + NOTICE_FOR
+    def _stays_open_after(self, error: StorageError) -> bool:
+        return isinstance(error, LockedError)
+
+    def _before_setting_aside(self) -> None:
+        self._ids.spend_through(self._ids.reserved or highest_possible_id(self._path))
+
+    def _give_notice(self, notice: str) -> None:
+        super()._give_notice(notice)
         self._gap_is_told = True
-
-    def _shut(self) -> None:
-        opened, self._open = self._open, None
-        if opened:
-            opened.upkeep.close()
-            opened.recorder.close()

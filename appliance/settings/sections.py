@@ -10,6 +10,7 @@ import tomli_w
 from appliance.aiming.options import AimingOptions
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.options import KioskOptions
+from appliance.core import text_file
 from appliance.core.printable import printable
 from appliance.outputs.network.options import MqttOptions, WebhookOptions
 from appliance.outputs.till.options import KeyboardOptions, SerialOptions
@@ -72,8 +73,7 @@ class StationOptions:
 
     @property
     def folder(self) -> Path:
-        # Path.expanduser raises for an account with no home; this leaves the name as it is.
-        return Path(os.path.expanduser(self.data_dir))  # noqa: PTH111
+        return text_file.expand_home(self.data_dir)
 
 
 @dataclass(frozen=True, kw_only=True)

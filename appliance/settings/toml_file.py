@@ -1,22 +1,15 @@
 """Reads a TOML file however an editor saved it, or says where it is wrong."""
 
-import codecs
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
+from appliance.core import text_file
 from appliance.core.errors import SettingsError
 
 # Bytes. Thirty times the example file with all its comments.
 LARGEST_FILE = 65_536
-# UTF-32 comes first, as its little-endian mark starts like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # Characters of a faulty line that are quoted.
 _QUOTED = 80
 # What word processors and web pages put into pasted text, and is hard to see for what it is.
@@ -31,7 +24,7 @@ _HINTS = {
 
 def read_toml(path: Path) -> dict[str, Any]:
     """Bytes that are not UTF-8 do no harm in a comment; in a value they become surrogates."""
-    text = re.sub(r"\r\n?", "\n", _decoded(_content(path), path))
+    text = re.sub(r"\r\n?", "\n", read_text(path))
     try:
         tables = tomllib.loads(text)
         repr(tables)  # Fails on a value so vast that no later message could quote it.
@@ -42,31 +35,20 @@ def read_toml(path: Path) -> dict[str, Any]:
     return tables
 
 
-def _content(path: Path) -> bytes:
+def read_text(path: Path) -> str:
+    """The settings as text, with their line endings as they are. Raises SettingsError."""
     try:
-        with path.open("rb") as file:
-            content = file.read(LARGEST_FILE + 1)
+        content = text_file.read_bytes(path, LARGEST_FILE, allow_pipe=True)
+        return text_file.decode(content, "surrogateescape")
     except OSError as error:
         raise SettingsError(f"cannot read the settings in {path}: {error.strerror}") from error
-    if len(content) > LARGEST_FILE:
-        raise SettingsError(f"{path}: too large for settings (the limit is {LARGEST_FILE} bytes)")
-    return content
-
-
-def _decoded(content: bytes, path: Path) -> str:
-    encoding = _encoding(content)
-    try:
-        return content.decode(encoding, "surrogateescape").lstrip("\ufeff")
+    except text_file.TooLargeError:
+        raise SettingsError(
+            f"{path}: too large for settings (the limit is {LARGEST_FILE} bytes)"
+        ) from None
     except UnicodeDecodeError as error:
+        encoding = text_file.encoding_of(content)
         raise SettingsError(f"{path}: not valid {encoding} text; save it as UTF-8") from error
-
-
-def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    # TOML starts with an ASCII character, so a zero byte beside it is UTF-16 with no mark.
-    return {0: "utf-16-be", 1: "utf-16-le"}.get(content.find(0, 0, 2), "utf-8")
 
 
 def _faulty_line(text: str, complaint: str) -> str:

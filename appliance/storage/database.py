@@ -31,30 +31,6 @@ class Schema:
         return len(self.migrations)
 
 
-FILE_NAME = "history.sqlite3"
-APPLICATION_ID = int.from_bytes(b"SCAN")
-_MIGRATIONS = (
-    (
-        # AUTOINCREMENT: an id is not given out again even after its row has been deleted.
-        """CREATE TABLE scans (
-            id INTEGER PRIMARY KEY AUTOINCREMENT,
-            time TEXT NOT NULL,
-            station TEXT NOT NULL,
-            frame INTEGER NOT NULL,
-            text TEXT NOT NULL,
-            symbology TEXT NOT NULL,
-            gtin TEXT,
-            addon TEXT,
-            confidence REAL NOT NULL
-        )""",
-    ),
-    ("ALTER TABLE scans ADD COLUMN batch TEXT", "ALTER TABLE scans ADD COLUMN expiry TEXT"),
-)
-# The columns of `scans` in each version.
-_FIRST = "id", "time", "station", "frame", "text", "symbology", "gtin", "addon", "confidence"
-_COLUMNS = {1: _FIRST, 2: (*_FIRST, "batch", "expiry")}
-_NUMERIC = "id", "frame", "confidence"
-HISTORY = Schema("history", APPLICATION_ID, _MIGRATIONS)
 # Seconds to wait for another program's lock. Any longer, and whoever holds the item has
 # moved on before hearing that it was not stored.
 LOCK_TIMEOUT = 1.0
@@ -70,6 +46,7 @@ _ERRORS = {
 _KIND = 0xFF
 # Free bytes in which SQLite is sure to fit the index of an empty log, which takes 32 KiB.
 _ROOM_FOR_INDEX = 256 * 1024
+_MODE_AND_VERSION = "SELECT * FROM pragma_journal_mode, pragma_user_version"
 _NO_ROOM_FOR_INDEX = sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE
 
 
@@ -95,7 +72,7 @@ def make_folder(folder: Path) -> None:
 
 
 def open_to_write(
-    path: Path, lock_timeout: float = LOCK_TIMEOUT, schema: Schema = HISTORY
+    path: Path, schema: Schema, lock_timeout: float = LOCK_TIMEOUT
 ) -> sqlite3.Connection:
     """Create or upgrade the file. Each statement on the result is synced as it commits."""
     with reported("open", path), ExitStack() as on_failure:
@@ -114,6 +91,47 @@ def open_to_write(
         _upgrade(connection, path, schema)
         on_failure.pop_all()
     return connection
+
+
+@contextmanager
+def reading(
+    path: Path, action: str = "read", *, unchanged: bool = False
+) -> Iterator[sqlite3.Connection]:
+    """A connection for one reader, whose failures are StorageErrors. It never holds up a writer.
+
+    A reader who may not write has no lock, and could get half of each of two states of the file.
+    With `unchanged`, that is an error.
+    """
+    with reported(action, path), ExitStack() as stack:
+        written = path.stat().st_mtime_ns if unchanged and path.exists() else None
+        connection = stack.enter_context(closing(open_to_read(path)))
+        if unchanged:
+            # Without a lock, SQLite does not use the log. Nor does it while a new file is empty.
+            mode, version = connection.execute(_MODE_AND_VERSION).fetchone()
+            if version and mode != "wal":
+                # Also in place of the damage that such a reader may seem to find.
+                stack.callback(_refuse_a_change, path, written)
+        yield connection
+
+
+def _refuse_a_change(path: Path, written: int | None) -> None:
+    if path.stat().st_mtime_ns != written:
+        raise StorageError(f"{path} changed while it was read: try again")
+
+
+def exists(path: Path) -> bool:
+    """Unlike Path.exists, it raises StorageError for a folder that we may not enter."""
+    with reported("read", path):
+        try:
+            path.stat()
+        except FileNotFoundError:
+            return False
+    return True
+
+
+def lenient_text(stored: bytes) -> str:
+    """SQLite does not notice a flipped bit within a text. It must not cost the other rows."""
+    return stored.decode(errors="replace")
 
 
 def open_to_read(path: Path, *, lenient: bool = False) -> sqlite3.Connection:
@@ -136,8 +154,7 @@ def _connect_to_read(path: Path, mode: str, lenient: bool) -> sqlite3.Connection
     with ExitStack() as on_failure:
         connection = sqlite3.connect(address, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None)
         on_failure.callback(connection.close)
-        # SQLite does not notice a flipped bit within a text. It must not cost the other scans.
-        connection.text_factory = lambda stored: stored.decode(errors="replace")
+        connection.text_factory = lenient_text
         connection.execute("PRAGMA query_only = ON")
         connection.execute(f"PRAGMA writable_schema = {lenient}")
         connection.execute("PRAGMA schema_version")  # Only a read opens the log.
@@ -146,7 +163,7 @@ def _connect_to_read(path: Path, mode: str, lenient: bool) -> sqlite3.Connection
 
 
 def _refuse_a_stray_log(path: Path) -> None:
-    """SQLite would delete a log whose database is gone or empty, and the scans in it."""
+    """SQLite would delete a log whose database is gone or empty, and the rows in it."""
     if has_log(path) and not _size(path):
         raise DamageError(f"{path} is missing or empty, but its log is not")
 
@@ -182,30 +199,19 @@ def damage_in(connection: sqlite3.Connection) -> str | None:
     return None if verdict == "ok" else str(verdict).rpartition("\n")[2]
 
 
-def scan_columns(connection: sqlite3.Connection) -> tuple[str, ...]:
-    """The columns that this history should have. Only a station upgrades one, never a reader."""
-    (version,) = connection.execute("PRAGMA user_version").fetchone()
-    return _COLUMNS.get(version, _COLUMNS[HISTORY.version])
+def require_sound(connection: sqlite3.Connection, path: Path) -> None:
+    """Read every page, and raise DamageError if one is wrong."""
+    if damage := damage_in(connection):
+        raise DamageError(f"{path} is damaged: {damage}")
 
 
-def garbled_ids(connection: sqlite3.Connection) -> Iterator[int]:
-    """The scans with a text that is no longer UTF-8. Other changes to a text leave no trace."""
-    texts = (column for column in scan_columns(connection) if column not in _NUMERIC)
-    joined = " || ' ' || ".join(f"coalesce({column}, '')" for column in texts)
-    for scan_id, stored in connection.execute(f"SELECT id, CAST({joined} AS BLOB) FROM scans"):
-        try:
-            stored.decode()
-        except UnicodeDecodeError:
-            yield scan_id
+def require_in_place(path: Path, identity: tuple[int, int] | None) -> None:
+    """Writes to a file that has been deleted succeed, and are lost."""
+    if disk.identity(path) != identity:
+        raise DamageError(f"{path} was removed or replaced while the station ran")
 
 
-def last_given_id(connection: sqlite3.Connection) -> int:
-    """The highest id that this file has given out, whether or not its scan is still there."""
-    query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'scans'"
-    return int(connection.execute(query).fetchone()[0])
-
-
-def version_of(connection: sqlite3.Connection, path: Path, schema: Schema = HISTORY) -> int:
+def version_of(connection: sqlite3.Connection, path: Path, schema: Schema) -> int:
     """The schema version, 0 for an empty file. Refuses another program's file or a newer one."""
     owner, version, tables = connection.execute(
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)"

@@ -14,7 +14,7 @@ import tomlkit
 from appliance.core.errors import StationError
 from appliance.settings.loading import load_settings
 from appliance.settings.sections import Settings
-from appliance.settings.toml_file import _content, _decoded
+from appliance.settings.toml_file import read_text
 from web.auth.caller import names_loopback
 from web.options import WebOptions
 
@@ -53,7 +53,7 @@ def _edit(path: Path, section: str, changes: dict[str, object]) -> None:
     """Keeps the comments."""
     if not changes:
         return
-    text = _decoded(_content(path), path).replace("\r\n", "\n").replace("\r", "\n")
+    text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
     document = tomlkit.parse(text)
     document.setdefault(section, tomlkit.table()).update(changes)
     draft = path.with_name(f"{path.name}.new")

@@ -5,9 +5,9 @@ import subprocess
 from contextlib import closing
 from datetime import timedelta
 
+from appliance.history import schema
 from appliance.history.maintenance import INSPECT_EVERY
 from appliance.history.records import Recorder
-from appliance.storage import database
 from tests.support.common import connect
 from tests.support.station_rig import NOON, Station, scene
 
@@ -38,7 +38,7 @@ def scan_and_stop(folder, *texts):
 def newer(path):
     Recorder(path.parent, "till").close()
     with connect(path.parent) as connection:
-        connection.execute(f"PRAGMA user_version = {database.HISTORY.version + 1}")
+        connection.execute(f"PRAGMA user_version = {schema.SCHEMA.version + 1}")
 
 
 def foreign(path):

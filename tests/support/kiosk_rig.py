@@ -97,7 +97,7 @@ class Rig:
 
     def cut_power(self):
         """The files stay as the last commit left them, and nothing is tidied."""
-        if connection := self.kiosk._journal._connection:
+        if connection := self.kiosk._journal._handle:
             connection.close()
         self.kiosk = None
 

@@ -1,13 +1,13 @@
 """The password, read from its file each time that it is needed, so that a change counts at once."""
 
 import hashlib
-import json
 import logging
-import os
 import re
 import unicodedata
 from functools import cache
 from pathlib import Path
+
+from appliance.core import text_file
 
 log = logging.getLogger(__name__)
 
@@ -33,12 +33,7 @@ def digest(password: str) -> bytes:
 
 def read_password(path: Path) -> str:
     """However an editor saved it."""
-    content = _content(path)
-    try:
-        # By the byte-order mark, or else by where the zero bytes are.
-        password = _PADDING.sub("", content.decode(json.detect_encoding(content)))
-    except UnicodeDecodeError:
-        raise PasswordError(f"{path} is in an unknown encoding: save it as UTF-8") from None
+    password = _PADDING.sub("", _text(path))
     if not password:
         raise PasswordError(f"{path} is empty: write the password in it")
     if len(password.splitlines()) > 1:
@@ -50,20 +45,21 @@ def read_password(path: Path) -> str:
     return password
 
 
-def _content(path: Path) -> bytes:
+def _text(path: Path) -> str:
     try:
-        if path.exists() and not path.is_file():  # Opening a pipe would wait for ever.
-            raise PasswordError(f"{path} is not a file: web.password_file must name a text file")
-        with path.open("rb") as file:
-            content = file.read(_LARGEST_FILE + 1)
+        return text_file.decode(text_file.read_bytes(path, _LARGEST_FILE))
     except OSError as error:
         raise PasswordError(
             f"cannot read the password in {path} ({error.strerror}): web.password_file must name"
             " a text file that the station's user may read"
         ) from error
-    if len(content) > _LARGEST_FILE:
-        raise PasswordError(f"{path} is too large (the limit is {_LARGEST_FILE} bytes)")
-    return content
+    except text_file.NotAFileError:
+        complaint = "is not a file: web.password_file must name a text file"
+    except text_file.TooLargeError:
+        complaint = f"is too large (the limit is {_LARGEST_FILE} bytes)"
+    except UnicodeDecodeError:
+        complaint = "is in an unknown encoding: save it as UTF-8"
+    raise PasswordError(f"{path} {complaint}")
 
 
 @cache  # Once, though a page that cannot be served is set up again and again.
@@ -77,8 +73,7 @@ class PasswordFile:
     """Raises PasswordError at once if the file gives no password."""
 
     def __init__(self, name: str) -> None:
-        # Path.expanduser raises for an account with no home; this leaves the name as it is.
-        self._path = Path(os.path.expanduser(name))  # noqa: PTH111
+        self._path = text_file.expand_home(name)
         self._trouble: str | None = None
         if len(read_password(self._path)) < _SHORTEST_ADVISED:
             _advise_a_longer_one(self._path)

@@ -1,54 +1,41 @@
 """The sales file as the kiosk holds it: through faults of the disk, and damage."""
 
 import logging
-import math
 import sqlite3
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 from appliance.checkout.sales import marker, store
 from appliance.checkout.sales.sale import Sale, new_reference
 from appliance.checkout.sales.state import State
 from appliance.core import disk
-from appliance.core.errors import DamageError, StorageError
-from appliance.core.fault import Fault, Severity
 from appliance.core.scan import now
-from appliance.storage import database, quarantine
+from appliance.storage import database
+from appliance.storage.recovery import RecoveringFile
 
 log = logging.getLogger(__name__)
 
 # Seconds to wait for another program's lock, while the shopper waits for a beep.
 _LOCK_TIMEOUT = 0.25
-# Seconds for which the setting aside of a file stands as a fault, and is not done again.
-NOTICE_FOR = 60.0
-
-_Result = TypeVar("_Result")
 
 
-class Journal:
-    """For use by one thread. A method that raises StorageError has changed nothing."""
+class Journal(RecoveringFile[sqlite3.Connection]):
+    """The sales and the open basket, open for writing by one thread.
+
+    A method that raises StorageError has changed nothing.
+    """
 
     def __init__(self, folder: Path, clock: Callable[[], float]) -> None:
-        self._folder, self._path = folder, folder / store.FILE_NAME
-        self._clock = clock
-        self._connection: sqlite3.Connection | None = None
+        super().__init__(folder / store.FILE_NAME, store.SCHEMA, clock, now, "sales-")
+        self._folder = folder
         self._identity: tuple[int, int] | None = None
         self._is_marked = False
-        self._notice, self._notice_until = "", -math.inf
-        self.failure: str | None = None
-
-    @property
-    def fault(self) -> Fault | None:
-        notice = (
-            Fault(self._notice, Severity.WARNING) if self._clock() < self._notice_until else None
-        )
-        return Fault(self.failure) if self.failure else notice
 
     def load(self) -> State:
-        row = self._attempt(lambda file: file.execute("SELECT state FROM kiosk").fetchone())
+        row = self._attempt(self._read)
         try:
             return State.from_json(row[0]) if row else State()
         except ValueError as error:
@@ -64,13 +51,14 @@ class Journal:
         return self._attempt(lambda file: self._write(file, state, sale))
 
     def close(self) -> None:
-        marker.remove(self._folder)
-        self._is_marked = False
-        connection, self._connection = self._connection, None
-        if connection:
-            connection.close()
+        self._shut()
+
+    def _read(self, file: sqlite3.Connection) -> Any:
+        database.require_in_place(self._path, self._identity)
+        return file.execute("SELECT state FROM kiosk").fetchone()
 
     def _write(self, file: sqlite3.Connection, state: State, sale: Sale | None) -> State:
+        database.require_in_place(self._path, self._identity)
         if sale:
             self._check_readable()
         with file:
@@ -89,44 +77,23 @@ class Journal:
 
     def _check_readable(self) -> None:
         """Through a new connection, as a till will: ours has the pages that it needs in memory."""
-        with closing(database.open_to_read(self._path)) as reader:
+        with database.reading(self._path, "write to") as reader:
             store.select(reader, "1 ORDER BY id DESC LIMIT 1")
 
-    def _attempt(self, action: Callable[[sqlite3.Connection], _Result]) -> _Result:
-        """Act on the file, or on a new one if it proves damaged."""
-        try:
-            try:
-                with database.reported("write to", self._path):
-                    return action(self._opened())
-            except DamageError as error:
-                self._set_aside(error)
-            with database.reported("write to", self._path):
-                return action(self._opened())
-        except StorageError as error:
-            self.failure = str(error)
-            # Also unmarks the run: a scan that got the fault signal must never join the basket.
-            self.close()
-            raise
-
-    def _opened(self) -> sqlite3.Connection:
-        if self._connection is None:
-            self._connection = database.open_to_write(self._path, _LOCK_TIMEOUT, store.SCHEMA)
-            self._connection.text_factory = lambda stored: stored.decode(errors="replace")
+    def _open(self) -> sqlite3.Connection:
+        with ExitStack() as on_failure:
+            file = database.open_to_write(self._path, store.SCHEMA, _LOCK_TIMEOUT)
+            on_failure.callback(file.close)
+            file.text_factory = database.lenient_text
             self._identity = disk.identity(self._path)
-        elif disk.identity(self._path) != self._identity:  # Writes would succeed, and be lost.
-            raise DamageError(f"{self._path} was removed or replaced while the station ran")
-        return self._connection
+            on_failure.pop_all()
+        return file
 
-    def _set_aside(self, cause: DamageError) -> None:
-        if self._clock() < self._notice_until:  # A dying card must not fill up with such folders.
-            raise cause
-        with database.reported("set aside the damaged", self._path):
-            shelter = quarantine.set_aside(self._path, now())
-            with suppress(OSError):  # Under its first name, `doctor` would take it for a history.
-                shelter = shelter.rename(shelter.with_name(f"sales-{shelter.name}"))
-        self.close()
-        log.error("%s", cause)
-        self._notice = (
-            f"the sales file was damaged: it is kept in {shelter}, and a new one has begun"
-        )
-        self._notice_until = self._clock() + NOTICE_FOR
+    def _close(self, handle: sqlite3.Connection) -> None:
+        handle.close()
+
+    def _shut(self) -> None:
+        """Also unmarks the run: a scan that got the fault signal must never join the basket."""
+        marker.remove(self._folder)
+        self._is_marked = False
+        super()._shut()

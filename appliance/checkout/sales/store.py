@@ -2,7 +2,6 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing
 from pathlib import Path
 
 from appliance.checkout.sales import export
@@ -67,15 +66,12 @@ class Sales:
         return export.csv_chunks(self.oldest(), spreadsheet=spreadsheet)
 
     def _select(self, condition: str, *parameters: object) -> list[Sale]:
-        with database.reported("read", self.path):
-            try:
-                self.path.stat()  # Path.exists would hide a folder that we may not enter.
-            except FileNotFoundError:
+        if not database.exists(self.path):
+            return []
+        with database.reading(self.path) as connection:
+            if not database.version_of(connection, self.path, SCHEMA):
                 return []
-            with closing(database.open_to_read(self.path)) as connection:
-                if not database.version_of(connection, self.path, SCHEMA):
-                    return []
-                return select(connection, condition, *parameters)
+            return select(connection, condition, *parameters)
 
 
 def select(connection: sqlite3.Connection, condition: str, *parameters: object) -> list[Sale]:

@@ -14,6 +14,7 @@ from appliance.cli.arguments import add_storage, settings_in_force
 from appliance.core.disk import sync
 from appliance.core.errors import DamageError, StorageError, tell
 from appliance.core.scan import file_stamp, now
+from appliance.history import schema
 from appliance.history.records import History
 from appliance.history.salvage import salvage
 from appliance.storage import database
@@ -28,7 +29,7 @@ class _Part(NamedTuple):
     item: str
 
 
-_HISTORY = _Part(database.FILE_NAME, database.HISTORY, "", "scan")
+_HISTORY = _Part(schema.FILE_NAME, schema.SCHEMA, "", "scan")
 _SHOP = (
     _Part(products.FILE_NAME, products.SCHEMA, ".catalog", "product"),
     _Part(store.FILE_NAME, store.SCHEMA, ".sales", "sale"),

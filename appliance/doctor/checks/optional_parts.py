@@ -1,14 +1,13 @@
 """Checks the optional parts that are on: their libraries, their files and their secrets."""
 
 import importlib
-import os
 import shlex
 import stat
-from contextlib import closing
 from pathlib import Path
 
 from appliance.catalog.store import Catalog
 from appliance.checkout.sales.store import Sales
+from appliance.core import text_file
 from appliance.core.errors import DamageError, SettingsError, StorageError
 from appliance.doctor.checks.software import EXTRAS
 from appliance.doctor.finding import CheckResult, fault, ok, warn
@@ -79,9 +78,8 @@ def check_sales(settings: Settings, running: Running | None) -> list[CheckResult
 
 
 def _look_for_damage(path: Path) -> None:
-    with database.reported("read", path), closing(database.open_to_read(path)) as reader:
-        if damage := database.damage_in(reader):
-            raise DamageError(f"{path} is damaged: {damage}")
+    with database.reading(path) as reader:
+        database.require_sound(reader, path)
 
 
 def check_receiver(
@@ -117,7 +115,7 @@ def _places(section: str, options: NetworkOptions, confined: bool) -> list[Check
     for key, name in vars(options).items():
         if not (key.endswith("_file") and name):
             continue
-        path = Path(os.path.expanduser(name))  # noqa: PTH111
+        path = text_file.expand_home(name)
         if confined and any(path.resolve().is_relative_to(folder) for folder in _HIDDEN):
             cure = f"move it to /etc/scanstation, and correct {section}.{key}"
             findings.append(fault(f"the service cannot see {path}", cure))

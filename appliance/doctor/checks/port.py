@@ -1,10 +1,9 @@
 """Checks that the page can be served where the settings put it."""
 
 import errno
-import os
 import socket
-from pathlib import Path
 
+from appliance.core import text_file
 from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.running import Running
 from web.auth.caller import is_loopback
@@ -18,7 +17,7 @@ def check_port(web: WebOptions, running: Running | None) -> CheckResult:
     place = f"{web.host} port {web.port}"
     try:
         if web.password_file:
-            read_password(Path(os.path.expanduser(web.password_file)))  # noqa: PTH111
+            read_password(text_file.expand_home(web.password_file))
         if running and running.on_port:
             return ok(f"the running station answers on {place}")
         family, *_, address = socket.getaddrinfo(web.host, web.port, type=socket.SOCK_STREAM)[0]

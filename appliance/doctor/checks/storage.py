@@ -1,7 +1,7 @@
 """Checks the disk that holds the history, the history itself, and the clock that dates it."""
 
 import shlex
-from contextlib import closing, suppress
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from appliance.core.scan import timestamp
 from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.machine import Machine, nearest_existing
 from appliance.doctor.running import Running
+from appliance.history import schema
 from appliance.history.records import History
 from appliance.history.store import LEAST_FREE
 from appliance.storage import database
@@ -55,14 +56,13 @@ def check_history(folder: Path, running: Running | None, *, confined: bool = Fal
     """`confined` says that the station runs under the unit, which this program does not."""
     if running and (cause := running.faults.get("storage")):
         return fault(cause, _cure_for(cause, folder, confined))
-    history, path = History(folder), folder / database.FILE_NAME
+    history, path = History(folder), folder / schema.FILE_NAME
     try:
         if not history.exists():
             return skip("there is none yet")
-        with database.reported("read", path), closing(database.open_to_read(path)) as reader:
-            if damage := database.damage_in(reader):
-                raise DamageError(f"{path} is damaged: {damage}")
-            if garbled := list(database.garbled_ids(reader)):
+        with database.reading(path) as reader:
+            database.require_sound(reader, path)
+            if garbled := list(schema.garbled_ids(reader)):
                 more = f" and {len(garbled) - 1} more" if garbled[1:] else ""
                 return warn(f"the text of scan {garbled[0]}{more} is garbled", _SEE_CARD)
         return ok(f"sound, up to scan {history.last_id()}")

@@ -3,10 +3,10 @@
 import logging
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from pathlib import Path
 
 from appliance.core.scan import Scan
+from appliance.history import schema
 from appliance.history.records import History
 from appliance.storage import database
 
@@ -21,7 +21,7 @@ class Backlog:
     """
 
     def __init__(self, folder: Path, output: str, history: History) -> None:
-        self._path, self._output, self._history = folder / database.FILE_NAME, output, history
+        self._path, self._output, self._history = folder / schema.FILE_NAME, output, history
         self.size = self.delivered = self.missed = 0
         self.sent = 0  # the id after which the backlog begins
         self._furthest = 0  # that `sent` has been
@@ -116,10 +116,7 @@ class Backlog:
         with self._lock:
             believed, through = self.size, self._newest
         query = "SELECT count(*) FROM scans WHERE id > ? AND id <= ?"
-        with (
-            database.reported("read", self._path),
-            closing(database.open_to_read(self._path)) as db,
-        ):
+        with database.reading(self._path) as db:
             change = int(db.execute(query, (self.sent, through)).fetchone()[0]) - believed
         with self._lock:
             self.size += change

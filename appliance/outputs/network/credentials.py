@@ -1,14 +1,13 @@
 """Secrets and certificates, read from their files once, as the station starts."""
 
 import ipaddress
-import json
 import logging
-import os
 import re
 import ssl
 from pathlib import Path
 from typing import NoReturn
 
+from appliance.core import text_file
 from appliance.core.errors import SettingsError
 from appliance.outputs.network.options import NetworkOptions
 
@@ -36,7 +35,7 @@ class Credentials:
             return ""
         content = self._content(key, _LARGEST_SECRET)
         try:
-            secret = content.decode(json.detect_encoding(content)).strip(_UNSEEN)
+            secret = text_file.decode(content).strip(_UNSEEN)
         except UnicodeDecodeError:
             self.refuse(key, "is in an unknown encoding: save it as UTF-8")
         if not secret:
@@ -75,7 +74,7 @@ class Credentials:
 
     def _load_authorities(self, context: ssl.SSLContext) -> None:
         content = self._content("ca_file", _LARGEST_BUNDLE)
-        text = content.decode(json.detect_encoding(content), errors="replace")
+        text = text_file.decode(content, errors="replace")
         blocks = "\n".join(_CERTIFICATE.findall(text))
         pem = "\n".join(filter(None, map(str.strip, blocks.splitlines())))
         try:
@@ -102,21 +101,17 @@ class Credentials:
             )
 
     def _path(self, key: str) -> Path:
-        # Path.expanduser raises for an account with no home; this leaves the name as it is.
-        return Path(os.path.expanduser(getattr(self._options, key)))  # noqa: PTH111
+        return text_file.expand_home(getattr(self._options, key))
 
     def _content(self, key: str, largest: int) -> bytes:
-        path = self._path(key)
         try:
-            if path.exists() and not path.is_file():  # Opening a pipe would wait for ever.
-                self.refuse(key, "is not a file")
-            with path.open("rb") as file:
-                content = file.read(largest + 1)
+            return text_file.read_bytes(self._path(key), largest)
         except OSError as error:
             self.refuse(key, f"cannot be read by the station's user: {error.strerror}")
-        if len(content) > largest:
+        except text_file.NotAFileError:
+            self.refuse(key, "is not a file")
+        except text_file.TooLargeError:
             self.refuse(key, f"is too large (the limit is {largest} bytes)")
-        return content
 
 
 def _is_loopback(host: str) -> bool:

@@ -15,6 +15,7 @@ from appliance.checkout.kiosk import Kiosk
 from appliance.checkout.pricing import Pricer
 from appliance.checkout.sales import journal
 from appliance.core.fault import Severity
+from appliance.storage.recovery import NOTICE_FOR
 from tests.support.kiosk_rig import MINTS, OATS, STRANGER, TEA
 from tests.support.waiting import TIMEOUT
 
@@ -138,7 +139,7 @@ def test_a_damaged_file_is_kept_and_a_new_one_begun(till):
     fault = till.faults.standing["kiosk"]
     assert fault.severity is Severity.WARNING and str(kept.parent) in fault.cause
     assert (kept.read_bytes(), till.basket) == (wreck, ONE_OATS)
-    till.wait(journal.NOTICE_FOR)
+    till.wait(NOTICE_FOR)
     assert till.faults.standing == {}
 
 

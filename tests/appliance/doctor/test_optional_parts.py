@@ -113,7 +113,7 @@ def test_the_sales(patient):
     patient.settings["kiosk"] = {"mode": "basket"}
     path = patient.data / store.FILE_NAME
     assert (patient.complaints(), path.exists()) == ("", False)
-    with closing(database.open_to_write(path, 0, store.SCHEMA)) as connection:
+    with closing(database.open_to_write(path, store.SCHEMA, 0)) as connection:
         connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
     assert patient.complaints() == ""
     spoil(path)

@@ -7,7 +7,7 @@ import pytest
 
 from appliance.cli import main
 from appliance.core.errors import StorageError
-from appliance.history import records
+from appliance.history import records, schema
 from appliance.history.records import History, Recorder
 from appliance.storage import database
 from decoder import Symbology
@@ -58,20 +58,20 @@ def test_version_1_is_read_where_nothing_can_be_written(version_1, monkeypatch):
     monkeypatch.setattr(database.os, "access", lambda path, mode: False)
     stored = History(version_1)
     assert (stored.count(), ids(stored.newest(9, search="lot"))) == (3, [3])
-    with closing(database.open_to_read(version_1 / database.FILE_NAME)) as connection:
-        assert list(database.garbled_ids(connection)) == []
+    with closing(database.open_to_read(version_1 / schema.FILE_NAME)) as connection:
+        assert list(schema.garbled_ids(connection)) == []
 
 
 @pytest.mark.parametrize("flags", [[], ["--salvage"]])
 @pytest.mark.parametrize(("version", "rows"), [(1, IN_VERSION_1), (2, IN_VERSION_2)])
 def test_every_version_is_backed_up_whole(tmp_path, version, rows, flags):
     sample, copy = DATA / f"history-v{version}.sqlite3", tmp_path / "copy"
-    shutil.copy(sample, tmp_path / database.FILE_NAME)
+    shutil.copy(sample, tmp_path / schema.FILE_NAME)
     copy.mkdir()
-    main(["backup", str(copy / database.FILE_NAME), "--data-dir", str(tmp_path), *flags])
+    main(["backup", str(copy / schema.FILE_NAME), "--data-dir", str(tmp_path), *flags])
     for folder in tmp_path, copy:
         assert [astuple(scan) for scan in History(folder).oldest()] == rows
-    assert (tmp_path / database.FILE_NAME).read_bytes() == sample.read_bytes()
+    assert (tmp_path / schema.FILE_NAME).read_bytes() == sample.read_bytes()
 
 
 def test_a_scan_is_amended_in_place(recorder, tmp_path):
@@ -98,21 +98,21 @@ def test_a_search_also_finds_any_number_of_named_products(recorder, tmp_path):
 
 
 def test_every_schema_version_has_a_sample():
-    expected = {f"history-v{version + 1}.sqlite3" for version in range(database.HISTORY.version)}
+    expected = {f"history-v{version + 1}.sqlite3" for version in range(schema.SCHEMA.version)}
     assert {path.name for path in DATA.glob("history-v*")} == expected
 
 
 def test_an_upgrade_that_fails_changes_nothing(version_1):
     broken = ("DELETE FROM scans", "not SQL")
-    schema = replace(database.HISTORY, migrations=(*database.HISTORY.migrations, broken))
+    later = replace(schema.SCHEMA, migrations=(*schema.SCHEMA.migrations, broken))
     with pytest.raises(StorageError, match="syntax error"):
-        database.open_to_write(version_1 / database.FILE_NAME, schema=schema)
+        database.open_to_write(version_1 / schema.FILE_NAME, later)
     assert [astuple(scan) for scan in History(version_1).oldest()] == IN_VERSION_1
 
 
 def test_commits_are_synced(tmp_path):
     full = 2
-    with closing(database.open_to_write(tmp_path / "history.sqlite3")) as connection:
+    with closing(database.open_to_write(tmp_path / "history.sqlite3", schema.SCHEMA)) as connection:
         assert connection.execute("PRAGMA synchronous").fetchone() == (full,)
         assert connection.execute("PRAGMA journal_mode").fetchone() == ("wal",)
 

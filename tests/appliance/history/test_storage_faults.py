@@ -12,8 +12,9 @@ from appliance.core.errors import DamageError, InUseError
 from appliance.core.fault import Severity
 from appliance.history import id_allocator
 from appliance.history.records import History, Recorder
-from appliance.history.store import NOTICE_FOR, Store
+from appliance.history.store import Store
 from appliance.storage import database
+from appliance.storage.recovery import NOTICE_FOR
 from tests.support.common import barcode, connect, fill
 from tests.support.histories import (
     PAGE,
