@@ -57,7 +57,7 @@ help:
 	@echo "make test-aarch64  run the decoder's tests on an emulated Pi, with numpy 1.24"
 	@echo "make test-gadget   try the USB outputs on a real kernel, under qemu"
 	@echo "make test-install  run the installer in a clean Debian container (SUITE=trixie)"
-	@echo "make lint          check style, types and shell scripts"
+	@echo "make lint          check style, types, imports and shell scripts"
 	@echo "make clean         remove $(VENV) and the caches"
 
 demo: $(VENV)/.installed
@@ -90,6 +90,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
