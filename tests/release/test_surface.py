@@ -1,8 +1,8 @@
 """Today's program does all that release 28f19b7 was seen to do, on that release's own data.
 
 record.py says how the fixtures were made. A failure here is a broken promise: mend the program,
-and leave the fixtures as they are. This folder uses no private name and no other test's helper,
-so that moving code cannot change it.
+and leave the fixtures as they are. This folder uses no private name, and of the helpers only
+waiting.py, so that moving code cannot change it.
 """
 
 import json
