@@ -1,6 +1,11 @@
 """cheroot, changed so that a client gets a thread only once its whole request has come.
 
 An upload gets one with its headers, and keeps it only if its route lets the sender in.
+
+No stock server does both. Plain cheroot gives a thread to a request that is half sent, so a few
+stalled clients silence /healthz. waitress takes in a whole upload before the route can ask for the
+password, so a stranger can fill the disk. The tests of crowds and uploads show each. The subclasses
+use private parts of cheroot, which is why pyproject.toml caps its version.
 """
 
 import fcntl

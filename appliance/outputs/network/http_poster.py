@@ -1,4 +1,9 @@
-"""HTTP requests that end by a deadline and read little, whatever the server does."""
+"""HTTP requests that end by a deadline and read little, whatever the server does.
+
+urllib3 cannot promise that. Its timeout starts again with each byte, so a receiver that trickles
+its headers or repeats "100 Continue" holds up the output for ever, and it takes "103 Early Hints"
+for the answer. To mend those would need the same stand-in for the socket, and a library besides.
+"""
 
 import io
 import socket
