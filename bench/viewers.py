@@ -43,7 +43,7 @@ _ROUNDS_LIVE, _ROUNDS_FLAT_OUT = 2, 15
 _RETRY, _POLL = 2.0, 1.0
 # Seconds to wait for an answer, and for a decoder that may need compiling.
 _TIMEOUT, _START_TIMEOUT = 5, 1800
-# (path, behaviour, how many). They connect in this order, so the seats go to readers and
+# (path, behaviour, how many). They connect in this order, so the slots go to readers and
 # stalled clients alike.
 _CROWD = (
     ("/stream.mjpg", "stalls", 2),

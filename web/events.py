@@ -20,7 +20,10 @@ _BATCH = 500
 
 
 class ScanFeed:
-    """Listeners who have caught up all ask the history the same thing, so they share the answer."""
+    """The source of scans for the event streams.
+
+    Listeners who have caught up all ask the history the same thing, so they share the answer.
+    """
 
     def __init__(
         self,

@@ -37,6 +37,8 @@ def exposition(site: Site) -> bytes:
 
 
 class _Collector:
+    """Gathers the station's figures for Prometheus."""
+
     def __init__(self, site: Site) -> None:
         self._site = site
 

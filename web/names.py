@@ -21,6 +21,8 @@ _SHORTEST_SEARCH = 3
 
 @dataclass(frozen=True)
 class _Named:
+    """A stored scan, with the name of its product."""
+
     scan: Record
     name: str
 

@@ -13,11 +13,13 @@ from web.server.stream_limiter import StreamLimiter
 
 
 class Site:
-    """Raises PasswordError if the options name a file that gives no password.
+    """What the blueprints share: the settings, the station's parts and the access rules.
+
+    Raises PasswordError if the options name a file that gives no password.
 
     Attributes:
         closing: Once set, it ends the responses that would otherwise go on for ever.
-        seat_count: The seats given out by `seats`. The server keeps a thread for each.
+        slot_count: The slots given out by `stream_limiter`. The server keeps a thread for each.
         display_port: The port on which the station's own display is served, if it is.
     """
 
@@ -37,10 +39,10 @@ class Site:
         self.access = Access(options.password_file, clock)
         self.closing = threading.Event()
         self.feed = ScanFeed(station, archive, self.closing, clock)
-        self.seat_count = 0
+        self.slot_count = 0
         self.display_port: int | None = None
 
-    def seats(self, count: int, kind: str) -> StreamLimiter:
+    def stream_limiter(self, count: int, kind: str) -> StreamLimiter:
         """Any response that is long or large needs one. Call this while making a blueprint."""
-        self.seat_count += count
+        self.slot_count += count
         return StreamLimiter(count, kind, self.access, self.clock)

@@ -28,11 +28,14 @@ _SAME_PACK = 1.0
 
 
 class Aimer:
-    """Give it every frame of one unbroken run. `mirrored` is as for `Placement.hint`."""
+    """Works out the aim for the barcode that somebody is presenting.
+
+    Give it every frame of one unbroken run. `mirrored` is as for `Placement.hint`.
+    """
 
     def __init__(self, *, mirrored: bool) -> None:
         self._mirrored = mirrored
-        self._backdrop: StaticClutter | None = None
+        self._clutter: StaticClutter | None = None
         self._recent: deque[tuple[float, Placement]] = deque()
         self._presence = 0.0
         self._aim: Aim | None = None
@@ -62,15 +65,15 @@ class Aimer:
     def _target(self, reading: Reading, time: float) -> Sighting | None:
         """The paper follows the bars with the most edges; here, the likeliest or the longest."""
         scene = reading.scene
-        if self._backdrop is None or self._backdrop.shape != scene.means.shape:
-            self._backdrop = StaticClutter(scene, time)
-        self._backdrop.learn(scene, time)
+        if self._clutter is None or self._clutter.shape != scene.means.shape:
+            self._clutter = StaticClutter(scene, time)
+        self._clutter.learn(scene, time)
         candidates = [
             sighting
             for sighting in reading.sightings
             if length(sighting.corners) > 0
             and not _is_of_scanned_item(sighting, reading)
-            and not self._backdrop.holds(sighting.corners, scene)
+            and not self._clutter.holds(sighting.corners, scene)
         ]
         return max(candidates, key=lambda s: (s.guess is not None, length(s.corners)), default=None)
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class AimingFeedback:
-    """For the scan loop's thread."""
+    """Passes the aim to the buzzer and the page, on the scan loop's thread."""
 
     def __init__(self, options: AimingOptions, signals: Signals, monitor: Monitor) -> None:
         self._options = options

@@ -7,12 +7,15 @@ from decoder._station import Corners
 
 # Seconds for which a block must keep its shade. No hand holds a barcode that still for so long.
 STILL_FOR = 5.0
-# Bars belong to the backdrop though this share of their blocks differs: a hand may cover some.
+# Bars are static clutter though this share of their blocks differs: a hand may cover some.
 _MAX_COVERED = 0.25
 
 
 class StaticClutter:
-    """The last shade at which each block came to rest. What passes over it leaves no mark."""
+    """A map of what has lain still in the picture.
+
+    The last shade at which each block came to rest. What passes over it leaves no mark.
+    """
 
     def __init__(self, scene: Scene, time: float) -> None:
         self.shape = scene.means.shape
@@ -27,7 +30,7 @@ class StaticClutter:
         self._rested[resting] = scene.means[resting]
 
     def holds(self, corners: Corners, scene: Scene) -> bool:
-        """Whether the place under an outline shows the backdrop, at whatever exposure."""
+        """Whether the place under an outline shows the static clutter, at whatever exposure."""
         known = np.isfinite(self._rested)
         if not known.any():
             return False

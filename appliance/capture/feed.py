@@ -33,6 +33,8 @@ class Numbered(NamedTuple):
 
 
 class Feed(Protocol):
+    """The frames of a source, as the scan loop takes them."""
+
     @property
     def ended(self) -> bool:
         """True once there will be no more frames."""
@@ -83,7 +85,10 @@ class RecordedFeed:
 
 
 class LiveFeed:
-    """Captures on a thread into a slot of one frame, and reopens a source that fails."""
+    """The newest frame of a camera.
+
+    Captures on a thread into a slot of one frame, and reopens a source that fails.
+    """
 
     ended = False
 

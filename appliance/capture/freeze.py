@@ -23,7 +23,10 @@ Luma = NDArray[np.uint8]
 
 
 class FreezeWatch:
-    """Give it every frame. A picture that is all black or all white never counts as frozen."""
+    """A detector of a camera that repeats one picture.
+
+    Give it every frame. A picture that is all black or all white never counts as frozen.
+    """
 
     def __init__(self, source: str) -> None:
         self._source = source

@@ -11,7 +11,10 @@ _QUOTED = 40
 
 
 class CatalogError(StationError):
-    """The message names the cause. `field` is "barcode", "name" or "price" if one is at fault."""
+    """A product, or a file of them, is not acceptable.
+
+    The message names the cause. `field` is "barcode", "name" or "price" if one is at fault.
+    """
 
     def __init__(self, message: str, field: str | None = None) -> None:
         super().__init__(message)
@@ -19,7 +22,10 @@ class CatalogError(StationError):
 
 
 class Problem(NamedTuple):
-    """`row` is as a spreadsheet numbers it, or None for a fault of the whole file."""
+    """One thing that is wrong with an imported file.
+
+    `row` is as a spreadsheet numbers it, or None for a fault of the whole file.
+    """
 
     row: int | None
     cause: str
@@ -38,7 +44,10 @@ class Refusal(CatalogError):  # noqa: N818
 
 
 class ProductError(Exception):
-    """Nothing was changed. The message names the cause, and `field` the field at fault, if any."""
+    """An edit or an upload was refused.
+
+    Nothing was changed. The message names the cause, and `field` the field at fault, if any.
+    """
 
     def __init__(self, message: str, field: str | None = None) -> None:
         super().__init__(message)

@@ -7,7 +7,7 @@ from appliance.catalog.fields.money import Currency
 
 @dataclass(frozen=True, kw_only=True)
 class CatalogOptions:
-    """The product list.
+    """The settings of the product list.
 
     Attributes:
         enabled: Show the list on the page, and its names in the history.

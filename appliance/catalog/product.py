@@ -12,7 +12,10 @@ _ACCENTS = re.compile(r"[\u0300-\u036f]")
 
 @dataclass(frozen=True, slots=True)
 class Product:
-    """`gtin` has 14 digits and is the key. `barcode` is the number as it is printed on the pack."""
+    """One entry of the product list.
+
+    `gtin` has 14 digits and is the key. `barcode` is the number as it is printed on the pack.
+    """
 
     gtin: str
     barcode: str

@@ -68,7 +68,9 @@ class Edit:
 
 
 class Catalog:
-    """Any thread or process may use it: each call has a connection of its own.
+    """The stored product list.
+
+    Any thread or process may use it: each call has a connection of its own.
 
     Readers never wait for a writer. Every method may raise StorageError. Until something is
     written there is no file, and the list is empty.

@@ -13,7 +13,10 @@ MOST_OF_ONE = 99
 
 @dataclass(frozen=True)
 class Line:
-    """Lines are in the order of their ids. One with a quantity of 0 is not in the basket."""
+    """One item of the basket, with its quantity.
+
+    Lines are in the order of their ids. One with a quantity of 0 is not in the basket.
+    """
 
     id: int
     item: Item
@@ -38,6 +41,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Basket:
+    """The items that a shopper has scanned, and the steps that can be undone."""
+
     lines: tuple[Line, ...] = ()
     steps: tuple[Step, ...] = ()
 

@@ -31,7 +31,10 @@ _Job = Callable[[Checker], None]
 
 
 class Kiosk:
-    """The scan loop's ScanHandler and the page's Checkout. Make it before the first scan."""
+    """The thread that runs the price checker or the register.
+
+    The scan loop's ScanHandler and the page's Checkout. Make it before the first scan.
+    """
 
     def __init__(
         self,

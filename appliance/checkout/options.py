@@ -15,7 +15,7 @@ _LOCALE = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z]{4})?(-[A-Za-z]{2}|-[0-9]{3})?")
 
 @dataclass(frozen=True, kw_only=True)
 class KioskOptions:
-    """The shopper's page.
+    """The settings of the shopper's page.
 
     Attributes:
         mode: "basket", "price" for a price checker, or "off" for the bare number of each scan.

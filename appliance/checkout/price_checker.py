@@ -22,7 +22,10 @@ _AMENDABLE = 32
 
 
 class Checker:
-    """For use by one thread, which calls `tick` whenever it has nothing else to do."""
+    """The price checker, which shows each scanned item and keeps nothing.
+
+    For use by one thread, which calls `tick` whenever it has nothing else to do.
+    """
 
     mode = "price"
 

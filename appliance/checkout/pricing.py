@@ -32,7 +32,10 @@ _VARIABLE_MEASURE = "9"
 
 
 class Pricer:
-    """For use by one thread. A list that cannot be read is a fault until it can."""
+    """Looks up the item and the price for a scanned or typed number.
+
+    For use by one thread. A list that cannot be read is a fault until it can.
+    """
 
     def __init__(self, options: KioskOptions, catalog: CatalogOptions, context: Context) -> None:
         self._catalog = Catalog(context.folder)

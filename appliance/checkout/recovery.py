@@ -11,7 +11,9 @@ MOST_OWED = 16
 
 
 class Recovery:
-    """The end of the history as the last run left it. Make it before the first new scan.
+    """Finds the scans that the last run stored but did not put in the basket.
+
+    Make it before the first new scan, while the history ends where the last run left it.
 
     Attributes:
         position: That of the newest scan.

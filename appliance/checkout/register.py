@@ -31,7 +31,10 @@ RECEIPT_HOLD = 10.0
 
 
 class Register(Checker):
-    """A sales file that cannot be written is a fault, and is tried again."""
+    """The price checker with a basket, which a shopper can finish as a sale.
+
+    A sales file that cannot be written is a fault, and is tried again.
+    """
 
     mode = "basket"
 

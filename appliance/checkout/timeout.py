@@ -7,7 +7,10 @@ STARTING_GRACE = 900.0
 
 
 class Timeout:
-    """`clock` must be monotonic: a Pi's calendar jumps when it finds the network."""
+    """The time for which something stays on the shopper's screen.
+
+    `clock` must be monotonic: a Pi's calendar jumps when it finds the network.
+    """
 
     def __init__(self, seconds: float, clock: Callable[[], float]) -> None:
         self._seconds, self._clock = seconds, clock

@@ -29,14 +29,20 @@ _RUSAGE_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 class Start(NamedTuple):
-    """From the start of a process to its first stored scan, and its most resident bytes."""
+    """The measured cost of starting the station.
+
+    From the start of a process to its first stored scan, and its most resident bytes.
+    """
 
     seconds: float
     memory: int
 
 
 class Decoding(NamedTuple):
-    """The median time of each frame, and how many frames gave the code."""
+    """The measured cost of decoding a set of frames.
+
+    The median time of each frame, and how many frames gave the code.
+    """
 
     seconds: list[float]
     read: int

@@ -6,7 +6,10 @@ from appliance.core.printable import printable
 
 
 class StationError(Exception):
-    """The message names the cause, in words for the owner of the station."""
+    """A failure that the command line reports in one line.
+
+    The message names the cause, in words for the owner of the station.
+    """
 
 
 class SettingsError(StationError):

@@ -10,7 +10,10 @@ GS1_FIELDS = "batch", "expiry"
 
 @dataclass(frozen=True)
 class Scan:
-    """The fields and their order are public: see docs/history.md."""
+    """One stored reading of a barcode.
+
+    The fields and their order are public: see docs/history.md.
+    """
 
     id: int
     time: str

@@ -14,6 +14,8 @@ _LEAST_JUMP = 5.0
 
 
 class ClockWatch:
+    """Logs each jump of the system's date and time."""
+
     def __init__(
         self, clock: Callable[[], float] = time.monotonic, calendar: Callable[[], datetime] = now
     ) -> None:

@@ -18,7 +18,9 @@ RETRY_EVERY = 3.0
 
 
 class PageSupervisor:
-    """Raises StationError for settings that can never work, or on any failure if `required`.
+    """Starts the page's server, and keeps trying while it cannot.
+
+    Raises StationError for settings that can never work, or on any failure if `required`.
 
     Later attempts are made on a thread, since looking up a name may take seconds.
     """
@@ -37,7 +39,7 @@ class PageSupervisor:
         self._shop = shop
         self._server: PageServer | None = None
         self._closing = threading.Event()
-        self._retries = threading.Thread(target=self._retry, name="page-keeper", daemon=True)
+        self._retries = threading.Thread(target=self._retry, name="page-supervisor", daemon=True)
         try:
             self._serve()
         except ServerError as error:

@@ -203,13 +203,16 @@ def _finish_recording(loop: ScanLoop, station: _Station, stop: Stop) -> None:
 def _open_storage(settings: Settings, parts: ExitStack) -> tuple[Store, list[Listener]]:
     station, history = settings.station, settings.history
     # Also with pictures off: those of earlier runs still go with their scans.
-    album = SnapshotStore(station.folder, history.pictures_mb * MEGABYTE)
-    parts.callback(album.close)
+    snapshots = SnapshotStore(station.folder, history.pictures_mb * MEGABYTE)
+    parts.callback(snapshots.close)
     store = Store(
-        station.folder, station.name, keep_days=history.keep_days, on_pruned=album.delete_through
+        station.folder,
+        station.name,
+        keep_days=history.keep_days,
+        on_pruned=snapshots.delete_through,
     )
     parts.callback(store.close)
-    return store, [album.add] if history.pictures else []
+    return store, [snapshots.add] if history.pictures else []
 
 
 def _open_output(source: Source, parts: ExitStack) -> LineWriter | None:

@@ -7,11 +7,17 @@ from typing import Any, Self
 
 
 class _Interrupted(BaseException):
-    """Not an Exception, which the interrupted library might catch."""
+    """Raised by a signal, to cut a long step short.
+
+    Not an Exception, which the interrupted library might catch.
+    """
 
 
 class Stop:
-    """Within its `with` block a signal only sets `requested`, so no scan is cut in half."""
+    """The request to stop the daemon, which a signal makes.
+
+    Within its `with` block a signal only sets `requested`, so no scan is cut in half.
+    """
 
     def __init__(self) -> None:
         self.requested = False

@@ -10,6 +10,8 @@ Level = Literal["ok", "skip", "warn", "FAULT"]
 
 @dataclass(frozen=True)
 class CheckResult:
+    """The outcome of one check, with its cure if something is wrong."""
+
     level: Level
     detail: str
     cure: str = ""

@@ -27,6 +27,8 @@ def _ask(*command: str) -> dict[str, str]:
 
 @dataclass(frozen=True, kw_only=True)
 class Machine:
+    """The operating system as the checks see it."""
+
     root: Path = Path("/")
     may: Callable[[Path, int], bool] = os.access
     ask: Callable[..., dict[str, str]] = _ask

@@ -26,7 +26,10 @@ _SEE_LOG = "read the cause with: journalctl -u scanstation -n 30"
 
 @dataclass(frozen=True)
 class Running:
-    """`state` is that of /api/status, or None if the station cannot be asked."""
+    """A station that is already running on these settings.
+
+    `state` is that of /api/status, or None if the station cannot be asked.
+    """
 
     state: str | None = None
     faults: dict[str, str] = field(default_factory=dict)

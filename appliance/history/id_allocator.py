@@ -22,7 +22,9 @@ _SHORTEST_ROW = 32
 
 
 class IdAllocator:
-    """No id above `reserved` has been given out. `used` is the last, or an earlier one.
+    """The record, kept outside the history, of which scan ids are spent.
+
+    No id above `reserved` has been given out. `used` is the last, or an earlier one.
 
     Only `reserved` is synced, once in a block, so that a scan waits for no second sync.
     """

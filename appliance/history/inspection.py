@@ -18,7 +18,10 @@ _TIMEOUT = 2.0
 
 
 class Inspection:
-    """One pass, which begins at once and changes nothing. Its findings hold when it is `done`."""
+    """A check of the whole history, on a thread of its own.
+
+    One pass, which begins at once and changes nothing. Its findings hold when it is `done`.
+    """
 
     def __init__(self, path: Path, keep_days: int, moment: datetime) -> None:
         self.damage: str | None = None

@@ -27,7 +27,9 @@ _CHECKPOINT_AFTER = 50
 
 
 class Maintenance:
-    """Writes through the scan loop's own connection, so a scan never waits for a lock of ours.
+    """Inspects, prunes and checkpoints the history, in steps between frames.
+
+    Writes through the scan loop's own connection, so a scan never waits for a lock of ours.
 
     `on_pruned` hears the id up to which scans have expired.
     """

@@ -29,12 +29,15 @@ _BLOCK = 4096
 
 
 class SnapshotStore:
-    """Holds ID.jpg files. No call waits for the disk, and a failure is only logged, once."""
+    """The folder of the frames in which scans were read.
+
+    Holds ID.jpg files. No call waits for the disk, and a failure is only logged, once.
+    """
 
     def __init__(self, data_folder: Path, limit_bytes: int) -> None:
         self._folder = data_folder / FOLDER_NAME
         self._limit = limit_bytes
-        self._worker = ThreadPoolExecutor(1, "album")
+        self._worker = ThreadPoolExecutor(1, "snapshots")
         self._room = threading.Semaphore(BACKLOG)
         self._sizes: deque[tuple[int, int]] | None = None  # (id, bytes), oldest first
         self._total = 0

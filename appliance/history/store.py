@@ -32,6 +32,8 @@ LEAST_FREE = 2 * disk.MEGABYTE
 
 
 class _Open(NamedTuple):
+    """The parts that exist only while the history is open."""
+
     recorder: Recorder
     maintenance: Maintenance
 

@@ -8,7 +8,9 @@ from appliance.core.scan import Scan
 
 @dataclass(frozen=True, kw_only=True)
 class OutputState:
-    """An entry of /api/outputs; the fields are public and described in docs/http-api.md.
+    """How an output is doing.
+
+    An entry of /api/outputs; the fields are public and described in docs/http-api.md.
 
     Attributes:
         name: The section of the settings.
@@ -29,7 +31,10 @@ class OutputState:
 
 
 class Output(Protocol):
-    """Works on a thread of its own, from its construction until `close`."""
+    """Something that passes stored scans on to a till or a receiver.
+
+    Works on a thread of its own, from its construction until `close`.
+    """
 
     def wake(self, scan: Scan) -> None:
         """A scan has been stored. On the scan loop's thread: it must neither wait nor raise."""

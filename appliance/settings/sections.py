@@ -97,7 +97,10 @@ class HistoryOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The sections, keys and defaults are public: see docs/settings.md."""
+    """All the settings of a station.
+
+    The sections, keys and defaults are public: see docs/settings.md.
+    """
 
     station: StationOptions = field(default_factory=StationOptions)
     camera: CameraOptions = field(default_factory=CameraOptions)

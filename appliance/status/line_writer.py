@@ -11,7 +11,10 @@ BACKLOG = 10_000
 
 
 class LineWriter:
-    """Lines go out in order. `on_trouble` hears once of each reason why some did not."""
+    """Writes lines from a thread, so that a slow reader holds nobody up.
+
+    Lines go out in order. `on_trouble` hears once of each reason why some did not.
+    """
 
     def __init__(
         self,

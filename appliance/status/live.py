@@ -29,7 +29,10 @@ class View:
 
 @dataclass(frozen=True, kw_only=True)
 class Aim:
-    """The body of /api/aim; the fields are public and described in docs/http-api.md."""
+    """How well an unread barcode is placed.
+
+    The body of /api/aim; the fields are public and described in docs/http-api.md.
+    """
 
     hint: Hint
     size: int
@@ -38,7 +41,10 @@ class Aim:
 
 @dataclass(frozen=True, kw_only=True)
 class Status:
-    """The body of /api/status; the fields are public and described in docs/http-api.md."""
+    """The state of the whole station.
+
+    The body of /api/status; the fields are public and described in docs/http-api.md.
+    """
 
     station: str
     version: str

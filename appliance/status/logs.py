@@ -17,6 +17,8 @@ _OUR_PACKAGES = ("appliance", "hw", "web")
 
 
 class _Formatter(logging.Formatter):
+    """The format of the station's log lines."""
+
     def format(self, record: logging.LogRecord) -> str:
         record.exc_text = None  # Another handler may have left its own there.
         return super().format(record)
@@ -31,6 +33,8 @@ class _Formatter(logging.Formatter):
 
 
 class _Handler(logging.Handler):
+    """A log handler that writes through a LineWriter, and so never waits."""
+
     def __init__(self, writer: LineWriter) -> None:
         super().__init__()
         self._writer = writer

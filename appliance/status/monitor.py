@@ -21,7 +21,10 @@ AIM_WANTED_FOR = 5.0
 
 
 class Monitor:
-    """Posting only swaps references, so the scan loop pays nothing for being watched."""
+    """The station's live state, which the scan loop posts and the page reads.
+
+    Posting only swaps references, so the scan loop pays nothing for being watched.
+    """
 
     def __init__(
         self,

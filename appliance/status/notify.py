@@ -14,7 +14,10 @@ _MICROSECONDS = 1_000_000
 
 
 class Notifier:
-    """Does nothing when the process was not started by systemd. Never blocks or raises."""
+    """Tells systemd the station's state, and feeds its watchdog.
+
+    Does nothing when the process was not started by systemd. Never blocks or raises.
+    """
 
     def __init__(
         self,

@@ -66,7 +66,10 @@ class SignalOptions:
 
 
 class Panel:
-    """Switches the parts that are fitted, and ignores the others. It owns the pin factory."""
+    """The buzzer and the LEDs on their GPIO pins.
+
+    Switches the parts that are fitted, and ignores the others. It owns the pin factory.
+    """
 
     audible = True
 

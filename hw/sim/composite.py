@@ -47,7 +47,10 @@ PRODUCTS: Mapping[Product, Colour] = {
 
 
 class CompositeCounter:
-    """A live source of interlaced YUYV frames, which are unpacked as a grabber's are."""
+    """A simulated NTSC camera and grabber over a shop counter.
+
+    A live source of interlaced YUYV frames, which are unpacked as a grabber's are.
+    """
 
     name = "emulated NTSC camera"
     live = True

@@ -18,7 +18,9 @@ _NOISE_PLANES, _NOISE = 7, 5
 
 
 class SimulatedCounter:
-    """A live source: frames keep to the clock, and a slow reader misses some.
+    """A simulated camera over a shop counter.
+
+    A live source: frames keep to the clock, and a slow reader misses some.
 
     After each round of the products, the counter is bare for `rest` seconds.
     """

@@ -19,7 +19,10 @@ _SWAY, _SWAY_PERIOD = 3, 50
 
 
 class Pace:
-    """Frames keep to the clock, and a slow reader misses some."""
+    """The frame timing of a simulated camera.
+
+    Frames keep to the clock, and a slow reader misses some.
+    """
 
     def __init__(self, clock: Callable[[], float], sleep: Callable[[float], object]) -> None:
         self._clock, self._sleep = clock, sleep

@@ -15,7 +15,9 @@ SCENE_GAP = 2.0
 
 
 class Stills:
-    """One frame for each page of each picture. An animation keeps its own timing.
+    """A source made of picture files.
+
+    One frame for each page of each picture. An animation keeps its own timing.
 
     A broken file is an error when it is the source, and is logged and skipped in a folder.
     """

@@ -15,7 +15,7 @@ _WAITING_REPORTS = 4
 
 
 class HidDevice(Protocol):
-    """Its methods may raise OSError."""
+    """The device to which keyboard reports are written. Its methods may raise OSError."""
 
     def write(self, report: bytes) -> None:
         """Queue the report, without waiting."""
@@ -34,7 +34,10 @@ class HidDevice(Protocol):
 
 
 class HidNode:
-    """/dev/hidgN. A terminal or a FIFO can stand in for it."""
+    """The kernel's HID gadget, as a HidDevice.
+
+    Its node is /dev/hidgN. A terminal or a FIFO can stand in for it.
+    """
 
     def __init__(self, path: str, gadget: Gadget) -> None:
         mode = Path(path).stat().st_mode

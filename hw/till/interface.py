@@ -21,7 +21,10 @@ class UnsendableError(Exception):
 
 
 class Till(Protocol):
-    """For one thread, but for `interrupt`. The device is opened, and opened again, as needed."""
+    """The connection over which texts are sent to a till.
+
+    For one thread, but for `interrupt`. The device is opened, and opened again, as needed.
+    """
 
     def check(self) -> None:
         """Raise TillError if the till is known to be away."""

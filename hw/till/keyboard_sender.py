@@ -26,7 +26,10 @@ _ENDINGS = "\n\t"
 
 
 class KeyboardSender:
-    """A `Till`. Each report is seen to be collected by the host before the next is queued."""
+    """Types texts into a till, as a USB keyboard.
+
+    Each report is seen to be collected by the host before the next is queued.
+    """
 
     def __init__(
         self,

@@ -29,7 +29,10 @@ def _as_os_error() -> Iterator[None]:
 
 
 class SerialNode:
-    """A `SerialDevice`. Flow control is off: it would keep bytes for a till that returns."""
+    """A serial port, opened through pyserial.
+
+    Flow control is off: it would keep bytes for a till that returns.
+    """
 
     def __init__(self, path: str, baud: int, framing: str, gadget: Gadget) -> None:
         bits, parity, stop_bits = tuple(framing)

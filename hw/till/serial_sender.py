@@ -21,7 +21,7 @@ _NOT_READ = "the till does not read the port"
 
 
 class SerialDevice(Protocol):
-    """Its methods do not wait, and may raise OSError."""
+    """The port to which a SerialSender writes. Its methods do not wait, and may raise OSError."""
 
     is_gadget: bool
 
@@ -45,7 +45,10 @@ class SerialDevice(Protocol):
 
 
 class SerialSender:
-    """A `Till`. `suffix` is what ends a text, and `handshake` is as in the settings."""
+    """Sends texts to a till over a serial port.
+
+    `suffix` is what ends a text, and `handshake` is as in the settings.
+    """
 
     def __init__(
         self,

@@ -10,6 +10,8 @@ NO_HOST = "no till is attached to the USB port, or it is asleep"
 
 @dataclass(frozen=True)
 class Gadget:
+    """The Pi's USB device controller, as sysfs shows it."""
+
     root: Path = Path("/")
 
     def controllers(self) -> list[Path]:

@@ -24,9 +24,9 @@ def overwrite(path, offset, length):
     subprocess.run(command, input=b"\xa5" * length, check=True)
 
 
-def shelter_in(folder):
-    (shelter,) = folder.glob("damaged-*")
-    return shelter
+def quarantine_in(folder):
+    (quarantined,) = folder.glob("damaged-*")
+    return quarantined
 
 
 def scan_and_stop(folder, *texts):
@@ -47,7 +47,7 @@ def foreign(path):
 
 
 def trade(station, *days):
-    """A scan on each of these days, counted from NOON, and then time for the upkeep."""
+    """A scan on each of these days, counted from NOON, and then time for maintenance."""
     for day in days:
         station.calendar.now = NOON + timedelta(days=day)
         station.scan(str(day))

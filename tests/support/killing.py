@@ -107,9 +107,9 @@ def check(folder, printed, beeps):
     assert len({scan["id"] for scan in printed}) == len(printed)
     texts = {scan["text"] for scan in stored.values()}
     assert texts >= {f"{life}/{n + 1}" for life, count in beeps.items() for n in range(count)}
-    ledger = id_allocator.IdAllocator(copy)
-    ledger.load()
-    assert ledger.reserved >= max(stored, default=0)
+    allocator = id_allocator.IdAllocator(copy)
+    allocator.load()
+    assert allocator.reserved >= max(stored, default=0)
 
 
 def main(parent, kills):

@@ -19,7 +19,7 @@ def scan(text=NUMBER, symbology="EAN-13", gtin=..., addon=None, number=1):
     return Scan(number, "2027-03-01T12:00:00.000Z", "till", 0, text, symbology, gtin, addon, 1.0)
 
 
-def typist(host, layout="us", system="any", pause=0.01, clock=None):
+def keyboard_sender(host, layout="us", system="any", pause=0.01, clock=None):
     clock = clock or Clock()
     times = {"pause": pause, "clock": clock, "sleep": clock.sleep}
     return KeyboardSender("hidg0", lambda: host, layout=layout, system=system, **times)

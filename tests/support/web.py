@@ -79,9 +79,9 @@ def product_file(count):
     return f"barcode,name,price\n{''.join(rows)}".encode()
 
 
-def outcome(desk):
-    until(lambda: desk.last_import().state in ("done", "refused", "failed"))
-    return desk.last_import()
+def outcome(service):
+    until(lambda: service.last_import().state in ("done", "refused", "failed"))
+    return service.last_import()
 
 
 @contextmanager

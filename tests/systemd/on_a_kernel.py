@@ -143,17 +143,21 @@ def host_polls(polling):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_host_reads_every_character(layout):
-    with gadget("keyboard"), closing(Desktop(Field(layout))) as till, keyboard(layout) as typist:
-        typist.send(text := "".join(keymap(layout, "linux")))
+    with (
+        gadget("keyboard"),
+        closing(Desktop(Field(layout))) as till,
+        keyboard(layout) as key_sender,
+    ):
+        key_sender.send(text := "".join(keymap(layout, "linux")))
         assert till.read() == text
         until(lambda: not till.field.down)
 
 
 @pytest.mark.parametrize("told", [True, False])
 def test_the_host_tells_of_caps_lock(told):
-    with gadget("keyboard"), closing(Desktop(Field("us"))) as till, keyboard() as typist:
-        with keyboard() as earlier_typist:
-            earlier_typist.send("1")
+    with gadget("keyboard"), closing(Desktop(Field("us"))) as till, keyboard() as key_sender:
+        with keyboard() as earlier_key_sender:
+            earlier_key_sender.send("1")
         with closing(HidNode("/dev/hidg0", Gadget())) as earlier_station:
             earlier_station.write(bytes([0, 0, 0x39, 0, 0, 0, 0, 0]))
             assert earlier_station.collected(TIMEOUT)
@@ -161,21 +165,23 @@ def test_the_host_tells_of_caps_lock(told):
             assert earlier_station.collected(TIMEOUT)
             if not told:
                 until(lambda: earlier_station.lights(0) == 2)
-        typist.send("aB1\n")
+        key_sender.send("aB1\n")
         assert till.read() == "1aB1\n"
         assert found("sys/class/leds/*capslock/brightness").read_text() == "1\n"
-        typist._tap(typist._device, CAPS_LOCK)  # The console would keep it for the next test.
+        key_sender._tap(
+            key_sender._device, CAPS_LOCK
+        )  # The console would keep it for the next test.
 
 
 def test_a_host_that_does_not_poll_gets_no_key_later():
-    with gadget("keyboard"), keyboard() as typist:
+    with gadget("keyboard"), keyboard() as key_sender:
         found("sys/bus/usb/devices/1-1:*/*/input")
         host_polls(False)
-        assert not succeeds(lambda: typist.send(FIRST))
+        assert not succeeds(lambda: key_sender.send(FIRST))
         host_polls(True)
         with closing(Desktop(Field("us"))) as till:
-            until(lambda: succeeds(typist.check))
-            typist.send(NEXT)
+            until(lambda: succeeds(key_sender.check))
+            key_sender.send(NEXT)
             assert till.read() == NEXT
 
 
@@ -190,16 +196,16 @@ def test_a_host_that_stops_midway_is_replugged_and_half_a_number_spoilt():
                 host_polls(False)
             super().write(report)
 
-    with gadget("both"), keyboard(device=Stalling) as typist:
+    with gadget("both"), keyboard(device=Stalling) as key_sender:
         address = usb_address()
         with closing(Desktop(field)) as till:
-            assert not succeeds(lambda: typist.send(FIRST))
+            assert not succeeds(lambda: key_sender.send(FIRST))
         await_return(address)
         with closing(Desktop(field)) as till:
-            until(lambda: succeeds(typist.check))
+            until(lambda: succeeds(key_sender.check))
             with pytest.raises(UnsendableError):
-                typist.send(NEXT)
-            typist.send(NEXT)
+                key_sender.send(NEXT)
+            key_sender.send(NEXT)
             assert till.read() == f"{NUMBER[:5]}??{NEXT}"
             until(lambda: not field.down)
 
@@ -239,10 +245,10 @@ def test_with_the_auto_handshake_it_shows_at_the_first_scan():
 
 
 def test_both_outlast_a_gadget_that_is_taken_down_and_set_up_again():
-    with gadget("both"), keyboard() as typist, port() as sender:
+    with gadget("both"), keyboard() as key_sender, port() as sender:
 
         def work():
-            return [succeeds(typist.check), succeeds(sender.check)]
+            return [succeeds(key_sender.check), succeeds(sender.check)]
 
         until(lambda: all(work()))
         address = usb_address()
@@ -251,6 +257,6 @@ def test_both_outlast_a_gadget_that_is_taken_down_and_set_up_again():
         await_return(address)
         with closing(Desktop(Field("us"))) as till, till_program() as read:
             until(lambda: all(work()))
-            typist.send(NEXT)
+            key_sender.send(NEXT)
             sender.send(NEXT)
             assert (till.read(), read(NEXT)) == (NEXT, NEXT)

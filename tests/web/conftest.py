@@ -95,9 +95,9 @@ def catalog(tmp_path):
 
 
 @pytest.fixture
-def desk(tmp_path):
-    with closing(CatalogService(CatalogOptions(currency="EUR"), tmp_path)) as desk:
-        yield desk
+def service(tmp_path):
+    with closing(CatalogService(CatalogOptions(currency="EUR"), tmp_path)) as service:
+        yield service
 
 
 @pytest.fixture

@@ -28,12 +28,12 @@ def open_to(role: Role) -> Callable[[_View], _View]:
 
 
 class Access:
-    """Its methods speak of the present request."""
+    """Decides who may use which route. Its methods speak of the present request."""
 
     def __init__(self, password_file: str, clock: Callable[[], float]) -> None:
         self._file = PasswordFile(password_file) if password_file else None
         self._sessions = Sessions(clock)
-        self._guesses = RateLimiter(clock)
+        self._rate_limiter = RateLimiter(clock)
 
     @property
     def has_password(self) -> bool:
@@ -78,7 +78,7 @@ class Access:
     def log_in(self, guess: str, role: Role) -> str | None:
         """The token of a new session, or None for a wrong password."""
         password = self._password()
-        if not self._guesses.check(caller.client(), digest(guess), password):
+        if not self._rate_limiter.check(caller.client(), digest(guess), password):
             return None
         self.log_out()
         return self._sessions.begin(role, password)
@@ -104,7 +104,7 @@ class Access:
             )
             return role
         guess = caller.offered_password()
-        if guess is not None and self._guesses.check(caller.client(), digest(guess), password):
+        if guess is not None and self._rate_limiter.check(caller.client(), digest(guess), password):
             g.permit = lambda: file.current() == password
             return Role.OWNER
         return Role.ANYONE

@@ -25,7 +25,10 @@ _READING = ("GET", "HEAD", "OPTIONS")
 
 
 class HostCheck:
-    """Stops DNS rebinding, in which a site points its own name at the station to read it."""
+    """The check of a request's Host header.
+
+    Stops DNS rebinding, in which a site points its own name at the station to read it.
+    """
 
     def __init__(self, names: Iterable[str]) -> None:
         machine = socket.gethostname()

@@ -70,7 +70,10 @@ def _advise_a_longer_one(path: Path) -> None:
 
 
 class PasswordFile:
-    """Raises PasswordError at once if the file gives no password."""
+    """The file that holds the owner's password.
+
+    Raises PasswordError at once if the file gives no password.
+    """
 
     def __init__(self, name: str) -> None:
         self._path = text_file.expand_home(name)

@@ -17,7 +17,9 @@ REMEMBERED = 1024
 
 @dataclass(frozen=True)
 class Allowance:
-    """`burst` wrong guesses at once, and then one for every `interval` seconds.
+    """A limit on the rate of wrong passwords.
+
+    `burst` wrong guesses at once, and then one for every `interval` seconds.
 
     What has been spent is kept as one number: the time at which it will all have been forgiven.
     """
@@ -39,7 +41,10 @@ ALL = Allowance(30, 5.0)
 
 
 class RateLimiter:
-    """A client that has given the right password is not held up by the guesses of others."""
+    """Limits the rate of wrong passwords.
+
+    A client that has given the right password is not held up by the guesses of others.
+    """
 
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock = clock

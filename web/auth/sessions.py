@@ -12,7 +12,7 @@ MOST_SESSIONS = 256
 
 
 class Role(IntEnum):
-    """Each may do all that those before it may."""
+    """The level of access that a caller has. Each may do all that those before it may."""
 
     ANYONE = 0
     SHOPPER = 1
@@ -20,7 +20,10 @@ class Role(IntEnum):
 
 
 class Sessions:
-    """`password` is the digest in force. When it changes, every session ends."""
+    """The sessions of those who have logged in.
+
+    `password` is the digest in force. When it changes, every session ends.
+    """
 
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock = clock

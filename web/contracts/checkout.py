@@ -7,6 +7,8 @@ from appliance.checkout.actions import Action, Screen
 
 
 class Sale(Protocol):
+    """A stored sale, as the page needs it."""
+
     @property
     def id(self) -> int: ...
 
@@ -14,7 +16,10 @@ class Sale(Protocol):
 
 
 class Sales(Protocol):
-    """Any thread may call these, and each may raise StorageError."""
+    """The stored sales, as the page needs them.
+
+    Any thread may call these, and each may raise StorageError.
+    """
 
     def find(self, number: int) -> Sale | None:
         """By its id or its reference."""
@@ -25,7 +30,7 @@ class Sales(Protocol):
 
 
 class Checkout(Protocol):
-    """Any thread may call these."""
+    """The kiosk, as the page needs it. Any thread may call these."""
 
     @property
     def sales(self) -> Sales: ...

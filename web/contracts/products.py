@@ -8,7 +8,9 @@ from appliance.catalog.product import Listing, Waiting
 
 
 class ProductList(Protocol):
-    """Any thread may call these. Each may raise StorageError, and ProductError as it applies.
+    """The product list, as the page needs it.
+
+    Any thread may call these. Each may raise StorageError, and ProductError as it applies.
 
     A `number` is a barcode in any of its forms. `fields` are barcode, name and price, as typed.
     """

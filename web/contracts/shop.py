@@ -10,7 +10,10 @@ from web.contracts.products import ProductList
 
 @dataclass(frozen=True, kw_only=True)
 class Shop:
-    """A part that the settings leave off is None."""
+    """The optional parts of a station, as the page is handed them.
+
+    A part that the settings leave off is None.
+    """
 
     products: ProductList | None = None
     checkout: Checkout | None = None

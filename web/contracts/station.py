@@ -7,7 +7,7 @@ from appliance.status.live import Aim, Status, View, Work
 
 
 class Station(Protocol):
-    """The present moment. Any thread may call these."""
+    """The station's live state, as the page needs it. Any thread may call these."""
 
     def status(self) -> Status: ...
 
@@ -41,7 +41,9 @@ class Record(Protocol):
 
 
 class Archive(Protocol):
-    """The past. Any thread may call these, and each may raise StorageError.
+    """The stored scans, as the page needs them.
+
+    Any thread may call these, and each may raise StorageError.
 
     A scan with one of the `gtins` matches a search whatever its text is.
     """

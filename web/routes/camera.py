@@ -15,7 +15,7 @@ _RAW = "application/octet-stream"
 
 def blueprint(site: Site) -> Blueprint:
     routes = Blueprint("camera", __name__)
-    viewers = site.seats(site.options.max_viewers, "viewers of the picture")
+    viewers = site.stream_limiter(site.options.max_viewers, "viewers of the picture")
     picture = Picture(site.station, partial(to_jpeg, style=site.options.overlay))
     aid = FocusAid(site.station, site.clock)
 

@@ -20,7 +20,7 @@ from web.contracts.checkout import Checkout
 from web.events import EVENT_STREAM, HEARTBEAT
 from web.site import Site
 
-# The station's own display has seats of its own, with some to spare: a reload holds the old one
+# The station's own display has slots of its own, with some to spare: a reload holds the old one
 # for a second or two.
 MAX_DISPLAYS = MAX_KIOSKS = 4
 _SHOWN = ("text", "symbology", "addon")
@@ -29,8 +29,8 @@ _VERBS: dict[str, Verb] = {verb: verb for verb in get_args(Verb)}
 
 def blueprint(site: Site) -> Blueprint:
     routes = Blueprint("kiosk", __name__)
-    displays = site.seats(MAX_DISPLAYS, "kiosk pages on the station itself")
-    others = site.seats(MAX_KIOSKS, "kiosk pages")
+    displays = site.stream_limiter(MAX_DISPLAYS, "kiosk pages on the station itself")
+    others = site.stream_limiter(MAX_KIOSKS, "kiosk pages")
     checkout = site.shop.checkout
 
     @routes.get("/kiosk")
@@ -45,8 +45,8 @@ def blueprint(site: Site) -> Blueprint:
     @routes.get("/kiosk/events")
     @open_to(Role.SHOPPER)
     def events() -> Response:
-        seats = displays if caller.is_display() else others
-        return seats.stream(_screens(site, checkout) if checkout else _events(site), EVENT_STREAM)
+        limiter = displays if caller.is_display() else others
+        return limiter.stream(_screens(site, checkout) if checkout else _events(site), EVENT_STREAM)
 
     if checkout:
 

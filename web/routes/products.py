@@ -39,9 +39,11 @@ def blueprint(site: Site) -> Blueprint:
     routes = Blueprint("products", __name__)
     if (products := site.shop.products) is None:
         return routes
-    large_pages = site.seats(MAX_LARGE_PAGES, "large pages of products at once")
-    exports = site.seats(MAX_EXPORTS, "exports of the product list at once")
-    site.seats(1, "imports at once")  # For its thread. The list itself refuses a second import.
+    large_pages = site.stream_limiter(MAX_LARGE_PAGES, "large pages of products at once")
+    exports = site.stream_limiter(MAX_EXPORTS, "exports of the product list at once")
+    site.stream_limiter(
+        1, "imports at once"
+    )  # For its thread. The list itself refuses a second import.
     routes.register_error_handler(ProductError, _as_json)
     _add_entries(routes, products, large_pages)
     _add_unknown(routes, products, large_pages)
@@ -68,7 +70,7 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get(upload.PATH)
     def last_import() -> Response:
-        return replies.seated_json(large_pages, **asdict(products.last_import()))
+        return replies.limited_json(large_pages, **asdict(products.last_import()))
 
     return routes
 
@@ -84,7 +86,7 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLi
         if len(found) > limit:
             last = found[limit - 1].gtin
             following = url_for(".entries", q=search or None, after=last, limit=limit)
-        return replies.seated_json(
+        return replies.limited_json(
             large_pages,
             products=[asdict(product) for product in found[:limit]],
             next=following,
@@ -116,7 +118,7 @@ def _add_unknown(routes: Blueprint, products: ProductList, large_pages: StreamLi
     def unknown() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
         waiting = [asdict(entry) for entry in products.unknown(limit)]
-        return replies.seated_json(large_pages, unknown=waiting, total=products.unknown_count())
+        return replies.limited_json(large_pages, unknown=waiting, total=products.unknown_count())
 
     @routes.delete("/api/products/unknown/<barcode>")
     def dismiss(barcode: str) -> tuple[str, int]:

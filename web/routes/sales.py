@@ -7,7 +7,7 @@ from flask import Blueprint, Response, render_template, url_for
 from werkzeug.exceptions import NotFound
 
 from web import parameters
-from web.server.replies import csv_download, seated_json, wants_spreadsheet
+from web.server.replies import csv_download, limited_json, wants_spreadsheet
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_REPLIES = 1, 2
@@ -21,8 +21,8 @@ def blueprint(site: Site) -> Blueprint:
     if (checkout := site.shop.checkout) is None:
         return routes
     sales = checkout.sales
-    exports = site.seats(MAX_EXPORTS, "exports of sales at once")
-    large_replies = site.seats(MAX_LARGE_REPLIES, "large pages of sales at once")
+    exports = site.stream_limiter(MAX_EXPORTS, "exports of sales at once")
+    large_replies = site.stream_limiter(MAX_LARGE_REPLIES, "large pages of sales at once")
 
     @routes.get("/sales")
     def page() -> str:
@@ -30,7 +30,7 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get("/sales/<number>/receipt")
     def receipt(number: str) -> Response:
-        return seated_json(large_replies, **_looked_up(checkout.receipt, number))
+        return limited_json(large_replies, **_looked_up(checkout.receipt, number))
 
     @routes.get("/api/sales")
     def newest() -> Response:
@@ -40,11 +40,11 @@ def blueprint(site: Site) -> Blueprint:
         if len(found) > limit:
             following = url_for(".newest", before=found[limit - 1].id, limit=limit)
         shown = [sale.as_dict() for sale in found[:limit]]
-        return seated_json(large_replies, sales=shown, next=following)
+        return limited_json(large_replies, sales=shown, next=following)
 
     @routes.get("/api/sales/<number>")
     def one(number: str) -> Response:
-        return seated_json(large_replies, **_looked_up(sales.find, number).as_dict())
+        return limited_json(large_replies, **_looked_up(sales.find, number).as_dict())
 
     @routes.get("/api/sales.csv")
     def export() -> Response:

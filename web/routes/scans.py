@@ -17,9 +17,11 @@ def blueprint(site: Site) -> Blueprint:
     routes, products = Blueprint("scans", __name__), site.shop.products
     named = NamedArchive(site.archive, products) if products else site.archive
     named_feed = ScanFeed(site.station, named, site.closing, site.clock)
-    listeners = site.seats(LISTENERS_PER_VIEWER * site.options.max_viewers, "listeners for events")
-    exports = site.seats(MAX_EXPORTS, "exports at once")
-    large_pages = site.seats(MAX_LARGE_PAGES, "large pages at once")
+    listeners = site.stream_limiter(
+        LISTENERS_PER_VIEWER * site.options.max_viewers, "listeners for events"
+    )
+    exports = site.stream_limiter(MAX_EXPORTS, "exports at once")
+    large_pages = site.stream_limiter(MAX_LARGE_PAGES, "large pages at once")
 
     @routes.get("/api/scans")
     def page() -> Response:
@@ -39,7 +41,7 @@ def blueprint(site: Site) -> Blueprint:
                 limit=limit,
             )
         scans = [scan.as_dict() for scan in found[:limit]]
-        return replies.seated_json(large_pages, scans=scans, next=following)
+        return replies.limited_json(large_pages, scans=scans, next=following)
 
     @routes.get("/api/scans.csv")
     def export() -> Response:

@@ -34,7 +34,7 @@ class UnguardedError(ServerError):
 
 
 class PageServer:
-    """Listens from construction until `close`."""
+    """The HTTP server of the page. Listens from construction until `close`."""
 
     def __init__(
         self,
@@ -51,7 +51,7 @@ class PageServer:
             listener = Listener(
                 (options.host, options.port),
                 app,
-                self._site.seat_count + _SPARE_THREADS,
+                self._site.slot_count + _SPARE_THREADS,
                 serves_display=options.host != DISPLAY_ADDRESS,
                 clock=clock,
             )

@@ -1,4 +1,4 @@
-"""Replies that may be too large to be sent without a seat."""
+"""Replies that may be too large to be sent without a slot."""
 
 from collections.abc import Iterable
 
@@ -12,10 +12,10 @@ DEFAULT_PAGE, LARGEST_PAGE = 50, 1000
 _SMALL_REPLY = 16_384
 
 
-def seated_json(seats: StreamLimiter, **fields: object) -> Response:
-    """Takes a seat only if it is large."""
+def limited_json(limiter: StreamLimiter, **fields: object) -> Response:
+    """Takes a slot only if it is large."""
     reply = jsonify(fields)
-    return seats.hold(reply) if len(reply.get_data()) > _SMALL_REPLY else reply
+    return limiter.hold(reply) if len(reply.get_data()) > _SMALL_REPLY else reply
 
 
 def wants_spreadsheet() -> bool:
@@ -25,7 +25,7 @@ def wants_spreadsheet() -> bool:
     return form == "spreadsheet"
 
 
-def csv_download(seats: StreamLimiter, chunks: Iterable[str], name: str) -> Response:
+def csv_download(limiter: StreamLimiter, chunks: Iterable[str], name: str) -> Response:
     response = Response(chunks, content_type="text/csv; charset=utf-8")
     response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
-    return seats.hold(response)
+    return limiter.hold(response)

@@ -24,7 +24,7 @@ class StreamLimiter:
         self._clock = clock
 
     def hold(self, response: Response) -> Response:
-        """Keeps a seat until the response is closed; 503 at once if none is free."""
+        """Keeps a slot until the response is closed; 503 at once if none is free."""
         if not self._free.acquire(blocking=False):
             raise ServiceUnavailable(self._refusal, retry_after=_RETRY_AFTER)
         response.headers["X-Accel-Buffering"] = "no"  # Or nginx, if in front, would hold it back.

@@ -21,7 +21,9 @@ def is_upload(request: bytes) -> bool:
 
 
 class Body(io.RawIOBase):
-    """Reads the socket only when the route asks, which is after it has let the sender in.
+    """The body of an upload, read piece by piece.
+
+    Reads the socket only when the route asks, which is after it has let the sender in.
 
     Raises OSError for a sender that is silent or too slow.
     """

@@ -32,6 +32,8 @@ _MARGIN = 16
 
 
 class FocusAid:
+    """Scores the picture's sharpness, for whoever is focusing the lens."""
+
     def __init__(self, station: Station, clock: Callable[[], float]) -> None:
         self._station = station
         self._clock = clock

@@ -30,7 +30,10 @@ def to_jpeg(view: View | None, style: Overlay = "outlines") -> bytes:
 
 
 class Picture:
-    """Encodes a view at most once, however many are watching. A slow viewer skips frames."""
+    """The live picture as JPEG, shared by all viewers.
+
+    Encodes a view at most once, however many are watching. A slow viewer skips frames.
+    """
 
     def __init__(
         self,

@@ -15,7 +15,10 @@ _CHECKED_LENGTHS = 4, 5
 
 @dataclass(frozen=True)
 class Layout:
-    """`places` has a character for each digit of a GTIN-14 but the last."""
+    """The meaning of each digit of an in-store label.
+
+    `places` has a character for each digit of a GTIN-14 but the last.
+    """
 
     places: str
     decimals: int

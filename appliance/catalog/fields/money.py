@@ -16,7 +16,10 @@ _DECIMALS = {code: decimals for decimals, codes in _UNUSUAL.items() for code in 
 
 @dataclass(frozen=True)
 class Currency:
-    """`code` is from ISO 4217, or empty for a shop that has not named its currency."""
+    """The currency of the shop's prices.
+
+    `code` is from ISO 4217, or empty for a shop that has not named its currency.
+    """
 
     code: str = ""
 

@@ -11,6 +11,8 @@ _ROWS_NAMED = 5
 
 
 class Findings:
+    """The problems and notes that an import has gathered so far."""
+
     def __init__(self) -> None:
         self._problems: list[tuple[Place, str]] = []
         self._notes: list[str] = []

@@ -29,7 +29,10 @@ _ROWS_A_REPORT = 2000
 
 @dataclass(frozen=True)
 class Progress:
-    """`stage` is "reading" or "storing". `fraction` of the file is read, if that is known."""
+    """How far an import has come.
+
+    `stage` is "reading" or "storing". `fraction` of the file is read, if that is known.
+    """
 
     stage: str
     rows: int
@@ -38,7 +41,10 @@ class Progress:
 
 @dataclass(frozen=True)
 class Summary:
-    """Counts of products. `notes` say what else the owner should know, such as rows left out."""
+    """The result of an import.
+
+    Counts of products. `notes` say what else the owner should know, such as rows left out.
+    """
 
     added: int
     changed: int

@@ -21,7 +21,7 @@ class Order:
 
 @dataclass(frozen=True, kw_only=True)
 class Import:
-    """The body of /api/products/import; the fields are public too."""
+    """The state of an import by upload. It is the body of /api/products/import, and public."""
 
     state: Stage = "idle"
     name: str = ""

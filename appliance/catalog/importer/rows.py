@@ -24,7 +24,7 @@ _WHOLE_BARCODE = re.compile(r"[0-9]{12,14}")
 
 
 class RowReader:
-    """For one file, with all of its sheets."""
+    """Turns the rows of one file, with all of its sheets, into products."""
 
     def __init__(
         self, staging: Staging, findings: Findings, currency: Currency, decimal: str | None

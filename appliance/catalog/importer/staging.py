@@ -11,7 +11,10 @@ from appliance.catalog.product import folded
 
 
 class Place(NamedTuple):
-    """`sheet` is empty unless the file has several. `row` is 0 for the whole of it."""
+    """Where in an imported file something stands.
+
+    `sheet` is empty unless the file has several. `row` is 0 for the whole of it.
+    """
 
     sheet: str
     row: int
@@ -32,7 +35,10 @@ class Line(NamedTuple):
 
 
 class Staging:
-    """Every method may raise sqlite3.Error."""
+    """The temporary table of a file's products, until all are known to be good.
+
+    Every method may raise sqlite3.Error.
+    """
 
     def __init__(self) -> None:
         # SQLite unlinks this temporary file as it opens it, so not even a kill leaves it behind.

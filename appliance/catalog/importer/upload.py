@@ -30,7 +30,10 @@ _COUNTS = "added", "changed", "unchanged", "removed"
 
 
 class Importer:
-    """One import at a time. `state` is that of the last, and is replaced, never changed."""
+    """Receives an uploaded product file, and imports it in another process.
+
+    One import at a time. `state` is that of the last, and is replaced, never changed.
+    """
 
     def __init__(self, folder: Path, currency: str) -> None:
         self.state = Import()
@@ -60,9 +63,9 @@ class Importer:
         with self._lock:
             self._closed = True
         if self._job:
-            worker, follower = self._job
+            worker, watcher = self._job
             worker.kill()
-            follower.join()
+            watcher.join()
 
     def _claim(self, order: Order) -> None:
         with self._lock:
@@ -101,9 +104,9 @@ class Importer:
                 errors="replace",
             )
             launched = self._update(state="reading", fraction=None)
-            follower = threading.Thread(target=self._follow, args=[worker], name="import")
-            self._job = worker, follower
-            follower.start()
+            watcher = threading.Thread(target=self._follow, args=[worker], name="import")
+            self._job = worker, watcher
+            watcher.start()
         return launched
 
     def _follow(self, worker: "subprocess.Popen[str]") -> None:

@@ -12,7 +12,10 @@ FIRST_REFERENCE = 10**9
 
 @dataclass(frozen=True)
 class Sale:
-    """The fields and their order are public: see docs/kiosk.md. Amounts are decimals in text."""
+    """A finished basket, as it is stored.
+
+    The fields and their order are public: see docs/kiosk.md. Amounts are decimals in text.
+    """
 
     id: int
     reference: str

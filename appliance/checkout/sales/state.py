@@ -14,7 +14,9 @@ START = "start"
 
 @dataclass(frozen=True, kw_only=True)
 class State:
-    """Its JSON is part of the sales file's schema.
+    """What the kiosk stores so as to go on after a power cut.
+
+    Its JSON is part of the sales file's schema.
 
     Attributes:
         position: The last scan that has been dealt with, or None if that is not known.

@@ -42,7 +42,10 @@ _LARGEST_ID = 2**63 - 1
 
 
 class Sales:
-    """Every method may raise StorageError. With no file there are no sales."""
+    """The stored sales, for reading by any thread or process.
+
+    Every method may raise StorageError. With no file there are no sales.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME

@@ -21,7 +21,10 @@ from appliance.storage import database
 
 
 class _Part(NamedTuple):
-    """`tag` goes before the extension of the backup's name. `item` is a row of the main table."""
+    """One of the files that a backup copies.
+
+    `tag` goes before the extension of the backup's name. `item` is a row of the main table.
+    """
 
     file_name: str
     schema: database.Schema

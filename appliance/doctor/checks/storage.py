@@ -91,11 +91,11 @@ def check_set_aside(folder: Path) -> list[CheckResult]:
     """The station's own fault lasts a minute, and nobody may have been there."""
     return [
         warn(
-            f"a damaged history was set aside in {shelter}",
+            f"a damaged history was set aside in {quarantined}",
             "save its scans with `sudo scanstation backup saved.sqlite3 --salvage --data-dir"
-            f" {shlex.quote(str(shelter))}`, and then move the folder away",
+            f" {shlex.quote(str(quarantined))}`, and then move the folder away",
         )
-        for shelter in sorted(folder.glob(f"{FOLDER_PREFIX}*"))
+        for quarantined in sorted(folder.glob(f"{FOLDER_PREFIX}*"))
     ]
 
 

@@ -14,7 +14,9 @@ log = logging.getLogger(__name__)
 
 
 class Backlog:
-    """For the follower's thread, but for `add`. Its numbers may be read by any.
+    """The scans that an output has still to deliver.
+
+    Only the forwarder's thread calls it, except for `add`. Any thread may read its numbers.
 
     Counting a million scans takes seconds on a Pi. So they are counted once, and the count is kept
     up as they come and go. Only a gap in the ids, where scans may have vanished, is counted again.

@@ -24,7 +24,10 @@ _CERTIFICATE = re.compile(
 
 
 class Credentials:
-    """The files of one section. Its methods raise SettingsError, which never quotes a file."""
+    """The secrets and certificates of one network output.
+
+    Its methods raise SettingsError, which never quotes a file.
+    """
 
     def __init__(self, section: str, options: NetworkOptions) -> None:
         self._section, self._options = section, options

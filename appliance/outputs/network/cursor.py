@@ -14,7 +14,10 @@ log = logging.getLogger(__name__)
 
 
 class Cursor:
-    """Where it is in doubt it errs towards the past: a scan twice is better than one never."""
+    """A network output's stored position in the history.
+
+    Where it is in doubt it errs towards the past: a scan twice is better than one never.
+    """
 
     def __init__(self, folder: Path, output: str, history: History) -> None:
         self._folder, self._output, self._history = folder, output, history
@@ -70,7 +73,7 @@ class Cursor:
             return None
 
     def _last_used_id(self) -> int:
-        ledger = IdAllocator(self._folder)
+        allocator = IdAllocator(self._folder)
         with suppress(OSError):
-            ledger.load()
-        return ledger.used
+            allocator.load()
+        return allocator.used

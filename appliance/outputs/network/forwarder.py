@@ -32,7 +32,10 @@ _MOST_LOGGED = 8
 
 
 class Forwarder:
-    """An Output. Its position is on the disk when the constructor returns."""
+    """Delivers the history to a receiver on the network, in order.
+
+    Its position is on the disk when the constructor returns.
+    """
 
     def __init__(
         self,
@@ -48,7 +51,7 @@ class Forwarder:
         self._name, self._target, self._link = name, target, link
         self._backoff, self._clock = backoff or Backoff(), clock
         self._backlog = Backlog(folder, name, history)
-        self._bookmark = Cursor(folder, name, history)
+        self._cursor = Cursor(folder, name, history)
         self._state: Literal["connecting", "working", "failing"] = "connecting"
         self._cause: str | None = None
         self._logged: set[str] = set()
@@ -103,7 +106,7 @@ class Forwarder:
 
     def _begin(self) -> None:
         if not self._begun:
-            self._backlog.begin_after(self._bookmark.open())
+            self._backlog.begin_after(self._cursor.open())
             self._begun = True
 
     def _run(self) -> None:
@@ -172,7 +175,7 @@ class Forwarder:
         with self._saving:
             if self._begun and (last or not self._closing):
                 sent, unsettled = self._backlog.sent, self._link.first_unsettled()
-                self._bookmark.keep(sent if unsettled is None else min(sent, unsettled - 1))
+                self._cursor.keep(sent if unsettled is None else min(sent, unsettled - 1))
                 self._saved = self._clock()
 
     def _show_working(self) -> None:

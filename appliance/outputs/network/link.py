@@ -1,4 +1,4 @@
-"""What a follower needs of the way to its receiver."""
+"""What a forwarder needs of the way to its receiver."""
 
 import select
 import socket
@@ -11,7 +11,10 @@ from appliance.core.scan import Scan
 
 
 class DeliveryError(Exception):
-    """The message is shown on the page. It holds no secret, and no text from the receiver."""
+    """A scan could not be delivered to the receiver.
+
+    The message is shown on the page. It holds no secret, and no text from the receiver.
+    """
 
     def __init__(self, cause: str, *, retry_after: float = 0.0) -> None:
         super().__init__(cause)
@@ -46,7 +49,9 @@ class Bell:
 
 
 class Link(Protocol):
-    """For the follower's thread, but for `abort` and `first_unsettled`.
+    """The connection by which a forwarder reaches its receiver.
+
+    Only the forwarder's thread calls it, except for `abort` and `first_unsettled`.
 
     A scan is unsettled while the receiver has acknowledged it but could still forget it.
     """

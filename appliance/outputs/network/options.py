@@ -110,7 +110,7 @@ class NetworkOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class WebhookOptions(NetworkOptions):
-    """Each scan is posted to a URL.
+    """The settings of the webhook, which posts each scan to a URL.
 
     Attributes:
         token_file: A text file with a bearer token.
@@ -134,7 +134,7 @@ class WebhookOptions(NetworkOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class MqttOptions(NetworkOptions):
-    """Each scan is published to a broker.
+    """The settings of the MQTT output, which publishes each scan to a broker.
 
     Attributes:
         version: Of the protocol. Only with 5 does a broker say that it has refused a scan.

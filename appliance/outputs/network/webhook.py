@@ -51,7 +51,10 @@ def check_secrets(options: WebhookOptions) -> None:
 
 
 class _Webhook:
-    """A Link. A receiver has stored what it acknowledges, so no scan is ever unsettled."""
+    """The link that posts scans to a URL.
+
+    A receiver has stored what it acknowledges, so no scan is ever unsettled.
+    """
 
     def __init__(self, options: WebhookOptions) -> None:
         credentials = Credentials("webhook", options)

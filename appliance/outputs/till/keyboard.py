@@ -19,7 +19,7 @@ def open_keyboard(given: KeyboardOptions, context: Context) -> Output:
         suffix=as_typed(given.suffix),
         separator=as_typed(given.separator),
     )
-    typist = KeyboardSender(
+    sender = KeyboardSender(
         options.device,
         lambda: HidNode(options.device, Gadget()),
         layout=options.layout,
@@ -27,5 +27,5 @@ def open_keyboard(given: KeyboardOptions, context: Context) -> Output:
         pause=options.pause_ms / 1000,
     )
     return TillOutput(
-        "keyboard", options.device, typist, lambda scan: text_for(scan, options), context
+        "keyboard", options.device, sender, lambda scan: text_for(scan, options), context
     )

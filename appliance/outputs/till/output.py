@@ -29,7 +29,10 @@ _MOST_RECALLED = 1000
 
 
 class TillOutput:
-    """An `Output`. A till that is away is a fault only from the first scan that it misses."""
+    """Sends each scan to a till, at once or never.
+
+    A till that is away is a fault only from the first scan that it misses.
+    """
 
     def __init__(
         self,

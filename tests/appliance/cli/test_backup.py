@@ -15,7 +15,7 @@ from appliance.core.errors import StorageError
 from appliance.history.records import History, Recorder
 from appliance.storage import database
 from tests.support.common import barcode, fill
-from tests.support.histories import PAGE, history_in, newer, overwrite, scan_and_stop, shelter_in
+from tests.support.histories import PAGE, history_in, newer, overwrite, quarantine_in, scan_and_stop
 from tests.support.station_rig import Station
 from tests.support.waiting import TIMEOUT
 
@@ -136,13 +136,13 @@ def test_salvage_loses_only_the_scans_on_the_damaged_pages(data, stick):
             overwrite(history_in(data), page * PAGE, PAGE)
         station.store.suspect()
         station.idle(12)
-    damaged = history_in(shelter_in(data)).read_bytes()
-    back_up(shelter_in(data), history_in(stick), "--salvage")
+    damaged = history_in(quarantine_in(data)).read_bytes()
+    back_up(quarantine_in(data), history_in(stick), "--salvage")
     assert list(stick.iterdir()) == [history_in(stick)]
     saved = list(History(stick).oldest())
     assert set(saved) < set(whole) and saved[-1] == whole[-1]
     assert len(saved) == len(whole) - sum(rows_on_page(data, page) for page in (10, 20))
-    assert history_in(shelter_in(data)).read_bytes() == damaged
+    assert history_in(quarantine_in(data)).read_bytes() == damaged
 
 
 def rows_on_page(data, page):

@@ -16,9 +16,9 @@ BLOCK, PLENTY = 4096, 10**6
 
 
 def keep(folder, ids, limit=PLENTY, luma=None):
-    with closing(SnapshotStore(folder, limit)) as album:
+    with closing(SnapshotStore(folder, limit)) as snapshots:
         for scan_id in ids:
-            album.add(SimpleNamespace(id=scan_id), Frame(scene() if luma is None else luma, 0))
+            snapshots.add(SimpleNamespace(id=scan_id), Frame(scene() if luma is None else luma, 0))
 
 
 def kept(folder):
@@ -60,9 +60,9 @@ def test_a_failure_is_logged_once(tmp_path, caplog):
 def test_a_stalled_disk_costs_pictures_but_holds_nothing_up(tmp_path, monkeypatch, caplog):
     moving = threading.Event()
     monkeypatch.setattr(module.disk, "free_bytes", lambda folder: moving.wait(TIMEOUT) * 10**12)
-    with closing(SnapshotStore(tmp_path, PLENTY)) as album:
+    with closing(SnapshotStore(tmp_path, PLENTY)) as snapshots:
         for scan_id in range(1, 50):
-            album.add(SimpleNamespace(id=scan_id), Frame(scene(), 0))
+            snapshots.add(SimpleNamespace(id=scan_id), Frame(scene(), 0))
         moving.set()
     assert kept(tmp_path) == list(range(1, BACKLOG + 1))
     assert len(caplog.messages) == 1 and "too slow" in caplog.text
@@ -71,8 +71,8 @@ def test_a_stalled_disk_costs_pictures_but_holds_nothing_up(tmp_path, monkeypatc
 def test_a_picture_goes_with_its_scan(tmp_path):
     keep(tmp_path, range(1, 6))
     with (
-        closing(SnapshotStore(tmp_path, PLENTY)) as album,
-        Station(tmp_path, keep_days=1, on_pruned=album.delete_through) as station,
+        closing(SnapshotStore(tmp_path, PLENTY)) as snapshots,
+        Station(tmp_path, keep_days=1, on_pruned=snapshots.delete_through) as station,
     ):
         trade(station, *range(5))
         ids = [scan.id for scan in station.stored()]

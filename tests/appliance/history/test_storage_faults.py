@@ -22,8 +22,8 @@ from tests.support.histories import (
     history_in,
     newer,
     overwrite,
+    quarantine_in,
     scan_and_stop,
-    shelter_in,
     trade,
 )
 from tests.support.paths import DATA, ROOT
@@ -212,13 +212,13 @@ def test_corrupt_at_boot(tmp_path, spoil, caplog):
     damaged = history_in(tmp_path).read_bytes()
     with Station(tmp_path) as station:
         station.scan("c")
-        assert str(shelter_in(tmp_path)) in station.fault("storage")
+        assert str(quarantine_in(tmp_path)) in station.fault("storage")
         station.idle(NOTICE_FOR + 1)
         assert station.is_healthy()
         assert station.signals == ["fault", "beep", "clear", "ready"]
         assert station.stored() == station.printed
         assert station.printed[0].id > before[-1].id
-    assert history_in(shelter_in(tmp_path)).read_bytes() == damaged
+    assert history_in(quarantine_in(tmp_path)).read_bytes() == damaged
     assert sum("storage fault" in message for message in caplog.messages) == 1
 
 
@@ -232,9 +232,9 @@ def test_a_spoilt_log_is_a_fault_and_is_kept(tmp_path, offset):
     spoilt = log.read_bytes()
     with Station(folder) as station:
         station.scan("after")
-        assert str(shelter_in(folder)) in station.fault("storage")
+        assert str(quarantine_in(folder)) in station.fault("storage")
         assert station.printed[0].id > before.printed[-1].id
-    assert (shelter_in(folder) / log.name).read_bytes() == spoilt
+    assert (quarantine_in(folder) / log.name).read_bytes() == spoilt
 
 
 @pytest.mark.parametrize("loss", ["emptied", "deleted", "an older copy"])
@@ -276,7 +276,7 @@ def test_a_damaged_history_s_pictures_stay_until_they_expire(tmp_path):
         assert pruned == [station.printed[0].id - 1]
 
 
-def test_a_corrupt_history_that_never_had_a_ledger(tmp_path):
+def test_a_corrupt_history_that_never_had_an_id_record(tmp_path):
     shutil.copy(DATA / "history-v1.sqlite3", history_in(tmp_path))
     last = History(tmp_path).last_id()
     overwrite(history_in(tmp_path), 0, 100)
@@ -325,7 +325,7 @@ def test_corrupt_while_running(tmp_path, spoil):
         assert station.signals == ["ready", "beep", "fault", "beep"]
         assert station.stored() == station.printed[1:]
         assert station.printed[1].id > station.printed[0].id
-    assert b"only in the log" in (shelter_in(tmp_path) / "history.sqlite3-wal").read_bytes()
+    assert b"only in the log" in (quarantine_in(tmp_path) / "history.sqlite3-wal").read_bytes()
 
 
 def test_a_scan_does_not_go_into_a_file_that_has_just_been_deleted(tmp_path):
@@ -368,7 +368,7 @@ def test_damage_again_and_again_is_set_aside_only_now_and_then(tmp_path):
         assert len(list(tmp_path.glob("damaged-*"))) == 1
 
 
-def test_no_id_is_repeated_whatever_a_power_cut_leaves_of_the_ledger(tmp_path, monkeypatch):
+def test_no_id_is_repeated_whatever_a_power_cut_leaves_of_the_id_record(tmp_path, monkeypatch):
     monkeypatch.setattr(id_allocator, "BLOCK", 3)
     synced = {}
     monkeypatch.setattr(
@@ -385,7 +385,7 @@ def test_no_id_is_repeated_whatever_a_power_cut_leaves_of_the_ledger(tmp_path, m
     assert ids == sorted(set(ids)) and len(ids) == 28
 
 
-def test_restarts_leave_no_gap_in_the_ids_even_with_a_garbled_ledger(tmp_path):
+def test_restarts_leave_no_gap_in_the_ids_even_with_a_garbled_id_record(tmp_path):
     scans = scan_and_stop(tmp_path, "a") + scan_and_stop(tmp_path, "b")
     (tmp_path / id_allocator.FILE_NAME).write_bytes(b"\xff" * 200)
     assert [scan.id for scan in scans + scan_and_stop(tmp_path, "c")] == [1, 2, 3]
@@ -425,7 +425,7 @@ def test_checkpoints_come_between_scans(tmp_path):
         assert (tmp_path / "history.sqlite3-wal").stat().st_size < 300 * PAGE
 
 
-def test_a_history_from_before_the_ledger_goes_on_where_it_was(tmp_path):
+def test_a_history_from_before_the_id_record_goes_on_where_it_was(tmp_path):
     with closing(Recorder(tmp_path, "till")) as recorder:
         recorder.add(barcode(), 0)
     assert scan_and_stop(tmp_path, "a")[0].id == 2

@@ -11,7 +11,7 @@ from hw.till.keyboard_sender import SETTLING, KeyboardSender
 from hw.till.usb_gadget import Gadget
 from tests.support.common import Clock
 from tests.support.simulated_till import SimulatedHid
-from tests.support.terminal import NUMBER, OTHER, typist
+from tests.support.terminal import NUMBER, OTHER, keyboard_sender
 from tests.support.xkb import Field, in_reports
 
 TEXT = "95ê21\n"
@@ -24,7 +24,7 @@ DEAD_KEY_WAITS = 7, 8
 def cut_off(after, **host):
     host = SimulatedHid(polls=after, **host)
     host.set_caps_lock(False)
-    keyboard = typist(host, "fr")
+    keyboard = keyboard_sender(host, "fr")
     with pytest.raises(TillError, match="no till"):
         keyboard.send(TEXT)
     with pytest.raises(TillError, match="no till"):
@@ -66,7 +66,7 @@ def test_without_replugging_only_a_whole_number_can_be_entered_late(after):
 
 def test_a_host_that_returns_gets_no_key_until_a_scan_and_that_only_marks_the_part():
     host = SimulatedHid(polls=2 + 2 * 5)
-    keyboard = typist(host)
+    keyboard = keyboard_sender(host)
     with pytest.raises(TillError):
         keyboard.send(f"{NUMBER}\n")
     host.polls = math.inf
@@ -88,7 +88,7 @@ def test_a_key_that_was_down_long_enough_to_repeat_spoils_the_scan():
             super().write(report)
 
     host = Starved()
-    keyboard = typist(host, clock=clock)
+    keyboard = keyboard_sender(host, clock=clock)
     with pytest.raises(TillError, match="repeated"):
         keyboard.send(f"{NUMBER}\n")
     assert Field("us").take(host.reports).text == "9555555555??"
@@ -98,7 +98,7 @@ def test_a_key_that_was_down_long_enough_to_repeat_spoils_the_scan():
 
 def test_an_idle_keyboard_is_silent_but_notices_that_the_host_has_gone():
     host = SimulatedHid()
-    keyboard = typist(host)
+    keyboard = keyboard_sender(host)
     for _ in range(5):
         keyboard.check()
     assert host.reports == [bytes(8)] * 2
@@ -109,7 +109,7 @@ def test_an_idle_keyboard_is_silent_but_notices_that_the_host_has_gone():
 
 def test_the_pace_is_kept():
     clock = Clock()
-    keyboard = typist(SimulatedHid(), pause=0.025, clock=clock)
+    keyboard = keyboard_sender(SimulatedHid(), pause=0.025, clock=clock)
     keyboard.check()
     clock.sleep(SETTLING)
     keyboard.send("1234")
@@ -125,7 +125,7 @@ def test_a_host_that_has_just_found_the_keyboard_is_given_time():
             presses.extend([clock.now] * any(report))
 
     host = Timed(attached=False)
-    keyboard = typist(host, clock=clock)
+    keyboard = keyboard_sender(host, clock=clock)
     with pytest.raises(TillError):
         keyboard.check()
     for arrive in lambda: setattr(host, "attached", True), lambda: host.set_caps_lock(False):

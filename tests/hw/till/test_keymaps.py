@@ -8,7 +8,7 @@ import pytest
 from hw.till.interface import TillError, UnsendableError
 from hw.till.keymaps import LAYOUTS, keymap
 from tests.support.simulated_till import SimulatedHid
-from tests.support.terminal import NUMBER, typist
+from tests.support.terminal import NUMBER, keyboard_sender
 from tests.support.xkb import Field
 
 ASCII = string.ascii_letters + string.digits + string.punctuation + " "
@@ -18,7 +18,7 @@ DIGIT_TWO, DIGIT_SEVEN, SPACE, ALT_GR = 0x1F, 0x24, 0x2C, 0x40
 
 def typed(text, layout, system="linux", **host):
     host = SimulatedHid(**host)
-    typist(host, layout, system).send(text)
+    keyboard_sender(host, layout, system).send(text)
     return host.reports
 
 
@@ -59,7 +59,7 @@ def test_each_key_is_released_before_the_next():
 def test_of_a_text_that_the_layout_lacks_nothing_is_typed(layout, text):
     host = SimulatedHid()
     with pytest.raises(UnsendableError, match="has no key for"):
-        typist(host, layout).send(text)
+        keyboard_sender(host, layout).send(text)
     assert host.reports == []
 
 
@@ -70,7 +70,7 @@ def test_caps_lock_changes_nothing_and_is_left_as_it_was(layout, on, told):
     host = SimulatedHid(caps_lock=on)
     if told:
         host.set_caps_lock(on)
-    keyboard = typist(host, layout)
+    keyboard = keyboard_sender(host, layout)
     for _ in range(2):
         keyboard.send("aB3-\n")
     assert (Field(layout, caps_lock=on).take(host.reports).text, host.caps_lock) == (
@@ -87,7 +87,7 @@ def test_digits_are_typed_without_caps_lock_where_windows_would_shift_them(layou
 
 def test_a_host_that_never_tells_of_its_lights_is_asked_once():
     host = SimulatedHid(tells_lights=False)
-    keyboard = typist(host)
+    keyboard = keyboard_sender(host)
     keyboard.send("a")
     keyboard.send("b")
     assert Field("us").take(host.reports).text == "ab"
@@ -98,7 +98,7 @@ def test_a_caps_lock_that_stays_on_stops_the_scan():
     host = SimulatedHid(obeys_caps_lock=False)
     host.set_caps_lock(True)
     with pytest.raises(UnsendableError, match="Caps Lock is on"):
-        typist(host, "fr").send(NUMBER)
+        keyboard_sender(host, "fr").send(NUMBER)
     assert Field("fr").take(host.reports).text == ""
 
 
@@ -111,7 +111,7 @@ def test_caps_lock_pressed_midway_stops_the_scan():
 
     host = Clumsy()
     host.set_caps_lock(False)
-    keyboard = typist(host)
+    keyboard = keyboard_sender(host)
     with pytest.raises(TillError, match="Caps Lock was pressed"):
         keyboard.send("abcdef\n")
     keyboard.check()

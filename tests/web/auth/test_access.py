@@ -25,10 +25,10 @@ def with_a_new_route(app):
 
 
 @pytest.fixture
-def app(station, desk):
+def app(station, service):
     station.lock()
     station.show()
-    return with_a_new_route(station.app(Shop(products=desk)))
+    return with_a_new_route(station.app(Shop(products=service)))
 
 
 @pytest.fixture
@@ -212,14 +212,14 @@ def test_who_counts_as_one_guesser(app, address, forwarded, apart):
 
 
 def test_guessers_and_sessions_take_bounded_memory(station):
-    guesses, sessions = RateLimiter(station.clock), Sessions(station.clock)
+    limiter, sessions = RateLimiter(station.clock), Sessions(station.clock)
     for n in range(2 * REMEMBERED):
         station.clock.sleep(ALL.interval + 1)
-        guesses.check(str(n), b"wrong", b"right")
+        limiter.check(str(n), b"wrong", b"right")
     with pytest.raises(TooManyRequests):
         for n in range(2 * REMEMBERED):
-            guesses.check(f"again {n}", b"wrong", b"right")
-    assert len(guesses._wrong) == REMEMBERED
+            limiter.check(f"again {n}", b"wrong", b"right")
+    assert len(limiter._wrong) == REMEMBERED
     tokens = [sessions.begin(Role.OWNER, b"right") for _ in range(MOST_SESSIONS + 1)]
     assert [sessions.role(token, b"right") for token in tokens[:2]] == [Role.ANYONE, Role.OWNER]
 

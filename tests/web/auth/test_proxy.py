@@ -26,11 +26,11 @@ TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
 
 
 @pytest.fixture
-def proxy(request, station, desk, tmp_path):
+def proxy(request, station, service, tmp_path):
     """nginx's port. The parameter is a pattern for lines that the owner has left out."""
     station.lock()
     station.show()
-    station.serve(Shop(products=desk), allowed_hosts=("till.example",))
+    station.serve(Shop(products=service), allowed_hosts=("till.example",))
     manual = (ROOT / "docs/access.md").read_text().replace("/etc/nginx", str(tmp_path))
     certify = re.search(r"sudo (openssl.*?)\n```", manual, re.DOTALL)[1].replace("\\\n", "")
     subprocess.run(shlex.split(certify), check=True, capture_output=True)

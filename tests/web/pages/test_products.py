@@ -13,16 +13,16 @@ SEEN = "2026-01-02T03:04:05.000Z"
 
 
 @pytest.fixture
-def visit(page, station, desk):
-    station.serve(Shop(products=desk))
+def visit(page, station, service):
+    station.serve(Shop(products=service))
 
     def visit(count=0):
         if count:
             file = product_file(count)
-            desk.start_import([file], Order(size=len(file)))
-            outcome(desk)
+            service.start_import([file], Order(size=len(file)))
+            outcome(service)
         page.goto(f"{station.server.url}products")
-        expect(page.locator("#total")).to_have_text(f"{desk.count():,}")
+        expect(page.locator("#total")).to_have_text(f"{service.count():,}")
 
     return visit
 
@@ -70,7 +70,7 @@ def test_browsing_and_searching(page, visit):
     expect(page.get_by_text("No product matches “<b>”.")).to_be_visible()
 
 
-def test_adding_by_keyboard_with_a_mistake_on_the_way(page, visit, desk):
+def test_adding_by_keyboard_with_a_mistake_on_the_way(page, visit, service):
     visit()
     expect(page.get_by_text("No products yet")).to_be_visible()
     button(page, "Add a product").press("Enter")
@@ -89,45 +89,45 @@ def test_adding_by_keyboard_with_a_mistake_on_the_way(page, visit, desk):
     page.keyboard.press("Enter")
     type_on(page, ean(1), "Other")
     expect(page.get_by_role("dialog")).to_contain_text("already in the list")
-    assert desk.get(ean(1)).price == "1.50"
+    assert service.get(ean(1)).price == "1.50"
 
 
-def test_an_edit_sends_only_what_was_changed(page, visit, desk):
+def test_an_edit_sends_only_what_was_changed(page, visit, service):
     visit(2)
     button(page, "Edit Item 2").click()
-    desk.change(ean(2), {"price": "9.99"})
+    service.change(ean(2), {"price": "9.99"})
     page.get_by_role("dialog").get_by_label("Name").fill("Tea")
     page.keyboard.press("Enter")
     expect(page.locator("td.price")).to_have_text(["1.01", "9.99"])
     expect(button(page, "Edit Tea")).to_be_focused()
 
 
-def test_deleting_the_last_row_of_a_page_and_undoing_it(page, visit, desk):
+def test_deleting_the_last_row_of_a_page_and_undoing_it(page, visit, service):
     visit(ROWS + 1)
-    before = desk.get(ean(ROWS + 1))
+    before = service.get(ean(ROWS + 1))
     button(page, "Next").click()
     button(page, f"Edit Item {ROWS + 1}").click()
     button(page, "Delete").click()
     names(page).to_have_text(items(1, ROWS))
-    assert desk.count() == ROWS
+    assert service.count() == ROWS
     expect(button(page, "Undo")).to_be_focused()
     page.keyboard.press("Enter")
     expect(page.locator("#total")).to_have_text(str(ROWS + 1))
-    assert desk.get(ean(ROWS + 1)) == before
+    assert service.get(ean(ROWS + 1)) == before
 
 
-def test_what_was_typed_outlasts_a_lost_station(page, visit, station, desk):
+def test_what_was_typed_outlasts_a_lost_station(page, visit, station, service):
     visit()
     button(page, "Add a product").click()
     station.hang_up()
     type_on(page, ean(1), "Tea")
     expect(page.get_by_role("dialog")).to_contain_text("The station is not answering.")
-    station.serve(Shop(products=desk))
+    station.serve(Shop(products=service))
     page.keyboard.press("Enter")
     expect(page.locator("td.price")).to_have_text(["No price"])
 
 
-def test_unknown_products_are_named_in_place_while_more_come(page, visit, desk, catalog):
+def test_unknown_products_are_named_in_place_while_more_come(page, visit, service, catalog):
     catalog.note_unknown(f"0{ean(1)}", ean(1), SEEN)
     visit()
     first, second = (page.get_by_role("form", name=f"Unknown product {ean(n)}") for n in (1, 2))
@@ -143,7 +143,7 @@ def test_unknown_products_are_named_in_place_while_more_come(page, visit, desk, 
     button(second, "Dismiss").click()
     expect(page.locator("#unknown")).to_be_hidden()
     expect(page.locator("#unknown-badge")).to_be_hidden()
-    assert (desk.get(ean(1)).price, catalog.unknown()) == ("2.00", [])
+    assert (service.get(ean(1)).price, catalog.unknown()) == ("2.00", [])
 
 
 def test_an_import_shows_its_progress_also_after_a_reload(page, visit, gate):
@@ -164,14 +164,14 @@ def test_an_import_shows_its_progress_also_after_a_reload(page, visit, gate):
     expect(page.locator("#outcome")).to_be_hidden()
 
 
-def test_a_refusal_lists_rows_and_causes(page, visit, desk):
+def test_a_refusal_lists_rows_and_causes(page, visit, service):
     visit()
     send(page, product_file(1) + b"9.52123E+12,Tea,1.00\n<b>1</b>,Jam,2.00\n")
     expect(page.locator("#outcome h3")).to_have_text("“list.csv” was refused. Nothing was changed.")
     expect(page.locator("#outcome li")).to_contain_text(
         ['Row 3: the barcode "9.52123E+12"', 'Row 4: the barcode "<b>1</b>"']
     )
-    assert desk.count() == 0
+    assert service.count() == 0
 
 
 def test_an_ambiguous_file_leads_to_the_choices(page, visit):
@@ -185,27 +185,29 @@ def test_an_ambiguous_file_leads_to_the_choices(page, visit):
     expect(page.locator("td.price")).to_have_text(["1250.00"])
 
 
-def test_replacing_asks_first(page, visit, desk):
+def test_replacing_asks_first(page, visit, service):
     visit(3)
-    earlier = desk.last_import()
+    earlier = service.last_import()
     page.get_by_role("radio", name="Replace the whole list").check()
     send(page, product_file(1))
     expect(page.get_by_role("alertdialog")).to_contain_text("The list has 3 products.")
     page.keyboard.press("Enter")  # On the safe button.
     expect(page.get_by_role("alertdialog")).to_be_hidden()
-    assert desk.last_import() == earlier
+    assert service.last_import() == earlier
     button(page, "Import").click()
     button(page, "Replace the list").click()
     names(page).to_have_text(["Item 1"])
     expect(page.get_by_label("Add and update")).to_be_checked()
 
 
-def test_a_file_past_the_limit(page, visit, desk):
-    desk.largest_file = 1_000_000
+def test_a_file_past_the_limit(page, visit, service):
+    service.largest_file = 1_000_000
     visit()
     send(page, bytes(1_000_001))
     expect(page.locator("#outcome")).to_contain_text("larger than the limit of 1 MB")
-    desk.largest_file = 10  # Now only the station knows, and answers while the browser still sends.
+    service.largest_file = (
+        10  # Now only the station knows, and answers while the browser still sends.
+    )
     send(page, bytes(1_000_000))
     expect(page.locator("#outcome")).to_contain_text("the limit is 10.")
 
@@ -217,9 +219,9 @@ def test_export(page, visit):
     assert download.value.path().read_text() == product_file(2).decode()
 
 
-def test_a_damaged_list_is_not_passed_off_as_an_empty_one(page, station, desk, catalog):
+def test_a_damaged_list_is_not_passed_off_as_an_empty_one(page, station, service, catalog):
     catalog.path.write_bytes(b"not a database" * 100)
-    station.serve(Shop(products=desk))
+    station.serve(Shop(products=service))
     page.goto(f"{station.server.url}products")
     expect(page.locator("#no-rows")).to_contain_text("The list cannot be loaded. Cannot read")
     page.get_by_role("radio", name="Replace the whole list").check()
@@ -228,8 +230,8 @@ def test_a_damaged_list_is_not_passed_off_as_an_empty_one(page, station, desk, c
     names(page).to_have_text(["Item 1"])
 
 
-def test_it_fits_a_small_phone(page, visit, desk, catalog):
-    desk.add({"barcode": ean(1), "name": "W" * 200, "price": "999999999.99"})
+def test_it_fits_a_small_phone(page, visit, service, catalog):
+    service.add({"barcode": ean(1), "name": "W" * 200, "price": "999999999.99"})
     catalog.note_unknown(f"0{ean(2)}", ean(2), SEEN)
     page.set_viewport_size({"width": 320, "height": 568})
     visit()

@@ -17,10 +17,10 @@ def outputs():
 
 
 @pytest.fixture
-def shop(station, desk, outputs):
-    desk.add({"barcode": ean(1), "name": MARKUP})
-    desk.add({"barcode": ean(2), "name": "Oat milk"})
-    station.serve(Shop(products=desk, outputs=lambda: list(outputs)))
+def shop(station, service, outputs):
+    service.add({"barcode": ean(1), "name": MARKUP})
+    service.add({"barcode": ean(2), "name": "Oat milk"})
+    station.serve(Shop(products=service, outputs=lambda: list(outputs)))
     return station
 
 
@@ -39,7 +39,7 @@ def test_names_are_shown_live_and_searched(page, shop):
     expect(page.locator("#outputs")).to_be_hidden()
 
 
-def test_a_scan_with_no_name_leads_to_the_product_list(page, shop, desk, catalog):
+def test_a_scan_with_no_name_leads_to_the_product_list(page, shop, service, catalog):
     shop.scan(ean(2))
     visit(page, shop)
     link = page.get_by_role("link", name="Add to the product list")
@@ -53,7 +53,7 @@ def test_a_scan_with_no_name_leads_to_the_product_list(page, shop, desk, catalog
     expect(page.get_by_role("dialog").get_by_label("Name")).to_be_focused()
     page.keyboard.type("Tea\n")
     expect(page.locator("#total")).to_have_text("3")
-    assert desk.get(ean(3)).name == "Tea"
+    assert service.get(ean(3)).name == "Tea"
 
 
 def test_a_batch_and_an_expiry_appear_when_a_second_code_adds_them(browser, shop):
@@ -67,9 +67,9 @@ def test_a_batch_and_an_expiry_appear_when_a_second_code_adds_them(browser, shop
 
 
 @pytest.mark.parametrize("width", [320, 1280])
-def test_a_long_text_is_folded_and_nothing_widens_the_page(page, shop, desk, outputs, width):
+def test_a_long_text_is_folded_and_nothing_widens_the_page(page, shop, service, outputs, width):
     outputs.append(replace(FAILING, target="x" * 300, cause="y" * 300))
-    desk.change(ean(2), {"name": "W" * 200})
+    service.change(ean(2), {"name": "W" * 200})
     shop.scan(ean(2), text := "0123456789" * 700)
     page.set_viewport_size({"width": width, "height": 800})
     visit(page, shop)
@@ -99,8 +99,8 @@ def test_outputs_show_their_state_and_backlog(page, shop, outputs):
     expect(page.locator(".pill")).to_have_text(["Not known"] * 2)
 
 
-def test_the_navigation_has_the_parts_that_are_on(page, station, desk):
-    station.serve(Shop(products=desk))
+def test_the_navigation_has_the_parts_that_are_on(page, station, service):
+    station.serve(Shop(products=service))
     visit(page, station)
     tabs = page.get_by_role("navigation", name="Pages", exact=True)
     expect(tabs.get_by_role("link")).to_have_text(["Status", "Products"], use_inner_text=True)

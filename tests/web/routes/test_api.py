@@ -82,7 +82,7 @@ def test_csv_holds_the_matches_oldest_first(client, station):
         assert [row["text"] for row in csv.DictReader(io.StringIO(response.text))] == ["a1", "'=a2"]
 
 
-def test_a_finished_response_frees_its_seat(client):
+def test_a_finished_response_frees_its_slot(client):
     for _ in range(MAX_EXPORTS + 1):
         for method in client.get, client.head:
             with method("/api/scans.csv") as response:

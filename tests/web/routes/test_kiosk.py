@@ -40,8 +40,8 @@ def post(port, **fields):
 
 
 @pytest.mark.parametrize("shopper", ["display", "tablet"])
-def test_a_shopper_reaches_the_kiosk_and_nothing_else(station, rig, desk, shopper):
-    client = station.app(Shop(checkout=rig.kiosk, products=desk)).test_client()
+def test_a_shopper_reaches_the_kiosk_and_nothing_else(station, rig, service, shopper):
+    client = station.app(Shop(checkout=rig.kiosk, products=service)).test_client()
     if shopper == "display":
         client.environ_base[AT_DISPLAY] = True
     else:
@@ -67,7 +67,7 @@ def test_the_feed_tells_of_the_open_basket_but_of_no_earlier_sale_or_cause(stati
     assert not re.search("Oats|path", screen["data"])
 
 
-def test_finish_pressed_on_many_screens_at_once_is_one_sale_with_every_seat_taken(station, rig):
+def test_finish_pressed_on_many_screens_at_once_is_one_sale_with_every_slot_taken(station, rig):
     station.serve(Shop(checkout=rig.kiosk))
     revision = rig.kiosk.next_screen(None, 0)["revision"]
     with ExitStack() as crowd, ThreadPoolExecutor(6) as pool:

@@ -27,8 +27,8 @@ SEPARATOR = "\x1e"
 
 
 @pytest.fixture
-def shop(desk):
-    return Shop(products=desk, outputs=lambda: [FAILING])
+def shop(service):
+    return Shop(products=service, outputs=lambda: [FAILING])
 
 
 def examples():

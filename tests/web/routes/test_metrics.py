@@ -15,8 +15,8 @@ PROMTOOL = shutil.which("promtool")
 
 
 @pytest.fixture
-def client(station, desk):
-    return station.app(Shop(products=desk, outputs=lambda: [WORKING, FAILING])).test_client()
+def client(station, service):
+    return station.app(Shop(products=service, outputs=lambda: [WORKING, FAILING])).test_client()
 
 
 def scrape(client):
@@ -28,11 +28,11 @@ def scrape(client):
     }
 
 
-def test_the_figures(client, station, desk, catalog):
+def test_the_figures(client, station, service, catalog):
     for decoding in 0.25, 0.5, 0.125:
         station.show(decoding=decoding)
     station.scan(ean(1), ean(2))
-    desk.add({"barcode": ean(1), "name": "Oat milk"})
+    service.add({"barcode": ean(1), "name": "Oat milk"})
     for item in 2, 3, 4:
         catalog.note_unknown(f"0{ean(item)}", ean(item), "2026-01-02T03:04:05.000Z")
     found = scrape(client)

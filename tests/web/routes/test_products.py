@@ -28,8 +28,8 @@ SEEN = "2026-01-02T03:04:05.000Z"
 
 
 @pytest.fixture
-def client(station, desk):
-    return station.app(Shop(products=desk)).test_client()
+def client(station, service):
+    return station.app(Shop(products=service)).test_client()
 
 
 def add(client, item, name, price=None):
@@ -189,7 +189,7 @@ def test_next_leads_through_a_search(client):
     assert (pages, page["total"]) == ([[ean(1), ean(3), ean(5)], [ean(7)]], 8)
 
 
-def test_large_pages_need_a_seat(client):
+def test_large_pages_need_a_slot(client):
     for item in range(1, 21):
         add(client, item, "\N{BREAD}" * 200)
     held = [client.get("/api/products") for _ in range(MAX_LARGE_PAGES + 1)]
@@ -235,11 +235,11 @@ def test_a_scan_has_a_name_only_if_the_list_has_one(client, station):
 
 
 def test_a_label_with_a_price_has_its_items_name(station, tmp_path):
-    desk = CatalogService(CatalogOptions(), tmp_path, ["21 IIIII PPP.PP"])
-    desk.add({"barcode": "2112345000008", "name": "Cheese"})
+    service = CatalogService(CatalogOptions(), tmp_path, ["21 IIIII PPP.PP"])
+    service.add({"barcode": "2112345000008", "name": "Cheese"})
     station.scan("2112345003504", "2154321003504")
     scans = (
-        station.app(Shop(products=desk)).test_client().get("/api/scans?names=true").json["scans"]
+        station.app(Shop(products=service)).test_client().get("/api/scans?names=true").json["scans"]
     )
     assert [scan.get("name") for scan in scans] == [None, "Cheese"]
 
@@ -265,9 +265,9 @@ def test_names_are_searched_from_three_letters_on(client, station, search, found
     )
 
 
-def test_events_have_names(station, desk):
-    desk.add(MILK)
-    station.serve(Shop(products=desk))
+def test_events_have_names(station, service):
+    service.add(MILK)
+    station.serve(Shop(products=service))
     with ask("127.0.0.1", station.port, "/api/events?names=true") as events:
         block(events)
         scan = station.scan(ean(1))

@@ -56,12 +56,12 @@ def is_dropped(client):
 def test_fifty_who_never_read_and_fifty_who_never_finish_asking(station, dial):
     for unfinished in [b"", b"GET /str", HEALTH[:-2], POST % 9 + b"pass", b"\r\n" * 3] * 10:
         dial(unfinished)
-    for path, seats in ("/stream.mjpg", 3), ("/api/events", 6):
+    for path, slots in ("/stream.mjpg", 3), ("/api/events", 6):
         clients = [dial(get(path)) for _ in range(25)]
-        assert Counter(map(status, clients)) == {200: seats, 503: 25 - seats}
+        assert Counter(map(status, clients)) == {200: slots, 503: 25 - slots}
         with request(station.port, path) as refusal:
             assert refusal.headers["Retry-After"] == "5"
-            assert f"the limit is {seats}" in refusal.read().decode()
+            assert f"the limit is {slots}" in refusal.read().decode()
     station.scan("meanwhile")
     assert get_json(station.port, "/healthz")[0] == 200
     assert get_json(station.port, "/api/scans")[1]["scans"][0]["text"] == "meanwhile"

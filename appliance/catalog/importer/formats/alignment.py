@@ -13,7 +13,10 @@ _AFTER_A_COMMA = re.compile(r"(?:[0-9]{1,3}|[0-9]{3}\.[0-9]+|-+)\s?[^\d\s]{0,4}"
 
 
 class Alignment:
-    """Separators at the end of every row are harmless, so the usual row counts as well."""
+    """A check that the cells of each CSV row lie under their headings.
+
+    Separators at the end of every row are harmless, so the usual row counts as well.
+    """
 
     def __init__(self, columns: Columns, sample: Sequence[Row], separator: str) -> None:
         rows = [cells for number, cells in sample if number >= columns.start]

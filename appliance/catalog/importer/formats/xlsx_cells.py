@@ -44,7 +44,10 @@ class Book:
 
 
 class _Walker:
-    """Gathers the text within <t> and <v>. No tree is built, so memory stays flat."""
+    """The base of the streaming readers of a workbook's XML.
+
+    Gathers the text within <t> and <v>. No tree is built, so memory stays flat.
+    """
 
     def __init__(self) -> None:
         self.text = ""
@@ -102,6 +105,8 @@ class _Walker:
 
 
 class _Texts(_Walker):
+    """The reader of a workbook's shared strings."""
+
     def __init__(self) -> None:
         super().__init__()
         self.found: list[str] = []
@@ -113,6 +118,8 @@ class _Texts(_Walker):
 
 
 class _Formats(_Walker):
+    """The reader of a workbook's number formats."""
+
     def __init__(self) -> None:
         super().__init__()
         self.found: list[Format] = []
@@ -131,7 +138,10 @@ class _Formats(_Walker):
 
 
 class Sheet(_Walker):
-    """Each cell says where it is. The sheet's record of its size is often wrong, and is ignored."""
+    """The reader of one worksheet's cells.
+
+    Each cell says where it is. The sheet's record of its size is often wrong, and is ignored.
+    """
 
     def __init__(self, book: Book) -> None:
         super().__init__()

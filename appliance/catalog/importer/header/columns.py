@@ -24,7 +24,7 @@ _ADVICE = 'the first row should name the columns "barcode", "name" and "price"'
 
 @dataclass(frozen=True)
 class Columns:
-    """Places in a row, from 0.
+    """Which column holds each field of a product, counted from 0.
 
     Attributes:
         start: The number of the first row that may hold a product.
@@ -42,7 +42,10 @@ class Columns:
 
 
 class Likeness(NamedTuple):
-    """Greater the more a table looks like a product list. `roles` is 0 with no header."""
+    """A score for choosing among tables.
+
+    Greater the more a table looks like a product list. `roles` is 0 with no header.
+    """
 
     roles: int
     barcodes: int

@@ -8,6 +8,8 @@ from appliance.catalog.product import folded
 
 
 class Role(Enum):
+    """The field of a product that a column holds."""
+
     BARCODE = "barcode"
     NAME = "name"
     PRICE = "price"
@@ -15,7 +17,10 @@ class Role(Enum):
 
 
 class Rank(IntEnum):
-    """Of several columns with one role, those of the highest rank are read."""
+    """How surely a heading names its role.
+
+    Of several columns with one role, those of the highest rank are read.
+    """
 
     # A case's barcode, a cost price or a supplier's name: never read.
     OTHER = 0

@@ -41,7 +41,9 @@ def open_mqtt(
 
 
 class _Broker:
-    """A Link, with one scan in flight, so that none can overtake one that is refused.
+    """The link that publishes scans to an MQTT broker.
+
+    One scan is in flight at a time, so that none can overtake one that is refused.
 
     Mosquitto acknowledges a message before it has saved it, and forgets it if it is killed in
     between. So a scan is settled only once the broker has answered again, `resend_seconds` later.

@@ -48,7 +48,9 @@ class Login:
 
 
 class Session:
-    """After a DeliveryError it is of no more use. Only `abort` is for other threads.
+    """One connection to an MQTT broker.
+
+    After a DeliveryError it is of no more use. Only `abort` is for other threads.
 
     paho would reconnect and send again by itself, but the history is the queue here.
     """

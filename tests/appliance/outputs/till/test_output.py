@@ -17,7 +17,7 @@ from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from tests.support.common import Clock, barcode
 from tests.support.simulated_till import SimulatedHid, SimulatedPort
-from tests.support.terminal import NUMBER, OTHER, sender, typist
+from tests.support.terminal import NUMBER, OTHER, keyboard_sender, sender
 from tests.support.waiting import TIMEOUT, until
 from tests.support.xkb import Field
 
@@ -82,7 +82,7 @@ def text_in(host):
 
 def test_a_till_that_is_away_costs_each_scan_an_alarm_and_gets_none_of_them_later(rig):
     host = SimulatedHid(attached=False)
-    rig.start(typist(host))
+    rig.start(keyboard_sender(host))
     rig.becomes("failing")
     assert (rig.faults.standing, rig.alarms) == ({}, [])
     rig.scan(NUMBER, NUMBER, NUMBER)
@@ -95,7 +95,7 @@ def test_a_till_that_is_away_costs_each_scan_an_alarm_and_gets_none_of_them_late
 
 
 def test_a_scan_that_cannot_be_typed_is_a_fault_until_the_next_or_for_a_while(rig):
-    rig.start(typist(host := SimulatedHid()))
+    rig.start(keyboard_sender(host := SimulatedHid()))
     for mend in lambda: rig.scan(NUMBER), lambda: rig.clock.sleep(NOTICE):
         rig.scan("Käse")
         assert "no key for 'ä'" in rig.faults.standing["keyboard"].cause
@@ -107,7 +107,7 @@ def test_a_scan_that_cannot_be_typed_is_a_fault_until_the_next_or_for_a_while(ri
 
 @pytest.mark.parametrize(("live", "counts"), [(True, (1, 2, 2)), (False, (3, 0, 0))])
 def test_a_live_scan_does_not_wait_long_but_a_recording_is_typed_whole(rig, live, counts):
-    rig.start(typist(host := Gated()), live)
+    rig.start(keyboard_sender(host := Gated()), live)
     rig.scan(NUMBER, OTHER, OTHER, wait=False)
     assert host.reached.wait(TIMEOUT)
     assert rig.output.state().backlog == 3
@@ -121,7 +121,7 @@ def test_a_live_scan_does_not_wait_long_but_a_recording_is_typed_whole(rig, live
 def test_a_first_start_sends_no_old_scan_and_has_no_fault(rig):
     rig.recorder.add(barcode(), 0)
     for _ in range(2):
-        rig.start(typist(host := SimulatedHid()))
+        rig.start(keyboard_sender(host := SimulatedHid()))
         rig.scan(OTHER)
         rig.output.close()
         assert (text_in(host), rig.counts()) == (f"{OTHER}\n", (1, 0, 0))
@@ -132,26 +132,26 @@ def test_scans_that_a_crash_left_are_told_of_once_and_not_sent(rig):
     Position(rig.folder, "keyboard").save(1)
     for _ in range(3):
         rig.recorder.add(barcode(), 0)
-    rig.start(typist(host := SimulatedHid()))
+    rig.start(keyboard_sender(host := SimulatedHid()))
     assert "scans 2 to 3, from before the start" in rig.faults.standing["keyboard"].cause
     rig.scan(OTHER)
     rig.output.close()
     assert (text_in(host), rig.counts()) == (f"{OTHER}\n", (1, 2, 1))
-    rig.start(typist(host))
+    rig.start(keyboard_sender(host))
     assert rig.faults.standing == {}
 
 
 def test_a_start_presses_no_key_for_scans_that_may_have_been_cut_off(rig):
     Position(rig.folder, "keyboard").save(0)
     rig.recorder.add(barcode(), 0)
-    rig.start(typist(host := SimulatedHid()))
+    rig.start(keyboard_sender(host := SimulatedHid()))
     until(lambda: host.reports)
     rig.output.close()
     assert not any(map(any, host.reports))
 
 
 def test_a_stop_does_not_wait_for_a_device_and_leaves_no_key_down(rig):
-    rig.start(typist(host := Gated()))
+    rig.start(keyboard_sender(host := Gated()))
     rig.scan(NUMBER, OTHER, wait=False)
     assert host.reached.wait(TIMEOUT)
     rig.output.close()
@@ -175,7 +175,7 @@ def test_neither_a_bug_nor_a_position_that_cannot_be_stored_ends_the_output(rig,
             assert self.attached, "a bug"
             super().write(report)
 
-    rig.start(typist(host := Buggy(attached=False)))
+    rig.start(keyboard_sender(host := Buggy(attached=False)))
     rig.scan(NUMBER)
     assert "a bug" in rig.faults.standing["keyboard"].cause
     position = Position(rig.folder, "keyboard")
