@@ -98,6 +98,17 @@ def test_headless_on_a_folder_and_then_on_a_picture(config, tmp_path):
     assert [(scan["id"], scan["frame"]) for scan in scans] == [(1, 0), (2, 1), (3, 2), (4, 0)]
 
 
+def test_a_headless_station_does_not_load_flask(config, tmp_path, monkeypatch):
+    Image.fromarray(picture(OATS)).save(tmp_path / "oats.png")
+    config.write_text(config.read_text() + "enabled = false\n")
+    monkeypatch.setenv("PYTHONPROFILEIMPORTTIME", "1")
+    result = scanstation("run", "--config", config, "--source", tmp_path / "oats.png")
+    imported = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
+    assert (result.returncode, len(json_lines(result.stdout))) == (0, 1)
+    assert "appliance.daemon.scan_loop" in imported
+    assert not imported & {"flask", "werkzeug", "cheroot"}
+
+
 def test_a_scan_that_cannot_be_stored_neither_beeps_nor_prints(config, tmp_path):
     Image.fromarray(picture(OATS)).save(tmp_path / "oats.png")
     Recorder(tmp_path, "till").close()
