@@ -28,7 +28,7 @@ class _Exchange(io.RawIOBase):
     """Stands in for the socket, whose own timeout starts again with each byte that trickles in."""
 
     def __init__(self, connection: socket.socket, deadline: float) -> None:
-        self.deadline = deadline
+        self.deadline, self.ended = deadline, False
         self._connection = connection
         self._allowance = LARGEST_REPLY
 
@@ -48,6 +48,7 @@ class _Exchange(io.RawIOBase):
         self._connection.settimeout(_left_until(self.deadline))
         count = self._connection.recv_into(buffer, min(len(buffer), self._allowance))
         self._allowance -= count
+        self.ended = count == 0
         return count
 
 
@@ -117,6 +118,8 @@ class Poster:
                 while reply.status in _INTERIM:  # It skips 100 by itself, but not 102 or 103.
                     reply.headers = None  # type: ignore[assignment]
                     reply.begin()
+                if self._aborted and exchange.ended:  # Which would pass for the end of the headers.
+                    raise ConnectionAbortedError
                 exchange.deadline = time.monotonic() + _BODY_TIMEOUT
                 reusable = not reply.will_close and _skip_body(reply)
         finally:

@@ -171,6 +171,23 @@ def test_a_stop_does_not_wait_for_a_stalled_receiver(till, receiver):
     assert till.position("webhook") == 0
 
 
+def test_a_reply_that_a_stop_cuts_short_is_no_acknowledgement(till, receiver):
+    begun = threading.Event()
+
+    def half_a_reply(handler):
+        handler.wfile.write(b"HTTP/1.1 200 OK\r\nX: ")
+        begun.set()
+        stall(handler)
+
+    receiver.usual = half_a_reply
+    till.webhook(receiver.url, timeout_seconds=300)
+    till.scan("a")
+    until(begun.is_set)
+    till.stop()
+    until(lambda: "webhook" not in {thread.name for thread in threading.enumerate()})
+    assert till.position("webhook") == 0
+
+
 def test_an_independent_library_verifies_the_signature(tmp_path, receiver):
     (tmp_path / "secret").write_text(SECRET.rstrip("="))
     with Till(tmp_path / "data", AWKWARD) as till:
