@@ -37,6 +37,10 @@ SCRIPTS := .ci/aarch64 .ci/gadget .ci/install .ci/run systemd/gadget.sh systemd/
 	systemd/kiosk.sh systemd/scanstation.wrapper tests/systemd/installer/doubles.sh \
 	tests/systemd/configfs.sh
 SUITE ?= bookworm
+# Three workers keep two cores busy, since tests also wait. JOBS=0 runs the tests in one process.
+JOBS ?= 3
+# A file stays with one worker, which so builds its fixtures once. tests/conftest.py sets the order.
+PYTEST = $(BIN)/python -m pytest -n $(JOBS) --dist loadfile --no-loadscope-reorder
 MISSING_TOOLS = $(strip \
 	$(call unless_found,chromium chromium-browser google-chrome,$(CHROMIUM)) \
 	$(call unless_found,cc,gcc libc6-dev) \
@@ -48,12 +52,13 @@ MISSING_TOOLS = $(strip \
 	$(call unless_found,zint,zint) \
 	$(call unless_installed,libx11-data libxkbcommon0 linux-libc-dev xkb-data))
 
-.PHONY: help demo test test-aarch64 test-gadget test-install lint clean tools
+.PHONY: help demo test test-quick test-aarch64 test-gadget test-install lint clean compiled tools
 .DELETE_ON_ERROR:
 
 help:
 	@echo "make demo          run the station on a simulated camera (ARGS='--port 9000')"
 	@echo "make test          run the tests (ARGS='tests/hw -x')"
+	@echo "make test-quick    run all but the slow tests"
 	@echo "make test-aarch64  run the decoder's tests on an emulated Pi, with numpy 1.24"
 	@echo "make test-gadget   try the USB outputs on a real kernel, under qemu"
 	@echo "make test-install  run the installer in a clean Debian container (SUITE=trixie)"
@@ -63,8 +68,11 @@ help:
 demo: $(VENV)/.installed
 	$(BIN)/scanstation demo $(ARGS)
 
-test: $(VENV)/.installed-dev tools $(BIN)/nginx $(BIN)/mosquitto
-	$(BIN)/python -m pytest $(ARGS)
+test: tools $(BIN)/nginx $(BIN)/mosquitto compiled
+	$(PYTEST) $(ARGS)
+
+test-quick: tools $(BIN)/nginx $(BIN)/mosquitto compiled
+	$(PYTEST) -m 'not slow' $(ARGS)
 
 test-aarch64: $(BIN)/pip
 	@$(call need,qemu-aarch64-static,qemu-user-static)
@@ -82,6 +90,7 @@ test-install:
 	@$(call need,debootstrap,debootstrap)
 	@$(call need,systemd-nspawn,systemd-container)
 	@$(call need,pgrep,procps)
+	@$(call need,git,git)
 	$(SUDO) .ci/install $(SUITE)
 
 lint: $(VENV)/.installed-dev
@@ -95,6 +104,9 @@ lint: $(VENV)/.installed-dev
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
 	find . -name __pycache__ -type d -prune -exec rm -rf {} +
+
+compiled: $(VENV)/.installed-dev
+	@$(BIN)/python -m tests.support.precompile
 
 # The programs that the tests run. A system without apt goes on without those that it lacks.
 tools:

@@ -10,6 +10,23 @@ import pytest
 from tests.support.terminal import Terminal
 from tests.support.waiting import COMPILE_TIMEOUT
 
+# Every test in these is slow, and so is every test that uses the browser.
+SLOW_FOLDERS = (
+    "tests/appliance/tracking/",
+    "tests/e2e/",
+    "tests/release/",
+    "tests/systemd/installer/",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Slow tests come first, so that no worker is left alone with a long one at the end."""
+    for item in items:
+        if item.nodeid.startswith(SLOW_FOLDERS) or "browser" in item.fixturenames:
+            item.add_marker("slow")
+    items.sort(key=lambda item: item.get_closest_marker("slow") is None)
+
 
 @pytest.fixture(autouse=True)
 def private_environment(tmp_path_factory, monkeypatch):

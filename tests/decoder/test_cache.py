@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 # A kernel that takes a constant from another module, as the decoder's own do.
 KERNELS = """
 from decoder._jit import kernel

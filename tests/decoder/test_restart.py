@@ -6,6 +6,8 @@ import pytest
 
 from tests.support.paths import ROOT
 
+pytestmark = pytest.mark.slow
+
 PROGRAM = """
 import sys, numba
 from decoder._jit.restart import restart_when_large

@@ -1,5 +1,4 @@
 import json
-import os
 import subprocess
 import sys
 
@@ -10,8 +9,7 @@ KILLS = 200
 
 def test_a_kill_at_any_moment_loses_no_scan_that_beeped_or_was_printed(tmp_path):
     command = [sys.executable, "-m", "tests.support.killing", tmp_path, str(KILLS)]
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    result = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     tally = json.loads(result.stdout)
     assert tally["kills"] == KILLS

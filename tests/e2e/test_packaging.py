@@ -39,6 +39,14 @@ def contents(wheel):
         return {name: archive.read(name) for name in archive.namelist() if "dist-info" not in name}
 
 
+def lend_kernels(site):
+    """Those of the sub-packages. The station must still compile the rest, which takes seconds."""
+    for kernel in (ROOT / "decoder").glob("*/**/__pycache__/*.kernel"):
+        if (copy := site / kernel.relative_to(ROOT)).parents[1].is_dir():
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copy(kernel, copy)
+
+
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
     """A copy of the checkout, so that building leaves nothing in the real one."""
@@ -72,6 +80,7 @@ def installed(wheel, tmp_path_factory):
     (site,) = home.glob("env/lib/python*/site-packages")
     borrowed = {sysconfig.get_path("purelib"), *(p for p in sys.path if p.endswith("-packages"))}
     (site / "borrowed.pth").write_text("\n".join(sorted(borrowed, key=sys.path.index)))
+    lend_kernels(site)
     environment = {"HOME": str(home), "PATH": os.defpath}
     return home / "env/bin/scanstation", {"cwd": home, "env": environment}
 
@@ -116,6 +125,8 @@ def test_the_installed_station_scans_a_clip(installed, tmp_path):
     clip = write_video(tmp_path / "clip.mp4", [bars(size=(640, 480))] * 10)
     station = run(command, "run", "--source", clip, "--port", "0", **options)
     assert [json.loads(line)["text"] for line in station.stdout.splitlines()] == [TEXT]
+    assert "compiling the decoder" in station.stderr
+    assert "the compiler ended" not in station.stderr
     assert run(command, "history", **options).stdout == station.stdout
 
 

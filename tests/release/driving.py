@@ -20,7 +20,7 @@ FIXTURES = Path(__file__).parent / "fixtures"
 CHECKOUT = Path(decoder.__file__).parents[1]
 # Long enough to compile the decoder on a busy machine.
 TIMEOUT_S = 600
-INHERITED = ("PATH", "LD_LIBRARY_PATH", "NUMBA_CACHE_DIR", "TMPDIR")
+INHERITED = ("PATH", "LD_LIBRARY_PATH", "NUMBA_CACHE_DIR", "OPENBLAS_NUM_THREADS", "TMPDIR")
 
 
 def copy_fixtures(folder):

@@ -1,10 +1,15 @@
 """Waiting for another thread or process. It imports nothing of the project: see tests/release."""
 
+import itertools
+import os
 import socket
 import time
+from contextlib import suppress
 
 # Seconds until a test gives up. They only end a hang: the longer allows for a cold compile.
 TIMEOUT, COMPILE_TIMEOUT = 30, 900
+# Below those that Linux hands out for port 0, and a hundred apart for each worker.
+_PORTS = itertools.count(10_000 + os.getpid() % 200 * 100)
 
 
 def until(condition, timeout=TIMEOUT):
@@ -19,8 +24,10 @@ def until(condition, timeout=TIMEOUT):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    """One that stays free while the test leaves it unused, whatever other tests do meanwhile."""
+    while True:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port := next(_PORTS))):
+            return port
 
 
 def is_listening(port):

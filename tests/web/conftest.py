@@ -108,7 +108,7 @@ def gate(tmp_path_factory, monkeypatch):
         yield gate
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
     expect.set_options(timeout=1000 * TIMEOUT)

@@ -7,6 +7,8 @@ from appliance.cli.commands.measure import suggested_budget_ms
 from appliance.core.errors import StationError
 from tests.support.common import fill, scanstation
 
+pytestmark = pytest.mark.slow
+
 
 def test_every_figure_is_given_and_the_history_is_left_alone(tmp_path):
     fill(data := tmp_path / "data", 2)

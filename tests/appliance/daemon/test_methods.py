@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from PIL import Image
 
 from appliance.settings import dm6437
@@ -16,6 +17,8 @@ from tests.support.common import ROOT, Running, get_json, json_lines, request, s
 from tests.support.devices import TEXT, bars, write_video
 from tests.support.waiting import COMPILE_TIMEOUT
 from tests.support.web import block
+
+pytestmark = pytest.mark.slow
 
 EXAMPLE = ROOT / "systemd/dm6437.toml"
 WARNING = "only auto is for a till"

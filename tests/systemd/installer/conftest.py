@@ -45,6 +45,8 @@ class System:
             "SCANSTATION_TEST_ROOT": str(self.root),
             "STATE": str(self.state),
             "REAL_PYTHON": sys.executable,
+            "CHECKOUT": str(ROOT),
+            "OPENBLAS_NUM_THREADS": "1",
         }
 
     def set_version(self, version):

@@ -65,6 +65,8 @@ python*doctor.trial*)
     kernels=$NUMBA_CACHE_DIR/decoder_$(printf %s "$folder" | sha1sum | cut -d ' ' -f 1)
     [ -d "$kernels" ] || { mkdir -p "$kernels" && echo compiled >>"$STATE/calls"; }
     ;;
+# In the place of the release's own packages, it gets those of the checkout under test.
+python*configure.py*) shift && PYTHONPATH=$CHECKOUT exec "$REAL_PYTHON" -P "$@" ;;
 python*) exec "$REAL_PYTHON" "$@" ;;
 
 "scanstation --version") echo "scanstation $(cat "$release/version")" ;;

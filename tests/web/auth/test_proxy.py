@@ -3,7 +3,6 @@
 import re
 import shlex
 import shutil
-import socket
 import ssl
 import subprocess
 import sys
@@ -15,7 +14,7 @@ from playwright.sync_api import expect
 
 from tests.support.common import Lines
 from tests.support.paths import ROOT
-from tests.support.waiting import TIMEOUT
+from tests.support.waiting import TIMEOUT, free_port
 from tests.support.web import BEARER, log_in, product_file
 from web.auth.rate_limiter import EACH
 from web.contracts.shop import Shop
@@ -34,8 +33,7 @@ def proxy(request, station, service, tmp_path):
     manual = (ROOT / "docs/access.md").read_text().replace("/etc/nginx", str(tmp_path))
     certify = re.search(r"sudo (openssl.*?)\n```", manual, re.DOTALL)[1].replace("\\\n", "")
     subprocess.run(shlex.split(certify), check=True, capture_output=True)
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     recipe = re.search(r"```nginx(.*?)```", manual, re.DOTALL)[1]
     recipe = recipe.replace(":8080", f":{station.port}").replace(" 443", f" 127.0.0.1:{port}")
     if left_out := getattr(request, "param", None):

@@ -4,7 +4,6 @@ import json
 import os
 import re
 import shutil
-import socket
 import subprocess
 from dataclasses import fields, replace
 from unittest.mock import Mock
@@ -18,7 +17,7 @@ from appliance.catalog.product import Listing, Waiting
 from appliance.outputs.output import OutputState
 from appliance.status.live import Aim
 from tests.support.paths import ROOT
-from tests.support.waiting import TIMEOUT, until
+from tests.support.waiting import TIMEOUT, free_port, until
 from tests.support.web import FAILING, ask
 from web.contracts.shop import Shop
 
@@ -85,8 +84,7 @@ def test_prometheus_scrapes_with_its_recipe(locked, tmp_path):
     recipe = recipe.replace("till.example:8080", f"127.0.0.1:{locked.port}")
     recipe = recipe.replace("/etc/prometheus/scanstation-password", str(locked.password_file))
     (tmp_path / "prometheus.yml").write_text(f"global: {{scrape_interval: 1s}}\n{recipe}")
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     locked.scan("a", "b", "c")
 
     def scraped():

@@ -5,9 +5,13 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
+import pytest
+
 from appliance.outputs.network.backoff import Backoff
 from tests.support.outputs_rig import Till, collected, example
 from tests.support.waiting import until
+
+pytestmark = pytest.mark.slow
 
 STATIONS = 50
 # Seconds, for some thousand synced commits on a busy machine.

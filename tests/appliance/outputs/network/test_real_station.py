@@ -16,6 +16,8 @@ from tests.support.outputs_rig import MANUAL, collected, example
 from tests.support.receiver import stall, status
 from tests.support.waiting import free_port, is_listening, until
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def config(tmp_path, receiver, broker):

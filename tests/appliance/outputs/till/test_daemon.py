@@ -13,6 +13,8 @@ from tests.support.paths import ROOT
 from tests.support.terminal import NUMBER, OTHER, Terminal
 from tests.support.xkb import Field, in_reports
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def run(tmp_path):
