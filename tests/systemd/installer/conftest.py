@@ -18,6 +18,8 @@ REAL = """cat chmod cmp cp cut date dirname env find flock grep head install ln 
 
 class System:
     def __init__(self, folder):
+        if sys.platform != "linux":
+            pytest.skip("the installer is for Linux")
         self.root, self.clone, self.state = folder / "root", folder / "a clone", folder / "state"
         self.settings = self.root / "etc/scanstation/scanstation.toml"
         self.password = self.root / "etc/scanstation/password"
@@ -92,15 +94,24 @@ class System:
 
 @pytest.fixture
 def system(tmp_path):
-    if sys.platform != "linux":
-        pytest.skip("the installer is for Linux")
     return System(tmp_path)
 
 
-@pytest.fixture
-def installed(system):
-    """Version one is running and has stored a scan, and the clone has moved on to version two."""
+@pytest.fixture(scope="module")
+def first_install(tmp_path_factory):
+    """The system, and a copy of its folder that no test changes."""
+    system = System(tmp_path_factory.mktemp("installed"))
     system.install()
     system.history.write_text("scan\n")
     system.set_version("two")
+    copy = tmp_path_factory.mktemp("copy")
+    return system, shutil.copytree(system.root.parent, copy, symlinks=True, dirs_exist_ok=True)
+
+
+@pytest.fixture
+def installed(first_install):
+    """Version one is running and has stored a scan, and the clone has moved on to version two."""
+    system, copy = first_install
+    shutil.rmtree(folder := system.root.parent)  # The same folder, as an install holds its paths.
+    shutil.copytree(copy, folder, symlinks=True)
     return system
