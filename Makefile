@@ -68,10 +68,10 @@ help:
 demo: $(VENV)/.installed
 	$(BIN)/scanstation demo $(ARGS)
 
-test: tools $(BIN)/nginx $(BIN)/mosquitto compiled
+test: tools $(BIN)/nginx $(BIN)/mosquitto $(VENV)/picamera2 compiled
 	$(PYTEST) $(ARGS)
 
-test-quick: tools $(BIN)/nginx $(BIN)/mosquitto compiled
+test-quick: tools $(BIN)/nginx $(BIN)/mosquitto $(VENV)/picamera2 compiled
 	$(PYTEST) -m 'not slow' $(ARGS)
 
 test-aarch64: $(BIN)/pip
@@ -133,6 +133,10 @@ $(BIN)/mosquitto: | $(BIN)/pip tools
 		cp usr/bin/mosquitto_passwd usr/sbin/mosquitto $(abspath $(BIN)) \
 	) || echo "Without Mosquitto, the tests of MQTT in tests/appliance/outputs are skipped." >&2
 	@rm -rf $(VENV)/mosquitto
+
+# For the tests of the Pi camera. It is kept off Python's path, where it would hide apt's on a Pi.
+$(VENV)/picamera2: | $(BIN)/pip
+	$(PIP_INSTALL) --no-deps --target $@ picamera2==0.3.38 videodev2==0.0.4
 
 $(BIN)/pip:
 	@command -v $(PYTHON) >/dev/null || { $(call apt_install,python3); }

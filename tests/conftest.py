@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.support.lgpio_double import PI_4_CHIPS
 from tests.support.terminal import Terminal
 from tests.support.waiting import COMPILE_TIMEOUT
 
@@ -57,12 +58,23 @@ def systemd(monkeypatch):
 
 
 @pytest.fixture
+def pi(monkeypatch):
+    from tests.support.pi_camera import simulated_pi
+
+    with simulated_pi(monkeypatch) as pi:
+        yield pi
+
+
+@pytest.fixture
 def machine(monkeypatch, tmp_path, caplog):
-    """Sets the board's model, and the source of the lgpio module that is installed on it."""
+    """Sets the board's model and GPIO chips, and the source of the lgpio module."""
     caplog.set_level(logging.INFO)
     modules = ("lgpio", "gpiozero.pins.lgpio")
 
-    def become(model, lgpio="raise ImportError('no lgpio')"):
+    def become(model, lgpio="raise ImportError('no lgpio')", chips=PI_4_CHIPS):
+        for number, label in chips.items():
+            (tmp_path / f"gpiochip{number}").write_text(label)
+        monkeypatch.setattr("hw.signals.chip.DEVICES", tmp_path)
         (tmp_path / "model").write_text(model)
         (tmp_path / "lgpio.py").write_text(lgpio)
         models = tmp_path / "absent", tmp_path / "model"

@@ -15,7 +15,13 @@ from appliance.doctor.checks.picture import check_camera, check_grabber
 from appliance.doctor.checks.pins import check_pins
 from appliance.doctor.checks.port import check_port
 from appliance.doctor.checks.software import check_cache, check_numpy
-from appliance.doctor.checks.storage import check_clock, check_disk, check_history, check_set_aside
+from appliance.doctor.checks.storage import (
+    check_clock,
+    check_disk,
+    check_history,
+    check_set_aside,
+    check_time_zone,
+)
 from appliance.doctor.checks.till import check_till
 from appliance.doctor.finding import CheckResult, fault, ok
 from appliance.doctor.machine import Machine
@@ -56,6 +62,7 @@ def examine(
         "webhook": lambda: check_receiver("webhook", settings, running, confined=bool(service)),
         "mqtt": lambda: check_receiver("mqtt", settings, running, confined=bool(service)),
         "clock": lambda: check_clock(folder, machine),
+        "time zone": lambda: check_time_zone(machine),
         "port": lambda: check_port(settings.web, running),
     }
     for name, check in checks.items():

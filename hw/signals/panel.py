@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from hw.limits import require_between, require_one_of
+from hw.signals.chip import SignalError, lgpio_factory
 
 log = logging.getLogger(__name__)
 
@@ -22,10 +23,6 @@ _SQUARE_WAVE = 0.5
 AIMING = "aiming"
 # A container may hide the device tree, and an upstream kernel leaves the model out of cpuinfo.
 MODEL_FILES = (Path("/proc/device-tree/model"), Path("/proc/cpuinfo"))
-
-
-class SignalError(Exception):
-    """The pins cannot be used. The message names the cause."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +79,7 @@ class Panel:
             for name, pin in _wired_pins(options).items():
                 part = self._parts[name] = claimed.enter_context(self._claim(name, pin, factory))
                 claimed.callback(part.off)
+            self._stop_pwm()
             self._claimed = claimed.pop_all()
 
     @property
@@ -106,12 +104,22 @@ class Panel:
     def light_fault(self, lit: bool) -> None:
         self._set("fault_led_pin", lit)
 
-    def report(self, signal: str) -> None:
-        """Called after each signal. Real pins have spoken for themselves."""
+    def finish(self, signal: str) -> None:
+        """Called after each signal."""
+        self._stop_pwm()
 
     def close(self) -> None:
         """Switch every part off and release its pin, even if another part fails."""
         self._claimed.close()
+
+    def _stop_pwm(self) -> None:
+        """lgpio's thread writes even a silent pin thousands of times a second.
+
+        It takes up to 20 ms to start again, so it is left running between the notes of a signal.
+        """
+        if self.passive:
+            self._parts["buzzer_pin"].frequency = None
+            self.silence()  # The pin stays at whichever level it had.
 
     def _set(self, name: str, value: float) -> None:
         if name in self._parts:
@@ -140,7 +148,7 @@ class MockPanel(Panel):
         super().__init__(options, factory)
         self._forget()
 
-    def report(self, signal: str) -> None:
+    def finish(self, signal: str) -> None:
         tones, flashes = self._pulses("buzzer_pin"), self._pulses("good_led_pin")
         if tones:
             one = "1 tone" if signal == AIMING else "beep"
@@ -152,6 +160,7 @@ class MockPanel(Panel):
             log.info("mock fault LED: %s (%s)", "on" if led.value else "off", signal)
         else:
             log.info("mock pins: no change (%s)", signal)
+        super().finish(signal)
         self._forget()
 
     def _pulses(self, name: str) -> int:
@@ -174,7 +183,7 @@ def open_panel(options: SignalOptions, *, mock: bool) -> Panel:
     elif options.backend == "auto" and not _is_raspberry_pi():
         log.info("this is not a Raspberry Pi, so the buzzer and LEDs are on mock pins")
     else:
-        return Panel(options, _lgpio_factory() if _wired_pins(options) else None)
+        return Panel(options, lgpio_factory() if _wired_pins(options) else None)
     from gpiozero.pins.mock import MockFactory, MockPWMPin
 
     return MockPanel(options, MockFactory(pin_class=MockPWMPin))
@@ -195,24 +204,3 @@ def _is_raspberry_pi() -> bool:
             if b"Raspberry Pi" in path.read_bytes():
                 return True
     return False
-
-
-def _lgpio_factory() -> Any:
-    """Named outright: gpiozero's own search hides each failure and tries a lesser backend."""
-    try:
-        from gpiozero.pins.lgpio import LGPIOFactory
-    except ImportError as error:
-        raise SignalError(
-            f"cannot load lgpio ({error}); install python3-lgpio with apt and create the "
-            "environment with --system-site-packages"
-        ) from error
-    except OSError as error:  # importing lgpio creates a FIFO in the working directory
-        raise SignalError(
-            f"cannot load lgpio ({error}); it needs a writable working directory"
-        ) from error
-    try:
-        return LGPIOFactory()
-    except Exception as error:
-        raise SignalError(
-            f"cannot open the GPIO pins ({error}); is this user in group gpio?"
-        ) from error

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from hw.signals.aiming_tone import Pulse, aiming_pulse
-from hw.signals.panel import AIMING, Panel, SignalError, SignalOptions, open_panel
+from hw.signals.chip import SignalError
+from hw.signals.panel import AIMING, Panel, SignalOptions, open_panel
 
 __all__ = ["SignalError", "SignalOptions", "Signals", "open_signals"]
 
@@ -194,7 +195,7 @@ class Signals:
                 self._panel.silence()
             self._panel.light_good(False)
             self._hold(note.silence, yields)
-        self._panel.report(pattern.name)
+        self._panel.finish(pattern.name)
 
     def _play_aim(self) -> None:
         try:
@@ -204,7 +205,7 @@ class Signals:
                 self._aiming = False
             self._panel.silence()
         if sounded:
-            self._panel.report(AIMING)
+            self._panel.finish(AIMING)
 
     def _repeat_pulses(self) -> bool:
         """Until the aim ends or a signal is waiting. True if there was any."""

@@ -1,12 +1,15 @@
 """A Raspberry Pi camera, through picamera2."""
 
+import errno
 import logging
+import os
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from hw.limits import require_between
+from hw.sources.sensor_modes import SensorMode, configure, full_view_mode, sensor_modes
 from hw.sources.source import Frame, SourceError
 
 log = logging.getLogger(__name__)
@@ -14,16 +17,14 @@ log = logging.getLogger(__name__)
 # Seconds to wait for a frame. picamera2 would wait for ever once the ribbon is loose. Two frame
 # times at the lowest frame rate, and room for the sensor's start-up.
 CAPTURE_TIMEOUT = 3.0
-# A sensor mode that sees this share of the widest mode's area counts as the full view.
-_FULL_VIEW = 0.99
 # One being filled, one queued, one being copied and one spare.
 _BUFFERS = 4
 # libcamera's values for AfMode, AfRange and AeExposureMode.
 _AF_MANUAL, _AF_CONTINUOUS = 0, 2
 _AF_RANGE_MACRO = 1
 _AE_SHORT = 1
-
-SensorMode = dict[str, Any]
+# Any other NoiseReductionMode blends frames on a Pi 5, which would leave a ghost of moving bars.
+_NO_DENOISING = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,10 +77,8 @@ class PiCamera:
             self.close()
             if isinstance(error, SourceError):
                 raise
-            raise SourceError(
-                f"cannot start the Pi camera ({error.__cause__ or error}); "
-                "is another program using it?"
-            ) from error
+            cause = error.__cause__ or error
+            raise SourceError(f"cannot start the Pi camera ({cause}); {_cure(cause)}") from error
 
     def read(self) -> Frame:
         if self._camera is None:
@@ -112,22 +111,18 @@ class PiCamera:
             log.warning("the Pi camera did not close cleanly: %s", error)
 
     def _start(self) -> None:
-        # Asked first, because every failed Picamera2() leaks a pipe.
-        if not self._library.Picamera2.global_camera_info():
-            raise SourceError(
-                "no Pi camera found; check the ribbon cable, and that this user is in group video"
-            )
+        _require_free_camera(self._library.Picamera2.global_camera_info())
         camera = self._camera = self._library.Picamera2()
-        mode = _full_view_mode(camera.sensor_modes, self._options)
-        camera.configure(
-            camera.create_video_configuration(
-                main={"format": "YUV420", "size": _frame_size(mode, self._options)},
-                sensor={"output_size": mode["size"], "bit_depth": mode["bit_depth"]},
-                buffer_count=_BUFFERS,
+        if "ColorFilterArrangement" not in camera.camera_properties:
+            raise SourceError(
+                "the only camera is a USB one; use the source v4l2:/dev/video0 for it"
             )
-        )
+        options = self._options
+        mode = full_view_mode(list(sensor_modes(camera)), options.width, options.fps)
+        size = _frame_size(mode, options)
+        configure(camera, mode.size, mode.bit_depth, frame=size, buffers=_BUFFERS)
         # The limits of the controls depend on the sensor mode, so they are set after it.
-        camera.set_controls(_controls(camera.camera_controls, mode, self._options))
+        camera.set_controls(_controls(camera.camera_controls, mode, options))
         self._size = camera.camera_configuration()["main"]["size"]
         camera.start()
 
@@ -148,37 +143,43 @@ def _import_picamera2() -> Any:
     return picamera2
 
 
-def _full_view_mode(modes: list[SensorMode], options: CameraOptions) -> SensorMode:
-    """The smallest uncropped mode that is fast enough and, if possible, wide enough.
+def _require_free_camera(cameras: list[dict[str, Any]]) -> None:
+    """Asked of libcamera first, because every failed Picamera2() leaks a pipe."""
+    from libcamera import CameraManager
 
-    Left to itself, libcamera serves a small frame from a mode that sees only the middle.
-    """
-    modes = [mode for mode in modes if "crop_limits" in mode]
-    if not modes:
-        raise SourceError("the only camera is a USB one; use the source v4l2:/dev/video0 for it")
+    if not cameras:
+        raise SourceError(
+            "no Pi camera found; check the ribbon cable, and that this user is in group video"
+        )
+    manager = CameraManager.singleton()
+    camera = manager.cameras[cameras[0]["Num"]]
+    camera.acquire()
+    camera.release()
 
-    def area_seen(mode: SensorMode) -> int:
-        _, _, width, height = mode["crop_limits"]
-        return int(width * height)
 
-    def merit(mode: SensorMode) -> tuple[float, int, int, int]:
-        width = mode["size"][0]
-        return min(mode["fps"], options.fps), min(width, options.width), -width, mode["bit_depth"]
-
-    widest = max(map(area_seen, modes))
-    return max((mode for mode in modes if area_seen(mode) >= _FULL_VIEW * widest), key=merit)
+def _cure(error: BaseException) -> str:
+    """libcamera's errors carry no number, only its text."""
+    if os.strerror(errno.EBUSY) in str(error):
+        return "is another program using it?"
+    if os.strerror(errno.ENOMEM) in str(error):
+        return "lower camera.width, or give the camera more memory with cma= in cmdline.txt"
+    return "check the ribbon cable, and try the camera with rpicam-hello"
 
 
 def _frame_size(mode: SensorMode, options: CameraOptions) -> tuple[int, int]:
     """Both sides even, as YUV420 needs."""
-    height = options.height or round(options.width * mode["size"][1] / mode["size"][0])
+    height = options.height or round(options.width * mode.size[1] / mode.size[0])
     return options.width // 2 * 2, height // 2 * 2
 
 
 def _controls(offered: dict[str, Any], mode: SensorMode, options: CameraOptions) -> dict[str, Any]:
     """The wanted controls that this camera has: setting any other is an error."""
-    frame_us = round(1e6 / min(options.fps, mode["fps"]))
-    wanted: dict[str, Any] = {"FrameDurationLimits": (frame_us, frame_us)}
+    frame_us = round(1e6 / min(options.fps, mode.fps))
+    wanted: dict[str, Any] = {
+        "FrameDurationLimits": (frame_us, frame_us),
+        "NoiseReductionMode": _NO_DENOISING,
+        "Sharpness": 0.0,  # The decoder fits plain blur, and not the halos that sharpening adds.
+    }
     if options.exposure_us:
         wanted["ExposureTime"] = options.exposure_us
     else:

@@ -8,7 +8,23 @@ import tomli_w
 from appliance.doctor.examination import examine
 from appliance.doctor.machine import Machine
 from decoder._jit.cache_state import CacheState
-from tests.support.picamera2_double import MODULE_3, Library
+from hw.sources.source import Frame
+from tests.support.libcamera_double import scene
+
+
+class SoundCamera:
+    """In the place of PiCamera, for the tests of other checks."""
+
+    name, live, opened, is_open = "picamera", True, 0, False
+
+    def open(self):
+        self.opened, self.is_open = self.opened + 1, True
+
+    def read(self):
+        return Frame(scene(0, 64, 48), 0.0)
+
+    def close(self):
+        self.is_open = False
 
 
 class Patient:
@@ -23,7 +39,7 @@ class Patient:
             "signals": {"backend": "mock"},
             "web": {"port": 0},
         }
-        self.camera = Library(MODULE_3)
+        self.camera = SoundCamera()
         self.cache = CacheState(root / "cache", writable=True, warm=True)
         self.barred = set()
         self.answers = {"systemctl": {}, "timedatectl": {"NTPSynchronized": "yes"}}

@@ -7,14 +7,8 @@ from contextlib import closing
 from appliance.doctor.empty_folder import in_empty_folder
 from appliance.doctor.finding import CheckResult, fault, fault_from, ok, warn
 from appliance.doctor.running import Running
-from hw.signals.panel import (
-    Panel,
-    SignalError,
-    SignalOptions,
-    _is_raspberry_pi,
-    _wired_pins,
-    open_panel,
-)
+from hw.signals.chip import SignalError, header_chip
+from hw.signals.panel import Panel, SignalOptions, _is_raspberry_pi, _wired_pins, open_panel
 
 # How often each part is switched on, and for how many seconds, with as long between.
 _PULSES, _PULSE = 3, 0.3
@@ -49,17 +43,19 @@ def check_pins(
             "the running station holds the pins",
             "stop it with `sudo systemctl stop scanstation`, try again, and start it afterwards",
         )
-    if running:
-        return ok("lgpio, held by the running station")
     worked = [name for name in wanted if name in wired]
     try:
-        with in_empty_folder(), closing(open_panel(options, mock=False)) as panel:
-            for name in worked:
-                _pulse(panel, name, sleep)
+        with in_empty_folder():
+            chip = header_chip()
+            if running:
+                return ok(f"lgpio on {chip}, held by the running station")
+            with closing(open_panel(options, mock=False)) as panel:
+                for name in worked:
+                    _pulse(panel, name, sleep)
     except SignalError as error:
         return fault_from(str(error), "check [signals] in the settings")
     if not worked:
-        return ok(f"lgpio, GPIO {', '.join(map(str, wired.values()))}")
+        return ok(f"lgpio on {chip}, GPIO {', '.join(map(str, wired.values()))}")
     parts = ", then ".join(f"{_PARTS[name]} on GPIO {wired[name]}" for name in worked)
     return ok(f"{_PULSES} pulses each went to {parts}. If one was missing, check its wiring")
 

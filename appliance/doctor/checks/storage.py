@@ -114,6 +114,15 @@ def check_clock(folder: Path, machine: Machine) -> CheckResult:
     return ok(f"{shown}; the system does not say how it is set")
 
 
+def check_time_zone(machine: Machine) -> CheckResult:
+    """No check can tell that it is wrong, so the owner is shown it."""
+    local = machine.calendar().astimezone()
+    zone = machine.ask("timedatectl", "show").get("Timezone") or local.tzname()
+    return ok(
+        f"{zone}, where it is {local:%H:%M}. To change it: sudo timedatectl set-timezone Area/City"
+    )
+
+
 def _newest_scan(folder: Path) -> datetime | None:
     with suppress(StorageError, ValueError):  # The history has a check of its own.
         if History(folder).exists():

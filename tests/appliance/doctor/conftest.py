@@ -1,5 +1,3 @@
-import sys
-
 import pytest
 
 from tests.support.doctor import Patient
@@ -8,7 +6,7 @@ from tests.support.doctor import Patient
 @pytest.fixture
 def patient(tmp_path, monkeypatch):
     patient = Patient(tmp_path)
-    monkeypatch.setitem(sys.modules, "picamera2", patient.camera)
+    monkeypatch.setattr("hw.sources.opening.PiCamera", lambda _: patient.camera)
     monkeypatch.setattr("decoder._warm_up.cache_state", lambda: patient.cache)
     monkeypatch.setattr("hw.signals.panel.MODEL_FILES", (tmp_path / "model",))
     return patient

@@ -8,6 +8,7 @@ import threading
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,6 +22,7 @@ from appliance.history.records import History, Recorder
 from appliance.status.live import View
 from appliance.status.monitor import Monitor
 from hw.signals.player import SignalOptions
+from hw.sources.picamera import PiCamera
 from hw.sources.source import Frame
 from tests.support.common import barcode, fill, scanstation
 from tests.support.devices import flat, label
@@ -34,9 +36,9 @@ def test_a_healthy_station(patient):
     fill(patient.data, 3)
     findings = dict(patient.findings())
     assert {found.level for found in findings.values()} == {"ok", "skip"}
-    assert findings["camera"].detail == "picamera gives 1280x720 frames"
+    assert findings["camera"].detail == "picamera gives 64x48 frames"
     assert findings["history"].detail == "sound, up to scan 3"
-    assert not patient.camera.acquired
+    assert not patient.camera.is_open
     assert os.listdir(patient.data) == ["history.sqlite3"]  # noqa: PTH208
 
 
@@ -68,13 +70,15 @@ def test_a_check_that_breaks_does_not_hide_the_others(patient, monkeypatch):
     assert patient.findings()[-1][0] == "port"
 
 
-@pytest.mark.parametrize(
-    ("attribute", "value", "cure"),
-    [("sensor", None, "ribbon"), ("ribbon_loose", True, "ribbon"), ("acquired", True, "another")],
-)
-def test_camera(patient, attribute, value, cure):
-    setattr(patient.camera, attribute, value)
-    complains(patient, rf"FAULT camera .* Cure: .*{cure}.*")
+def test_camera(patient, pi, monkeypatch):
+    monkeypatch.setattr("hw.sources.opening.PiCamera", PiCamera)
+    assert dict(patient.findings())["camera"].detail == "picamera gives 1280x720 frames"
+    pi.ribbon_loose = True
+    complains(patient, r"FAULT camera .* no frame .* Cure: .*ribbon.*")
+    pi.camera.acquire()
+    complains(patient, r"FAULT camera .* Cure: .*another.*")
+    pi.manager.cameras.clear()
+    complains(patient, r"FAULT camera no Pi camera found Cure: .*ribbon.*")
 
 
 def test_an_absent_grabber_and_the_one_that_is_there(patient):
@@ -132,14 +136,16 @@ def test_a_data_folder_that_cannot_be_made(patient):
 
 
 @pytest.mark.parametrize("version", ["1.0.0", np.__version__])
-def test_numpy_must_be_that_of_apts_picamera2(patient, version):
+def test_numpy_must_be_that_of_apts_picamera2(patient, version, monkeypatch):
+    old = SimpleNamespace(Picamera2=SimpleNamespace())
+    monkeypatch.setitem(sys.modules, "picamera2", old)
     patient.put("usr/lib/python3/dist-packages/picamera2/__init__.py")
     metadata = f"Name: numpy\nVersion: {version}\n"
     patient.put(f"usr/lib/python3/dist-packages/numpy-{version}.egg-info/PKG-INFO", metadata)
     if version == np.__version__:
         complains(patient, "")
         assert "older than 0.3.20" in trial.trouble(patient.machine)
-        patient.camera.Picamera2.cancel_all_and_flush = None
+        old.Picamera2.cancel_all_and_flush = None
         assert trial.trouble(patient.machine) is None
     else:
         complains(patient, r"FAULT numpy .* hides apt's 1.0.0.* Cure: remove it with pip.*")
@@ -223,6 +229,13 @@ def test_a_station_that_scans_without_its_page(patient):
         complains(patient, r"FAULT port port \d+ is in use Cure: change web.port.*")
 
 
+def test_the_time_zone_is_shown(patient):
+    patient.answers["timedatectl"]["Timezone"] = "Europe/London"
+    assert re.match(
+        r"Europe/London, where it is \d\d:\d\d", dict(patient.findings())["time zone"].detail
+    )
+
+
 def test_clock(patient):
     patient.answers["timedatectl"] = {"NTPSynchronized": "no"}
     complains(patient, r"warn clock .*not set by the network.* Cure: .*set-ntp.*")
@@ -263,8 +276,8 @@ def test_the_password(patient):
     complains(patient, r"warn permissions anyone may read .* Cure: sudo chmod o= .*")
 
 
-def test_a_running_station_is_asked_and_its_devices_are_left_alone(patient):
-    patient.camera.acquired = True
+def test_a_running_station_is_asked_and_its_devices_are_left_alone(patient, machine):
+    machine(PI, BUSY, {11: "gpio-brcmstb@107d508500", 15: "pinctrl-rp1"})
     patient.settings["signals"] = {"backend": "lgpio"}
     (password := patient.put("password", "süße Wörter\n")).chmod(0o640)
     monitor, web = Monitor("till", "picamera"), {"password_file": str(password)}
@@ -272,16 +285,19 @@ def test_a_running_station_is_asked_and_its_devices_are_left_alone(patient):
     with closing(PageServer(WebOptions(port=0, **web), monitor, History(patient.data))) as server:
         patient.settings["web"] = {"port": server.port, **web}
         complains(patient, "")
+        assert dict(patient.findings())["pins"].detail.startswith(
+            "lgpio on gpiochip15 (pinctrl-rp1)"
+        )
         complains(patient, r"FAULT pins .* holds the pins Cure: .*systemctl stop.*", beep=True)
         monitor.post_faults({"camera": Fault("no frame; check the ribbon")})
         complains(patient, r"FAULT camera no frame Cure: check the ribbon")
         patient.settings["station"]["name"] = "another till"
         assert "FAULT port" in patient.complaints()
-    assert patient.camera.leaked_pipes == 1  # Only the last, which took it for a stranger, tried.
+    assert patient.camera.opened == 1  # Only the last, which took it for a stranger, tried.
 
 
 def test_a_headless_service_is_asked_through_systemd(patient):
-    patient.camera.acquired, patient.settings["web"] = True, {"enabled": False}
+    patient.settings["web"] = {"enabled": False}
     patient.service("active", "running", "scanning")
     complains(patient, "")
     patient.service("active", "running", "camera fault: no frame; reseat it; storage fault: full")

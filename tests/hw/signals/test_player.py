@@ -210,6 +210,48 @@ def test_a_pi_drives_its_pins_through_lgpio(machine, caplog):
     assert (lgpio.outputs, lgpio.chips, caplog.messages) == (set(), [], [])
 
 
+BRCMSTB = "gpio-brcmstb@107d508500"
+
+
+@pytest.mark.parametrize(
+    ("chips", "header"),
+    [
+        ({11: BRCMSTB, 12: BRCMSTB, 15: "pinctrl-rp1"}, 15),
+        ({0: BRCMSTB, 4: "pinctrl-rp1"}, 4),
+        ({0: "pinctrl-rp1", 10: BRCMSTB}, 0),
+        ({0: "ftdi-cbus", 1: "pinctrl-bcm2835"}, 1),
+        ({0: "a later board's", 1: BRCMSTB}, 0),
+    ],
+)
+def test_the_headers_chip_is_found_by_its_label(machine, chips, header):
+    machine(PI, LGPIO, chips)
+    open_signals(SignalOptions()).close()
+    assert (sys.modules["lgpio"].used, sys.modules["lgpio"].chips) == ({header}, [])
+
+
+@pytest.mark.parametrize(("chips", "found"), [({}, "none"), ({11: BRCMSTB}, "gpiochip11")])
+def test_a_missing_header_is_not_blamed_on_the_group(machine, chips, found):
+    machine(PI, LGPIO, chips)
+    with pytest.raises(SignalError, match=rf"no GPIO chip is the header's \(found: {found}"):
+        open_signals(SignalOptions())
+
+
+@pytest.mark.parametrize("inverted", [False, True])
+def test_a_silent_passive_buzzer_is_not_pulsed_and_rests_at_its_quiet_level(machine, inverted):
+    machine(PI, LGPIO)
+    options = SignalOptions(buzzer="passive", buzzer_inverted=inverted)
+    panel, lgpio = panel_module.open_panel(options, mock=False), sys.modules["lgpio"]
+    assert (lgpio.pulsed, dict(lgpio.writes)[BUZZER]) == ({}, inverted)
+    pauses, at_close, close = [], [], panel.close
+    panel.close = lambda: (at_close.extend([{**lgpio.pulsed}, dict(lgpio.writes)[BUZZER]]), close())
+    signals = Signals(panel, sleep=lambda _: pauses.append(lgpio.pulsed[BUZZER]))
+    signals.good_read()
+    signals.good_read()
+    signals.close()
+    assert pauses == [(2700, 50), (2700, 100 * inverted)] * 2
+    assert at_close == [{}, inverted]
+
+
 @pytest.mark.parametrize(
     ("lgpio", "cure"),
     [

@@ -1,20 +1,15 @@
-"""The Pi camera, on a double of picamera2."""
+"""The Pi camera, through picamera2's own code, on a stand-in for libcamera."""
 
+import gc
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from hw.sources.picamera import CameraOptions, PiCamera
 from hw.sources.source import SourceError
-from tests.support.picamera2_double import MODULE_1, MODULE_2, MODULE_3, WEBCAM, Library, scene
-
-
-@pytest.fixture
-def pi(monkeypatch):
-    library = Library(MODULE_3)
-    monkeypatch.setitem(sys.modules, "picamera2", library)
-    return library
+from tests.support.libcamera_double import MODULE_1, MODULE_2, MODULE_3, WEBCAM, scene
 
 
 def opened(**options):
@@ -25,7 +20,7 @@ def opened(**options):
 
 @pytest.mark.parametrize(("width", "alignment"), [(1280, 64), (1000, 64), (1344, 128)])
 def test_frames_are_luma_without_padding_and_outlive_their_buffers(pi, width, alignment):
-    pi.row_alignment = alignment
+    pi.camera.row_alignment = alignment
     camera = opened(width=width, height=200)
     frames = [camera.read() for _ in range(10)]  # more than there are buffers
     for number, frame in enumerate(frames):
@@ -47,33 +42,36 @@ def test_frames_are_luma_without_padding_and_outlive_their_buffers(pi, width, al
     ],
 )
 def test_the_sensor_mode_sees_the_whole_view(pi, sensor, options, mode, shape):
-    pi.sensor = sensor
+    pi.camera.sensor = sensor
     assert opened(**options).read().luma.shape == shape
-    assert pi.camera.configuration["sensor"] == {"output_size": mode, "bit_depth": 10}
+    assert (pi.camera.mode.size, pi.camera.mode.format) == (mode, "SRGGB10_CSI2P")
 
 
-THIRTY_FPS = {"FrameDurationLimits": (33333, 33333)}
+USUAL = {"FrameDurationLimits": (33333, 33333), "NoiseReductionMode": 0, "Sharpness": 0}
+SHORT = {"ExposureTime": 2000, "ExposureTimeMode": 1}
 MACRO = {"AfMode": 2, "AfRange": 1}
 
 
 @pytest.mark.parametrize(
     ("sensor", "options", "controls"),
     [
-        (MODULE_3, {}, {**THIRTY_FPS, "ExposureTime": 2000, **MACRO}),
-        (MODULE_3, {"exposure_us": 0}, {**THIRTY_FPS, "AeExposureMode": 1, **MACRO}),
-        (
-            MODULE_3,
-            {"autofocus": False, "focus_cm": 20},
-            {**THIRTY_FPS, "ExposureTime": 2000, "AfMode": 0, "LensPosition": 5},
-        ),
-        (MODULE_2, {}, {**THIRTY_FPS, "ExposureTime": 2000}),
-        (MODULE_2, {"fps": 90}, {"FrameDurationLimits": (23895, 23895), "ExposureTime": 2000}),
+        (MODULE_3, {}, {**SHORT, **MACRO}),
+        (MODULE_3, {"exposure_us": 0}, {"AeExposureMode": 1, **MACRO}),
+        (MODULE_3, {"autofocus": False, "focus_cm": 20}, {**SHORT, "AfMode": 0, "LensPosition": 5}),
+        (MODULE_2, {}, SHORT),
+        (MODULE_2, {"fps": 90}, {"FrameDurationLimits": (23895, 23895), **SHORT}),
     ],
 )
 def test_controls_follow_the_options_as_far_as_the_camera_can(pi, sensor, options, controls):
-    pi.sensor = sensor
+    pi.camera.sensor = sensor
     opened(**options)
-    assert pi.camera.controls == controls
+    assert pi.camera.applied == USUAL | controls
+
+
+def test_only_four_small_frames_take_contiguous_memory_and_luma_has_its_full_range(pi):
+    opened()
+    (stream,) = pi.camera.configuration
+    assert (pi.peak, stream.color_space.range) == (4 * 1280 * 720 * 3 // 2, "Full")
 
 
 def test_a_capture_that_never_returns_is_an_error_and_the_camera_opens_again(pi):
@@ -82,44 +80,45 @@ def test_a_capture_that_never_returns_is_an_error_and_the_camera_opens_again(pi)
     with pytest.raises(SourceError, match="no frame for 3 s; check its ribbon cable"):
         camera.read()
     camera.close()
-    assert not pi.acquired
+    assert not pi.camera.acquired
     pi.ribbon_loose = False
     camera.open()
     assert camera.read().luma.shape == (720, 1280)
 
 
-def test_no_camera_is_an_error_that_leaks_nothing(pi):
-    pi.sensor = None
-    with pytest.raises(SourceError, match="no Pi camera found"):
-        opened()
-    assert pi.leaked_pipes == 0
-
-
-def test_a_camera_in_use_is_an_error(pi):
-    pi.acquired = True
-    with pytest.raises(SourceError, match=r"resource busy.*another program"):
-        opened()
-
-
-def test_a_camera_that_fails_to_start_is_released(pi):
-    pi.start_failure = OSError(12, "Cannot allocate memory")
-    with pytest.raises(SourceError, match="Cannot allocate memory"):
-        opened()
-    assert not pi.acquired
+@pytest.mark.parametrize(
+    ("trouble", "message"),
+    [
+        (lambda pi: pi.manager.cameras.clear(), "no Pi camera found"),
+        (lambda pi: pi.camera.acquire(), "resource busy.*another program"),
+        (lambda pi: setattr(pi, "heap", 1 << 20), "Cannot allocate memory.*lower camera.width"),
+        (lambda pi: setattr(pi.camera, "start_failure", RuntimeError("I/O")), "I/O.*ribbon"),
+    ],
+    ids=["absent", "busy", "no memory", "no start"],
+)
+def test_a_failure_names_its_own_cure_and_retries_leak_nothing(pi, trouble, message):
+    trouble(pi)
+    held, descriptors = pi.camera.acquired, []
+    for _ in range(3):
+        with pytest.raises(SourceError, match=message):
+            opened()
+        gc.collect()
+        descriptors.append(len(list(Path("/proc/self/fd").iterdir())))
+    assert (descriptors[-1], pi.camera.acquired) == (descriptors[0], held)
 
 
 def test_a_webcam_is_referred_to_v4l2(pi):
-    pi.sensor = WEBCAM
+    pi.camera.sensor = WEBCAM
     with pytest.raises(SourceError, match="use the source v4l2:"):
         opened()
-    assert not pi.acquired
+    assert not pi.camera.acquired
 
 
 def test_closing_twice_is_harmless_and_ends_reading(pi):
     camera = opened()
     camera.close()
     camera.close()
-    assert not pi.acquired
+    assert not pi.camera.acquired
     with pytest.raises(SourceError, match="not open"):
         camera.read()
 
