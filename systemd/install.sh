@@ -84,6 +84,8 @@ report() {
     local status
     status=$(service_status)
     [ -z "$status" ] || echo "State:     $status"
+    echo "Name:      $(configure name)"
+    echo "Time zone: $(time_zone)  (to change it: sudo timedatectl set-timezone Area/City)"
     echo "Page:      $(configure address)"
     echo "Settings:  $SETTINGS"
     show_password

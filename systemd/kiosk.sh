@@ -19,7 +19,8 @@ curl --silent --show-error --fail --noproxy '*' --output /dev/null \
 
 # wlroots would otherwise refuse to start without a keyboard or a mouse.
 export WLR_LIBINPUT_NO_DEVICES=1
+# On a 512 MB board, Raspberry Pi's Chromium would wait at a warning but for --no-memcheck.
 exec cage -s -- chromium --ozone-platform=wayland --kiosk --incognito --no-first-run \
     --noerrdialogs --no-proxy-server --disable-background-networking --disable-component-update \
-    --kiosk-printing --disable-features=Translate --disk-cache-size=1 \
+    --kiosk-printing --disable-features=Translate --disk-cache-size=1 --no-memcheck \
     --user-data-dir="$RUNTIME_DIRECTORY/profile" "$url"

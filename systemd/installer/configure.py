@@ -1,9 +1,12 @@
 """Reads and edits the settings for the installer, which runs it with the new release's Python.
 
-usage: configure.py data FILE | address FILE | lan FILE PASSWORD_FILE | gadget FILE KIND
+usage: configure.py data FILE | address FILE | name FILE | unique-name FILE
+       configure.py lan FILE PASSWORD_FILE | gadget FILE KIND
 """
 
 import os
+import re
+import secrets
 import shutil
 import socket
 import sys
@@ -19,6 +22,7 @@ from web.auth.caller import names_loopback
 from web.options import WebOptions
 
 _EVERY_ADDRESS = "0.0.0.0"
+_EXAMPLE_NAME = re.compile(r"^#name = .*", re.MULTILINE)
 
 
 def address(web: WebOptions) -> str:
@@ -27,6 +31,21 @@ def address(web: WebOptions) -> str:
     host = f"{socket.gethostname()}.local" if web.host in (_EVERY_ADDRESS, "::") else web.host
     url = f"http://[{host}]:{web.port}/" if ":" in host else f"http://{host}:{web.port}/"
     return f"{url}  (this machine only; --lan opens it)" if names_loopback(host) else url
+
+
+def give_unique_name(path: Path, settings: Settings) -> None:
+    """Every Pi is raspberrypi at first, and receivers drop a scan whose name and id they have seen.
+
+    A name that the owner has chosen is kept, and so is one under which scans may have been sent.
+    """
+    text, has_history = _lines(path), any(settings.station.folder.glob("history.sqlite3*"))
+    if has_history or "name" in tomlkit.parse(text).get("station", {}):
+        return
+    name = f"{settings.station.name}-{secrets.token_hex(3)}"
+    if _EXAMPLE_NAME.search(text):  # In its place, or removing the "#" would give the key twice.
+        _save(path, _EXAMPLE_NAME.sub(lambda _: tomlkit.dumps({"name": name}).strip(), text, 1))
+    else:
+        _edit(path, "station", {"name": name})
 
 
 def open_to_lan(path: Path, web: WebOptions, password_file: str) -> None:
@@ -53,14 +72,21 @@ def _edit(path: Path, section: str, changes: dict[str, object]) -> None:
     """Keeps the comments."""
     if not changes:
         return
-    text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
-    document = tomlkit.parse(text)
+    document = tomlkit.parse(_lines(path))
     document.setdefault(section, tomlkit.table()).update(changes)
+    _save(path, tomlkit.dumps(document))
+
+
+def _lines(path: Path) -> str:
+    return read_text(path).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _save(path: Path, text: str) -> None:
     draft = path.with_name(f"{path.name}.new")
     with draft.open("w", encoding="utf-8", errors="surrogateescape") as file:
         shutil.copymode(path, draft)
         os.fchown(file.fileno(), path.stat().st_uid, path.stat().st_gid)
-        file.write(tomlkit.dumps(document))
+        file.write(text)
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)
@@ -73,6 +99,10 @@ def main(action: str, file: str, value: str = "") -> None:
         open_to_lan(Path(file), settings.web, value)
     elif action == "gadget":
         use_gadget(Path(file), settings, value)
+    elif action == "unique-name":
+        give_unique_name(Path(file), settings)
+    elif action == "name":
+        print(settings.station.name)
     else:
         print(settings.station.folder if action == "data" else address(settings.web))
 

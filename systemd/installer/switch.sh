@@ -21,6 +21,7 @@ switch_to_release() {
     fi
     ! is_upgrade || remember_history
 
+    [ -n "$previous" ] || configure unique-name
     ! $lan || configure lan "$PASSWORD"
     [ -z "$gadget" ] || configure gadget "$gadget"
     put 644 "$HERE/$SERVICE" "$UNITS/$SERVICE"

@@ -80,7 +80,7 @@ create_account() {
     put 644 "$HERE/scanstation.rules" "$RULES"
     if [ -S "$ROOT/run/udev/control" ]; then
         udevadm control --reload
-        udevadm trigger --settle --action=change --subsystem-match={gpio,dma_heap,media,video4linux,hidg}
+        udevadm trigger --settle --action=change --subsystem-match={gpio,dma_heap,media,video4linux,hidg,input}
     fi
 }
 
@@ -99,6 +99,12 @@ create_settings() {
     fi
     chown "root:$ACCOUNT" "$PASSWORD"
     chmod 640 "$PASSWORD"
+}
+
+time_zone() {
+    local file
+    file=$(readlink "$ROOT/etc/localtime") || file=$(date +%Z)
+    echo "${file##*zoneinfo/}"
 }
 
 # An upgrade's output, which may go into a log, does not repeat the password.

@@ -3,6 +3,7 @@
 import fcntl
 import re
 import signal
+import socket
 import stat
 import tomllib
 
@@ -27,6 +28,33 @@ def test_a_first_install(system):
     assert (system.state / "constraints").read_text() == f"{tested}numpy==1.24.2\n"
     assert {UNIT, "etc/udev/rules.d/60-scanstation.rules"} < system.files().keys()
     assert system.names_in("var/tmp") == []
+
+
+def station_name(system):
+    return tomllib.loads(system.settings.read_text()).get("station", {}).get("name")
+
+
+def test_a_first_install_gives_a_name_of_its_own_and_shows_the_time_zone(system):
+    (system.root / "etc").mkdir()
+    (system.root / "etc/localtime").symlink_to("../usr/share/zoneinfo/Europe/London")
+    said, name = system.install(), station_name(system)
+    assert re.fullmatch(rf"{re.escape(socket.gethostname())}-[0-9a-f]{{6}}", name)
+    assert f"Name:      {name}\nTime zone: Europe/London " in said
+    assert "#name" not in system.settings.read_text()
+    system.install("--uninstall", "--purge")
+    system.install()
+    assert station_name(system) != name  # Its ids begin again.
+
+
+@pytest.mark.parametrize(("line", "scans", "name"), [('name = "a"', False, "a"), ("", True, None)])
+def test_a_name_that_was_chosen_or_has_been_used_is_kept(system, line, scans, name):
+    for path in system.settings, system.history:
+        path.parent.mkdir(parents=True)
+    system.settings.write_text(f'[station]\ndata_dir = "{system.history.parent}"\n{line}')
+    if scans:
+        system.history.write_text("scan\n")
+    system.install()
+    assert station_name(system) == name
 
 
 @pytest.mark.parametrize(
