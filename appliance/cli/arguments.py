@@ -18,10 +18,14 @@ def add_storage(parser: argparse.ArgumentParser) -> None:
 
 def add_station(parser: argparse.ArgumentParser) -> None:
     add_storage(parser)
+    add_source(parser)
+    add_port(parser)
+
+
+def add_source(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--source", help="picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures"
     )
-    add_port(parser)
 
 
 def add_port(parser: argparse.ArgumentParser) -> None:

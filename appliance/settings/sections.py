@@ -18,8 +18,8 @@ from appliance.symbologies.options import SymbologyOptions
 from decoder import METHODS
 from hw.limits import require_between, require_one_of
 from hw.signals.player import SignalOptions
+from hw.sources.camera import CameraOptions
 from hw.sources.grabber import GrabberOptions
-from hw.sources.picamera import CameraOptions
 from web.options import WebOptions
 
 # As long as a host name may be, since that is the default.

@@ -2,6 +2,7 @@
 
 import errno
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,8 +10,10 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from hw.limits import require_between, require_one_of
+from hw.sources.camera import CameraOptions
 from hw.sources.source import Frame, SourceError
 from hw.sources.unpack import unpack
+from hw.sources.webcam import Webcam, find_webcam
 
 if TYPE_CHECKING:
     from av import FFmpegError, Packet, VideoFrame, VideoStream
@@ -25,6 +28,8 @@ FRAME_TIMEOUT = 3.0
 _POLL = 0.003
 # FFmpeg queues at most this many buffers, so a longer run of packets is no backlog.
 _MAX_BACKLOG = 256
+# Of a backlog, this many packets are kept, in case the newest turns out to be garbled.
+_KEPT = 3
 # AVFMT_FLAG_NONBLOCK, which has no name among FFmpeg's options. Without it a silent device
 # holds the reader inside the kernel, where no timeout reaches.
 _NON_BLOCKING = "+4"
@@ -76,23 +81,30 @@ class Grabber:
         clock: Callable[[], float] = time.monotonic,
         sleep: Callable[[float], None] = time.sleep,
         *,
+        camera: CameraOptions | None = None,
         colour: bool = False,
     ) -> None:
         self.name = f"v4l2:{device}"
         self._device, self._options, self._colour = device, options, colour
         self._clock, self._sleep = clock, sleep
+        self._camera = camera or CameraOptions()
         self._container: InputContainer | None = None
+        self._webcam: Webcam | None = None
 
     def open(self) -> None:
         import av
 
         self.close()
+        if self._options.standard == "auto":
+            self._webcam = find_webcam(self._device, self._options.input, self._camera)
         try:
             self._container = self._open_at_standard_size()
         except av.ExitError as error:
             raise self._silent() from error
         except av.FFmpegError as error:
             raise SourceError(f"cannot open {self._device}: {_explain(error)}") from error
+        if self._webcam:
+            self._webcam.start()
 
     def read(self) -> Frame:
         import av
@@ -111,6 +123,9 @@ class Grabber:
 
     def close(self) -> None:
         container, self._container = self._container, None
+        webcam, self._webcam = self._webcam, None
+        if webcam is not None:
+            webcam.close()
         if container is not None:
             container.close()
 
@@ -140,6 +155,8 @@ class Grabber:
             options["standard"] = self._options.standard.upper()
         if self._options.pixel_format != "auto":
             options["input_format"] = _FFMPEG_FORMATS[self._options.pixel_format]
+        if self._webcam:
+            options |= self._webcam.ffmpeg_options(options.get("input_format"))
         return av.open(self._device, format="v4l2", options=options, timeout=FRAME_TIMEOUT)
 
     def _silent(self) -> SourceError:
@@ -151,18 +168,25 @@ class Grabber:
 
 def _newest_frame(container: "InputContainer") -> "VideoFrame | None":
     """Empty the device's queue, and return the last whole frame that was in it."""
+    stream = container.streams.video[0]
+    whole = (each for each in islice(_waiting_packets(container), _MAX_BACKLOG) if each is not None)
+    if stream.codec_context.codec.intra_only:
+        # A board that decoded every packet, more slowly than they come, would never catch up.
+        frames = (
+            frame for packet in reversed(deque(whole, _KEPT)) for frame in _decode(stream, packet)
+        )
+        return next(frames, None)
+    newest = deque((frame for packet in list(whole) for frame in _decode(stream, packet)), 1)
+    return newest.pop() if newest else None
+
+
+def _decode(stream: "VideoStream", packet: "Packet[Any]") -> "list[VideoFrame]":
     import av
 
-    stream, newest = container.streams.video[0], None
-    for packet in islice(_waiting_packets(container), _MAX_BACKLOG):
-        if packet is None:
-            continue
-        try:
-            for frame in stream.decode(packet):
-                newest = frame
-        except av.FFmpegError:  # a garbled JPEG; if all are, the timeout reports it
-            continue
-    return newest
+    try:
+        return stream.decode(packet)
+    except av.FFmpegError:  # a garbled JPEG; if all are, the timeout reports it
+        return []
 
 
 def _waiting_packets(container: "InputContainer") -> "Iterator[Packet[VideoStream] | None]":

@@ -3,8 +3,9 @@
 import stat
 from pathlib import Path
 
+from hw.sources.camera import CameraOptions
 from hw.sources.grabber import Grabber, GrabberOptions
-from hw.sources.picamera import CameraOptions, PiCamera
+from hw.sources.picamera import PiCamera
 from hw.sources.pictures import is_picture
 from hw.sources.source import Source, SourceError
 from hw.sources.stills import Stills
@@ -26,7 +27,7 @@ def make_source(
     if kind == "v4l2":
         if not device:
             raise SourceError("the source v4l2 needs a device, as in v4l2:/dev/video0")
-        return Grabber(device, grabber, colour=colour)
+        return Grabber(device, grabber, camera=camera, colour=colour)
     if not spec:
         raise SourceError(f"the source is empty; {_KINDS}")
     return _recording(spec, colour)

@@ -3,12 +3,11 @@
 import errno
 import logging
 import os
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from hw.limits import require_between
+from hw.sources.camera import CameraOptions
 from hw.sources.sensor_modes import SensorMode, configure, full_view_mode, sensor_modes
 from hw.sources.source import Frame, SourceError
 
@@ -25,35 +24,6 @@ _AF_RANGE_MACRO = 1
 _AE_SHORT = 1
 # Any other NoiseReductionMode blends frames on a Pi 5, which would leave a ghost of moving bars.
 _NO_DENOISING = 0
-
-
-@dataclass(frozen=True, kw_only=True)
-class CameraOptions:
-    """How the Pi camera is run.
-
-    Attributes:
-        width: Of a frame, in pixels.
-        height: 0 follows the shape of the sensor, which keeps the whole field of view.
-        fps: Frames a second.
-        exposure_us: Shutter time in microseconds; gain makes up the brightness. 0 is automatic.
-        autofocus: Continuous, over the macro range, where the lens has a motor.
-        focus_cm: The distance that a motorised lens is held at when autofocus is off.
-    """
-
-    width: int = 1280
-    height: int = 0
-    fps: int = 30
-    exposure_us: int = 2000
-    autofocus: bool = True
-    focus_cm: int = 15
-
-    def __post_init__(self) -> None:
-        require_between("width", self.width, 64, 4096)
-        if self.height:
-            require_between("height", self.height, 64, 4096)
-        require_between("fps", self.fps, 1, 120)
-        require_between("exposure_us", self.exposure_us, 0, 1_000_000 // self.fps)
-        require_between("focus_cm", self.focus_cm, 3, 1000)
 
 
 class PiCamera:

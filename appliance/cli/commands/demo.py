@@ -5,7 +5,8 @@ import tempfile
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from appliance.cli.arguments import add_port
+from appliance.cli.arguments import add_port, add_source
+from appliance.cli.commands.run import named_source
 from appliance.core.errors import StationError, tell
 from appliance.daemon.station import run_station
 from appliance.daemon.stop import Stop
@@ -42,20 +43,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     either.add_argument(
         "--data-dir", metavar="FOLDER", help="keep the shop in this new folder, for the next demo"
     )
+    add_source(parser)
     add_port(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     with Stop() as stop, _folder(args.data_dir) as folder:
         overrides: dict[str, dict[str, object]] = {
-            "station": {"name": "demo", "data_dir": folder},
+            "station": {"name": "demo", "data_dir": folder, "source": args.source},
             "signals": {"backend": "mock"},
             "web": {"port": args.port},
         }
         settings = load_settings(None, dm6437.SETTINGS if args.dm6437 else _SHOP, overrides)
-        source = _composite_counter(settings) if args.dm6437 else _stocked_counter(settings)
-        run_station(settings, source, stop, needs_page=True)
+        run_station(settings, _set_up(settings, args), stop, needs_page=True)
     return 0
+
+
+def _set_up(settings: Settings, args: argparse.Namespace) -> Source:
+    own = None if args.source is None else named_source(settings)
+    if args.dm6437:
+        return own or _composite_counter(settings)
+    samples = _stock(settings)
+    if own:
+        tell("shop at /kiosk: show a product to the camera, then name and price it at /products")
+        return own
+    from hw.sim.counter import SimulatedCounter
+
+    tell(f"shop at /kiosk: the products pass, and then rest for {_REST} s so that you can finish")
+    tell(f"at /products, name the unknown one, or change and import {samples}")
+    return SimulatedCounter(rest=_REST)
 
 
 def _folder(chosen: str | None) -> AbstractContextManager[str]:
@@ -70,10 +86,10 @@ def _composite_counter(settings: Settings) -> Source:
     return CompositeCounter(colour=settings.web.colour)
 
 
-def _stocked_counter(settings: Settings) -> Source:
+def _stock(settings: Settings) -> Path:
+    """Gives the list from which the shop is stocked."""
     from appliance.catalog.importer.importing import Refusal, import_file
     from appliance.catalog.store import Catalog
-    from hw.sim.counter import SimulatedCounter
 
     samples, catalog = settings.station.folder / _LIST, Catalog(settings.station.folder)
     try:
@@ -85,9 +101,7 @@ def _stocked_counter(settings: Settings) -> Source:
         raise StationError(f"cannot write {samples}: {error.strerror}") from error
     except Refusal as refusal:
         raise StationError(f"{samples} was refused: {refusal.problems[0]}") from refusal
-    tell(f"shop at /kiosk: the products pass, and then rest for {_REST} s so that you can finish")
-    tell(f"at /products, name the unknown one, or change and import {samples}")
-    return SimulatedCounter(rest=_REST)
+    return samples
 
 
 def _write_list(path: Path) -> None:

@@ -6,15 +6,23 @@ from appliance.cli.arguments import settings_in_force
 from appliance.core.errors import StationError
 from appliance.daemon.station import run_station
 from appliance.daemon.stop import Stop
-from hw.sources.source import SourceError
+from appliance.settings.sections import Settings
+from hw.sources.source import Source, SourceError
 
 
 def run(args: argparse.Namespace) -> int:
+    settings = settings_in_force(args)
+    source = named_source(settings)
+    with Stop() as stop:
+        run_station(settings, source, stop)
+    return 0
+
+
+def named_source(settings: Settings) -> Source:
     from hw.sources.opening import make_source
 
-    settings = settings_in_force(args)
     try:
-        source = make_source(
+        return make_source(
             settings.station.source,
             camera=settings.camera,
             grabber=settings.grabber,
@@ -22,6 +30,3 @@ def run(args: argparse.Namespace) -> int:
         )
     except SourceError as error:
         raise StationError(str(error)) from error
-    with Stop() as stop:
-        run_station(settings, source, stop)
-    return 0

@@ -1,20 +1,12 @@
 """The grabber, through PyAV and FFmpeg's own V4L2 input, on a simulated driver."""
 
-import multiprocessing
-import shutil
-import subprocess
-import sys
-from concurrent.futures import ProcessPoolExecutor
-
 import numpy as np
 import pytest
 
 import decoder
 from hw.sources.grabber import FRAME_TIMEOUT, Grabber, GrabberOptions
 from hw.sources.source import SourceError
-from tests.support import v4l2_rig
 from tests.support.devices import TEXT, bars, flat
-from tests.support.paths import SUPPORT
 from tests.support.v4l2_rig import DAMAGED, GARBLED, ROWS, SHORT, UNPLUGGED, WIDTH, Device
 
 # Video black and white, which reach the decoder as 0 and 255.
@@ -22,31 +14,6 @@ BLACK, WHITE = 16, 235
 DARK, LIGHT = flat(BLACK, WIDTH, 480), flat(WHITE, WIDTH, 480)
 # FFmpeg times the opening of a device by the real clock.
 BRIEFLY = 0.2
-
-
-@pytest.fixture(scope="module")
-def play(tmp_path_factory):
-    if sys.platform != "linux" or not shutil.which("cc"):
-        pytest.skip("the simulated driver needs Linux and a C compiler")
-    library = tmp_path_factory.mktemp("driver") / "driver.so"
-    source = SUPPORT / "v4l2_driver.c"
-    subprocess.run(["cc", "-shared", "-fPIC", "-Wall", "-o", library, source], check=True)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as host:
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("LD_PRELOAD", str(library))
-            host.submit(int).result()  # starts the process
-
-        def play(device, *batches, timeout=FRAME_TIMEOUT, colour=False, **options):
-            job = host.submit(
-                v4l2_rig.play, device, GrabberOptions(**options), batches, timeout, colour
-            )
-            outcome = job.result(timeout=120)
-            assert not outcome.would_have_hung
-            assert not outcome.still_streaming
-            assert outcome.late_calls == 0
-            return outcome
-
-        yield play
 
 
 def interlaced(standard):
@@ -100,6 +67,11 @@ def test_an_empty_packet_costs_only_its_own_frame(play, fault):
 def test_motion_jpeg_is_read_past_a_garbled_frame(play):
     outcome = play(Device(layout="mjpg"), [DARK], [GARBLED, LIGHT], pixel_format="mjpeg")
     assert levels(outcome) == [16, 235]  # JPEG already has the full range
+
+
+def test_of_a_backlog_of_motion_jpeg_only_the_newest_frame_is_decoded(play):
+    outcome = play(Device(layout="mjpg"), [DARK] * 30 + [LIGHT], [LIGHT] * 30 + [DARK, GARBLED])
+    assert (levels(outcome), outcome.decoded) == ([235, 16], 1 + 2)
 
 
 def test_a_backlog_gives_its_newest_frame(play):

@@ -4,9 +4,10 @@ import os
 
 import pytest
 
+from hw.sources.camera import CameraOptions
 from hw.sources.grabber import Grabber, GrabberOptions
 from hw.sources.opening import make_source
-from hw.sources.picamera import CameraOptions, PiCamera
+from hw.sources.picamera import PiCamera
 from hw.sources.source import SourceError
 from hw.sources.stills import Stills
 from hw.sources.video import VideoFile

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hw.sources.picamera import CameraOptions, PiCamera
+from hw.sources.camera import CameraOptions
+from hw.sources.picamera import PiCamera
 from hw.sources.source import SourceError
 from tests.support.libcamera_double import MODULE_1, MODULE_2, MODULE_3, WEBCAM, scene
 
