@@ -135,6 +135,7 @@ def test_the_demo_scans_serves_and_stops_cleanly_while_watched(number, tmp_path,
             assert demo.end_with(number) == 0
     assert demo.log.whole().count(BEEP) == len(json_lines(demo.out.whole()))
     assert "Traceback" not in demo.log.whole()
+    assert not folder.exists()
 
 
 def test_the_demo_runs_on_a_source_of_ones_own(tmp_path):
@@ -144,7 +145,6 @@ def test_the_demo_runs_on_a_source_of_ones_own(tmp_path):
     done = scanstation("demo", "--port", 0, "--source", tmp_path / "a.png")
     assert [scan["text"] for scan in json_lines(done.stdout)] == ["4006381333931"]
     assert "(unknown product)" in done.stderr
-    assert not folder.exists()
     assert not list(tmp_path.iterdir())
 
 
