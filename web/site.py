@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from web.auth.access import Access
 from web.contracts.shop import Shop
@@ -15,7 +16,8 @@ from web.server.stream_limiter import StreamLimiter
 class Site:
     """What the blueprints share: the settings, the station's parts and the access rules.
 
-    Raises PasswordError if the options name a file that gives no password.
+    Raises PasswordError if the options name a file that gives no password. Log-ins are kept
+    over a restart in `folder`, if there is one.
 
     Attributes:
         closing: Once set, it ends the responses that would otherwise go on for ever.
@@ -30,13 +32,14 @@ class Site:
         archive: Archive,
         clock: Callable[[], float] = time.monotonic,
         shop: Shop | None = None,
+        folder: Path | None = None,
     ) -> None:
         self.options = options
         self.station = station
         self.archive = archive
         self.shop = shop or Shop()
         self.clock = clock
-        self.access = Access(options.password_file, clock)
+        self.access = Access(options.password_file, clock, folder)
         self.closing = threading.Event()
         self.feed = ScanFeed(station, archive, self.closing, clock)
         self.slot_count = 0

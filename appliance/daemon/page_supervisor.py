@@ -3,6 +3,7 @@
 import logging
 import threading
 from contextlib import suppress
+from pathlib import Path
 
 from appliance.core.errors import StationError
 from appliance.core.fault import Fault, Severity
@@ -33,10 +34,11 @@ class PageSupervisor:
         *,
         required: bool,
         shop: Shop | None = None,
+        folder: Path | None = None,
     ) -> None:
         self.fault: Fault | None = None
         self._parts = options, station, archive
-        self._shop = shop
+        self._shop, self._folder = shop, folder
         self._server: PageServer | None = None
         self._closing = threading.Event()
         self._retries = threading.Thread(target=self._retry, name="page-supervisor", daemon=True)
@@ -56,7 +58,7 @@ class PageSupervisor:
 
     def _serve(self) -> None:
         try:
-            self._server = PageServer(*self._parts, shop=self._shop)
+            self._server = PageServer(*self._parts, shop=self._shop, folder=self._folder)
         except ServerError as error:
             self.fault = Fault(str(error), Severity.WARNING)
             raise

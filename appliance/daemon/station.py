@@ -139,9 +139,7 @@ def _open(settings: Settings, source: Source, parts: ExitStack, needs_page: bool
         checkout=kiosk,
         outputs=lambda: [output.state() for output in outputs],
     )
-    page_fault = _serve_page(
-        settings.web, context.history, monitor, shown, parts, required=needs_page
-    )
+    page_fault = _serve_page(settings.web, context, monitor, shown, parts, required=needs_page)
     parts.callback(notifier.stopping)
     return _Station(
         settings=settings,
@@ -229,7 +227,7 @@ def _open_output(source: Source, parts: ExitStack) -> LineWriter | None:
 
 def _serve_page(
     options: WebOptions,
-    history: History,
+    context: Context,
     monitor: Monitor,
     shown: Shop,
     parts: ExitStack,
@@ -242,7 +240,9 @@ def _serve_page(
     # Imported here, so that a headless station never loads Flask.
     from appliance.daemon.page_supervisor import PageSupervisor
 
-    page = PageSupervisor(options, monitor, history, required=required, shop=shown)
+    page = PageSupervisor(
+        options, monitor, context.history, required=required, shop=shown, folder=context.folder
+    )
     parts.callback(page.close)
     return lambda: page.fault
 

@@ -26,7 +26,7 @@ class Station:
     """A real history and monitor, with the test in the place of the scan loop."""
 
     def __init__(self, folder):
-        self.clock = Clock()
+        self.clock, self.folder = Clock(), None
         self.recorder, self.history = Recorder(folder, "till"), History(folder)
         self.monitor = Monitor("till", "test camera", self.clock)
         self.port, self.server = 0, None
@@ -38,7 +38,7 @@ class Station:
 
     def app(self, shop=None, **options):
         options = WebOptions(**self.options, **options)
-        return create_app(Site(options, self.monitor, self.history, self.clock, shop))
+        return create_app(Site(options, self.monitor, self.history, self.clock, shop, self.folder))
 
     def scan(self, *texts, **details):
         for text in texts:
@@ -54,7 +54,7 @@ class Station:
     def serve(self, shop=None, **options):
         """On a free port at first, and on the same one after a restart."""
         options = WebOptions(port=self.port, **self.options, **options)
-        self.server = PageServer(options, self.monitor, self.history, self.clock, shop)
+        self.server = PageServer(options, self.monitor, self.history, self.clock, shop, self.folder)
         self.port = self.server.port
 
     def hang_up(self):

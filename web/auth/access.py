@@ -1,6 +1,7 @@
 """Who may use which route. A route is the owner's alone unless it is marked with `open_to`."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
 from flask import current_app, g, redirect, request, url_for
@@ -11,6 +12,7 @@ from werkzeug.wrappers import Response
 from web.auth import caller
 from web.auth.password import PasswordFile, digest
 from web.auth.rate_limiter import RateLimiter
+from web.auth.session_file import SessionFile
 from web.auth.sessions import Role, Sessions
 
 _View = TypeVar("_View", bound=Callable[..., object])
@@ -30,9 +32,9 @@ def open_to(role: Role) -> Callable[[_View], _View]:
 class Access:
     """Decides who may use which route. Its methods speak of the present request."""
 
-    def __init__(self, password_file: str, clock: Callable[[], float]) -> None:
+    def __init__(self, password_file: str, clock: Callable[[], float], folder: Path | None) -> None:
         self._file = PasswordFile(password_file) if password_file else None
-        self._sessions = Sessions(clock)
+        self._sessions = Sessions(clock, SessionFile(folder) if folder else None)
         self._rate_limiter = RateLimiter(clock)
 
     @property
@@ -84,7 +86,8 @@ class Access:
         return self._sessions.begin(role, password)
 
     def log_out(self) -> None:
-        self._sessions.end(request.cookies.get(caller.COOKIE, ""))
+        password = self._file.current() if self._file else None
+        self._sessions.end(request.cookies.get(caller.COOKIE, ""), password)
 
     def _role(self) -> Role:
         if caller.is_display():

@@ -8,11 +8,13 @@ from werkzeug.wrappers import Response
 
 from web.auth import caller
 from web.auth.access import open_to
-from web.auth.sessions import LIFETIME, Role
+from web.auth.sessions import Role
 from web.site import Site
 
 # A path on this station. Browsers take "//name" and "/\name" for another site.
 _OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
+# Seconds: the most that browsers allow. It is the station that ends a session after disuse.
+_COOKIE_LASTS = 400 * 24 * 3600
 
 
 def blueprint(site: Site) -> Blueprint:
@@ -73,7 +75,7 @@ def _leave_for(path: str, token: str) -> Response:
     response.set_cookie(
         caller.COOKIE,
         token,
-        max_age=LIFETIME if token else 0,
+        max_age=_COOKIE_LASTS if token else 0,
         secure=caller.uses_tls(),
         httponly=True,
         samesite="Lax",

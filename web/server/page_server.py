@@ -6,6 +6,7 @@ import logging
 import socket
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 from flask import Flask
 
@@ -43,9 +44,10 @@ class PageServer:
         archive: Archive,
         clock: Callable[[], float] = time.monotonic,
         shop: Shop | None = None,
+        folder: Path | None = None,
     ) -> None:
         try:
-            self._site = Site(options, station, archive, clock, shop)
+            self._site = Site(options, station, archive, clock, shop, folder)
             _require_password_off_loopback(options)
             app = create_app(self._site)
             listener = Listener(

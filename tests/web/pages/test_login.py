@@ -33,6 +33,19 @@ def test_in_out_and_thrown_out(page, station, url):
     expect(page).to_have_url(f"{url}login")
 
 
+def test_a_wall_display_comes_back_after_a_restart(page, station, tmp_path):
+    station.folder = tmp_path
+    station.lock()
+    station.serve()
+    page.goto(f"http://127.0.0.1:{station.port}/")
+    log_in(page)
+    expect(page.get_by_role("button", name="Log out")).to_be_visible()
+    station.hang_up()
+    station.serve()
+    station.scan("4006381333931")
+    expect(page.locator("main")).to_contain_text("4006381333931", timeout=15_000)
+
+
 def test_a_form_on_another_port_of_the_same_machine_is_refused(page, url):
     """SameSite does not tell ports apart, so the cookie is sent."""
 
