@@ -136,6 +136,7 @@ def test_the_demo_scans_serves_and_stops_cleanly_while_watched(number, tmp_path,
     assert demo.log.whole().count(BEEP) == len(json_lines(demo.out.whole()))
     assert "Traceback" not in demo.log.whole()
     assert not folder.exists()
+    assert not list(tmp_path.iterdir())
 
 
 def test_the_demo_runs_on_a_source_of_ones_own(tmp_path):
@@ -145,7 +146,6 @@ def test_the_demo_runs_on_a_source_of_ones_own(tmp_path):
     done = scanstation("demo", "--port", 0, "--source", tmp_path / "a.png")
     assert [scan["text"] for scan in json_lines(done.stdout)] == ["4006381333931"]
     assert "(unknown product)" in done.stderr
-    assert not list(tmp_path.iterdir())
 
 
 def test_under_systemd_with_the_camera_unplugged_and_a_second_daemon(
