@@ -3,6 +3,8 @@
 from flask import request
 from werkzeug.exceptions import BadRequest
 
+from appliance.core.period import Period, PeriodError, parse_period
+
 LONGEST_SEARCH = 200
 _LARGEST_ID = 2**63 - 1
 
@@ -12,6 +14,13 @@ def search() -> str:
     if len(text) > LONGEST_SEARCH:
         raise BadRequest(f"q must be at most {LONGEST_SEARCH} characters long")
     return text
+
+
+def period() -> Period:
+    try:
+        return parse_period(request.args.get("from"), request.args.get("to"))
+    except PeriodError as error:
+        raise BadRequest(str(error)) from error
 
 
 def flag(name: str) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from appliance.core.errors import StationError
+from appliance.core.period import Period, parse_period
 from appliance.settings.loading import load_settings
 from appliance.settings.sections import Settings
 
@@ -38,6 +39,22 @@ def add_format(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format", choices=("jsonl", "csv"), default="jsonl", help="(default: jsonl)"
     )
+
+
+def add_period(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--from",
+        dest="first",
+        metavar="WHEN",
+        help="2026-03-31, 2026-03-31T14:00, today or yesterday, in the station's time zone",
+    )
+    parser.add_argument(
+        "--to", dest="last", metavar="WHEN", help="likewise; a date includes that day"
+    )
+
+
+def period_asked(args: argparse.Namespace) -> Period:
+    return parse_period(args.first, args.last, prefix="--")
 
 
 def settings_in_force(args: argparse.Namespace) -> Settings:
