@@ -18,7 +18,7 @@ FAULT = "kiosk"
 # Seconds between attempts to end a fault.
 MEND_EVERY = 2.0
 # Scans that a second code on the pack may still amend. It comes within a second or so.
-_AMENDABLE = 32
+AMENDABLE = 32
 
 
 class Checker:
@@ -39,7 +39,7 @@ class Checker:
         self._context, self._options, self._clock = context, options, clock
         self._currency_code = catalog.currency
         self._pricer = Pricer(options, catalog, context)
-        self._accepted: deque[int] = deque(maxlen=_AMENDABLE)
+        self._accepted: deque[int] = deque(maxlen=AMENDABLE)
         self._message: dict[str, object] | None = None
         self._message_until = self._mended = clock()
         self._messages = 0

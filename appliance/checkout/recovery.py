@@ -1,13 +1,29 @@
 """Finds the scans that a power cut has caught between the history and the basket."""
 
+import logging
+from itertools import takewhile
+from typing import NamedTuple
+
+from appliance.checkout.price_checker import AMENDABLE
 from appliance.checkout.sales import marker
-from appliance.checkout.sales.state import START, position_of
+from appliance.checkout.sales.state import id_at, position_of, start_position, time_at
 from appliance.context import Context
 from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 
-# The kiosk is a few scans behind at the worst. A position further back is from an old backup.
-MOST_OWED = 16
+log = logging.getLogger(__name__)
+
+
+class Tail(NamedTuple):
+    """The end of the history, oldest first.
+
+    Attributes:
+        seen: The last scans that the kiosk dealt with. They may have gained an expiry since.
+        owed: All those that it never got to.
+    """
+
+    seen: list[Scan]
+    owed: list[Scan]
 
 
 class Recovery:
@@ -17,23 +33,42 @@ class Recovery:
 
     Attributes:
         position: That of the newest scan.
-        tail: The newest scans, oldest first, if the last run was cut short while filling baskets.
     """
 
     def __init__(self, context: Context) -> None:
+        self._history = context.history
+        self._noted = marker.read(context.folder)
         self.position: str | None = None
-        self.tail: list[Scan] = []
         try:
-            newest = context.history.newest(MOST_OWED + 1)
+            newest = self._history.newest(1)
         except StorageError:  # The scan loop reports it.
             return
-        self.position = position_of(newest[0]) if newest else START
-        if marker.is_set(context.folder):
-            self.tail = newest[::-1]
+        self.position = position_of(newest[0]) if newest else start_position()
 
-    def owed_after(self, position: str | None) -> list[Scan] | None:
-        """None if the position is not in the tail, which then has nothing to do with the basket."""
-        if position == START and self.tail and len(self.tail) <= MOST_OWED:
-            return self.tail
-        positions = [position_of(scan) for scan in self.tail]
-        return self.tail[positions.index(position) + 1 :] if position in positions else None
+    def tail_at(self, position: str | None) -> Tail | None:
+        """None unless the last run was cut short there, with this history and this sales file."""
+        if self._noted is None or position is None or self.position is None:
+            return None
+        try:
+            tail = self._read(position, id_at(self.position))
+        except StorageError as error:
+            log.error("scans that the basket may lack cannot be looked for: %s", error)
+            return None
+        if tail is None:
+            log.warning("the sales and the history do not belong together: no scan is recovered")
+        elif tail.owed:
+            log.warning("scans recovered from before the restart: %d", len(tail.owed))
+        return tail
+
+    def _read(self, position: str, last: int) -> Tail | None:
+        reached = id_at(position)
+        if reached < (self._noted or 0):  # The sales file is from a backup.
+            return None
+        seen = self._history.newest(AMENDABLE, before=reached + 1)[::-1]
+        if reached and position not in map(position_of, seen):  # The history is another.
+            return None
+        owed = takewhile(lambda scan: scan.id <= last, self._history.oldest(after=reached))
+        first = next(owed, None)
+        if first and not reached and first.time < time_at(position):  # It was empty, and is old.
+            return None
+        return Tail(seen, [first, *owed] if first else [])

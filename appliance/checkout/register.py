@@ -188,15 +188,19 @@ class Register(Checker):
         if stored.currency != self._currency.code and stored.basket.is_open:
             log.warning("the currency has changed: the open basket is cleared")
             stored = replace(stored, basket=Basket())
-        owed = recovery.owed_after(stored.position)
+        tail = recovery.tail_at(stored.position)
         state = replace(stored, currency=self._currency.code)
-        self._journal.save(state := state if owed else replace(state, position=position))
+        if not (tail and tail.owed):
+            state = replace(state, position=position)
+        self._journal.save(state)
         self._recovery = None
         self._adopt(state)
-        if owed is not None:
+        if tail:
             self._accepted.extend(step.scan for step in state.basket.steps if step.scan)
-            for scan in recovery.tail:
-                (self.scan if scan in owed else self.amend)(scan)
+            for scan in tail.seen:
+                self.amend(scan)
+            for scan in tail.owed:
+                self.scan(scan)
         if self._state.position != position:  # Scans were refused while the file was out of reach.
             self._impose(replace(self._state, position=position))
         self._basket_time.await_screen()

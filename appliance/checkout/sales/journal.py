@@ -10,7 +10,7 @@ from typing import Any
 
 from appliance.checkout.sales import marker, store
 from appliance.checkout.sales.sale import Sale, new_reference
-from appliance.checkout.sales.state import State
+from appliance.checkout.sales.state import State, id_at
 from appliance.core import disk
 from appliance.core.scan import now
 from appliance.storage import database
@@ -32,7 +32,7 @@ class Journal(RecoveringFile[sqlite3.Connection]):
         super().__init__(folder / store.FILE_NAME, store.SCHEMA, clock, now, "sales-")
         self._folder = folder
         self._identity: tuple[int, int] | None = None
-        self._is_marked = False
+        self._noted: int | None = None
 
     def load(self) -> State:
         row = self._attempt(self._read)
@@ -68,10 +68,11 @@ class Journal(RecoveringFile[sqlite3.Connection]):
                     sale = replace(sale, reference=new_reference())
                 state = replace(state, receipt=replace(sale, id=store.insert(file, sale)))
             file.execute("INSERT OR REPLACE INTO kiosk VALUES (1, ?)", (state.as_json(),))
-        if not self._is_marked:
+        if (scan_id := id_at(state.position)) != self._noted:
             with suppress(OSError):  # The state is stored, and the next write tries again.
-                marker.place(self._folder)
-                self._is_marked = True
+                # Only the first is synced, so that a beep waits for no second sync.
+                marker.note(self._folder, scan_id, synced=self._noted is None)
+                self._noted = scan_id
         self.failure = None
         return state
 
@@ -95,5 +96,5 @@ class Journal(RecoveringFile[sqlite3.Connection]):
     def _shut(self) -> None:
         """Also unmarks the run: a scan that got the fault signal must never join the basket."""
         marker.remove(self._folder)
-        self._is_marked = False
+        self._noted = None
         super()._shut()

@@ -6,10 +6,7 @@ from decimal import Decimal
 
 from appliance.checkout.basket import Basket
 from appliance.checkout.sales.sale import Sale
-from appliance.core.scan import Scan
-
-# The position in a history that has no scan.
-START = "start"
+from appliance.core.scan import Scan, now, timestamp
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +47,20 @@ class State:
 def position_of(scan: Scan) -> str:
     """With the time, since another history may have a scan with the same id."""
     return f"{scan.id} {scan.time}"
+
+
+def start_position() -> str:
+    """The position in a history that has no scan yet."""
+    return f"0 {timestamp(now())}"
+
+
+def id_at(position: str | None) -> int:
+    scan_id = (position or "").partition(" ")[0]
+    return int(scan_id) if scan_id.isdecimal() else 0
+
+
+def time_at(position: str) -> str:
+    return position.partition(" ")[2]
 
 
 def _plain(value: object) -> object:

@@ -3,11 +3,12 @@
 import shutil
 import sqlite3
 from contextlib import ExitStack, closing
+from datetime import timedelta
 
 import pytest
 
 from appliance.checkout.kiosk import Kiosk
-from appliance.checkout.recovery import MOST_OWED
+from appliance.core.scan import now
 from appliance.daemon import optional_parts
 from appliance.history.records import Recorder
 from appliance.settings.sections import Settings, StationOptions
@@ -19,17 +20,44 @@ from web.options import WebOptions
 ONE_OATS = [("Rolled Oats", 1, "1.10")]
 
 
-@pytest.mark.parametrize("before", [0, 1, 2 * MOST_OWED])
-def test_scans_that_only_the_history_has_join_the_basket_once(till, before):
+@pytest.mark.parametrize("before", [0, 1, 40])
+@pytest.mark.parametrize("behind", [2, 30])
+def test_scans_that_only_the_history_has_join_the_basket_once(till, before, behind, caplog):
+    till.today = now()
     for _ in range(before):
         till.scan(OATS)
-    till.record(OATS)
-    till.record(OATS)
+    for _ in range(behind):
+        till.record(OATS)
     till.ear.take()
     for _ in range(2):
         till.cut_power()
-        assert till.start().basket[0][1] == before + 2
-    assert till.ear.take() == ["good_read"] * 2
+        assert till.start().basket[0][1] == before + behind
+    assert till.ear.take() == ["good_read"] * behind
+    assert caplog.messages == [f"scans recovered from before the restart: {behind}"]
+
+
+@pytest.mark.parametrize("since", [1, 30])
+def test_restored_sales_take_no_scan_that_was_made_since_the_backup(till, since, caplog):
+    till.scan(OATS)
+    backup = till.folder / "backup"
+    with closing(sqlite3.connect(till.sales.path)) as old, closing(sqlite3.connect(backup)) as new:
+        old.backup(new)
+    till.scan(*[TEA] * since)
+    till.act("finish")
+    till.cut_power()
+    backup.replace(till.sales.path)
+    assert till.start().basket == ONE_OATS
+    assert "do not belong together" in caplog.text
+    till.record(MINTS)
+    till.cut_power()
+    assert till.start().screen["total"] == "1.45"
+
+
+def test_a_history_restored_to_a_new_station_adds_nothing(till):
+    till.cut_power()
+    till.today = now() - timedelta(days=1)
+    till.record(TEA)
+    assert till.start().basket == []
 
 
 def test_scans_from_before_the_kiosk_was_on_stay_out(rig):
