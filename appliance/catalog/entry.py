@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from decimal import Decimal
+from typing import Any
 
 from appliance.catalog.errors import CatalogError, quoted
 from appliance.catalog.fields.money import Currency
 from appliance.catalog.fields.numbers import typed_number
+from appliance.catalog.fields.optional import optional_value
 from appliance.catalog.fields.prices import AmbiguousPriceError, PriceReader
 from appliance.catalog.product import Product
 
@@ -19,12 +21,18 @@ _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\u202a-\u202e\
 _ERROR_VALUE = re.compile(r"#(?:N/A|NV|N/B|N/D|[A-ZÀ-Ü¡¿]{3,8}(?:/0)?[!?])|Err:[0-9]{3}")
 
 
-def product_from(barcode: str, name: str, price: str, currency: Currency) -> Product:
-    """An empty price means that there is none. Raises CatalogError, with the field at fault."""
-    gtin, printed = typed_number(barcode)
+def product_from(
+    barcode: str, name: str, price: str, currency: Currency, **optional: str
+) -> Product:
+    """An empty field means that there is none. Raises CatalogError, with the field at fault."""
+    key, printed = typed_number(barcode)
     if not (tidy := name_from(name)):
         raise CatalogError("the name is missing", "name")
-    return Product(gtin, printed, tidy, _price_from(price.strip(), currency))
+    prices = PriceReader(currency)
+    options: dict[str, Any] = {
+        field: optional_value(field, text, prices) for field, text in optional.items()
+    }
+    return Product(key, printed, tidy, _price_from(price.strip(), currency), **options)
 
 
 def name_from(text: str) -> str:

@@ -3,19 +3,19 @@
 import threading
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 from appliance.catalog import exporting
 from appliance.catalog.entry import product_from
 from appliance.catalog.errors import CatalogError, ConflictError, MissingError, ProductError, quoted
 from appliance.catalog.fields.layouts import parse_layouts
-from appliance.catalog.fields.numbers import gtins_of
+from appliance.catalog.fields.numbers import keys_of
 from appliance.catalog.importer import importing
 from appliance.catalog.importer.progress import RUNNING, Import, Order
 from appliance.catalog.importer.upload import Importer
 from appliance.catalog.options import CatalogOptions
-from appliance.catalog.product import Listing, Product, Waiting
+from appliance.catalog.product import FIELDS, OPTIONAL, Product, Unknown, gtin_in
 from appliance.catalog.store import Catalog, Edit
 from appliance.core.errors import LockedError
 
@@ -46,62 +46,62 @@ class CatalogService:
     def count(self) -> int:
         return self._catalog.count()
 
-    def page(self, limit: int, *, after: str = "", search: str = "") -> list[Listing]:
-        return [_listing(found) for found in self._catalog.page(limit, after=after, search=search)]
+    def page(self, limit: int, *, after: str = "", search: str = "") -> list[Product]:
+        return self._catalog.page(limit, after=after, search=search)
 
-    def names(self, gtins: Collection[str]) -> dict[str, str]:
-        numbers = {gtin: self._listed_as(gtin) for gtin in gtins}
-        known = self._catalog.names(number for each in numbers.values() for number in each)
+    def names(self, codes: Collection[str]) -> dict[str, str]:
+        keys = {code: self._listed_as(code) for code in codes}
+        known = self._catalog.names(key for each in keys.values() for key in each)
         return {
-            gtin: name
-            for gtin, each in numbers.items()
+            code: name
+            for code, each in keys.items()
             if (name := next(filter(None, map(known.get, each)), None))
         }
 
     def called(self, search: str) -> list[str]:
         return self._catalog.called(search)
 
-    def get(self, number: str) -> Listing:
-        return _listing(self._find(number))
+    def get(self, number: str) -> Product:
+        return self._find(number)
 
-    def add(self, fields: Mapping[str, str]) -> Listing:
+    def add(self, fields: Mapping[str, str]) -> Product:
         product = self._checked(fields)
         with self._editing() as edit:
             self._require_free(product)
             edit.put(product)
-        return _listing(product)
+        return product
 
-    def change(self, number: str, fields: Mapping[str, str]) -> Listing:
+    def change(self, number: str, fields: Mapping[str, str]) -> Product:
         with self._editing() as edit:
             old = self._find(number)
-            new = self._checked({"barcode": old.gtin, "name": old.name, **fields})
+            is_moved = fields.get("barcode", old.barcode) != old.barcode
+            moved = {} if is_moved else {"barcode": old.key}
+            new = self._checked({"name": old.name, **fields, **moved})
             # Eight digits can mean two numbers, and must go on meaning the same one.
-            if fields.get("barcode", old.barcode) == old.barcode:
-                new = replace(new, gtin=old.gtin, barcode=old.barcode)
-            if "price" not in fields:
-                new = replace(new, price=old.price)
-            if new.gtin != old.gtin:
+            kept = [field for field in FIELDS if field not in fields] + list(moved)
+            new = replace(new, **{field: getattr(old, field) for field in kept})
+            if new.key != old.key:
                 self._require_free(new)
-                edit.delete(old.gtin)
+                edit.delete(old.key)
             edit.put(new)
-        return _listing(new)
+        return new
 
     def delete(self, number: str) -> None:
         with self._editing() as edit:
-            edit.delete(self._find(number).gtin)
+            edit.delete(self._find(number).key)
 
     def csv(self, *, spreadsheet: bool = False) -> Iterator[str]:
         return exporting.csv_chunks(self._catalog, spreadsheet=spreadsheet)
 
-    def unknown(self, limit: int) -> list[Waiting]:
-        return [Waiting(**asdict(entry)) for entry in self._catalog.unknown()[:limit]]
+    def unknown(self, limit: int) -> list[Unknown]:
+        return self._catalog.unknown()[:limit]
 
     def unknown_count(self) -> int:
         return self._catalog.unknown_count()
 
     def dismiss(self, number: str) -> None:
         with self._editing() as edit:
-            if not any(map(edit.forget_unknown, gtins_of(number))):
+            if not any(map(edit.forget_unknown, keys_of(number))):
                 raise MissingError(f"{quoted(number)} is not among the unknown products")
 
     def start_import(self, chunks: Iterable[bytes], order: Order) -> Import:
@@ -110,31 +110,33 @@ class CatalogService:
     def last_import(self) -> Import:
         return self._importer.state
 
-    def _listed_as(self, gtin: str) -> list[str]:
+    def _listed_as(self, code: str) -> list[str]:
         """A label with a price or a weight is listed with zeros in their place."""
-        layout = self._layouts.get(gtin[:3])
-        return [*layout.item_numbers(gtin), gtin] if layout else [gtin]
+        keys = [code] if gtin_in(code) else keys_of(code)
+        layout = self._layouts.get(keys[0][:3]) if keys and gtin_in(keys[0]) else None
+        return [*layout.item_numbers(keys[0]), *keys] if layout else keys
 
     def _find(self, number: str) -> Product:
-        for gtin in gtins_of(number):
-            if product := self._holder(gtin):
+        for key in keys_of(number):
+            if product := self._holder(key):
                 return product
         raise MissingError(f"no product has the barcode {quoted(number)}")
 
-    def _holder(self, gtin: str) -> Product | None:
+    def _holder(self, key: str) -> Product | None:
         """Unlike a scan, an edit must not reach another product that has the same eight digits."""
-        product = self._catalog.find(gtin)
-        return product if product and product.gtin == gtin else None
+        product = self._catalog.find(key)
+        return product if product and product.key == key else None
 
     def _checked(self, fields: Mapping[str, str]) -> Product:
         barcode, name, price = (fields.get(key, "") for key in ("barcode", "name", "price"))
+        optional = {field: fields[field] for field in OPTIONAL if field in fields}
         try:
-            return product_from(barcode, name, price, self._money)
+            return product_from(barcode, name, price, self._money, **optional)
         except CatalogError as error:
             raise ProductError(str(error), error.field) from error
 
     def _require_free(self, product: Product) -> None:
-        if holder := self._holder(product.gtin):
+        if holder := self._holder(product.key):
             raise ConflictError(
                 f"this barcode is already in the list, as {quoted(holder.name)}", "barcode"
             )
@@ -153,8 +155,3 @@ class CatalogService:
             raise ConflictError(_BUSY) from error
         finally:
             self._edit_lock.release()
-
-
-def _listing(product: Product) -> Listing:
-    price = None if product.price is None else f"{product.price:f}"
-    return Listing(gtin=product.gtin, barcode=product.barcode, name=product.name, price=price)

@@ -9,37 +9,23 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from appliance.catalog.fields.numbers import gtins_of, twin_of
-from appliance.catalog.product import Product, Unknown, folded
+from appliance.catalog.fields.numbers import gtins_of, keys_of, twin_of
+from appliance.catalog.product import FIELDS, Product, Unit, Unknown, folded
+from appliance.catalog.schema import AS_VERSION_2, IS_OWN_CODE, SCHEMA
 from appliance.core.errors import DamageError
 from appliance.core.scan import now
 from appliance.storage import database, quarantine
 
+__all__ = ["COLUMNS", "FILE_NAME", "SCHEMA", "Catalog", "Edit"]
+
 FILE_NAME = "catalog.sqlite3"
-_VERSION_1 = (
-    # The price is a decimal in text: a REAL would not be exact. `folded` is the name for a
-    # search: SQLite itself knows the case of ASCII letters only.
-    """CREATE TABLE products (
-        gtin TEXT PRIMARY KEY,
-        barcode TEXT NOT NULL,
-        name TEXT NOT NULL,
-        price TEXT,
-        folded TEXT NOT NULL
-    ) WITHOUT ROWID""",
-    """CREATE TABLE unknown (
-        gtin TEXT PRIMARY KEY,
-        barcode TEXT NOT NULL,
-        scans INTEGER NOT NULL,
-        first_seen TEXT NOT NULL,
-        last_seen TEXT NOT NULL
-    ) WITHOUT ROWID""",
-)
-SCHEMA = database.Schema("product list", int.from_bytes(b"SCAT"), (_VERSION_1,))
 # Seconds to wait for another writer: an import of the longest list on the slowest board.
 _LOCK_TIMEOUT = 30.0
 # The most recent are kept. No owner will name more, and nothing else would ever delete them.
 MOST_UNKNOWN = 1000
-_PRODUCTS = "SELECT gtin, barcode, name, price FROM products"
+COLUMNS = "key", *FIELDS, "folded"
+_PRODUCTS = f"SELECT key, {', '.join(FIELDS)} FROM products"
+_PUT = f"REPLACE INTO products ({', '.join(COLUMNS)}) VALUES ({', '.join('?' * len(COLUMNS))})"
 _NUMBER = re.compile(r"[0-9][0-9 -]*")
 _PRICE = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _MOST_WORDS = 10
@@ -54,17 +40,16 @@ class Edit:
 
     def put(self, product: Product) -> None:
         """Add a product or change it. It is then no longer unknown."""
-        price = None if product.price is None else f"{product.price:f}"
-        row = product.gtin, product.barcode, product.name, price, folded(product.name)
-        self._execute("INSERT OR REPLACE INTO products VALUES (?, ?, ?, ?, ?)", row)
-        gtins = product.gtin, twin_of(product.barcode)
-        self._execute("DELETE FROM unknown WHERE gtin IN (?, ?)", gtins)
+        row = product.key, product.barcode, product.name, *product.stored(), folded(product.name)
+        self._execute(_PUT, row)
+        keys = product.key, twin_of(product.barcode)
+        self._execute("DELETE FROM unknown WHERE key IN (?, ?)", keys)
 
-    def delete(self, gtin: str) -> None:
-        self._execute("DELETE FROM products WHERE gtin = ?", (gtin,))
+    def delete(self, key: str) -> None:
+        self._execute("DELETE FROM products WHERE key = ?", (key,))
 
-    def forget_unknown(self, gtin: str) -> bool:
-        return self._execute("DELETE FROM unknown WHERE gtin = ?", (gtin,)).rowcount > 0
+    def forget_unknown(self, key: str) -> bool:
+        return self._execute("DELETE FROM unknown WHERE key = ?", (key,)).rowcount > 0
 
 
 class Catalog:
@@ -83,34 +68,57 @@ class Catalog:
         with self._reported("read"):
             return self.path.exists()
 
-    def find(self, gtin: str) -> Product | None:
+    def find(self, key: str) -> Product | None:
         """An EAN-8 also finds a product that is listed by the same 8 digits, under another GTIN."""
-        return self._find_all([gtin]).get(gtin)
+        return self.find_all([key]).get(key)
 
-    def names(self, gtins: Iterable[str]) -> dict[str, str]:
-        return {gtin: product.name for gtin, product in self._find_all(set(gtins)).items()}
+    def find_all(self, keys: Collection[str]) -> dict[str, Product]:
+        """Those that are listed, each as `find` gives it."""
+        as_upc_e = (gtins_of(key[-8:])[0] for key in keys if twin_of(key[-8:]) == key)
+        query = f"{_PRODUCTS} WHERE key IN (SELECT value FROM json_each(?))"
+        products = list(self._products(query, json.dumps([*keys, *as_upc_e])))
+        found = {twin_of(product.barcode): product for product in products}
+        found.update((product.key, product) for product in products)
+        return {key: found[key] for key in keys if key in found}
+
+    def lookup(self, code: str) -> Product | None:
+        """By a typed code, or by a scan's `gtin or text`. None too if it may mean two products."""
+        products = set(self.find_all(keys_of(code)).values())
+        return products.pop() if len(products) == 1 else None
+
+    def names(self, keys: Iterable[str]) -> dict[str, str]:
+        return {key: product.name for key, product in self.find_all(set(keys)).items()}
+
+    def buttons(self, search: str = "", limit: int = -1) -> list[Product]:
+        """Those that the kiosk offers on its screen, by name. The search is as in `page`."""
+        condition, terms = _matching(search)
+        query = f"{_PRODUCTS} WHERE button AND ({condition}) ORDER BY folded, key LIMIT ?"
+        return list(self._products(query, *terms, limit))
+
+    def has_own_codes(self) -> bool:
+        return bool(list(self._rows(f"SELECT 1 FROM products WHERE {IS_OWN_CODE} LIMIT 1")))
 
     def count(self) -> int:
         return sum(count for (count,) in self._rows("SELECT count(*) FROM products"))
 
     def page(self, limit: int, *, after: str = "", search: str = "") -> list[Product]:
-        """In the order of their GTINs, from the first that is above `after`.
+        """In the order of their keys, from the first that is above `after`.
 
         A search finds names with all of its words, and numbers in any of their forms.
         """
         condition, terms = _matching(search)
-        query = f"{_PRODUCTS} WHERE gtin > ? AND ({condition}) ORDER BY gtin LIMIT ?"
+        query = f"{_PRODUCTS} WHERE key > ? AND ({condition}) ORDER BY key LIMIT ?"
         return list(self._products(query, after, *terms, limit))
 
     def called(self, search: str) -> list[str]:
-        """The GTINs under which the products with all of these words in their names are scanned."""
+        """The keys under which the products with all of these words in their names are scanned."""
         condition, words = _matching_name(search)
-        rows = self._rows(f"SELECT gtin, barcode FROM products WHERE {condition}", *words)
-        return [each for gtin, barcode in rows for each in (gtin, twin_of(barcode)) if each]
+        rows = self._rows(f"SELECT key, barcode FROM products WHERE {condition}", *words)
+        return [each for key, barcode in rows for each in (key, twin_of(barcode)) if each]
 
     def products(self) -> Iterator[Product]:
-        """All of them in the order of their GTINs, as they were when the first was asked for."""
-        return self._products(f"{_PRODUCTS} ORDER BY gtin")
+        """All of them in the order of their keys, as they were when the first was asked for."""
+        return self._products(f"{_PRODUCTS} ORDER BY key")
 
     def put(self, product: Product) -> None:
         with self.transaction() as connection:
@@ -118,25 +126,25 @@ class Catalog:
 
     def unknown(self) -> list[Unknown]:
         """The most recently seen first."""
-        query = "SELECT gtin, barcode, scans, first_seen, last_seen FROM unknown"
+        query = "SELECT key, barcode, scans, first_seen, last_seen FROM unknown"
         return [Unknown(*row) for row in self._rows(f"{query} ORDER BY last_seen DESC")]
 
     def unknown_count(self) -> int:
         return sum(count for (count,) in self._rows("SELECT count(*) FROM unknown"))
 
-    def note_unknown(self, gtin: str, barcode: str, time: str) -> None:
+    def note_unknown(self, key: str, barcode: str, time: str) -> None:
         """Raises LockedError at once during an import, so that no shopper waits for one."""
         with self.transaction(lock_timeout=0) as connection:
             connection.execute(
                 "INSERT INTO unknown SELECT ?1, ?2, 1, ?3, ?3"
-                " WHERE NOT EXISTS (SELECT 1 FROM products WHERE gtin = ?1)"
-                " ON CONFLICT (gtin) DO UPDATE SET scans = scans + 1, last_seen = ?3",
-                (gtin, barcode, time),
+                " WHERE NOT EXISTS (SELECT 1 FROM products WHERE key = ?1)"
+                " ON CONFLICT (key) DO UPDATE SET scans = scans + 1, last_seen = ?3",
+                (key, barcode, time),
             )
             connection.execute(
-                "DELETE FROM unknown WHERE gtin IN (SELECT gtin FROM unknown"
-                " ORDER BY gtin = ? DESC, last_seen DESC LIMIT -1 OFFSET ?)",
-                (gtin, MOST_UNKNOWN),
+                "DELETE FROM unknown WHERE key IN (SELECT key FROM unknown"
+                " ORDER BY key = ? DESC, last_seen DESC LIMIT -1 OFFSET ?)",
+                (key, MOST_UNKNOWN),
             )
 
     def is_damaged(self) -> bool:
@@ -173,26 +181,30 @@ class Catalog:
             with suppress(sqlite3.Error):
                 connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
-    def _find_all(self, gtins: Collection[str]) -> dict[str, Product]:
-        as_upc_e = (gtins_of(gtin[-8:])[0] for gtin in gtins if twin_of(gtin[-8:]) == gtin)
-        query = f"{_PRODUCTS} WHERE gtin IN (SELECT value FROM json_each(?))"
-        products = list(self._products(query, json.dumps([*gtins, *as_upc_e])))
-        found = {twin_of(product.barcode): product for product in products}
-        found.update((product.gtin, product) for product in products)
-        return {gtin: found[gtin] for gtin in gtins if gtin in found}
-
     def _products(self, query: str, *parameters: object) -> Iterator[Product]:
-        for gtin, barcode, name, price in self._rows(query, *parameters):
-            if price is not None and not _PRICE.fullmatch(str(price)):
-                raise DamageError(f"{self.path} has a garbled price for {gtin}. {_WAY_OUT}")
-            yield Product(gtin, barcode, name, None if price is None else Decimal(price))
+        for row in self._rows(query, *parameters):
+            key, barcode, name, price, tax, deposit, min_age, unit, button, quantity = row
+            price, tax, deposit = (self._exact(each, key) for each in (price, tax, deposit))
+            sold: Unit = unit or "each"
+            yield Product(
+                key, barcode, name, price, tax, deposit, min_age, sold, bool(button), quantity
+            )
+
+    def _exact(self, amount: str | None, key: str) -> Decimal | None:
+        if amount is not None and not _PRICE.fullmatch(str(amount)):
+            raise DamageError(f"{self.path} has a garbled price for {key}. {_WAY_OUT}")
+        return None if amount is None else Decimal(amount)
 
     def _rows(self, query: str, *parameters: object) -> Iterator[Any]:
         with self._reported("read"):
             if not (self.path.exists() or database.has_log(self.path)):
                 return
             with database.reading(self.path, unchanged=True) as connection:
-                if database.version_of(connection, self.path, SCHEMA):
+                connection.execute("BEGIN")  # No migration may come between the two.
+                version = database.version_of(connection, self.path, SCHEMA)
+                if version == 1 and query.startswith("SELECT"):
+                    query = AS_VERSION_2 + query
+                if version:
                     yield from connection.execute(query, parameters)
 
     @contextmanager
@@ -213,9 +225,11 @@ def _matching_name(search: str) -> tuple[str, list[str]]:
 
 def _matching(search: str) -> tuple[str, list[str]]:
     condition, words = _matching_name(search)
-    if not _NUMBER.fullmatch(" ".join(words)):
+    if not words:
         return condition, words
+    if not _NUMBER.fullmatch(code := " ".join(words)):
+        return f"{condition} OR instr(lower(barcode), ?)", [*words, code]
     digits = "".join(words).replace("-", "")
     gtins = gtins_of(digits)
-    by_number = f"instr(gtin, ?) OR instr(barcode, ?) OR gtin IN ({', '.join('?' * len(gtins))})"
-    return f"{condition} OR {by_number}", [*words, digits, digits, *gtins]
+    by_number = f"instr(key, ?) OR instr(barcode, ?) OR key IN ({', '.join('?' * len(gtins))})"
+    return f"{condition} OR {by_number} OR instr(key, ?)", [*words, digits, digits, *gtins, code]

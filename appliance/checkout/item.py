@@ -22,7 +22,7 @@ class Item:
     """One pack, at the price of the moment at which it was scanned.
 
     Attributes:
-        gtin: Its number in the product list.
+        gtin: Its key in the product list: a GTIN, or the shop's own code.
         barcode: What a till would read on it.
         price: For one pack, or for one `weight_unit` if it has a `weight`.
         cost: What this pack costs.

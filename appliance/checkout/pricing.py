@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 from decimal import Decimal
 
 from appliance.catalog.fields.layouts import Layout, parse_layouts
-from appliance.catalog.fields.numbers import gtins_of
+from appliance.catalog.fields.numbers import gtins_of, keys_of
 from appliance.catalog.options import CatalogOptions
-from appliance.catalog.product import Product
+from appliance.catalog.product import Product, gtin_in
 from appliance.catalog.store import Catalog
 from appliance.checkout.actions import ActionError
 from appliance.checkout.item import Item, RefusalError
@@ -29,6 +29,8 @@ _SHORT, _UPC_A = 8, 12
 _OWN_MEASURE = re.compile(r"30|3[1256][0-9]{2}|39[235][0-9]")
 # The first of 14 digits, in the number of a product whose packs differ in weight or count.
 _VARIABLE_MEASURE = "9"
+# An unlisted code that is worth noting for the owner: no web address, receipt or command card.
+_LIKE_A_LABEL = re.compile(r"[\w .+/-]{1,24}")
 
 
 class Pricer:
@@ -52,7 +54,7 @@ class Pricer:
     def scanned(self, scan: Scan) -> Item:
         """Raises RefusalError."""
         if scan.gtin is None:
-            raise RefusalError("foreign")
+            return self._without_gtin(scan)
         if scan.gtin in gtins_of(scan.text):
             return self._item([scan.gtin], scan.text, scan.time)
         item = self._item([scan.gtin], _printed(scan.gtin), scan.time)
@@ -62,14 +64,15 @@ class Pricer:
 
     def typed(self, digits: str) -> Item:
         """Raises RefusalError, or ActionError if they are no product's number."""
-        if not (gtins := gtins_of(digits)) or not int(digits):
+        keys = keys_of(digits)
+        if not keys or not (gtin_in(keys[0]) or self._listed(keys)):
             raise ActionError("That number is not right. Check every digit under the barcode.")
-        return self._item(gtins, digits, timestamp(now()))
+        return self._item(keys, digits, timestamp(now()))
 
     def name_of(self, scan: Scan) -> str:
         """Empty if it cannot be told."""
         with suppress(StorageError):
-            if scan.gtin and (product := self._catalog.find(scan.gtin)):
+            if product := self._catalog.lookup(scan.gtin or scan.text):
                 return product.name
         return ""
 
@@ -99,21 +102,36 @@ class Pricer:
         if barcodes := dict.fromkeys(barcode for _, barcode, _ in self._waiting):
             log.warning("unknown products that could not be noted: %s", ", ".join(barcodes))
 
-    def _item(self, gtins: Sequence[str], barcode: str, time: str) -> Item:
-        if layout := self._layouts.get(gtins[0][:3]):
-            return self._labelled(layout, gtins[0], time)
-        with self._reading(gtins[0]):
-            products = {product for gtin in gtins if (product := self._catalog.find(gtin))}
-        if not products:
-            raise self._unknown(gtins[0], barcode, time)
+    def _without_gtin(self, scan: Scan) -> Item:
+        """A shop's own code, or a GTIN as plain text."""
+        if not (keys := keys_of(scan.text)):
+            raise RefusalError("foreign")
+        if not (gtin_in(keys[0]) or self._listed(keys)):
+            with self._reading(keys[0]):
+                may_be_ours = _LIKE_A_LABEL.fullmatch(keys[0]) and self._catalog.has_own_codes()
+            if not may_be_ours:
+                raise RefusalError("foreign")
+        return self._item(keys, scan.text.strip(), scan.time)
+
+    def _listed(self, keys: Sequence[str]) -> set[Product]:
+        with self._reading(keys[0]):
+            return {product for key in keys if (product := self._catalog.find(key))}
+
+    def _item(self, keys: Sequence[str], barcode: str, time: str) -> Item:
+        if gtin_in(keys[0]) and (layout := self._layouts.get(keys[0][:3])):
+            return self._labelled(layout, keys[0], time)
+        if not (products := self._listed(keys)):
+            raise self._unknown(keys[0], barcode, time)
         if len(products) > 1:
             raise RefusalError("ambiguous", barcode)
         product = products.pop()
-        if product.gtin.startswith(_VARIABLE_MEASURE):
+        if product.gtin and product.gtin.startswith(_VARIABLE_MEASURE):
             raise _unpriced(product, "its number is that of packs of variable measure")
+        if product.unit == "weight":
+            raise _unpriced(product, "it is sold by weight, and its code holds none")
         price = self._payable(product, product.price)
         return Item(
-            gtin=product.gtin, barcode=product.barcode, name=product.name, price=price, cost=price
+            gtin=product.key, barcode=product.barcode, name=product.name, price=price, cost=price
         )
 
     def _labelled(self, layout: Layout, gtin: str, time: str) -> Item:
@@ -128,7 +146,7 @@ class Pricer:
             raise self._unknown(numbers[0], _printed(numbers[0]), time)
         price = self._payable(product, product.price if layout.is_weight else value)
         return Item(
-            gtin=product.gtin,
+            gtin=product.key,
             barcode=barcode,
             name=product.name,
             price=price,

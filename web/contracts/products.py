@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Protocol
 
 from appliance.catalog.importer.progress import Import, Order
-from appliance.catalog.product import Listing, Waiting
+from appliance.catalog.product import Product, Unknown
 
 
 class ProductList(Protocol):
@@ -12,7 +12,7 @@ class ProductList(Protocol):
 
     Any thread may call these. Each may raise StorageError, and ProductError as it applies.
 
-    A `number` is a barcode in any of its forms. `fields` are barcode, name and price, as typed.
+    A `number` is a barcode in any of its forms. `fields` are those of a product, as typed.
     """
 
     @property
@@ -25,26 +25,27 @@ class ProductList(Protocol):
 
     def count(self) -> int: ...
 
-    def page(self, limit: int, *, after: str = "", search: str = "") -> Sequence[Listing]:
-        """In the order of their GTINs, from the first that is above `after`."""
+    def page(self, limit: int, *, after: str = "", search: str = "") -> Sequence[Product]:
+        """In the order of their keys, from the first that is above `after`."""
 
-    def names(self, gtins: Collection[str]) -> Mapping[str, str]: ...
+    def names(self, codes: Collection[str]) -> Mapping[str, str]:
+        """By each scan's `gtin or text`, for those that are listed."""
 
     def called(self, search: str) -> Collection[str]:
-        """The GTINs of the products whose names match."""
+        """The keys of the products whose names match."""
 
-    def get(self, number: str) -> Listing: ...
+    def get(self, number: str) -> Product: ...
 
-    def add(self, fields: Mapping[str, str]) -> Listing: ...
+    def add(self, fields: Mapping[str, str]) -> Product: ...
 
-    def change(self, number: str, fields: Mapping[str, str]) -> Listing:
+    def change(self, number: str, fields: Mapping[str, str]) -> Product:
         """A field that is not given stays as it is."""
 
     def delete(self, number: str) -> None: ...
 
     def csv(self, *, spreadsheet: bool = False) -> Iterator[str]: ...
 
-    def unknown(self, limit: int) -> Sequence[Waiting]:
+    def unknown(self, limit: int) -> Sequence[Unknown]:
         """The most recently seen first."""
 
     def unknown_count(self) -> int: ...

@@ -15,7 +15,9 @@ from werkzeug.exceptions import (
 )
 
 from appliance.catalog.errors import ConflictError, MissingError, NoRoomError, ProductError
+from appliance.catalog.fields.numbers import LONGEST_CODE
 from appliance.catalog.importer.progress import Order
+from appliance.catalog.product import FIELDS
 from web import parameters
 from web.contracts.products import ProductList
 from web.server import replies, upload
@@ -25,8 +27,7 @@ from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_PAGES = 1, 2
 _STATUS = {MissingError: 404, ConflictError: 409, NoRoomError: 507}
-_FIELDS = "barcode", "name", "price"
-_GTIN = re.compile(r"([0-9]{14})?")
+_NEED_NO_QUOTES = "tax", "min_age", "button", "quantity"
 _ENCODING = re.compile(r"[\w .:-]{0,40}", re.ASCII)
 _DECIMALS = {"": "", "point": ".", "comma": ","}
 # Characters of a file's name that are kept: as many as a file system allows.
@@ -80,15 +81,15 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLi
     def entries() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
         after, search = request.args.get("after", ""), parameters.search().strip()
-        if not _GTIN.fullmatch(after):
-            raise BadRequest("after must be a GTIN of 14 digits")
+        if len(after) > LONGEST_CODE:
+            raise BadRequest("after must be a product's gtin, or its barcode if it has none")
         found, following = products.page(limit + 1, after=after, search=search), None
         if len(found) > limit:
-            last = found[limit - 1].gtin
+            last = found[limit - 1].key
             following = url_for(".entries", q=search or None, after=last, limit=limit)
         return replies.limited_json(
             large_pages,
-            products=[asdict(product) for product in found[:limit]],
+            products=[product.as_dict() for product in found[:limit]],
             next=following,
             total=products.count(),
             currency=products.currency or None,
@@ -97,17 +98,17 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLi
     @routes.post("/api/products")
     def add() -> tuple[Response, int, dict[str, str]]:
         added = products.add(_fields())
-        return jsonify(asdict(added)), 201, {"Location": url_for(".entry", barcode=added.gtin)}
+        return jsonify(added.as_dict()), 201, {"Location": url_for(".entry", barcode=added.key)}
 
-    @routes.get("/api/products/<barcode>")
+    @routes.get("/api/products/<path:barcode>")
     def entry(barcode: str) -> Response:
-        return jsonify(asdict(products.get(barcode)))
+        return jsonify(products.get(barcode).as_dict())
 
-    @routes.patch("/api/products/<barcode>")
+    @routes.patch("/api/products/<path:barcode>")
     def change(barcode: str) -> Response:
-        return jsonify(asdict(products.change(barcode, _fields())))
+        return jsonify(products.change(barcode, _fields()).as_dict())
 
-    @routes.delete("/api/products/<barcode>")
+    @routes.delete("/api/products/<path:barcode>")
     def delete(barcode: str) -> tuple[str, int]:
         products.delete(barcode)
         return "", 204
@@ -117,10 +118,10 @@ def _add_unknown(routes: Blueprint, products: ProductList, large_pages: StreamLi
     @routes.get("/api/products/unknown")
     def unknown() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
-        waiting = [asdict(entry) for entry in products.unknown(limit)]
+        waiting = [entry.as_dict() for entry in products.unknown(limit)]
         return replies.limited_json(large_pages, unknown=waiting, total=products.unknown_count())
 
-    @routes.delete("/api/products/unknown/<barcode>")
+    @routes.delete("/api/products/unknown/<path:barcode>")
     def dismiss(barcode: str) -> tuple[str, int]:
         products.dismiss(barcode)
         return "", 204
@@ -141,11 +142,12 @@ def _fields() -> dict[str, str]:
         raise BadRequest("the body must be a JSON object with barcode, name or price")
     body.pop("gtin", None)  # So that a product can be sent back as it came.
     for field, value in body.items():
-        if field not in _FIELDS:
-            raise BadRequest(f"a product has barcode, name and price, and no {field[:40]!r}")
-        if not isinstance(value, str | None):  # A JSON number has lost its zeros, or is inexact.
+        if field not in FIELDS:
+            raise BadRequest(f"a product has {', '.join(FIELDS)}, and no {field[:40]!r}")
+        # A JSON number has lost its zeros, or is inexact.
+        if not isinstance(value, str | None) and field not in _NEED_NO_QUOTES:
             raise ProductError(f"the {field} must be a string, in quotes", field)
-    return {field: value or "" for field, value in body.items()}
+    return {field: "" if value is None else str(value) for field, value in body.items()}
 
 
 def _order(largest: int) -> Order:

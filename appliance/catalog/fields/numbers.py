@@ -1,4 +1,4 @@
-"""Product numbers as people type them and as spreadsheets leave them."""
+"""Product codes as people type them and as spreadsheets leave them."""
 
 import re
 import unicodedata
@@ -6,6 +6,8 @@ import unicodedata
 from appliance.catalog.errors import CatalogError, quoted
 from decoder._station import GTIN_DIGITS, check_digit, expand_upc_e
 
+# Characters of a shop's own code. A short web address fits, and no linear label holds more.
+LONGEST_CODE = 80
 _SHORT = 8
 _UPC_A = 12
 _LENGTHS = (_SHORT, _UPC_A, 13, GTIN_DIGITS)
@@ -16,10 +18,15 @@ _FEWEST_DIGITS = 6
 _ROUNDED = re.compile(r"[13-9][0-9]{5}0{6,8}|2[0-9]{5}0{8}")
 # Spaces, invisible marks that come with a paste, and hyphens that are no minus sign.
 _SPACING = re.compile(r"[\s\u200b-\u200f\u202a-\u202e\u2060\ufeff]|(?<=.)[\-\u2010-\u2015]")
+_INVISIBLE = re.compile(r"[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _MARKED_AS_TEXT = re.compile(r"""="(.*)"|['\u2018\u2019`](.*?)['\u2019]?""")
 _WITH_DECIMALS = re.compile(r"([0-9]+)[.,]0+")
 _GROUPED = re.compile(r"([0-9]{1,3}([.,'\u2019])[0-9]{3}(?:\2[0-9]{3})+)(?:(?!\2)[.,]0+)?")
 _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]*))?[Ee]\+?([0-9]{1,3})")
+# A barcode with a sign, with decimals, or with a second one beside it.
+_MANGLED = re.compile(r"[\W0-9]*[0-9]{12}[\W0-9]*")
+# These could not stand at the end of /api/products/.
+_RESERVED = re.compile(r"\W*|/.*|(?:import|unknown)(?:/.*)?")
 _CURE = "format the column as text, and enter the numbers again from their source"
 
 
@@ -47,10 +54,41 @@ def twin_of(barcode: str) -> str | None:
     return gtins[1] if len(gtins) > 1 else None
 
 
+def keys_of(code: str) -> list[str]:
+    """The keys under which a typed code, or a scan's `gtin or text`, may be listed.
+
+    A GTIN is one in any symbology. There is none for what no product can have as its code.
+    """
+    try:
+        key, printed = typed_number(code)
+    except CatalogError:
+        return []
+    return gtins_of(printed) if len(printed) == _SHORT and key != printed else [key]
+
+
 def typed_number(text: str) -> tuple[str, str]:
-    """The GTIN and the printed form of a number that a person has typed in full."""
+    """The key and the printed form of a code that a person has typed in full."""
     digits = _SPACING.sub("", unicodedata.normalize("NFKC", text))
-    return _identify(_only_digits(digits, text), text)
+    if digits.isascii() and digits.isdigit() and len(digits) in _LENGTHS:
+        # 2024-0001 is a shop's own code, and no mistyped EAN-8.
+        is_own = len(digits) == _SHORT and "-" in text and not gtins_of(digits)
+        if not is_own:
+            return _identify(digits, text)
+    return _own_code(text)
+
+
+def _own_code(text: str) -> tuple[str, str]:
+    code = unicodedata.normalize("NFC", _INVISIBLE.sub("", text).strip())
+    if not code:
+        raise CatalogError("the barcode is missing", "barcode")
+    if len(code) > LONGEST_CODE:
+        raise _bad(text, f"has {len(code)} characters, and the limit is {LONGEST_CODE}")
+    is_mangled = _MANGLED.fullmatch(code) and not code.isdigit()
+    if is_mangled or not code.isprintable() or _RESERVED.fullmatch(code):
+        raise _bad(text, "is not a number, nor a code that a label could hold")
+    if not code.strip("0"):
+        raise _bad(text, "is all zeros")
+    return code, code
 
 
 def saved_number(text: str) -> tuple[str, str]:

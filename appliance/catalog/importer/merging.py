@@ -9,29 +9,30 @@ from appliance.catalog.importer.staging import Place, Staging
 from appliance.catalog.store import Catalog
 
 _INCOMING = """CREATE TEMP TABLE incoming (
-    gtin TEXT PRIMARY KEY, barcode, name, price, priced, sheet, row, twin, folded
+    key TEXT PRIMARY KEY, barcode, name, price, priced, sheet, row, twin, folded
 ) WITHOUT ROWID"""
 # Eight digits that may be a UPC-E mean the EAN-8 if that alone is listed: its price must change.
-_TO_TWINS = """UPDATE OR IGNORE incoming SET gtin = twin, barcode = twin
-    WHERE twin IN (SELECT gtin FROM products) AND gtin NOT IN (SELECT gtin FROM products)"""
+_TO_TWINS = """UPDATE OR IGNORE incoming SET key = twin, barcode = twin
+    WHERE twin IN (SELECT key FROM products) AND key NOT IN (SELECT key FROM products)"""
 _NAMELESS = """SELECT barcode, sheet, row FROM incoming
-    WHERE name = '' AND gtin NOT IN (SELECT gtin FROM products) ORDER BY sheet, row"""
-_UNPRICED = """SELECT sheet, row FROM incoming AS new CROSS JOIN products AS old USING (gtin)
+    WHERE name = '' AND key NOT IN (SELECT key FROM products) ORDER BY sheet, row"""
+_UNPRICED = """SELECT sheet, row FROM incoming AS new CROSS JOIN products AS old USING (key)
     WHERE new.priced AND new.price IS NULL AND old.price IS NOT NULL ORDER BY sheet, row"""
-_REMOVE = "DELETE FROM products WHERE gtin NOT IN (SELECT gtin FROM incoming)"
+_REMOVE = "DELETE FROM products WHERE key NOT IN (SELECT key FROM incoming)"
 _CHANGE = """UPDATE products AS old SET
         barcode = new.barcode,
         name = iif(new.name = '', old.name, new.name),
         folded = iif(new.name = '', old.folded, new.folded),
         price = iif(new.priced, new.price, old.price)
-    FROM incoming AS new WHERE new.gtin = old.gtin AND (
+    FROM incoming AS new WHERE new.key = old.key AND (
         new.barcode != old.barcode
         OR new.name NOT IN ('', old.name)
         OR (new.priced AND new.price IS NOT old.price)
     )"""
-_ADD = "INSERT OR IGNORE INTO products SELECT gtin, barcode, name, price, folded FROM incoming"
-_NOW_KNOWN = """DELETE FROM unknown WHERE gtin IN (SELECT gtin FROM incoming)
-    OR gtin IN (SELECT twin FROM incoming WHERE twin IS NOT NULL)"""
+_ADD = """INSERT OR IGNORE INTO products (key, barcode, name, price, folded)
+    SELECT key, barcode, name, price, folded FROM incoming"""
+_NOW_KNOWN = """DELETE FROM unknown WHERE key IN (SELECT key FROM incoming)
+    OR key IN (SELECT twin FROM incoming WHERE twin IS NOT NULL)"""
 
 
 def merge(

@@ -112,7 +112,7 @@ def test_a_damaged_list_says_so_and_is_replaced(shop, harm):
         tamper(shop, "UPDATE products SET price = '1.x0'")
     else:
         with shop.catalog.path.open("r+b") as file:
-            file.seek(0 if harm == "header" else 4 * 4096)
+            file.seek(0 if harm == "header" else 8 * 4096)
             file.write(b"\xff" * 4096)
     damaged = shop.catalog.path.read_bytes()
     with pytest.raises(DamageError, match="--replace") as raised:
@@ -147,3 +147,34 @@ def test_every_released_version_opens_whole(shop, version):
     seen = "2026-12-21T09:30:00.250Z"
     assert shop.catalog.unknown() == [Unknown(f"0{TEA}", TEA, 1, seen, seen)]
     assert shop.take(f"barcode,name\n{TEA},Tea\n").added == 1
+
+
+def test_version_1_is_searched_alike_before_and_after_its_migration(shop):
+    shop.folder.mkdir()
+    shutil.copyfile(DATA / "catalog-v1.sqlite3", shop.catalog.path)
+    tamper(shop, f"INSERT INTO products VALUES ('0{JAM}', '{JAM}', 'Żółć', '2.00', 'zołc')")
+    stored = shop.catalog.path.read_bytes()
+
+    def seen():
+        catalog = shop.catalog
+        assert (catalog.buttons(), catalog.has_own_codes(), catalog.is_damaged()) == ([], 0, 0)
+        assert catalog.page(9, search="zolc") == [catalog.lookup(JAM)]
+        return list(catalog.products()), catalog.unknown()
+
+    before = seen()
+    assert shop.catalog.path.read_bytes() == stored
+    with shop.catalog.transaction() as connection:
+        assert connection.execute("PRAGMA user_version").fetchone() == (store.SCHEMA.version,)
+    assert seen() == before
+
+
+def test_any_code_and_every_field_is_kept(shop):
+    fields = {"tax": "7", "deposit": "0.25", "min_age": "16", "unit": "weight", "quantity": "3"}
+    for code, name in ("4011", "Äpfel"), ("ART-7", "Zwiebeln"), (MILK, "Birnen"):
+        shop.catalog.put(last := product_from(code, name, "1", Currency(), button="y", **fields))
+        assert shop.catalog.lookup(code) == last
+    shop.catalog.put(product(TEA, "Apfeltee"))
+    assert [each.name for each in shop.catalog.buttons()] == ["Äpfel", "Birnen", "Zwiebeln"]
+    assert [each.key for each in shop.catalog.buttons("apfel")] == ["4011"]
+    assert [each.gtin for each in shop.catalog.buttons("art-7")] == [None]
+    assert shop.catalog.lookup("04011") is shop.catalog.lookup("art-7") is None

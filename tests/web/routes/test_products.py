@@ -172,7 +172,7 @@ def test_a_body_that_is_no_product(client, body):
     assert client.patch(URL, data=body).status_code == 400
 
 
-@pytest.mark.parametrize("query", ["limit=0", "after=1", "q=" + "x" * 201], ids=len)
+@pytest.mark.parametrize("query", ["limit=0", "after=" + "1" * 81, "q=" + "x" * 201], ids=len)
 def test_a_wrong_parameter_is_named(client, query):
     error = client.get(f"/api/products?{query}").json["error"]
     assert error.startswith(f"{query.partition('=')[0]} must be")

@@ -8,7 +8,7 @@ from biip.upc import Upc
 from appliance.catalog.entry import product_from
 from appliance.catalog.errors import CatalogError
 from appliance.catalog.fields.money import Currency
-from appliance.catalog.fields.numbers import gtins_of, saved_number
+from appliance.catalog.fields.numbers import gtins_of, keys_of, saved_number
 from tests.support.catalog import (
     EITHER,
     EITHER_AS_EAN,
@@ -111,7 +111,7 @@ def test_a_typed_product_is_tidied():
     ("typed", "field"),
     [
         (("", "Milk", "1"), "barcode"),
-        ((UPC_A[1:], "Milk", "1"), "barcode"),
+        ((MILK[:-1] + "0", "Milk", "1"), "barcode"),
         ((MILK, " \t", "1"), "name"),
         ((MILK, "x" * 201, "1"), "name"),
         ((MILK, "Milk", "1.234"), "price"),
@@ -120,4 +120,52 @@ def test_a_typed_product_is_tidied():
 def test_a_typed_product_is_refused_by_field(typed, field):
     with pytest.raises(CatalogError, match=f"^the {field} ") as raised:
         product_from(*typed, Currency())
+    assert raised.value.field == field
+
+
+@pytest.mark.parametrize(
+    ("code", "keys"),
+    [
+        ("ART-00731", ["ART-00731"]),
+        (" 4011\r", ["4011"]),
+        ("0042", ["0042"]),
+        ("2024-0002", ["2024-0002"]),
+        (MILK, [f"0{MILK}"]),
+        (UPC_E, [UPC_GTIN]),
+        (EITHER, [EITHER_AS_UPC, EITHER_AS_EAN]),
+        (EITHER_AS_EAN, [EITHER_AS_EAN]),
+        *((code, []) for code in ("", "9521234500019", "000", "A\x1dB", "x" * 81, "..", "import")),
+    ],
+)
+def test_the_keys_of_any_code(code, keys):
+    assert keys_of(code) == keys
+
+
+@pytest.mark.parametrize(
+    ("field", "text", "value"),
+    [
+        ("tax", "20", "20"),
+        ("tax", "5,50 %", "5.5"),
+        ("tax", "0", "0"),
+        ("deposit", "0,25 €", "0.25"),
+        ("deposit", "0", None),
+        ("min_age", "18+", 18),
+        ("unit", "By weight", "weight"),
+        ("unit", "each", None),
+        ("button", "WAHR", True),
+        ("button", "no", None),
+        ("quantity", "0", 0),
+    ],
+)
+def test_an_optional_field_is_read_as_typed(field, text, value):
+    assert product_from("1", "Egg", "1", Currency(), **{field: text}).as_dict().get(field) == value
+
+
+@pytest.mark.parametrize(
+    ("field", "text"),
+    [("tax", "190"), ("deposit", "-1"), ("min_age", "1.5"), ("unit", "g"), ("quantity", "1.000")],
+)
+def test_a_wrong_optional_field_is_named(field, text):
+    with pytest.raises(CatalogError, match=f"^the {field} ") as raised:
+        product_from("1", "Egg", "1", Currency(), **{field: text})
     assert raised.value.field == field

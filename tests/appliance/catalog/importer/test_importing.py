@@ -108,7 +108,7 @@ def test_imported_products_are_no_longer_unknown(shop):
     for gtin in f"0{MILK}", EITHER_AS_EAN, f"0{JAM}":
         shop.catalog.note_unknown(gtin, gtin, "2026-12-21T09:30:00.000Z")
     shop.take(f"{FIRST}{EITHER},Mints,1\n")
-    assert [unknown.gtin for unknown in shop.catalog.unknown()] == [f"0{JAM}"]
+    assert [unknown.key for unknown in shop.catalog.unknown()] == [f"0{JAM}"]
 
 
 def test_problems_are_listed_in_the_order_of_their_rows(shop):

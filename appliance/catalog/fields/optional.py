@@ -1,0 +1,64 @@
+"""The optional fields of a product, from the text that a person or a spreadsheet wrote."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+
+from appliance.catalog.errors import CatalogError, quoted
+from appliance.catalog.fields.prices import PriceReader
+from appliance.catalog.product import Unit, folded
+
+Value = Decimal | int | str | None
+
+# Some US rates have three decimals, such as New York's 8.875.
+_RATE = re.compile(r"([0-9]{1,2}(?:[.,][0-9]{1,4})?)(?:(?<=[.,][0-9]{4})0+)? ?%?")
+_AGE = re.compile(r"([0-9]{1,2})(?:[.,]0+|\+)?")
+# 1.000 is left out: it may be one or a thousand.
+_COUNT = re.compile(r"(-?[0-9]{1,9})(?:[.,]00?)?")
+_UNITS: dict[str, Unit] = {
+    **dict.fromkeys(("", "each", "ea", "piece", "pc", "pcs"), "each"),
+    **dict.fromkeys(("weight", "by weight", "kg", "lb"), "weight"),
+}
+# With the words in which a German, French or Spanish spreadsheet saves a truth value.
+_ANSWERS = {
+    **dict.fromkeys(("", "no", "n", "false", "0", "nein", "falsch", "non", "faux", "falso"), False),
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai", "si"), True),
+    "verdadero": True,
+}
+
+
+def optional_value(field: str, text: str, prices: PriceReader) -> Value:
+    """An empty text gives the field's default. Raises CatalogError."""
+    text = text.strip()
+    if field == "deposit":
+        return _deposit(text, prices)
+    read, expected = _READERS[field]
+    try:
+        return read(text)
+    except (KeyError, ValueError):
+        raise CatalogError(f"the {field} {quoted(text)} is not {expected}", field) from None
+
+
+def _deposit(text: str, prices: PriceReader) -> Decimal | None:
+    try:
+        return (prices.read(text, settled=True) or None) if text else None
+    except CatalogError as error:
+        raise CatalogError(str(error).replace("the price", "the deposit", 1), "deposit") from error
+
+
+def _number(pattern: re.Pattern[str], text: str) -> str:
+    if not (found := pattern.fullmatch(text)):
+        raise ValueError(text)
+    return found[1].replace(",", ".")
+
+
+_READERS: dict[str, tuple[Callable[[str], Value], str]] = {
+    "tax": (
+        lambda text: Decimal(_number(_RATE, text)).normalize() + 0 if text else None,
+        "a rate in per cent, such as 7 or 8.875",
+    ),
+    "min_age": (lambda text: int(_number(_AGE, text or "0")) or None, "an age in years"),
+    "unit": (lambda text: _UNITS[folded(text)], '"each" or "weight"'),
+    "button": (lambda text: _ANSWERS[folded(text)], '"yes" or "no"'),
+    "quantity": (lambda text: int(_number(_COUNT, text)) if text else None, "a whole number"),
+}
