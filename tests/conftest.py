@@ -12,9 +12,11 @@ from tests.support.terminal import Terminal
 from tests.support.waiting import COMPILE_TIMEOUT
 
 # Every test in these is slow, and so is every test that uses the browser.
-SLOW_FOLDERS = (
+SLOW = (
     "tests/appliance/tracking/",
+    "tests/decoder/test_kernels.py",
     "tests/e2e/",
+    "tests/hw/sources/test_grabber.py",
     "tests/release/",
     "tests/systemd/installer/",
 )
@@ -24,7 +26,7 @@ SLOW_FOLDERS = (
 def pytest_collection_modifyitems(items):
     """Slow tests come first, so that no worker is left alone with a long one at the end."""
     for item in items:
-        if item.nodeid.startswith(SLOW_FOLDERS) or "browser" in item.fixturenames:
+        if item.nodeid.startswith(SLOW) or "browser" in item.fixturenames:
             item.add_marker("slow")
     items.sort(key=lambda item: item.get_closest_marker("slow") is None)
 
