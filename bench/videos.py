@@ -15,10 +15,12 @@ from functools import partial
 
 import numpy as np
 
+from appliance.capture.feed import Numbered
 from appliance.tracking.frame_reader import FrameReader
 from bench.scenes import random_look, random_product
 from decoder._station import method_named
 from decoder._synth import Look, encode, photograph, render
+from hw.sources.source import Frame
 
 _FRAMES, _FPS = 20, 30
 # Modules moved in each frame, and kept clear around the label.
@@ -43,7 +45,8 @@ def outcome_of(seed: int, index: int) -> str:
         still = replace(look, noise=0, offset=((frame - _FRAMES / 2) * _SPEED * look.module, 0))
         clean = render(modules, still, size=size, rng=np.random.default_rng(index))
         lit = clean + (clean - np.median(clean[0])) * rng.normal(0, ripple, size[0])
-        reading = reader.read(photograph(lit.astype(np.float32), noise, rng), frame / _FPS)
+        luma = photograph(lit.astype(np.float32), noise, rng)
+        reading = reader.read(Numbered(frame, Frame(luma, frame / _FPS)))
         if any(code.text != text for code in reading.scans):
             return "wrong"
         if reading.scans:

@@ -5,7 +5,6 @@ from collections import deque
 from statistics import median
 
 from appliance.aiming.placement import Placement
-from appliance.aiming.static_clutter import StaticClutter
 from appliance.status.live import Aim, Hint
 from appliance.tracking.frame_reader import Reading
 from decoder._station import Sighting, centre, length
@@ -35,7 +34,6 @@ class Aimer:
 
     def __init__(self, *, mirrored: bool) -> None:
         self._mirrored = mirrored
-        self._clutter: StaticClutter | None = None
         self._recent: deque[tuple[float, Placement]] = deque()
         self._presence = 0.0
         self._aim: Aim | None = None
@@ -47,7 +45,7 @@ class Aimer:
         step, self._time = min(abs(time - self._time), _LONGEST_STEP), time
         if reading.scans:
             self._scanned_at = self._attempt_began = time
-        target = self._target(reading, time)
+        target = self._target(reading)
         if target:
             if time - self._seen_at > _PAUSE:
                 self._attempt_began = time
@@ -62,18 +60,14 @@ class Aimer:
             self._aim = self._steadied(time)
         return self._aim
 
-    def _target(self, reading: Reading, time: float) -> Sighting | None:
+    def _target(self, reading: Reading) -> Sighting | None:
         """The paper follows the bars with the most edges; here, the likeliest or the longest."""
-        scene = reading.scene
-        if self._clutter is None or self._clutter.shape != scene.means.shape:
-            self._clutter = StaticClutter(scene, time)
-        self._clutter.learn(scene, time)
         candidates = [
             sighting
             for sighting in reading.sightings
             if length(sighting.corners) > 0
             and not _is_of_scanned_item(sighting, reading)
-            and not self._clutter.holds(sighting.corners, scene)
+            and not reading.is_clutter(sighting.corners)
         ]
         return max(candidates, key=lambda s: (s.guess is not None, length(s.corners)), default=None)
 

@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from appliance.capture.feed import Numbered
 from appliance.core.errors import StationError
 from appliance.history.records import Recorder
 from decoder import Barcode, Symbology
 from decoder._synth import Look, encode, render
+from hw.sources.source import Frame
 
 # Each scene's blur in modules. At 1.0 only the model reader gets the code.
 SCENES = {"empty": None, "sharp": 0.2, "blurred": 1.0}
@@ -104,7 +106,7 @@ def decoding(scene: str, size: tuple[int, int]) -> Decoding:
         for _ in range(_REPEATS):
             reader = FrameReader()
             began = time.perf_counter()
-            reading = reader.read(frame, 0.0)
+            reading = reader.read(Numbered(0, Frame(frame, 0.0)))
             seconds.append(time.perf_counter() - began)
         medians.append(float(np.median(seconds)))
         read += any(seen.code and seen.code.text == _TEXT for seen in reading.sightings)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from appliance.status.monitor import Monitor
     from appliance.status.notify import Notifier
     from appliance.tracking.frame_reader import FrameReader
-    from appliance.tracking.items.grouper import News, Packs
+    from appliance.tracking.items.item import Report
     from decoder import Barcode
     from hw.signals.player import Signals
 
@@ -40,11 +40,11 @@ class ScanHandler(Protocol):
     def take(self, scan: Scan) -> None: ...
 
     def amend(self, scan: Scan) -> None:
-        """A second code on the pack has added a batch or an expiry to a scan already taken."""
+        """A later read has added an add-on, a batch or an expiry to a scan already taken."""
 
 
 class Beeper:
-    """The clerk of a station that is no kiosk: every scan is a good one."""
+    """The handler of a station that is no kiosk: every scan is a good one."""
 
     def __init__(self, signals: Signals) -> None:
         self._signals = signals
@@ -57,7 +57,7 @@ class Beeper:
 
 
 class ScanLoop:
-    """Waits only for a frame and for the disk. With `packs`, an item may bear several codes."""
+    """The loop from frame to beep. It waits only for a frame and for the disk."""
 
     def __init__(
         self,
@@ -70,9 +70,8 @@ class ScanLoop:
         monitor: Monitor,
         notifier: Notifier,
         listeners: Sequence[Listener],
-        guide: AimingFeedback,
-        clerk: ScanHandler | None = None,
-        packs: Packs | None = None,
+        aiming: AimingFeedback,
+        handler: ScanHandler | None = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         self._feed = feed
@@ -83,9 +82,8 @@ class ScanLoop:
         self._monitor = monitor
         self._notifier = notifier
         self._listeners = listeners
-        self._guide = guide
-        self._clerk = clerk or Beeper(signals)
-        self._packs = packs
+        self._aiming = aiming
+        self._handler = handler or Beeper(signals)
         self._clock = clock
         self._said_ready = False
         self.frames = self.stored = self.not_stored = 0
@@ -97,10 +95,10 @@ class ScanLoop:
         if (cause := self._feed.fault) or numbered is not None:
             self._faults.update("camera", cause)
         view = None if numbered is None else self._decode(numbered)
-        if self._packs and numbered is None:
-            self._record(self._packs.wait(ended=self._feed.ended))
+        if numbered is None:
+            self._record(self._reader.collect(ended=self._feed.ended))
         if cause:
-            self._guide.rest()
+            self._aiming.rest()
         # Here, in the gap before the camera's next frame.
         self._store.tend(idle=not (view and view.sightings))
         self._faults.update("storage", self._store.fault)
@@ -114,37 +112,33 @@ class ScanLoop:
             self._signals.ready()  # Only with a picture and a history is it ready to scan.
         self.frames += 1
         frame, began = numbered.frame, self._clock()
-        reading = self._reader.read(frame.luma, frame.time)
+        reading = self._reader.read(numbered)
         seconds = self._clock() - began
-        if self._packs:
-            self._record(news := self._packs.sort(reading, numbered))
-            reading = self._packs.follow_up(reading, news)
-        else:
-            for code in reading.scans:
-                self._accept(code, numbered)
-        view = View(frame.luma, reading.sightings, frame.colour)
+        self._record(reading.news)
+        self._reader.follow_up()
+        view = View(frame.luma, reading.sightings, frame.colour, reading.ignored, reading.zone)
         self._monitor.post_view(view, seconds)
-        self._guide.follow(reading, frame)
+        self._aiming.follow(reading, frame)
         return view
 
-    def _record(self, news: News) -> None:
-        for pack, numbered in news.items():
-            batch, expiry = pack.marking.batch, pack.marking.expiry
-            if pack.scan is None:
-                pack.scan = self._accept(pack.code, numbered, batch, expiry)
+    def _record(self, news: list[Report]) -> None:
+        for item, numbered, _ in news:
+            batch, expiry = item.marking.batch, item.marking.expiry
+            if item.scan is None:
+                item.scan = self._accept(item.code, numbered, batch, expiry)
             else:
-                pack.scan = replace(pack.scan, batch=batch, expiry=expiry)
-                self._amend(pack.scan)
+                item.scan = replace(item.scan, addon=item.code.addon, batch=batch, expiry=expiry)
+                self._amend(item.scan)
 
     def _amend(self, scan: Scan) -> None:
-        """The clerk hears of it whatever the disk does: an expired item must not be sold."""
+        """The handler hears of it whatever the disk does: an expired item must not be sold."""
         try:
             self._store.amend(scan)
         except StorageError as error:
             self._faults.report("storage", str(error))
-            log.error("not stored: the batch and expiry of scan %d", scan.id)
+            log.error("not stored: the add-on, batch or expiry of scan %d", scan.id)
             self._notifier.alive()
-        self._clerk.amend(scan)
+        self._handler.amend(scan)
 
     def _accept(
         self, code: Barcode, numbered: Numbered, batch: str | None = None, expiry: str | None = None
@@ -159,7 +153,7 @@ class ScanLoop:
             self._notifier.alive()  # Each item in the frame may wait a second for a lock.
             return None
         self.stored += 1
-        self._clerk.take(scan)
+        self._handler.take(scan)
         self._monitor.post_scan(scan.id)
         for listener in self._listeners:
             listener(scan, numbered.frame)

@@ -16,6 +16,7 @@ from appliance.core.fault import Fault
 from appliance.core.version import version
 from appliance.daemon import memory, optional_parts
 from appliance.daemon.clock_watch import ClockWatch
+from appliance.daemon.reader import prepare_reader
 from appliance.daemon.scan_loop import Listener, ScanHandler, ScanLoop
 from appliance.daemon.stop import Stop
 from appliance.daemon.warming import prepare_decoder
@@ -29,7 +30,6 @@ from appliance.status.line_writer import BACKLOG, LineWriter
 from appliance.status.logs import logging_to_stderr
 from appliance.status.monitor import Monitor
 from appliance.status.notify import Notifier
-from appliance.tracking.items.opening import prepare_packs
 from hw.signals.player import SignalError, open_signals
 from hw.sources.source import Source, SourceError
 from web.contracts.shop import Shop
@@ -37,7 +37,6 @@ from web.options import WebOptions
 
 if TYPE_CHECKING:
     from appliance.tracking.frame_reader import FrameReader
-    from appliance.tracking.items.grouper import Packs
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +71,7 @@ class _Station:
     notifier: Notifier
     listeners: list[Listener]
     stdout: LineWriter | None
-    clerk: ScanHandler | None
+    handler: ScanHandler | None
     outputs: list[Output]
     page_fault: Callable[[], Fault | None]
 
@@ -81,7 +80,7 @@ def _run(
     settings: Settings, source: Source, stop: Stop, parts: ExitStack, needs_page: bool
 ) -> None:
     """Whatever can fail on a wrong setting comes before the decoder, which may take minutes."""
-    make_packs = prepare_packs(settings, parts, live=source.live)
+    make_reader = prepare_reader(settings, parts, live=source.live)
     station = _open(settings, source, parts, needs_page)
     faults, store = station.context.faults, station.store
     faults.update("storage", store.fault)
@@ -95,7 +94,7 @@ def _run(
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
-    loop = _make_loop(station, _make_reader(settings, source), make_packs())
+    loop = _make_loop(station, make_reader())
     station.feed.start()
     faults.set_activity("scanning")
     station.notifier.ready()
@@ -150,7 +149,7 @@ def _open(settings: Settings, source: Source, parts: ExitStack, needs_page: bool
         notifier=notifier,
         listeners=[*listeners, *map(_waking, outputs)],
         stdout=stdout,
-        clerk=kiosk,
+        handler=kiosk,
         outputs=outputs,
         page_fault=page_fault,
     )
@@ -160,7 +159,7 @@ def _waking(output: Output) -> Listener:
     return lambda scan, frame: output.wake(scan)
 
 
-def _make_loop(station: _Station, reader: "FrameReader", packs: "Packs | None") -> ScanLoop:
+def _make_loop(station: _Station, reader: "FrameReader") -> ScanLoop:
     context = station.context
     return ScanLoop(
         feed=station.feed,
@@ -171,9 +170,8 @@ def _make_loop(station: _Station, reader: "FrameReader", packs: "Packs | None") 
         monitor=station.monitor,
         notifier=station.notifier,
         listeners=station.listeners,
-        guide=AimingFeedback(station.settings.aiming, context.signals, station.monitor),
-        clerk=station.clerk,
-        packs=packs,
+        aiming=AimingFeedback(station.settings.aiming, context.signals, station.monitor),
+        handler=station.handler,
     )
 
 
@@ -245,11 +243,3 @@ def _serve_page(
     )
     parts.callback(page.close)
     return lambda: page.fault
-
-
-def _make_reader(settings: Settings, source: Source) -> "FrameReader":
-    from appliance.tracking.frame_reader import FrameReader
-
-    # With no budget, a recording gives the same scans on any machine.
-    budget = settings.station.frame_budget_ms / 1000 if source.live else None
-    return FrameReader(budget, method=settings.station.method)

@@ -11,16 +11,12 @@ import sys
 import threading
 from contextlib import suppress
 
-import numpy as np
-
 from appliance.core import disk
 from appliance.daemon import memory
 from decoder._station import method_named
 
 log = logging.getLogger(__name__)
 
-# Reading any frame loads the tracker's kernels.
-_TRIAL_FRAME = 48, 64
 # Free bytes that the cache is sure to fit in. A child that cannot save would compile for nothing.
 _ROOM_FOR_CACHE = 50 * disk.MEGABYTE
 
@@ -33,7 +29,7 @@ def prepare_decoder(method: str = "auto") -> None:
             # Asking about the cache would load `auto`, so another method always gets a child.
             if method != "auto" or _cache_wants_filling():
                 _compile_in_child(method)
-        _read_a_frame(method)
+        _load_kernels(method)
 
 
 def fill_cache(method: str) -> None:
@@ -41,7 +37,7 @@ def fill_cache(method: str) -> None:
     from decoder._station import restart_when_large
 
     restart_when_large("decoder")
-    _read_a_frame(method)
+    _load_kernels(method)
 
 
 def _cache_wants_filling() -> bool:
@@ -54,11 +50,11 @@ def _cache_wants_filling() -> bool:
     return bool(cache.folder and cache.writable and disk.free_bytes(cache.folder) > _ROOM_FOR_CACHE)
 
 
-def _read_a_frame(method: str) -> None:
-    from appliance.tracking.frame_reader import FrameReader
+def _load_kernels(method: str) -> None:
+    from appliance.tracking.warm_up import warm_up
 
     method_named(method).warm_up()
-    FrameReader(method=method).read(np.zeros(_TRIAL_FRAME, np.uint8), 0.0)
+    warm_up()
 
 
 def _compile_in_child(method: str) -> None:

@@ -77,11 +77,11 @@ class Recorder:
         return Scan(cursor.lastrowid, *row)
 
     def amend(self, scan: Scan) -> None:
-        """Store the batch and the expiry that a scan has gained since it was added."""
+        """Store the add-on, the batch and the expiry that a scan has gained since it was added."""
         with database.reported("write to", self.path):
             self._connection.execute(
-                "UPDATE scans SET batch = ?, expiry = ? WHERE id = ?",
-                (scan.batch, scan.expiry, scan.id),
+                "UPDATE scans SET addon = ?, batch = ?, expiry = ? WHERE id = ?",
+                (scan.addon, scan.batch, scan.expiry, scan.id),
             )
         self.commits_since_checkpoint += 1
 

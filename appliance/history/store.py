@@ -84,7 +84,7 @@ class Store(RecoveringFile[_Open]):
         return scan
 
     def amend(self, scan: Scan) -> None:
-        """Return once the scan's batch and expiry are on the disk, or raise StorageError."""
+        """Return once what the scan has gained is on the disk, or raise StorageError."""
         self._attempt(lambda opened: opened.recorder.amend(scan))
 
     def tend(self, *, idle: bool) -> None:

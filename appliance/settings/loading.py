@@ -18,7 +18,10 @@ _KINDS = {
     bool: "true or false",
     int: "a whole number",
     str: "text in quotes",
-    tuple: 'a list of texts, such as ["a", "b"]',
+}
+_LISTS = {
+    str: 'a list of texts, such as ["a", "b"]',
+    int: "a list of whole numbers, such as [1, 2]",
 }
 # Characters of a wrong value that are quoted.
 _QUOTED = 40
@@ -69,12 +72,15 @@ def _suggestion(key: str, known: list[str], section: str) -> str:
 
 def _wrong_kind(value: object, default: object) -> str | None:
     if isinstance(default, tuple):
-        fits = isinstance(value, list) and all(isinstance(item, str) for item in value)
+        kind = type(default[0]) if default else str
+        wanted = _LISTS[kind]
+        fits = isinstance(value, list) and all(type(item) is kind for item in value)
     else:
+        wanted = _KINDS[type(default)]
         fits = type(value) is type(default)  # Not isinstance, to which true is a number.
     if not fits:
         shown = str(value).lower() if isinstance(value, bool) else repr(value)
-        return f"must be {_KINDS[type(default)]}, not {shown[:_QUOTED]}"
+        return f"must be {wanted}, not {shown[:_QUOTED]}"
     texts = value if isinstance(value, list) else [value]
     if any(isinstance(text, str) and _UNDECODED_BYTE.search(text) for text in texts):
         return "holds a character in an unknown encoding: save the file as UTF-8"

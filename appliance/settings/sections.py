@@ -15,6 +15,7 @@ from appliance.core.printable import printable
 from appliance.outputs.network.options import MqttOptions, WebhookOptions
 from appliance.outputs.till.options import KeyboardOptions, SerialOptions
 from appliance.symbologies.options import SymbologyOptions
+from appliance.tracking.zone import WHOLE, check_zone
 from decoder import METHODS
 from hw.limits import require_between, require_one_of
 from hw.signals.player import SignalOptions
@@ -48,6 +49,7 @@ class StationOptions:
         source: picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures.
         data_dir: The folder of the history.
         frame_budget_ms: The decoding time after which a live frame is given up for a newer one.
+        zone: The left, top, right and bottom edge of what is decoded, in per cent of the picture.
         method: How frames are decoded. Only "auto" is for a till.
     """
 
@@ -55,6 +57,7 @@ class StationOptions:
     source: str = "picamera"
     data_dir: str = field(default_factory=_usual_data_dir)
     frame_budget_ms: int = 50
+    zone: tuple[int, ...] = WHOLE
     method: str = "auto"
 
     def __post_init__(self) -> None:
@@ -69,6 +72,7 @@ class StationOptions:
             raise ValueError(
                 f"frame_budget_ms must be from 1 to {LONGEST_BUDGET_MS}, not {self.frame_budget_ms}"
             )
+        check_zone(self.zone)
         require_one_of("method", self.method, METHODS)
 
     @property

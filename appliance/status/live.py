@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
-    from decoder._station import Sighting
+    from decoder._station import Corners, Sighting
 
 State = Literal["starting", "scanning", "fault"]
 Hint = Literal["closer", "further", "left", "right", "up", "down", "hold"]
@@ -20,11 +20,19 @@ Hint = Literal["closer", "further", "left", "right", "up", "down", "hold"]
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """A frame together with what was found in that very frame. `colour` gives it as RGB."""
+    """A frame together with what was found in that very frame.
+
+    Attributes:
+        colour: Gives the frame as RGB.
+        ignored: The outlines of the codes that lay there when the picture began.
+        zone: The outline of the part that is decoded, unless that is all of it.
+    """
 
     luma: NDArray[np.uint8]
     sightings: Sequence[Sighting]
     colour: Callable[[], NDArray[np.uint8]] | None = None
+    ignored: Sequence[Corners] = ()
+    zone: Corners | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

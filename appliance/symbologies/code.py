@@ -39,6 +39,11 @@ class Marking:
         return Marking(self.gtin, self.batch or other.batch, expiry, other.fields | self.fields)
 
 
+def plain_marking(code: Barcode) -> Marking:
+    """What a code says without a reading of its GS1 data."""
+    return Marking(code.gtin)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Code(Barcode):
     """Goes wherever a Barcode does."""

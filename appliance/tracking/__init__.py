@@ -1,1 +1,1 @@
-"""Frames in, items out: decides which reads are new items."""
+"""Frames in, items out. docs/counting.md has the rules."""

@@ -1,74 +1,180 @@
-"""Reads a stream of frames: skips the idle ones, decodes the rest in time, and tracks the items."""
+"""The one path from a frame to its items: skip it if idle, decode it in time, track its codes."""
+
+from __future__ import annotations
 
 import math
 import time as clocks
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
 
-from appliance.tracking.thumbnail import Scene
-from appliance.tracking.track import Track
-from appliance.tracking.tracker import Tracker
-from decoder import Barcode
-from decoder._station import Corners, Grey, Sighting, as_grey, method_named
+from appliance.symbologies.code import Marking, plain_marking
+from appliance.tracking.fusion import Fusion
+from appliance.tracking.idle_gate import IdleGate
+from appliance.tracking.items.item import Report, Status
+from appliance.tracking.items.tracker import Moment, Tracker
+from appliance.tracking.zone import WHOLE, Zone
+from decoder._station import Corners, Grey, Sighting, as_grey, length, method_named
 
-# An unchanged scene is still decoded this often, in seconds: a lens finding its focus changes the
-# bars but not the thumbnail.
-_IDLE_INTERVAL = 0.25
+if TYPE_CHECKING:
+    from appliance.capture.feed import Numbered
+    from appliance.tracking.scene.thumbnail import Thumbnail
+    from appliance.tracking.zxing_pass import ZxingPass
+    from decoder import Barcode
+
+# Finds and reads the bars in a picture, for as long as the second argument says so.
+Survey = Callable[[Grey, Callable[[], bool]], list[Sighting]]
+
+# Seconds between two frames beyond which a camera has lost its picture, and the pictures of a
+# recording have nothing to do with each other.
+_BREAK = 1.5
+# The least step of the tracker's clock, in seconds: a recording's times may stand or run back.
+_LEAST_STEP = 0.001
+# Seconds for which a scanned code that is hidden still marks its pack.
+_MARKED_FOR = 1.5
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What one frame showed, and the items in it that have not been scanned before.
+    """What one frame showed.
 
-    `scanned` has the outline of every item that is still there, whenever it was scanned, and
-    `tracks` has what the tracker knows of them.
+    Attributes:
+        sightings: All the bars in the zone, read or not, and the 2D codes.
+        news: The items that are new, or whose record has grown.
+        scanned: The outlines of the codes in view that need no scan, whenever they were read.
+        ignored: Those of them that have had none, since they lay there when the picture began.
+        zone: The outline of the zone, unless that is the whole picture.
+        moving: Something has changed since the frame before, other than the exposure.
+        is_clutter: Tells whether an outline lies on what has been background for a while.
     """
 
     sightings: list[Sighting]
-    scans: list[Barcode]
+    news: list[Report]
     scanned: list[Corners]
-    scene: Scene
-    tracks: Sequence[Track] = ()
+    ignored: list[Corners]
+    zone: Corners | None
+    moving: bool
+    is_clutter: Callable[[Corners], bool]
+
+    @property
+    def scans(self) -> list[Barcode]:
+        """The codes of the new items."""
+        return [report.item.code for report in self.news if report.is_new]
 
 
 class FrameReader:
-    """Turns frames into scans. `budget` is the decoding time allowed for a frame, in seconds."""
+    """The reader of one source's frames.
+
+    Args:
+        survey: The decoder. It is the method "auto" unless given.
+        live: The source is a camera.
+        budget: The decoding time allowed for a frame, in seconds.
+        zone: Left, top, right and bottom, in per cent of the picture.
+        marking_of: Reads the GS1 data of a code.
+    """
 
     def __init__(
         self,
-        budget: float | None = None,
-        clock: Callable[[], float] = clocks.monotonic,
+        survey: Survey | None = None,
         *,
-        method: str = "auto",
+        live: bool = False,
+        budget: float = math.inf,
+        zone: Sequence[int] = WHOLE,
+        zxing: ZxingPass | None = None,
+        without_gtin: str = "alone",
+        marking_of: Callable[[Barcode], Marking] = plain_marking,
+        clock: Callable[[], float] = clocks.monotonic,
     ) -> None:
-        self._survey = method_named(method).survey
-        self._overlooks = method != "auto"
-        self._budget = math.inf if budget is None else budget
-        self._clock = clock
-        self.forget()
-
-    def forget(self) -> None:
-        """Treat the next frame as an unrelated scene."""
-        self._tracker = Tracker(overlooks=self._overlooks)
-        self._sightings: list[Sighting] = []
-        self._decoded: Scene | None = None
-        self._decoded_at = -math.inf
-
-    def read(self, luma: Grey, time: float) -> Reading:
-        """Take in the frame captured at `time`, in seconds."""
-        deadline = self._clock() + self._budget
-        luma = as_grey(luma)
-        scene = Scene.of(luma)
-        if not self._idle(scene, time):
-            self._sightings = self._survey(luma, lambda: self._clock() < deadline)
-            self._decoded, self._decoded_at = scene, time
-        scans = self._tracker.update(self._sightings, scene, time)
-        tracks = self._tracker.scanned
-        return Reading(self._sightings, scans, [t.corners for t in tracks], scene, tracks)
-
-    def _idle(self, scene: Scene, time: float) -> bool:
-        return (
-            0 <= time - self._decoded_at < _IDLE_INTERVAL
-            and not any(sighting.code or sighting.guess for sighting in self._sightings)
-            and scene.same_as(self._decoded)
+        self._survey = survey or method_named("auto").survey
+        self._live, self._budget, self._clock = live, budget, clock
+        self._percent, self._zxing = tuple(zone), zxing
+        self._new_tracker = partial(
+            Tracker, live=live, without_gtin=without_gtin, marking_of=marking_of
         )
+        self._tracker, self._fusion, self._gate = self._new_tracker(), Fusion(), IdleGate()
+        self._found: list[Sighting] = []
+        self._shape: tuple[int, ...] | None = None
+        self._time, self._frame_time, self._began = 0.0, -math.inf, 0.0
+        self._offer: Callable[[], None] | None = None
+
+    def read(self, numbered: Numbered) -> Reading:
+        """Take in a frame. Call `follow_up` once its items have had their beeps."""
+        deadline = self._clock() + self._budget
+        luma = as_grey(numbered.frame.luma)
+        news = self._advance(numbered.frame.time, luma.shape)
+        thumbnail, zone = self._tracker.observe(luma, self._time), Zone.of(self._percent, luma)
+        moment, changed = Moment(numbered, thumbnail), _last_change(thumbnail, zone)
+        if not self._gate.is_idle(self._time, changed) or any(s.guess for s in self._found):
+            self._found = self._survey(zone.cut(luma), lambda: self._clock() < deadline)
+            self._gate.passed = self._time
+        sightings = [zone.placed_sighting(sighting) for sighting in self._found]
+        self._tracker.add(self._codes_of(sightings), moment)
+        if zxing := self._zxing:
+            self._offer = lambda: zxing.offer(moment, zone, self._found, changed)
+            if not self._live:  # A recording waits, so that its records are whole at once.
+                self.follow_up()
+        news += self.collect()
+        if zxing:
+            sightings = zxing.joined_with(sightings, self._time, changed)
+        return self._reading(sightings, news, thumbnail, zone)
+
+    def follow_up(self) -> None:
+        """Offer the last frame to zxing-cpp."""
+        if offer := self._offer:
+            self._offer = None
+            offer()
+
+    def collect(self, *, ended: bool = False) -> list[Report]:
+        """The items of a look that has ended. Call it when no frame has come."""
+        looked = math.inf
+        if self._zxing:
+            is_alone = not self._live and self._time == self._began
+            look = self._zxing.collect(trusting=is_alone)
+            if look and look[1].thumbnail.time >= self._began:
+                self._tracker.add(*look)
+            looked = self._zxing.looked
+        return self._tracker.end() if ended else self._tracker.finish(looked)
+
+    def _advance(self, frame_time: float, shape: tuple[int, ...]) -> list[Report]:
+        """Move the clock on. After a break, gives what was still waiting."""
+        step, self._frame_time = abs(frame_time - self._frame_time), frame_time
+        self._time += min(max(step, _LEAST_STEP), 2 * _BREAK)
+        if shape != self._shape or (step > _BREAK and not self._live):
+            news, self._tracker = self._tracker.end(), self._new_tracker()
+            self._shape, self._began = shape, self._time
+            return news
+        if step > _BREAK:
+            self._tracker.lose_picture()
+        return []
+
+    def _codes_of(self, sightings: list[Sighting]) -> list[Barcode]:
+        """Fused guesses may tell of a product in view, but never of a second one just like it."""
+        codes, unread = [], []
+        for sighting in sightings:
+            if sighting.code:
+                codes.append(sighting.code)
+            elif length(sighting.corners) > 0:  # Or else the scanlines crossed no bars.
+                unread.append(sighting)
+        proven = self._fusion.add(
+            [s for s in unread if not (s.guess and self._tracker.sees(s.guess.code))], self._time
+        )
+        return [*codes, *proven]
+
+    def _reading(
+        self, sightings: list[Sighting], news: list[Report], thumbnail: Thumbnail, zone: Zone
+    ) -> Reading:
+        scanned, ignored = [], []
+        for item in self._tracker.items:
+            for state in (track.now for track in item.tracks):
+                if not state.gone and self._time - state.seen <= _MARKED_FOR:
+                    scanned.append(state.corners)
+                    if item.status is Status.IGNORED and state.is_seen:
+                        ignored.append(scanned[-1])
+        outline = None if self._percent == WHOLE else zone.corners
+        moving = bool(thumbnail.changed.max() == self._time > self._began)
+        return Reading(sightings, news, scanned, ignored, outline, moving, self._tracker.is_clutter)
+
+
+def _last_change(thumbnail: Thumbnail, zone: Zone) -> float:
+    return float(thumbnail.changed[thumbnail.box_of(zone.corners)].max())

@@ -1,28 +1,43 @@
-"""Gathers the guesses that single frames make about one item, until they amount to a read."""
+"""Gathers the guesses that single frames make about one code, until they amount to a read."""
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 
 from decoder import Barcode
-from decoder._station import Guess, confidence_of, fuse, length
+from decoder._station import (
+    Corners,
+    Guess,
+    Sighting,
+    centre,
+    confidence_of,
+    fuse,
+    length,
+    turn_between,
+)
 
 # A view is new when an end of the code has moved by this share of its length, about two modules,
 # from every view counted. Less than that is the same picture again, and no further evidence.
 _NEW_VIEW = 0.02
 _MAX_VIEWS = 24
+# Bars are the same as before within this share of their length, these degrees and these seconds.
+_MAX_JUMP, _MAX_TURN, _MAX_GAP = 0.75, 30.0, 0.4
 
 
-def identity(code: Barcode) -> tuple[str, str]:
-    """What makes two reads the same product. An add-on may be read late, or not at all."""
-    return code.symbology, code.text
+class _Evidence:
+    """The guesses about one run of unread bars, one for each distinct view of it."""
 
-
-class Evidence:
-    """The guesses about one unread region, one for each distinct view of it."""
-
-    def __init__(self) -> None:
+    def __init__(self, corners: Corners, time: float) -> None:
+        self.corners, self.seen = corners, time
         self._views: deque[Guess] = deque(maxlen=_MAX_VIEWS)
+
+    def distance_to(self, corners: Corners) -> float:
+        """In lengths of the code."""
+        if turn_between(self.corners, corners) > _MAX_TURN:
+            return math.inf
+        size = max(length(self.corners), length(corners), 1)
+        return math.dist(centre(self.corners), centre(corners)) / size
 
     def add(self, guess: Guess) -> Barcode | None:
         """Count a guess. Gives its code once that is proven."""
@@ -33,6 +48,35 @@ class Evidence:
         if proof < 1 or content != guess.fit.content:
             return None
         return replace(guess.code, confidence=confidence_of(proof))
+
+
+class Fusion:
+    """The evidence about each run of bars that has had a guess and no read."""
+
+    def __init__(self) -> None:
+        self._regions: list[_Evidence] = []
+
+    def add(self, unread: Sequence[Sighting], time: float) -> list[Barcode]:
+        """Take in the unread bars of a frame. Gives the codes that are now proven."""
+        self._regions = [region for region in self._regions if time - region.seen <= _MAX_GAP]
+        proven = []
+        for sighting in sorted(unread, key=lambda sighting: sighting.guess is None):
+            region = self._region_of(sighting, time)
+            if region and sighting.guess and (code := region.add(sighting.guess)):
+                self._regions.remove(region)
+                proven.append(code)
+        return proven
+
+    def _region_of(self, sighting: Sighting, time: float) -> _Evidence | None:
+        free = (region for region in self._regions if region.seen < time)
+        region = min(free, key=lambda region: region.distance_to(sighting.corners), default=None)
+        if region and region.distance_to(sighting.corners) <= _MAX_JUMP:
+            region.corners, region.seen = sighting.corners, time
+            return region
+        if sighting.guess is None:
+            return None
+        self._regions.append(_Evidence(sighting.corners, time))
+        return self._regions[-1]
 
 
 def _same_view(first: Guess, second: Guess) -> bool:

@@ -18,6 +18,7 @@ from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from hw.sources.source import Frame
 from tests.support.common import Clock, barcode, get_json
+from tests.support.reading import reading_of
 from tests.support.waiting import TIMEOUT
 from web.options import WebOptions
 from web.server.page_server import PageServer
@@ -121,7 +122,7 @@ class Station(ExitStack):
             monitor=self.monitor,
             notifier=notifier,
             listeners=[lambda scan, frame: self.printed.append(scan)],
-            guide=AimingFeedback(AimingOptions(), signals, self.monitor),
+            aiming=AimingFeedback(AimingOptions(), signals, self.monitor),
         )
 
     def _start_feed(self):
@@ -133,9 +134,15 @@ class Station(ExitStack):
         self.callback(feed._closing.set)
         return feed
 
-    def read(self, luma, time):
+    def read(self, numbered):
         items, self._items = self._items, []
-        return SimpleNamespace(sightings=items, scans=items)
+        return reading_of(items, numbered, sightings=items)
+
+    def follow_up(self):
+        pass
+
+    def collect(self, *, ended):
+        return []
 
     def show(self, picture, seconds=0.1):
         """One frame, or a failure of the camera, and a turn of the loop."""

@@ -15,12 +15,13 @@ from appliance.history.records import History
 from appliance.history.store import Store
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
+from appliance.symbologies.gs1 import marking_of
 from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.zxing import Zxing
+from appliance.tracking.decode_worker import InlineWorker
 from appliance.tracking.frame_reader import FrameReader
-from appliance.tracking.items.decode_worker import InlineScout
-from appliance.tracking.items.grouper import Packs
-from appliance.tracking.items.tracker_2d import Lookout
+from appliance.tracking.zone import WHOLE
+from appliance.tracking.zxing_pass import ZxingPass
 from bench._symbols import laid, symbol
 from hw.sources.source import Frame
 
@@ -89,7 +90,7 @@ def behind_a_hand(frames):
     return hidden
 
 
-class LateScout:
+class LateWorker:
     """Each look takes this many frames."""
 
     def __init__(self, frames):
@@ -117,13 +118,19 @@ class Till:
 
     fault, stuck, ended = None, False, False
 
-    def __init__(self, folder, late=None, read=NAMES, scout=None, **options):
+    def __init__(self, folder, late=None, read=NAMES, worker=None, zone=WHOLE, **options):
         self.taken, self.amended, self.heard, self.views, self.aims = [], [], [], [], []
-        self.scout = scout or (LateScout(late) if late else InlineScout())
+        self.worker = worker or (LateWorker(late) if late else InlineWorker())
         self.folder, self._number = folder, 0
         self.store = Store(folder, "till", lock_timeout=0)
         options = SymbologyOptions(read=read, **options)
-        lookout = Lookout(Zxing(options), self.scout) if read else None
+        reader = FrameReader(
+            live=bool(late or worker),
+            zone=zone,
+            zxing=ZxingPass(Zxing(options), self.worker) if read else None,
+            without_gtin=options.without_gtin,
+            marking_of=marking_of,
+        )
         quiet = dict.fromkeys(("ready", "fault", "clear_fault", "stop_aiming"), lambda: None)
         signals = SimpleNamespace(**quiet, aim=lambda *aim: self.aims.append(self._number))
         notifier = SimpleNamespace(alive=lambda: None, status=lambda text: None)
@@ -131,16 +138,15 @@ class Till:
         monitor.post_view = lambda view, seconds: self.views.append(view)
         self.loop = ScanLoop(
             feed=self,
-            reader=FrameReader(),
+            reader=reader,
             store=self.store,
             signals=signals,
             faults=Faults(signals, monitor, notifier),
             monitor=monitor,
             notifier=notifier,
             listeners=[lambda scan, frame: self.heard.append((scan, frame))],
-            guide=AimingFeedback(AimingOptions(tone=True), signals, monitor),
-            clerk=SimpleNamespace(take=self.taken.append, amend=self.amended.append),
-            packs=Packs(lookout, live=bool(late or scout), without_gtin=options.without_gtin),
+            aiming=AimingFeedback(AimingOptions(tone=True), signals, monitor),
+            handler=SimpleNamespace(take=self.taken.append, amend=self.amended.append),
         )
 
     def take(self, timeout):

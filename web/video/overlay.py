@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from PIL import Image, ImageDraw, ImageFont
 
-from decoder._station import length
+from decoder._station import centre, length
 
 if TYPE_CHECKING:
     from appliance.status.live import View
     from decoder import Barcode
-    from decoder._station import Sighting
+    from decoder._station import Corners, Sighting
     from web.options import Overlay
 
 Point = tuple[float, float]
@@ -23,6 +23,9 @@ Colour = tuple[int, int, int]
 # The legend in static/status/status.css repeats these two.
 READ: Colour = (34, 214, 110)
 UNREAD: Colour = (255, 159, 26)
+# A code that lay there when the picture began, and the zone. The picture itself names them.
+IGNORED: Colour = (190, 200, 210)
+ZONE: Colour = (80, 170, 255)
 # The DM6437 board draws in pure green.
 BOARD: Colour = (0, 255, 0)
 _INK: Colour = (6, 24, 14)
@@ -36,6 +39,11 @@ _SMALLEST_TEXT = 10
 _OVERSAMPLE = 2
 # Characters of a code shown in its label; the page has the whole of it.
 _LABEL_LENGTH = 28
+_IGNORED_CAPTION = "Ignored: pick it up to scan it"
+# Two outlines are of one code if their middles are within this share of its length.
+_SAME_CODE = 0.2
+# The brightness that is left to the picture outside the zone.
+_OUTSIDE_ZONE = 0.45
 
 
 def annotated(view: View, style: Overlay = "outlines") -> Image.Image:
@@ -45,25 +53,49 @@ def annotated(view: View, style: Overlay = "outlines") -> Image.Image:
     if scale < 1:
         width, height = (max(1, round(side * scale)) for side in picture.size)
         picture = picture.resize((width, height), Image.Resampling.BILINEAR, reducing_gap=1.0)
-    if not view.sightings:
+    if not (view.sightings or view.zone):
         return picture
     picture = picture.convert("RGB")
-    draw = _draw_outlines if style == "outlines" else _draw_as_the_board
-    draw(picture, view.sightings, scale)
+    if view.zone:
+        _draw_zone(picture, _scaled(view.zone, scale))
+    if style == "outlines":
+        _draw_outlines(picture, view, scale)
+    else:
+        _draw_as_the_board(picture, view.sightings, scale)
     return picture
 
 
-def _draw_outlines(picture: Image.Image, sightings: Sequence[Sighting], scale: float) -> None:
+def _draw_zone(picture: Image.Image, corners: list[Point]) -> None:
+    """Dims what lies outside it."""
+    (left, top), (right, bottom) = corners[0], corners[2]
+    box = int(left), int(top), math.ceil(right), math.ceil(bottom)
+    inside = picture.crop(box)
+    picture.paste(picture.point(lambda level: round(level * _OUTSIDE_ZONE)))
+    picture.paste(inside, box)
+    width = max(1, round(_SCANLINE * max(picture.size)))
+    ImageDraw.Draw(picture).rectangle(corners[::2], outline=ZONE, width=width)
+
+
+def _draw_outlines(picture: Image.Image, view: View, scale: float) -> None:
     # Read codes go last, and so on top.
-    for sighting in sorted(sightings, key=lambda sighting: sighting.code is not None):
-        colour = READ if sighting.code else UNREAD
+    sightings = sorted(view.sightings, key=lambda sighting: sighting.code is not None)
+    coloured = [(sighting, _colour_of(sighting, view.ignored)) for sighting in sightings]
+    for sighting, colour in coloured:
         corners = _scaled(sighting.corners, scale)
         _stroke(picture, [_scaled(line, scale) for line in sighting.scanlines], colour, _SCANLINE)
         if length(sighting.corners) > 0:  # Or else the scanlines crossed no bars.
             _stroke(picture, [[*corners, *corners[:2]]], colour, _OUTLINE)
-    for sighting in sightings:
+    for sighting, colour in coloured:
         if sighting.code:
-            _label(picture, caption(sighting.code), _scaled(sighting.corners, scale))
+            text = _IGNORED_CAPTION if colour == IGNORED else caption(sighting.code)
+            _label(picture, text, _scaled(sighting.corners, scale), colour)
+
+
+def _colour_of(sighting: Sighting, ignored: Sequence[Corners]) -> Colour:
+    middle = centre(sighting.corners)
+    if any(math.dist(middle, centre(code)) <= _SAME_CODE * length(code) for code in ignored):
+        return IGNORED
+    return READ if sighting.code else UNREAD
 
 
 def _draw_as_the_board(picture: Image.Image, sightings: Sequence[Sighting], scale: float) -> None:
@@ -122,7 +154,7 @@ def _stroke(picture: Image.Image, paths: list[list[Point]], colour: Colour, shar
     picture.paste(colour, (left, top, right, bottom), mask.reduce(_OVERSAMPLE))
 
 
-def _label(picture: Image.Image, text: str, corners: list[Point]) -> None:
+def _label(picture: Image.Image, text: str, corners: list[Point], colour: Colour) -> None:
     """Above the outline if there is room, else below it, and always inside the picture."""
     size = max(_SMALLEST_TEXT, round(_TEXT * max(picture.size)))
     width, height, gap = _font(size).getlength(text) + size, 1.5 * size, size / 3
@@ -131,7 +163,7 @@ def _label(picture: Image.Image, text: str, corners: list[Point]) -> None:
     top = min(ys) - gap - height
     top = max(0, min(top if top >= 0 else max(ys) + gap, picture.height - height))
     pen = ImageDraw.Draw(picture)
-    pen.rounded_rectangle((left, top, left + width, top + height), size // 4, READ)
+    pen.rounded_rectangle((left, top, left + width, top + height), size // 4, colour)
     pen.text((left + width / 2, top + height / 2), text, _INK, _font(size), anchor="mm")
 
 

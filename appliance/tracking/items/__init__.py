@@ -1,1 +1,1 @@
-"""Groups the codes of every symbology into items."""
+"""Decides which reads are new items."""

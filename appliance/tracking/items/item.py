@@ -1,57 +1,77 @@
-"""One item, and the codes that it has shown."""
+"""One thing on the counter, and the codes that it has shown."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Collection
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import TYPE_CHECKING, NamedTuple
 
-from appliance.symbologies.code import Marking
-from appliance.tracking.track import HIDDEN_AT_MOST, Track
-from decoder._station import centre
+from appliance.symbologies.code import TWO_DIMENSIONAL, Marking
 
 if TYPE_CHECKING:
+    from appliance.capture.feed import Numbered
     from appliance.core.scan import Scan
-    from appliance.tracking.thumbnail import Scene
+    from appliance.tracking.motion.track import Track
     from decoder import Barcode
 
-# A pack has been turned, and may be turned back, if one code was in view this many seconds longer
-# than another. Codes that leave the picture together are lost closer in time.
-_TURNED_AFTER = 1.0
+Identity = tuple[str, str]
+
+
+def identity(code: Barcode) -> Identity:
+    """What makes two reads the same code. An add-on may be read late, or not at all."""
+    return code.symbology, code.text
+
+
+class Status(Enum):
+    COUNTED = auto()
+    # It lay there when the picture began, and counts once it is picked up and shown.
+    IGNORED = auto()
+    # A 2D code that names no product: it counts if it proves to be on no product's pack.
+    WAITING = auto()
+    DISMISSED = auto()
 
 
 @dataclass(eq=False)
-class Pack:
-    """`code` is the first that was read, at the time `began`. `scan` is its record, once stored."""
+class Item:
+    """A pack. `code` is the first that was read on it, and `scan` its record, once stored."""
 
     code: Barcode
-    began: float
     marking: Marking
-    visit: int
-    tracks: dict[str, Track] = field(default_factory=dict)  # by symbology
+    began: float
+    status: Status
+    tracks: list[Track] = field(default_factory=list)
+    is_reported: bool = False
     scan: Scan | None = None
 
     @property
+    def names_no_product(self) -> bool:
+        return self.code.symbology in TWO_DIMENSIONAL and not self.code.gtin
+
+    @property
     def seen(self) -> float:
-        return max(track.seen for track in self.tracks.values())
+        return max(track.now.seen for track in self.tracks)
 
-    def is_held(self, followed: Collection[Track]) -> bool:
-        return any(track in followed for track in self.tracks.values())
+    def was_there_with(self, track: Track) -> bool:
+        """Whether the pack was in the picture at some time at which the track's pack was."""
+        mine = max(own.now.present if own.now.gone else own.now.time for own in self.tracks)
+        return track.first.thumbnail.time <= mine and self.began <= track.now.present
 
-    def may_bear(self, new: Track, followed: Collection[Track], scene: Scene) -> bool:
-        """Whether a code with a fitting marking can be on this pack, and not on the next."""
-        assert new.code is not None
-        old = self.tracks.get(new.code.symbology)
-        if old is None:
-            return True
-        if old in followed or old.code is None or old.code.text != new.code.text:
-            return False
-        outlasted = self.seen - old.seen
-        is_in_view = self.is_held(followed) and new.seen - self.seen <= HIDDEN_AT_MOST
-        has_stayed = outlasted > (0 if is_in_view else _TURNED_AFTER)
-        return has_stayed and not old.is_followed_by(new.corners, scene)
+    def lacks(self, code: Barcode) -> bool:
+        return all(track.first.code.symbology != code.symbology for track in self.tracks)
 
-    def distance_to(self, new: Track) -> float:
-        latest = max(self.tracks.values(), key=lambda track: track.seen)
-        return math.dist(centre(latest.corners), centre(new.corners))
+    def learn(self, code: Barcode, marking: Marking | None = None) -> bool:
+        """Take what a further read says of the pack. True if that adds to its record."""
+        known = self.code.addon, self.marking.batch, self.marking.expiry
+        if code.addon and not self.code.addon and identity(code) == identity(self.code):
+            self.code = replace(self.code, addon=code.addon)
+        if marking:
+            self.marking = self.marking.completed_by(marking)
+        return known != (self.code.addon, self.marking.batch, self.marking.expiry)
+
+
+class Report(NamedTuple):
+    """An item that is new, or whose record has grown, and the frame that showed it."""
+
+    item: Item
+    numbered: Numbered
+    is_new: bool

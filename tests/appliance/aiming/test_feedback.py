@@ -11,13 +11,13 @@ import pytest
 from appliance.aiming.aimer import Aimer
 from appliance.aiming.feedback import AimingFeedback
 from appliance.aiming.options import AimingOptions
-from appliance.aiming.static_clutter import STILL_FOR
 from appliance.capture.feed import Numbered
 from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.store import Store
 from appliance.status.faults import Faults
 from appliance.status.monitor import AIM_WANTED_FOR, Monitor
 from appliance.tracking.frame_reader import FrameReader
+from appliance.tracking.scene.background import SETTLES_AFTER
 from decoder._synth import Look, encode, render
 from hw.signals.player import AIM_LASTS
 from hw.sources.source import Frame
@@ -45,7 +45,7 @@ def held(seconds, **look):
 class Station(ExitStack):
     """Plays the feed."""
 
-    fault, stuck = None, False
+    fault, stuck, ended = None, False, False
 
     def __init__(self, folder, buzzer, **aiming):
         super().__init__()
@@ -62,7 +62,7 @@ class Station(ExitStack):
             monitor=self.monitor,
             notifier=notifier,
             listeners=[],
-            guide=AimingFeedback(AimingOptions(**aiming), signals, self.monitor),
+            aiming=AimingFeedback(AimingOptions(**aiming), signals, self.monitor),
         )
         self.hints = []
         self.show([EMPTY] * 5, ask=False)
@@ -144,8 +144,9 @@ def test_an_item_that_is_read_at_once_gets_only_its_beep(station):
 
 def test_a_striped_thing_left_on_the_counter_falls_silent(station):
     station = station()
-    assert station.show([label()] * round(FPS * (STILL_FOR + 0.5)))
+    assert station.show([label()] * round(FPS * (SETTLES_AFTER + 0.5)))
     assert station.show([label()] * FPS + [EMPTY] * FPS + [label()] * FPS) == []
+    assert station.show([(label() * 0.7).astype(np.uint8)] * FPS) == []
 
 
 def test_it_stops_on_a_camera_fault(station):

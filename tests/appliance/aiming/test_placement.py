@@ -1,15 +1,12 @@
 """BLaDE's scores on outlines with known answers, and the steadying of the hint."""
 
 import itertools
+from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 from appliance.aiming.aimer import Aimer
 from appliance.aiming.placement import Placement
-from appliance.aiming.static_clutter import STILL_FOR
-from appliance.tracking.frame_reader import Reading
-from appliance.tracking.thumbnail import Scene
 from decoder._methods.scanline import NO_BARS
 from decoder._sighting import Sighting
 from tests.support.common import barcode
@@ -49,24 +46,19 @@ def test_scores_and_hint(corners, size, alignment, hint):
 
 
 class Show:
-    """Outlines in place of a decoder, over a scene that changes unless one is given."""
+    """Outlines in place of a decoder."""
 
     def __init__(self):
         self.aimer, self.frames = Aimer(mirrored=False), itertools.count()
-        self._rng = np.random.default_rng(0)
 
-    def scene(self):
-        return Scene(self._rng.uniform(20, 200, (25, 40)).astype(np.float32), 16)
-
-    def __call__(self, seconds, *outlines, scene=None, scans=(), scanned=()):
+    def __call__(self, seconds, *outlines, clutter=False, scans=(), scanned=()):
         """The hint in each frame."""
         sightings = [Sighting(corners, (), None) for corners in outlines]
+        reading = SimpleNamespace(
+            sightings=sightings, scans=scans, scanned=scanned, is_clutter=lambda corners: clutter
+        )
         aims = [
-            self.aimer.update(
-                Reading(sightings, scans, scanned, scene or self.scene()),
-                SIZE,
-                next(self.frames) / FPS,
-            )
+            self.aimer.update(reading, SIZE, next(self.frames) / FPS)
             for _ in range(round(seconds * FPS))
         ]
         return [aim and aim.hint for aim in aims]
@@ -123,13 +115,8 @@ def test_a_scanned_item_hides_the_bars_on_its_pack_but_not_the_next_item(show):
     assert show(1, item, outline(100, x=450), scanned=[item])[-1] == "closer"
 
 
-def test_what_lies_still_is_given_up_for_good(show):
-    still = show.scene()
-    hints = show(STILL_FOR + 1, SMALL, scene=still)
-    assert hints[FPS] and not hints[-1]
-    show(1)  # Something covers it.
-    darker = Scene(0.7 * still.means, still.block)
-    assert not any(show(2, SMALL, scene=still) + show(2, SMALL, scene=darker))
+def test_clutter_is_not_aimed(show):
+    assert not any(show(2, SMALL, clutter=True))
     assert show(1, SMALL)[-1]
 
 
@@ -138,8 +125,3 @@ def test_stripes_that_never_rest_are_given_up_until_a_pause(show):
     assert hints[59 * FPS] and not any(hints[61 * FPS :])
     show(3)
     assert show(1, SMALL)[-1]
-
-
-def test_a_change_of_frame_size_is_harmless(show):
-    show(STILL_FOR + 1, SMALL, scene=show.scene())
-    assert show(1, SMALL, scene=Scene(np.zeros((30, 40), np.float32), 16))[-1]

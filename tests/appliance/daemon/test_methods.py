@@ -26,9 +26,9 @@ WARNING = "only auto is for a till"
 LOADED = """
 import gc, json
 from numba.core.dispatcher import Dispatcher
-from appliance.tracking.frame_reader import FrameReader
 from appliance.daemon.warming import prepare_decoder
 from tests.support.devices import bars
+from tests.support.reading import scans_of
 
 def loaded():
     gc.unfreeze()
@@ -37,8 +37,8 @@ def loaded():
 
 prepare_decoder("scanline")
 print(json.dumps(loaded()))
-for angle in 0, 45, 90:
-    FrameReader(method="scanline").read(bars(size=(720, 480), angle=angle), 0)
+frames = [bars(size=(720, 480), angle=angle) for angle in (0, 45, 90, 0)]
+assert scans_of([*frames, frames[0] // 2, frames[0].T.copy()], method="scanline")
 print(json.dumps(loaded()))
 """
 
@@ -50,7 +50,11 @@ def test_only_the_chosen_method_is_loaded_and_all_of_it_before_the_first_frame()
     before, after = json_lines(output)
     assert before == after
     packages = {module.rpartition(".")[0] for module in before}
-    assert packages == {"appliance.tracking", "decoder._methods.scanline"}
+    assert packages == {
+        "appliance.tracking.motion",
+        "appliance.tracking.scene",
+        "decoder._methods.scanline",
+    }
 
 
 def test_a_wrong_method_is_refused_before_anything_starts(tmp_path):

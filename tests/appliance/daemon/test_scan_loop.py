@@ -15,12 +15,13 @@ from appliance.status.faults import Faults
 from appliance.status.monitor import STALLED_AFTER, WINDOW, Monitor
 from hw.sources.source import Frame
 from tests.support.common import Clock, barcode, connect
+from tests.support.reading import reading_of
 
 
 class Rig:
     """Plays the loop's feed, reader, signals and systemd, around a real history."""
 
-    fault, stuck, pings, systemd_status = None, False, 0, None
+    fault, stuck, ended, pings, systemd_status = None, False, False, 0, None
 
     def __init__(self, store, folder):
         self.events, self.clock, self.history = [], Clock(), History(folder)
@@ -40,7 +41,7 @@ class Rig:
             monitor=self.monitor,
             notifier=self,
             listeners=[lambda scan, frame: self.events.append(f"print {scan.text}")],
-            guide=AimingFeedback(AimingOptions(), signals, self.monitor),
+            aiming=AimingFeedback(AimingOptions(), signals, self.monitor),
             clock=self.clock,
         )
 
@@ -56,9 +57,15 @@ class Rig:
     def take(self, timeout):
         return self._next
 
-    def read(self, luma, time):
+    def read(self, numbered):
         self.clock.sleep(0.004)
-        return SimpleNamespace(sightings=[], scans=self._scans)
+        return reading_of(self._scans, numbered)
+
+    def follow_up(self):
+        pass
+
+    def collect(self, *, ended):
+        return []
 
     def alive(self):
         self.pings += 1

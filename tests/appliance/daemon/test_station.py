@@ -3,6 +3,7 @@
 import csv
 import io
 import logging
+import math
 import threading
 
 import pytest
@@ -51,11 +52,11 @@ def levels(monkeypatch):
     return levels
 
 
-@pytest.mark.parametrize(("live", "budget"), [(True, 0.07), (False, None)])
+@pytest.mark.parametrize(("live", "budget"), [(True, 0.07), (False, math.inf)])
 def test_only_a_live_source_has_a_budget(run, monkeypatch, live, budget):
     budgets, real = [], frame_reader.FrameReader
     monkeypatch.setattr(
-        frame_reader, "FrameReader", lambda *b, **k: budgets.extend(b) or real(*b, **k)
+        frame_reader, "FrameReader", lambda *b, **k: budgets.append(k["budget"]) or real(*b, **k)
     )
     stop = Stop()
     run(source := Blank(stop, live), stop)

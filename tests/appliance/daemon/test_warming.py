@@ -10,7 +10,7 @@ import pytest
 
 from appliance.daemon import warming
 from appliance.doctor import trial
-from appliance.tracking import frame_reader
+from appliance.tracking import warm_up
 from decoder._jit import cache_state, restart
 from tests.support.paths import ROOT
 from tests.support.waiting import TIMEOUT
@@ -41,12 +41,12 @@ def test_the_child_does_not_outlive_the_station():
 
 @pytest.mark.filterwarnings("ignore:.*found in sys.modules")
 @pytest.mark.parametrize("who", ["installer", "child"])
-def test_both_compile_with_restarts_and_read_a_frame_by_the_method(tmp_path, monkeypatch, who):
+def test_both_compile_with_restarts_and_load_the_method_and_the_tracker(tmp_path, monkeypatch, who):
     steps = Mock()
     monkeypatch.setattr(restart, "restart_when_large", steps.restarts)
-    monkeypatch.setattr(frame_reader, "FrameReader", steps.reader)
+    monkeypatch.setattr(warm_up, "warm_up", steps.tracker)
     for module in "decoder._station", warming.__name__:
-        monkeypatch.setattr(f"{module}.method_named", Mock())
+        monkeypatch.setattr(f"{module}.method_named", steps.method)
     if who == "installer":
         (config := tmp_path / "settings.toml").write_text('[station]\nmethod = "scanline"')
         monkeypatch.setattr(trial, "trouble", lambda machine: None)
@@ -55,5 +55,10 @@ def test_both_compile_with_restarts_and_read_a_frame_by_the_method(tmp_path, mon
         monkeypatch.setattr(sys, "argv", ["", "scanline"])
         monkeypatch.setattr(threading, "Thread", Mock())
         runpy.run_module(warming.__name__, run_name="__main__")
-    assert [name for name, *_ in steps.mock_calls] == ["restarts", "reader", "reader().read"]
-    steps.reader.assert_called_once_with(method="scanline")
+    assert [name for name, *_ in steps.mock_calls] == [
+        "restarts",
+        "method",
+        "method().warm_up",
+        "tracker",
+    ]
+    steps.method.assert_called_once_with("scanline")

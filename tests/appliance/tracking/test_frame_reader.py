@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from appliance.tracking.frame_reader import FrameReader
-from appliance.tracking.tracker import Tracker
-from decoder._sighting import Sighting
 from tests.support.codes import EAN_13, UPC_A, picture, read
+from tests.support.reading import numbered, scans_of
 
 FPS, SIZE = 30, (480, 200)
 COUNTER = np.random.default_rng(0).integers(70, 130, (10, 24), np.uint8).repeat(20, 0).repeat(20, 1)
@@ -34,18 +33,12 @@ def passing(**look):
     return [item(x, **look) for x in range(-360, 361, 40)]
 
 
-def scans(frames):
-    """(frame, text) for each scan."""
-    reader = FrameReader()
-    return [(n, c.text) for n, f in enumerate(frames) for c in reader.read(f, n / FPS).scans]
-
-
 def texts(frames):
-    return [text for _, text in scans(frames)]
+    return [text for _, text in scans_of(frames)]
 
 
 def test_a_strong_read_is_a_scan_on_its_first_frame_and_never_again():
-    assert scans([COUNTER] * 5 + held(20) * 10) == [(5, EAN_13[1])]
+    assert scans_of([COUNTER] * 5 + held(20) * 10) == [(5, EAN_13[1])]
 
 
 def test_an_item_that_blurs_past_reading_for_seconds_is_one_scan():
@@ -64,14 +57,11 @@ def test_an_item_hidden_by_a_hand_for_most_of_a_second_is_one_scan(hand):
 
 def test_an_item_that_is_turned_while_half_of_it_shows_is_one_scan():
     def half(degrees):
-        turn = np.exp(1j * np.radians(degrees))
-        corners = 240 + 100j + turn * np.array([-45 - 40j, 45 - 40j, 45 + 40j, -45 + 40j])
-        return [Sighting(tuple((z.real, z.imag) for z in corners), (), None)]
+        frame = item(angle=degrees)
+        frame[:, 240:] = 170
+        return frame
 
-    whole = FrameReader().read(item(), 0)
-    frames = [whole.sightings, *map(half, range(0, 180, 2)), whole.sightings]
-    tracker = Tracker()
-    assert sum(len(tracker.update(s, whole.scene, n / FPS)) for n, s in enumerate(frames)) == 1
+    assert texts([COUNTER, item(), *map(half, range(0, 180, 6)), item(angle=180)]) == [EAN_13[1]]
 
 
 def test_a_second_item_of_the_same_product_is_a_second_scan():
@@ -83,7 +73,7 @@ def test_an_item_lifted_straight_off_has_left_too():
 
 
 def test_another_product_in_the_same_place_is_scanned_at_once():
-    assert scans(held(5) + held(5, code=UPC_A)) == [(0, EAN_13[1]), (5, UPC_A[1])]
+    assert scans_of(held(5) + held(5, code=UPC_A)) == [(0, EAN_13[1]), (5, UPC_A[1])]
 
 
 @pytest.mark.parametrize("other", [UPC_A, EAN_13])
@@ -108,7 +98,7 @@ def rippled(seeds):
 
 
 def guessed(frames):
-    return [f for f in frames if any(s.guess for s in FrameReader().read(f, 0).sightings)]
+    return [f for f in frames if any(s.guess for s in FrameReader().read(numbered(f)).sightings)]
 
 
 def weak_frames():
@@ -132,12 +122,12 @@ def test_frames_of_a_still_scene_do_not_add_up():
 def test_an_unchanged_counter_is_seldom_decoded(monkeypatch):
     surveys = []
     monkeypatch.setattr("decoder._survey.survey", lambda *args: surveys.append(args) or [])
-    scans([COUNTER] * (2 * FPS))
+    scans_of([COUNTER] * (2 * FPS))
     assert 2 <= len(surveys) <= 8
 
 
 def test_a_frame_stops_at_its_budget():
     codes = np.vstack([item(), item(code=UPC_A)])
     ticks = itertools.count()
-    assert len(FrameReader(0.5, lambda: next(ticks)).read(codes, 0).scans) == 1
-    assert len(FrameReader(100, lambda: next(ticks)).read(codes, 0).scans) == 2
+    assert len(FrameReader(budget=0.5, clock=ticks.__next__).read(numbered(codes)).scans) == 1
+    assert len(FrameReader(budget=100, clock=ticks.__next__).read(numbered(codes)).scans) == 2

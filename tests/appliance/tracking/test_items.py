@@ -77,9 +77,9 @@ def test_such_packs_with_only_a_2d_code(till):
     assert items(till, passing(pack(face, face, gap=800))) == [DATED] * 2
 
 
-def test_an_equal_pack_in_the_place_of_the_last_gets_its_expiry_too(till):
+def test_a_pack_that_is_back_in_its_place_when_a_hand_leaves_is_the_same(till):
     face = pack(ean(), matrix())
-    assert items(till, held(face), behind_a_hand(held(pack(), 2)), held(face)) == [DATED] * 2
+    assert items(till, held(face), behind_a_hand(held(pack(), 4)), held(face)) == [DATED]
 
 
 def test_an_itf_that_blurs_for_seconds_is_one_scan(till):
@@ -107,7 +107,7 @@ def test_a_long_pack_that_shows_one_code_at_a_time_there_and_back(till, order):
     assert items(till, there, there[::-1]) == [DATED]
 
 
-def test_a_later_2d_code_amends_the_record_and_tells_only_the_clerk(till):
+def test_a_later_2d_code_amends_the_record_and_tells_only_the_kiosk(till):
     (scan,) = till.scans(bare() + held(pack(ean())) + held(pack(matrix())))
     assert (scan.symbology, scan.frame, scan.batch) == ("EAN-13", len(bare()), "A1")
     assert (till.taken[0].batch, till.amended) == (None, [scan])
@@ -120,7 +120,7 @@ def test_codes_in_one_frame_of_a_recording_are_a_whole_record_at_once(tmp_path):
     assert (till.taken, till.amended) == ([scan], [])
 
 
-def test_the_clerk_hears_of_an_expiry_that_cannot_be_stored(till):
+def test_the_kiosk_hears_of_an_expiry_that_cannot_be_stored(till):
     till.show(bare() + held(pack(ean())))
     with connect(till.folder) as other:
         other.execute("BEGIN IMMEDIATE")
@@ -134,7 +134,7 @@ def test_a_bare_counter_parts_one_pack_s_ean_from_the_next_one_s_2d_code(till):
 
 
 def test_so_does_another_product(till):
-    clips = held(pack(ean())), held(pack(), 2), held(pack(ean(TEA)), 2), held(pack(matrix()))
+    clips = held(pack(ean())), held(pack(), 2), held(pack(ean(TEA)), 2, x=260), held(pack(matrix()))
     assert items(till, *clips) == [UNDATED, (TEA, None, None), DATED]
 
 
@@ -217,8 +217,8 @@ def test_a_kiosk_gets_the_data_of_a_gs1_128_with_nothing_else_on(tmp_path):
 
 def test_an_unchanged_scene_is_seldom_looked_at(tmp_path):
     till = Till(tmp_path, late=1)
-    assert len(till.scans([at(pack(matrix()))] * 120)) == 1
-    assert till.scout.looks <= 9
+    assert len(till.scans([COUNTER] + [at(pack(matrix()))] * 120)) == 1
+    assert till.worker.looks <= 10
 
 
 @pytest.mark.parametrize("kind", ["ITF", "DataBar"])

@@ -1,17 +1,13 @@
 """One item is one scan with every method, though most show nothing of bars they cannot read."""
 
-import numpy as np
 import pytest
 
 from appliance.tracking.frame_reader import FrameReader
-from appliance.tracking.thumbnail import Scene
-from appliance.tracking.tracker import Tracker
 from decoder import METHODS
-from decoder._methods.scanline import NO_BARS
-from decoder._sighting import Sighting
 from hw.sources.stills import SCENE_GAP
 from tests.appliance.tracking.test_frame_reader import COUNTER, FPS, held, item, passing
 from tests.support.codes import EAN_13, UPC_A
+from tests.support.reading import numbered, scans_of
 
 BARE = [COUNTER] * 16
 
@@ -19,8 +15,7 @@ BARE = [COUNTER] * 16
 @pytest.fixture(params=[method for method in METHODS if method != "auto"])
 def texts(request):
     def texts(frames, step=1 / FPS):
-        reader = FrameReader(method=request.param)
-        return [c.text for n, f in enumerate(frames) for c in reader.read(f, n * step).scans]
+        return [text for _, text in scans_of(frames, fps=1 / step, method=request.param)]
 
     return texts
 
@@ -47,13 +42,10 @@ def test_each_picture_of_a_folder_is_a_scan(texts):
 
 
 def test_an_item_that_lies_still_is_not_forgotten_however_long_it_is_overlooked():
-    frame, tracker = item(), Tracker(overlooks=True)
-    read, scene = FrameReader().read(frame, 0).sightings, Scene.of(frame)
-    frames = [read, *[[]] * 600, read]
-    assert sum(len(tracker.update(seen, scene, n / 10)) for n, seen in enumerate(frames)) == 1
-
-
-def test_scanlines_that_crossed_no_bars_are_not_tracked():
-    tracker = Tracker(overlooks=True)
-    tracker.update([Sighting(NO_BARS, (), None)], Scene.of(np.ascontiguousarray(COUNTER)), 0)
-    assert tracker._tracks == []
+    frame = item()
+    read = FrameReader().read(numbered(frame)).sightings
+    reader = FrameReader(lambda luma, in_time: read if number in (1, 600) else [])
+    scans = []
+    for number in range(601):
+        scans += reader.read(numbered(frame if number else COUNTER, number, fps=2)).scans
+    assert len(scans) == 1

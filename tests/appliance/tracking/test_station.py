@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from appliance.symbologies.options import NAMES, SymbologyOptions
-from appliance.tracking.items.decode_worker import ThreadScout
+from appliance.tracking.decode_worker import ThreadWorker
 from tests.support.common import Clock, json_lines, scanstation
 from tests.support.paths import ROOT
 from tests.support.symbology_rig import (
@@ -47,58 +47,61 @@ sys.exit(status)
 
 
 @pytest.fixture
-def scout():
+def worker():
     clock, cpu = Clock(), Clock()
-    scout = ThreadScout(25, clock, cpu)
-    scout.clock, scout.cpu = clock, cpu
-    yield scout
-    scout.close()
+    worker = ThreadWorker(25, clock, cpu)
+    worker.clock, worker.cpu = clock, cpu
+    yield worker
+    worker.close()
 
 
-def awaited(scout):
+def awaited(worker):
     deadline = time.monotonic() + TIMEOUT
-    while (found := scout.result()) is None:
+    while (found := worker.result()) is None:
         assert time.monotonic() < deadline
         os.sched_yield()
     return found
 
 
-def test_the_worker_rests_to_keep_to_its_share(scout):
-    scout.begin(lambda: scout.cpu.sleep(0.25) or [])
-    awaited(scout)
-    scout.clock.now = 0.99
-    assert not scout.is_free
-    scout.clock.now = 1.0
-    assert scout.is_free
+def test_the_worker_rests_to_keep_to_its_share(worker):
+    worker.begin(lambda: worker.cpu.sleep(0.25) or [])
+    awaited(worker)
+    worker.clock.now = 0.99
+    assert not worker.is_free
+    worker.clock.now = 1.0
+    assert worker.is_free
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has priorities for threads")
-def test_the_worker_alone_has_a_lower_priority(scout):
-    scout.begin(lambda: [os.getpriority(os.PRIO_PROCESS, 0)])
-    assert awaited(scout) == [min(os.getpriority(os.PRIO_PROCESS, 0) + 10, 19)]
+def test_the_worker_alone_has_a_lower_priority(worker):
+    worker.begin(lambda: [os.getpriority(os.PRIO_PROCESS, 0)])
+    assert awaited(worker) == [min(os.getpriority(os.PRIO_PROCESS, 0) + 10, 19)]
 
 
-def test_a_look_that_fails_is_logged_once_and_finds_nothing(scout, caplog):
+def test_a_look_that_fails_is_logged_once_and_finds_nothing(worker, caplog):
     for _ in range(2):
-        scout.begin(lambda: 1 / 0)
-        assert awaited(scout) == []
+        worker.begin(lambda: 1 / 0)
+        assert awaited(worker) == []
     assert len(caplog.records) == 1
 
 
-def test_eans_are_scanned_on_their_first_frame_while_the_worker_hangs(scout, tmp_path):
-    release, begin = threading.Event(), scout.begin
-    scout.begin = lambda look: begin(lambda: release.wait(TIMEOUT) and look())
+def test_eans_are_scanned_on_their_first_frame_while_the_worker_hangs(worker, tmp_path):
+    release, begin = threading.Event(), worker.begin
+    worker.begin = lambda look: begin(lambda: release.wait(TIMEOUT) and look())
     try:
-        scans = Till(tmp_path, scout=scout).scans((bare() + held(pack(ean()))) * 2)
+        scans = Till(tmp_path, worker=worker).scans((bare() + held(pack(ean()))) * 2)
     finally:
         release.set()
     assert [scan.frame for scan in scans] == [len(bare()), 2 * len(bare()) + FPS]
 
 
-def test_a_look_that_ends_after_the_camera_s_last_frame_is_a_scan(scout, tmp_path):
-    till = Till(tmp_path, scout=scout)
+def test_a_look_that_ends_after_the_camera_s_last_frame_is_a_scan(worker, tmp_path):
+    till = Till(tmp_path, worker=worker)
+    till.show(bare(1)[:1])
+    worker._job.result()
+    worker.clock.now = 1.0
     till.show([at(pack(matrix()))])
-    scout.close()
+    worker.close()
     assert [scan.batch for scan in till.scans([])] == ["A1"]
 
 

@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from appliance.capture.feed import Numbered
 from appliance.tracking.frame_reader import FrameReader
+from decoder._station import method_named
 from hw.sim.composite import PRODUCTS, CompositeCounter
 from hw.sim.counter import FPS, FRAMES_PER_PRODUCT
 from tests.support.common import Clock
@@ -32,11 +34,11 @@ def frame_at(camera):
 def test_scanline_scans_every_product_once_at_30_frames_a_second(camera):
     source, clock = camera
     source.open()
-    reader, scans, began = FrameReader(method="scanline"), [], clock()
+    reader, scans, began = FrameReader(method_named("scanline").survey, live=True), [], clock()
     count = FRAMES_PER_PRODUCT * len(PRODUCTS)
-    for _ in range(count):
+    for number in range(count):
         frame = source.read()
-        scans += reader.read(frame.luma, frame.time).scans
+        scans += reader.read(Numbered(number, frame)).scans
     assert [(s.symbology, s.text) for s in scans] == [(p.symbology, p.text) for p in PRODUCTS]
     assert frame.luma.shape == (480, 720)
     assert clock() - began == pytest.approx((count - 1) / 30)

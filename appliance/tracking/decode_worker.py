@@ -22,8 +22,8 @@ _NICENESS = 10
 Look = Callable[[], list[Code]]
 
 
-class Scout(Protocol):
-    """Takes one look at a time. For the scan loop's thread."""
+class DecodeWorker(Protocol):
+    """A reader of one frame at a time. Only the scan loop calls it."""
 
     @property
     def is_free(self) -> bool: ...
@@ -34,8 +34,8 @@ class Scout(Protocol):
         """What the look found, once, or None while it goes on."""
 
 
-class InlineScout:
-    """For a recording, which waits: the scans do not depend on the machine's speed."""
+class InlineWorker:
+    """The worker for a recording, which waits: the scans do not depend on the machine's speed."""
 
     is_free = True
 
@@ -50,8 +50,8 @@ class InlineScout:
         return found
 
 
-class ThreadScout:
-    """For a camera. zxing-cpp releases Python's lock, and a Frame's pixels are never reused."""
+class ThreadWorker:
+    """The worker for a camera. zxing-cpp releases the GIL, and no frame is ever overwritten."""
 
     def __init__(
         self,

@@ -1,0 +1,66 @@
+"""Puts the frame reader together, and loads only the libraries that the settings want."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING
+
+from appliance.symbologies.code import Marking, plain_marking
+from decoder._station import method_named
+
+if TYPE_CHECKING:
+    from appliance.settings.sections import Settings
+    from appliance.symbologies.zxing import Zxing
+    from appliance.tracking.frame_reader import FrameReader
+    from appliance.tracking.zxing_pass import ZxingPass
+    from decoder import Barcode
+
+
+def prepare_reader(
+    settings: Settings, parts: ExitStack, *, live: bool
+) -> Callable[[], FrameReader]:
+    """A missing extra is reported now. Call the result once the decoder is ready."""
+    station, symbologies = settings.station, settings.symbologies
+    marking_of, zxing = _marking_reader(settings), None
+    if symbologies.read:
+        from appliance.symbologies.zxing import Zxing
+
+        zxing = Zxing(symbologies)
+
+    def make() -> FrameReader:
+        from appliance.tracking.frame_reader import FrameReader  # It needs numba.
+
+        return FrameReader(
+            method_named(station.method).survey,
+            live=live,
+            # With no budget, a recording gives the same scans on any machine.
+            budget=station.frame_budget_ms / 1000 if live else math.inf,
+            zone=station.zone,
+            zxing=_zxing_pass(zxing, symbologies.cpu_percent, parts, live=live) if zxing else None,
+            without_gtin=symbologies.without_gtin,
+            marking_of=marking_of,
+        )
+
+    return make
+
+
+def _marking_reader(settings: Settings) -> Callable[[Barcode], Marking]:
+    """A kiosk needs the expiry in a GS1-128 even if no other symbology is on."""
+    if not settings.symbologies.read and settings.kiosk.mode == "off":
+        return plain_marking
+    from appliance.symbologies.gs1 import marking_of
+
+    return marking_of
+
+
+def _zxing_pass(zxing: Zxing, cpu_percent: int, parts: ExitStack, *, live: bool) -> ZxingPass:
+    from appliance.tracking.decode_worker import InlineWorker, ThreadWorker
+    from appliance.tracking.zxing_pass import ZxingPass
+
+    if not live:
+        return ZxingPass(zxing, InlineWorker())
+    worker = ThreadWorker(cpu_percent)
+    parts.callback(worker.close)
+    return ZxingPass(zxing, worker)

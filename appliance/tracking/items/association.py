@@ -1,0 +1,73 @@
+"""The rules by which a read belongs to a code that is being followed, or to none."""
+
+from appliance.tracking.motion.pack import Origin, radius_for
+from appliance.tracking.motion.track import HIDDEN_AT_MOST, Read, State, Track
+from decoder._station import turn_between
+
+# A code is this many lengths from where it is expected, at the most.
+_MOST_JUMP = 0.75
+# Movement is carried forward for no longer than this many seconds: a hand soon changes course.
+_COASTING = 0.2
+# How near a hidden code must come back to its pack, in the radii of the pack's template: when it
+# comes in over the picture's edge, and when it appears within the picture.
+_NEAR_EDGE, _NEAR_PACK = 1.4, 2.8
+# A code that was hidden for long is "where it was, as it was" within this share of its length,
+# for both place and size, and within this many degrees.
+_UNMOVED, _UNTURNED = 0.15, 10.0
+
+
+def jump(last: State, read: Read) -> float | None:
+    """How far a read is from where a visible label is expected, or None if it is too far."""
+    if not last.is_seen:
+        return None
+    expected = last.label + last.velocity * min(read.thumbnail.time - last.time, _COASTING)
+    distance = abs(read.centre - expected) / max(read.length, last.read.length)
+    return distance if distance <= _MOST_JUMP else None
+
+
+def may_return(track: Track, read: Read) -> bool:
+    """False if the track's label can be seen elsewhere, or is known to have left with its pack."""
+    state = track.at(read.thumbnail.time)
+    if state.time == read.thumbnail.time and state.is_seen:
+        return jump(state, read) is not None
+    return state.place is not None or read.thumbnail.time - state.present <= 1.0
+
+
+def returns(track: Track, read: Read, origin: Origin) -> bool:
+    """Whether a code that came from `origin` is the hidden code of this track."""
+    now, then = track.at(read.thumbnail.time), track.at(origin.time)
+    if now.time == read.thumbnail.time and now.is_seen:
+        return True
+    return _is_on_pack(then, now, read, origin) or _is_in_place(then, read, origin)
+
+
+def _is_on_pack(then: State, now: State, read: Read, origin: Origin) -> bool:
+    if then.gone or (origin.from_outside and now.gone):
+        return False
+    thumbnail = read.thumbnail
+    radius = radius_for(max(read.length, then.read.length), thumbnail)
+    reach = radius * (_NEAR_EDGE if origin.from_outside else _NEAR_PACK)
+    return any(
+        abs(thumbnail.clipped(at) - origin.point) <= reach for at in (then.centre, then.label)
+    )
+
+
+def _is_in_place(then: State, read: Read, origin: Origin) -> bool:
+    if then.place is None:
+        return False
+    old, distance = then.read, abs(origin.point - then.place) / then.read.length
+    if origin.time - then.seen <= HIDDEN_AT_MOST:
+        return distance <= _MOST_JUMP
+    return (
+        max(distance, abs(read.length / old.length - 1)) <= _UNMOVED
+        and turn_between(read.code.corners, old.code.corners) <= _UNTURNED
+    )
+
+
+def move_apart(track: Track, read: Read, origin: Origin) -> bool:
+    """Whether a visible label and a new code change their distance, as two on one pack cannot."""
+    now, then = track.at(read.thumbnail.time), track.at(origin.time)
+    if not (now.is_seen and then.is_seen and then.time == origin.time):
+        return False
+    change = abs(read.centre - now.label) - abs(origin.point - then.label)
+    return abs(change) > _MOST_JUMP * max(read.length, now.read.length)

@@ -1,0 +1,198 @@
+"""One code followed through time, read or not."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from appliance.tracking.motion.pack import Pack, radius_for
+from appliance.tracking.scene.thumbnail import Box, Thumbnail
+from decoder import Barcode
+from decoder._station import Corners, centre, length
+
+# Seconds of thumbnails, and of each track's past, that are kept for reads that come late.
+HISTORY = 2.0
+# Seconds for which a pack is followed with its code hidden. By then, what is followed may well be
+# somebody who stands behind it.
+HIDDEN_AT_MOST = 15.0
+# Seconds for which a pack that did not go out at an edge must be missing: a card that is turned
+# over vanishes for an instant.
+_VANISHED_AFTER = 0.15
+# A place is bare when no more than this share of it is foreground.
+_BARE = 0.1
+# A label has left its place for good if it would be out of the picture within this many seconds.
+_LEAVING_WITHIN = 0.05
+# Within this many radii of a pack, nothing becomes background.
+_KEPT_RADII = 1.5
+
+
+def middle(corners: Corners) -> complex:
+    return complex(*centre(corners))
+
+
+@dataclass(frozen=True)
+class Read:
+    """A code, with the thumbnail of the frame in which it was read."""
+
+    code: Barcode
+    thumbnail: Thumbnail
+    centre: complex
+    length: float
+
+    @classmethod
+    def of(cls, code: Barcode, thumbnail: Thumbnail) -> "Read":
+        return cls(code, thumbnail, middle(code.corners), max(length(code.corners), 1.0))
+
+    def pack(self, velocity: complex = 0) -> Pack:
+        return Pack.around(self.centre, self.length, self.thumbnail, velocity)
+
+
+class State(NamedTuple):
+    """What is known of a track at one time.
+
+    Attributes:
+        read: The last read.
+        label: Where the code should be. It moves with the pack, also out of the picture.
+        seen: When the label was last read or recognised.
+        place: Where that was, until the label is known to have left that place.
+        present: When the pack was last in the picture.
+        pack: None in the frame of a read, and once the pack has `gone`.
+    """
+
+    time: float
+    read: Read
+    label: complex
+    velocity: complex
+    seen: float
+    place: complex | None
+    present: float
+    pack: Pack | None = None
+    gone: bool = False
+
+    @property
+    def is_seen(self) -> bool:
+        return self.seen == self.time
+
+    @property
+    def centre(self) -> complex:
+        return self.pack.centre if self.pack else self.label
+
+    @property
+    def corners(self) -> Corners:
+        shift = self.label - self.read.centre
+        a, b, c, d = ((x + shift.real, y + shift.imag) for x, y in self.read.code.corners)
+        return a, b, c, d
+
+
+class Track:
+    """A code and its recent past, so that a late read can be judged by the time of its frame."""
+
+    def __init__(self, read: Read) -> None:
+        self.first = read
+        self._states = deque([_on_read(read, 0)])
+
+    @property
+    def now(self) -> State:
+        return self._states[-1]
+
+    @property
+    def is_dormant(self) -> bool:
+        """It is only remembered, and costs nothing."""
+        now = self._states[-1]
+        return now.gone and (now.place is None or now.time - now.seen > HIDDEN_AT_MOST)
+
+    def at(self, time: float) -> State:
+        """The last state up to this time, or else the earliest that is kept."""
+        return next((s for s in reversed(self._states) if s.time <= time), self._states[0])
+
+    def before(self, time: float) -> State:
+        return next((s for s in reversed(self._states) if s.time < time), self._states[0])
+
+    def add(self, read: Read) -> None:
+        """The code has been read again. What was inferred from that frame on is dropped."""
+        time, last = read.thumbnail.time, self.before(read.thumbnail.time)
+        while self._states and self._states[-1].time >= time:
+            self._states.pop()
+        is_unbroken = last.is_seen and time > last.time
+        self._keep(
+            _on_read(read, (read.centre - last.label) / (time - last.time) if is_unbroken else 0)
+        )
+
+    def follow(self, history: Sequence[Thumbnail], until: float) -> None:
+        """Infer the state for each thumbnail up to a time that has none yet."""
+        if self.now.time >= until or self.is_dormant:
+            return
+        first = len(history)
+        while first and history[first - 1].time > self.now.time:
+            first -= 1
+        for index in range(first, len(history)):
+            if history[index].time <= until:
+                self._keep(_inferred(self.now, history[index]))
+
+    def give_up(self) -> None:
+        """Stop following the pack. The label's place is still remembered."""
+        self._states[-1] = self.now._replace(pack=None, gone=True)
+
+    def boxes(self) -> list[Box]:
+        """The cells on which the pack may lie."""
+        if self.is_dormant:
+            return []
+        now = self.now
+        thumbnail = now.read.thumbnail
+        radius = _KEPT_RADII * radius_for(now.read.length, thumbnail)
+        points = {now.place, None if now.gone else now.centre}
+        return [thumbnail.box_around(point, radius) for point in points if point is not None]
+
+    def _keep(self, state: State) -> None:
+        self._states.append(state)
+        while len(self._states) > 2 and self._states[1].time < state.time - HISTORY:
+            self._states.popleft()
+
+
+def _on_read(read: Read, velocity: complex) -> State:
+    time = read.thumbnail.time
+    place = _place_of(read.centre, velocity, read.thumbnail)
+    return State(time, read, read.centre, velocity, time, place, time)
+
+
+def _place_of(label: complex, velocity: complex, thumbnail: Thumbnail) -> complex | None:
+    return label if thumbnail.holds(label + velocity * _LEAVING_WITHIN) else None
+
+
+def _inferred(last: State, thumbnail: Thumbnail) -> State:
+    """The state in a frame in which the code was not read."""
+    time = thumbnail.time
+    if thumbnail.dark:
+        return last._replace(time=time, present=last.present if last.gone else time)
+    state = last._replace(time=time) if last.gone else _moved(last, thumbnail)
+    if state.place is not None and state.seen < time:
+        radius = radius_for(state.read.length, thumbnail)
+        if thumbnail.foreground_share(thumbnail.box_around(state.place, radius)) <= _BARE:
+            return state._replace(place=None)
+    return state
+
+
+def _moved(last: State, thumbnail: Thumbnail) -> State:
+    time, pack = thumbnail.time, last.pack or last.read.pack(last.velocity)
+    was_missing = last.present < last.time
+    if time - last.seen > HIDDEN_AT_MOST or (was_missing and time - last.present > _VANISHED_AFTER):
+        return last._replace(time=time, pack=None, gone=True)
+    if found := pack.found_in(thumbnail):
+        return _carried(last, pack, found)
+    if not pack.is_out_of(thumbnail):
+        if guessed := pack.guessed_in(thumbnail):
+            return last._replace(time=time, pack=guessed, present=time, velocity=0)
+        if thumbnail.holds(pack.expected_in(thumbnail)):
+            return last._replace(time=time, pack=pack, velocity=0)
+    return last._replace(time=time, pack=None, gone=True)
+
+
+def _carried(last: State, before: Pack, pack: Pack) -> State:
+    """The label goes with its pack. It does not jump to a look-alike that passes over it."""
+    thumbnail, read = pack.thumbnail, last.read
+    label, seen, place = last.label + pack.centre - before.centre, last.seen, last.place
+    is_linked = last.is_seen or (place is not None and abs(label - place) <= thumbnail.cell)
+    if is_linked and thumbnail.shows_label(read.code.corners, read.thumbnail, label - read.centre):
+        seen, place = thumbnail.time, _place_of(label, pack.velocity, thumbnail)
+    time = thumbnail.time
+    return State(time, read, label, pack.velocity, seen, place, time, pack.extended(before))

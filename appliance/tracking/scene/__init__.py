@@ -1,0 +1,1 @@
+"""A coarse view of each frame, and what in it is background."""

@@ -1,0 +1,19 @@
+"""Calls each of the tracker's kernels once, so that none is loaded or compiled for a live frame."""
+
+import numpy as np
+
+from appliance.tracking.motion.pack import Pack
+from appliance.tracking.scene.background import Background
+from appliance.tracking.scene.thumbnail import shrink
+
+_TRIAL_FRAME = 48, 64
+
+
+def warm_up() -> None:
+    means, cell = shrink(np.full(_TRIAL_FRAME, 128, np.uint8))
+    background = Background(means, 0.0)
+    first, second = (background.observe(means, cell, time, ()) for time in (0.0, 1.0))
+    pack = Pack.around(first.size / 2, 1.0, first, 0)
+    pack.found_in(second)
+    pack.guessed_in(second)
+    second.shows_label(((0, 0), (1, 0), (1, 1), (0, 1)), first)

@@ -1,0 +1,93 @@
+"""Has frames read for zxing-cpp's symbologies, beside the decoder and at its own pace."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from appliance.symbologies.code import TWO_DIMENSIONAL, Code
+from appliance.symbologies.strip import lies_on, unread_bars
+from appliance.tracking.idle_gate import IdleGate
+from appliance.tracking.items.item import Identity, identity
+from decoder._station import Sighting
+
+if TYPE_CHECKING:
+    from appliance.symbologies.zxing import Zxing
+    from appliance.tracking.decode_worker import DecodeWorker
+    from appliance.tracking.items.tracker import Moment
+    from appliance.tracking.zone import Zone
+
+# Seconds between looks at an unchanged picture. A look costs several times a decoder's frame.
+_IDLE_INTERVAL = 0.5
+# Seconds within which two frames must agree on bars.
+_CONFIRMED_WITHIN = 1.5
+# Seconds for which an outline is still drawn on later frames, though the picture has changed.
+_OUTLINE_LASTS = 0.25
+
+
+class ZxingPass:
+    """The second reader of frames. A look is its reading of one frame, and may end frames later.
+
+    Attributes:
+        looked: The time up to which the frames have been dealt with.
+    """
+
+    def __init__(self, zxing: Zxing, worker: DecodeWorker) -> None:
+        self.looked = -math.inf
+        self._zxing, self._worker = zxing, worker
+        self._gate = IdleGate(_IDLE_INTERVAL)
+        self._pending: Moment | None = None
+        self._believed: list[Code] = []
+        self._believed_at = -math.inf
+        self._has_doubts = False
+        self._read_at: dict[Identity, float] = {}
+
+    def offer(
+        self, moment: Moment, zone: Zone, sightings: Sequence[Sighting], changed: float
+    ) -> None:
+        """Begin a look if the picture is new. `sightings` are those of the cut-out zone."""
+        time = moment.thumbnail.time
+        if self._pending is not None:
+            return
+        if self._gate.is_idle(time, changed) and not self._has_doubts:
+            self.looked = time
+        elif self._worker.is_free:
+            self._pending, self._gate.passed = moment, time
+            luma, hints = moment.numbered.frame.luma, unread_bars(sightings)
+            self._worker.begin(
+                lambda: [zone.placed(code) for code in self._zxing.read(zone.cut(luma), hints)]
+            )
+
+    def collect(self, *, trusting: bool) -> tuple[list[Code], Moment] | None:
+        """What a look found, and in which frame, if one has ended.
+
+        `trusting` is for a picture that stands alone, so that no other frame can confirm it.
+        """
+        if self._pending is None or (codes := self._worker.result()) is None:
+            return None
+        moment, self._pending = self._pending, None
+        self.looked = self._believed_at = moment.thumbnail.time
+        self._believed = codes if trusting else self._confirmed(codes, self.looked)
+        self._has_doubts = len(self._believed) < len(codes)
+        return self._believed, moment
+
+    def joined_with(
+        self, sightings: Sequence[Sighting], time: float, changed: float
+    ) -> list[Sighting]:
+        """The decoder's sightings, and the codes of the last look while they still hold."""
+        if changed > self._believed_at and time - self._believed_at > _OUTLINE_LASTS:
+            return list(sightings)
+        own = [
+            sighting
+            for sighting in sightings
+            if sighting.code
+            or not any(lies_on(sighting.corners, c.corners) for c in self._believed)
+        ]
+        return [*own, *(Sighting(code.corners, (), code) for code in self._believed)]
+
+    def _confirmed(self, codes: list[Code], time: float) -> list[Code]:
+        """Bars have a weak check or none, so two frames must agree. 2D codes correct errors."""
+        earlier = {k: seen for k, seen in self._read_at.items() if time - seen <= _CONFIRMED_WITHIN}
+        self._read_at = earlier | {identity(code): time for code in codes}
+        return [c for c in codes if c.symbology in TWO_DIMENSIONAL or identity(c) in earlier]
