@@ -1,7 +1,8 @@
 """The rules by which a read belongs to a code that is being followed, or to none."""
 
-from appliance.tracking.motion.pack import Origin, radius_for
-from appliance.tracking.motion.track import HIDDEN_AT_MOST, Read, State, Track
+from appliance.tracking.motion.origin import Origin
+from appliance.tracking.motion.pack import radius_for
+from appliance.tracking.motion.track import Read, State, Track
 from decoder._station import turn_between
 
 # A code is this many lengths from where it is expected, at the most.
@@ -11,9 +12,9 @@ _COASTING = 0.2
 # How near a hidden code must come back to its pack, in the radii of the pack's template: when it
 # comes in over the picture's edge, and when it appears within the picture.
 _NEAR_EDGE, _NEAR_PACK = 1.4, 2.8
-# A code that was hidden for long is "where it was, as it was" within this share of its length,
+# A code whose pack has been lost is "where it was, as it was" within this share of its length,
 # for both place and size, and within this many degrees.
-_UNMOVED, _UNTURNED = 0.15, 10.0
+_UNMOVED, _UNTURNED = 0.2, 10.0
 
 
 def jump(last: State, read: Read) -> float | None:
@@ -35,7 +36,7 @@ def may_return(track: Track, read: Read) -> bool:
 
 def returns(track: Track, read: Read, origin: Origin) -> bool:
     """Whether a code that came from `origin` is the hidden code of this track."""
-    now, then = track.at(read.thumbnail.time), track.at(origin.time)
+    now, then = track.at(read.thumbnail.time), track.before(origin.time)
     if now.time == read.thumbnail.time and now.is_seen:
         return True
     return _is_on_pack(then, now, read, origin) or _is_in_place(then, read, origin)
@@ -56,7 +57,7 @@ def _is_in_place(then: State, read: Read, origin: Origin) -> bool:
     if then.place is None:
         return False
     old, distance = then.read, abs(origin.point - then.place) / then.read.length
-    if origin.time - then.seen <= HIDDEN_AT_MOST:
+    if not then.gone:
         return distance <= _MOST_JUMP
     return (
         max(distance, abs(read.length / old.length - 1)) <= _UNMOVED

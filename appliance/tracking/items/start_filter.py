@@ -32,7 +32,7 @@ class StartFilter:
 
     def lay_there(self, read: Read) -> bool:
         """Whether a newly read code is in the first picture too. Each place says so once."""
-        if self._first is None or not self._first.shows_label(read.code.corners, read.thumbnail):
+        if self._first is None or not read.is_shown(self._first, read.centre):
             return False
         if any(abs(read.centre - place) < _RESIZED * read.length for place in self._claimed):
             return False

@@ -13,7 +13,7 @@ from appliance.tracking.items.item import Identity, Item, Report, Status, identi
 from appliance.tracking.items.non_gtin_filter import NonGtinFilter
 from appliance.tracking.items.reflection import is_reflection
 from appliance.tracking.items.start_filter import StartFilter
-from appliance.tracking.motion.pack import Origin, trace_back
+from appliance.tracking.motion.origin import Origin, trace_back
 from appliance.tracking.motion.track import HISTORY, Read, Track
 from appliance.tracking.scene.background import Background
 from appliance.tracking.scene.thumbnail import Thumbnail, shrink
@@ -188,7 +188,7 @@ class Tracker:
 
     def _origin(self, read: Read) -> Origin:
         earlier = (t for t in reversed(self._history) if t.time < read.thumbnail.time)
-        return trace_back(read.pack(), earlier)
+        return trace_back(read, earlier)
 
     def _mirrored_by(self, read: Read, moment: Moment) -> Item | None:
         luma = moment.numbered.frame.luma

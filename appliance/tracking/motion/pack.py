@@ -1,8 +1,6 @@
-"""Follows the surface around a code: on while the code is hidden, and back to its origin."""
+"""Follows the surface around a code from one thumbnail to another."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from appliance.tracking.motion.template import Template, foreground_near
 from appliance.tracking.scene.thumbnail import Thumbnail
@@ -25,8 +23,6 @@ _LEAVING, _MOVED_ALONG = 0.6, 0.75
 _NEARBY = 1.5
 # A guessed movement is kept up at this share of its speed.
 _DAMPING = 0.5
-# Seconds for which a new code is followed back.
-_TRACED_FOR = 1.0
 
 
 @dataclass(frozen=True)
@@ -95,27 +91,3 @@ class Pack:
 def radius_for(length: float, thumbnail: Thumbnail) -> float:
     """In pixels, for a code of this length."""
     return min(max(_RADIUS * length, _LEAST_RADIUS * thumbnail.cell), _MOST_RADIUS * thumbnail.cell)
-
-
-class Origin(NamedTuple):
-    """The earliest time and place at which a pack can be made out, and whether it then came in."""
-
-    time: float
-    point: complex
-    from_outside: bool
-
-
-def trace_back(pack: Pack, earlier: Iterable[Thumbnail]) -> Origin:
-    """`earlier` has the thumbnails before the pack's own, the newest first."""
-    began = pack.thumbnail.time
-    for thumbnail in earlier:
-        if began - thumbnail.time > _TRACED_FOR:
-            break
-        if (found := pack.found_in(thumbnail)) is None:
-            if not thumbnail.holds(expected := pack.expected_in(thumbnail)):
-                return Origin(pack.thumbnail.time, thumbnail.clipped(expected), True)
-            break
-        pack = found
-        if not thumbnail.holds(pack.centre):
-            return Origin(thumbnail.time, thumbnail.clipped(pack.centre), True)
-    return Origin(pack.thumbnail.time, pack.centre, False)

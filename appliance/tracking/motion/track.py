@@ -43,6 +43,10 @@ class Read:
     def of(cls, code: Barcode, thumbnail: Thumbnail) -> "Read":
         return cls(code, thumbnail, middle(code.corners), max(length(code.corners), 1.0))
 
+    def is_shown(self, thumbnail: Thumbnail, at: complex) -> bool:
+        """Whether another thumbnail has this label, with its centre at a point."""
+        return thumbnail.shows_label(self.code.corners, self.thumbnail, at - self.centre)
+
     def pack(self, velocity: complex = 0) -> Pack:
         return Pack.around(self.centre, self.length, self.thumbnail, velocity)
 
@@ -192,7 +196,7 @@ def _carried(last: State, before: Pack, pack: Pack) -> State:
     thumbnail, read = pack.thumbnail, last.read
     label, seen, place = last.label + pack.centre - before.centre, last.seen, last.place
     is_linked = last.is_seen or (place is not None and abs(label - place) <= thumbnail.cell)
-    if is_linked and thumbnail.shows_label(read.code.corners, read.thumbnail, label - read.centre):
+    if is_linked and read.is_shown(thumbnail, label):
         seen, place = thumbnail.time, _place_of(label, pack.velocity, thumbnail)
     time = thumbnail.time
     return State(time, read, label, pack.velocity, seen, place, time, pack.extended(before))
