@@ -21,7 +21,7 @@ from appliance.daemon import station
 from appliance.daemon.stop import Stop
 from appliance.history.records import History
 from bench._station import conclude, free_port, parser_for, resident_mb, run_daemon, scratch, viewer
-from hw.sim.counter import FPS, FRAMES_PER_PRODUCT, SimulatedCounter
+from hw.sim.counter import FPS, FRAMES_PER_PRODUCT, PRODUCTS, SimulatedCounter
 from hw.sources.source import Frame
 
 _MOST_MB = 250
@@ -57,7 +57,8 @@ class _HurriedCounter:
         self.taken = 0
         self._frames, self._stop = frames, stop
         self._wanted = threading.Semaphore()
-        self._counter = SimulatedCounter(clock=lambda: 0.0, sleep=lambda seconds: None)
+        singly = [replace(product, scene="held") for product in PRODUCTS]
+        self._counter = SimulatedCounter(lambda: 0.0, lambda seconds: None, singly)
         self._bare: list[Frame] = []
         self._given = 0
 

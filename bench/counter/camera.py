@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ _MARGIN = 16
 
 
 class Pose(NamedTuple):
-    """The place of a picture's middle. `turn` is about its upright axis, and `angle` in its plane."""
+    """The place of a picture's middle. `turn` is about its upright axis, `angle` in its plane."""
 
     x: float
     y: float
@@ -68,7 +69,7 @@ def eased(*keys: tuple[float, Pose]) -> Path:
     """A hand's way through poses at these times. It comes to rest at each."""
 
     def pose_at(time: float) -> Pose:
-        for (began, start), (ends, end) in zip(keys, keys[1:], strict=False):
+        for (began, start), (ends, end) in pairwise(keys):
             if time < ends:
                 share = (1 - math.cos(math.pi * max(time - began, 0) / (ends - began))) / 2
                 return Pose(*(a + (b - a) * share for a, b in zip(start, end, strict=True)))

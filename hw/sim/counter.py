@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from hw.sim.motion import FPS, FRAMES_PER_PRODUCT, Pace, lay, position, worktop
+from hw.sim.motion import FPS, FRAMES_PER_PRODUCT, Pace, lay, worktop
 from hw.sim.packs import PRODUCTS, Product, Sprite, draw_sprite
+from hw.sim.scenes import SCENES
 from hw.sources.source import Frame
 
 __all__ = ["FPS", "FRAMES_PER_PRODUCT", "PRODUCTS", "Product", "SimulatedCounter"]
@@ -57,8 +58,9 @@ class SimulatedCounter:
     def _picture(self, number: int) -> NDArray[np.uint8]:
         turn, step = divmod(number % self._round, FRAMES_PER_PRODUCT)
         picture = self._counter.copy()
-        for sprite in self._sprites[turn : turn + 1]:
-            if corner := position(sprite, step, WIDTH, HEIGHT):
-                lay(sprite, picture, *corner)
+        if turn < len(self.products):
+            scene = SCENES[self.products[turn].scene]
+            for sprite, left, top in scene(self._sprites[turn], step, WIDTH, HEIGHT):
+                lay(sprite, picture, left, top)
         picture += self._noise[number % _NOISE_PLANES]
         return picture

@@ -52,6 +52,7 @@ class Product:
         module: Pixels a module in the frame.
         angle: Clockwise turn in degrees.
         defocus: Radius of the blur disc, in modules.
+        scene: How the simulated counter shows it: a name in `hw.sim.scenes.SCENES`.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Product:
     module: float = 2.8
     angle: float = 0.0
     defocus: float = 0.0
+    scene: str = "held"
 
 
 # No real product has these numbers: GS1 keeps the prefix 952 for examples, and UPC-A numbers
@@ -70,13 +72,28 @@ class Product:
 PRODUCTS = (
     Product("Rolled Oats", "wholegrain, 500 g", Symbology.EAN_13, "9521234500018", angle=-4),
     Product(
-        "Peanut Butter", "crunchy, 12 oz", Symbology.UPC_A, "412345678903", shade=190, angle=14
+        "Peanut Butter",
+        "crunchy, 12 oz",
+        Symbology.UPC_A,
+        "412345678903",
+        shade=190,
+        angle=14,
+        scene="covered",
     ),
     Product("Mints", "sugar free, 25 g", Symbology.EAN_8, "95212340", module=3.0, angle=-28),
     Product(
         "Green Tea", "20 bags", Symbology.EAN_13, "9527810462039", shade=175, angle=6, defocus=0.9
     ),
-    Product("Lemon Soda", "12 fl oz", Symbology.UPC_E, "00123457", shade=45, module=3.4, angle=82),
+    Product(
+        "Lemon Soda",
+        "12 fl oz",
+        Symbology.UPC_E,
+        "00123457",
+        shade=45,
+        module=3.4,
+        angle=82,
+        scene="row",
+    ),
     Product(
         "Bread at Home",
         "a baker's handbook",
@@ -84,6 +101,7 @@ PRODUCTS = (
         "9529406173251",
         "51295",
         module=2.4,
+        scene="mirrored",
     ),
     Product("Dark Chocolate", "70% cocoa", Symbology.EAN_13, "9523058917645", shade=35, angle=171),
     Product(

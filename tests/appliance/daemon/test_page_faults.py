@@ -5,6 +5,7 @@ import socket
 import threading
 from contextlib import closing, suppress
 
+import numpy as np
 import pytest
 
 from appliance.core.errors import StationError
@@ -48,7 +49,9 @@ class Till(Blank):
                 self.answer = get_json(self._port, "/api/scans")[0], self._ask_health()
         if (self.answer and self.answer[1] == 200) or self._count > 100 * TIMEOUT:
             self.finish()
-        return type(self._label)(self._label.luma, self._count / 1000)
+        # A camera's first picture is its background, so the label comes and goes.
+        luma = self._label.luma if self._count // 20 % 2 else np.full_like(self._label.luma, 128)
+        return type(self._label)(luma, self._count / 1000)
 
     def _ask_health(self):
         return get_json(self._port, "/healthz")[0]

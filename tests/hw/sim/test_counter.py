@@ -1,5 +1,7 @@
 """The simulated counter."""
 
+from dataclasses import replace
+
 import pytest
 import zxingcpp
 
@@ -8,6 +10,7 @@ from hw.sim.counter import FPS, FRAMES_PER_PRODUCT, PRODUCTS, SimulatedCounter
 from hw.sources.source import SourceError
 from tests.support.common import Clock
 from tests.support.devices import START
+from tests.support.reading import readings
 
 # A frame in which the pack is held still before the camera.
 HELD = 70
@@ -27,12 +30,23 @@ def frame_number(number, counter, clock):
 
 @pytest.mark.parametrize("product", PRODUCTS, ids=lambda product: product.name)
 def test_every_product_is_read(product):
-    (code,) = decoder.decode(frame_number(HELD, *opened([product])))
+    (code,) = decoder.decode(frame_number(HELD, *opened([replace(product, scene="held")])))
     assert (code.symbology, code.text, code.addon) == (
         product.symbology,
         product.text,
         product.addon,
     )
+
+
+@pytest.mark.parametrize(
+    ("scene", "items", "most"), [("row", 3, 1), ("covered", 1, 1), ("mirrored", 1, 2)]
+)
+def test_the_harder_scenes_are_counted_rightly(scene, items, most):
+    counter, _ = opened([product for product in PRODUCTS if product.scene == scene])
+    frames = list(readings((counter.read().luma for _ in range(FRAMES_PER_PRODUCT)), live=True))
+    reads = [sum(bool(sighting.code) for sighting in frame.sightings) for frame in frames]
+    assert (sum(len(frame.scans) for frame in frames), max(reads)) == (items, most)
+    assert scene != "covered" or (reads[50], reads[HELD], reads[88]) == (1, 0, 1)
 
 
 def test_products_take_turns_with_an_empty_counter_between():

@@ -62,9 +62,9 @@ def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, start, tmp_pa
         owner.get_by_role("button", name="Import", exact=True).click()
         expect(owner.get_by_role("row").filter(has_text="Mints")).to_contain_text("0.35")
 
-        cue(demo, *["good read"] * 7, "unknown product")
-        total.to_have_text("€23.91")
-        for amount in "€24.26", "€24.61":
+        cue(demo, *["good read"] * 9, "unknown product")
+        total.to_have_text("€25.49")
+        for amount in "€25.84", "€26.19":
             page.get_by_role("button", name="One more: Mints").click()
             total.to_have_text(amount)
         unknown = owner.locator("#unknown-list form").filter(has_text=SOUP)
@@ -78,19 +78,19 @@ def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, start, tmp_pa
 
     with start("demo", "--data-dir", folder, "--port", port) as demo:
         demo.log.expect(r"\(ready\)")
-        total.to_have_text("€24.61")
+        total.to_have_text("€26.19")
         page.get_by_role("button", name="Undo").click()
-        total.to_have_text("€24.26")
+        total.to_have_text("€25.84")
         page.get_by_role("button", name="Type a number").click()
         page.keyboard.type(f"{SOUP}\n")
-        total.to_have_text("€25.46")
+        total.to_have_text("€27.04")
         page.get_by_role("button", name="Finish").click()
-        heading.to_have_text("Pay €25.46")
+        heading.to_have_text("Pay €27.04")
         (sale,) = json_lines(scanstation("sales", "--data-dir", folder).stdout)
         assert get_json(port, f"/api/sales/{sale['reference']}") == (200, sale)
         assert demo.end_with(signal.SIGTERM) == 0
-    amounts = ["1.89", "3.49", "0.70", "2.29", "0.79", "12.95", "2.15", "1.20"]
-    assert ([line["amount"] for line in sale["lines"]], sale["total"]) == (amounts, "25.46")
+    amounts = ["1.89", "3.49", "0.70", "2.29", "2.37", "12.95", "2.15", "1.20"]
+    assert ([line["amount"] for line in sale["lines"]], sale["total"]) == (amounts, "27.04")
     assert "Traceback" not in demo.log.whole()
 
 
