@@ -10,6 +10,7 @@ keeps coming and going.
 import math
 import threading
 import time
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple

@@ -59,7 +59,7 @@ def _hand() -> Sprite:
     wide, high = _HAND_SIZE
     x, y = np.meshgrid(np.linspace(-1, 1, wide), np.linspace(-1, 1.5, high))
     cover = np.clip((1 - np.hypot(x**2, np.minimum(y, 0) ** 2)) * 12, 0, 1)
-    shade = _HAND_SHADE * (1 - 0.25 * x**2 - 0.06 * np.cos(x * 11) * (y < 0))
+    shade = _HAND_SHADE * (1 - 0.25 * x**2 - 0.2 * np.cos(x * 6) ** 8 * np.clip(-2 * y, 0, 1))
     return Sprite((shade * cover).astype(np.uint8), (256 * (1 - cover)).astype(np.uint16))
 
 

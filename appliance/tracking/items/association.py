@@ -1,6 +1,6 @@
 """The rules by which a read belongs to a code that is being followed, or to none."""
 
-from appliance.tracking.motion.origin import Origin
+from appliance.tracking.motion.origin import TRACED_FOR, Origin
 from appliance.tracking.motion.pack import radius_for
 from appliance.tracking.motion.track import Read, State, Track
 from decoder._station import turn_between
@@ -27,18 +27,18 @@ def jump(last: State, read: Read) -> float | None:
 
 
 def may_return(track: Track, read: Read) -> bool:
-    """False if the track's label can be seen elsewhere, or is known to have left with its pack."""
-    state = track.at(read.thumbnail.time)
-    if state.time == read.thumbnail.time and state.is_seen:
-        return jump(state, read) is not None
-    return state.place is not None or read.thumbnail.time - state.present <= 1.0
+    """False if it needs no tracing to tell that this is not the track's code."""
+    time, state = read.thumbnail.time, track.at(read.thumbnail.time)
+    if state.seen == time:
+        return state.read.thumbnail is not read.thumbnail and jump(state, read) is not None
+    return state.place is not None or time - state.present <= TRACED_FOR
 
 
 def returns(track: Track, read: Read, origin: Origin) -> bool:
     """Whether a code that came from `origin` is the hidden code of this track."""
     now, then = track.at(read.thumbnail.time), track.before(origin.time)
-    if now.time == read.thumbnail.time and now.is_seen:
-        return True
+    if (traced := origin.way.get(now.seen)) is not None:  # Both were made out in that frame.
+        return abs(traced - track.at(now.seen).label) <= _MOST_JUMP * read.length
     return _is_on_pack(then, now, read, origin) or _is_in_place(then, read, origin)
 
 

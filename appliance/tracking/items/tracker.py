@@ -207,8 +207,7 @@ class Tracker:
         tracks = [
             (item, track)
             for item, track in self._tracks_of(identity(read.code))
-            if track.at(time).read.thumbnail is not read.thumbnail
-            and not (bearer and bearer.began > track.at(time).seen)
+            if not (bearer and bearer.began > track.at(time).seen)
             and association.may_return(track, read)
             and association.returns(track, read, origin())
         ]

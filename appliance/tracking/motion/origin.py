@@ -1,33 +1,41 @@
 """Follows a newly read label back in time, to learn where it came from."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from appliance.tracking.motion.track import Read
 from appliance.tracking.scene.thumbnail import Thumbnail
 
 # Seconds for which a label is followed back.
-_TRACED_FOR = 1.0
+TRACED_FOR = 1.0
 
 
-class Origin(NamedTuple):
-    """The earliest time and place at which a label can be made out, and whether it then came in."""
+@dataclass(frozen=True)
+class Origin:
+    """The earliest time and place at which a label can be made out.
+
+    Attributes:
+        from_outside: It came in over the edge of the picture, at that place.
+        way: Its place at the time of each thumbnail since.
+    """
 
     time: float
     point: complex
     from_outside: bool
+    way: dict[float, complex]
 
 
 def trace_back(read: Read, earlier: Iterable[Thumbnail]) -> Origin:
     """`earlier` has the thumbnails before the read's own, the newest first."""
-    pack = read.pack()
+    pack, way = read.pack(), {read.thumbnail.time: read.centre}
+    point = read.centre
     for thumbnail in earlier:
-        if read.thumbnail.time - thumbnail.time > _TRACED_FOR:
+        if read.thumbnail.time - thumbnail.time > TRACED_FOR:
             break
         found = pack.found_in(thumbnail)
         if found is None or not read.is_shown(thumbnail, found.centre):
             if not thumbnail.holds(expected := pack.expected_in(thumbnail)):
-                return Origin(pack.thumbnail.time, thumbnail.clipped(expected), True)
+                point = expected
             break
-        pack = found
-    return Origin(pack.thumbnail.time, pack.centre, not read.thumbnail.holds(pack.centre))
+        pack, point, way[thumbnail.time] = found, found.centre, found.centre
+    return Origin(min(way), read.thumbnail.clipped(point), not read.thumbnail.holds(point), way)

@@ -13,9 +13,11 @@ _STRAYS, _STRAYS_AT_MOST = 5.0, 0.45
 # Fewer cells than this say nothing.
 _FEWEST_CELLS = 12
 # A template is found where this share of its cells in view match, and this share is foreground.
-_FOUND, _ON_FOREGROUND = 0.6, 0.25
+_FOUND, _ON_FOREGROUND = 0.6, 0.4
 # With this share matching where it was expected, it is sought no further.
 _ON_COURSE = 0.93
+# A match further off than these cells is chance if this share of it was there a frame before.
+_NEAR_CELLS, _WAS_THERE = 3, 0.8
 # With less than this share of the template in view, the pack is leaving. What then lies at the
 # edge is more of the pack if this share of it has moved along.
 _LEAVING, _MOVED_ALONG = 0.6, 0.75
@@ -51,13 +53,25 @@ class Pack:
         reach = min(_STRAYS * abs(seconds), _STRAYS_AT_MOST) * max(size.real, size.imag)
         expected = self.expected_in(thumbnail)
         # Its course comes first: that is quick, and a plain surface would match anywhere.
-        for start, margin, share in (expected, 0.0, _ON_COURSE), (self.centre, reach, _FOUND):
-            centre = self.template.search(thumbnail, start, expected, margin)
-            in_view, matching, foreground = self.template.agreement(thumbnail, centre)
-            is_there = foreground >= _ON_FOREGROUND * in_view
-            if is_there and matching >= max(share * in_view, _FEWEST_CELLS):
-                return Pack(self.template, thumbnail, centre, (centre - self.centre) / seconds)
-        return None
+        centre = self.template.search(thumbnail, expected, expected, 0.0)
+        if not self._matching(thumbnail, centre, _ON_COURSE):
+            centre = self.template.search(thumbnail, self.centre, expected, reach)
+            matching = self._matching(thumbnail, centre, _FOUND)
+            if not matching or self._was_there(centre, matching):
+                return None
+        return Pack(self.template, thumbnail, centre, (centre - self.centre) / seconds)
+
+    def _matching(self, thumbnail: Thumbnail, centre: complex, share: float) -> int:
+        """The number of cells that match at a place, or 0 if they are less than this share."""
+        in_view, matching, foreground = self.template.agreement(thumbnail, centre)
+        is_enough = matching >= max(share * in_view, _FEWEST_CELLS)
+        return matching if is_enough and foreground >= _ON_FOREGROUND * in_view else 0
+
+    def _was_there(self, centre: complex, matching: int) -> bool:
+        """Whether what matches at a distance was there before, and so only resembles the pack."""
+        if abs(centre - self.centre) <= _NEAR_CELLS * self.thumbnail.cell:
+            return False
+        return self.template.agreement(self.thumbnail, centre).matching > _WAS_THERE * matching
 
     def extended(self, before: "Pack") -> "Pack":
         """A pack can be larger than its template. As that leaves, take what follows it out."""

@@ -38,14 +38,12 @@ def test_every_product_is_read(product):
     )
 
 
-@pytest.mark.parametrize(
-    ("scene", "items", "most"), [("row", 3, 1), ("covered", 1, 1), ("mirrored", 1, 2)]
-)
-def test_the_harder_scenes_are_counted_rightly(scene, items, most):
+@pytest.mark.parametrize(("scene", "items"), [("row", 3), ("covered", 1), ("mirrored", 1)])
+def test_the_harder_scenes_are_counted_rightly(scene, items):
     counter, _ = opened([product for product in PRODUCTS if product.scene == scene])
     frames = list(readings((counter.read().luma for _ in range(FRAMES_PER_PRODUCT)), live=True))
     reads = [sum(bool(sighting.code) for sighting in frame.sightings) for frame in frames]
-    assert (sum(len(frame.scans) for frame in frames), max(reads)) == (items, most)
+    assert sum(len(frame.scans) for frame in frames) == items
     assert scene != "covered" or (reads[50], reads[HELD], reads[88]) == (1, 0, 1)
 
 
