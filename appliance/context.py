@@ -1,8 +1,10 @@
 """What the optional parts of a station are handed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from appliance.core.scan import Scan
 from appliance.history.records import History
 from appliance.status.faults import Faults
 from hw.signals.player import Signals
@@ -18,6 +20,7 @@ class Context:
         station: The station's name.
         folder: The data folder.
         live: False while a recording is scanned.
+        note_refusal: Stores with a scan why its item was not sold. It neither waits nor raises.
     """
 
     station: str
@@ -26,3 +29,4 @@ class Context:
     signals: Signals
     faults: Faults
     live: bool
+    note_refusal: Callable[[Scan, str], None] = lambda scan, reason: None

@@ -2,7 +2,9 @@
 
     python -m bench.big_history [--scans 1000000]
 
-Pages, searches and the export go through the real server. The file is in the system's cache.
+Pages, searches and the export go through the real server. The file is in the system's cache. Nine
+scans in ten are of 20,000 listed products, and the tenth has a code of its own. One in a hundred
+has a time that is out of order.
 """
 
 import random
@@ -14,6 +16,10 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
+from appliance.catalog.options import CatalogOptions
+from appliance.catalog.product import Product
+from appliance.catalog.service import CatalogService
+from appliance.catalog.store import Catalog, Edit
 from appliance.core.scan import now, timestamp
 from appliance.history import schema
 from appliance.history.maintenance import PRUNE_BATCH
@@ -23,11 +29,14 @@ from appliance.status.monitor import Monitor
 from appliance.storage import database
 from bench._station import conclude, fetch, parser_for, resident_mb, scratch
 from decoder import Barcode, Symbology
+from decoder._station import check_digit
+from web.contracts.shop import Shop
 from web.options import WebOptions
 from web.server.page_server import PageServer
 
 _FEW = 1000
 _PRODUCTS, _ONE_CODE_128_IN, _SECONDS_APART = 20_000, 10, 30
+_ONE_WRONG_TIME_IN = 100
 _CORNERS = (0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)
 _CODE = Barcode(
     text="9521234500018",
@@ -37,23 +46,36 @@ _CODE = Barcode(
     confidence=1.0,
     corners=_CORNERS,
 )
-# A search that finds nothing is the worst: it reads every scan.
-_SEARCHES = {
-    "Search, many matches": "952",
-    "Search, a number that is not there": "4006381333931",
-    "Search, text that is not there": "parcel",
+_YESTERDAY = "from=yesterday&to=yesterday"
+_QUICK = {
+    "A day's page": f"?names=true&{_YESTERDAY}",
+    "A day's totals": f"/totals?{_YESTERDAY}",
+    "A day's chart": f"/chart?{_YESTERDAY}",
+    "Search, a number that is not there": "?names=true&q=4006381333931",
+    "Search, text that is not there": "?names=true&q=parcel",
 }
+_SEARCHES = {
+    "Search, many matches": "?names=true&q=952",
+    "Search, one rare product": "?names=true&q=952000001234",
+}
+# These have no target. They read every scan.
+_SLOW = {"The chart of all time": "/chart?", "The totals of all time": "/totals?"}
 _REPEATS, _SLOW_REPEATS = 200, 5
-# The targets: a ratio that noise stays under, the wait that still feels direct, and megabytes.
-_SAME, _INTERACTIVE_MS, _CONSTANT_MB = 1.5, 300, 10
+# The targets: a ratio that noise stays under, no wait, one that still feels direct, and megabytes.
+_SAME, _QUICK_MS, _INTERACTIVE_MS, _CONSTANT_MB = 1.5, 50, 300, 10
+
+
+def _ean(item: int) -> str:
+    return f"952{item:09}{check_digit(f'952{item:09}')}"
 
 
 def _rows(count: int) -> Iterator[tuple[object, ...]]:
     chance, end = random.Random(0), now()
     for number in range(count):
-        moment = timestamp(end - timedelta(seconds=_SECONDS_APART * (count - number)))
+        ago = chance.randrange(count) if number % _ONE_WRONG_TIME_IN == 0 else count - number
+        moment = timestamp(end - timedelta(seconds=_SECONDS_APART * ago))
         if number % _ONE_CODE_128_IN:
-            text = f"952{chance.randrange(_PRODUCTS):010d}"
+            text = _ean(chance.randrange(_PRODUCTS))
             yield moment, number, text, "EAN-13", f"0{text}"
         else:
             yield moment, number, f"LOT-{chance.getrandbits(48):X}", "Code 128", None
@@ -74,7 +96,12 @@ class _Station:
         self.count, self.megabytes = count, (folder / schema.FILE_NAME).stat().st_size / 1e6
         self._store = parts.enter_context(closing(Store(folder, "till-1")))
         self._pruner = parts.enter_context(closing(Recorder(folder, "till-1")))
-        server = PageServer(WebOptions(port=0), Monitor("till-1", "none"), History(folder))
+        with Catalog(folder).transaction() as connection:
+            for code in map(_ean, range(_PRODUCTS)):
+                Edit(connection).put(Product(f"0{code}", code, f"Item {code[-6:-1]}", None))
+        shop = Shop(products=parts.enter_context(closing(CatalogService(CatalogOptions(), folder))))
+        monitor = Monitor("till-1", "none")
+        server = PageServer(WebOptions(port=0), monitor, History(folder), shop=shop)
         self._port = parts.enter_context(closing(server)).port
 
     def scan(self) -> None:
@@ -84,7 +111,7 @@ class _Station:
         self._pruner.delete_oldest(PRUNE_BATCH, through=self.count)
 
     def page(self, query: str = "") -> None:
-        with fetch(self._port, f"/api/scans?q={query}") as response:
+        with fetch(self._port, f"/api/scans{query}") as response:
             response.read()
 
     def export(self) -> tuple[float, float]:
@@ -126,10 +153,13 @@ def main() -> None:
         print(f"| Stored scans | {few.count:,} | {many.count:,} |\n|---|--:|--:|")
         print(f"| File, MB | {few.megabytes:.1f} | {many.megabytes:.1f} |")
         page = _compare("The first page", both, _Station.page, _REPEATS)
-        searches = [
-            _compare(name, both, partial(_Station.page, query=query), _SLOW_REPEATS)[1]
-            for name, query in _SEARCHES.items()
-        ]
+        quick, searches, _ = (
+            max(
+                _compare(name, both, partial(_Station.page, query=query), _SLOW_REPEATS)[1]
+                for name, query in queries.items()
+            )
+            for queries in (_QUICK, _SEARCHES, _SLOW)
+        )
         seconds, growth = zip(few.export(), many.export(), strict=True)
         print(f"| Export, s | {seconds[0]:.2f} | {seconds[1]:.2f} |")
         print(f"| Export, growth in resident MB | {growth[0]:.1f} | {growth[1]:.1f} |")
@@ -139,7 +169,8 @@ def main() -> None:
         {
             f"a scan costs at most {_SAME} times as much": scan[1] <= _SAME * scan[0],
             f"the first page costs at most {_SAME} times as much": page[1] <= _SAME * page[0],
-            f"any search within {_INTERACTIVE_MS} ms": max(searches) <= _INTERACTIVE_MS,
+            f"a day, and a search that finds nothing, within {_QUICK_MS} ms": quick <= _QUICK_MS,
+            f"any search within {_INTERACTIVE_MS} ms": searches <= _INTERACTIVE_MS,
             f"export within {_CONSTANT_MB} MB": growth[1] <= _CONSTANT_MB,
         }
     )

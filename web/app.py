@@ -8,13 +8,25 @@ from appliance.core.errors import StorageError
 from web.auth import origin_check
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.routes import camera, kiosk, login, metrics, outputs, products, sales, scans, status
+from web.routes import (
+    camera,
+    kiosk,
+    login,
+    metrics,
+    outputs,
+    products,
+    sales,
+    scans,
+    status,
+    totals,
+)
 from web.site import Site
 
 _BLUEPRINTS = (
     status.blueprint,
     camera.blueprint,
     scans.blueprint,
+    totals.blueprint,
     kiosk.blueprint,
     products.blueprint,
     sales.blueprint,

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import islice
 
 from appliance.core.errors import StorageError
-from web.contracts.station import Archive, Record, Station
+from web.contracts.station import Record, Station
 
 EVENT_STREAM = "text/event-stream; charset=utf-8"
 # Seconds of silence after which something is sent: only a write shows that a listener has gone.
@@ -28,12 +28,12 @@ class ScanFeed:
     def __init__(
         self,
         station: Station,
-        archive: Archive,
+        stored_after: Callable[[int], Iterator[Record]],
         closing: threading.Event,
         clock: Callable[[], float],
     ) -> None:
         self._station = station
-        self._archive = archive
+        self._stored_after = stored_after
         self._closing = closing
         self._clock = clock
         self._lock = threading.Lock()
@@ -58,7 +58,7 @@ class ScanFeed:
             # An answer holds until the next scan, and for one heartbeat at the most.
             question = after, self._station.status().scans, self._clock() // HEARTBEAT
             if question != self._question:
-                self._answer = list(islice(self._archive.oldest(after=after), _BATCH))
+                self._answer = list(islice(self._stored_after(after), _BATCH))
                 self._question = question
             return self._answer
 

@@ -1,18 +1,22 @@
 """Checks the parameters of the present request. A wrong one is named in a 400."""
 
+from typing import Any
+
 from flask import request
 from werkzeug.exceptions import BadRequest
 
 from appliance.core.period import Period, PeriodError, parse_period
+from appliance.history.selection import Selection
+from appliance.reports.names import Names
 
 LONGEST_SEARCH = 200
 _LARGEST_ID = 2**63 - 1
 
 
-def search() -> str:
-    text = request.args.get("q", "")
+def search(name: str = "q") -> str:
+    text = request.args.get(name, "")
     if len(text) > LONGEST_SEARCH:
-        raise BadRequest(f"q must be at most {LONGEST_SEARCH} characters long")
+        raise BadRequest(f"{name} must be at most {LONGEST_SEARCH} characters long")
     return text
 
 
@@ -21,6 +25,16 @@ def period() -> Period:
         return parse_period(request.args.get("from"), request.args.get("to"))
     except PeriodError as error:
         raise BadRequest(str(error)) from error
+
+
+def selection(names: Names, *, by_name: bool = True) -> Selection:
+    """The scans that `from`, `to`, `q` and `product` ask for."""
+    return names.selection(period(), search(), search("product"), by_name=by_name)
+
+
+def repeated(*names: str) -> dict[str, Any]:
+    """Those that were given, for the address of the following page."""
+    return {name: request.args[name] for name in names if request.args.get(name)}
 
 
 def flag(name: str) -> bool:

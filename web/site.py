@@ -5,9 +5,12 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from appliance.catalog.matching import Matcher
+from appliance.history.records import History
+from appliance.reports.names import Names
 from web.auth.access import Access
 from web.contracts.shop import Shop
-from web.contracts.station import Archive, Station
+from web.contracts.station import Station
 from web.events import ScanFeed
 from web.options import WebOptions
 from web.server.stream_limiter import StreamLimiter
@@ -29,7 +32,7 @@ class Site:
         self,
         options: WebOptions,
         station: Station,
-        archive: Archive,
+        archive: History,
         clock: Callable[[], float] = time.monotonic,
         shop: Shop | None = None,
         folder: Path | None = None,
@@ -38,10 +41,13 @@ class Site:
         self.station = station
         self.archive = archive
         self.shop = shop or Shop()
+        self.names = Names(self.shop.products.matcher if self.shop.products else Matcher())
         self.clock = clock
         self.access = Access(options.password_file, clock, folder)
         self.closing = threading.Event()
-        self.feed = ScanFeed(station, archive, self.closing, clock)
+        self.feed = ScanFeed(
+            station, lambda after: archive.oldest(after=after), self.closing, clock
+        )
         self.slot_count = 0
         self.display_port: int | None = None
 

@@ -1,7 +1,7 @@
 """The product list as the owner's page uses it."""
 
 import threading
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -9,13 +9,13 @@ from pathlib import Path
 from appliance.catalog import exporting
 from appliance.catalog.entry import product_from
 from appliance.catalog.errors import CatalogError, ConflictError, MissingError, ProductError, quoted
-from appliance.catalog.fields.layouts import parse_layouts
 from appliance.catalog.fields.numbers import keys_of
 from appliance.catalog.importer import importing
 from appliance.catalog.importer.progress import RUNNING, Import, Order
 from appliance.catalog.importer.upload import Importer
+from appliance.catalog.matching import Matcher
 from appliance.catalog.options import CatalogOptions
-from appliance.catalog.product import FIELDS, OPTIONAL, Product, Unknown, gtin_in
+from appliance.catalog.product import FIELDS, OPTIONAL, Product, Unknown
 from appliance.catalog.store import Catalog, Edit
 from appliance.core.errors import LockedError
 
@@ -35,8 +35,8 @@ class CatalogService:
         self.currency = options.currency
         self.largest_file = importing.LARGEST_FILE
         self._money = options.money
-        self._layouts = parse_layouts(layouts)
         self._catalog = Catalog(folder)
+        self.matcher = Matcher(self._catalog, layouts)
         self._importer = Importer(folder, self.currency)
         self._edit_lock = threading.Lock()
 
@@ -48,18 +48,6 @@ class CatalogService:
 
     def page(self, limit: int, *, after: str = "", search: str = "") -> list[Product]:
         return self._catalog.page(limit, after=after, search=search)
-
-    def names(self, codes: Collection[str]) -> dict[str, str]:
-        keys = {code: self._listed_as(code) for code in codes}
-        known = self._catalog.names(key for each in keys.values() for key in each)
-        return {
-            code: name
-            for code, each in keys.items()
-            if (name := next(filter(None, map(known.get, each)), None))
-        }
-
-    def called(self, search: str) -> list[str]:
-        return self._catalog.called(search)
 
     def get(self, number: str) -> Product:
         return self._find(number)
@@ -109,12 +97,6 @@ class CatalogService:
 
     def last_import(self) -> Import:
         return self._importer.state
-
-    def _listed_as(self, code: str) -> list[str]:
-        """A label with a price or a weight is listed with zeros in their place."""
-        keys = [code] if gtin_in(code) else keys_of(code)
-        layout = self._layouts.get(keys[0][:3]) if keys and gtin_in(keys[0]) else None
-        return [*layout.item_numbers(keys[0]), *keys] if layout else keys
 
     def _find(self, number: str) -> Product:
         for key in keys_of(number):

@@ -120,6 +120,10 @@ class Catalog:
         """All of them in the order of their keys, as they were when the first was asked for."""
         return self._products(f"{_PRODUCTS} ORDER BY key")
 
+    def stocked(self) -> Iterator[Product]:
+        """Those with a `quantity`."""
+        return self._products(f"{_PRODUCTS} WHERE quantity IS NOT NULL")
+
     def put(self, product: Product) -> None:
         with self.transaction() as connection:
             Edit(connection).put(product)

@@ -50,6 +50,7 @@ class Checker:
             self._check_date(scan)
             self._accept(self._pricer.scanned(scan), scan)
         except RefusalError as refusal:
+            self._context.note_refusal(scan, refusal.reason)
             self._refuse(refusal, scan)
         else:
             self._accepted.append(scan.id)
@@ -61,6 +62,7 @@ class Checker:
         except RefusalError as refusal:
             if scan.id in self._accepted:
                 self._accepted.remove(scan.id)
+                self._context.note_refusal(scan, refusal.reason)
                 self._withdraw(scan)
                 self._refuse(refusal, None)
 

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+from appliance.catalog.matching import Matcher
+from appliance.catalog.store import Catalog
 from appliance.core.errors import StationError
 from appliance.core.period import Period, parse_period
 from appliance.settings.loading import load_settings
@@ -61,6 +63,11 @@ def settings_in_force(args: argparse.Namespace) -> Settings:
     given = vars(args)
     station = {"source": given.get("source"), "data_dir": args.data_dir}
     return load_settings(args.config, {"station": station, "web": {"port": given.get("port")}})
+
+
+def matcher_for(settings: Settings) -> Matcher:
+    catalog = Catalog(settings.station.folder) if settings.catalog.enabled else None
+    return Matcher(catalog, settings.kiosk.layouts)
 
 
 def print_result(chunks: Iterable[str]) -> int:

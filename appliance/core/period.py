@@ -64,7 +64,18 @@ def local(stored_time: str) -> datetime:
 
 def local_text(stored_time: str) -> str:
     """The same in the form that a spreadsheet takes for a date and time."""
-    return f"{local(stored_time):%Y-%m-%d %H:%M:%S}"
+    try:
+        return f"{local(stored_time):%Y-%m-%d %H:%M:%S}"
+    except (ValueError, OverflowError):  # One that the disk has garbled must not end an export.
+        return ""
+
+
+def local_iso(stored_time: str) -> str:
+    """The same in ISO 8601, to the second and with the offset."""
+    try:
+        return local(stored_time).isoformat(timespec="seconds")
+    except (ValueError, OverflowError):
+        return ""
 
 
 def first_instant(wall: datetime) -> datetime:

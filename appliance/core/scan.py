@@ -4,8 +4,10 @@ import json
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-# The fields that only GS1 data fills. Where they are empty they are not shown at all.
+# The fields that only GS1 data fills.
 GS1_FIELDS = "batch", "expiry"
+# Where these are empty they are not shown at all.
+_OPTIONAL = frozenset((*GS1_FIELDS, "quantity", "undoes", "refused"))
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,15 @@ class Scan:
     confidence: float
     batch: str | None = None
     expiry: str | None = None
+    quantity: int | None = None
+    undoes: int | None = None
+    refused: str | None = None
 
     def as_dict(self) -> dict[str, object]:
         return {
             name: value
             for name, value in vars(self).items()
-            if value is not None or name not in GS1_FIELDS
+            if value is not None or name not in _OPTIONAL
         }
 
     def as_json(self) -> str:

@@ -7,8 +7,9 @@ from pathlib import Path
 
 from appliance.core.errors import StationError
 from appliance.core.fault import Fault, Severity
+from appliance.history.records import History
 from web.contracts.shop import Shop
-from web.contracts.station import Archive, Station
+from web.contracts.station import Station
 from web.options import WebOptions
 from web.server.page_server import PageServer, ServerError, UnguardedError
 
@@ -30,7 +31,7 @@ class PageSupervisor:
         self,
         options: WebOptions,
         station: Station,
-        archive: Archive,
+        archive: History,
         *,
         required: bool,
         shop: Shop | None = None,

@@ -128,6 +128,7 @@ def _open(settings: Settings, source: Source, parts: ExitStack, needs_page: bool
         signals=signals,
         faults=Faults(signals, monitor, notifier),
         live=source.live,
+        note_refusal=store.note_refusal,
     )
     kiosk, outputs = (
         optional_parts.open_kiosk(settings, context, parts),

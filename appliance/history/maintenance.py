@@ -16,8 +16,8 @@ log = logging.getLogger(__name__)
 INSPECT_EVERY = 6 * 3600.0
 # Seconds between inspections at the least, however often a reader complains.
 _INSPECT_AT_MOST_EVERY = 10.0
-# Scans deleted in one commit. They fill a few pages, so it costs about what storing a scan does.
-PRUNE_BATCH = 250
+# Scans deleted in one commit. Each may take its code with it, which then costs a page.
+PRUNE_BATCH = 50
 # Seconds between such commits, which leaves a slow card free for scans nearly all the time.
 STEP_EVERY = 0.25
 # Seconds for which bars in view may put a step off. They may be a pattern on the counter.

@@ -2,35 +2,34 @@
 
 from __future__ import annotations
 
-import json
 import sqlite3
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from appliance.core import disk
 from appliance.core.errors import DamageError
 from appliance.core.scan import Scan, now, timestamp
-from appliance.history import export, schema
+from appliance.history import export, schema, stocktakes
+from appliance.history.chart import Chart, chart
+from appliance.history.selection import EVERY_SCAN, LARGEST_ID, Plan, Selection
+from appliance.history.stocktakes import Line, Stocktake
+from appliance.history.totals import Total, totals
 from appliance.storage import database
 
 if TYPE_CHECKING:
     from decoder import Barcode
 
 _COLUMNS = ", ".join(field.name for field in fields(Scan))
-_LARGEST_ID = 2**63 - 1
 # Rows fetched at a time by an export. Between batches it holds no lock, so a stalled download
 # cannot keep SQLite from folding its log back into the file.
 _BATCH = 1000
 _CONFIDENCE_DECIMALS = 3
-# The lengths at which a number can be a whole GTIN, with or without its leading zeros.
-_GTIN_LENGTHS = range(8, 15)
-
-# A piece of SQL and its parameters.
-_Condition = tuple[str, tuple[str, ...]]
+# Commits, since a step of pruning may write several times as many pages as a scan does.
+_PRUNING_COUNTS_AS = 4
 
 
 class Recorder:
@@ -53,28 +52,51 @@ class Recorder:
         self._identity = disk.identity(self.path)
 
     def add(
-        self, code: Barcode, frame: int, *, batch: str | None = None, expiry: str | None = None
+        self,
+        code: Barcode,
+        frame: int,
+        *,
+        batch: str | None = None,
+        expiry: str | None = None,
+        counted: bool = False,
     ) -> Scan:
-        """Return once the scan is on the disk, or raise StorageError."""
-        row = (
-            timestamp(self._clock()),
-            self._station,
-            frame,
-            code.text,
-            str(code.symbology),
-            code.gtin,
-            code.addon,
-            round(float(code.confidence), _CONFIDENCE_DECIMALS),
-            batch,
-            expiry,
-        )
-        with database.reported("write to", self.path):
-            cursor = self._connection.execute(
-                f"INSERT INTO scans ({_COLUMNS}) VALUES (NULL{', ?' * len(row)})", row
-            )
+        """Return once the scan is on the disk, or raise StorageError.
+
+        One that is `counted` gets a quantity, and joins the present stocktake.
+        """
+        place = 0, timestamp(self._clock()), self._station, frame
+        confidence = round(float(code.confidence), _CONFIDENCE_DECIMALS)
+        read = code.text, str(code.symbology), code.gtin, code.addon, confidence
+        row = *place, *read, batch, expiry
+        scan = Scan(*row)
+        if not counted:
+            with self._transaction():
+                return self._insert(scan)
+        with self.stocktake() as stocktake:
+            stocktake.book(scan := replace(scan, quantity=stocktake.take_quantity()))
+            return self._insert(scan)
+
+    def take_back(self, frame: int) -> Scan | None:
+        """Store the opposite of the stocktake's last item, if it has one."""
+        with self.stocktake() as stocktake:
+            if (item := stocktake.last_item()) is None:
+                return None
+            anew = replace(item, time=timestamp(self._clock()), station=self._station, frame=frame)
+            stocktake.book(scan := replace(anew, quantity=-(item.quantity or 0), undoes=item.id))
+            return self._insert(scan)
+
+    @contextmanager
+    def stocktake(self) -> Iterator[stocktakes.Writer]:
+        """What is done to it is one commit."""
+        with self._transaction() as connection:
+            yield stocktakes.Writer(connection, timestamp(self._clock()))
+
+    def note_refusal(self, scan: Scan, reason: str) -> None:
+        """By its time too, since the history may have been replaced."""
+        with self._without_waiting() as connection:
+            query = "UPDATE scans SET refused = ? WHERE id = ? AND time = ?"
+            connection.execute(query, (reason, scan.id, scan.time))
         self.commits_since_checkpoint += 1
-        assert cursor.lastrowid is not None
-        return Scan(cursor.lastrowid, *row)
 
     def amend(self, scan: Scan) -> None:
         """Store the add-on, the batch and the expiry that a scan has gained since it was added."""
@@ -102,12 +124,17 @@ class Recorder:
 
     def delete_oldest(self, count: int, *, through: int) -> int:
         """Delete up to `count` scans, none with an id above `through`. Gives how many."""
-        oldest = "SELECT id FROM scans WHERE id <= ? ORDER BY id LIMIT ?"
-        with self._without_waiting() as connection:
-            cursor = connection.execute(
-                f"DELETE FROM scans WHERE id IN ({oldest})", (through, count)
+        oldest = "SELECT max(id) FROM (SELECT id FROM scans WHERE id <= ? ORDER BY id LIMIT ?)"
+        with self._without_waiting() as connection, connection:
+            connection.execute("BEGIN IMMEDIATE")
+            last = connection.execute(oldest, (through, count)).fetchone()
+            connection.execute(
+                "DELETE FROM codes WHERE last_id <= ?1"
+                f" AND code IN (SELECT {schema.CODE} FROM scans WHERE id <= ?1)",
+                last,
             )
-        self.commits_since_checkpoint += 1
+            cursor = connection.execute("DELETE FROM scans WHERE id <= ?", last)
+        self.commits_since_checkpoint += _PRUNING_COUNTS_AS
         return cursor.rowcount
 
     def checkpoint(self) -> None:
@@ -133,6 +160,19 @@ class Recorder:
 
     def close(self) -> None:
         self._connection.close()
+
+    def _insert(self, scan: Scan) -> Scan:
+        """Gives it its id."""
+        row = tuple(vars(scan).values())[1:]
+        query = f"INSERT INTO scans ({_COLUMNS}) VALUES (NULL{', ?' * len(row)})"
+        return Scan(self._connection.execute(query, row).lastrowid or 0, *row)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with database.reported("write to", self.path), self._connection as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
+        self.commits_since_checkpoint += 1
 
     @contextmanager
     def _without_waiting(self) -> Iterator[sqlite3.Connection]:
@@ -175,41 +215,56 @@ class History:
         *,
         before: int | None = None,
         after: int = 0,
-        search: str = "",
-        gtins: Collection[str] = (),
+        selection: Selection = EVERY_SCAN,
+        order: Literal["ASC", "DESC"] = "DESC",
     ) -> list[Scan]:
-        """A page of the scans with ids between `after` and `before`, newest first.
-
-        A `search` also finds the scans of the products in `gtins`, which have 14 digits.
-        """
-        before = _LARGEST_ID if before is None else before
-        return self._select(after, before, _matching(search, gtins), "DESC", limit)
-
-    def oldest(
-        self, *, after: int = 0, search: str = "", gtins: Collection[str] = ()
-    ) -> Iterator[Scan]:
-        """Every scan stored so far with an id above `after`, oldest first, in constant memory."""
-        before, matching = self.last_id() + 1, _matching(search, gtins)
-        while batch := self._select(after, before, matching, "ASC", _BATCH):
-            yield from batch
-            after = batch[-1].id
-
-    def csv(
-        self, *, search: str = "", gtins: Collection[str] = (), spreadsheet: bool = False
-    ) -> Iterator[str]:
-        return export.csv_chunks(self.oldest(search=search, gtins=gtins), spreadsheet=spreadsheet)
-
-    def _select(
-        self, after: int, before: int, matching: _Condition, order: str, limit: int
-    ) -> list[Scan]:
-        matches, terms = matching
+        """A page of the selected scans with ids between `after` and `before`, newest first."""
         with self._reading() as connection:
-            query = (
-                f"SELECT {', '.join(schema.scan_columns(connection))} FROM scans"
-                f" WHERE id > ? AND id < ? AND ({matches}) ORDER BY id {order} LIMIT ?"
-            )
-            rows = connection.execute(query, (after, before, *terms, limit)).fetchall()
-        return [Scan(*row) for row in rows]
+            plan = Plan(connection, selection, after, LARGEST_ID if before is None else before)
+            return _select(connection, plan, order, limit)
+
+    def oldest(self, *, after: int = 0, selection: Selection = EVERY_SCAN) -> Iterator[Scan]:
+        """The scans stored so far with an id above `after`, oldest first, in constant memory."""
+        before = self.last_id() + 1
+        with self._reading() as connection:
+            plan = Plan(connection, selection, after, before)
+            batch = _select(connection, plan, "ASC", _BATCH)
+        yield from batch
+        while len(batch) == _BATCH:
+            plan.after = batch[-1].id
+            with self._reading() as connection:
+                batch = _select(connection, plan, "ASC", _BATCH)
+            yield from batch
+
+    def csv(self, selection: Selection = EVERY_SCAN) -> Iterator[str]:
+        scans = self.oldest(selection=selection)
+        return export.csv_chunks(scans, quantities=bool(self.stocktakes(1)))
+
+    def totals(
+        self,
+        selection: Selection,
+        product_of: Callable[[str], str],
+        limit: int = -1,
+        offset: int = 0,
+    ) -> Iterator[Total]:
+        with self._reading() as connection:
+            plan = Plan(connection, selection)
+            yield from totals(connection, plan, product_of, limit, offset)
+
+    def chart(self, selection: Selection) -> Chart:
+        """Only for a history that a station has opened, and so upgraded."""
+        with self._reading() as connection:
+            return chart(connection, Plan(connection, selection), selection.period)
+
+    def stocktakes(self, limit: int, *, through: int | None = None) -> list[Stocktake]:
+        """Newest first, from the one with the id `through`."""
+        with self._reading() as connection:
+            is_current = schema.is_current(connection)
+            return stocktakes.newest(connection, limit, through) if is_current else []
+
+    def stock(self, stocktake: int) -> list[Line]:
+        with self._reading() as connection:
+            return stocktakes.lines(connection, stocktake)
 
     @contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection]:
@@ -221,28 +276,11 @@ class History:
             raise
 
 
-def _matching(search: str, gtins: Collection[str]) -> _Condition:
-    condition, terms = _containing(search)
-    if not gtins:
-        return condition, terms
-    # As one parameter, since a statement may have only so many.
-    listed = "gtin IN (SELECT value FROM json_each(?))"
-    return f"({condition}) OR {listed}", (*terms, json.dumps(list(gtins)))
-
-
-def _containing(search: str) -> _Condition:
-    """`instr`, unlike LIKE, knows no wildcards."""
-    search = search.strip()
-    if not search:
-        return "1", ()
-    # Numbers are printed in groups under the bars, and ISBNs with hyphens.
-    digits = search.replace(" ", "").replace("-", "")
-    if not (digits.isascii() and digits.isdigit()):
-        # Most scans are of these, which hold only digits. Passing them over is twice as quick.
-        lettered = "symbology != 'EAN-13' AND symbology != 'UPC-A'"
-        return f"{lettered} AND instr(lower(text), lower(?))", (search,)
-    tests = [("instr(text, ?)", form) for form in {search, digits}]
-    if len(digits) in _GTIN_LENGTHS:
-        tests.append(("gtin = ?", digits.zfill(_GTIN_LENGTHS[-1])))
-    conditions, terms = zip(*tests, strict=True)
-    return " OR ".join(conditions), terms
+def _select(connection: sqlite3.Connection, plan: Plan, order: str, limit: int) -> list[Scan]:
+    """The ids are sorted apart from their rows, which the index of times can do alone."""
+    query = (
+        f"SELECT {', '.join(schema.scan_columns(connection))} FROM scans WHERE id IN"
+        f" (SELECT id FROM {plan.source} WHERE {plan.condition} ORDER BY id {order} LIMIT :limit)"
+        f" ORDER BY id {order}"
+    )
+    return [Scan(*row) for row in connection.execute(query, plan.bound(limit=limit))]

@@ -29,6 +29,14 @@ def salvage(source: Path, target: Path) -> None:
             names, marks = ", ".join(columns), ", ".join("?" * len(columns))
             insert = f"INSERT OR IGNORE INTO scans ({names}) VALUES ({marks})"
             new.executemany(insert, _readable_rows(old))
+            for table in schema.STOCK_TABLES if schema.is_current(old) else ():
+                _copy_until_damage(old, new, table)
+
+
+def _copy_until_damage(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> None:
+    with suppress(sqlite3.DatabaseError):
+        for row in old.execute(f"SELECT * FROM {table}"):
+            new.execute(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(row))})", row)
 
 
 def _readable_rows(connection: sqlite3.Connection) -> Iterator[tuple[object, ...]]:

@@ -6,6 +6,49 @@ from collections.abc import Iterator
 from appliance.storage.database import Schema
 
 FILE_NAME = "history.sqlite3"
+# What the product list knows a scan by. A GTIN that is printed as plain text gets its 14 digits.
+CODE = """coalesce(gtin, iif(
+    length(text) IN (8, 12, 13) AND text NOT GLOB '*[^0-9]*', substr('000000' || text, -14), text
+))"""
+_NOTE_CODES = f"""
+    INSERT INTO codes SELECT {CODE}, lower(text), id, id FROM scans WHERE {{}}
+    ON CONFLICT (code, folded) DO UPDATE
+    SET first_id = min(first_id, excluded.first_id), last_id = max(last_id, excluded.last_id)
+"""
+_VERSION_3 = (
+    "ALTER TABLE scans ADD COLUMN quantity INTEGER",
+    "ALTER TABLE scans ADD COLUMN undoes INTEGER",
+    "ALTER TABLE scans ADD COLUMN refused TEXT",
+    # With `undoes`, the index alone can count scans.
+    "CREATE INDEX scans_by_time ON scans (time, undoes)",
+    # Each code once, so that a search need not read every scan. Its scans lie between the two ids.
+    """CREATE TABLE codes (
+        code TEXT NOT NULL,
+        folded TEXT NOT NULL,
+        first_id INTEGER NOT NULL,
+        last_id INTEGER NOT NULL,
+        PRIMARY KEY (code, folded)
+    ) WITHOUT ROWID""",
+    _NOTE_CODES.format("true"),
+    f"""CREATE TRIGGER note_code AFTER INSERT ON scans
+        BEGIN {_NOTE_CODES.format("id = new.id")}; END""",
+    """CREATE TABLE stocktakes (
+        id INTEGER PRIMARY KEY,
+        started TEXT NOT NULL,
+        after_id INTEGER NOT NULL,
+        sign INTEGER NOT NULL,
+        times INTEGER NOT NULL
+    )""",
+    # Sums of their own, so that a count outlasts its scans.
+    """CREATE TABLE stock (
+        stocktake INTEGER NOT NULL,
+        code TEXT NOT NULL,
+        text TEXT NOT NULL,
+        quantity INTEGER NOT NULL,
+        PRIMARY KEY (stocktake, code)
+    ) WITHOUT ROWID""",
+)
+STOCK_TABLES = "stocktakes", "stock"
 _MIGRATIONS = (
     (
         # AUTOINCREMENT: an id is not given out again even after its row has been deleted.
@@ -22,11 +65,13 @@ _MIGRATIONS = (
         )""",
     ),
     ("ALTER TABLE scans ADD COLUMN batch TEXT", "ALTER TABLE scans ADD COLUMN expiry TEXT"),
+    _VERSION_3,
 )
 # The columns of `scans` in each version.
 _FIRST = "id", "time", "station", "frame", "text", "symbology", "gtin", "addon", "confidence"
-_COLUMNS = {1: _FIRST, 2: (*_FIRST, "batch", "expiry")}
-_NUMERIC = "id", "frame", "confidence"
+_SECOND = *_FIRST, "batch", "expiry"
+_COLUMNS = {1: _FIRST, 2: _SECOND, 3: (*_SECOND, "quantity", "undoes", "refused")}
+_NUMERIC = "id", "frame", "confidence", "quantity", "undoes"
 SCHEMA = Schema("history", int.from_bytes(b"SCAN"), _MIGRATIONS)
 
 
@@ -34,6 +79,16 @@ def scan_columns(connection: sqlite3.Connection) -> tuple[str, ...]:
     """The columns that this history should have. Only a station upgrades one, never a reader."""
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     return _COLUMNS.get(version, _COLUMNS[SCHEMA.version])
+
+
+def is_current(connection: sqlite3.Connection) -> bool:
+    """False for an earlier release's file, which has no indexes and no stocktakes."""
+    return scan_columns(connection) == _COLUMNS[SCHEMA.version]
+
+
+def padded(key: str) -> str:
+    """A code as `CODE` gives it."""
+    return key.zfill(14) if len(key) in (8, 12, 13) and key.isascii() and key.isdigit() else key
 
 
 def garbled_ids(connection: sqlite3.Connection) -> Iterator[int]:

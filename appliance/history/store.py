@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import logging
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from appliance.core import disk
 from appliance.core.errors import InUseError, LockedError, StorageError
 from appliance.core.scan import Scan, now
-from appliance.history import schema
+from appliance.history import schema, stocktakes
 from appliance.history.id_allocator import IdAllocator, has_lost_scans, highest_possible_id
 from appliance.history.maintenance import Maintenance
 from appliance.history.records import Recorder
@@ -29,6 +30,10 @@ log = logging.getLogger(__name__)
 LOOK_EVERY = 2.0
 # Free bytes under which the disk counts as full: SQLite's log may need this much to grow.
 LEAST_FREE = 2 * disk.MEGABYTE
+# Refusals that may wait for a history that cannot be written.
+_MOST_REFUSALS = 100
+
+_Stored = TypeVar("_Stored", bound=Scan | None)
 
 
 class _Open(NamedTuple):
@@ -63,6 +68,7 @@ class Store(RecoveringFile[_Open]):
         self._lock_timeout = lock_timeout
         self._lock, self._ids = disk.FolderLock(folder), IdAllocator(folder)
         self._disk_is_full = False
+        self._refusals: deque[tuple[Scan, str]] = deque(maxlen=_MOST_REFUSALS)
         # From the notice until a history is open that goes on after the ids that were lost.
         self._gap_is_told = False
         self._looked = clock()
@@ -74,14 +80,35 @@ class Store(RecoveringFile[_Open]):
             pass
 
     def add(
-        self, code: Barcode, frame: int, *, batch: str | None = None, expiry: str | None = None
+        self,
+        code: Barcode,
+        frame: int,
+        *,
+        batch: str | None = None,
+        expiry: str | None = None,
+        counted: bool = False,
     ) -> Scan:
-        """Return once the scan is on the disk, or raise StorageError."""
-        scan = self._attempt(
-            lambda opened: self._insert(opened.recorder, code, frame, batch, expiry)
+        """Return once the scan is on the disk, or raise StorageError. See `Recorder.add`."""
+        return self._insert(
+            lambda recorder: recorder.add(code, frame, batch=batch, expiry=expiry, counted=counted)
         )
-        self.failure = None
-        return scan
+
+    def take_back(self, frame: int) -> Scan | None:
+        """Likewise for the opposite of the stocktake's last item, if it has one."""
+        return self._insert(lambda recorder: recorder.take_back(frame))
+
+    def steer(self, change: Callable[[stocktakes.Writer], None]) -> None:
+        """Likewise for a change to the present stocktake."""
+
+        def write(recorder: Recorder) -> None:
+            with recorder.stocktake() as stocktake:
+                change(stocktake)
+
+        self._insert(write)
+
+    def note_refusal(self, scan: Scan, reason: str) -> None:
+        """The kiosk would not sell this item. Any thread may say so, and `tend` stores it."""
+        self._refusals.append((scan, reason))
 
     def amend(self, scan: Scan) -> None:
         """Return once what the scan has gained is on the disk, or raise StorageError."""
@@ -95,6 +122,7 @@ class Store(RecoveringFile[_Open]):
                 self._looked = time
                 self._attempt(self._look)
             elif self._handle and not self.failure:
+                self._store_refusals()
                 self._attempt(lambda opened: opened.maintenance.step(time, idle=idle))
 
     def suspect(self) -> None:
@@ -103,19 +131,32 @@ class Store(RecoveringFile[_Open]):
             opened.maintenance.suspect()
 
     def close(self) -> None:
+        if self._handle:
+            self._store_refusals()
         self._shut()
         self._lock.release()
 
-    def _insert(
-        self, recorder: Recorder, code: Barcode, frame: int, batch: str | None, expiry: str | None
-    ) -> Scan:
-        recorder.check_in_place()
-        if self._ids.used >= self._ids.reserved:
-            self._ids.reserve_after(self._ids.used)
-        scan = recorder.add(code, frame, batch=batch, expiry=expiry)
-        with suppress(OSError):  # The scan is stored, and its id was reserved.
-            self._ids.note(scan.id)
+    def _insert(self, write: Callable[[Recorder], _Stored]) -> _Stored:
+        def with_an_id(opened: _Open) -> _Stored:
+            opened.recorder.check_in_place()
+            if self._ids.used >= self._ids.reserved:
+                self._ids.reserve_after(self._ids.used)
+            scan = write(opened.recorder)
+            if isinstance(scan, Scan):
+                with suppress(OSError):  # The scan is stored, and its id was reserved.
+                    self._ids.note(scan.id)
+            return scan
+
+        scan = self._attempt(with_an_id)
+        self.failure = None
         return scan
+
+    def _store_refusals(self) -> None:
+        """A failure is no fault, since it costs no scan. The refusal waits for the next turn."""
+        with suppress(StorageError):
+            while self._refusals and self._handle:
+                self._handle.recorder.note_refusal(*self._refusals[0])
+                self._refusals.popleft()
 
     def _look(self, opened: _Open) -> None:
         if disk.is_read_only(self._folder):

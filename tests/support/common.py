@@ -61,6 +61,7 @@ def fill(folder, count):
             " SELECT '2020-01-01T12:00:00.000Z', 'till', i, 'item ' || i, 'Code 128', 1 FROM n",
             (count,),
         )
+        connection.execute("VACUUM")  # The scans then fill the first pages, before the indexes.
 
 
 def scanstation(*arguments, **options):

@@ -1,9 +1,10 @@
 """What the page needs of the product list. The daemon hands in an object of this shape."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Protocol
 
 from appliance.catalog.importer.progress import Import, Order
+from appliance.catalog.matching import Matcher
 from appliance.catalog.product import Product, Unknown
 
 
@@ -23,16 +24,14 @@ class ProductList(Protocol):
     def largest_file(self) -> int:
         """Bytes."""
 
+    @property
+    def matcher(self) -> Matcher:
+        """Tells the products of scans."""
+
     def count(self) -> int: ...
 
     def page(self, limit: int, *, after: str = "", search: str = "") -> Sequence[Product]:
         """In the order of their keys, from the first that is above `after`."""
-
-    def names(self, codes: Collection[str]) -> Mapping[str, str]:
-        """By each scan's `gtin or text`, for those that are listed."""
-
-    def called(self, search: str) -> Collection[str]:
-        """The keys of the products whose names match."""
 
     def get(self, number: str) -> Product: ...
 

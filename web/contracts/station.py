@@ -1,6 +1,5 @@
 """What the page needs of the station. The daemon hands in objects of these shapes."""
 
-from collections.abc import Collection, Iterator, Sequence
 from typing import Protocol
 
 from appliance.status.live import Aim, Status, View, Work
@@ -27,41 +26,11 @@ class Station(Protocol):
 
 
 class Record(Protocol):
-    """A stored scan."""
+    """A stored scan, as an event stream needs it."""
 
     @property
     def id(self) -> int: ...
 
-    @property
-    def gtin(self) -> str | None: ...
-
     def as_dict(self) -> dict[str, object]: ...
 
     def as_json(self) -> str: ...
-
-
-class Archive(Protocol):
-    """The stored scans, as the page needs them.
-
-    Any thread may call these, and each may raise StorageError.
-
-    A scan with one of the `gtins` matches a search whatever its text is.
-    """
-
-    def last_id(self) -> int: ...
-
-    def newest(
-        self,
-        limit: int,
-        *,
-        before: int | None = None,
-        after: int = 0,
-        search: str = "",
-        gtins: Collection[str] = (),
-    ) -> Sequence[Record]: ...
-
-    def oldest(self, *, after: int = 0) -> Iterator[Record]: ...
-
-    def csv(
-        self, *, search: str = "", gtins: Collection[str] = (), spreadsheet: bool = False
-    ) -> Iterator[str]: ...

@@ -2,9 +2,10 @@
 
 from flask import Blueprint, Response, request, url_for
 
+from appliance.core.period import local_iso
+from appliance.history import export
 from web import parameters
 from web.events import EVENT_STREAM, ScanFeed, scan_events
-from web.names import NamedArchive
 from web.server import replies
 from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
 from web.site import Site
@@ -14,9 +15,13 @@ LISTENERS_PER_VIEWER = 2
 
 
 def blueprint(site: Site) -> Blueprint:
-    routes, products = Blueprint("scans", __name__), site.shop.products
-    named = NamedArchive(site.archive, products) if products else site.archive
-    named_feed = ScanFeed(site.station, named, site.closing, site.clock)
+    routes, history, names = Blueprint("scans", __name__), site.archive, site.names
+    named_feed = ScanFeed(
+        site.station,
+        lambda after: names.of_scans(history.oldest(after=after)),
+        site.closing,
+        site.clock,
+    )
     listeners = site.stream_limiter(
         LISTENERS_PER_VIEWER * site.options.max_viewers, "listeners for events"
     )
@@ -27,28 +32,38 @@ def blueprint(site: Site) -> Blueprint:
     def page() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
         before, after = parameters.number("before"), parameters.number("after")
-        search, names = parameters.search(), parameters.flag("names")
-        archive = named if names else site.archive
-        found = archive.newest(limit + 1, before=before, after=after or 0, search=search)
-        following = None
+        named, oldest = parameters.flag("names"), parameters.flag("oldest")
+        found = history.newest(
+            limit + 1,
+            before=before,
+            after=after or 0,
+            selection=parameters.selection(names, by_name=named),
+            order="ASC" if oldest else "DESC",
+        )
+        shown, following = found[:limit], None
         if len(found) > limit:
             following = url_for(
                 ".page",
-                q=search or None,
-                names="true" if names else None,
-                after=after,
-                before=found[limit - 1].id,
+                **parameters.repeated("q", "product", "from", "to", "oldest", "local"),
+                names="true" if named else None,
+                after=shown[-1].id if oldest else after,
+                before=before if oldest else shown[-1].id,
                 limit=limit,
             )
-        scans = [scan.as_dict() for scan in found[:limit]]
+        scans = [scan.as_dict() for scan in (names.of_scans(shown) if named else shown)]
+        if parameters.flag("local"):
+            scans = [{**scan, "local_time": local_iso(str(scan["time"]))} for scan in scans]
         return replies.limited_json(large_pages, scans=scans, next=following)
 
     @routes.get("/api/scans.csv")
-    def export() -> Response:
+    def download() -> Response:
         spreadsheet = replies.wants_spreadsheet()
-        archive = named if parameters.flag("names") else site.archive
-        archive.last_id()  # An unreadable history fails here, not as an empty download.
-        chunks = archive.csv(search=parameters.search(), spreadsheet=spreadsheet)
+        selection = parameters.selection(names, by_name=parameters.flag("names"))
+        history.last_id()  # An unreadable history fails here, not as an empty download.
+        if spreadsheet:
+            chunks = export.spreadsheet_chunks(names.of_scans(history.oldest(selection=selection)))
+        else:
+            chunks = history.csv(selection)
         return replies.csv_download(exports, chunks, "scans.csv")
 
     @routes.get("/api/events")
@@ -56,7 +71,7 @@ def blueprint(site: Site) -> Blueprint:
         resumed = parameters.whole_number("Last-Event-ID", request.headers.get("Last-Event-ID"))
         wanted = parameters.number("after") if resumed is None else resumed
         # An id beyond the newest comes from another history; waiting for it would hide scans.
-        newest = site.archive.last_id()
+        newest = history.last_id()
         after = newest if wanted is None else min(wanted, newest)
         feed = named_feed if parameters.flag("names") else site.feed
         return listeners.stream(scan_events(feed, after), EVENT_STREAM)

@@ -6,6 +6,8 @@ from functools import partial
 from flask import Blueprint, Response, jsonify, render_template
 
 from appliance.core.errors import StorageError
+from appliance.core.period import local_iso
+from appliance.core.scan import now, timestamp
 from web.auth.access import open_to
 from web.auth.sessions import Role
 from web.parameters import LONGEST_SEARCH
@@ -31,7 +33,9 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get("/api/status")
     def status() -> Response:
-        return jsonify(site.station.status().as_dict())
+        return jsonify(
+            site.station.status().as_dict() | {"local_time": local_iso(timestamp(now()))}
+        )
 
     @routes.get("/healthz")
     @open_to(Role.ANYONE)

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from flask import Flask
 
+from appliance.history.records import History
 from web.app import create_app
 from web.auth.caller import DISPLAY_ADDRESS, is_loopback
 from web.auth.password import PasswordError
 from web.contracts.shop import Shop
-from web.contracts.station import Archive, Station
+from web.contracts.station import Station
 from web.options import WebOptions
 from web.routes.kiosk import MAX_DISPLAYS
 from web.server.listener import Listener
@@ -41,7 +42,7 @@ class PageServer:
         self,
         options: WebOptions,
         station: Station,
-        archive: Archive,
+        archive: History,
         clock: Callable[[], float] = time.monotonic,
         shop: Shop | None = None,
         folder: Path | None = None,

@@ -1,6 +1,6 @@
 """Replies that may be too large to be sent without a slot."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from flask import Response, jsonify, request
 from werkzeug.exceptions import BadRequest
@@ -16,6 +16,17 @@ def limited_json(limiter: StreamLimiter, **fields: object) -> Response:
     """Takes a slot only if it is large."""
     reply = jsonify(fields)
     return limiter.hold(reply) if len(reply.get_data()) > _SMALL_REPLY else reply
+
+
+def slow_json(limiter: StreamLimiter, answer: Callable[[], object]) -> Response:
+    """Takes a slot before it works out the answer."""
+    reply = limiter.hold(jsonify())
+    try:
+        reply.set_data(jsonify(answer()).get_data())
+    except BaseException:
+        reply.close()
+        raise
+    return reply
 
 
 def wants_spreadsheet() -> bool:

@@ -153,7 +153,7 @@ def rows_on_page(data, page):
 
 def test_salvage_of_a_file_that_was_cut_short(data, stick):
     whole = list(History(data).oldest())
-    os.truncate(history_in(data), 20 * PAGE)
+    os.truncate(history_in(data), 25 * PAGE)
     back_up(data, history_in(stick), "--salvage")
     saved = list(History(stick).oldest())
     assert len(saved) > 1000 and saved == whole[: len(saved)]

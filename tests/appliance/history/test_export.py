@@ -8,15 +8,16 @@ import pytest
 
 from appliance.core.printable import printable
 from appliance.core.scan import Scan
-from appliance.history.export import csv_chunks
+from appliance.history.export import csv_chunks, spreadsheet_chunks
 
 
 def scan(text, station="till", gtin=None):
     return Scan(1, "2026-12-21T09:30:00.250Z", station, 7, text, "Code 128", gtin, None, 0.9)
 
 
-def row(scan, **options):
-    (only,) = csv.DictReader(io.StringIO("".join(csv_chunks([scan], **options)), newline=""))
+def row(scan, spreadsheet=False):
+    chunks = spreadsheet_chunks([(scan, None)]) if spreadsheet else csv_chunks([scan])
+    (only,) = csv.DictReader(io.StringIO("".join(chunks), newline=""))
     return only
 
 
@@ -65,7 +66,7 @@ def test_batch_and_expiry_leave_the_forms_for_programs_as_they_were():
     assert list(plain.as_dict())[-1] == "confidence"
     assert json.loads(dated.as_json()) == plain.as_dict() | {"batch": "007", "expiry": "2027-03-31"}
     assert row(dated) == row(plain)
-    assert list(row(dated, spreadsheet=True).items())[-2:] == [
+    assert list(row(dated, spreadsheet=True).items())[9:11] == [
         ("batch", '="007"'),
         ("expiry", "2027-03-31"),
     ]

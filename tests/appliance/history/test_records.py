@@ -1,14 +1,16 @@
 import shutil
 from contextlib import closing
-from dataclasses import astuple, replace
+from dataclasses import replace
 from datetime import datetime, timedelta, timezone
 
 import pytest
 
 from appliance.cli import main
 from appliance.core.errors import StorageError
+from appliance.core.scan import Scan
 from appliance.history import records, schema
 from appliance.history.records import History, Recorder
+from appliance.history.selection import Products, Selection
 from appliance.storage import database
 from decoder import Symbology
 from tests.support.common import barcode, connect
@@ -17,17 +19,26 @@ from tests.support.paths import DATA
 
 # Written by the release that introduced each version. Never regenerate one: add the next.
 IN_VERSION_1 = [
-    (1, "2026-12-21T09:30:00.250Z", "Café", 7, "9521234500018", "EAN-13", "09521234500018",
+    Scan(1, "2026-12-21T09:30:00.250Z", "Café", 7, "9521234500018", "EAN-13", "09521234500018",
      "51295", 0.9, None, None),
-    (2, "2026-12-21T09:30:01.250Z", "Café", 90, "00123457", "UPC-E", "00001234000057", None, 1.0,
-     None, None),
-    (3, "2026-12-21T09:30:02.250Z", "Café", 200, "LOT\x1d42é", "Code 128", None, None, 0.625,
+    Scan(2, "2026-12-21T09:30:01.250Z", "Café", 90, "00123457", "UPC-E", "00001234000057", None,
+     1.0, None, None),
+    Scan(3, "2026-12-21T09:30:02.250Z", "Café", 200, "LOT\x1d42é", "Code 128", None, None, 0.625,
      None, None),
 ]  # fmt: skip
 IN_VERSION_2 = [
     *IN_VERSION_1,
-    (5, "2026-12-22T09:30:00.250Z", "Café", 12, "01095212345000181727033110A/7", "Data Matrix",
+    Scan(5, "2026-12-22T09:30:00.250Z", "Café", 12, "01095212345000181727033110A/7", "Data Matrix",
      "09521234500018", None, 1.0, "A/7", "2027-03-31"),
+]  # fmt: skip
+IN_VERSION_3 = [
+    *IN_VERSION_2,
+    Scan(6, "2026-12-23T09:30:00.250Z", "Café", 3, "A-1", "Code 128", None, None, 0.9, quantity=12),
+    Scan(7, "2026-12-23T09:30:00.250Z", "Café", 4, "A-1", "Code 128", None, None, 0.9, quantity=1),
+    Scan(8, "2026-12-23T09:30:00.250Z", "Café", 5, "A-1", "Code 128", None, None, 0.9, quantity=-1,
+     undoes=7),
+    Scan(9, "2026-12-23T09:30:00.250Z", "Café", 6, "B-2", "Code 128", None, None, 0.9,
+     refused="foreign"),
 ]  # fmt: skip
 
 
@@ -42,7 +53,7 @@ def version_1(tmp_path):
 
 
 def test_version_1_is_read_and_left_as_it_is(version_1):
-    assert [astuple(scan) for scan in History(version_1).oldest()] == IN_VERSION_1
+    assert list(History(version_1).oldest()) == IN_VERSION_1
     contents = [path.read_bytes() for path in version_1.iterdir()]
     assert contents == [(DATA / "history-v1.sqlite3").read_bytes()]
 
@@ -51,26 +62,30 @@ def test_version_1_is_added_to_without_reusing_its_deleted_id(version_1):
     with closing(Recorder(version_1, "till")) as recorder:
         added = recorder.add(barcode(), 0)
     assert added.id == 5
-    assert [astuple(s) for s in History(version_1).oldest()] == [*IN_VERSION_1, astuple(added)]
+    assert list(History(version_1).oldest()) == [*IN_VERSION_1, added]
 
 
 def test_version_1_is_read_where_nothing_can_be_written(version_1, monkeypatch):
     monkeypatch.setattr(database.os, "access", lambda path, mode: False)
     stored = History(version_1)
-    assert (stored.count(), ids(stored.newest(9, search="lot"))) == (3, [3])
+    assert (stored.count(), ids(stored.newest(9, selection=Selection(search="lot")))) == (3, [3])
     with closing(database.open_to_read(version_1 / schema.FILE_NAME)) as connection:
         assert list(schema.garbled_ids(connection)) == []
 
 
 @pytest.mark.parametrize("flags", [[], ["--salvage"]])
-@pytest.mark.parametrize(("version", "rows"), [(1, IN_VERSION_1), (2, IN_VERSION_2)])
+@pytest.mark.parametrize(
+    ("version", "rows"), [(1, IN_VERSION_1), (2, IN_VERSION_2), (3, IN_VERSION_3)]
+)
 def test_every_version_is_backed_up_whole(tmp_path, version, rows, flags):
     sample, copy = DATA / f"history-v{version}.sqlite3", tmp_path / "copy"
     shutil.copy(sample, tmp_path / schema.FILE_NAME)
     copy.mkdir()
     main(["backup", str(copy / schema.FILE_NAME), "--data-dir", str(tmp_path), *flags])
     for folder in tmp_path, copy:
-        assert [astuple(scan) for scan in History(folder).oldest()] == rows
+        assert list(History(folder).oldest()) == rows
+        counts = [History(folder).stock(each.id) for each in History(folder).stocktakes(9)]
+        assert counts == ([[("A-1", "A-1", 12)]] if version == 3 else [])
     assert (tmp_path / schema.FILE_NAME).read_bytes() == sample.read_bytes()
 
 
@@ -92,9 +107,10 @@ def test_a_search_also_finds_any_number_of_named_products(recorder, tmp_path):
     for text in "9521234500018", "9521234500025", "TEA 5":
         recorder.add(barcode(text), 0)
     stored, gtins = History(tmp_path), {"09521234500018", *map(str, range(40_000))}
-    assert ids(stored.newest(9, search="tea", gtins=gtins)) == [3, 1]
-    assert ids(stored.newest(9, search="tea", gtins=gtins, after=1)) == [3]
-    assert "".join(stored.csv(search="tea", gtins=gtins)).count("\n") == 3
+    tea = Selection(search="tea", named=Products(gtins))
+    assert ids(stored.newest(9, selection=tea)) == [3, 1]
+    assert ids(stored.newest(9, selection=tea, after=1)) == [3]
+    assert "".join(stored.csv(tea)).count("\n") == 3
 
 
 def test_every_schema_version_has_a_sample():
@@ -107,7 +123,7 @@ def test_an_upgrade_that_fails_changes_nothing(version_1):
     later = replace(schema.SCHEMA, migrations=(*schema.SCHEMA.migrations, broken))
     with pytest.raises(StorageError, match="syntax error"):
         database.open_to_write(version_1 / schema.FILE_NAME, later)
-    assert [astuple(scan) for scan in History(version_1).oldest()] == IN_VERSION_1
+    assert list(History(version_1).oldest()) == IN_VERSION_1
 
 
 def test_commits_are_synced(tmp_path):
@@ -166,6 +182,8 @@ def test_an_export_ends_where_the_history_did_when_it_began(recorder, tmp_path, 
         ("952-1-2345-0001-8", [1]),
         ("09521234500018", [1]),
         ("001234000057", [2]),  # the UPC-A that the UPC-E stands for
+        ("0952123", [1]),  # the start of the GTIN
+        ("0000123400", [2]),
         ("lot", [3]),
         ("%", [3]),
         ("_", []),
@@ -177,7 +195,7 @@ def test_search(recorder, tmp_path, search, found):
     recorder.add(barcode("9521234500018"), 0)
     recorder.add(barcode("00123457", Symbology.UPC_E, gtin="00001234000057"), 0)
     recorder.add(barcode("LOT 50%"), 0)
-    assert ids(History(tmp_path).newest(9, search=search)) == found
+    assert ids(History(tmp_path).newest(9, selection=Selection(search=search))) == found
 
 
 def test_a_locked_history_refuses_a_scan_and_then_recovers(recorder, tmp_path):

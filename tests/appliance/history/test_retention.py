@@ -64,20 +64,20 @@ def test_ids_go_on_after_pruning_and_a_restart(tmp_path):
 
 @pytest.fixture
 def backlog(tmp_path):
-    """A station that has just found 2,000 expired scans, besides the two that it keeps."""
-    fill(tmp_path, 2000)
+    """A station that has just found eight batches of expired scans, and keeps two."""
+    fill(tmp_path, 8 * PRUNE_BATCH)
     with Station(tmp_path, keep_days=1) as station:
         for day in 0, 1:
             station.calendar.now = NOON + timedelta(days=day)
             station.scan(str(day))
         station.clock.sleep(INSPECT_EVERY)
-        while count(tmp_path) == 2002:
+        while count(tmp_path) == 8 * PRUNE_BATCH + 2:
             station.show(scene())
         yield station
 
 
 def test_pruning_takes_one_small_step_between_two_frames(backlog, tmp_path):
-    counts = [2002, count(tmp_path)]
+    counts = [8 * PRUNE_BATCH + 2, count(tmp_path)]
     for _ in range(12):
         backlog.show(scene(), STEP_EVERY + 0.01)
         counts.append(count(tmp_path))

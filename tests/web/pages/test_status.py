@@ -29,6 +29,14 @@ def codes(page):
     return expect(page.locator("td.code"))
 
 
+def tab_to(page, target, key="Tab"):
+    for _ in range(15):
+        page.keyboard.press(key)
+        if page.locator(f"#{target}:focus").count():
+            return page.keyboard.press("Enter")
+    raise AssertionError(f"{key} does not lead to {target}")
+
+
 def expect_grey(page, grey):
     """Through a locator: the page's policy forbids the `eval` of `wait_for_function`."""
     shown = """(canvas, grey) => new Promise((resolve) => setInterval(() => {
@@ -77,8 +85,7 @@ def test_search_paging_and_export_by_keyboard_alone(page, served):
     served.scan("another", "item 11")
     codes(page).to_have_text(items(11, 4))
 
-    for key in "Tab", "Tab", "Enter":
-        page.keyboard.press(key)
+    tab_to(page, "older")
     codes(page).to_have_text(items(3, 1))
     older = page.get_by_role("button", name="Older")
     expect(older).to_be_disabled()
@@ -90,10 +97,11 @@ def test_search_paging_and_export_by_keyboard_alone(page, served):
 
     for key in "Shift+Tab", "Space":
         page.keyboard.press(key)
+    codes(page).to_have_text(items(11, 4))
+    page.keyboard.press("Space")
     codes(page).to_have_text(items(12, 5))
     with page.expect_download() as download:
-        for key in *["Shift+Tab"] * 3, "Enter":
-            page.keyboard.press(key)
+        tab_to(page, "export-csv", "Shift+Tab")
     with download.value.path().open(newline="") as file:
         assert [row["text"] for row in csv.DictReader(file)] == items(1, 12)
 

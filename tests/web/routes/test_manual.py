@@ -13,7 +13,7 @@ import pytest
 
 from appliance.catalog.importer.importing import LARGEST_FILE
 from appliance.catalog.importer.progress import Import
-from appliance.catalog.product import Listing, Waiting
+from appliance.catalog.product import Unknown
 from appliance.outputs.output import OutputState
 from appliance.status.live import Aim
 from tests.support.paths import ROOT
@@ -71,8 +71,9 @@ def test_it_has_every_route_with_its_methods(station, shop):
 
 def test_it_has_every_field_and_the_limit_of_an_import(station):
     client = station.app().test_client()
-    shapes = Aim, Import, Listing, OutputState, Waiting
+    shapes = Aim, Import, OutputState
     names = [field.name for shape in shapes for field in fields(shape)]
+    names += Unknown("", "", 0, "", "").as_dict()
     names += [*client.get("/api/status").json, *client.get("/api/focus").json]
     assert [name for name in names if f"`{name}`" not in MANUAL] == []
     assert f"| An imported file | {LARGEST_FILE // 10**6} MB" in MANUAL

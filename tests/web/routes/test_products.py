@@ -255,8 +255,8 @@ def test_the_history_is_searched_by_name_too(client, station):
         assert [row["id"] for row in csv.DictReader(io.StringIO(reply.text))] == ["1", "3", "4"]
 
 
-@pytest.mark.parametrize(("search", "found"), [("gr", 0), ("GRÜ", 1), ("茶", 1), ("tee grün", 1)])
-def test_names_are_searched_from_three_letters_on(client, station, search, found):
+@pytest.mark.parametrize(("search", "found"), [("gr", 1), ("GRÜ", 1), ("茶", 1), ("tee grün", 1)])
+def test_names_are_searched_by_any_part(client, station, search, found):
     station.scan(ean(1))
     add(client, 1, "Grüner Tee 茶")
     assert (

@@ -22,11 +22,14 @@ export function announce(words) {
   if (announcer.children.length > KEPT) announcer.firstChild.remove();
 }
 
+// The station has answered, with an error that names its cause.
+export class Refusal extends Error {}
+
 export async function getJson(url, timeoutMs) {
   const response = await fetch(url, { signal: AbortSignal.timeout(timeoutMs) });
   if (response.status === 401) location.reload(); // The session has ended: to the login page.
   const body = await response.json();
-  if (!response.ok) throw new Error(body.error);
+  if (!response.ok) throw new Refusal(body.error);
   return body;
 }
 

@@ -1,154 +1,202 @@
-// The table of stored scans, with its search, pages and export links.
+// The history's card: a page of scans or of totals, their number and chart, and the export links.
 
-import {
-  announce, byId, element, foldedCode, getJson, gs1Facts, offerSearch, percent, setText, visible, when,
-} from "../shared/common.js";
+import { showChart } from "./chart.js";
+import { Refusal, announce, byId, counted, element, getJson, setText, visible } from "../shared/common.js";
+import { Question } from "./question.js";
+import { scanRow, totalRow } from "./rows.js";
+import { momentText } from "../shared/station-time.js";
 
 const PAGE_SIZE = 8;
-// A search through years of scans takes a Pi some seconds.
-const TIMEOUT_MS = 20000;
+// Products that are offered when a search has found several.
+const OFFERED = 5;
+// Adding up years of scans takes a Pi this long.
+const TIMEOUT_MS = 60000;
+// An answer that took long is not asked for again until this many times as long has passed.
+const QUICK_MS = 300;
+const REST = 20;
 
 export class History {
-  #search = "";
-  // For each page beyond the first that the viewer has stepped to, the id that it lies below.
-  #trail = [];
-  #scans = [];
-  #more = false;
-  #loading = false;
+  #question = new Question(() => this.#ask());
+  #page = { scans: [], next: null };
+  // What each part shows, so that an answer that has not changed leaves it alone.
+  #shown = new Map();
   // Counts loads, so that an answer overtaken by a later question is thrown away.
   #turn = 0;
-  #missedScan = false;
-  #failed = false;
+  #loading = false;
+  #stale = false;
+  #restsUntil = 0;
+  #failure = null;
 
   constructor() {
-    offerSearch((text) => this.#find(text));
     byId("newer").addEventListener("click", () => this.#newer());
     byId("older").addEventListener("click", () => this.#older());
+    byId("search").addEventListener("input", () => this.#showExports());
+    for (const view of ["scans", "totals"]) {
+      byId(`view-${view}`).addEventListener("click", () => this.#question.narrow({ view: view === "totals" ? view : "" }));
+    }
+    this.#showExports();
   }
 
-  get failed() {
-    return this.#failed;
+  // The answer may have changed. An older page lies below a fixed id, so its rows do not move.
+  refresh() {
+    this.#stale = true;
+    this.tick();
   }
 
-  // An older page stays as it is: rows must not move under someone who is reading them.
-  scanned(scan) {
-    if (this.#trail.length) return;
-    if (this.#loading) this.#missedScan = true;
-    else if (this.#search) this.#reloadIfMatching(scan);
-    else if (scan.id > (this.#scans[0]?.id ?? 0)) this.#prepend(scan);
+  // Call it every second or so.
+  tick() {
+    this.#question.show();
+    for (const time of byId("rows").querySelectorAll("time")) {
+      if (time.textContent !== momentText(time.title)) time.textContent = momentText(time.title);
+    }
+    if ((this.#stale || this.#failure) && !this.#loading && performance.now() >= this.#restsUntil) this.#load();
   }
 
-  // A scan that is shown has gained something.
-  amended(scan) {
-    const place = this.#scans.findIndex((shown) => shown.id === scan.id);
-    if (place < 0) return;
-    this.#scans[place] = scan;
-    byId("rows").children[place].replaceWith(row(scan));
-    this.#showSurround();
+  async #ask() {
+    this.#question.show();
+    this.#showExports();
+    byId("results").setAttribute("aria-busy", true);
+    if (await this.#load()) announce([byId("matches").textContent, byId("page-number").textContent].filter(Boolean).join(", "));
   }
 
   // False if the answer was overtaken or did not come.
-  async reload() {
-    const turn = ++this.#turn;
+  async #load() {
+    const [turn, began, question] = [++this.#turn, performance.now(), this.#question];
     this.#loading = true;
-    this.#missedScan = false;
-    const page = await this.#fetch({ before: this.#trail.at(-1) ?? "" }).catch(() => null);
-    if (turn !== this.#turn) return false;
-    this.#loading = false;
-    this.#failed = page === null;
-    this.#scans = page?.scans ?? [];
-    this.#more = Boolean(page?.next);
-    byId("rows").replaceChildren(...this.#scans.map(row));
-    this.#showSurround();
-    if (this.#missedScan) this.reload();
-    return !this.#failed;
-  }
-
-  #fetch(range) {
-    const query = new URLSearchParams({ names: true, limit: PAGE_SIZE, q: this.#search, ...range });
-    return getJson(`api/scans?${query}`, TIMEOUT_MS);
-  }
-
-  // The station judges what matches; asking it about one id is cheap.
-  async #reloadIfMatching(scan) {
-    const page = await this.#fetch({ after: scan.id - 1, before: scan.id + 1 }).catch(() => null);
-    if (page?.scans.length !== 0) this.reload();
-  }
-
-  #prepend(scan) {
-    const added = row(scan);
-    added.classList.add("fresh");
-    byId("rows").prepend(added);
-    if (this.#scans.unshift(scan) > PAGE_SIZE) {
-      this.#scans.pop();
-      byId("rows").lastChild.remove();
-      this.#more = true;
+    this.#stale = false;
+    const isCurrent = () => turn === this.#turn;
+    const { filters, wantsTotals } = question;
+    let failure = null;
+    try {
+      // One at a time, and the rows first: the rest may take longer.
+      const page = await (wantsTotals
+        ? this.#fetch("/totals", { offset: question.get("offset") })
+        : this.#fetch("", { before: question.get("before") }));
+      if (!isCurrent()) return false;
+      this.#failure = null;
+      this.#showPage(page);
+      const chart = wantsTotals || Object.keys(filters).length ? await this.#fetch("/chart") : null;
+      if (!isCurrent()) return false;
+      const totals = wantsTotals ? page : filters.q || filters.product ? await this.#fetch("/totals") : null;
+      if (isCurrent()) this.#showSummary(chart, totals);
+    } catch (error) {
+      failure = error instanceof Refusal ? `${error.message}.` : "The history cannot be loaded just now.";
     }
-    this.#showSurround();
+    if (!isCurrent()) return false;
+    if ((this.#failure = failure)) {
+      this.#showPage({ scans: [], next: null });
+      this.#showSummary(null, null);
+    }
+    const took = performance.now() - began;
+    this.#restsUntil = took > QUICK_MS ? performance.now() + (failure ? 0 : REST * took) : 0;
+    this.#loading = false;
+    byId("results").removeAttribute("aria-busy");
+    if (this.#stale && !failure) this.tick();
+    return !failure;
   }
 
-  async #find(text) {
-    this.#search = text.trim();
-    this.#trail = [];
-    const search = this.#search ? { q: this.#search, names: true } : {};
-    byId("export-csv").search = new URLSearchParams(search);
-    byId("export-spreadsheet").search = new URLSearchParams({ format: "spreadsheet", ...search });
-    setText("export-label", this.#search ? "Export matches" : "Export");
-    if (!(await this.reload()) || !this.#search) return;
-    const count = this.#scans.length;
-    announce(`${this.#more ? "More than " : ""}${count} matching ${count === 1 ? "scan" : "scans"}`);
+  #fetch(route, more = {}) {
+    const asked = { names: true, local: true, limit: PAGE_SIZE, ...this.#question.filters, ...more };
+    return getJson(`api/scans${route}?${new URLSearchParams(asked)}`, TIMEOUT_MS);
+  }
+
+  #hasChanged(part, content) {
+    const before = this.#shown.get(part);
+    return this.#shown.set(part, JSON.stringify(content)).get(part) !== before;
+  }
+
+  #showPage(page) {
+    const { scans = [], totals = [] } = page;
+    const newest = this.#page.scans?.[0]?.id;
+    const isSameQuestion = !this.#hasChanged("question", location.search);
+    this.#page = page;
+    if (this.#hasChanged("totals", totals)) byId("totals").replaceChildren(...totals.map((total) => totalRow(total, this.#pick)));
+    // A row that has not changed stays, with its unfolded text and its selection.
+    const kept = new Map([...byId("rows").children].map((row) => [row.shows, row]));
+    const rows = scans.map((scan) => {
+      const shows = JSON.stringify(scan);
+      if (kept.has(shows)) return kept.get(shows);
+      const row = Object.assign(scanRow(scan), { shows });
+      row.classList.toggle("fresh", isSameQuestion && scan.id > (newest ?? 0));
+      return row;
+    });
+    for (const row of kept.values()) if (!rows.includes(row)) row.remove();
+    rows.forEach((row, place) => byId("rows").children[place] === row || byId("rows").insertBefore(row, byId("rows").children[place] ?? null));
+    this.#showSurround(scans, totals);
+  }
+
+  #showSurround(scans, totals) {
+    const question = this.#question;
+    const named = scans.some((scan) => scan.name);
+    byId("table").hidden = scans.length === 0;
+    byId("table").classList.toggle("named", named);
+    setText("code-title", named ? "Product" : "Code");
+    byId("totals-table").hidden = totals.length === 0;
+    byId("no-rows").hidden = scans.length + totals.length > 0;
+    setText("no-rows", this.#whyEmpty());
+    byId("view-scans").setAttribute("aria-pressed", !question.wantsTotals);
+    byId("view-totals").setAttribute("aria-pressed", question.wantsTotals);
+    const offset = Number(question.get("offset"));
+    const ofTotals = totals.length ? `${offset + 1} to ${offset + totals.length} of ${this.#page.products.toLocaleString()}` : "";
+    setText("page-number", scans.length ? `No. ${scans[0].id} to ${scans.at(-1).id}` : ofTotals);
+    setText("newer", question.wantsTotals ? "Previous" : "Newer");
+    setText("older", question.wantsTotals ? "Next" : "Older");
+    // Not the disabled attribute, which would throw the keyboard's focus off the button.
+    byId("newer").setAttribute("aria-disabled", !question.get(question.wantsTotals ? "offset" : "before"));
+    byId("older").setAttribute("aria-disabled", !this.#page.next);
+  }
+
+  #showSummary(chart, totals) {
+    const { product, q } = this.#question.filters;
+    const several = totals?.products > 1;
+    setText("matches", chart ? counted(chart.matches, "scan") + (several ? ` of ${counted(totals.products, "product")}` : "") : "");
+    if (this.#hasChanged("chart", chart)) showChart(chart ?? { bars: [] }, (period) => this.#question.narrow(period));
+    setText("any-product-text", visible(totals?.totals[0]?.name ?? product ?? ""));
+    const offered = q && several && !this.#question.wantsTotals ? totals.totals.slice(0, OFFERED) : [];
+    if (!this.#hasChanged("offered", offered)) return;
+    byId("offered").hidden = offered.length === 0;
+    byId("offered").replaceChildren("Only", ...offered.map((total) => {
+      const button = element("button", "button", element("bdi", "", visible(total.name ?? total.code)), element("b", "", total.count.toLocaleString()));
+      button.type = "button";
+      button.addEventListener("click", () => this.#pick(total));
+      return button;
+    }));
+  }
+
+  #pick = (total) => this.#question.narrow({ product: total.gtin ?? total.code, q: "", view: "" });
+
+  #showExports() {
+    const { typedFilters: filters, wantsTotals } = this.#question;
+    const asked = filters.q ? { ...filters, names: true } : filters;
+    for (const [id, format] of [["export-csv", {}], ["export-spreadsheet", { format: "spreadsheet" }]]) {
+      const query = new URLSearchParams({ ...format, ...asked });
+      byId(id).href = `api/scans${wantsTotals ? "/totals" : ""}.csv${query.size ? "?" : ""}${query}`;
+    }
+    setText("export-label", wantsTotals ? "Export totals" : Object.keys(filters).length ? "Export matches" : "Export");
   }
 
   #older() {
-    if (!this.#more || this.#loading) return;
-    this.#trail.push(this.#scans.at(-1).id);
-    this.#turnPage();
+    if (!this.#page.next || byId("results").hasAttribute("aria-busy")) return;
+    if (this.#page.totals) this.#question.turn({ offset: Number(this.#question.get("offset")) + PAGE_SIZE });
+    else this.#question.turn({ before: this.#page.scans.at(-1).id });
   }
 
-  #newer() {
-    if (this.#trail.pop() !== undefined) this.#turnPage();
-  }
-
-  async #turnPage() {
-    if (await this.reload()) announce(byId("page-number").textContent);
-  }
-
-  #showSurround() {
-    const empty = this.#scans.length === 0;
-    byId("table").hidden = empty;
-    const named = this.#scans.some((scan) => scan.name);
-    byId("table").classList.toggle("named", named);
-    setText("code-title", named ? "Product" : "Code");
-    byId("no-rows").hidden = !empty;
-    setText("no-rows", this.#whyEmpty());
-    setText("page-number", empty ? "" : `Page ${this.#trail.length + 1}`);
-    // Not the disabled attribute, which would throw the keyboard's focus off the button.
-    byId("newer").setAttribute("aria-disabled", this.#trail.length === 0);
-    byId("older").setAttribute("aria-disabled", !this.#more);
+  // The scans just above this page, however many have come since it was opened.
+  async #newer() {
+    const [question, asked] = [this.#question, location.search];
+    if (question.wantsTotals) return question.turn({ offset: Math.max(question.get("offset") - PAGE_SIZE, 0) || "" });
+    if (!question.get("before")) return;
+    const above = await this.#fetch("", { oldest: true, after: question.get("before") - 1 }).catch(() => null);
+    if (location.search === asked) question.turn({ before: above?.next ? above.scans.at(-1).id + 1 : "" });
   }
 
   #whyEmpty() {
-    if (this.#failed) return "The history cannot be loaded just now.";
-    if (this.#search) return `No scan matches “${this.#search}”.`;
-    if (this.#trail.length) return "There are no older scans.";
+    const { q, product, from, to } = this.#question.filters;
+    if (this.#failure) return this.#failure;
+    if (this.#question.get("before")) return "There are no older scans.";
+    const during = from || to ? " in this period" : "";
+    if (q) return `No scan matches “${q}”${during}.`;
+    if (product || during) return `There are no scans${product ? " of this product" : ""}${during}.`;
     return "No scans yet. Hold a barcode in front of the camera.";
   }
-}
-
-function row(scan) {
-  const time = element("time", "", when(scan.time));
-  time.dateTime = time.title = scan.time;
-  const name = scan.name ? element("bdi", "name", visible(scan.name)) : "";
-  if (name) name.title = name.textContent; // A long one is cut short.
-  const facts = gs1Facts(scan).map((fact) => element("span", "", fact.join(" ")));
-  const more = facts.length ? [element("small", "", ...facts)] : [];
-  return element(
-    "tr",
-    "",
-    element("td", "id", scan.id),
-    element("td", "code", name, ...foldedCode(scan), ...more),
-    element("td", "type", scan.symbology),
-    element("td", "confidence", percent(scan.confidence)),
-    element("td", "when", time),
-  );
 }

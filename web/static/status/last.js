@@ -1,8 +1,10 @@
 // The card of the last scan.
 
 import {
-  announce, byId, element, foldedCode, gs1Facts, percent, setText, visible, when,
+  announce, byId, element, foldedCode, gs1Facts, percent, setText, visible,
 } from "../shared/common.js";
+import { outcome } from "./rows.js";
+import { momentText } from "../shared/station-time.js";
 
 // Characters that fit on one line at the largest size.
 const SHORT_CODE = 14;
@@ -16,7 +18,7 @@ const IN_STORE = /^0(02|2)/;
 export function showScan(scan) {
   byId("last-empty").hidden = scan !== null;
   byId("last-scan").hidden = scan === null;
-  setText("last-time", scan ? when(scan.time) : "");
+  setText("last-time", scan ? momentText(scan.local_time) : "");
   offerToAdd(scan);
   if (scan === null) return;
   byId("last-time").dateTime = scan.time;
@@ -28,7 +30,7 @@ export function showScan(scan) {
   setText("last-type", scan.symbology);
   setText("last-gtin", scan.gtin ?? "None");
   setText("last-confidence", percent(scan.confidence));
-  const facts = gs1Facts(scan).map(([label, value]) =>
+  const facts = [...gs1Facts(scan), ...outcome(scan)].map(([label, value]) =>
     element("div", "", element("dt", "", label), element("dd", "", value)),
   );
   byId("last-more").hidden = facts.length === 0;

@@ -2,18 +2,24 @@
 // restarts whichever stream has ended.
 
 import { offerAimingAid } from "./aiming.js";
-import { byId, counted, element, getJson, setText, showUnknownCount, when } from "../shared/common.js";
+import { Refusal, byId, counted, element, getJson, setText, showUnknownCount } from "../shared/common.js";
 import { offerFocusAid } from "./focus.js";
 import { History } from "./history.js";
 import { greet, showScan } from "./last.js";
 import { doubtOutputs, failingOutputs, outputHeadline, refreshOutputs } from "./outputs.js";
 import { Picture } from "../shared/picture.js";
+import { momentText, setStationTime, toLocal } from "../shared/station-time.js";
+import { Windows } from "./windows.js";
 
 const POLL_MS = 1000;
 const TIMEOUT_MS = 4000;
 // Polls after a scan at which it is looked up again. No event tells that a second code on the pack
 // has added its batch, or that the kiosk did not know the product.
 const SECOND_LOOKS = 3;
+// Polls between looks while nothing is scanned. A product may have been named elsewhere.
+const IDLE_POLLS = 4;
+// With one stream of events, these leave a browser two connections for everything else.
+const WINDOWS_WITH_PICTURE = 3;
 const STATES = { starting: "Starting", scanning: "Scanning", fault: "Fault", lost: "Offline" };
 const FAULTS = {
   camera: "The camera is not working.",
@@ -32,8 +38,11 @@ const WARNINGS = [
 
 const picture = new Picture();
 const history = new History();
+const windows = new Windows(releaseStreams);
 let events = null;
 let started = null;
+let scans = null;
+let idlePolls = 0;
 // The newest scan shown: undefined until the first answer, null for an empty history.
 let last;
 let secondLooks = 0;
@@ -44,58 +53,66 @@ async function poll() {
   if (polling || document.hidden) return;
   polling = true;
   clearTimeout(nextPoll);
-  const status = await getJson("api/status", TIMEOUT_MS).catch(() => null);
-  if (status === null) showLost();
-  else if (!document.hidden) await keepUp(status);
+  const status = await getJson("api/status", TIMEOUT_MS).catch(showLost);
+  if (status && !document.hidden) await keepUp(status);
   polling = false;
   nextPoll = setTimeout(poll, POLL_MS);
 }
 
 async function keepUp(status) {
+  setStationTime(status.local_time);
   showStatus(status);
-  if (status.width !== null) picture.play();
-  else if (status.state === "starting") {
+  releaseStreams();
+  if (status.width !== null) {
+    if (windows.place < WINDOWS_WITH_PICTURE) picture.play();
+  } else if (status.state === "starting") {
     picture.stop("Getting ready. The very first start takes a minute or more.");
   } else picture.stop("No picture from the camera");
 
   const restarted = status.started !== started;
   refreshOutputs(restarted);
   if (restarted) stopListening();
-  if (!events) await listen(restarted);
-  else if (history.failed) history.reload();
-  if (events) started = status.started;
-  if (last) setText("last-time", when(last.time));
-  if (secondLooks > 0) lookAgain();
+  if (status.scans !== scans && !restarted) secondLooks = SECOND_LOOKS;
+  const isDue = restarted || secondLooks > 0 || ++idlePolls >= IDLE_POLLS;
+  [started, scans] = [status.started, status.scans];
+  if (isDue) await lookAgain();
+  if (!events && last !== undefined && windows.place === 0 && !document.hidden) listen();
+  history.tick();
+  if (last) setText("last-time", momentText(last.local_time));
 }
 
+// A window without the stream of events lives on this alone, and is then a second behind.
 async function lookAgain() {
-  secondLooks--;
-  const page = await getJson("api/scans?names=true&limit=1", TIMEOUT_MS).catch(() => null);
-  const scan = page?.scans[0];
-  if (scan && scan.id === last?.id && showLast(scan)) history.amended(scan);
+  [secondLooks, idlePolls] = [Math.max(secondLooks - 1, 0), 0];
+  history.refresh();
+  const before = last;
+  const page = await getJson("api/scans?names=true&local=true&limit=1", TIMEOUT_MS).catch(() => null);
+  if (page && last === before) {
+    const newest = page.scans[0] ?? null;
+    if (newest && last !== undefined && newest.id !== last?.id) greet(newest);
+    showLast(newest);
+  }
   if (!byId("unknown-badge")) return;
   const waiting = await getJson("api/products/unknown?limit=1", TIMEOUT_MS).catch(() => null);
   if (waiting) showUnknownCount(waiting.total);
 }
 
-// Catches up from the history, then follows it from exactly that scan on. While the station has
-// no room for another listener this runs at every poll, so the page is then a second behind.
-async function listen(restarted) {
-  const page = await getJson("api/scans?names=true&limit=1", TIMEOUT_MS).catch(() => null);
-  const newest = page?.scans[0] ?? null;
-  const changed = page === null || newest?.id !== last?.id;
-  if (restarted || changed || history.failed) history.reload();
-  if (page === null || document.hidden) return;
-  if (changed && newest && last !== undefined) greet(newest);
-  showLast(newest);
-  events = new EventSource(`api/events?names=true&after=${newest?.id ?? 0}`);
+// From exactly the last scan on. While the station has no room for it, each poll tries again.
+function listen() {
+  events = new EventSource(`api/events?names=true&after=${last?.id ?? 0}`);
   events.addEventListener("error", stopListening);
   events.addEventListener("scan", (event) => {
     const scan = JSON.parse(event.data);
-    showLast(scan);
+    if (scan.id <= last?.id) return; // A poll was quicker.
+    showLast({ ...scan, local_time: toLocal(scan.time) });
     greet(scan);
-    history.scanned(scan);
+    history.refresh();
   });
+}
+
+function releaseStreams() {
+  if (windows.place > 0) stopListening();
+  if (windows.place >= WINDOWS_WITH_PICTURE) picture.stop("Other windows of this browser show the picture. Click here to see it.");
 }
 
 function stopListening() {
@@ -103,13 +120,10 @@ function stopListening() {
   events = null;
 }
 
-// False if that is what it shows already.
 function showLast(scan) {
-  if (JSON.stringify(scan) === JSON.stringify(last)) return false;
-  if (last !== undefined && scan?.gtin && scan.id !== last?.id) secondLooks = SECOND_LOOKS;
+  const content = (each) => JSON.stringify(each && { ...each, local_time: null });
+  if (content(scan) !== content(last)) showScan(scan);
   last = scan;
-  showScan(scan);
-  return true;
 }
 
 function headline(part, cause) {
@@ -128,13 +142,16 @@ function showStatus(status) {
   setText("fps", status.width === null ? "–" : `${status.fps.toFixed(1)} fps`);
   setText("decode", status.decode_ms === null ? "–" : `${status.decode_ms.toFixed(1)} ms`);
   const scans = counted(status.scans, "scan");
-  setText("footer", `${scans} since the start at ${when(status.started)} · version ${status.version}`);
+  setText("footer", `${scans} since the start at ${momentText(toLocal(status.started))} · version ${status.version}`);
 }
 
-function showLost() {
-  showState("lost", [["The station is not answering.", "This page keeps trying to reach it."]]);
+function showLost(error) {
+  const isRefused = error instanceof Refusal;
+  if (isRefused) showState("fault", [["The station cannot serve this page.", `It says: ${error.message}.`]]);
+  else showState("lost", [["The station is not answering.", "This page keeps trying to reach it."]]);
+  started = null; // So that the next answer brings everything up to date.
   for (const id of ["size", "fps", "decode"]) setText(id, "–");
-  picture.stop("No connection to the station");
+  picture.stop(isRefused ? "No picture" : "No connection to the station");
   doubtOutputs();
   stopListening();
 }
@@ -152,6 +169,7 @@ document.addEventListener("visibilitychange", () => {
   if (document.hidden) {
     picture.stop("Waiting for the picture");
     stopListening();
+    started = null;
   } else poll();
 });
 

@@ -1,0 +1,98 @@
+"""The counts of stock. They lie in the history's file, so a scan and its count are one commit."""
+
+import sqlite3
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from appliance.core.scan import Scan
+
+_NEWEST = "(SELECT max(id) FROM stocktakes)"
+
+
+@dataclass(frozen=True)
+class Stocktake:
+    """One count, and how its next item is to be counted.
+
+    Attributes:
+        after: Its scans have higher ids than this.
+        sign: 1 while items add, and -1 while they subtract.
+        times: How many times the next item counts.
+    """
+
+    id: int
+    started: str
+    after: int
+    sign: int
+    times: int
+
+
+class Line(NamedTuple):
+    """What a stocktake holds of one code, which is the scans' `gtin or text`."""
+
+    code: str
+    text: str
+    quantity: int
+
+
+class Writer:
+    """Changes the present stocktake, within the caller's transaction. It begins one if need be."""
+
+    def __init__(self, connection: sqlite3.Connection, time: str) -> None:
+        self._execute, self._time = connection.execute, time
+        if not newest(connection, 1):
+            self.begin()
+        (self._present,) = newest(connection, 1)
+
+    def begin(self) -> None:
+        """It takes the place of a stocktake in which nothing was scanned."""
+        self._execute(
+            f"DELETE FROM stocktakes WHERE id = {_NEWEST}"
+            f" AND NOT EXISTS (SELECT 1 FROM stock WHERE stocktake = {_NEWEST})"
+        )
+        self._execute(
+            "INSERT INTO stocktakes SELECT NULL, ?, coalesce(max(id), 0), 1, 1 FROM scans",
+            (self._time,),
+        )
+
+    def set_sign(self, sign: int) -> None:
+        self._execute(f"UPDATE stocktakes SET sign = ? WHERE id = {_NEWEST}", (sign,))
+
+    def set_times(self, times: int) -> None:
+        self._execute(f"UPDATE stocktakes SET times = ? WHERE id = {_NEWEST}", (times,))
+
+    def take_quantity(self) -> int:
+        """That of the next item. The one after it counts once again."""
+        if self._present.times != 1:
+            self.set_times(1)
+        return self._present.sign * self._present.times
+
+    def book(self, scan: Scan) -> None:
+        self._execute(
+            "INSERT INTO stock VALUES (?1, ?2, ?3, ?4)"
+            " ON CONFLICT (stocktake, code) DO UPDATE SET quantity = quantity + ?4",
+            (self._present.id, scan.gtin or scan.text, scan.text, scan.quantity),
+        )
+
+    def last_item(self) -> Scan | None:
+        """The newest item of this stocktake that has not been taken back."""
+        query = "SELECT * FROM scans WHERE id > ? AND id < ? AND quantity IS NOT NULL"
+        before: float = float("inf")
+        while row := self._execute(
+            f"{query} ORDER BY id DESC LIMIT 1", (self._present.after, before)
+        ).fetchone():
+            if (scan := Scan(*row)).undoes is None:
+                return scan
+            before = scan.undoes  # Every item since that one was taken back before it.
+        return None
+
+
+def newest(
+    connection: sqlite3.Connection, limit: int, through: int | None = None
+) -> list[Stocktake]:
+    query = f"SELECT * FROM stocktakes WHERE id <= coalesce(?, {_NEWEST}) ORDER BY id DESC LIMIT ?"
+    return [Stocktake(*row) for row in connection.execute(query, (through, limit))]
+
+
+def lines(connection: sqlite3.Connection, stocktake: int) -> list[Line]:
+    query = "SELECT code, text, quantity FROM stock WHERE stocktake = ?"
+    return [Line(*row) for row in connection.execute(query, (stocktake,))]

@@ -1,0 +1,1 @@
+"""Questions to the history that need the product list too: names, searches by name, totals."""

@@ -1,0 +1,86 @@
+"""Scans with the names that the product list has for them now."""
+
+import json
+import logging
+from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple, TypeVar
+
+from appliance.catalog.matching import Matcher
+from appliance.catalog.product import Product
+from appliance.core.errors import StorageError
+from appliance.core.period import Period
+from appliance.core.scan import Scan
+from appliance.history.selection import Products, Selection
+
+log = logging.getLogger(__name__)
+
+# Rows whose names are looked up at a time.
+_BATCH = 500
+
+_Row = TypeVar("_Row")
+
+
+class NamedScan(NamedTuple):
+    """A stored scan, with the name of its product if that is listed."""
+
+    scan: Scan
+    name: str | None
+
+    @property
+    def id(self) -> int:
+        return self.scan.id
+
+    def as_dict(self) -> dict[str, object]:
+        return self.scan.as_dict() | ({"name": self.name} if self.name else {})
+
+    def as_json(self) -> str:
+        return json.dumps(self.as_dict())
+
+
+class Names:
+    """The product list as the history uses it. A list that cannot be read names nothing."""
+
+    def __init__(self, matcher: Matcher) -> None:
+        self.matcher = matcher
+        self._last_cause = ""
+
+    def selection(
+        self, period: Period, search: str, product: str, *, by_name: bool = True
+    ) -> Selection:
+        """`product` is the barcode of the only one that is wanted, or empty."""
+        named, only = Products(), Matcher().with_code(product) if product else None
+        try:
+            if product:
+                only = self.matcher.with_code(product)
+            if by_name and search.strip():
+                named = self.matcher.called(search)
+        except StorageError as error:
+            self._note(error)
+        return Selection(period=period, search=search, named=named, only=only)
+
+    def of_scans(self, scans: Iterable[Scan]) -> Iterator[NamedScan]:
+        for batch in batches(scans):
+            listed = self.products({scan.gtin or scan.text for scan in batch})
+            for scan in batch:
+                product = listed.get(scan.gtin or scan.text)
+                yield NamedScan(scan, product.name if product else None)
+
+    def products(self, codes: Collection[str]) -> dict[str, Product]:
+        try:
+            return self.matcher.products(codes)
+        except StorageError as error:
+            self._note(error)
+            return {}
+
+    def _note(self, error: StorageError) -> None:
+        """Once, and not for each scan and each viewer."""
+        if str(error) != self._last_cause:
+            self._last_cause = str(error)
+            log.warning("the history is shown without names: %s", error)
+
+
+def batches(rows: Iterable[_Row]) -> Iterator[list[_Row]]:
+    rest = iter(rows)
+    while batch := list(islice(rest, _BATCH)):
+        yield batch
