@@ -94,7 +94,8 @@ class FrameReader:
         )
         self._tracker, self._fusion, self._gate = self._new_tracker(), Fusion(), IdleGate()
         self._found: list[Sighting] = []
-        self._shape: tuple[int, ...] | None = None
+        self._shape: tuple[int, ...] = ()
+        self._zone = Zone(0, 0, 0, 0)
         self._time, self._frame_time, self._began = 0.0, -math.inf, 0.0
         self._offer: Callable[[], None] | None = None
 
@@ -103,8 +104,10 @@ class FrameReader:
         deadline = self._clock() + self._budget
         luma = as_grey(numbered.frame.luma)
         news = self._advance(numbered.frame.time, luma.shape)
-        thumbnail, zone = self._tracker.observe(luma, self._time), Zone.of(self._percent, luma)
-        moment, changed = Moment(numbered, thumbnail), _last_change(thumbnail, zone)
+        thumbnail, zone = self._tracker.observe(luma, self._time), self._zone
+        moment, changed = Moment(numbered, thumbnail), thumbnail.last_change
+        if self._percent != WHOLE:
+            changed = float(thumbnail.changed[thumbnail.box_of(zone.corners)].max())
         if not self._gate.is_idle(self._time, changed) or any(s.guess for s in self._found):
             self._found = self._survey(zone.cut(luma), lambda: self._clock() < deadline)
             self._gate.passed = self._time
@@ -117,7 +120,7 @@ class FrameReader:
         news += self.collect()
         if zxing:
             sightings = zxing.joined_with(sightings, self._time, changed)
-        return self._reading(sightings, news, thumbnail, zone)
+        return self._reading(sightings, news, thumbnail)
 
     def follow_up(self) -> None:
         """Offer the last frame to zxing-cpp."""
@@ -143,6 +146,7 @@ class FrameReader:
         if shape != self._shape or (step > _BREAK and not self._live):
             news, self._tracker = self._tracker.end(), self._new_tracker()
             self._shape, self._began = shape, self._time
+            self._zone = Zone.of(self._percent, shape)
             return news
         if step > _BREAK:
             self._tracker.lose_picture()
@@ -162,7 +166,7 @@ class FrameReader:
         return [*codes, *proven]
 
     def _reading(
-        self, sightings: list[Sighting], news: list[Report], thumbnail: Thumbnail, zone: Zone
+        self, sightings: list[Sighting], news: list[Report], thumbnail: Thumbnail
     ) -> Reading:
         scanned, ignored = [], []
         for item in self._tracker.items:
@@ -171,10 +175,6 @@ class FrameReader:
                     scanned.append(state.corners)
                     if item.status is Status.IGNORED and state.is_seen:
                         ignored.append(scanned[-1])
-        outline = None if self._percent == WHOLE else zone.corners
-        moving = bool(thumbnail.changed.max() == self._time > self._began)
+        outline = None if self._percent == WHOLE else self._zone.corners
+        moving = thumbnail.last_change == self._time > self._began
         return Reading(sightings, news, scanned, ignored, outline, moving, self._tracker.is_clutter)
-
-
-def _last_change(thumbnail: Thumbnail, zone: Zone) -> float:
-    return float(thumbnail.changed[thumbnail.box_of(zone.corners)].max())

@@ -13,7 +13,7 @@ def warm_up() -> None:
     means, cell = shrink(np.full(_TRIAL_FRAME, 128, np.uint8))
     background = Background(means, 0.0)
     first, second = (background.observe(means, cell, time, ()) for time in (0.0, 1.0))
-    pack = Pack.around(first.size / 2, 1.0, first, 0)
+    pack = Pack.around(first.size / 2, 10.0, first)
     pack.found_in(second)
     pack.guessed_in(second)
     second.shows_label(((0, 0), (1, 0), (1, 1), (0, 1)), first)

@@ -42,8 +42,8 @@ class Zone:
     bottom: int
 
     @classmethod
-    def of(cls, percent: Sequence[int], luma: Grey) -> Zone:
-        height, width = luma.shape
+    def of(cls, percent: Sequence[int], shape: tuple[int, ...]) -> Zone:
+        height, width = shape
         left, top, right, bottom = percent
         # The far edges are rounded up, so that a zone is never empty.
         far = -(-right * width // 100), -(-bottom * height // 100)

@@ -1,7 +1,6 @@
 """The rules by which a read belongs to a code that is being followed, or to none."""
 
 from appliance.tracking.motion.origin import TRACED_FOR, Origin
-from appliance.tracking.motion.pack import radius_for
 from appliance.tracking.motion.track import Read, State, Track
 from decoder._station import turn_between
 
@@ -12,9 +11,9 @@ _COASTING = 0.2
 # How near a hidden code must come back to its pack, in the radii of the pack's template: when it
 # comes in over the picture's edge, and when it appears within the picture.
 _NEAR_EDGE, _NEAR_PACK = 1.4, 2.8
-# A code whose pack has been lost is "where it was, as it was" within this share of its length,
-# for both place and size, and within this many degrees.
-_UNMOVED, _UNTURNED = 0.2, 10.0
+# A code whose pack has been lost is "where it was, as it was" within the first share of its length
+# for its place, the second for its size, and these degrees.
+_UNMOVED, _UNRESIZED, _UNTURNED = 0.2, 0.07, 10.0
 
 
 def jump(last: State, read: Read) -> float | None:
@@ -46,8 +45,7 @@ def _is_on_pack(then: State, now: State, read: Read, origin: Origin) -> bool:
     if then.gone or (origin.from_outside and now.gone):
         return False
     thumbnail = read.thumbnail
-    radius = radius_for(max(read.length, then.read.length), thumbnail)
-    reach = radius * (_NEAR_EDGE if origin.from_outside else _NEAR_PACK)
+    reach = max(read.radius, then.radius) * (_NEAR_EDGE if origin.from_outside else _NEAR_PACK)
     return any(
         abs(thumbnail.clipped(at) - origin.point) <= reach for at in (then.centre, then.label)
     )
@@ -60,7 +58,8 @@ def _is_in_place(then: State, read: Read, origin: Origin) -> bool:
     if not then.gone:
         return distance <= _MOST_JUMP
     return (
-        max(distance, abs(read.length / old.length - 1)) <= _UNMOVED
+        distance <= _UNMOVED
+        and abs(read.length / old.length - 1) <= _UNRESIZED
         and turn_between(read.code.corners, old.code.corners) <= _UNTURNED
     )
 

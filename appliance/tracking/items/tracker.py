@@ -57,7 +57,7 @@ class Tracker:
         """Begin on a frame. Then `add` its codes, and `finish`."""
         means, cell = shrink(luma)
         self._background = self._background or Background(means, time)
-        kept = [box for item in self.items for track in item.tracks for box in track.boxes()]
+        kept = (box for item in self.items for track in item.tracks for box in track.boxes())
         thumbnail = self._background.observe(means, cell, time, kept)
         self._history.append(thumbnail)
         while self._history[0].time < time - HISTORY:

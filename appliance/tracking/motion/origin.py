@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from appliance.tracking.motion.pack import Pack
 from appliance.tracking.motion.track import Read
 from appliance.tracking.scene.thumbnail import Thumbnail
 
@@ -27,8 +28,8 @@ class Origin:
 
 def trace_back(read: Read, earlier: Iterable[Thumbnail]) -> Origin:
     """`earlier` has the thumbnails before the read's own, the newest first."""
-    pack, way = read.pack(), {read.thumbnail.time: read.centre}
-    point = read.centre
+    pack = Pack.around(read.centre, read.radius, read.thumbnail)
+    point, way = read.centre, {read.thumbnail.time: read.centre}
     for thumbnail in earlier:
         if read.thumbnail.time - thumbnail.time > TRACED_FOR:
             break

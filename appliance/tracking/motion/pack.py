@@ -14,15 +14,22 @@ _STRAYS, _STRAYS_AT_MOST = 5.0, 0.45
 _FEWEST_CELLS = 12
 # A template is found where this share of its cells in view match, and this share is foreground.
 _FOUND, _ON_FOREGROUND = 0.6, 0.4
+# Off its course, where there are many more places for a chance match, this share must match.
+_FOUND_AFAR = 0.78
 # With this share matching where it was expected, it is sought no further.
 _ON_COURSE = 0.93
 # A match further off than these cells is chance if this share of it was there a frame before.
 _NEAR_CELLS, _WAS_THERE = 3, 0.8
 # With less than this share of the template in view, the pack is leaving. What then lies at the
 # edge is more of the pack if this share of it has moved along.
-_LEAVING, _MOVED_ALONG = 0.6, 0.75
-# A pack that has changed its look is sought within this many radii.
-_NEARBY = 1.5
+_LEAVING, _MOVED_ALONG = 0.6, 0.88
+# A pack that has changed its look is taken to be on its course while this share of the place is
+# foreground. Otherwise it is sought within this many radii.
+_COVERED, _NEARBY = 0.5, 1.5
+# Radii a second at which a pack that is half out of the picture will not stop in it.
+_FAST = 4.0
+# A pack still reaches into the picture if this share of a strip of these cells is foreground.
+_AT_EDGE, _EDGE_CELLS = 0.15, 3
 # A guessed movement is kept up at this share of its speed.
 _DAMPING = 0.5
 
@@ -38,10 +45,8 @@ class Pack:
 
     @classmethod
     def around(
-        cls, centre: complex, length: float, thumbnail: Thumbnail, velocity: complex
+        cls, centre: complex, radius: float, thumbnail: Thumbnail, velocity: complex = 0
     ) -> "Pack":
-        """The pack that bears a code of this centre and length."""
-        radius = radius_for(length, thumbnail)
         return cls(Template.cut(thumbnail, centre, radius), thumbnail, centre, velocity)
 
     def expected_in(self, thumbnail: Thumbnail) -> complex:
@@ -56,7 +61,8 @@ class Pack:
         centre = self.template.search(thumbnail, expected, expected, 0.0)
         if not self._matching(thumbnail, centre, _ON_COURSE):
             centre = self.template.search(thumbnail, self.centre, expected, reach)
-            matching = self._matching(thumbnail, centre, _FOUND)
+            is_near = abs(centre - expected) <= _NEAR_CELLS * thumbnail.cell
+            matching = self._matching(thumbnail, centre, _FOUND if is_near else _FOUND_AFAR)
             if not matching or self._was_there(centre, matching):
                 return None
         return Pack(self.template, thumbnail, centre, (centre - self.centre) / seconds)
@@ -86,20 +92,44 @@ class Pack:
             return self
         return Pack(new, thumbnail, new.centre, self.velocity)
 
-    def is_out_of(self, thumbnail: Thumbnail) -> bool:
-        """Whether its course has taken all of it out of the picture."""
-        expected = self.expected_in(thumbnail)
-        in_view = self.template.agreement(thumbnail, expected).in_view
-        return in_view < _FEWEST_CELLS and not thumbnail.holds(expected)
+    def is_out_of(self, thumbnail: Thumbnail, label: complex) -> bool:
+        """Whether a pack that was not found has left. `label` is where its label last was."""
+        expected, radius = self.expected_in(thumbnail), self.template.radius
+        label += expected - self.centre
+        if not (thumbnail.holds(label) or _reaches_in(thumbnail, label, radius)):
+            return True
+        if thumbnail.holds(expected):
+            return False
+        if self.template.agreement(thumbnail, expected).in_view < _FEWEST_CELLS:
+            return True
+        if abs(self.velocity) < _FAST * radius:
+            return False
+        # More of it would have come along with it.
+        rest = Template.cut(thumbnail, thumbnail.clipped(expected), radius)
+        came_from = rest.centre - (expected - self.centre)
+        earlier = rest.search(self.thumbnail, came_from, came_from, _NEAR_CELLS * thumbnail.cell)
+        in_view, matching, _ = rest.agreement(self.thumbnail, earlier)
+        return matching < _MOVED_ALONG * in_view
 
     def guessed_in(self, thumbnail: Thumbnail) -> "Pack | None":
         """Whatever lies where the pack should be: it may have been turned, or covered."""
-        radius, expected = self.template.radius, thumbnail.clipped(self.expected_in(thumbnail))
-        count, centre = foreground_near(thumbnail, expected, _NEARBY * radius)
-        if count < _FEWEST_CELLS:
-            return None
+        radius, course = self.template.radius, self.expected_in(thumbnail)
+        centre = thumbnail.clipped(course)
+        if thumbnail.foreground_share(thumbnail.box_around(centre, radius / 2)) < _COVERED:
+            count, centre = foreground_near(thumbnail, centre, _NEARBY * radius)
+            if count < _FEWEST_CELLS:
+                return None
         velocity = _DAMPING * (centre - self.centre) / (thumbnail.time - self.thumbnail.time)
-        return Pack(Template.cut(thumbnail, centre, radius), thumbnail, centre, velocity)
+        return Pack.around(centre, radius, thumbnail, velocity)
+
+
+def _reaches_in(thumbnail: Thumbnail, outside: complex, radius: float) -> bool:
+    """Whether anything lies along the edge of the picture that is nearest to a point outside."""
+    point = thumbnail.clipped(outside)
+    rows, columns = thumbnail.box_around(point, radius)
+    near_rows, near_columns = thumbnail.box_around(point, _EDGE_CELLS * thumbnail.cell)
+    strip = (rows, near_columns) if point.real != outside.real else (near_rows, columns)
+    return thumbnail.foreground_share(strip) >= _AT_EDGE
 
 
 def radius_for(length: float, thumbnail: Thumbnail) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from appliance.tracking.scene.thumbnail import Mask, Thumbnail, tolerance_at
-from decoder._station import Floats, kernel, leaf
+from decoder._station import Floats, leaf
 
 # A cell scores 1 where it matches exactly, and 0 from twice its tolerance on. This is taken off
 # each score: chance gives less, and a true match more, so a cell outside the picture counts as 0.
@@ -34,8 +34,10 @@ class Template:
     @classmethod
     def cut(cls, thumbnail: Thumbnail, centre: complex, radius: float) -> "Template":
         at, reach = centre / thumbnail.cell, radius / thumbnail.cell
-        cells = _cut(thumbnail.levels, thumbnail.foreground, at.imag - 0.5, at.real - 0.5, reach)
-        return cls(cells, centre, radius)
+        cells = np.empty((int(2 * reach + 2) ** 2, 4), np.float32)
+        y, x = at.imag - 0.5, at.real - 0.5
+        count = _cut(thumbnail.levels, thumbnail.foreground, y, x, reach, cells)
+        return cls(cells[:count], centre, radius)
 
     def search(
         self, thumbnail: Thumbnail, last: complex, expected: complex, reach: float
@@ -69,16 +71,18 @@ def foreground_near(thumbnail: Thumbnail, centre: complex, radius: float) -> tup
     return count, complex(x + 0.5, y + 0.5) * thumbnail.cell
 
 
-@kernel
-def _cut(levels: Floats, foreground: Mask, y0: float, x0: float, radius: float) -> Floats:
-    cells, count = np.empty((int(2 * radius + 2) ** 2, 4), np.float32), 0
+@leaf
+def _cut(
+    levels: Floats, foreground: Mask, y0: float, x0: float, radius: float, cells: Floats
+) -> int:
+    count = 0
     for y in range(max(int(y0 - radius), 0), min(int(y0 + radius) + 1, levels.shape[0])):
         for x in range(max(int(x0 - radius), 0), min(int(x0 + radius) + 1, levels.shape[1])):
             if foreground[y, x] and (y - y0) ** 2 + (x - x0) ** 2 <= radius**2:
                 cells[count, 0], cells[count, 1], cells[count, 2] = y, x, levels[y, x]
                 cells[count, 3] = tolerance_at(levels, y, x)
                 count += 1
-    return cells[:count]
+    return count
 
 
 @leaf

@@ -47,8 +47,9 @@ class Read:
         """Whether another thumbnail has this label, with its centre at a point."""
         return thumbnail.shows_label(self.code.corners, self.thumbnail, at - self.centre)
 
-    def pack(self, velocity: complex = 0) -> Pack:
-        return Pack.around(self.centre, self.length, self.thumbnail, velocity)
+    @property
+    def radius(self) -> float:
+        return radius_for(self.length, self.thumbnail)
 
 
 class State(NamedTuple):
@@ -56,6 +57,7 @@ class State(NamedTuple):
 
     Attributes:
         read: The last read.
+        radius: How far the pack is taken to reach. A code that is turned away seems to shrink.
         label: Where the code should be. It moves with the pack, also out of the picture.
         seen: When the label was last read or recognised.
         place: Where that was, until the label is known to have left that place.
@@ -65,6 +67,7 @@ class State(NamedTuple):
 
     time: float
     read: Read
+    radius: float
     label: complex
     velocity: complex
     seen: float
@@ -93,7 +96,7 @@ class Track:
 
     def __init__(self, read: Read) -> None:
         self.first = read
-        self._states = deque([_on_read(read, 0)])
+        self._states = deque([_on_read(read, read.radius, 0)])
 
     @property
     def now(self) -> State:
@@ -118,9 +121,8 @@ class Track:
         while self._states and self._states[-1].time >= time:
             self._states.pop()
         is_unbroken = last.is_seen and time > last.time
-        self._keep(
-            _on_read(read, (read.centre - last.label) / (time - last.time) if is_unbroken else 0)
-        )
+        velocity = (read.centre - last.label) / (time - last.time) if is_unbroken else 0
+        self._keep(_on_read(read, max(read.radius, last.radius), velocity))
 
     def follow(self, history: Sequence[Thumbnail], until: float) -> None:
         """Infer the state for each thumbnail up to a time that has none yet."""
@@ -143,7 +145,7 @@ class Track:
             return []
         now = self.now
         thumbnail = now.read.thumbnail
-        radius = _KEPT_RADII * radius_for(now.read.length, thumbnail)
+        radius = _KEPT_RADII * now.radius
         points = {now.place, None if now.gone else now.centre}
         return [thumbnail.box_around(point, radius) for point in points if point is not None]
 
@@ -153,10 +155,10 @@ class Track:
             self._states.popleft()
 
 
-def _on_read(read: Read, velocity: complex) -> State:
+def _on_read(read: Read, radius: float, velocity: complex) -> State:
     time = read.thumbnail.time
     place = _place_of(read.centre, velocity, read.thumbnail)
-    return State(time, read, read.centre, velocity, time, place, time)
+    return State(time, read, radius, read.centre, velocity, time, place, time)
 
 
 def _place_of(label: complex, velocity: complex, thumbnail: Thumbnail) -> complex | None:
@@ -169,21 +171,21 @@ def _inferred(last: State, thumbnail: Thumbnail) -> State:
     if thumbnail.dark:
         return last._replace(time=time, present=last.present if last.gone else time)
     state = last._replace(time=time) if last.gone else _moved(last, thumbnail)
-    if state.place is not None and state.seen < time:
-        radius = radius_for(state.read.length, thumbnail)
-        if thumbnail.foreground_share(thumbnail.box_around(state.place, radius)) <= _BARE:
-            return state._replace(place=None)
-    return state
+    if state.place is None or state.is_seen:
+        return state
+    covered = thumbnail.foreground_share(thumbnail.box_around(state.place, state.read.radius))
+    return state if covered > _BARE else state._replace(place=None)
 
 
 def _moved(last: State, thumbnail: Thumbnail) -> State:
-    time, pack = thumbnail.time, last.pack or last.read.pack(last.velocity)
+    time = thumbnail.time
+    pack = last.pack or Pack.around(last.label, last.radius, last.read.thumbnail, last.velocity)
     was_missing = last.present < last.time
     if time - last.seen > HIDDEN_AT_MOST or (was_missing and time - last.present > _VANISHED_AFTER):
         return last._replace(time=time, pack=None, gone=True)
     if found := pack.found_in(thumbnail):
         return _carried(last, pack, found)
-    if not pack.is_out_of(thumbnail):
+    if not pack.is_out_of(thumbnail, last.label):
         if guessed := pack.guessed_in(thumbnail):
             return last._replace(time=time, pack=guessed, present=time, velocity=0)
         if thumbnail.holds(pack.expected_in(thumbnail)):
@@ -199,4 +201,6 @@ def _carried(last: State, before: Pack, pack: Pack) -> State:
     if is_linked and read.is_shown(thumbnail, label):
         seen, place = thumbnail.time, _place_of(label, pack.velocity, thumbnail)
     time = thumbnail.time
-    return State(time, read, label, pack.velocity, seen, place, time, pack.extended(before))
+    return State(
+        time, read, last.radius, label, pack.velocity, seen, place, time, pack.extended(before)
+    )

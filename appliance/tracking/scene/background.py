@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from appliance.tracking.scene.thumbnail import Box, Mask, Thumbnail, tolerance_at
-from decoder._station import Floats, kernel, leaf
+from decoder._station import Floats, leaf
 
 # Seconds for which a cell must rest to become background. No hand holds a pack that still so long.
 SETTLES_AFTER = 5.0
@@ -37,32 +37,34 @@ class Background:
         self._foreground = np.zeros(means.shape, np.bool_)
         self._resting = means.copy()
         self._changed = np.full(means.shape, time)
-        self._was_dark = True
+        self._last_change = time
+        self._is_lit = False
         self._has_unknown = False
         self._settled = np.zeros(means.shape, np.bool_)
 
     def observe(self, means: Floats, cell: int, time: float, kept: Iterable[Box]) -> Thumbnail:
         """Take in a frame. Nothing in the `kept` boxes becomes background: an item lies there."""
         dark = _mean(means) < _DARK
+        if not (dark or self._is_lit):  # The first picture that shows anything.
+            self._levels, self._is_lit = means.copy(), True
         if not dark:
-            if self._was_dark and not self._gain_known():
-                self._levels = means.copy()
-            self._gain *= _gain_step(means, self._gain, self._levels, self._foreground)
-        self._was_dark = dark
+            ballot = np.zeros((2, _BINS + 2))
+            self._gain *= _gain_step(means, self._gain, self._levels, self._foreground, ballot)
         levels = means * np.float32(1 / self._gain)
         if self._has_unknown and not dark and np.ptp(means) < _BLANK:
             self._levels, self._has_unknown = levels.copy(), False
-        self._changed = _note_changes(levels, self._resting, self._changed, time)
-        self._foreground = _differing(levels, self._levels, _WHITE / self._gain)
+        self._changed, self._foreground = self._changed.copy(), np.empty(means.shape, np.bool_)
+        if _note_changes(levels, self._resting, self._changed, time):
+            self._last_change = time
+        _mark_foreground(levels, self._levels, _WHITE / self._gain, self._foreground)
         if not dark:
             rested = self._changed <= time - SETTLES_AFTER
             for box in kept:
                 rested[box] = False
             _learn(levels, self._foreground, rested, self._levels, self._settled)
-        return Thumbnail(time, cell, levels, self._foreground, self._changed, dark)
-
-    def _gain_known(self) -> bool:
-        return bool(_mean(np.maximum(self._levels, 0)) * self._gain >= _DARK)
+        return Thumbnail(
+            time, cell, levels, self._foreground, self._changed, self._last_change, dark
+        )
 
     def has_settled(self, box: Box) -> bool:
         """Whether most of these cells have come to rest, and were not just in the first picture."""
@@ -83,12 +85,14 @@ def _mean(levels: Floats) -> float:
     return total / levels.size
 
 
-@kernel
-def _gain_step(means: Floats, gain: float, background: Floats, foreground: Mask) -> float:
+@leaf
+def _gain_step(
+    means: Floats, gain: float, background: Floats, foreground: Mask, ballot: NDArray[np.float64]
+) -> float:
     """The commonest ratio of the picture to the background, or 1 if too few cells agree on one."""
-    votes, sums = np.zeros(_BINS + 2), np.zeros(_BINS + 2)
+    votes, sums = ballot[0], ballot[1]
     for y in range(means.shape[0]):
-        for x in range(means.shape[1]):
+        for x in range(y % 2, means.shape[1], 2):  # Half of the cells are plenty.
             seen, expected = means[y, x], background[y, x] * gain
             if _BLACK < seen < _WHITE and expected > 0:
                 contrast = (seen - expected) / (seen + expected)
@@ -97,7 +101,7 @@ def _gain_step(means: Floats, gain: float, background: Floats, foreground: Mask)
                     weight = _FOREGROUND_VOTE if foreground[y, x] else 1.0
                     votes[index] += weight
                     sums[index] += weight * contrast
-    most, contrast = _QUORUM * means.size, 0.0
+    most, contrast = _QUORUM * means.size / 2, 0.0
     for index in range(1, _BINS + 1):
         agreeing = votes[index - 1] + votes[index] + votes[index + 1]
         if agreeing > most:
@@ -105,29 +109,26 @@ def _gain_step(means: Floats, gain: float, background: Floats, foreground: Mask)
     return float((1 + contrast) / (1 - contrast))
 
 
-@kernel
+@leaf
 def _note_changes(
     levels: Floats, resting: Floats, changed: NDArray[np.float64], time: float
-) -> NDArray[np.float64]:
-    """The time of each cell's last change. `resting` is kept at the level that it changed to."""
-    times = np.empty(changed.shape)
+) -> int:
+    """Count and date the cells that have changed. `resting` keeps the level that each changed to."""
+    count = 0
     for y in range(levels.shape[0]):
         for x in range(levels.shape[1]):
-            times[y, x] = changed[y, x]
             if abs(levels[y, x] - resting[y, x]) > _CHANGE + _CHANGE_SHARE * levels[y, x]:
-                resting[y, x], times[y, x] = levels[y, x], time
-    return times
+                resting[y, x], changed[y, x], count = levels[y, x], time, count + 1
+    return count
 
 
-@kernel
-def _differing(levels: Floats, background: Floats, white: float) -> Mask:
-    """The cells that differ from the background by more than a trembling camera explains."""
-    differs = np.empty(levels.shape, np.bool_)
+@leaf
+def _mark_foreground(levels: Floats, background: Floats, white: float, foreground: Mask) -> None:
+    """Mark the cells that differ from the background by more than a trembling camera explains."""
     for y in range(levels.shape[0]):
         for x in range(levels.shape[1]):
             apart = abs(min(levels[y, x], white) - min(background[y, x], white))
-            differs[y, x] = background[y, x] < 0 or apart > tolerance_at(background, y, x)
-    return differs
+            foreground[y, x] = apart > tolerance_at(background, y, x) or background[y, x] < 0
 
 
 @leaf

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._station import Corners, Floats, Grey, kernel, leaf
+from decoder._station import Corners, Floats, Grey, leaf
 
 Mask = NDArray[np.bool_]
 Box = tuple[slice, slice]
@@ -15,7 +15,7 @@ Box = tuple[slice, slice]
 # into grey, so that neither focus nor a fast movement changes it much.
 _CELLS = 52
 # Rows that are read of each cell, at the least. Skipping the rest keeps a large frame cheap.
-_ROWS_READ = 8
+_ROWS_READ = 6
 # Two views of one surface may differ by these grey levels and this share of the level, for noise
 # and shading, and by this share of the step to the next cell, for a shift of half a cell.
 _NOISE, _SHADING, _MISALIGNMENT = 4.0, 0.04, 0.5
@@ -29,44 +29,52 @@ _SAME_LABEL = 0.85
 
 
 def shrink(luma: Grey) -> tuple[Floats, int]:
-    """The smoothed mean of each cell of a contiguous frame, and a cell's width in pixels."""
+    """The mean of each cell of a contiguous frame, and a cell's width in pixels.
+
+    Neighbours are weighed in by 1, 2, 1, so that a shift within a cell changes the means little.
+    """
     cell = max(min(max(luma.shape) // _CELLS, *luma.shape), 1)
-    return _smoothed(_cell_means(luma, cell)), cell
+    means, smooth = np.empty((2, luma.shape[0] // cell, luma.shape[1] // cell), np.float32)
+    _average_cells(luma, cell, np.empty(luma.shape[1], np.uint16), means)
+    _smooth_down(means, smooth)
+    _smooth_across(smooth, means)
+    return means, cell
 
 
-@kernel
-def _cell_means(luma: Grey, cell: int) -> Floats:
-    means = np.empty((luma.shape[0] // cell, luma.shape[1] // cell), np.float32)
-    columns, skip = np.empty(luma.shape[1], np.uint16), max(cell // _ROWS_READ, 1)
+@leaf
+def _average_cells(luma: Grey, cell: int, columns: NDArray[np.uint16], means: Floats) -> None:
+    """`columns` is room for the sums down one row of cells."""
+    skip = max(cell // _ROWS_READ, 1)
+    share = 1 / (cell * len(range(0, cell, skip)))
     for y in range(means.shape[0]):
         for x in range(len(columns)):
             columns[x] = 0
-        count = 0
         for line in range(y * cell, (y + 1) * cell, skip):
-            row, count = luma[line], count + cell
-            for x in range(len(row)):
+            row = luma[line]
+            for x in range(len(columns)):
                 columns[x] += row[x]
         for x in range(means.shape[1]):
             total = 0
             for column in columns[x * cell : (x + 1) * cell]:
                 total += column
-            means[y, x] = total / count
-    return means
+            means[y, x] = total * share
 
 
-@kernel
-def _smoothed(means: Floats) -> Floats:
-    """Weighs each cell's neighbours 1, 2, 1, so that a shift within a cell changes it little."""
-    rows, columns = means.shape
-    smooth = np.empty((rows, columns), np.float32)
-    line = np.empty(columns, np.float32)
-    for y in range(rows):
-        above, below = max(y - 1, 0), min(y + 1, rows - 1)
-        for x in range(columns):
-            line[x] = means[above, x] + 2 * means[y, x] + means[below, x]
-        for x in range(columns):
-            smooth[y, x] = (line[max(x - 1, 0)] + 2 * line[x] + line[min(x + 1, columns - 1)]) / 16
-    return smooth
+@leaf
+def _smooth_down(source: Floats, target: Floats) -> None:
+    for y in range(len(source)):
+        above, below = source[max(y - 1, 0)], source[min(y + 1, len(source) - 1)]
+        for x in range(len(above)):
+            target[y, x] = (above[x] + 2 * source[y, x] + below[x]) / 4
+
+
+@leaf
+def _smooth_across(source: Floats, target: Floats) -> None:
+    last = source.shape[1] - 1
+    for y in range(len(source)):
+        row = source[y]
+        for x in range(last + 1):
+            target[y, x] = (row[max(x - 1, 0)] + 2 * row[x] + row[min(x + 1, last)]) / 4
 
 
 @leaf
@@ -88,6 +96,7 @@ class Thumbnail:
         levels: The grey level of each cell, with changes of exposure taken out.
         foreground: The cells that do not show the background.
         changed: The time at which each cell last changed.
+        last_change: The latest of those times.
         dark: The frame is too dark to show anything.
     """
 
@@ -96,6 +105,7 @@ class Thumbnail:
     levels: Floats
     foreground: Mask
     changed: NDArray[np.float64]
+    last_change: float
     dark: bool
 
     @property
