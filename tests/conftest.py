@@ -13,7 +13,10 @@ from tests.support.waiting import COMPILE_TIMEOUT
 
 # Every test in these is slow, and so is every test that uses the browser.
 SLOW = (
-    "tests/appliance/tracking/",
+    "tests/appliance/tracking/test_items.py",
+    "tests/appliance/tracking/test_methods.py",
+    "tests/appliance/tracking/test_scenes.py",
+    "tests/appliance/tracking/test_station.py",
     "tests/decoder/test_kernels.py",
     "tests/e2e/",
     "tests/hw/sources/test_grabber.py",

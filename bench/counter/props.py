@@ -21,9 +21,10 @@ def mottled(rng: Rng, size: tuple[int, int], shade: float, depth: float, grain: 
 
 
 def counter(rng: Rng, size: tuple[int, int]) -> Image.Image:
-    """Plain, grained, or a room full of things."""
-    kind = rng.integers(3)
-    picture = mottled(rng, size, rng.uniform(80, 150), (1.5, 14, 20)[kind], (200, 40, 150)[kind])
+    """Plain, grained, a room full of things, or a black mat."""
+    kind = rng.integers(4)
+    shade = 12 if kind == 3 else rng.uniform(80, 150)
+    picture = mottled(rng, size, shade, (1.5, 14, 20, 1.5)[kind], (200, 40, 150, 30)[kind])
     pen = ImageDraw.Draw(picture)
     for _ in range(30 * (kind == 2)):
         x, y = rng.uniform(0, size)

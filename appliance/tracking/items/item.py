@@ -59,6 +59,12 @@ class Item:
     def lacks(self, code: Barcode) -> bool:
         return all(track.first.code.symbology != code.symbology for track in self.tracks)
 
+    def mirror(self, image: Track) -> None:
+        """Follow a mirror image of one of its codes, in the place of those that were lost."""
+        code = identity(image.first.code)
+        kept = [t for t in self.tracks if t.now.is_seen or identity(t.first.code) != code]
+        self.tracks = [*kept, image]
+
     def learn(self, code: Barcode, marking: Marking | None = None) -> bool:
         """Take what a further read says of the pack. True if that adds to its record."""
         known = self.code.addon, self.marking.batch, self.marking.expiry

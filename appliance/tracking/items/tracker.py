@@ -141,7 +141,7 @@ class Tracker:
         track.add(read)
         has_grown = item.learn(read.code)
         if item.status is Status.IGNORED:
-            if self._start and self._start.is_shown(track.first, track.now):
+            if self._start and self._start.is_shown(track):
                 self._admit(item, moment)
         elif has_grown and item.status is Status.COUNTED:
             self._news.setdefault(item, moment.numbered)
@@ -156,7 +156,7 @@ class Tracker:
         lay_there = bool(self._start and self._start.lay_there(read) and not origin().from_outside)
         bearer = self._bearer(new, marking, origin, lay_there=lay_there)
         if mirrored := self._mirrored_by(read, moment):
-            mirrored.tracks.append(new)
+            mirrored.mirror(new)
         elif old := self._returned(read, origin, bearer):
             self._extend(*old, read, moment)
         elif bearer:

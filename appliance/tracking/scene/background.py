@@ -14,8 +14,13 @@ SETTLES_AFTER = 5.0
 _CHANGE, _CHANGE_SHARE = 3.0, 0.02
 # The share of the way to its new level that a resting background cell goes with each frame.
 _DRIFT = 0.02
-# A frame with a lower mean shows nothing: the light is off, or the lens is covered.
-_DARK = 20.0
+# A frame shows nothing, as the light is off or the lens covered, if its mean is below this level
+# and below this share of the background's. Without the second test a black counter would be dark.
+_BLACK_FRAME, _DARKENED = 20.0, 0.3
+# The light has come on if a black frame is followed by one with this share of foreground.
+_LIT_UP = 0.9
+# Beyond this factor the gain is taken into the background, so that thresholds keep their meaning.
+_MOST_GAIN = 3.0
 # Levels below and above these are clipped, and say nothing of the gain.
 _BLACK, _WHITE = 12.0, 245.0
 # Cells vote for the change of gain, in bins of 2% that reach from a third to three times.
@@ -38,18 +43,17 @@ class Background:
         self._resting = means.copy()
         self._changed = np.full(means.shape, time)
         self._last_change = time
-        self._is_lit = False
+        self._was_black = self._was_dark = False
         self._has_unknown = False
         self._settled = np.zeros(means.shape, np.bool_)
 
     def observe(self, means: Floats, cell: int, time: float, kept: Iterable[Box]) -> Thumbnail:
         """Take in a frame. Nothing in the `kept` boxes becomes background: an item lies there."""
-        dark = _mean(means) < _DARK
-        if not (dark or self._is_lit):  # The first picture that shows anything.
-            self._levels, self._is_lit = means.copy(), True
+        mean = _mean(means)
+        is_black = mean < _BLACK_FRAME
+        dark = is_black and mean < _DARKENED * self._gain * _mean(np.maximum(self._levels, 0))
         if not dark:
-            ballot = np.zeros((2, _BINS + 2))
-            self._gain *= _gain_step(means, self._gain, self._levels, self._foreground, ballot)
+            self._follow_gain(means)
         levels = means * np.float32(1 / self._gain)
         if self._has_unknown and not dark and np.ptp(means) < _BLANK:
             self._levels, self._has_unknown = levels.copy(), False
@@ -62,9 +66,20 @@ class Background:
             for box in kept:
                 rested[box] = False
             _learn(levels, self._foreground, rested, self._levels, self._settled)
+        lit_up = self._was_black and not is_black and self._foreground.mean() >= _LIT_UP
+        fresh = bool(lit_up or (self._was_dark and not dark))
+        self._was_black, self._was_dark = is_black, dark
         return Thumbnail(
-            time, cell, levels, self._foreground, self._changed, self._last_change, dark
+            time, cell, levels, self._foreground, self._changed, self._last_change, dark, fresh
         )
+
+    def _follow_gain(self, means: Floats) -> None:
+        ballot = np.zeros((2, _BINS + 2))
+        self._gain *= _gain_step(means, self._gain, self._levels, self._foreground, ballot)
+        if not 1 / _MOST_GAIN < self._gain < _MOST_GAIN:
+            self._levels *= self._gain
+            self._resting *= self._gain
+            self._gain = 1.0
 
     def has_settled(self, box: Box) -> bool:
         """Whether most of these cells have come to rest, and were not just in the first picture."""
@@ -113,7 +128,7 @@ def _gain_step(
 def _note_changes(
     levels: Floats, resting: Floats, changed: NDArray[np.float64], time: float
 ) -> int:
-    """Count and date the cells that have changed. `resting` keeps the level that each changed to."""
+    """Count and date the cells that have changed. `resting` keeps the level that they reach."""
     count = 0
     for y in range(levels.shape[0]):
         for x in range(levels.shape[1]):

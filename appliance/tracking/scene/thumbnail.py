@@ -97,7 +97,8 @@ class Thumbnail:
         foreground: The cells that do not show the background.
         changed: The time at which each cell last changed.
         last_change: The latest of those times.
-        dark: The frame is too dark to show anything.
+        dark: The light is off, and the frame shows nothing.
+        fresh: It is the first frame since the light came on.
     """
 
     time: float
@@ -107,6 +108,7 @@ class Thumbnail:
     changed: NDArray[np.float64]
     last_change: float
     dark: bool
+    fresh: bool
 
     @property
     def size(self) -> complex:

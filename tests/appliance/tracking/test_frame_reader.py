@@ -7,30 +7,8 @@ import pytest
 
 from appliance.tracking.frame_reader import FrameReader
 from tests.support.codes import EAN_13, UPC_A, picture, read
-from tests.support.reading import numbered, scans_of
-
-FPS, SIZE = 30, (480, 200)
-COUNTER = np.random.default_rng(0).integers(70, 130, (10, 24), np.uint8).repeat(20, 0).repeat(20, 1)
-SEEDS = itertools.count()
-
-
-def item(x=0.0, code=EAN_13, y=0.0, **look):
-    """A label on the counter."""
-    look = {"module": 2, "noise": 1.5, **look}
-    image = picture(code, size=SIZE, offset=(x, y), seed=next(SEEDS) % 16, **look)
-    across, down = (
-        np.abs(np.arange(SIZE[0]) - SIZE[0] / 2 - x),
-        np.abs(np.arange(SIZE[1]) - SIZE[1] / 2 - y),
-    )
-    return np.where((across < 125) & (down[:, None] < 48), image, COUNTER)
-
-
-def held(frames, **look):
-    return [item(3 * np.sin(frame), **look) for frame in range(frames)]
-
-
-def passing(**look):
-    return [item(x, **look) for x in range(-360, 361, 40)]
+from tests.support.labels import COUNTER, FPS, SIZE, held, item, passing
+from tests.support.reading import numbered, readings, scans_of
 
 
 def texts(frames):
@@ -42,7 +20,7 @@ def test_a_strong_read_is_a_scan_on_its_first_frame_and_never_again():
 
 
 def test_an_item_that_blurs_past_reading_for_seconds_is_one_scan():
-    blurred = held(10, smear=5, blur=0.9, noise=12)
+    blurred = held(10, smear=6, blur=1.6, noise=12)
     assert read(blurred[0]) == []
     assert texts(held(5) + blurred * 10 + held(5)) == [EAN_13[1]]
 
@@ -131,3 +109,47 @@ def test_a_frame_stops_at_its_budget():
     ticks = itertools.count()
     assert len(FrameReader(budget=0.5, clock=ticks.__next__).read(numbered(codes)).scans) == 1
     assert len(FrameReader(budget=100, clock=ticks.__next__).read(numbered(codes)).scans) == 2
+
+
+def test_items_on_a_black_counter_come_and_go_as_on_any_other():
+    black = np.full_like(COUNTER, 8)
+    frames = [np.where(frame == COUNTER, black, frame) for frame in passing()]
+    assert len(scans_of([black] * 3 + frames + [black] * 3 + frames, live=True)) == 2
+
+
+@pytest.mark.parametrize("seconds", [10, 60])
+def test_a_lying_item_is_the_same_however_long_it_was_covered(seconds):
+    lying, bag = item(), np.full_like(COUNTER, 170)
+    bag[:, :60] = COUNTER[:, :60]
+    assert len(scans_of([COUNTER, *[lying] * 30, *[bag] * 4 * seconds, lying], fps=4)) == 1
+
+
+def test_a_read_that_lies_elsewhere_long_after_is_a_new_item():
+    bag = np.full_like(COUNTER, 170)
+    bag[:, :60] = COUNTER[:, :60]
+    assert len(scans_of([COUNTER, item(-60), *[bag] * 80, item(60)], fps=4)) == 2
+
+
+def test_a_code_that_is_first_read_after_it_has_become_background_is_still_one_scan():
+    blurred, covered = item(blur=4), np.full_like(COUNTER, 170)
+    covered[:, :60] = COUNTER[:, :60]
+    frames = [COUNTER, *[blurred] * 40, item(), item(), *[blurred] * 8, covered, item(), item()]
+    assert len(scans_of(frames, fps=4)) == 1
+
+
+def test_movement_is_told_from_a_change_of_exposure():
+    frames = [COUNTER, COUNTER, (COUNTER * 1.6).astype(np.uint8), COUNTER, item(), item()]
+    assert [reading.moving for reading in readings(frames)] == [0, 0, 0, 0, 1, 0]
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 700), (700, 2), (30, 40)])
+def test_a_frame_of_any_size_may_follow(shape):
+    odd = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
+    assert len(scans_of([item(), odd, odd // 2, item()], zone=(5, 5, 95, 95))) == 2
+
+
+def test_a_day_of_items_leaves_the_tracker_small():
+    reader, frames = FrameReader(), [COUNTER] * 2 + held(2)
+    scans = [reader.read(numbered(frames[n % 4], n, fps=4)).scans for n in range(400)]
+    assert sum(map(len, scans)) == 100
+    assert len(reader._tracker.items) <= 4

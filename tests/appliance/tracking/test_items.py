@@ -9,9 +9,11 @@ from PIL import ImageOps
 
 from bench._symbols import laid
 from decoder._synth import Look, photograph
+from tests.support.codes import picture
 from tests.support.common import connect
 from tests.support.symbology_rig import (
     COUNTER,
+    HEIGHT,
     OATS,
     TEA,
     WIDTH,
@@ -111,6 +113,16 @@ def test_a_later_2d_code_amends_the_record_and_tells_only_the_kiosk(till):
     (scan,) = till.scans(bare() + held(pack(ean())) + held(pack(matrix())))
     assert (scan.symbology, scan.frame, scan.batch) == ("EAN-13", len(bare()), "A1")
     assert (till.taken[0].batch, till.amended) == (None, [scan])
+
+
+def test_an_add_on_that_is_read_late_is_added_to_the_scan(tmp_path):
+    till = Till(tmp_path, read=())
+    whole = picture(addon="51295", module=2, size=(WIDTH, HEIGHT), surround=100)
+    covered = whole.copy()
+    covered[:, 375:] = 225
+    (scan,) = till.scans([np.full_like(whole, 100), covered, covered, whole, covered])
+    assert (scan.frame, scan.addon) == (1, "51295")
+    assert (till.taken[0].addon, till.amended) == (None, [scan])
 
 
 def test_codes_in_one_frame_of_a_recording_are_a_whole_record_at_once(tmp_path):

@@ -5,8 +5,8 @@ import pytest
 from appliance.tracking.frame_reader import FrameReader
 from decoder import METHODS
 from hw.sources.stills import SCENE_GAP
-from tests.appliance.tracking.test_frame_reader import COUNTER, FPS, held, item, passing
 from tests.support.codes import EAN_13, UPC_A
+from tests.support.labels import COUNTER, FPS, held, item, passing
 from tests.support.reading import numbered, scans_of
 
 BARE = [COUNTER] * 16
