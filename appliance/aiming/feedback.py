@@ -32,8 +32,7 @@ class AimingFeedback:
             from appliance.aiming.aimer import Aimer  # It needs numba, which the daemon loads late.
 
             self._aimer = Aimer(mirrored=self._options.camera_faces_user)
-        height, width = frame.luma.shape
-        self._tell(self._aimer.update(reading, (width, height), frame.time))
+        self._tell(self._aimer.update(reading, frame.luma, frame.time))
 
     def rest(self) -> None:
         """Fall silent, and begin afresh with the next frame."""

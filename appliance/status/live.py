@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 State = Literal["starting", "scanning", "fault"]
 Hint = Literal["closer", "further", "left", "right", "up", "down", "hold"]
+Problem = Literal["blurred", "dark", "glare"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Aim:
     hint: Hint
     size: int
     alignment: int
+    problem: Problem | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

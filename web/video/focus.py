@@ -6,14 +6,20 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
+from appliance.aiming.sharpness import (
+    ENOUGH_PIXELS,
+    around,
+    enough_sharpness,
+    pixels_per_module,
+    sharpness,
+)
 from appliance.status.live import View
 from web.contracts.station import Station
-from web.video.sharpness import pixels_per_module, sharpness
 
 if TYPE_CHECKING:
     from decoder._station import Sighting
@@ -22,13 +28,6 @@ if TYPE_CHECKING:
 PEAK_WINDOW = 15.0
 # Seconds for which all who ask share one measurement.
 _SHORTEST_INTERVAL = 0.1
-# Both leave the decoder a margin for tilt, motion and poor print. The blur is the standard
-# deviation of a Gaussian, in modules.
-ENOUGH_PIXELS, TOLERABLE_BLUR = 2.0, 0.6
-# Pixels measured each way from the middle of the subject, which bounds the cost on any camera.
-_REACH = 200
-# Pixels taken in around a code. Under heavy blur only its quiet zones are still white.
-_MARGIN = 16
 
 
 class FocusAid:
@@ -55,30 +54,28 @@ class FocusAid:
         if view := self._station.next_view(None, 0):
             sighting = _likeliest(view)
             subject = "centre" if sighting is None else "code" if sighting.code else "bars"
-            sharp = sharpness(_around(view.luma, sighting))
+            sharp = sharpness(around(view.luma, sighting.corners if sighting else None))
             if sighting and sighting.code:
                 pixels = pixels_per_module(view.luma, sighting.code)
         if sharp is not None:
             self._recent.append((now, sharp))
         while self._recent and now - self._recent[0][0] > PEAK_WINDOW:
             self._recent.popleft()
+        aim = self._station.aim()
         return {
             "subject": subject,
             "sharpness": _rounded(sharp),
             "peak": _rounded(max((value for _, value in self._recent), default=None)),
-            "enough_sharpness": _rounded(_enough_sharpness(pixels or ENOUGH_PIXELS)),
+            "enough_sharpness": _rounded(enough_sharpness(pixels or ENOUGH_PIXELS)),
             "pixels_per_module": _rounded(pixels),
             "enough_pixels_per_module": ENOUGH_PIXELS,
+            # So that this aid's advice is the aiming aid's, whenever that has any.
+            "aim": asdict(aim) if aim else None,
         }
 
 
 def _rounded(value: float | None) -> float | None:
     return None if value is None else round(value, 1)
-
-
-def _enough_sharpness(pixels: float) -> float:
-    """That of an edge under the tolerable blur: the larger the code, the less it needs."""
-    return 100 * math.erf(1 / (math.sqrt(2) * TOLERABLE_BLUR * max(pixels, ENOUGH_PIXELS)))
 
 
 def _likeliest(view: View) -> Sighting | None:
@@ -91,15 +88,3 @@ def _likeliest(view: View) -> Sighting | None:
     read = [sighting for sighting in view.sightings if sighting.code]
     central = [sighting for sighting in view.sightings if off_centre(sighting) < 0.25]
     return min(read or central, key=off_centre, default=None)
-
-
-def _around(luma: NDArray[np.uint8], sighting: Sighting | None) -> NDArray[np.uint8]:
-    """The sighting, or with none the middle half of the picture."""
-    size = np.array(luma.shape[::-1])
-    middle, reach = size / 2, size / 4
-    if sighting:
-        middle = np.mean(sighting.corners, axis=0)
-        reach = np.ptp(sighting.corners, axis=0) / 2 + _MARGIN
-    reach = np.minimum(reach, _REACH)
-    (left, top), (right, bottom) = np.clip([middle - reach, middle + reach], 0, size).astype(int)
-    return luma[top:bottom, left:right]

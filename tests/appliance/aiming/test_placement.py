@@ -3,6 +3,7 @@
 import itertools
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from appliance.aiming.aimer import Aimer
@@ -12,6 +13,7 @@ from decoder._sighting import Sighting
 from tests.support.common import barcode
 
 FPS, SIZE = 30, (641, 400)
+BLANK = np.full(SIZE[::-1], 128, np.uint8)
 
 
 def outline(length, x=320, y=200, upright=False):
@@ -58,7 +60,7 @@ class Show:
             sightings=sightings, scans=scans, scanned=scanned, is_clutter=lambda corners: clutter
         )
         aims = [
-            self.aimer.update(reading, SIZE, next(self.frames) / FPS)
+            self.aimer.update(reading, BLANK, next(self.frames) / FPS)
             for _ in range(round(seconds * FPS))
         ]
         return [aim and aim.hint for aim in aims]

@@ -45,10 +45,38 @@ def visit(page, station, fragment=""):
 
 
 def test_the_route(served):
-    nothing = {"hint": None, "size": None, "alignment": None}
+    nothing = {"hint": None, "size": None, "alignment": None, "problem": None}
     assert get_json(served.port, "/api/aim") == (200, nothing)
     served.monitor.post_aim(Aim(hint="up", size=2, alignment=4))
-    assert get_json(served.port, "/api/aim")[1] == {"hint": "up", "size": 2, "alignment": 4}
+    assert get_json(served.port, "/api/aim")[1] == nothing | {
+        "hint": "up",
+        "size": 2,
+        "alignment": 4,
+    }
+
+
+@pytest.mark.parametrize(
+    ("hint", "problem", "words"),
+    [
+        ("closer", None, "Closer"),
+        ("further", "blurred", "Blurred: back away"),
+        ("hold", "dark", "Too dark: add light"),
+        ("hold", "glare", "Glare: tilt the item"),
+    ],
+)
+def test_both_aids_say_the_same_and_are_on_one_screen(page, served, hint, problem, words):
+    visit(page, served)
+    for name in "Aiming aid", "Focus aid":
+        page.get_by_text(name).click()
+    served.clock.sleep(1)
+    served.show()
+    served.monitor.post_aim(Aim(hint=hint, size=5, alignment=5, problem=problem))
+    served.clock.sleep(0.2)
+    expect(page.locator("#hint")).to_have_text(words)
+    expect(page.locator("#advice")).to_contain_text(f"{words}.")
+    page.evaluate("scrollTo(0, 0)")
+    for part in "picture", "aiming", "focus":
+        expect(page.locator(f"#{part}")).to_be_in_viewport(ratio=1)
 
 
 def test_the_page_asks_only_once_the_aid_is_opened(page, served):

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from appliance.aiming.sharpness import ENOUGH_PIXELS, TOLERABLE_BLUR, sharpness
 from decoder import Symbology
 from decoder._sighting import Sighting
 from decoder._survey import survey
 from decoder._synth import Look, encode, render
 from tests.support.common import CORNERS, barcode
 from web.video import focus
-from web.video.focus import ENOUGH_PIXELS, PEAK_WINDOW, TOLERABLE_BLUR
-from web.video.sharpness import sharpness
+from web.video.focus import PEAK_WINDOW
 
 DIM = {"paper": 120, "ink": 40, "noise": 4, "angle": 30, "surround": 80}
 

@@ -1,18 +1,10 @@
 // The aiming aid: the station's hint in words, and its tone for whoever asks for that.
 
 import { byId, pollWhileOpen, setText } from "../shared/common.js";
+import { inWords } from "./hints.js";
 import { Tone } from "./tone.js";
 
 const POLL_MS = 100;
-const WORDS = {
-  closer: "Closer",
-  further: "Further away",
-  left: "Move left",
-  right: "Move right",
-  up: "Move up",
-  down: "Move down",
-  hold: "Hold still",
-};
 
 let tone = null;
 
@@ -26,7 +18,7 @@ export function offerAimingAid() {
 
 // With no hint the live region is emptied, which is not spoken: nothing talks over "Scanned".
 function show(aim) {
-  setText("hint", WORDS[aim.hint] ?? "");
+  setText("hint", inWords(aim));
   byId("no-hint").hidden = Boolean(aim.hint);
   tone?.play(aim);
 }

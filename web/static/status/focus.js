@@ -1,6 +1,7 @@
 // The focus aid. It asks only while it is open and in sight, as the station measures only if asked.
 
 import { byId, pollWhileOpen, setText } from "../shared/common.js";
+import { inWords } from "./hints.js";
 
 const POLL_MS = 200;
 // The right-hand ends of the gauges.
@@ -38,17 +39,26 @@ function mark(name, part, value) {
   node.style.setProperty("--at", `${100 * Math.min((value ?? 0) / FULL[name], 1)}%`);
 }
 
+// Which way to move a code that is not read is for the aim alone to say.
 function advice(focus) {
   if (!focus.subject) return "There is no picture to measure.";
-  if (focus.sharpness === null) return "Hold a barcode still in the middle of the picture.";
-  const sharp = focus.sharpness >= focus.enough_sharpness;
-  if (!sharp && focus.sharpness < NEAR_PEAK * focus.peak) {
-    return "It was sharper a moment ago. Turn the lens back, or hold the code as it was.";
-  }
-  if (!sharp) return "Keep a barcode in the middle, and turn the lens slowly until sharpness peaks.";
-  if (focus.subject !== "code") return "Sharp, but no code is read. Hold one in the middle, or closer.";
+  const aim = inWords(focus.aim);
+  if (aim) return isSharp(focus) ? `${aim}.` : `${aim}. ${lensAdvice(focus)}`;
+  if (focus.sharpness === null) return "Hold a barcode in the middle of the picture.";
+  if (!isSharp(focus)) return lensAdvice(focus);
+  if (focus.subject !== "code") return "Sharp, but no code is read.";
   if (focus.pixels_per_module < focus.enough_pixels_per_module) {
     return "Sharp, but small. Bring the code closer, or raise the camera's resolution.";
   }
   return "Sharp and large enough.";
+}
+
+function isSharp(focus) {
+  return focus.aim?.problem !== "blurred" && (focus.sharpness ?? 100) >= focus.enough_sharpness;
+}
+
+function lensAdvice(focus) {
+  return focus.sharpness < NEAR_PEAK * focus.peak
+    ? "It was sharper a moment ago. Turn the lens back, if you have turned it."
+    : "If the lens turns, turn it slowly until sharpness peaks.";
 }

@@ -11,9 +11,17 @@ from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from decoder import Barcode
+    from decoder._station import Corners
 
 Plane = NDArray[np.float32]
 
+# Both leave the decoder a margin for tilt, motion and poor print. The blur is the standard
+# deviation of a Gaussian, in modules.
+ENOUGH_PIXELS, TOLERABLE_BLUR = 2.0, 0.6
+# Pixels measured each way from the middle of the subject, which bounds the cost on any camera.
+_REACH = 200
+# Pixels taken in around a code. Under heavy blur only its quiet zones are still white.
+_MARGIN = 16
 # Modules from the first bar to the last (ISO/IEC 15420).
 _MODULES = {"EAN-13": 95, "UPC-A": 95, "EAN-8": 67, "UPC-E": 51}
 # A Code 128 has 3 bars in each character of 11 modules, and 4 in its stop of 13 (ISO/IEC 15417).
@@ -32,6 +40,22 @@ _SMALLEST_SIDE = 8
 _LINES = np.linspace(0.4, 0.6, 9)
 # A bar is a dip of at least this share of the contrast.
 _LEAST_DIP = 0.1
+
+
+def around(luma: NDArray[np.uint8], corners: Corners | None) -> NDArray[np.uint8]:
+    """The part that is measured: an outline, or with none the middle half of the picture."""
+    size = np.array(luma.shape[::-1])
+    middle, reach = size / 2, size / 4
+    if corners:
+        middle, reach = np.mean(corners, axis=0), np.ptp(corners, axis=0) / 2 + _MARGIN
+    reach = np.minimum(reach, _REACH)
+    (left, top), (right, bottom) = np.clip([middle - reach, middle + reach], 0, size).astype(int)
+    return luma[top:bottom, left:right]
+
+
+def enough_sharpness(pixels: float) -> float:
+    """That of an edge under the tolerable blur: the more pixels a module, the less it needs."""
+    return 100 * math.erf(1 / (math.sqrt(2) * TOLERABLE_BLUR * max(pixels, ENOUGH_PIXELS)))
 
 
 def sharpness(luma: NDArray[np.uint8]) -> float | None:
