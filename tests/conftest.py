@@ -13,6 +13,7 @@ from tests.support.waiting import COMPILE_TIMEOUT
 
 # Every test in these is slow, and so is every test that uses the browser.
 SLOW = (
+    "tests/appliance/exposure/",
     "tests/appliance/tracking/test_items.py",
     "tests/appliance/tracking/test_methods.py",
     "tests/appliance/tracking/test_scenes.py",

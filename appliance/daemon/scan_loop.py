@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from appliance.core.errors import StationError, StorageError
 from appliance.core.scan import Scan
+from appliance.exposure.lighting import Lighting
 from appliance.status.live import View
 from hw.sources.source import Frame
 
@@ -71,6 +72,7 @@ class ScanLoop:
         notifier: Notifier,
         listeners: Sequence[Listener],
         aiming: AimingFeedback,
+        lighting: Lighting | None = None,
         handler: ScanHandler | None = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
@@ -83,6 +85,7 @@ class ScanLoop:
         self._notifier = notifier
         self._listeners = listeners
         self._aiming = aiming
+        self._lighting = lighting or Lighting()
         self._handler = handler or Beeper(signals)
         self._clock = clock
         self._said_ready = False
@@ -99,6 +102,7 @@ class ScanLoop:
             self._record(self._reader.collect(ended=self._feed.ended))
         if cause:
             self._aiming.rest()
+            self._lighting.rest()
         # Here, in the gap before the camera's next frame.
         self._store.tend(idle=not (view and view.sightings))
         self._faults.update("storage", self._store.fault)
@@ -118,6 +122,7 @@ class ScanLoop:
         self._reader.follow_up()
         view = View(frame.luma, reading.sightings, frame.colour, reading.ignored, reading.zone)
         self._monitor.post_view(view, seconds)
+        self._lighting.follow(reading, frame)
         self._aiming.follow(reading, frame)
         return view
 

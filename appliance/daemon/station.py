@@ -20,6 +20,7 @@ from appliance.daemon.reader import prepare_reader
 from appliance.daemon.scan_loop import Listener, ScanHandler, ScanLoop
 from appliance.daemon.stop import Stop
 from appliance.daemon.warming import prepare_decoder
+from appliance.exposure.lighting import Lighting
 from appliance.history.records import History
 from appliance.history.snapshots import SnapshotStore
 from appliance.history.store import Store
@@ -94,7 +95,7 @@ def _run(
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
-    loop = _make_loop(station, make_reader())
+    loop = _make_loop(station, source, make_reader())
     station.feed.start()
     faults.set_activity("scanning")
     station.notifier.ready()
@@ -160,8 +161,8 @@ def _waking(output: Output) -> Listener:
     return lambda scan, frame: output.wake(scan)
 
 
-def _make_loop(station: _Station, reader: "FrameReader") -> ScanLoop:
-    context = station.context
+def _make_loop(station: _Station, source: Source, reader: "FrameReader") -> ScanLoop:
+    context, has_lamp = station.context, station.settings.signals.lamp_pin
     return ScanLoop(
         feed=station.feed,
         reader=reader,
@@ -172,6 +173,7 @@ def _make_loop(station: _Station, reader: "FrameReader") -> ScanLoop:
         notifier=station.notifier,
         listeners=station.listeners,
         aiming=AimingFeedback(station.settings.aiming, context.signals, station.monitor),
+        lighting=Lighting(source, context.signals.lamp if has_lamp else None),
         handler=station.handler,
     )
 

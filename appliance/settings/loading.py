@@ -38,6 +38,8 @@ def load_settings(path: Path | None, *overrides: Tables | None) -> Settings:
         if problems := list(_problems(tables, asdict(settings))):
             raise SettingsError(f"{path}: {'; '.join(problems)}")
         _anchor_paths(tables, path.absolute().parent)
+        if "exposure_us" in tables.get("camera", {}):  # A time that is written down is meant.
+            tables["camera"].setdefault("adapt_shutter", False)
         settings = _changed(settings, tables, f"{path}: ")
     for layer in overrides:
         settings = _changed(settings, layer or {}, "")

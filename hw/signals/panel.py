@@ -1,4 +1,4 @@
-"""The buzzer and the two LEDs, on real or mock pins of gpiozero."""
+"""The buzzer, the two LEDs and the lamp, on real or mock pins of gpiozero."""
 
 import logging
 from contextlib import ExitStack, suppress
@@ -36,6 +36,7 @@ class SignalOptions:
         tone_hz: The pitch of the good-read beep on a passive buzzer.
         good_led_pin: The LED that flashes with each good read.
         fault_led_pin: The LED that is lit during a fault.
+        lamp_pin: The lamp that is lit while something moves in view.
         backend: "auto" is lgpio on a Raspberry Pi and mock pins on any other machine.
     """
 
@@ -45,6 +46,7 @@ class SignalOptions:
     tone_hz: int = 2700
     good_led_pin: int = 17
     fault_led_pin: int = 27
+    lamp_pin: int = 0
     backend: Backend = "auto"
 
     def __post_init__(self) -> None:
@@ -103,6 +105,9 @@ class Panel:
 
     def light_fault(self, lit: bool) -> None:
         self._set("fault_led_pin", lit)
+
+    def light_lamp(self, lit: bool) -> None:
+        self._set("lamp_pin", lit)
 
     def finish(self, signal: str) -> None:
         """Called after each signal."""
@@ -194,6 +199,7 @@ def _wired_pins(options: SignalOptions) -> dict[str, int]:
         "buzzer_pin": _NOT_FITTED if options.buzzer == "none" else options.buzzer_pin,
         "good_led_pin": options.good_led_pin,
         "fault_led_pin": options.fault_led_pin,
+        "lamp_pin": options.lamp_pin,
     }
     return {name: pin for name, pin in pins.items() if pin != _NOT_FITTED}
 

@@ -100,6 +100,12 @@ class Signals:
         """Put out the fault LED, if it is lit."""
         self._request(_FAULT_CLEARED)
 
+    def lamp(self, lit: bool) -> None:
+        """Switch the lamp at once, whatever is being played."""
+        with self._lock:
+            if not self._closed:
+                self._guarded(partial(self._panel.light_lamp, lit))
+
     def aim(self, size: int, alignment: int) -> None:
         """Sound the aiming tone for these scores, from 0 to 5. Any other signal cuts it short."""
         pulse = aiming_pulse(size, alignment, passive=self._panel.passive)

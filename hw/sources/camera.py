@@ -13,7 +13,9 @@ class CameraOptions:
         width: Of a frame, in pixels.
         height: 0 follows the shape of the sensor, which keeps the whole field of view.
         fps: Frames a second.
-        exposure_us: Shutter time in microseconds; gain makes up the brightness. 0 is automatic.
+        exposure_us: Shutter time in microseconds; gain makes up the brightness. 0 leaves both
+            to the camera.
+        adapt_shutter: Lets the shutter time depart from `exposure_us` as light and motion require.
         autofocus: Continuous, over the macro range, where the lens has a motor.
         focus_cm: The distance that a motorised lens is held at when autofocus is off.
     """
@@ -22,6 +24,7 @@ class CameraOptions:
     height: int = 0
     fps: int = 30
     exposure_us: int = 2000
+    adapt_shutter: bool = True
     autofocus: bool = True
     focus_cm: int = 15
 
@@ -32,3 +35,8 @@ class CameraOptions:
         require_between("fps", self.fps, 1, 120)
         require_between("exposure_us", self.exposure_us, 0, 1_000_000 // self.fps)
         require_between("focus_cm", self.focus_cm, 3, 1000)
+
+    def shutter_times(self, shortest: float, longest: float) -> tuple[float, float, float]:
+        """The shortest, usual and longest in seconds, on a camera that has these limits."""
+        usual = min(max(self.exposure_us / 1e6, shortest), longest)
+        return (shortest, usual, longest) if self.adapt_shutter else (usual, usual, usual)

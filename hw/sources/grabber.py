@@ -5,12 +5,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from hw.limits import require_between, require_one_of
 from hw.sources.camera import CameraOptions
+from hw.sources.exposure import Exposure, ExposureRange
 from hw.sources.source import Frame, SourceError
 from hw.sources.unpack import unpack
 from hw.sources.webcam import Webcam, find_webcam
@@ -90,6 +91,15 @@ class Grabber:
         self._camera = camera or CameraOptions()
         self._container: InputContainer | None = None
         self._webcam: Webcam | None = None
+        self._exposure: Exposure | None = None
+
+    @property
+    def exposure_range(self) -> ExposureRange | None:
+        webcam = self._webcam
+        return webcam.exposure_range if webcam else None
+
+    def expose(self, exposure: Exposure) -> None:
+        self._exposure = exposure
 
     def open(self) -> None:
         import av
@@ -117,9 +127,12 @@ class Grabber:
                 if self._clock() >= deadline:
                     raise self._silent()
                 self._sleep(_POLL)
-            return unpack(frame, self._clock(), colour=self._colour)
+            picture = unpack(frame, self._clock(), colour=self._colour)
         except av.FFmpegError as error:
             raise SourceError(f"lost {self._device}: {_explain(error)}") from error
+        if self._webcam:
+            return replace(picture, exposure=self._webcam.follow(self._exposure))
+        return picture
 
     def close(self) -> None:
         container, self._container = self._container, None

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hw.sources.camera import CameraOptions
+from hw.sources.exposure import PI_TONE_CURVE, Exposure, ExposureRange
 from hw.sources.sensor_modes import SensorMode, configure, full_view_mode, sensor_modes
 from hw.sources.source import Frame, SourceError
 
@@ -22,8 +23,11 @@ _BUFFERS = 4
 _AF_MANUAL, _AF_CONTINUOUS = 0, 2
 _AF_RANGE_MACRO = 1
 _AE_SHORT = 1
-# Any other NoiseReductionMode blends frames on a Pi 5, which would leave a ghost of moving bars.
-_NO_DENOISING = 0
+# The NoiseReductionMode "Minimal". Pixel noise hides blurred bars in dim light, so luma is
+# denoised. Colour is never looked at.
+_LUMA_DENOISING = 3
+# libcamera makes up a gain beyond the sensor's in the image processor, by at most this factor.
+_DIGITAL_GAIN = 4.0
 
 
 class PiCamera:
@@ -37,6 +41,11 @@ class PiCamera:
         self._library: Any = None
         self._camera: Any = None
         self._size = (0, 0)
+        self._exposure: Exposure | None = None
+        self.exposure_range: ExposureRange | None = None
+
+    def expose(self, exposure: Exposure) -> None:
+        self._exposure = exposure
 
     def open(self) -> None:
         self.close()
@@ -55,13 +64,20 @@ class PiCamera:
             raise SourceError("the Pi camera is not open")
         width, height = self._size
         try:
+            # With every frame, because picamera2's own thread can lose controls that are set once.
+            if exposure := self._exposure:
+                shutter_us = round(exposure.shutter * 1e6)
+                self._camera.set_controls(
+                    {"ExposureTime": shutter_us, "AnalogueGain": exposure.gain}
+                )
             with (
                 self._camera.captured_request(wait=CAPTURE_TIMEOUT) as request,
                 self._library.MappedArray(request, "main", write=False) as mapped,
             ):
                 # The rest of the buffer is row padding and chroma; all of it goes back on exit.
                 luma = np.array(mapped.array[:height, :width], np.uint8, order="C")
-                return Frame(luma, request.get_metadata()["SensorTimestamp"] / 1e9)
+                metadata = request.get_metadata()
+            return Frame(luma, metadata["SensorTimestamp"] / 1e9, exposure=_exposure_of(metadata))
         except TimeoutError as error:
             raise SourceError(
                 f"the Pi camera gave no frame for {CAPTURE_TIMEOUT:g} s; check its ribbon cable"
@@ -71,6 +87,7 @@ class PiCamera:
 
     def close(self) -> None:
         camera, self._camera = self._camera, None
+        self.exposure_range = None
         if camera is None:
             return
         try:
@@ -95,6 +112,7 @@ class PiCamera:
         camera.set_controls(_controls(camera.camera_controls, mode, options))
         self._size = camera.camera_configuration()["main"]["size"]
         camera.start()
+        self.exposure_range = _exposure_range(camera.camera_controls, mode, options)
 
 
 def _import_picamera2() -> Any:
@@ -142,12 +160,32 @@ def _frame_size(mode: SensorMode, options: CameraOptions) -> tuple[int, int]:
     return options.width // 2 * 2, height // 2 * 2
 
 
+def _exposure_range(
+    offered: dict[str, Any], mode: SensorMode, options: CameraOptions
+) -> ExposureRange | None:
+    if not (options.exposure_us and {"ExposureTime", "AnalogueGain"} <= offered.keys()):
+        return None
+    shortest_us, analogue_gain = offered["ExposureTime"][0], offered["AnalogueGain"][1]
+    return ExposureRange(
+        shutters=options.shutter_times(max(shortest_us, 1) / 1e6, 1 / min(options.fps, mode.fps)),
+        analogue_gain=analogue_gain,
+        gain=analogue_gain * _DIGITAL_GAIN,
+        tone_curve=PI_TONE_CURVE,
+    )
+
+
+def _exposure_of(metadata: dict[str, Any]) -> Exposure | None:
+    gain = metadata.get("AnalogueGain", 0.0) * metadata.get("DigitalGain", 1.0)
+    exposure = Exposure(metadata.get("ExposureTime", 0) / 1e6, gain)
+    return exposure if exposure.total else None
+
+
 def _controls(offered: dict[str, Any], mode: SensorMode, options: CameraOptions) -> dict[str, Any]:
     """The wanted controls that this camera has: setting any other is an error."""
     frame_us = round(1e6 / min(options.fps, mode.fps))
     wanted: dict[str, Any] = {
         "FrameDurationLimits": (frame_us, frame_us),
-        "NoiseReductionMode": _NO_DENOISING,
+        "NoiseReductionMode": _LUMA_DENOISING,
         "Sharpness": 0.0,  # The decoder fits plain blur, and not the halos that sharpening adds.
     }
     if options.exposure_us:

@@ -7,6 +7,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from hw.sources.exposure import Exposure
+
 
 class SourceError(Exception):
     """A source cannot be opened or has stopped giving frames. The message names the cause."""
@@ -17,11 +19,13 @@ class Frame:
     """One grey picture, owned by the receiver, and its time in seconds on a steady clock.
 
     `colour` works out the same picture as RGB, if the source has colour and was asked to keep it.
+    `exposure` is what it was taken with, if that is known.
     """
 
     luma: NDArray[np.uint8]
     time: float
     colour: Callable[[], NDArray[np.uint8]] | None = None
+    exposure: Exposure | None = None
 
 
 class Source(Protocol):

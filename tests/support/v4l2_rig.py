@@ -13,6 +13,7 @@ import numpy as np
 from PIL import Image
 
 from hw.sources import grabber
+from hw.sources.exposure import Exposure
 from hw.sources.grabber import Grabber, GrabberOptions
 from hw.sources.source import SourceError
 from tests.support.common import Clock
@@ -95,6 +96,8 @@ class Outcome:
     would_have_hung: bool = False
     late_calls: int = 0
     decoded: int = 0
+    limits: object = None
+    exposures: list = field(default_factory=list)
     mode: tuple = ()
     controls_in_use: dict = field(default_factory=dict)
     controls_left: dict = field(default_factory=dict)
@@ -134,7 +137,10 @@ class _Wire:
 
 
 def play(device, options: GrabberOptions, batches, timeout=grabber.FRAME_TIMEOUT, **others):
-    """Open the grabber; then, for each batch, queue its arrivals and read once."""
+    """Open the grabber; then, for each batch, queue its arrivals and read once.
+
+    An Exposure in the place of a batch is asked of the source.
+    """
     grabber.FRAME_TIMEOUT = timeout
     process = ctypes.CDLL(None)
     driver, late_calls = (
@@ -156,10 +162,14 @@ def play(device, options: GrabberOptions, batches, timeout=grabber.FRAME_TIMEOUT
             source.open()
             wire.idling = False
             for batch in batches:
+                if isinstance(batch, Exposure):
+                    source.expose(batch)
+                    continue
                 wire.waiting.extend(batch)
                 frames.append(source.read())
                 outcome.results.append(frames[-1].luma)
-            outcome.controls_in_use = driver.values()
+            outcome.controls_in_use, outcome.limits = driver.values(), source.exposure_range
+            outcome.exposures = [frame.exposure for frame in frames]
         except SourceError as error:
             source.close()  # while the error, and all that its traceback holds, is alive
             outcome.results.append(str(error).replace(node.name, "DEVICE"))

@@ -16,6 +16,7 @@ _PARTS = {
     "buzzer_pin": "the buzzer",
     "good_led_pin": "the good LED",
     "fault_led_pin": "the fault LED",
+    "lamp_pin": "the lamp",
 }
 
 
@@ -77,6 +78,8 @@ def _pulse(panel: Panel, name: str, sleep: Callable[[float], None]) -> None:
             panel.light_good(on)
         elif name == "fault_led_pin":
             panel.light_fault(on)
+        elif name == "lamp_pin":
+            panel.light_lamp(on)
         elif on:
             panel.sound(1.0)
         else:

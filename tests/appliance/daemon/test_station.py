@@ -5,6 +5,7 @@ import io
 import logging
 import math
 import threading
+from itertools import chain
 
 import pytest
 from gpiozero.pins.mock import MockPin
@@ -18,6 +19,8 @@ from appliance.history.records import History
 from appliance.settings.loading import load_settings
 from appliance.status.logs import logging_to_stderr
 from appliance.tracking import frame_reader
+from hw.sim.passing import Pass, background, scenes
+from hw.sim.sensor import MODULE_2, Sensor
 from hw.sources.source import SourceError
 from tests.support.common import connect, json_lines
 from tests.support.histories import newer
@@ -62,6 +65,33 @@ def test_only_a_live_source_has_a_budget(run, monkeypatch, live, budget):
     run(source := Blank(stop, live), stop)
     assert budgets == [budget]
     assert not source.is_open
+
+
+class PassingPack(Sensor):
+    """A camera that gives one pack's frames as fast as they are taken, and then ends."""
+
+    name, live = "simulated", False
+
+    def open(self):
+        ground = background(0.3)
+        self.scenes = chain([ground] * 30, scenes(Pass(text="4006381333931"), ground, self))
+
+    def read(self):
+        return next((self.capture(100 * scene) for scene in self.scenes), None)
+
+    def close(self):
+        pass
+
+
+def test_the_station_sets_the_exposure_and_lights_the_lamp(tmp_path, levels):
+    overrides = {
+        "station": {"data_dir": str(tmp_path)},
+        "signals": {"backend": "mock", "lamp_pin": 22},
+        "web": {"enabled": False},
+    }
+    station.run_station(load_settings(None, overrides), camera := PassingPack(MODULE_2), Stop())
+    assert camera.shutter > 0.002
+    assert (levels["GPIO22"].count(True), levels["GPIO22"][-1]) == (1, False)
 
 
 def test_with_the_page_on_and_nobody_watching_nothing_is_encoded(run, monkeypatch, capfd):

@@ -137,6 +137,18 @@ def test_the_usual_data_folder(monkeypatch):
     assert Settings().station.folder == Path("/var/lib/scanstation")
 
 
+@pytest.mark.parametrize(
+    ("lines", "adapts"),
+    [
+        ("fps = 25", True),
+        ("exposure_us = 2000", False),
+        ("exposure_us = 9\nadapt_shutter = true", True),
+    ],
+)
+def test_a_shutter_time_in_the_file_is_fixed_unless_it_says_otherwise(load, lines, adapts):
+    assert load(f"[camera]\n{lines}").camera.adapt_shutter is adapts
+
+
 def test_the_example_shows_every_key_with_its_default(load):
     example = re.sub(r"(?m)^#(?=\w)", "", (ROOT / "systemd/scanstation.toml").read_text())
     shown = {section: list(keys) for section, keys in tomllib.loads(example).items()}

@@ -149,6 +149,18 @@ def test_closing_leaves_the_pins_off_and_released(buzzer):
         assert (pin.state, pin.function, pin.frequency) == (0, "input", None)
 
 
+def test_the_lamp_does_not_wait_for_a_signal_and_goes_out_on_closing():
+    board = Board(lamp_pin=22)
+    board.stall_in("fault")
+    board.signals.lamp(True)
+    assert board.factory.pin(22).state
+    lamp = board.factory.pin(22)
+    board.may_go_on.set()
+    board.play()
+    board.signals.lamp(True)
+    assert (lamp.state, lamp.function) == (False, "input")
+
+
 def test_signals_after_closing_are_ignored():
     board = Board()
     board.signals.close()

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from hw.sources.camera import CameraOptions
+from hw.sources.exposure import Exposure
 from hw.sources.picamera import PiCamera
 from hw.sources.source import SourceError
 from tests.support.libcamera_double import MODULE_1, MODULE_2, MODULE_3, WEBCAM, scene
@@ -48,7 +49,7 @@ def test_the_sensor_mode_sees_the_whole_view(pi, sensor, options, mode, shape):
     assert (pi.camera.mode.size, pi.camera.mode.format) == (mode, "SRGGB10_CSI2P")
 
 
-USUAL = {"FrameDurationLimits": (33333, 33333), "NoiseReductionMode": 0, "Sharpness": 0}
+USUAL = {"FrameDurationLimits": (33333, 33333), "NoiseReductionMode": 3, "Sharpness": 0}
 SHORT = {"ExposureTime": 2000, "ExposureTimeMode": 1}
 MACRO = {"AfMode": 2, "AfRange": 1}
 
@@ -67,6 +68,26 @@ def test_controls_follow_the_options_as_far_as_the_camera_can(pi, sensor, option
     pi.camera.sensor = sensor
     opened(**options)
     assert pi.camera.applied == USUAL | controls
+
+
+def test_an_exposure_reaches_the_sensor_and_the_frames_even_after_reopening(pi):
+    pi.camera.sensor = MODULE_2
+    camera = opened()
+    assert camera.exposure_range.shutters == pytest.approx((75e-6, 0.002, 1 / 30))
+    assert camera.exposure_range.gain == pytest.approx(42.67, abs=0.01)
+    camera.expose(Exposure(0.004, 32.0))
+    for _ in range(2):
+        exposures = [camera.read().exposure for _ in range(6)]
+        assert (exposures[0], exposures[-1]) == ((0.002, 1), pytest.approx((0.004, 32)))
+        assert pi.camera.applied["AnalogueGainMode"] == 1
+        camera.open()
+
+
+def test_the_settings_can_fix_the_shutter_or_leave_the_exposure_to_the_camera(pi):
+    camera = opened(exposure_us=10_000, adapt_shutter=False)
+    assert camera.exposure_range.shutters == (0.01, 0.01, 0.01)
+    camera.close()
+    assert opened(exposure_us=0).exposure_range is None
 
 
 def test_only_four_small_frames_take_contiguous_memory_and_luma_has_its_full_range(pi):

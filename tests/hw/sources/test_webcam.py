@@ -3,6 +3,7 @@
 import pytest
 
 from hw.sources.camera import CameraOptions
+from hw.sources.exposure import Exposure
 from hw.sources.v4l2 import Control
 from tests.support.devices import flat
 from tests.support.v4l2_rig import Device
@@ -76,6 +77,23 @@ def test_controls_are_set_and_then_left_as_they_were_found(play, camera, focus):
     outcome = play(WEBCAM, camera=CameraOptions(**camera))
     assert outcome.controls_in_use == AS_FOUND | {Control.EXPOSURE_AUTO_PRIORITY: 0} | focus
     assert outcome.controls_left == AS_FOUND
+
+
+def test_an_exposure_is_set_and_is_told_once_it_has_surely_arrived(play):
+    frames = [[flat(128, 640, 480)]] * 7
+    outcome = play(WEBCAM, Exposure(0.00304, 4.0), *frames, camera=CameraOptions(width=640))
+    assert outcome.limits.shutters == pytest.approx((0.0003, 0.002, 1 / 30))
+    assert outcome.exposures == [None] * 6 + [pytest.approx((0.003, 4))]
+    set_now = {Control.EXPOSURE_AUTO: 1, Control.EXPOSURE_ABSOLUTE: 30, Control.GAIN: 128}
+    assert set_now.items() <= outcome.controls_in_use.items()
+    assert outcome.controls_left == AS_FOUND
+
+
+def test_a_webcam_exposes_by_itself_if_it_has_no_shutter_or_the_settings_say_so(play):
+    assert play(Device(modes=MODES[:5])).limits is None
+    left_manual = Device(modes=MODES, controls=CONTROLS | {Control.EXPOSURE_AUTO: (0, 3, 1)})
+    outcome = play(left_manual, camera=CameraOptions(exposure_us=0))
+    assert (outcome.limits, outcome.controls_in_use[Control.EXPOSURE_AUTO]) == (None, 3)
 
 
 def test_a_webcam_in_use_is_left_alone(play):

@@ -1,0 +1,133 @@
+"""The exposure loop: meters the label in view, and between labels waits as the last ones needed.
+
+Each frame says what it was taken with, so what it needs is worked out from that, and not from what
+was last asked for. The frames that a control takes to arrive therefore cause no overshoot.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from statistics import median
+from typing import TYPE_CHECKING
+
+from appliance.exposure.clutter import ClutterFilter
+from appliance.exposure.division import divide
+from appliance.exposure.label import Label
+from appliance.exposure.meter import CLIPPED_LIGHT, Meter
+from appliance.exposure.scene import EmptyScene
+from decoder._station import Grey, length
+from hw.sources.exposure import Adjustable, Exposure
+
+if TYPE_CHECKING:
+    from appliance.tracking.frame_reader import Reading
+    from hw.sources.source import Frame
+
+# Light is in shares of the camera's full scale. Paper is held a stop below clipping: nearer to it,
+# the tone curve flattens blurred bars, and a flickering lamp's peaks would clip.
+_PAPER = 0.5
+# The empty scene's light until a label has been read. It errs on the dark side, which costs less.
+_FIRST_SCENE = 0.1
+# Whatever the labels need, the scene stays where a change of its light can be measured.
+_DARKEST_SCENE, _BRIGHTEST_SCENE = 0.02, 0.7
+# Modules a second for which the camera is ready at the least: 30 cm a second at the usual size.
+_USUAL_SPEED = 900.0
+# Seconds for which a label must go unread before it gets a shutter for its own speed. One that is
+# gone or read sooner would only leave that shutter to the next item.
+_LINGERS_AFTER = 0.3
+# Labels that are remembered, and seconds without bars after which one has gone.
+_REMEMBERED, _GONE_AFTER = 3, 0.5
+# Factors. A smaller change is not worth making, and a larger one is made over several frames, so
+# that the tracker can follow it.
+_TOLERANCE, _LARGEST_STEP = 1.3, 1.6
+# For a camera that does not tell its exposure until it is given one: indoor light.
+_FIRST_TOTAL = 0.04
+
+
+class ExposureControl:
+    """Sets a camera's shutter and gain, on the scan loop's thread. Give it every frame."""
+
+    def __init__(self, camera: Adjustable) -> None:
+        self._camera = camera
+        self._meter: Meter | None = None
+        self._asked: Exposure | None = None
+        self._is_settled = False
+        self._clutter = ClutterFilter()
+        self._label: Label | None = None
+        # Of each remembered label: the scene's light when it was well exposed, and its speed.
+        self._memory: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
+        self._unlit, self._lit = EmptyScene(), EmptyScene()
+        self._scene = self._unlit
+
+    def follow(self, reading: Reading, frame: Frame, *, lamp_is_lit: bool = False) -> None:
+        if (limits := self._camera.exposure_range) is None:
+            return
+        if frame.exposure is None:
+            if self._asked is None:
+                self._ask(divide(_FIRST_TOTAL, _USUAL_SPEED, limits))
+            return
+        meter = self._meter = self._meter or Meter(limits.tone_curve)
+        time, total = frame.time, frame.exposure.total
+        scene = self._lit if lamp_is_lit else self._unlit
+        if scene is not self._scene:  # What was metered in the other light does not hold in this.
+            self._scene, self._label = scene, None
+        if not self._meter_label(meter, reading, frame.luma, time, total):
+            if self._label and abs(time - self._label.seen) > _GONE_AFTER:
+                self._remember(self._label)
+            if not self._label and scene.is_due(time, moving=reading.moving):
+                scene.sample(time, meter.grid(frame.luma), total)
+        if wanted := self._wanted():
+            self._approach(divide(*wanted, limits), self._asked or frame.exposure)
+
+    def _meter_label(
+        self, meter: Meter, reading: Reading, luma: Grey, time: float, total: float
+    ) -> bool:
+        """False if there is none. Of several, the brightest counts: clipping does the most harm."""
+        sightings = self._clutter.labels(reading, time)
+        if sightings:
+            paper = max(meter.paper(luma, sighting.corners) for sighting in sightings)
+        elif reading.moving and self._scene.is_washed_out(meter.grid(luma), total):
+            paper = CLIPPED_LIGHT
+        else:
+            return False
+        label = self._label = self._label or Label(time)
+        label.note_light(time, total * _PAPER / paper)
+        if sightings:
+            best = max(sightings, key=lambda each: (each.code is not None, length(each.corners)))
+            label.note_place(time, best.corners)
+            label.was_read |= best.code is not None
+        return True
+
+    def _remember(self, label: Label) -> None:
+        """Beside the scene, so that it still holds when the daylight has changed."""
+        self._label = None
+        if label.was_read and (brightness := self._scene.brightness):
+            self._memory.append((label.total * brightness, label.usual_speed))
+
+    def _wanted(self) -> tuple[float, float] | None:
+        """The total exposure, and the speed for which it must do."""
+        speed = max(_USUAL_SPEED, median([speed for _, speed in self._memory] or [0.0]))
+        if label := self._label:
+            lingers = not label.was_read and label.seen - label.came > _LINGERS_AFTER
+            return label.total, label.speed if lingers and label.speed is not None else speed
+        if not (brightness := self._scene.brightness):
+            return None
+        light = min((light for light, _ in self._memory), default=_FIRST_SCENE)
+        return min(max(light, _DARKEST_SCENE), _BRIGHTEST_SCENE) / brightness, speed
+
+    def _approach(self, goal: Exposure, present: Exposure) -> None:
+        step = _apart(goal.total, present.total)
+        if self._is_settled and max(step, _apart(goal.shutter, present.shutter)) < _TOLERANCE:
+            return
+        self._is_settled = step <= _LARGEST_STEP
+        share = 1.0 if self._is_settled else math.log(_LARGEST_STEP, step)
+        pairs = zip(present, goal, strict=True)
+        self._ask(Exposure(*(old * (new / old) ** share for old, new in pairs)))
+
+    def _ask(self, exposure: Exposure) -> None:
+        self._asked = exposure
+        self._camera.expose(exposure)
+
+
+def _apart(one: float, other: float) -> float:
+    return max(one / other, other / one)
