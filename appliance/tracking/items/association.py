@@ -2,7 +2,7 @@
 
 from appliance.tracking.motion.origin import TRACED_FOR, Origin
 from appliance.tracking.motion.track import Read, State, Track
-from decoder._station import turn_between
+from decoder._station import Corners, turn_between
 
 # A code is this many lengths from where it is expected, at the most.
 _MOST_JUMP = 0.75
@@ -23,6 +23,19 @@ def jump(last: State, read: Read) -> float | None:
     expected = last.label + last.velocity * min(read.thumbnail.time - last.time, _COASTING)
     distance = abs(read.centre - expected) / max(read.length, last.read.length)
     return distance if distance <= _MOST_JUMP else None
+
+
+def overlap(one: Corners, other: Corners) -> bool:
+    """Whether two outlines touch. Two labels have paper between them, so these are of one code."""
+    first, second = ([complex(*corner) for corner in corners] for corners in (one, other))
+    for a, b, _, d in first, second:
+        for side in b - a, d - a:  # Two rectangles that are apart are so along a side of one.
+            mine, its = (
+                [(p * side.conjugate()).real for p in points] for points in (first, second)
+            )
+            if max(mine) < min(its) or max(its) < min(mine):
+                return False
+    return True
 
 
 def may_return(track: Track, read: Read) -> bool:

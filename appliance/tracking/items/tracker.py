@@ -92,7 +92,8 @@ class Tracker:
         if left:
             self._follow()
         for read in left:
-            self._place(read, moment)
+            if not self._is_read_twice(read):
+                self._place(read, moment)
 
     def finish(self, looked: float = math.inf) -> list[Report]:
         """What the frames so far have brought. All symbologies are read up to the time `looked`."""
@@ -145,6 +146,16 @@ class Tracker:
                 self._admit(item, moment)
         elif has_grown and item.status is Status.COUNTED:
             self._news.setdefault(item, moment.numbered)
+
+    def _is_read_twice(self, read: Read) -> bool:
+        """A reader may give two outlines for one code, as when glare parts it."""
+        states = (t.at(read.thumbnail.time) for _, t in self._tracks_of(identity(read.code)))
+        return any(
+            state.is_seen
+            and (state.read.thumbnail is read.thumbnail or association.jump(state, read) is None)
+            and association.overlap(state.corners, read.code.corners)
+            for state in states
+        )
 
     def _place(self, read: Read, moment: Moment) -> None:
         """A code has come into view. It is an old one, a further code on a pack, or a new item."""

@@ -1,11 +1,13 @@
 """One item is one scan: rendered videos through the decoder and the tracker."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from appliance.tracking.frame_reader import FrameReader
+from decoder._station import Sighting, height
 from tests.support.codes import EAN_13, UPC_A, picture, read
 from tests.support.labels import COUNTER, FPS, SIZE, held, item, passing
 from tests.support.reading import numbered, readings, scans_of
@@ -153,3 +155,13 @@ def test_a_day_of_items_leaves_the_tracker_small():
     scans = [reader.read(numbered(frames[n % 4], n, fps=4)).scans for n in range(400)]
     assert sum(map(len, scans)) == 100
     assert len(reader._tracker.items) <= 4
+
+
+@pytest.mark.parametrize(("apart", "items"), [(0.9, 1), (1.2, 2)])
+def test_two_outlines_that_touch_are_one_code(apart, items):
+    frame = np.vstack([item(), item()])
+    (sighting,) = FrameReader().read(numbered(item())).sightings
+    corners = tuple((x, y + apart * height(sighting.corners)) for x, y in sighting.corners)
+    twin = Sighting(corners, (), replace(sighting.code, corners=corners))
+    frame[140:220] = frame[60:140]
+    assert len(FrameReader(lambda *_: [sighting, twin]).read(numbered(frame)).scans) == items

@@ -96,3 +96,20 @@ def test_an_outline_outside_the_frame_is_left_out():
 def test_captions():
     assert overlay.caption(barcode(addon="12", confidence=0.876)) == "9521234500018 +12   88%"
     assert overlay.caption(barcode("a\nb" + "c" * 80)) == "a?b" + "c" * 22 + "...   90%"
+
+
+def test_an_ignored_code_is_grey():
+    view = View(
+        np.full((480, 640), 20, np.uint8), [Sighting(CORNERS, (), barcode())], None, [CORNERS]
+    )
+    picture = np.asarray(overlay.annotated(view))
+    assert share(overlay.IGNORED, picture[200, 105:395]) == 1
+    assert share(overlay.READ, picture) == 0
+
+
+@pytest.mark.parametrize("style", ["outlines", "scanlines"])
+def test_the_zone_is_drawn_and_the_rest_dimmed(style):
+    view = View(np.full((480, 640), 200, np.uint8), [], zone=CORNERS)
+    picture = np.asarray(overlay.annotated(view, style))
+    assert share(overlay.ZONE, picture[200, 105:395]) == 1
+    assert (picture[250, 250, 0], picture[250, 50, 0]) == (200, 90)
