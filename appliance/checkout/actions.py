@@ -6,22 +6,41 @@ from typing import Literal
 
 # All that a shopper's page shows, ready for JSON. Its form is between the kiosk and checkout.js.
 Screen = Mapping[str, object]
-Verb = Literal["quantity", "undo", "clear", "type", "finish", "done", "stay"]
+Verb = Literal[
+    "quantity",
+    "undo",
+    "clear",
+    "type",
+    "choose",
+    "finish",
+    "done",
+    "stay",
+    "claim",
+    "disown",
+    "abandon",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Action:
-    """A touch. `revision` is that of the screen which was touched."""
+    """A touch.
+
+    Attributes:
+        revision: That of the screen which was touched.
+        digits: A typed number, or the key of a chosen product.
+        weight: As typed, for a chosen product that is sold by weight.
+    """
 
     verb: Verb
     revision: str = ""
     line: int = 0
     quantity: int = 0
     digits: str = ""
+    weight: str = ""
 
 
 class ActionError(Exception):
-    """The action cannot be done. The message is for the shopper."""
+    """The action cannot be done. The message is for the shopper, and is in web/locales."""
 
 
 class StaleError(ActionError):

@@ -1,7 +1,7 @@
 """A basket as a value: each change gives a new one, which counts only once it is stored."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import Any
 
 from appliance.checkout.item import Item, RefusalError
@@ -50,22 +50,20 @@ class Basket:
     def is_open(self) -> bool:
         return bool(self.lines or self.steps)
 
-    @property
-    def total(self) -> Decimal:
-        return sum((line.item.cost * line.quantity for line in self.lines), Decimal(0))
-
     def line(self, line_id: int) -> Line | None:
         return next((line for line in self.lines if line.id == line_id), None)
 
-    def adding(self, item: Item, scan: int | None = None) -> "Basket":
+    def adding(self, item: Item, scan: int | None = None, count: int = 1) -> "Basket":
         """It joins a line only if name and price are still the same. Raises RefusalError."""
+        if self.steps and not self.lines:  # Whoever emptied it may have gone: forget their items.
+            return Basket().adding(item, scan, count)
         line = next((line for line in self.lines if line.item == item and not item.labelled), None)
         if line is None:
             if len(self.lines) >= MOST_LINES:
                 raise RefusalError("full", item.name)
             known = *self.lines, *(step.before for step in self.steps)
             line = Line(max((line.id for line in known), default=0) + 1, item, 0)
-        return self.setting(line, line.quantity + 1, scan)
+        return self.setting(line, line.quantity + count, scan)
 
     def setting(self, line: Line, quantity: int, scan: int | None = None) -> "Basket":
         """Raises RefusalError."""
@@ -73,6 +71,18 @@ class Basket:
             raise RefusalError("most", line.item.name)
         steps = *self.steps, Step(line, scan)
         return Basket(self._with(replace(line, quantity=quantity)), steps[-MOST_STEPS:])
+
+    def beyond(self, part: "Basket") -> list[Line]:
+        """The lines that remain when the packs of `part` are taken away."""
+        taken, lines = Counter[Item](), []
+        for line in part.lines:
+            taken[line.item] += line.quantity
+        for line in self.lines:
+            shared = min(taken[line.item], line.quantity)
+            taken[line.item] -= shared
+            if shared < line.quantity:
+                lines.append(replace(line, quantity=line.quantity - shared))
+        return lines
 
     def undone(self) -> "Basket":
         return Basket(self._with(self.steps[-1].before), self.steps[:-1]) if self.steps else self

@@ -8,16 +8,21 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import closing
 from functools import partial
+from typing import TypeVar
 
 from appliance.catalog.options import CatalogOptions
+from appliance.catalog.store import Catalog
 from appliance.checkout.actions import Action, ActionError, Screen, UnavailableError
+from appliance.checkout.offers import offers
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.price_checker import FAULT, Checker
 from appliance.checkout.register import UNAVAILABLE, Register
 from appliance.checkout.sales import marker
 from appliance.checkout.sales.receipt import receipt_of
+from appliance.checkout.sales.sale import Sale, Status
 from appliance.checkout.sales.store import Sales
 from appliance.context import Context
+from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 
 log = logging.getLogger(__name__)
@@ -28,6 +33,7 @@ _TICK = 0.2
 _ACTION_TIMEOUT = 3.0
 
 _Job = Callable[[Checker], None]
+_Result = TypeVar("_Result")
 
 
 class Kiosk:
@@ -48,7 +54,6 @@ class Kiosk:
         self._options, self._catalog, self._has_page = options, catalog, has_page
         self._context, self._clock = context, clock
         self.sales = Sales(context.folder)
-        self.locale = options.locale
         self._jobs: queue.SimpleQueue[_Job | None] = queue.SimpleQueue()
         self._changed = threading.Condition()
         self._content: Screen = {}
@@ -69,14 +74,20 @@ class Kiosk:
         self._jobs.put(lambda checker: checker.watch(scanning=scanning))
 
     def act(self, action: Action) -> Screen:
-        answer: Future[Screen] = Future()
-        self._jobs.put(partial(self._answer, action, answer))
-        try:
-            return answer.result(_ACTION_TIMEOUT)
-        except TimeoutError:
-            if answer.cancel():
-                raise UnavailableError(UNAVAILABLE) from None
-        return answer.result()  # It has begun, so only its result can say whether it was done.
+        def act(checker: Checker) -> Screen:
+            checker.act(action)
+            self._publish(checker)
+            return self._screen
+
+        return self._ask(act, UnavailableError(UNAVAILABLE))
+
+    def mark(self, number: int, status: Status) -> Sale | None:
+        """On the kiosk's thread, so that no scan finds the sales file locked."""
+        failure = StorageError("the kiosk is not answering, so the sale was not marked")
+        return self._ask(lambda _: self.sales.mark(number, status), failure)
+
+    def offers(self) -> list[dict[str, object]]:
+        return offers(Catalog(self._context.folder))
 
     def next_screen(self, seen: Screen | None, timeout: float) -> Screen:
         with self._changed:
@@ -128,18 +139,16 @@ class Kiosk:
                 log.exception("the kiosk has failed")
             self._context.faults.report(FAULT, f"an unexpected error: {error!r}", insist=insist)
 
-    def _answer(self, action: Action, answer: Future[Screen], checker: Checker) -> None:
-        if not answer.set_running_or_notify_cancel():
-            return
+    def _ask(self, job: Callable[[Checker], _Result], failure: Exception) -> _Result:
+        """Wait for the kiosk's thread to do the job. Raises `failure` if it cannot."""
+        answer: Future[_Result] = Future()
+        self._jobs.put(partial(_answer, job, answer, failure))
         try:
-            checker.act(action)
-            self._publish(checker)
-            answer.set_result(self._screen)
-        except ActionError as error:
-            answer.set_exception(error)
-        finally:
-            if not answer.done():
-                answer.set_exception(UnavailableError(UNAVAILABLE))
+            return answer.result(_ACTION_TIMEOUT)
+        except TimeoutError:
+            if answer.cancel():
+                raise failure from None
+        return answer.result()  # It has begun, so only its result can say whether it was done.
 
     def _publish(self, checker: Checker) -> None:
         """The serial lets a page put a reply and an event in order."""
@@ -148,3 +157,17 @@ class Kiosk:
             with self._changed:
                 self._screen = {"serial": self._serial, **content}
                 self._changed.notify_all()
+
+
+def _answer(
+    job: Callable[[Checker], _Result], answer: Future[_Result], failure: Exception, checker: Checker
+) -> None:
+    if not answer.set_running_or_notify_cancel():
+        return
+    try:
+        answer.set_result(job(checker))
+    except (ActionError, StorageError) as error:
+        answer.set_exception(error)
+    finally:
+        if not answer.done():
+            answer.set_exception(failure)

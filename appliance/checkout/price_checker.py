@@ -43,6 +43,7 @@ class Checker:
         self._message: dict[str, object] | None = None
         self._message_until = self._mended = clock()
         self._messages = 0
+        self._has_offers = self._pricer.has_offers()
         self._revise()
 
     def scan(self, scan: Scan) -> None:
@@ -87,6 +88,7 @@ class Checker:
         self._pricer.note_unknown()
         if self._clock() >= self._mended + MEND_EVERY:
             self._mended = self._clock()
+            self._has_offers = self._pricer.has_offers()
             self._mend()
 
     def screen(self) -> dict[str, object]:
@@ -94,7 +96,9 @@ class Checker:
             "mode": self.mode,
             "revision": self._revision,
             "currency": self._currency_code,
-            "locale": self._options.locale,
+            "weight_unit": self._options.weight_unit,
+            "add_tax": self._options.add_tax,
+            "has_offers": self._has_offers,
             "message": self._message,
         }
 
@@ -102,13 +106,17 @@ class Checker:
         self._pricer.close()
 
     def _do(self, action: Action) -> None:
-        if action.verb != "type":
+        if action.verb == "type":
+            self._accept(self._pricer.typed(action.digits), None)
+        elif action.verb == "choose":
+            item = self._pricer.chosen(action.digits, action.weight)
+            self._accept(item, None, 1 if item.labelled else max(action.quantity, 1))
+        else:
             raise ActionError("A price checker has no basket.")
-        self._accept(self._pricer.typed(action.digits), None)
 
-    def _accept(self, item: Item, scan: Scan | None) -> None:
+    def _accept(self, item: Item, scan: Scan | None, count: int = 1) -> None:
         self._context.signals.good_read()
-        self._say("accepted", item.name, item=item.times(1))
+        self._say("accepted", item.name, item=item.times(count), deposit=item.deposit_times(count))
 
     def _withdraw(self, scan: Scan) -> None:
         """The refusal's message takes the place of the price."""
@@ -116,9 +124,10 @@ class Checker:
     def _refuse(self, refusal: RefusalError, scan: Scan | None) -> None:
         if refusal.reason == "unknown":
             self._context.signals.unknown_product()
-        elif refusal.reason != "fault":  # Which has sounded as it was reported.
+        # A fault has sounded as it was reported, and a typed PLU only leads on to its weight.
+        elif refusal.reason != "fault" and (scan or refusal.reason != "weigh"):
             self._context.signals.refused()
-        self._say(refusal.reason, refusal.name)
+        self._say(refusal.reason, refusal.name, **refusal.details)
 
     def _mend(self) -> None:
         self._pricer.mend()

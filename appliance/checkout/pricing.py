@@ -5,6 +5,7 @@ import re
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from decimal import Decimal
 
 from appliance.catalog.fields.layouts import Layout, parse_layouts
@@ -14,6 +15,7 @@ from appliance.catalog.product import Product, gtin_in
 from appliance.catalog.store import Catalog
 from appliance.checkout.actions import ActionError
 from appliance.checkout.item import Item, RefusalError
+from appliance.checkout.offers import offer_of
 from appliance.checkout.options import KioskOptions
 from appliance.context import Context
 from appliance.core.errors import LockedError, StorageError
@@ -31,6 +33,9 @@ _OWN_MEASURE = re.compile(r"30|3[1256][0-9]{2}|39[235][0-9]")
 _VARIABLE_MEASURE = "9"
 # An unlisted code that is worth noting for the owner: no web address, receipt or command card.
 _LIKE_A_LABEL = re.compile(r"[\w .+/-]{1,24}")
+# Under 100 units, so that grams typed for kilograms are refused. A scale shows three decimals.
+_WEIGHT = re.compile(r"[0-9]{1,2}(?:\.[0-9]{0,3})?|\.[0-9]{1,3}")
+_THOUSANDTH = Decimal("0.001")
 
 
 class Pricer:
@@ -66,8 +71,19 @@ class Pricer:
         """Raises RefusalError, or ActionError if they are no product's number."""
         keys = keys_of(digits)
         if not keys or not (gtin_in(keys[0]) or self._listed(keys)):
-            raise ActionError("That number is not right. Check every digit under the barcode.")
+            raise ActionError("That number is not right. Check every digit.")
         return self._item(keys, digits, timestamp(now()))
+
+    def chosen(self, key: str, weight: str) -> Item:
+        """By its button, or with a typed weight. Raises RefusalError or ActionError."""
+        if not (products := self._listed([key])):
+            raise RefusalError("unknown")
+        product = products.pop()
+        if not weight:
+            return self._pack(product)
+        if product.unit != "weight" or not _WEIGHT.fullmatch(weight) or not Decimal(weight):
+            raise ActionError("That weight is not right. Check the unit and the decimals.")
+        return self._weighed(product, Decimal(weight).quantize(_THOUSANDTH))
 
     def name_of(self, scan: Scan) -> str:
         """Empty if it cannot be told."""
@@ -75,6 +91,11 @@ class Pricer:
             if product := self._catalog.lookup(scan.gtin or scan.text):
                 return product.name
         return ""
+
+    def has_offers(self) -> bool:
+        with suppress(StorageError):
+            return bool(self._catalog.buttons(limit=1))
+        return False
 
     def note_unknown(self) -> None:
         """Pass on the oldest unknown product. One that the list will not take now stays here."""
@@ -124,14 +145,32 @@ class Pricer:
             raise self._unknown(keys[0], barcode, time)
         if len(products) > 1:
             raise RefusalError("ambiguous", barcode)
-        product = products.pop()
+        return self._pack(products.pop())
+
+    def _pack(self, product: Product) -> Item:
+        if product.unit == "weight":
+            self._payable(product, product.price)
+            raise RefusalError("weigh", product.name, offer=offer_of(product))
         if product.gtin and product.gtin.startswith(_VARIABLE_MEASURE):
             raise _unpriced(product, "its number is that of packs of variable measure")
-        if product.unit == "weight":
-            raise _unpriced(product, "it is sold by weight, and its code holds none")
-        price = self._payable(product, product.price)
+        return self._at_price(product, product.price)
+
+    def _weighed(self, product: Product, weight: Decimal) -> Item:
+        item = self._at_price(product, product.price)
+        cost = self._currency.rounded(item.price * weight)
+        return replace(item, cost=cost, weight=weight, weight_unit=self._unit, labelled=True)
+
+    def _at_price(self, product: Product, price: Decimal | None) -> Item:
+        price = self._payable(product, price)
         return Item(
-            gtin=product.key, barcode=product.barcode, name=product.name, price=price, cost=price
+            gtin=product.key,
+            barcode=product.barcode,
+            name=product.name,
+            price=price,
+            cost=price,
+            tax_rate=product.tax,
+            deposit=self._payable(product, product.deposit) if product.deposit else None,
+            min_age=product.min_age or None,
         )
 
     def _labelled(self, layout: Layout, gtin: str, time: str) -> Item:
@@ -144,17 +183,8 @@ class Pricer:
             product = next(filter(None, listed), None)
         if product is None:
             raise self._unknown(numbers[0], _printed(numbers[0]), time)
-        price = self._payable(product, product.price if layout.is_weight else value)
-        return Item(
-            gtin=product.key,
-            barcode=barcode,
-            name=product.name,
-            price=price,
-            cost=self._currency.rounded(price * value) if layout.is_weight else price,
-            weight=value if layout.is_weight else None,
-            weight_unit=self._unit if layout.is_weight else None,
-            labelled=True,
-        )
+        item = (self._weighed if layout.is_weight else self._at_price)(product, value)
+        return replace(item, barcode=barcode, labelled=True)
 
     def _payable(self, product: Product, price: Decimal | None) -> Decimal:
         if price is not None and self._currency.can_pay(price):

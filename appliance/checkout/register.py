@@ -9,6 +9,7 @@ from dataclasses import replace
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.actions import Action, ActionError, UnavailableError
 from appliance.checkout.basket import Basket
+from appliance.checkout.bill import Bill, bill_for
 from appliance.checkout.item import Item, RefusalError
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.price_checker import FAULT, Checker
@@ -25,9 +26,11 @@ from appliance.core.scan import Scan, now, timestamp
 
 log = logging.getLogger(__name__)
 
-UNAVAILABLE = "That did not work: the scanner has a fault. Please ask a member of staff."
+UNAVAILABLE = "That did not work: the scanner has a fault."
 # Seconds after Finish in which a scan is more likely a late one than the next shopper's first.
 RECEIPT_HOLD = 10.0
+# Seconds for which the removal of the last line can be undone. Later it would be a newcomer's Undo.
+UNDO_HOLD = 10.0
 
 
 class Register(Checker):
@@ -50,6 +53,7 @@ class Register(Checker):
         self._journal = Journal(context.folder, clock)
         self._basket_time = Timeout(self._options.idle_s + self._options.warning_s, clock)
         self._receipt_time = Timeout(self._options.receipt_s, clock)
+        self._undo_time = Timeout(UNDO_HOLD, clock)
         self._finished = -math.inf
         self._drawn_receipt: dict[str, object] | None = None
         self._recovery: Recovery | None = Recovery(context)
@@ -61,11 +65,15 @@ class Register(Checker):
             self._mend()
         # Even if the scan cannot be stored: it gets the fault signal, and is then done with.
         self._state = replace(self._state, position=position_of(scan))
+        if self._clears_in() is not None:  # Its owner may have gone, and this be a newcomer.
+            self._adopt(replace(self._state, certain=Basket()))
         super().scan(scan)
 
     def act(self, action: Action) -> None:
         self._basket_time.renew()
         self._receipt_time.renew()
+        if action.verb != "stay":
+            self._undo_time.renew()
         try:
             super().act(action)
         except StorageError as error:
@@ -82,21 +90,27 @@ class Register(Checker):
         super().tick()
         if self._state.receipt and self._receipt_time.left <= 0:
             self._impose(replace(self._state, receipt=None))
-        if self._state.basket.is_open and self._basket_time.left <= 0:
+        basket = self._state.basket
+        if basket.lines and self._basket_time.left <= 0:
             log.info("an abandoned basket is cleared")
-            self._impose(replace(self._state, basket=Basket()))
+            self._abandon(Basket())
+        elif basket.steps and not basket.lines and self._undo_time.left <= 0:
+            self._impose(self._state.with_basket(Basket()))
 
     def screen(self) -> dict[str, object]:
-        basket, left = self._state.basket, max(math.ceil(self._basket_time.left), 0)
+        state, bill = self._state, self._bill()
         lines = [
-            {"id": line.id, "most": line.most, **line.item.times(line.quantity)}
-            for line in basket.lines
+            line.item.times(line.quantity)
+            | {"id": line.id, "most": line.most, "deposit": line.item.deposit_times(line.quantity)}
+            for line in state.basket.lines
         ]
         return super().screen() | {
             "lines": lines,
-            "total": self._total(),
-            "can_undo": bool(basket.steps),
-            "clears_in": left if basket.is_open and left <= self._options.warning_s else None,
+            "taxes": bill.taxes,
+            "total": bill.total,
+            "can_undo": bool(state.basket.steps),
+            "unclaimed": [line.item.times(line.quantity) for line in state.unclaimed],
+            "clears_in": self._clears_in(),
             "receipt": self._drawn_receipt,
             "print_button": self._options.print_button,
         }
@@ -106,58 +120,101 @@ class Register(Checker):
         self._journal.close()
 
     def _do(self, action: Action) -> None:
-        basket = self._state.basket
+        if self._state.unclaimed and action.verb in ("quantity", "undo", "finish"):
+            raise ActionError("Please say first whether these items are yours.")
+        if action.verb in ("type", "choose"):
+            super()._do(action)
+        elif action.verb == "undo":
+            self._undo()
+        else:
+            self._do_silently(action)
+            self._message = None
+
+    def _do_silently(self, action: Action) -> None:
+        state = self._state
         match action.verb:
-            case "type":
-                self._accept(self._pricer.typed(action.digits), None)
-                return
             case "quantity":
                 self._set_quantity(action.line, action.quantity)
-            case "undo":
-                self._store(replace(self._state, basket=basket.undone()))
             case "clear":
-                self._store(replace(self._state, basket=Basket()))
+                self._store(state.with_basket(Basket()))
+            case "claim":
+                self._store(state.with_basket(state.basket))
+            case "disown":
+                self._abandon(state.certain or state.basket)
+            case "abandon":
+                self._abandon(Basket())
             case "finish":
                 self._finish()
             case "done":
-                self._impose(replace(self._state, receipt=None))
-        self._message = None
+                self._impose(replace(state, receipt=None))
 
     def _set_quantity(self, line_id: int, quantity: int) -> None:
         basket = self._state.basket
         if (line := basket.line(line_id)) is None:
             raise ActionError("That item is not in the basket.")
         if quantity != line.quantity:
-            self._store(replace(self._state, basket=basket.setting(line, quantity)))
+            self._store(self._state.with_basket(basket.setting(line, quantity)))
+
+    def _undo(self) -> None:
+        basket = self._state.basket
+        if basket.steps:
+            line = basket.steps[-1].before
+            self._store(self._state.with_basket(basket.undone()))
+            self._say("undone", line.item.name, line=line.id, quantity=line.quantity)
+
+    def _abandon(self, kept: Basket) -> None:
+        if self._state.basket.beyond(kept):
+            self._journal.note_abandoned()
+        self._impose(self._state.with_basket(kept))
 
     def _finish(self) -> None:
         if not (lines := self._state.basket.lines):
             raise ActionError("The basket is empty.")
+        for line in lines:  # It may be from before the way to pay was changed.
+            self._check_age(line.item)
         sale = Sale(
             id=0,
             reference=new_reference(),
             time=timestamp(now()),
             station=self._context.station,
             currency=self._currency.code,
-            total=self._total(),
-            lines=[line.item.times(line.quantity) for line in lines],
+            tax_added=self._options.add_tax,
+            **self._bill()._asdict(),
         )
-        self._store(replace(self._state, basket=Basket()), sale)
+        self._store(self._state.with_basket(Basket()), sale)
         self._finished = self._clock()
 
-    def _accept(self, item: Item, scan: Scan | None) -> None:
-        basket = self._state.basket.adding(item, scan.id if scan else None)
-        receipt = self._state.receipt if self._clock() < self._finished + RECEIPT_HOLD else None
+    def _accept(self, item: Item, scan: Scan | None, count: int = 1) -> None:
+        self._check_age(item)
         try:
-            self._store(replace(self._state, basket=basket, receipt=receipt))
+            self._store(self._adding(item, scan.id if scan else None, count))
         except StorageError as error:
             raise RefusalError("fault", item.name) from error
         self._context.signals.good_read()
         self._basket_time.renew()
-        self._say("accepted", item.name, item=item.times(1), line=basket.steps[-1].before.id)
+        line = self._state.basket.steps[-1].before.id
+        deposit = item.deposit_times(count)
+        self._say("accepted", item.name, item=item.times(count), deposit=deposit, line=line)
+
+    def _adding(self, item: Item, scan: int | None, count: int) -> State:
+        """The state with the item in its basket. Raises RefusalError."""
+        state = self._state
+        basket = state.basket.adding(item, scan, count)
+        # A shopper who is paying by phone needs the code for as long as that takes.
+        is_held = self._options.is_self_payment or self._clock() < self._finished + RECEIPT_HOLD
+        if state.receipt and is_held:  # The item may be either shopper's.
+            return replace(state, basket=basket, certain=Basket())
+        certain = state.certain.adding(item, scan, count) if state.certain else None
+        return replace(state, basket=basket, certain=certain, receipt=None)
+
+    def _check_age(self, item: Item) -> None:
+        if item.min_age and self._options.is_self_payment:
+            raise RefusalError("age", item.name, age=item.min_age)
 
     def _withdraw(self, scan: Scan) -> None:
-        self._impose(replace(self._state, basket=self._state.basket.without_scan(scan.id)))
+        basket, certain = self._state.basket, self._state.certain
+        certain = certain and certain.without_scan(scan.id)
+        self._impose(replace(self._state, basket=basket.without_scan(scan.id), certain=certain))
 
     def _refuse(self, refusal: RefusalError, scan: Scan | None) -> None:
         """The position is stored, or a restart would judge the scan again by a later list."""
@@ -187,7 +244,7 @@ class Register(Checker):
         stored, position = self._journal.load(), self._state.position
         if stored.currency != self._currency.code and stored.basket.is_open:
             log.warning("the currency has changed: the open basket is cleared")
-            stored = replace(stored, basket=Basket())
+            stored = stored.with_basket(Basket())
         tail = recovery.tail_at(stored.position)
         state = replace(stored, currency=self._currency.code)
         if not (tail and tail.owed):
@@ -233,8 +290,13 @@ class Register(Checker):
         before, self._state = self._state, state
         if (sale := state.receipt) != before.receipt:
             self._drawn_receipt = receipt_of(sale, self._options) if sale else None
-        if (state.basket, state.receipt) != (before.basket, before.receipt):
+        if replace(state, position=None) != replace(before, position=None):
             self._revise()
 
-    def _total(self) -> str:
-        return f"{self._currency.rounded(self._state.basket.total):f}"
+    def _bill(self) -> Bill:
+        return bill_for(self._state.basket.lines, self._currency, add_tax=self._options.add_tax)
+
+    def _clears_in(self) -> int | None:
+        """The seconds of the countdown, while that runs."""
+        left = max(math.ceil(self._basket_time.left), 0)
+        return left if self._state.basket.lines and left <= self._options.warning_s else None

@@ -35,6 +35,7 @@ from hw.signals.player import SignalError, open_signals
 from hw.sources.source import Source, SourceError
 from web.contracts.shop import Shop
 from web.options import WebOptions
+from web.words import load_words
 
 if TYPE_CHECKING:
     from appliance.tracking.frame_reader import FrameReader
@@ -138,6 +139,7 @@ def _open(settings: Settings, source: Source, parts: ExitStack, needs_page: bool
     shown = Shop(
         products=optional_parts.open_products(settings, parts),
         checkout=kiosk,
+        words=load_words(settings.kiosk.locale, settings.kiosk.words_file),
         outputs=lambda: [output.state() for output in outputs],
     )
     page_fault = _serve_page(settings.web, context, monitor, shown, parts, required=needs_page)

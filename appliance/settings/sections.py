@@ -11,6 +11,7 @@ from appliance.aiming.options import AimingOptions
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.options import KioskOptions
 from appliance.core import text_file
+from appliance.core.errors import SettingsError
 from appliance.core.printable import printable
 from appliance.outputs.network.options import MqttOptions, WebhookOptions
 from appliance.outputs.till.options import KeyboardOptions, SerialOptions
@@ -120,6 +121,12 @@ class Settings:
     serial: SerialOptions = field(default_factory=SerialOptions)
     webhook: WebhookOptions = field(default_factory=WebhookOptions)
     mqtt: MqttOptions = field(default_factory=MqttOptions)
+
+    def __post_init__(self) -> None:
+        try:
+            self.kiosk.check_currency(self.catalog.currency)
+        except ValueError as error:
+            raise SettingsError(f"kiosk.{error}") from error
 
     def as_toml(self) -> str:
         return tomli_w.dumps(asdict(self))

@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
 
-from appliance.catalog.fields.numbers import gtins_of
+from appliance.catalog.fields.numbers import gtins_of, keys_of
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
@@ -40,6 +40,8 @@ PRODUCTS = [
 ]
 # 3.49 of ham, and 0.250 kg of cheese.
 HAM_LABEL, CHEESE_LABEL = number("211234500349"), number("281234300250")
+JUICE, CIDER, EGGS, POTATOES = number("952000000101"), number("952000000102"), "101", "4072"
+SEPA = {"receipt_qr": "sepa", "payee": "Hofladen Müller", "iban": "DE36 0000 0000 0000 0000 00"}
 
 
 class Ear:
@@ -70,6 +72,18 @@ class Rig:
     def stock(self, digits, name, price, gtin=None):
         price = None if price is None else Decimal(price)
         self.catalog.put(Product(gtin or gtins_of(digits)[0], digits, name, price))
+
+    def list(self, code, name, price, **fields):
+        """Under any code. `tax` and `deposit` are texts."""
+        fields |= {key: Decimal(fields[key]) for key in ("tax", "deposit") if key in fields}
+        self.catalog.put(Product(keys_of(code)[0], code, name, Decimal(price), **fields))
+
+    def stock_farm_shop(self):
+        self.list(OATS, "Haferflocken", "1.89", tax="7")
+        self.list(JUICE, "Apfelsaft naturtrüb 1 l", "2.49", tax="19", deposit="0.15")
+        self.list(CIDER, "Most", "3.90", tax="19", min_age=16)
+        self.list(EGGS, "Eier", "0.45", tax="7", button=True)
+        self.list(POTATOES, "Kartoffeln", "1.99", tax="7", unit="weight", button=True)
 
     def parts(self, currency="EUR", **options):
         """What a kiosk, a register or a price checker is made from."""
@@ -126,6 +140,10 @@ class Rig:
     @property
     def basket(self):
         return [(line["name"], line["quantity"], line["amount"]) for line in self.screen["lines"]]
+
+    @property
+    def unclaimed(self):
+        return [(line["name"], line["quantity"]) for line in self.screen["unclaimed"]]
 
     @property
     def said(self):

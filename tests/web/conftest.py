@@ -121,10 +121,17 @@ def browser():
 
 
 @pytest.fixture
-def page(browser):
+def context_options():
+    """A module may override this, as to give the browser a touch screen."""
+    return {}
+
+
+@pytest.fixture
+def page(browser, context_options):
     """Fails the test on an error in a script, or on a load that the page's policy forbids."""
     size = {"width": 1280, "height": 800}
-    with browser.new_context(viewport=size, locale="en-US", ignore_https_errors=True) as context:
+    options = {"viewport": size, "locale": "en-US", "ignore_https_errors": True} | context_options
+    with browser.new_context(**options) as context:
         page, errors = context.new_page(), []
         page.on("pageerror", errors.append)
         page.on("console", lambda m: "Security Policy" in m.text and errors.append(m.text))

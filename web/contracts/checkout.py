@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Protocol
 
 from appliance.checkout.actions import Action, Screen
+from appliance.checkout.sales.sale import Status
+from appliance.core.period import Period
 
 
 class Sale(Protocol):
@@ -24,9 +26,20 @@ class Sales(Protocol):
     def find(self, number: int) -> Sale | None:
         """By its id or its reference."""
 
-    def newest(self, limit: int, *, before: int | None = None) -> Sequence[Sale]: ...
+    def newest(
+        self,
+        limit: int,
+        *,
+        before: int | None = ...,
+        period: Period = ...,
+        status: Status | None = ...,
+    ) -> Sequence[Sale]: ...
 
-    def csv(self, *, spreadsheet: bool = False) -> Iterator[str]: ...
+    def totals(self, period: Period) -> Mapping[str, object]: ...
+
+    def csv(
+        self, period: Period, *, spreadsheet: bool = False, total_once: bool = False
+    ) -> Iterator[str]: ...
 
 
 class Checkout(Protocol):
@@ -35,8 +48,11 @@ class Checkout(Protocol):
     @property
     def sales(self) -> Sales: ...
 
-    @property
-    def locale(self) -> str: ...
+    def mark(self, number: int, status: Status) -> Sale | None:
+        """Gives the sale with its new mark, if there is such a sale. Raises StorageError."""
+
+    def offers(self) -> Sequence[Mapping[str, object]]:
+        """The products with a button. Raises StorageError."""
 
     def receipt(self, number: int) -> Mapping[str, object] | None:
         """A stored sale as receipt.js draws it. Raises StorageError."""

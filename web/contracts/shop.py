@@ -1,11 +1,12 @@
 """The optional parts of a station, as the page is handed them."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from appliance.outputs.output import OutputState
 from web.contracts.checkout import Checkout
 from web.contracts.products import ProductList
+from web.words import Words
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,4 +18,5 @@ class Shop:
 
     products: ProductList | None = None
     checkout: Checkout | None = None
+    words: Words = field(default_factory=Words)
     outputs: Callable[[], Sequence[OutputState]] = tuple

@@ -1,6 +1,7 @@
 """The shopper's page. It learns of new scans or of the open basket, and of nothing else."""
 
 import json
+import zlib
 from collections.abc import Iterator
 from typing import get_args
 from urllib.parse import urlsplit
@@ -18,11 +19,13 @@ from web.auth.access import open_to
 from web.auth.sessions import Role
 from web.contracts.checkout import Checkout
 from web.events import EVENT_STREAM, HEARTBEAT
+from web.server.replies import limited_json
 from web.site import Site
 
 # The station's own display has slots of its own, with some to spare: a reload holds the old one
 # for a second or two.
 MAX_DISPLAYS = MAX_KIOSKS = 4
+MAX_LARGE_REPLIES = 1
 _SHOWN = ("text", "symbology", "addon")
 _VERBS: dict[str, Verb] = {verb: verb for verb in get_args(Verb)}
 
@@ -31,7 +34,9 @@ def blueprint(site: Site) -> Blueprint:
     routes = Blueprint("kiosk", __name__)
     displays = site.stream_limiter(MAX_DISPLAYS, "kiosk pages on the station itself")
     others = site.stream_limiter(MAX_KIOSKS, "kiosk pages")
-    checkout = site.shop.checkout
+    checkout, words = site.shop.checkout, site.shop.words
+    # A page stays open for months. When this changes, it must load again.
+    edition = str(zlib.crc32(repr(words).encode()))
 
     @routes.get("/kiosk")
     @open_to(Role.ANYONE)
@@ -40,29 +45,44 @@ def blueprint(site: Site) -> Blueprint:
             # This grants nothing: anywhere but on the station, the address leads elsewhere.
             return redirect(f"http://{caller.DISPLAY_ADDRESS}:{site.display_port}/kiosk", 303)
         template = "checkout/checkout.html" if checkout else "kiosk/kiosk.html"
-        return site.access.require(Role.SHOPPER) or render_template(template)
+        refusal = site.access.require(Role.SHOPPER)
+        return refusal or render_template(template, words=words, _=words.gettext, edition=edition)
 
     @routes.get("/kiosk/events")
     @open_to(Role.SHOPPER)
     def events() -> Response:
+        if request.args.get("edition", edition) != edition:
+            return Response(_event("outdated", None), content_type=EVENT_STREAM)
         limiter = displays if caller.is_display() else others
         return limiter.stream(_screens(site, checkout) if checkout else _events(site), EVENT_STREAM)
 
     if checkout:
-
-        @routes.post("/kiosk/actions")
-        @open_to(Role.SHOPPER)
-        def act() -> Response:
-            try:
-                return jsonify(checkout.act(_action()))
-            except StaleError as error:
-                raise Conflict(str(error)) from error
-            except UnavailableError as error:
-                raise ServiceUnavailable(str(error)) from error
-            except ActionError as error:
-                raise BadRequest(str(error)) from error
-
+        _add_checkout(routes, site, checkout)
     return routes
+
+
+def _add_checkout(routes: Blueprint, site: Site, checkout: Checkout) -> None:
+    large_replies = site.stream_limiter(MAX_LARGE_REPLIES, "long lists of buttons at once")
+
+    @routes.get("/kiosk/offers")
+    @open_to(Role.SHOPPER)
+    def offers() -> Response:
+        try:
+            return limited_json(large_replies, offers=checkout.offers())
+        except StorageError as error:  # Its cause is not for a shopper.
+            raise ServiceUnavailable from error
+
+    @routes.post("/kiosk/actions")
+    @open_to(Role.SHOPPER)
+    def act() -> Response:
+        try:
+            return jsonify(checkout.act(_action()))
+        except StaleError as error:
+            raise Conflict(str(error)) from error
+        except UnavailableError as error:
+            raise ServiceUnavailable(str(error)) from error
+        except ActionError as error:
+            raise BadRequest(str(error)) from error
 
 
 def _action() -> Action:
@@ -78,6 +98,7 @@ def _action() -> Action:
         line=line or 0,
         quantity=quantity or 0,
         digits=form.get("digits", ""),
+        weight=form.get("weight", ""),
     )
 
 

@@ -1,17 +1,21 @@
 """The stored sales, for the owner and for a till."""
 
+import json
+import re
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from flask import Blueprint, Response, render_template, url_for
-from werkzeug.exceptions import NotFound
+from flask import Blueprint, Response, jsonify, render_template, request, url_for
+from werkzeug.exceptions import BadRequest, NotFound
 
+from appliance.checkout.sales.sale import STATUSES, Status
 from web import parameters
 from web.server.replies import csv_download, limited_json, wants_spreadsheet
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_REPLIES = 1, 2
 DEFAULT_PAGE, LARGEST_PAGE = 25, 100
+_NUMBER = re.compile(r"[0-9]{1,19}")
 
 _Found = TypeVar("_Found")
 
@@ -26,7 +30,7 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get("/sales")
     def page() -> str:
-        return render_template("sales/sales.html", locale=checkout.locale)
+        return render_template("sales/sales.html", words=site.shop.words)
 
     @routes.get("/sales/<number>/receipt")
     def receipt(number: str) -> Response:
@@ -35,12 +39,28 @@ def blueprint(site: Site) -> Blueprint:
     @routes.get("/api/sales")
     def newest() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
-        found = sales.newest(limit + 1, before=parameters.number("before"))
+        wanted = request.args.get("status")
+        found = sales.newest(
+            limit + 1,
+            before=parameters.number("before"),
+            period=parameters.period(),
+            status=_status(wanted) if wanted else None,
+        )
         following = None
         if len(found) > limit:
-            following = url_for(".newest", before=found[limit - 1].id, limit=limit)
+            kept: dict[str, Any] = {key: request.args.get(key) for key in ("from", "to", "status")}
+            following = url_for(".newest", before=found[limit - 1].id, limit=limit, **kept)
         shown = [sale.as_dict() for sale in found[:limit]]
         return limited_json(large_replies, sales=shown, next=following)
+
+    @routes.get("/api/sales/totals")
+    def totals() -> Response:
+        return limited_json(large_replies, **sales.totals(parameters.period()))
+
+    @routes.post("/api/sales/<number>/marks")
+    def mark(number: str) -> Response:
+        status = _posted_status()
+        return jsonify(_looked_up(lambda found: checkout.mark(found, status), number).as_dict())
 
     @routes.get("/api/sales/<number>")
     def one(number: str) -> Response:
@@ -48,14 +68,34 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get("/api/sales.csv")
     def export() -> Response:
-        spreadsheet = wants_spreadsheet()
+        period, spreadsheet = parameters.period(), wants_spreadsheet()
         sales.newest(1)  # An unreadable file fails here, not as an empty download.
-        return csv_download(exports, sales.csv(spreadsheet=spreadsheet), "sales.csv")
+        chunks = sales.csv(
+            period, spreadsheet=spreadsheet, total_once=parameters.flag("total_once")
+        )
+        return csv_download(exports, chunks, "sales.csv")
 
     return routes
 
 
 def _looked_up(find: Callable[[int], _Found | None], number: str) -> _Found:
-    if (found := find(parameters.whole_number("the id or reference", number) or 0)) is None:
+    if not _NUMBER.fullmatch(number):
+        raise BadRequest("a sale is named by its reference, which has ten digits, or by its id")
+    if (found := find(int(number))) is None:
         raise NotFound("there is no sale with this id or reference")
     return found
+
+
+def _posted_status() -> Status:
+    """Whatever the Content-Type says: curl calls everything a form."""
+    try:
+        return _status(json.loads(request.get_data())["status"])
+    except (ValueError, RecursionError, LookupError, TypeError):
+        raise BadRequest('the body must be JSON such as {"status": "paid"}') from None
+
+
+def _status(given: object) -> Status:
+    for status in STATUSES:
+        if given == status:
+            return status
+    raise BadRequest(f"status must be one of {', '.join(STATUSES)}")

@@ -2,24 +2,51 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
-from appliance.checkout.sales.sale import LINE_FIELDS, SALE_FIELDS, Sale
+from appliance.checkout.sales.sale import Sale
+from appliance.checkout.sales.schema import LINE_FIELDS, SALE_FIELDS
 from appliance.core.csv_cells import BYTE_ORDER_MARK, inert, pinned
+from appliance.core.period import local_text
+
+_Row = dict[str, Any]
 
 _COLUMNS = *SALE_FIELDS, *LINE_FIELDS
-_CODES, _TEXTS = ("reference", "barcode", "gtin"), ("station", "name")
+_FOR_PEOPLE = "local_time", "status", "tax_rate", "net", "tax", "deposit_for"
+_CODES, _TEXTS = ("reference", "barcode", "gtin", "deposit_for"), ("station", "name")
+_SUMMED = "total", "quantity", "weight", "amount", "net", "tax"
 
 
-def csv_chunks(sales: Iterable[Sale], *, spreadsheet: bool = False) -> Iterator[str]:
-    """`spreadsheet` also keeps codes from becoming numbers."""
-    yield f"{BYTE_ORDER_MARK if spreadsheet else ''}{','.join(_COLUMNS)}\r\n"
-    for sale in sales:
+def csv_chunks(sales: Iterable[Sale], more_columns: Sequence[str]) -> Iterator[str]:
+    """For programs."""
+    return _chunks("", (*_COLUMNS, *more_columns), (_rows(sale, inert) for sale in sales))
+
+
+def spreadsheet_chunks(sales: Iterable[Sale], *, total_once: bool) -> Iterator[str]:
+    """For people: codes do not become numbers. With `total_once`, every column can be summed."""
+    rows = (_rows_for_people(sale, total_once) for sale in sales)
+    return _chunks(BYTE_ORDER_MARK, (*_COLUMNS, *_FOR_PEOPLE), rows)
+
+
+def _chunks(start: str, columns: Sequence[str], sales: Iterable[Iterable[_Row]]) -> Iterator[str]:
+    yield f"{start}{','.join(columns)}\r\n"
+    for rows in sales:
         buffer = io.StringIO()
-        for line in sale.lines:
-            row = vars(sale) | line
-            row |= {column: inert(row[column]) for column in _TEXTS}
-            if spreadsheet:
-                row |= {column: pinned(row[column]) for column in _CODES}
-            csv.writer(buffer).writerow(row[column] for column in _COLUMNS)
+        csv.writer(buffer).writerows([row.get(column) for column in columns] for row in rows)
         yield buffer.getvalue()
+
+
+def _rows(sale: Sale, as_code: Callable[[str | None], str]) -> Iterator[_Row]:
+    """A rate's net and tax stand once, on its first line."""
+    taxes = {tax["rate"]: tax for tax in sale.taxes} or {None: {"net": sale.total}}
+    for line in sale.lines:
+        row = vars(sale) | line | taxes.pop(line["tax_rate"], {}) | {"status": sale.status}
+        row |= {column: inert(row[column]) for column in _TEXTS}
+        yield row | {column: as_code(row[column]) for column in _CODES}
+
+
+def _rows_for_people(sale: Sale, total_once: bool) -> Iterator[_Row]:
+    for place, row in enumerate(_rows(sale, pinned)):
+        blank = _SUMMED if sale.status == "void" else ("total",) if place and total_once else ()
+        yield row | dict.fromkeys(blank) | {"local_time": local_text(sale.time)}

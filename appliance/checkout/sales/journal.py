@@ -12,7 +12,7 @@ from appliance.checkout.sales import marker, store
 from appliance.checkout.sales.sale import Sale, new_reference
 from appliance.checkout.sales.state import State, id_at
 from appliance.core import disk
-from appliance.core.scan import now
+from appliance.core.scan import now, timestamp
 from appliance.storage import database
 from appliance.storage.recovery import RecoveringFile
 
@@ -33,6 +33,7 @@ class Journal(RecoveringFile[sqlite3.Connection]):
         self._folder = folder
         self._identity: tuple[int, int] | None = None
         self._noted: int | None = None
+        self._abandoned: list[tuple[str]] = []
 
     def load(self) -> State:
         row = self._attempt(self._read)
@@ -50,6 +51,10 @@ class Journal(RecoveringFile[sqlite3.Connection]):
         """Store both or neither. Gives the state with the numbered sale as its receipt."""
         return self._attempt(lambda file: self._write(file, state, sale))
 
+    def note_abandoned(self) -> None:
+        """A basket was left behind. That is stored with the next state."""
+        self._abandoned.append((timestamp(now()),))
+
     def close(self) -> None:
         self._shut()
 
@@ -64,10 +69,12 @@ class Journal(RecoveringFile[sqlite3.Connection]):
         with file:
             file.execute("BEGIN IMMEDIATE")
             if sale:
-                while store.select(file, "reference = ?", sale.reference):
+                while store.select(store.query_of(file), "reference = ?", sale.reference):
                     sale = replace(sale, reference=new_reference())
                 state = replace(state, receipt=replace(sale, id=store.insert(file, sale)))
             file.execute("INSERT OR REPLACE INTO kiosk VALUES (1, ?)", (state.as_json(),))
+            file.executemany("INSERT INTO abandoned VALUES (?)", self._abandoned)
+        self._abandoned.clear()
         if (scan_id := id_at(state.position)) != self._noted:
             with suppress(OSError):  # The state is stored, and the next write tries again.
                 # Only the first is synced, so that a beep waits for no second sync.
@@ -79,7 +86,7 @@ class Journal(RecoveringFile[sqlite3.Connection]):
     def _check_readable(self) -> None:
         """Through a new connection, as a till will: ours has the pages that it needs in memory."""
         with database.reading(self._path, "write to") as reader:
-            store.select(reader, "1 ORDER BY id DESC LIMIT 1")
+            store.select(store.query_of(reader), "1 ORDER BY id DESC LIMIT 1")
 
     def _open(self) -> sqlite3.Connection:
         with ExitStack() as on_failure:

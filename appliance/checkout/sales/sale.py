@@ -1,20 +1,23 @@
 """The record of one finished basket, as stored, printed and served."""
 
 import secrets
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, get_args
 
-SALE_FIELDS = "id", "reference", "time", "station", "currency", "total"
-LINE_FIELDS = "barcode", "gtin", "name", "quantity", "weight", "weight_unit", "price", "amount"
+from appliance.core.period import local
+
+# What the owner has last said of a sale.
+Status = Literal["unmarked", "paid", "void"]
+STATUSES: tuple[Status, ...] = get_args(Status)
 # References have ten digits, which no id will reach.
 FIRST_REFERENCE = 10**9
 
 
 @dataclass(frozen=True)
 class Sale:
-    """A finished basket, as it is stored.
+    """A finished basket, as it is stored, with the marks that the owner has added since.
 
-    The fields and their order are public: see docs/kiosk.md. Amounts are decimals in text.
+    The fields and their order are public: see docs/sales.md. Amounts are decimals in text.
     """
 
     id: int
@@ -24,9 +27,17 @@ class Sale:
     currency: str
     total: str
     lines: list[dict[str, Any]]
+    taxes: list[dict[str, Any]] = field(default_factory=list)
+    tax_added: bool = False
+    marks: list[dict[str, Any]] = field(default_factory=list)
+
+    @property
+    def status(self) -> str:
+        return str(self.marks[-1]["status"]) if self.marks else "unmarked"
 
     def as_dict(self) -> dict[str, object]:
-        return asdict(self)
+        local_time = local(self.time).isoformat(timespec="seconds")
+        return asdict(self) | {"status": self.status, "local_time": local_time}
 
 
 def new_reference() -> str:

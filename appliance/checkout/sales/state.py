@@ -1,10 +1,10 @@
 """What the kiosk must still know after a power cut."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from appliance.checkout.basket import Basket
+from appliance.checkout.basket import Basket, Line
 from appliance.checkout.sales.sale import Sale
 from appliance.core.scan import Scan, now, timestamp
 
@@ -18,13 +18,24 @@ class State:
     Attributes:
         position: The last scan that has been dealt with, or None if that is not known.
         currency: That of the basket's prices.
+        certain: While it is in doubt whose the basket is, the part that is the present shopper's.
         receipt: The sale that is being shown.
     """
 
     position: str | None = None
     currency: str = ""
     basket: Basket = field(default_factory=Basket)
+    certain: Basket | None = None
     receipt: Sale | None = None
+
+    @property
+    def unclaimed(self) -> list[Line]:
+        """The lines about which the shopper must be asked."""
+        return [] if self.certain is None else self.basket.beyond(self.certain)
+
+    def with_basket(self, basket: Basket) -> "State":
+        """With no doubt about it."""
+        return replace(self, basket=basket, certain=None)
 
     def as_json(self) -> str:
         return json.dumps(self, default=_plain, separators=(",", ":"))
@@ -38,6 +49,7 @@ class State:
                 position=fields["position"],
                 currency=fields["currency"],
                 basket=Basket.from_stored(fields["basket"]),
+                certain=fields.get("certain") and Basket.from_stored(fields["certain"]),
                 receipt=fields["receipt"] and Sale(**fields["receipt"]),
             )
         except (LookupError, TypeError, ArithmeticError) as error:

@@ -2,47 +2,36 @@
 
 import sqlite3
 from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
-from appliance.checkout.sales import export
-from appliance.checkout.sales.sale import FIRST_REFERENCE, LINE_FIELDS, SALE_FIELDS, Sale
+from appliance.checkout.sales import export, takings
+from appliance.checkout.sales.sale import FIRST_REFERENCE, Sale, Status
+from appliance.checkout.sales.schema import AS_VERSION_2, LISTS, SALE_FIELDS, SCHEMA, STATUS
+from appliance.checkout.sales.takings import Query
+from appliance.core.period import ALWAYS, Period
+from appliance.core.scan import now, timestamp
 from appliance.storage import database
 
+__all__ = ["FILE_NAME", "SCHEMA", "Sales", "insert", "query_of", "select"]
+
 FILE_NAME = "sales.sqlite3"
-_VERSION_1 = (
-    # Amounts and weights are decimals in text: a REAL would not be exact.
-    """CREATE TABLE sales (
-        id INTEGER PRIMARY KEY AUTOINCREMENT,
-        reference TEXT NOT NULL UNIQUE,
-        time TEXT NOT NULL,
-        station TEXT NOT NULL,
-        currency TEXT NOT NULL,
-        total TEXT NOT NULL
-    )""",
-    """CREATE TABLE lines (
-        sale INTEGER NOT NULL REFERENCES sales,
-        place INTEGER NOT NULL,
-        barcode TEXT NOT NULL,
-        gtin TEXT NOT NULL,
-        name TEXT NOT NULL,
-        quantity INTEGER NOT NULL,
-        weight TEXT,
-        weight_unit TEXT,
-        price TEXT NOT NULL,
-        amount TEXT NOT NULL,
-        PRIMARY KEY (sale, place)
-    ) WITHOUT ROWID""",
-    # The open basket: one row, which holds a State as JSON.
-    "CREATE TABLE kiosk (id INTEGER PRIMARY KEY CHECK (id = 1), state TEXT NOT NULL)",
-)
-SCHEMA = database.Schema("sales file", int.from_bytes(b"SSAL"), (_VERSION_1,))
 # Sales read at a time by an export, which holds no lock in between.
 _BATCH = 200
 _LARGEST_ID = 2**63 - 1
+# The columns that the plain CSV has only once some sale needs them, with the query that tells.
+_OPTIONAL_COLUMNS = {
+    "status": "SELECT 1 FROM marks",
+    "tax_rate": "SELECT 1 FROM taxes",
+    "net": "SELECT 1 FROM taxes",
+    "tax": "SELECT 1 FROM taxes",
+    "deposit_for": "SELECT 1 FROM lines WHERE deposit_for IS NOT NULL",
+}
 
 
 class Sales:
-    """The stored sales, for reading by any thread or process.
+    """The stored sales, for any thread or process.
 
     Every method may raise StorageError. With no file there are no sales.
     """
@@ -53,47 +42,100 @@ class Sales:
     def find(self, number: int) -> Sale | None:
         """By its id or its reference."""
         column = "id" if number < FIRST_REFERENCE else "reference"
-        return next(iter(self._select(f"{column} = ?", str(number))), None)
+        with self._reading() as query:
+            return next(iter(select(query, f"{column} = ?", str(number))), None)
 
-    def newest(self, limit: int, *, before: int | None = None) -> list[Sale]:
+    def newest(
+        self,
+        limit: int,
+        *,
+        before: int | None = None,
+        period: Period = ALWAYS,
+        status: Status | None = None,
+    ) -> list[Sale]:
         before = _LARGEST_ID if before is None else before
-        return self._select("id < ? ORDER BY id DESC LIMIT ?", before, limit)
+        condition = f"id < ? AND (? IS NULL OR {STATUS} = ?) ORDER BY id DESC LIMIT ?"
+        return self._within(period, condition, before, status, status, limit)
 
-    def oldest(self) -> Iterator[Sale]:
+    def oldest(self, period: Period = ALWAYS) -> Iterator[Sale]:
         after = 0
-        while batch := self._select("id > ? ORDER BY id LIMIT ?", after, _BATCH):
+        while batch := self._within(period, "id > ? ORDER BY id LIMIT ?", after, _BATCH):
             yield from batch
             after = batch[-1].id
 
-    def csv(self, *, spreadsheet: bool = False) -> Iterator[str]:
-        return export.csv_chunks(self.oldest(), spreadsheet=spreadsheet)
+    def totals(self, period: Period = ALWAYS) -> dict[str, object]:
+        with self._reading() as query:
+            return takings.totals(query, period)
 
-    def _select(self, condition: str, *parameters: object) -> list[Sale]:
-        if not database.exists(self.path):
-            return []
-        with database.reading(self.path) as connection:
-            if not database.version_of(connection, self.path, SCHEMA):
-                return []
-            return select(connection, condition, *parameters)
+    def csv(
+        self, period: Period = ALWAYS, *, spreadsheet: bool = False, total_once: bool = False
+    ) -> Iterator[str]:
+        if spreadsheet:
+            return export.spreadsheet_chunks(self.oldest(period), total_once=total_once)
+        with self._reading() as query:
+            used = [name for name, test in _OPTIONAL_COLUMNS.items() if query(f"{test} LIMIT 1")]
+        return export.csv_chunks(self.oldest(period), used)
+
+    def mark(self, number: int, status: Status) -> Sale | None:
+        """Append a mark, unless the sale has that status already. None if there is no such sale."""
+        if (sale := self.find(number)) is None or sale.status == status:
+            return sale
+        with (
+            database.reported("write to", self.path),
+            closing(database.open_to_write(self.path, SCHEMA)) as file,
+        ):
+            file.execute(
+                "INSERT INTO marks SELECT ?1, count(*) + 1, ?2, ?3 FROM marks WHERE sale = ?1",
+                (sale.id, status, timestamp(now())),
+            )
+        return self.find(number)
+
+    def _within(self, period: Period, condition: str, *parameters: object) -> list[Sale]:
+        # With no period, SQLite must not be led to sort every sale by way of the index of times.
+        time = "+time" if period == ALWAYS else "time"
+        condition = f"{time} >= ? AND {time} < ? AND {condition}"
+        with self._reading() as query:
+            return select(query, condition, period.start, period.end, *parameters)
+
+    @contextmanager
+    def _reading(self) -> Iterator[Query]:
+        """All its queries see one state of the file."""
+        if database.exists(self.path):
+            with database.reading(self.path) as connection:
+                connection.execute("BEGIN")
+                if version := database.version_of(connection, self.path, SCHEMA):
+                    yield query_of(connection, AS_VERSION_2 if version == 1 else "")
+                    return
+        yield lambda *_: []
 
 
-def select(connection: sqlite3.Connection, condition: str, *parameters: object) -> list[Sale]:
-    heads = f"SELECT {', '.join(SALE_FIELDS)} FROM sales WHERE {condition}"
-    rows = f"SELECT {', '.join(LINE_FIELDS)} FROM lines WHERE sale = ? ORDER BY place"
+def query_of(connection: sqlite3.Connection, preamble: str = "") -> Query:
+    return lambda sql, *parameters: connection.execute(preamble + sql, parameters).fetchall()
+
+
+def select(query: Query, condition: str, *parameters: object) -> list[Sale]:
+    heads = f"SELECT {', '.join(SALE_FIELDS)}, tax_added FROM sales WHERE {condition}"
     sales = []
-    for head in connection.execute(heads, parameters).fetchall():
-        found = connection.execute(rows, head[:1])
-        lines = [dict(zip(LINE_FIELDS, row, strict=True)) for row in found]
-        sales.append(Sale(**dict(zip(SALE_FIELDS, head, strict=True)), lines=lines))
+    for *head, tax_added in query(heads, *parameters):
+        fields = dict(zip(SALE_FIELDS, head, strict=True))
+        fields |= {name: _list(query, name, fields["id"]) for name in LISTS}
+        sales.append(Sale(**fields, tax_added=bool(tax_added)))
     return sales
 
 
 def insert(connection: sqlite3.Connection, sale: Sale) -> int:
     """Within the caller's transaction. Gives the sale's id, whatever `sale.id` was."""
-    head = [getattr(sale, field) for field in SALE_FIELDS[1:]]
-    sale_id = connection.execute("INSERT INTO sales VALUES (NULL, ?, ?, ?, ?, ?)", head).lastrowid
-    assert sale_id is not None
-    for place, line in enumerate(sale.lines, 1):
-        row = sale_id, place, *(line[field] for field in LINE_FIELDS)
-        connection.execute(f"INSERT INTO lines VALUES ({', '.join('?' * len(row))})", row)
-    return sale_id
+    head = *(getattr(sale, field) for field in SALE_FIELDS[1:]), sale.tax_added
+    added = connection.execute("INSERT INTO sales VALUES (NULL, ?, ?, ?, ?, ?, ?)", head)
+    assert added.lastrowid is not None
+    for name, columns in LISTS.items():
+        for place, entry in enumerate(getattr(sale, name), 1):
+            row = added.lastrowid, place, *(entry[column] for column in columns)
+            connection.execute(f"INSERT INTO {name} VALUES ({', '.join('?' * len(row))})", row)
+    return added.lastrowid
+
+
+def _list(query: Query, name: str, sale_id: int) -> list[dict[str, Any]]:
+    columns = LISTS[name]
+    rows = query(f"SELECT {', '.join(columns)} FROM {name} WHERE sale = ? ORDER BY place", sale_id)
+    return [dict(zip(columns, row, strict=True)) for row in rows]

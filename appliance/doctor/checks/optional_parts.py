@@ -17,6 +17,7 @@ from appliance.outputs.network.options import NetworkOptions, WebhookOptions
 from appliance.outputs.network.webhook import check_secrets
 from appliance.settings.sections import Settings
 from appliance.storage import database
+from web.words import load_words
 
 _SECRETS = "password_file", "token_file", "secret_file", "key_file"
 # The unit hides these from the service.
@@ -65,11 +66,14 @@ def check_sales(settings: Settings, running: Running | None) -> list[CheckResult
         return []
     sales = Sales(settings.station.folder)
     try:
+        load_words(settings.kiosk.locale, settings.kiosk.words_file)
         newest = sales.newest(1)
         if sales.path.exists():
             _look_for_damage(sales.path)
     except DamageError as error:
         return [fault(str(error), "restore a backup, or move the file away to begin anew")]
+    except SettingsError as error:
+        return [fault(str(error), "correct the file, and let the station's account read it")]
     except StorageError as error:
         return [fault(str(error), _MEND)]
     if running and (cause := running.faults.get("kiosk")):

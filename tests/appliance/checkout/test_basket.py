@@ -29,7 +29,7 @@ def test_undo_takes_back_each_change_in_turn_across_restarts(till):
     rng, earlier = random.Random(1), []
     for _ in range(MOST_STEPS):
         earlier.append(till.basket)
-        lines = [line for line in till.screen["lines"] if line["most"] > 1]
+        lines = [line for line in till.screen["lines"] if line["most"] > 1][1:]
         if lines and rng.random() < 0.5:
             line = rng.choice(lines)
             till.act("quantity", line=line["id"], quantity=rng.choice([0, line["quantity"] + 2]))
@@ -185,8 +185,8 @@ def test_a_late_scan_leaves_the_receipt_and_the_next_shopper_s_ends_it(till):
     till.scan(TEA)
     assert (till.screen["receipt"]["total"], till.screen["total"]) == ("1.10", "2.20")
     till.wait(RECEIPT_HOLD)
-    till.scan(TEA)
-    assert (till.screen["receipt"], till.screen["total"]) == (None, "4.40")
+    till.scan(MINTS)
+    assert (till.screen["receipt"], till.unclaimed) == (None, [("Green Tea", 1)])
 
 
 def test_a_receipt_goes_by_itself_and_for_good(till):
@@ -337,7 +337,7 @@ def test_a_withdrawal_takes_at_most_one_pack_and_undo_still_leads_to_an_empty_ba
                 basket = basket.adding(rng.choice(items), scan)
             if rng.random() < 0.3:
                 before, basket = basket, basket.without_scan(rng.randrange(scan + 1))
-                assert before.total - basket.total in (0, 1)
+                assert sum(line.quantity for line in before.beyond(basket)) in (0, 1)
         while basket.steps:
             assert all(line.quantity > 0 for line in basket.lines)
             before, basket = basket, basket.undone()

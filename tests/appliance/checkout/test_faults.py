@@ -14,6 +14,7 @@ from appliance.checkout.actions import Action, UnavailableError
 from appliance.checkout.kiosk import Kiosk
 from appliance.checkout.pricing import Pricer
 from appliance.checkout.sales import journal
+from appliance.checkout.sales.schema import SCHEMA
 from appliance.core.fault import Severity
 from appliance.storage.recovery import NOTICE_FOR
 from tests.support.kiosk_rig import MINTS, OATS, STRANGER, TEA
@@ -69,7 +70,7 @@ def newer(rig):
     with connect(rig) as other:
         other.execute("PRAGMA user_version = 99")
         yield "newer scanstation"
-        other.execute("PRAGMA user_version = 1")
+        other.execute(f"PRAGMA user_version = {SCHEMA.version}")
 
 
 @pytest.mark.parametrize("trouble", [locked, full])

@@ -1,13 +1,14 @@
-"""The examples in docs/kiosk.md."""
+"""The examples in docs/kiosk.md and docs/sales.md."""
 
 import json
 import re
 
 from appliance.settings.loading import load_settings
-from tests.support.kiosk_rig import CHEESE_LABEL
+from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL
 from tests.support.paths import ROOT
+from web.words import load_words
 
-MANUAL = (ROOT / "docs" / "kiosk.md").read_text(encoding="utf-8")
+MANUAL = "".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("kiosk", "sales"))
 
 
 def examples(language):
@@ -27,9 +28,16 @@ def test_the_settings_load_and_their_layouts_give_the_costs_in_the_table(rig, tm
     assert rig.basket == [(listed, 1, cost) for _, listed, _, cost in rows]
 
 
-def test_the_sale_is_as_shown(till):
+def test_the_sale_and_the_totals_are_as_shown(till):
+    till.list(CHEESE, "Cheese", "12.90", tax="7")
     till.scan(CHEESE_LABEL)
     till.act("finish")
-    shown, sale = json.loads(*examples("json")), till.sales.find(1)
-    shown |= {"reference": sale.reference, "time": sale.time}
-    assert json.dumps(shown) == json.dumps(sale.as_dict())
+    (shown, totals), sale = map(json.loads, examples("json")), till.sales.mark(1, "paid").as_dict()
+    shown |= {key: sale[key] for key in ("reference", "time", "local_time")}
+    shown["marks"][0]["time"] = sale["marks"][0]["time"]
+    assert json.dumps([shown, totals]) == json.dumps([sale, till.sales.totals()])
+
+
+def test_the_owner_s_sentence_is_taken(tmp_path):
+    (path := tmp_path / "words.po").write_text(*examples("po"))
+    assert list(load_words("", str(path)).texts.values()) == ["Please ring the bell by the door."]

@@ -51,4 +51,4 @@ def test_an_unlisted_label_is_noted_only_in_a_shop_that_has_its_own(shop):
 def test_the_price_of_a_kilogram_is_not_charged_for_a_pack(shop):
     shop.catalog.put(Product("4011", "4011", "Bananas", Decimal("1.99"), unit="weight"))
     scan_text(shop, "4011")
-    assert (shop.said, shop.basket) == (("unpriced", "Bananas"), [])
+    assert (shop.said, shop.basket) == (("weigh", "Bananas"), [])

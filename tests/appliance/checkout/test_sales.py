@@ -2,16 +2,21 @@
 
 import csv
 import io
+import re
 
 import numpy as np
 import pytest
 import zxingcpp
 
 from appliance.checkout import register
+from appliance.checkout.options import KioskOptions
+from appliance.checkout.payment import compact_iban, filled_link
 from appliance.checkout.sales import store
-from appliance.checkout.sales.receipt import MOST_IN_QR
+from appliance.checkout.sales.receipt import MOST_IN_QR, receipt_of
+from appliance.core.errors import SettingsError
+from appliance.settings.loading import load_settings
 from tests.support.common import json_lines, scanstation
-from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, TEA
+from tests.support.kiosk_rig import CHEESE_LABEL, EGGS, JUICE, MINTS, OATS, POTATOES, SEPA, TEA
 
 
 def read_qr(rig):
@@ -45,6 +50,7 @@ def test_no_two_sales_share_a_reference_and_an_export_misses_none(till, monkeypa
     for _ in range(5):
         till.scan(OATS)
         till.act("finish")
+        till.act("done")
     assert len({sale.reference for sale in till.sales.oldest()}) == 5
 
 
@@ -53,8 +59,9 @@ def test_the_command_prints_sales_while_the_kiosk_runs(till):
     for texts in (OATS, TEA), (MINTS,):
         till.scan(*texts)
         till.act("finish")
+        till.act("done")
     first, second = json_lines(scanstation("sales", "--data-dir", till.folder).stdout)
-    assert " ".join(first) == "id reference time station currency total lines"
+    assert " ".join(first).startswith("id reference time station currency total lines ")
     assert (first["lines"][1]["name"], first["total"], second["id"]) == (name, "3.30", 2)
     table = scanstation("sales", "--data-dir", till.folder, "--format", "csv").stdout
     rows = [(row["id"], row["name"], row["amount"]) for row in csv.DictReader(io.StringIO(table))]
@@ -69,3 +76,65 @@ def test_the_command_with_no_file_and_with_a_damaged_one(tmp_path):
     result = scanstation("sales", "--data-dir", tmp_path)
     assert (result.returncode, len(result.stderr.splitlines())) == (1, 1)
     assert store.FILE_NAME in result.stderr
+
+
+def test_the_barcodes_leave_out_a_deposit_and_cannot_hold_a_typed_weight(rig):
+    rig.stock_farm_shop()
+    rig.start(receipt_qr="barcodes").scan(JUICE)
+    rig.act("choose", digits=EGGS, quantity=2)
+    rig.act("finish")
+    assert read_qr(rig) == f"{JUICE}\r{EGGS}\r{EGGS}"
+    rig.act("done")
+    rig.act("choose", digits=POTATOES, weight="1")
+    rig.act("finish")
+    assert read_qr(rig).startswith("SALE:")
+
+
+def test_a_link_is_filled_in_and_offered_until_the_sale_is_marked(rig):
+    options = {
+        "receipt_qr": "link",
+        "pay_link": "upi://pay?am={total}&cu={currency}&tn={reference}",
+    }
+    rig.start(currency="INR", **options).scan(OATS)
+    rig.act("finish")
+    assert read_qr(rig) == f"upi://pay?am=1.10&cu=INR&tn={rig.sales.find(1).reference}"
+    for status in "paid", "void":
+        assert receipt_of(rig.sales.mark(1, status), KioskOptions(**options))["qr"] is None
+    assert filled_link("a:{total}", total="1&b=/ {total}") == "a:1%26b%3D%2F%20%7Btotal%7D"
+
+
+@pytest.mark.parametrize(
+    ("options", "price"), [({"receipt_qr": "none"}, "1"), (SEPA, "0"), (SEPA, "1000000000")]
+)
+def test_a_sale_with_no_code_to_pay_it_is_still_finished(rig, options, price):
+    rig.stock(OATS, "Oats", price)
+    rig.start(**options).scan(OATS)
+    rig.act("finish")
+    assert rig.screen["receipt"]["qr"] is None
+
+
+@pytest.mark.parametrize(
+    ("kiosk", "currency", "message"),
+    [
+        (SEPA, "CHF", 'needs catalog.currency = "EUR", not "CHF"'),
+        (SEPA, "", "needs catalog.currency"),
+        (SEPA | {"iban": ""}, "EUR", "kiosk.iban must be such as"),
+        (SEPA | {"iban": "DE89 3704 0044 0532 0130 01"}, "EUR", "wrong check digits"),
+        (SEPA | {"iban": "DE36 0000 0000 0000 0000 0"}, "EUR", "one from DE has 22"),
+        (SEPA | {"payee": " "}, "EUR", "kiosk.payee must be"),
+        (SEPA | {"payee": "A\nDE00"}, "EUR", "kiosk.payee must be"),
+        ({"receipt_qr": "link", "pay_link": "paypal.me/a"}, "EUR", "must be an address"),
+        ({"receipt_qr": "link", "pay_link": "https://a.example/{sum}"}, "EUR", "only {total}"),
+        ({"receipt_qr": "link", "pay_link": "https://a.example/{currency}"}, "", "must be set"),
+    ],
+)
+def test_a_way_to_pay_that_cannot_work_stops_the_start(kiosk, currency, message):
+    with pytest.raises(SettingsError, match=re.escape(message)):
+        load_settings(None, {"kiosk": kiosk, "catalog": {"currency": currency}})
+
+
+@pytest.mark.parametrize(
+    "typed", ["gb82 west 1234\u00a05698 7654 32", "IBAN GB82WEST12345698765432"]
+)
+def test_an_iban_may_be_copied_as_it_is_printed(typed):
+    assert compact_iban(typed) == "GB82WEST12345698765432"

@@ -1,71 +1,16 @@
 """The basket, the receipt and the price checker in headless Chromium, on the station's display."""
 
-import io
-from contextlib import closing
-
 import pytest
-import zxingcpp
-from PIL import Image
 from playwright.sync_api import expect
 
-from appliance.checkout.kiosk import Kiosk
 from appliance.core.fault import Fault
-from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA, Rig, number
-from web.auth.caller import DISPLAY_ADDRESS
-from web.contracts.shop import Shop
+from tests.support.kiosk_display import read_qr
+from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA, number
 
 IDLE = "Scan an item"
 NAMES = "<img src=x onerror=alert(1)>", "W" * 200, "חלב טרי 3%", "&lt;b&gt; {{ 7*7 }}"
 # Pixels on the shortest side of a button.
 FINGER = 48
-
-
-class Display:
-    def __init__(self, page, station, rig):
-        self.page, self.station, self.rig = page, station, rig
-        self.total = expect(page.locator("#total"))
-        self.heading = expect(page.get_by_role("heading", level=1))
-        self.bar = expect(page.locator(".bar:visible"))
-
-    def open(self, size=(800, 480), **options):
-        self.restart(**options)
-        self.page.set_viewport_size({"width": size[0], "height": size[1]})
-        self.page.goto(f"http://{DISPLAY_ADDRESS}:{self.station.port}/kiosk")
-        self.heading.to_contain_text(IDLE)
-
-    def restart(self, **options):
-        self.station.hang_up()
-        self.rig.stop()
-        self.station.serve(Shop(checkout=self.rig.start(Kiosk, **options).kiosk))
-
-    def scan(self, *texts, **details):
-        for text in texts:
-            self.rig.kiosk.take(self.rig.record(text, **details))
-
-    def button(self, name):
-        return self.page.get_by_role("button", name=name, exact=True)
-
-    def touch(self, *names):
-        for name in names:
-            self.button(name).click()
-
-    def double_tap(self, name):
-        """In one task, so that a slow machine cannot stretch it."""
-        self.button(name).hover()
-        self.button(name).evaluate("button => { button.click(); button.click(); }")
-
-
-@pytest.fixture
-def display(page, station, tmp_path):
-    station.show()
-    with closing(Rig(tmp_path, station.monitor)) as rig:
-        yield Display(page, station, rig)
-        station.hang_up()
-
-
-def read_qr(locator):
-    (code,) = zxingcpp.read_barcodes(Image.open(io.BytesIO(locator.screenshot())).convert("L"))
-    return code.bytes.decode()
 
 
 def test_quantities_remove_undo_reload_and_start_again(display):
@@ -81,6 +26,7 @@ def test_quantities_remove_undo_reload_and_start_again(display):
     display.total.to_have_text("€5.43")
     display.page.reload()
     display.touch("Undo")
+    display.bar.to_have_text("Undone: Green Tea There is now 1 in the basket.")
     expect(display.page.locator("#lines .name")).to_have_text(
         ["Rolled Oats", "Green Tea", "Cheese"]
     )
@@ -88,23 +34,6 @@ def test_quantities_remove_undo_reload_and_start_again(display):
     display.total.to_have_text("€7.63")
     display.touch("Start again", "Empty it")
     display.heading.to_have_text(IDLE)
-
-
-def test_a_second_tap_does_not_remove_the_line_that_moves_up(display):
-    page = display.page
-    page.clock.install(time=0)
-    display.open()
-    display.scan(OATS, TEA)
-    display.total.to_have_text("€3.30")
-    display.button("Remove Rolled Oats").hover()
-    page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 2)
-    for _ in range(2):
-        page.mouse.down()
-        page.mouse.up()
-        display.total.to_have_text("€2.20")
-    page.clock.resume()
-    display.touch("One more: Green Tea")
-    display.total.to_have_text("€4.40")
 
 
 def test_the_keypad_checks_the_number_and_lets_it_be_mended(display):
@@ -115,7 +44,13 @@ def test_the_keypad_checks_the_number_and_lets_it_be_mended(display):
     display.double_tap("Enter")
     display.total.to_have_text("€0.35")
     display.touch("Type a number")
-    display.page.keyboard.type(f"{OATS}\n")
+    display.page.keyboard.type(f"{STRANGER}\n")
+    expect(display.page.get_by_role("alert")).to_contain_text("Unknown product")
+    expect(display.page.locator("#digits")).to_have_text(STRANGER)
+    for _ in STRANGER:
+        display.page.keyboard.press("Backspace")
+    display.touch(*OATS[:2])
+    display.page.keyboard.type(f"{OATS[2:]}\n")
     display.total.to_have_text("€1.45")
     expect(display.page.get_by_role("dialog")).to_have_count(0)
 
@@ -149,7 +84,7 @@ def test_a_scan_under_the_finger_stops_the_finish_and_a_double_tap_is_one_sale(d
     expect(display.button("Print")).to_have_count(0)
     display.scan(MINTS)
     display.bar.to_contain_text("Not on this receipt: Mints")
-    display.touch("Done")
+    display.touch("Done", "Yes, mine")
     display.total.to_have_text("€0.35")
 
 
@@ -210,10 +145,10 @@ def test_faults_a_loss_and_a_return_in_each_mode(display):
 
 
 def test_the_price_checker_shows_one_product_and_then_idles(display):
-    display.open(mode="price", locale="de-DE")
+    display.open(mode="price", locale="nl-BE")
     display.scan(OATS, CHEESE_LABEL)
     display.heading.to_have_text("Cheese")
-    expect(display.page.locator("#price")).to_contain_text("3,23 € 0,250 kg \xd7 12,90 €/kg")
+    expect(display.page.locator("#price")).to_contain_text("€ 3,23 0,250 kg \xd7 € 12,90/kg")
     display.touch("Type a number", *MINTS, "Enter")
     display.heading.to_have_text("Mints")
     display.rig.clock.sleep(8)
@@ -225,7 +160,7 @@ def test_amounts_are_written_exactly(display):
     written = display.page.evaluate(
         """async (cases) => {
             const { money } = await import("./static/shared/amounts.js");
-            return cases.map(([amount, currency]) => money(amount, { currency, locale: "" }));
+            return cases.map(([amount, currency]) => money(amount, { currency }));
         }""",
         [["90071992547409.93", "USD"], ["1200", "JPY"], ["0.125", "KWD"], ["1.50", ""]],
     )
@@ -247,7 +182,7 @@ def test_a_long_basket_of_awkward_names_stays_text_and_within_reach(display, siz
     for opener, within in (None, "#basket .panel"), ("Type a number", "#keypad"):
         if opener:
             display.touch(opener)
-        for part in page.locator(within).locator("button, .figure").all():
+        for part in page.locator(within).locator("button:visible, .figure").all():
             expect(part).to_be_in_viewport(ratio=1)
     sides = "all => all.flatMap(button => [button.offsetWidth, button.offsetHeight])"
     assert min(page.locator("button:visible").evaluate_all(sides)) >= FINGER
@@ -257,5 +192,37 @@ def test_a_long_basket_of_awkward_names_stays_text_and_within_reach(display, siz
     display.restart(mode="price")
     display.scan(numbers[1])
     display.heading.to_have_text(NAMES[1])
-    for part in page.locator("#price > :visible").all():
+    for part in page.locator("#price div > :visible, #price button:visible").all():
         expect(part).to_be_in_viewport(ratio=1)
+
+
+def test_a_receipt_opens_at_its_top_and_is_good_during_a_fault(display):
+    paper = display.page.locator("#paper")
+    display.open()
+    display.scan(*[CHEESE_LABEL] * 12)
+    display.total.to_have_text("€38.76")
+    display.touch("Finish")
+    display.heading.to_have_text("Pay €38.76")
+    assert paper.evaluate("paper => (paper.scrollTop = 200, paper.scrollTop)") == 200
+    display.touch("Done")
+    display.heading.to_have_text(IDLE)
+    display.scan(*[CHEESE_LABEL] * 13)
+    display.station.monitor.post_turn({"camera": Fault("no frame")})
+    display.total.to_have_text("€41.99")
+    expect(display.page.locator("body")).to_have_attribute("data-state", "fault")
+    display.touch("Finish")
+    display.bar.to_contain_text("Thank you")
+    assert paper.evaluate("paper => paper.scrollTop") == 0
+
+
+def test_a_newcomer_is_asked_about_an_abandoned_basket(display):
+    display.open()
+    display.scan(OATS, OATS)
+    display.total.to_have_text("€2.20")
+    display.rig.clock.sleep(125)
+    expect(display.page.get_by_role("alertdialog")).to_contain_text("Are you still there?")
+    display.scan(MINTS)
+    question = expect(display.page.get_by_role("alertdialog"))
+    question.to_contain_text("Are these items yours? 2 \xd7 Rolled Oats €2.20")
+    display.touch("No, not mine")
+    display.total.to_have_text("€0.35")

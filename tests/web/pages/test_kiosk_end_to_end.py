@@ -120,7 +120,7 @@ def test_an_expired_2d_code_is_refused_alone_and_after_its_pack_s_ean(page, star
             bar.to_contain_text(f"{words}: Rolled Oats")
             total.to_have_text(amount)
         page.get_by_role("button", name="Undo").click()
-        expect(page.get_by_role("heading")).to_have_text("Scan an item")
+        expect(page.get_by_role("heading")).to_have_text("Undone")
         scans = get_json(port, "/api/scans")[1]["scans"][::-1]
         assert daemon.end_with(signal.SIGTERM) == 0
     assert [(scan["symbology"], scan["batch"]) for scan in scans] == [

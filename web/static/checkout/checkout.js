@@ -1,91 +1,97 @@
 // The shopper's page with prices. The basket and its timers live on the station: this only draws
 // each screen that it is sent, and reports touches.
 
-import { itemCount, money, reckoning } from "../shared/amounts.js";
-import { offerKeypad } from "./keypad.js";
-import { drawLines, enable, reveal } from "./lines.js";
-import { hintFor, wordsFor } from "./words.js";
-import { announce, byId, element, setText } from "../shared/common.js";
-import { NOTICES, follow } from "../shared/kiosk-link.js";
-import { drawReceipt, qrCode } from "../shared/receipt.js";
+import { afterOwnChanges, send } from "./actions.js";
+import { fitTexts } from "./fit.js";
+import { setUpKeypad } from "./keypad.js";
+import { drawLines, reveal } from "./lines.js";
+import { hintFor, wordsFor } from "./messages.js";
+import { loadOffers, onOffer, priceOf } from "./offers.js";
+import { onTouch, rearranging } from "./touch.js";
+import { DIALOGUES, VIEWS, drawBar, fillReceipt } from "./views.js";
+import { announce, byId } from "../shared/common.js";
+import { ASK, NOTICES, follow } from "../shared/kiosk-link.js";
+import { _ } from "../shared/words.js";
 
-const ANSWER_MS = 8000;
-// After things have moved, the second half of a double tap would hit something else.
-const SETTLE_MS = 400;
 const PROBLEM_MS = 6000;
 // Between reports that somebody is touching the screen.
 const PRESENCE_MS = 1000;
-const VIEWS = ["notice", "idle", "price", "basket", "receipt"];
-// Characters of a name that fit at the price checker's largest size.
-const SHORT_NAME = 40;
+// Untouched for this long, a dialogue has been left behind.
+const LEFT_MS = 30000;
 
 let state = "starting";
 let screen = null;
 let isCurrent = false; // Whether `screen` has come over the present connection.
 let view = "notice";
+let opened = null; // The id of the dialogue that the shopper has opened.
+let heard = null; // The number of the message from before that.
 let problem = null; // Why the last touch came to nothing.
 let touchedRevision = null; // What was on the screen as the finger came down.
-let sent = Promise.resolve();
-let settling, problemTimer;
+let problemTimer, leftTimer;
 let presenceTold = -Infinity;
+const unanswered = new Set();
 
 // Talking to the station
 
-// One at a time, so that quick taps each build on the last. Nothing is ever sent twice. Gives the
-// reason why the action was not done, if it was not.
-function send(fieldsFor) {
-  sent = sent.then(async () => {
-    const fields = fieldsFor();
-    if (!fields) return null;
-    const body = new URLSearchParams({ revision: screen.revision, ...fields });
-    try {
-      const response = await fetch("kiosk/actions", { method: "POST", body, signal: AbortSignal.timeout(ANSWER_MS) });
-      const answer = await response.json();
-      if (!response.ok) return answer.error;
-      if (isCurrent && answer.serial > screen.serial) receive(answer);
-      return null;
-    } catch {
-      return "The scanner did not answer. Please check the screen.";
-    }
-  });
-  return sent;
+function report(fieldsFor) {
+  const withRevision = (fields) => fields && { revision: screen.revision, ...fields };
+  return send(
+    () => withRevision(fieldsFor()),
+    (next) => isCurrent && next.serial > screen.serial && receive(next),
+  );
 }
 
+// Gives the screen that results, if the action was done.
 async function act(fieldsFor) {
   const from = view;
-  const text = await send(fieldsFor);
+  const answer = await report(fieldsFor);
   // Another view means that it has been done after all: by a double tap, or on another screen.
-  showProblem(text && view === from ? { tone: "wait", title: "", text } : null);
+  showProblem(view === from && answer.problem);
+  return answer.screen;
 }
 
-function showProblem(words) {
-  problem = words;
+// For a button that acts on the whole basket, as the shopper saw it.
+async function actOnBasket(verb) {
+  if (unanswered.has(verb)) return;
+  const seen = touchedRevision ?? screen.revision;
+  unanswered.add(verb);
+  await act(() => ({ verb, revision: afterOwnChanges(seen) }));
+  unanswered.delete(verb);
+}
+
+function showProblem(text) {
+  problem = text ? { tone: "wait", title: "", text } : null;
   clearTimeout(problemTimer);
-  if (words) {
+  if (text) {
     problemTimer = setTimeout(showProblem, PROBLEM_MS, null);
-    announce(words.text);
+    announce(text);
   }
   draw();
 }
 
 function receive(next) {
   const before = isCurrent ? screen : null;
-  if (next.receipt && next.receipt.reference !== before?.receipt?.reference) fillReceipt(next);
   [screen, isCurrent] = [next, true];
   const isNews = next.message && next.message.number !== before?.message?.number;
-  if (next.revision !== before?.revision) byId("confirm").close();
+  const isNewReceipt = next.receipt && next.receipt.reference !== before?.receipt?.reference;
+  if (opened === "confirm" && next.revision !== before?.revision) opened = null;
   if (isNews) problem = null;
-  if (next.lines && drawLines(next)) settle();
-  draw();
+  rearranging(() => {
+    if (next.lines) drawLines(next);
+    // A scan does not take the keypad from under a finger.
+    if (isNews && before && next.message.offer && !opened && !next.receipt) askAmount(next.message.offer);
+    draw();
+    if (isNewReceipt) fillReceipt(next);
+    if (isNews) reveal(next.message.line);
+    fitTexts();
+  });
   if (isNews) tell(next.message);
-  else if (before && next.total !== before.total && view === "basket") announce(`Total ${byId("total").textContent}`);
+  else if (before && next.total !== before.total && view === "basket") announce(`${_("Total")} ${byId("total").textContent}`);
 }
 
 function tell(message) {
-  byId("keypad").close(); // The code has been read after all.
   const { title, name, text } = wordsFor(message, screen);
   announce([title, name, text].filter(Boolean).join(". "));
-  reveal(message.line);
   // The same product twice must be noticed twice.
   if (matchMedia("(prefers-reduced-motion)").matches) return;
   (byId(`${view}-bar`) ?? byId(view)).animate({ filter: ["brightness(0.75)", "none"] }, 500);
@@ -99,97 +105,94 @@ function chooseView() {
   if (screen.receipt) return "receipt";
   if (screen.lines?.length || screen.can_undo) return "basket";
   if (screen.message) return screen.message.kind === "accepted" && !screen.lines ? "price" : "notice";
-  return state === "scanning" ? "idle" : "notice";
+  return state === "scanning" && !problem ? "idle" : "notice";
+}
+
+function chooseDialogue() {
+  if (!screen || state === "lost" || view === "receipt") return null;
+  if (screen.clears_in != null) return "warning";
+  return screen.unclaimed?.length ? "whose" : opened;
 }
 
 function chooseWords() {
   const [title, text] = NOTICES[state] ?? [];
   const trouble = title && { tone: state === "starting" ? "wait" : "bad", title, text };
   if (!screen || state === "lost") return trouble;
-  return problem ?? (screen.message && wordsFor(screen.message, screen)) ?? trouble ?? hintFor(screen);
+  const news = problem ?? (screen.message && wordsFor(screen.message, screen));
+  // A receipt is good whatever has happened to the scanner since.
+  return news ?? (screen.receipt ? null : trouble) ?? hintFor(screen);
 }
 
 function draw() {
-  const before = view;
-  view = chooseView();
-  if (view !== before) settle();
-  document.body.dataset.state = state;
-  for (const id of VIEWS) byId(id).hidden = id !== view;
-  const painters = { notice: drawNotice, idle: drawIdle, price: drawPrice, basket: drawBasket, receipt: drawBar };
-  painters[view](chooseWords());
-  drawWarning(view === "basket" ? screen.clears_in : null);
-  if (state === "lost") for (const id of ["keypad", "confirm"]) byId(id).close();
+  rearranging(() => {
+    view = chooseView();
+    document.body.dataset.state = state;
+    document.body.classList.toggle("has-offers", Boolean(screen?.has_offers));
+    for (const id of Object.keys(VIEWS)) byId(id).hidden = id !== view;
+    VIEWS[view](screen, chooseWords());
+    drawDialogue(chooseDialogue());
+    fitTexts();
+  });
 }
 
-function drawNotice({ tone, title, name, text }) {
-  byId("notice").dataset.tone = tone;
-  setText("notice-title", title);
-  setText("notice-name", name ?? "");
-  setText("notice-text", text);
-  byId("notice").querySelector("button").hidden = state !== "scanning";
+function drawDialogue(id) {
+  if (id === null || id === "warning") opened = null;
+  for (const other of document.querySelectorAll("dialog[open]")) if (other.id !== id) other.close();
+  if (id === null) return;
+  DIALOGUES[id]?.(screen);
+  // It covers the view, so it must itself tell what a scan or a touch has come to.
+  const message = screen.message?.number !== heard && screen.message;
+  const bar = byId(id).querySelector(".bar");
+  if (bar) drawBar(bar, problem ?? (message ? wordsFor(message, screen) : null));
+  if (!byId(id).open) byId(id).showModal();
 }
 
-function drawIdle() {
-  setText("idle-title", screen.mode === "price" ? "Scan an item for its price" : "Scan an item");
+// With null, this closes it.
+function openDialogue(id) {
+  [opened, heard, problem] = [id, screen.message?.number, null];
+  awaitTouch();
+  draw();
 }
 
-function drawPrice() {
-  const { item } = screen.message;
-  setText("price-name", item.name);
-  byId("price-name").classList.toggle("long", item.name.length > SHORT_NAME);
-  setFigure("price-amount", money(item.amount, screen));
-  setText("price-reckoning", reckoning(item, screen));
-}
-
-function drawBasket(words) {
-  const count = itemCount(screen.lines);
-  drawBar(words);
-  setText("count", `Total, ${count} ${count === 1 ? "item" : "items"}`);
-  setFigure("total", money(screen.total, screen));
-  enable(byId("undo"), screen.can_undo);
-  enable(byId("finish"), count > 0);
-}
-
-function drawBar({ tone, title, name, text }) {
-  const bar = byId(`${view}-bar`);
-  bar.dataset.tone = tone;
-  const head = element("span", "head", element("strong", "", name ? `${title}: ` : title), element("bdi", "", name ?? ""));
-  bar.replaceChildren(head, " ", element("span", "", text));
-}
-
-function fillReceipt({ receipt, locale, print_button: prints }) {
-  drawReceipt(byId("paper"), receipt, locale);
-  byId("qr").replaceChildren(qrCode(receipt.qr));
-  setFigure("due", money(receipt.total, { currency: receipt.currency, locale }));
-  byId("print").hidden = !prints;
-}
-
-function drawWarning(seconds) {
-  const dialog = byId("warning");
-  if (seconds === null) return dialog.close();
-  setText("countdown", `${seconds}\u00a0s`);
-  if (!dialog.open) dialog.showModal();
-}
-
-// The style sheet shrinks a long amount to fit, since no part of one may be cut off.
-function setFigure(id, text) {
-  setText(id, text);
-  byId(id).style.setProperty("--length", text.length);
-}
-
-function settle() {
-  document.body.classList.add("settling");
-  clearTimeout(settling);
-  settling = setTimeout(() => document.body.classList.remove("settling"), SETTLE_MS);
+function awaitTouch() {
+  clearTimeout(leftTimer);
+  leftTimer = setTimeout(() => opened && openDialogue(null), LEFT_MS);
 }
 
 // Touches
 
-function onTouch(id, handle) {
-  byId(id).addEventListener("click", (event) => {
-    const button = event.target.closest("button");
-    if (button && button.ariaDisabled !== "true") handle(button);
-  });
+function askNumber() {
+  const enter = (digits) => enterItem({ verb: "type", digits });
+  setUpKeypad({ form: "number", title: _("Type the number under the barcode, or on the sign"), enter });
+  openDialogue("keypad");
+}
+
+function askAmount(offer) {
+  const name = `${offer.name}, ${priceOf(offer, screen)}`;
+  const choose = (amount) => enterItem({ verb: "choose", digits: offer.key, ...amount });
+  if (offer.by_weight) {
+    const enter = (weight) => choose({ weight });
+    setUpKeypad({ form: "weight", title: _("What does it weigh?"), name, unit: screen.weight_unit, enter });
+  } else {
+    setUpKeypad({ form: "count", title: _("How many?"), name, enter: (quantity) => choose({ quantity }) });
+  }
+  openDialogue("keypad");
+}
+
+// If the item is refused, the keypad stays, with what was typed.
+async function enterItem(fields) {
+  const message = (await act(() => fields))?.message;
+  if (message?.kind === "accepted") openDialogue(null);
+  else if (message?.offer && opened === "keypad") askAmount(message.offer);
+}
+
+async function offerProducts() {
+  try {
+    await loadOffers(screen);
+    openDialogue("offers");
+  } catch {
+    showProblem(`${_("The scanner has a fault.")} ${ASK}`);
+  }
 }
 
 function changeLine(button) {
@@ -204,30 +207,32 @@ function changeLine(button) {
 
 function notePresence() {
   touchedRevision = screen?.revision;
-  // Under the warning, the touch must end first: the basket would otherwise come up beneath it.
+  awaitTouch();
+  // Under the warning, only its buttons can tell who is there.
   if (!screen || byId("warning").open || performance.now() - presenceTold < PRESENCE_MS) return;
   presenceTold = performance.now();
-  send(() => ({ verb: "stay" }));
+  report(() => ({ verb: "stay" }));
 }
 
-onTouch("lines", changeLine);
-onTouch("undo", () => act(() => ({ verb: "undo" })));
-onTouch("clear", () => byId("confirm").showModal());
-onTouch("confirm-no", () => byId("confirm").close());
-onTouch("confirm-yes", () => act(() => ({ verb: "clear" })).then(() => byId("confirm").close()));
-onTouch("finish", () => {
-  const revision = touchedRevision ?? screen.revision;
-  act(() => ({ verb: "finish", revision }));
-});
-onTouch("done", () => act(() => ({ verb: "done" })));
-onTouch("print", () => print());
-byId("warning").addEventListener("click", () => act(() => ({ verb: "stay" })));
-for (const dialog of document.querySelectorAll("dialog")) dialog.addEventListener("close", settle);
+const each = (selector, handle) => document.querySelectorAll(selector).forEach((button) => onTouch(button, handle));
+
+each("#lines", changeLine);
+each("[data-verb]", (button) => actOnBasket(button.dataset.verb));
+each(".type", askNumber);
+each(".choose", offerProducts);
+each(".cancel", () => openDialogue(null));
+each("#clear", () => openDialogue("confirm"));
+each("#print", () => print());
+onOffer(askAmount);
+for (const dialog of document.querySelectorAll("dialog")) {
+  dialog.addEventListener("cancel", (event) => {
+    event.preventDefault();
+    openDialogue(null);
+  });
+}
 for (const kind of ["pointerdown", "keydown"]) document.addEventListener(kind, notePresence);
 document.addEventListener("click", () => (touchedRevision = null));
-// A long touch would open a menu that leads out of the page.
-document.addEventListener("contextmenu", (event) => event.preventDefault());
-offerKeypad((digits) => send(() => ({ verb: "type", digits })));
+addEventListener("resize", draw);
 
 follow({
   screen(next) {

@@ -1,55 +1,61 @@
-// Typed entry, on a display that has no keyboard. One that is attached works too.
+// Typed entry of a number, a count or a weight, on a display that has no keyboard. One that is
+// attached works too.
 
-import { enable } from "./lines.js";
+import { enable, onTouch } from "./touch.js";
 import { byId, setText } from "../shared/common.js";
+import { _, locale } from "../shared/words.js";
 
-const LONGEST = 14;
-// Untouched for this long, the keypad has been left behind.
-const LEFT_MS = 30000;
+const POINT = (1.5).toLocaleString(locale).includes(",") ? "," : ".";
+// What may stand in the display, even half typed.
+const FORMS = { number: /^\d{0,14}$/, count: /^([1-9]\d?)?$/, weight: /^\d{0,4}(\.\d{0,3})?$/ };
 
-const dialog = byId("keypad");
-let digits = "";
+let task = null;
+let typed = "";
+let isSuggestion = false; // The first key replaces it.
 let sending = false;
-let leaving;
 
-function show(now, problem = "") {
-  digits = now;
-  setText("digits", digits);
-  setText("keypad-problem", problem);
-  enable(byId("keypad-enter"), digits !== "");
-  clearTimeout(leaving);
-  leaving = setTimeout(() => dialog.close(), LEFT_MS);
+function show(now) {
+  typed = now;
+  setText("digits", typed.replace(".", POINT));
+  enable(byId("keypad-enter"), typed !== "");
 }
 
 function press(key) {
-  if (key === "Backspace") show(digits.slice(0, -1));
-  else if (/^[0-9]$/.test(key)) show((digits + key).slice(0, LONGEST));
+  const kept = isSuggestion ? "" : typed;
+  const next = key === "Backspace" ? kept.slice(0, -1) : kept + key.replace(",", ".");
+  if (!FORMS[task.form].test(next)) return;
+  isSuggestion = false;
+  show(next);
 }
 
-// `send` takes the digits, and gives the reason why they were not taken, if there is one.
-export function offerKeypad(send) {
-  async function enter() {
-    if (sending || !digits) return;
-    sending = true;
-    const problem = await send(digits);
-    sending = false;
-    if (problem) show(digits, problem);
-    else dialog.close();
-  }
-
-  for (const opener of document.querySelectorAll("button.type")) {
-    opener.addEventListener("click", () => {
-      show("");
-      dialog.showModal();
-    });
-  }
-  byId("keys").addEventListener("click", (event) => press(event.target.closest("button")?.value));
-  byId("keypad-cancel").addEventListener("click", () => dialog.close());
-  byId("keypad-enter").addEventListener("click", enter);
-  dialog.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter") return press(event.key);
-    if (event.target.closest("button")) return;
-    event.preventDefault(); // Or the same stroke would press the button that opened the keypad.
-    enter();
-  });
+async function enter() {
+  if (sending || !typed) return;
+  sending = true;
+  await task.enter(typed);
+  sending = false;
 }
+
+// `form` is one of FORMS. `enter` takes what was typed, which stays in the display.
+export function setUpKeypad({ form, title, name = "", unit = "", enter }) {
+  task = { form, enter };
+  setText("keypad-title", title);
+  setText("keypad-name", name);
+  setText("keypad-unit", unit);
+  setText("keypad-enter", form === "number" ? _("Enter") : _("Add"));
+  byId("point").hidden = form !== "weight";
+  isSuggestion = form === "count";
+  show(isSuggestion ? "1" : "");
+}
+
+setText("point", POINT);
+onTouch(byId("keys"), (key) => press(key.value));
+onTouch(byId("keypad-enter"), enter);
+// A touched key takes no focus, or Enter on a keyboard would press it again.
+byId("keys").addEventListener("mousedown", (event) => event.preventDefault());
+document.addEventListener("keydown", (event) => {
+  if (!byId("keypad").open || event.ctrlKey || event.altKey) return;
+  if (event.key !== "Enter") return press(event.key);
+  if (event.target.matches("#keypad button:focus-visible")) return;
+  event.preventDefault(); // Or the same stroke would press the button that opened the keypad.
+  enter();
+});

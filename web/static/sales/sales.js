@@ -1,29 +1,39 @@
-// The owner's list of sales. Its newest page keeps itself up to date.
+// The owner's page of sales. The days and the filter are in its address, and it keeps itself up to date.
 
+import { offerMarks, showSale } from "./sale.js";
+import { drawTakings } from "./takings.js";
 import { dateAndTime, itemCount, money } from "../shared/amounts.js";
 import { byId, element, getJson, setText } from "../shared/common.js";
-import { drawReceipt } from "../shared/receipt.js";
 
-const TIMEOUT_MS = 8000;
+// The sums of several years may take a small board this long.
+const TIMEOUT_MS = 30000;
 const REFRESH_MS = 5000;
-const { locale } = byId("sales").dataset;
+const MARKS = { unmarked: "", paid: "Paid", void: "Void" };
 
+// `from`, `to` and `status`, as the routes take them.
+let chosen;
 // The addresses of the pages from the newest to the one that is shown.
-const trail = ["api/sales"];
+let trail;
 let older = null;
-let drawn = "";
-let listHasFailed = false;
+let drawn = {};
+let loads = 0;
+let isLoading = false;
+let hasFailed = false;
+
+const query = (fields) => new URLSearchParams(Object.entries(fields).filter(([, value]) => value));
+const days = () => ({ from: chosen.from, to: chosen.to });
 
 function row(sale) {
   const opener = element("button", "button", sale.reference);
-  opener.addEventListener("click", () => showReceipt(sale.reference));
+  opener.addEventListener("click", () => showSale(sale.reference));
   const cells = [
     element("td", "", opener),
-    element("td", "", dateAndTime(sale.time, locale)),
+    element("td", "", dateAndTime(sale.local_time)),
+    element("td", "", MARKS[sale.status]),
     element("td", "number", itemCount(sale.lines)),
-    element("td", "number", money(sale.total, { currency: sale.currency, locale })),
+    element("td", "number", money(sale.total, sale)),
   ];
-  return element("tr", "", ...cells);
+  return element("tr", sale.status, ...cells);
 }
 
 function drawPage(page) {
@@ -32,43 +42,83 @@ function drawPage(page) {
   byId("older").ariaDisabled = !older;
   byId("table").hidden = page.sales.length === 0;
   byId("no-rows").hidden = page.sales.length > 0;
-  // A sale never changes, and rows that are left alone keep the focus.
-  const references = page.sales.map((sale) => sale.reference).join();
-  if (references !== drawn) byId("rows").replaceChildren(...page.sales.map(row));
-  drawn = references;
+  // Rows that are left alone keep the focus.
+  if (hasChanged("rows", page.sales)) byId("rows").replaceChildren(...page.sales.map(row));
 }
 
-async function load() {
-  const address = trail.at(-1);
+function drawTotals(totals) {
+  if (!hasChanged("totals", totals)) return;
+  drawTakings(totals);
+  // Only the station knows its own today.
+  for (const name of ["from", "to"]) {
+    const day = ["today", "yesterday"].includes(chosen[name]) && chosen.from === chosen.to ? totals.from : chosen[name];
+    if (document.activeElement !== byId(name)) byId(name).value = day.slice(0, 10);
+  }
+}
+
+function hasChanged(part, content) {
+  const before = drawn[part];
+  drawn[part] = JSON.stringify(content);
+  return drawn[part] !== before;
+}
+
+// A long period is slow to add up, so a refresh does that only for today, or if the list has changed.
+async function load({ isRefresh = false } = {}) {
+  const [turn, rows] = [++loads, drawn.rows];
+  isLoading = true;
   try {
-    const page = await getJson(address, TIMEOUT_MS);
-    if (address === trail.at(-1)) drawPage(page);
-    if (listHasFailed) setText("problem", "");
-    listHasFailed = false;
+    const page = await getJson(trail.at(-1), TIMEOUT_MS);
+    if (turn !== loads) return;
+    drawPage(page);
+    if (!isRefresh || hasFailed || chosen.from === "today" || rows !== drawn.rows) {
+      const totals = await getJson(`api/sales/totals?${query(days())}`, TIMEOUT_MS);
+      if (turn !== loads) return;
+      drawTotals(totals);
+    }
+    if (hasFailed) setText("problem", "");
+    hasFailed = false;
   } catch (error) {
-    listHasFailed = true;
+    if (turn !== loads) return;
+    hasFailed = true;
     setText("problem", `The sales cannot be shown: ${error.message}`);
+    clear(); // The last sums are not those of these days.
   }
+  isLoading = false;
 }
 
-async function showReceipt(reference) {
-  try {
-    const receipt = await getJson(`sales/${encodeURIComponent(reference)}/receipt`, TIMEOUT_MS);
-    drawReceipt(byId("paper"), receipt, locale);
-    setText("problem", "");
-    byId("receipt").showModal();
-  } catch (error) {
-    setText("problem", `Sale ${reference} cannot be shown: ${error.message}`);
-  }
+function clear() {
+  drawn = {};
+  for (const figure of byId("takings").querySelectorAll("dd")) figure.textContent = "–";
+  for (const id of ["table", "by-rate", "by-product", "other-currencies"]) byId(id).hidden = true;
 }
 
-byId("find").addEventListener("submit", (event) => {
-  event.preventDefault();
-  // A scanner types the whole QR code, and perhaps its colons as something else.
-  const typed = byId("reference").value.replaceAll(" ", "");
-  showReceipt(typed.match(/^SALE\D([0-9]+)/i)?.[1] ?? typed);
-  byId("reference").select();
+function followAddress() {
+  const given = new URLSearchParams(location.search);
+  const otherwise = given.has("from") || given.has("to") ? "" : "today";
+  chosen = { from: given.get("from") ?? otherwise, to: given.get("to") ?? otherwise, status: given.get("status") ?? "" };
+  for (const button of byId("days").querySelectorAll("button")) {
+    button.ariaPressed = chosen.from === button.value && chosen.to === button.value;
+  }
+  byId("only-unmarked").checked = chosen.status === "unmarked";
+  byId("csv").href = `api/sales.csv?${query(days())}`;
+  byId("spreadsheet").href = `api/sales.csv?${query({ ...days(), format: "spreadsheet", total_once: true })}`;
+  trail = [`api/sales?${query(chosen)}`];
+  drawn.totals = null;
+  load();
+}
+
+function choose(changes) {
+  history.pushState(null, "", `?${new URLSearchParams({ ...chosen, ...changes })}`);
+  followAddress();
+}
+
+byId("days").addEventListener("click", ({ target }) => target.matches("button") && choose({ from: target.value, to: target.value }));
+byId("days").addEventListener("change", () => {
+  // A year that is half typed starts with a zero.
+  const [from, to] = [byId("from").value, byId("to").value];
+  if (!from.startsWith("0") && !to.startsWith("0")) choose({ from, to });
 });
+byId("only-unmarked").addEventListener("change", ({ target }) => choose({ status: target.checked ? "unmarked" : "" }));
 byId("older").addEventListener("click", () => {
   if (!older) return;
   trail.push(older);
@@ -80,7 +130,7 @@ byId("newer").addEventListener("click", () => {
   trail.pop();
   load();
 });
-byId("print").addEventListener("click", () => print());
-byId("close").addEventListener("click", () => byId("receipt").close());
-setInterval(() => document.hidden || load(), REFRESH_MS);
-load();
+offerMarks(load);
+addEventListener("popstate", followAddress);
+setInterval(() => document.hidden || isLoading || load({ isRefresh: true }), REFRESH_MS);
+followAddress();

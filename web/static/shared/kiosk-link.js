@@ -1,14 +1,17 @@
 // A shopper's page runs unattended and with no keyboard, so it never leaves for a page that might
 // not load, and finds the station again by itself.
 
+import { _ } from "./words.js";
+
 // The station speaks every second.
 const SILENCE_MS = 5000;
 const RETRY_MS = 1000;
 
+export const ASK = _("Please ask a member of staff.");
 export const NOTICES = {
-  starting: ["One moment", "The scanner is starting."],
-  fault: ["Out of order", "The scanner has a fault. Please ask a member of staff."],
-  lost: ["Not available", "The scanner is not answering. Please ask a member of staff."],
+  starting: [_("One moment"), _("The scanner is starting.")],
+  fault: [_("Out of order"), `${_("The scanner has a fault.")} ${ASK}`],
+  lost: [_("Not available"), `${_("The scanner is not answering.")} ${ASK}`],
 };
 
 // `handlers` has a function for each kind of event. A broken connection is the state "lost".
@@ -16,7 +19,9 @@ export function follow(handlers) {
   let events, silence;
 
   function listen() {
-    events = new EventSource("kiosk/events");
+    events = new EventSource(`kiosk/events?edition=${document.querySelector("main").dataset.edition}`);
+    // The station has come back with other words.
+    events.addEventListener("outdated", () => location.reload());
     events.addEventListener("error", lose);
     events.addEventListener("state", expectMore);
     for (const [name, handle] of Object.entries(handlers)) {

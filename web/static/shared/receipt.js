@@ -1,7 +1,8 @@
 // A receipt, for the shopper's screen, the owner's, and paper.
 
-import { dateAndTime, money, reckoning } from "./amounts.js";
+import { dateAndTime, money, rate, reckoning } from "./amounts.js";
 import { element } from "./common.js";
+import { _ } from "./words.js";
 
 const SVG = "http://www.w3.org/2000/svg";
 // Modules of white that a QR code needs on each side.
@@ -23,7 +24,7 @@ export function qrCode(rows) {
     viewBox: `0 0 ${side} ${side}`,
     "shape-rendering": "crispEdges",
     role: "img",
-    "aria-label": "QR code for the till",
+    "aria-label": _("QR code"),
   });
   code.append(shape("rect", { width: side, height: side, fill: "#fff" }), shape("path", { d: runs.join("") }));
   return code;
@@ -34,15 +35,45 @@ function row(className, name, amount, detail) {
   return element("li", className, element("bdi", "", name), element("span", "", amount), ...details);
 }
 
-export function drawReceipt(paper, receipt, locale) {
-  const shop = { currency: receipt.currency, locale };
-  const lines = receipt.lines.map((line) => row("", line.name, money(line.amount, shop), reckoning(line, shop)));
-  paper.replaceChildren(
+function lineRow(line, receipt) {
+  const details = [reckoning(line, receipt), line.tax_rate && taxName(line.tax_rate)].filter(Boolean).join(", ");
+  const [kind, name] = line.deposit_for ? ["deposit", _("Deposit")] : ["", line.name];
+  return row(kind, name, money(line.amount, receipt), details);
+}
+
+export const taxName = (perCent) => _("Tax {rate}", { rate: rate(perCent) });
+
+function taxTable(receipt) {
+  const cells = (tag, texts) => element("tr", "", ...texts.map((text) => element(tag, "", text)));
+  const rows = receipt.taxes.map((tax) => {
+    const amounts = [tax.net, tax.tax, tax.gross].map((amount) => money(amount, receipt));
+    return cells("td", [tax.rate ? rate(tax.rate) : "–", ...amounts]);
+  });
+  return element("table", "taxes", cells("th", [_("Rate"), _("Net"), _("Tax"), _("Gross")]), ...rows);
+}
+
+export function drawReceipt(paper, receipt) {
+  const added = receipt.tax_added ? receipt.taxes.filter((tax) => tax.rate) : [];
+  const rows = [
+    ...receipt.lines.map((line) => lineRow(line, receipt)),
+    ...added.map((tax) => row("", taxName(tax.rate), money(tax.tax, receipt))),
+    row("sum", _("Total"), money(receipt.total, receipt)),
+  ];
+  const paragraph = (className, words) => words && element("p", className, words);
+  const age = receipt.min_age && _("Cashier: check that the customer is {age} or over.", { age: receipt.min_age });
+  const [payee, iban] = receipt.account ?? [];
+  const parts = [
     ...receipt.heading.map((words) => element("p", "shop", words)),
-    element("p", "", dateAndTime(receipt.time, locale)),
-    element("ul", "", ...lines, row("sum", "Total", money(receipt.total, shop))),
-    qrCode(receipt.qr),
-    element("p", "", `Sale ${receipt.reference}`),
-    element("p", "", "This is not a proof of payment."),
-  );
+    paragraph("", dateAndTime(receipt.local_time)),
+    paragraph("stamp", receipt.status === "void" ? _("Void") : age),
+    element("ul", "", ...rows),
+    receipt.taxes.length && taxTable(receipt),
+    paragraph("how", receipt.status === "unmarked" && receipt.pay_text),
+    receipt.qr && qrCode(receipt.qr),
+    paragraph("", payee),
+    paragraph("", iban?.replace(/.{4}(?!$)/g, "$& ")),
+    paragraph("", _("Sale {reference}", receipt)),
+    paragraph("", _("This is not a proof of payment.")),
+  ];
+  paper.replaceChildren(...parts.filter(Boolean));
 }

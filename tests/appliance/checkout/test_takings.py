@@ -1,0 +1,153 @@
+"""Marks, the sums of a period, and the exports."""
+
+import csv
+import io
+import json
+import random
+import shutil
+from datetime import datetime
+from decimal import Decimal
+
+import pytest
+
+from appliance.checkout import register
+from appliance.checkout.sales.sale import STATUSES
+from appliance.core.period import parse_period
+from tests.support.common import json_lines, scanstation
+from tests.support.kiosk_rig import EGGS, JUICE, MINTS, OATS, POTATOES, TEA
+from tests.support.paths import DATA
+from tests.support.time_zones import BERLIN, time_zone
+
+
+@pytest.fixture
+def sell(till, monkeypatch):
+    def sell(*codes, at="2026-07-01T22:30Z"):
+        monkeypatch.setattr(register, "now", lambda: datetime.fromisoformat(at))
+        till.scan(*codes)
+        till.act("finish")
+        till.act("done")
+
+    return sell
+
+
+def rows_of(chunks):
+    return list(csv.DictReader(io.StringIO("".join(chunks))))
+
+
+def added(entries, key):
+    return sum(Decimal(entry[key] or 0) for entry in entries)
+
+
+def test_marks_are_appended_and_a_void_sale_is_in_no_total(till, sell):
+    sell(OATS)
+    sell(TEA)
+    before = till.sales.find(1)
+    for status, total, unmarked in (
+        ("paid", "3.30", "2.20"),
+        ("paid", "3.30", "2.20"),
+        ("void", "2.20", "2.20"),
+        ("unmarked", "3.30", "3.30"),
+    ):
+        assert till.sales.mark(int(before.reference), status).status == status
+        totals = till.sales.totals()
+        assert (totals["total"], totals["unmarked"]["total"]) == (total, unmarked)
+    after = till.sales.find(1)
+    assert [mark["status"] for mark in after.marks] == ["paid", "void", "unmarked"]
+    assert vars(after) | {"marks": []} == vars(before)
+    assert till.sales.mark(3, "paid") is None
+
+
+@pytest.mark.parametrize(
+    ("day", "first", "after"),
+    [
+        ("2026-03-29", "2026-03-28T23:00", "2026-03-29T22:00"),
+        ("2026-10-25", "2026-10-24T22:00", "2026-10-25T23:00"),
+    ],
+)
+def test_a_day_is_local_when_the_clocks_change(till, sell, day, first, after):
+    def before(time):
+        return f"{time[:11]}{int(time[11:13]) - 1}:59:59.999"
+
+    for code, time in (MINTS, before(first)), (OATS, first), (TEA, before(after)), (MINTS, after):
+        sell(code, at=f"{time}Z")
+    with time_zone(BERLIN):
+        period = parse_period(day, day)
+    assert (till.sales.totals(period)["total"], len(list(till.sales.oldest(period)))) == ("3.30", 2)
+
+
+@pytest.mark.parametrize("add_tax", [False, True])
+def test_every_breakdown_and_every_spreadsheet_column_adds_up(rig, add_tax):
+    rng, totals_due = random.Random(15), []
+    rig.stock_farm_shop()
+    rig.start(add_tax=add_tax)
+    for sale in range(1, 21):
+        rig.scan(*rng.choices([OATS, JUICE, TEA], k=rng.randint(1, 3)))
+        rig.act("choose", digits=EGGS, quantity=rng.randint(1, 3))
+        rig.act("choose", digits=POTATOES, weight=rng.choice(["0.333", "1.25"]))
+        due = Decimal(rig.screen["total"])
+        rig.act("finish")
+        rig.act("done")
+        if rig.sales.mark(sale, rng.choice(STATUSES)).status != "void":
+            totals_due.append(due)
+    totals, rows = rig.sales.totals(), rows_of(rig.sales.csv(spreadsheet=True, total_once=True))
+    products, taxes, total = totals["products"], totals["taxes"], sum(totals_due)
+    assert (totals["sales"], totals["void"]["sales"]) == (len(totals_due), 20 - len(totals_due))
+    assert Decimal(totals["total"]) == added(taxes, "gross") == added(rows, "total") == total
+    assert added(rows, "net") + added(rows, "tax") == total
+    assert added(rows, "tax") == added(taxes, "tax")
+    assert Decimal(totals["added_tax"]) == add_tax * added(taxes, "tax")
+    for column in "amount", "quantity", "weight":
+        assert added(products, column) == added(rows, column)
+    assert len(products) == 6
+
+
+def test_currencies_are_never_added_together(till, sell):
+    sell(OATS)
+    till.stop()
+    till.start(currency="USD")
+    sell(TEA)
+    totals = till.sales.totals()
+    sums = [(each["currency"], each["total"]) for each in (totals, *totals["other_currencies"])]
+    assert sums == [("USD", "2.20"), ("EUR", "1.10")]
+
+
+def test_the_plain_csv_gains_a_column_only_when_a_sale_needs_it(till, sell):
+    def added_columns():
+        return list(rows_of(till.sales.csv())[0])[14:]
+
+    sell(OATS, TEA)
+    assert added_columns() == []
+    till.sales.mark(1, "void")
+    assert added_columns() == ["status"]
+    till.stock_farm_shop()
+    sell(JUICE)
+    assert added_columns() == ["status", "tax_rate", "net", "tax", "deposit_for"]
+
+
+def test_the_spreadsheet_has_local_times(till, sell):
+    sell(OATS)
+    with time_zone(BERLIN):
+        assert rows_of(till.sales.csv(spreadsheet=True))[0]["local_time"] == "2026-07-02 00:30:00"
+
+
+def test_a_file_of_version_1_gives_the_same_before_and_after_its_migration(rig):
+    def contents():
+        return list(rig.sales.oldest()), rig.sales.totals(), list(rig.sales.csv())
+
+    shutil.copy(DATA / "sales-v1.sqlite3", rig.sales.path)
+    before = contents()
+    assert rig.sales.path.read_bytes() == (DATA / "sales-v1.sqlite3").read_bytes()
+    rig.start()
+    assert (contents(), before[1]["total"], len(before[1]["products"])) == (before, "8.92", 3)
+    assert rig.sales.mark(1, "paid").status == "paid"
+
+
+def test_the_command_takes_a_period_and_prints_its_totals(till, sell):
+    sell(OATS, at="2026-07-01T12:00Z")
+    sell(TEA, TEA, at="2026-07-03T12:00Z")
+    command = "sales", "--data-dir", till.folder, "--from", "2026-07-03T00:00Z"
+    assert [sale["total"] for sale in json_lines(scanstation(*command).stdout)] == ["4.40"]
+    totals = json.loads(scanstation(*command, "--totals").stdout)
+    assert (totals["sales"], totals["total"], totals["products"][0]["quantity"]) == (1, "4.40", 2)
+    wrong = scanstation(*command, "--to", "3 July")
+    assert (wrong.returncode, wrong.stdout, "--to must be a date" in wrong.stderr) == (1, "", True)

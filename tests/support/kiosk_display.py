@@ -1,0 +1,59 @@
+"""The shopper's page in Chromium, on the station's own display."""
+
+import io
+
+import zxingcpp
+from PIL import Image
+from playwright.sync_api import expect
+
+from appliance.checkout.kiosk import Kiosk
+from web.auth.caller import DISPLAY_ADDRESS
+from web.contracts.shop import Shop
+from web.words import load_words
+
+
+class Display:
+    def __init__(self, page, station, rig):
+        self.page, self.station, self.rig = page, station, rig
+        self.total = expect(page.locator("#total"))
+        self.heading = expect(page.get_by_role("heading", level=1))
+        self.bar = expect(page.locator("main .bar:visible"))
+
+    def open(self, size=(800, 480), **options):
+        self.restart(**options)
+        self.page.set_viewport_size({"width": size[0], "height": size[1]})
+        self.page.goto(f"http://{DISPLAY_ADDRESS}:{self.station.port}/kiosk")
+        expect(self.page.locator("#idle")).to_be_visible()
+
+    def restart(self, **options):
+        self.station.hang_up()
+        self.rig.stop()
+        words = load_words(options.get("locale", ""), options.get("words_file", ""))
+        self.station.serve(Shop(checkout=self.rig.start(Kiosk, **options).kiosk, words=words))
+
+    def scan(self, *texts, **details):
+        for text in texts:
+            self.rig.kiosk.take(self.rig.record(text, **details))
+
+    def button(self, name):
+        return self.page.get_by_role("button", name=name, exact=True)
+
+    def touch(self, *names):
+        for name in names:
+            self.button(name).click()
+
+    def place_of(self, name):
+        """The middle of a button, once it takes a touch."""
+        self.button(name).hover()
+        box = self.button(name).bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def double_tap(self, name):
+        """In one task, so that a slow machine cannot stretch it."""
+        self.button(name).hover()
+        self.button(name).evaluate("button => { button.click(); button.click(); }")
+
+
+def read_qr(locator):
+    (code,) = zxingcpp.read_barcodes(Image.open(io.BytesIO(locator.screenshot())).convert("L"))
+    return code.bytes.decode()

@@ -1,0 +1,79 @@
+// Draws the parts of the shopper's page. Which of them is shown is for checkout.js to say.
+
+import { plainRow } from "./lines.js";
+import { extras } from "./messages.js";
+import { enable } from "./touch.js";
+import { itemCount, money, reckoning } from "../shared/amounts.js";
+import { byId, element, setText } from "../shared/common.js";
+import { drawReceipt, qrCode } from "../shared/receipt.js";
+import { _, ngettext } from "../shared/words.js";
+
+// Characters of a name that fit at the price checker's largest size.
+const SHORT_NAME = 40;
+
+// Each takes the screen, and the words that are to be said.
+export const VIEWS = {
+  notice(screen, { tone, title, name, text }) {
+    byId("notice").dataset.tone = tone;
+    setText("notice-title", title);
+    setText("notice-name", name ?? "");
+    setText("notice-text", text);
+  },
+  idle(screen) {
+    setText("idle-title", screen.mode === "price" ? _("Scan an item for its price") : _("Scan an item"));
+  },
+  price(screen) {
+    const { item } = screen.message;
+    setText("price-name", item.name);
+    byId("price-name").classList.toggle("long", item.name.length > SHORT_NAME);
+    setFigure("price-amount", money(item.amount, screen));
+    setText("price-reckoning", [reckoning(item, screen), ...extras(screen.message, screen)].filter(Boolean).join(", "));
+  },
+  basket(screen, words) {
+    const count = itemCount(screen.lines);
+    drawBar(byId("basket-bar"), words);
+    setText("count", ngettext("Total, {count} item", "Total, {count} items", count));
+    setFigure("total", money(screen.total, screen));
+    enable(byId("undo"), screen.can_undo);
+    enable(byId("finish"), count > 0);
+  },
+  receipt(screen, words) {
+    drawBar(byId("receipt-bar"), words);
+  },
+};
+
+export const DIALOGUES = {
+  warning(screen) {
+    setText("countdown", `${screen.clears_in}\u00a0s`);
+  },
+  whose(screen) {
+    const lines = screen.unclaimed;
+    setText("whose-title", ngettext("Is this item yours?", "Are these items yours?", itemCount(lines)));
+    const name = (line) => (line.quantity > 1 ? `${line.quantity} × ${line.name}` : line.name);
+    byId("unclaimed").replaceChildren(...lines.map((line) => plainRow("", name(line), money(line.amount, screen))));
+  },
+};
+
+// With no words, the bar is empty.
+export function drawBar(bar, words) {
+  const { tone = "", title = "", name = "", text = "" } = words ?? {};
+  bar.dataset.tone = tone;
+  const headline = element("strong", "", name && title ? `${title}: ` : title);
+  bar.replaceChildren(element("span", "head", headline, element("bdi", "", name)), " ", element("span", "", text));
+}
+
+// Once it is shown, since only then can it be scrolled.
+export function fillReceipt({ receipt, print_button: prints }) {
+  drawReceipt(byId("paper"), receipt);
+  byId("paper").scrollTop = 0;
+  const words = Number(receipt.total) ? receipt.pay_text : _("There is nothing to pay.");
+  byId("qr").replaceChildren(receipt.qr ? qrCode(receipt.qr) : element("p", "fit", words));
+  setFigure("due", money(receipt.total, receipt));
+  byId("print").hidden = !prints;
+}
+
+// The style sheet shrinks a long amount to fit, since no part of one may be cut off.
+function setFigure(id, text) {
+  setText(id, text);
+  byId(id).style.setProperty("--length", text.length);
+}
