@@ -2,6 +2,7 @@
 
     python -m bench.misreads --frames 200000 --seed 6
 
+All linear symbologies are turned on. The frames come in turn from `scenes` and `harder_scenes`.
 The status is 1 if any read is wrong.
 """
 
@@ -15,12 +16,15 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from bench.scenes import scene
-from decoder._station import as_grey, method_named
+from bench.harder_scenes import harder_scene
+from bench.scenes import Scene, scene
+from decoder import Symbology
+from decoder._station import Selection, as_grey, method_named
 
 # Readings below a confidence of 0.5 are not returned, but add up over the frames of a video.
 _BANDS = (0.0, 0.2, 0.3, 0.4, 0.5, 0.75, 0.9, 1.0)
 _CERTAINTY = 0.95
+_ALL = frozenset(Symbology)
 
 
 class Reading(NamedTuple):
@@ -34,12 +38,19 @@ class Reading(NamedTuple):
 
 def readings_of(seed: int, index: int) -> tuple[str, list[Reading]]:
     """The kind of one frame, and what was made of it."""
-    frame, readings = scene(seed, index), []
-    for sighting in method_named("auto").survey(as_grey(frame.image)):
+    frame = (scene, harder_scene)[index % 2](seed, index // 2)
+    return frame.kind, readings_in(frame)
+
+
+def readings_in(frame: Scene) -> list[Reading]:
+    """What is made of a frame."""
+    selection = Selection(_ALL, frame.itf_length, code39_check=frame.code39_check)
+    readings = []
+    for sighting in method_named("auto", selection).survey(as_grey(frame.image)):
         if code := sighting.guess.code if sighting.guess else sighting.code:
             right = code.text == frame.text and code.addon in (None, frame.addon)
             readings.append(Reading(code.text, right, not sighting.guess, code.confidence))
-    return frame.kind, readings
+    return readings
 
 
 def upper_bound(wrong: int, trials: int) -> float:
@@ -74,9 +85,10 @@ def main() -> int:
     )
     parser.add_argument("--frames", type=int, default=200_000)
     parser.add_argument("--seed", type=int, default=6)
+    parser.add_argument("--processes", type=int, help="default: one for each core")
     args = parser.parse_args()
-    method_named("auto").warm_up()
-    with multiprocessing.Pool() as pool:
+    method_named("auto", Selection(_ALL)).warm_up()
+    with multiprocessing.Pool(args.processes) as pool:
         results = pool.map(partial(readings_of, args.seed), range(args.frames), chunksize=200)
     readings = [reading for _, each in results for reading in each]
     _print_kinds(results)

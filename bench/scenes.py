@@ -20,15 +20,18 @@ _FOREIGN = ("Code39", "Code93", "Codabar", "ITF", "DataBar", "DataBarLimited")
 
 @dataclass(frozen=True)
 class Scene:
-    """A frame, and the only text and add-on that may be read from it."""
+    """A frame, and the only text and add-on that may be read from it with these options."""
 
     kind: str
     image: Grey
     text: str | None = None
     addon: str | None = None
+    itf_length: int = 0
+    code39_check: bool = False
 
 
-def _characters(rng: Generator, count: int, choices: str = string.digits) -> str:
+def characters(rng: Generator, count: int, choices: str = string.digits) -> str:
+    """A random text."""
     return "".join(rng.choice(list(choices), count))
 
 
@@ -36,9 +39,9 @@ def random_text(rng: Generator, symbology: Symbology) -> str:
     """A valid content for the symbology."""
     if symbology is Symbology.CODE_128:
         if rng.random() < 0.5:
-            return _characters(rng, 2 * int(rng.integers(2, 9)))
-        return _characters(rng, int(rng.integers(2, 10)), string.printable[:95])
-    body = _characters(rng, _BODY_DIGITS[symbology])
+            return characters(rng, 2 * int(rng.integers(2, 9)))
+        return characters(rng, int(rng.integers(2, 10)), string.printable[:95])
+    body = characters(rng, _BODY_DIGITS[symbology])
     if symbology is Symbology.UPC_E:
         return "0" + body + check_digit(expand_upc_e("0" + body))
     if symbology is Symbology.EAN_13:
@@ -79,12 +82,19 @@ def random_look(rng: Generator) -> Look:
 
 
 def _picture(rng: Generator, modules: Modules) -> Grey:
-    """A photo of the modules, through a tone curve in some frames."""
     look = random_look(rng)
-    span = (len(modules) + 2 * look.quiet + 16) * look.module, (look.height + 16) * look.module
+    return toned(rng, render(modules, look, size=size_for(len(modules), look), rng=rng))
+
+
+def size_for(modules: float, look: Look) -> tuple[int, int]:
+    """The size of a frame that shows a label and a little around it."""
+    span = (modules + 2 * look.quiet + 16) * look.module, (look.height + 16) * look.module
     cos, sin = np.abs([np.cos(np.radians(look.angle)), np.sin(np.radians(look.angle))])
-    size = int(span[0] * cos + span[1] * sin), int(span[0] * sin + span[1] * cos)
-    image = render(modules, look, size=size, rng=rng)
+    return int(span[0] * cos + span[1] * sin), int(span[0] * sin + span[1] * cos)
+
+
+def toned(rng: Generator, image: Grey) -> Grey:
+    """The picture, through a tone curve in some frames."""
     if rng.random() < 0.4:
         return (255 * (np.arange(256) / 255) ** rng.uniform(0.5, 1.2)).astype(np.uint8)[image]
     return image
@@ -98,7 +108,7 @@ def random_product(rng: Generator) -> tuple[Symbology, str]:
 
 def _retail(rng: Generator) -> Scene:
     symbology, text = random_product(rng)
-    addon = _characters(rng, int(rng.choice([2, 5]))) if rng.random() < 0.15 else None
+    addon = characters(rng, int(rng.choice([2, 5]))) if rng.random() < 0.15 else None
     return Scene("retail", _picture(rng, encode(symbology, text, addon)), text, addon)
 
 
@@ -136,11 +146,11 @@ def _bad_check(rng: Generator) -> Scene:
 
 def _foreign(rng: Generator) -> Scene:
     name = rng.choice(_FOREIGN)
-    text = _characters(rng, 12 if name.startswith("DataBar") else 2 * int(rng.integers(1, 6)))
-    text = f"A{text}B" if name == "Codabar" else text
-    symbol = zxingcpp.create_barcode(text, getattr(zxingcpp.BarcodeFormat, name))
+    text = characters(rng, 12 if name.startswith("DataBar") else 2 * int(rng.integers(1, 6)))
+    content = f"A{text}B" if name == "Codabar" else text
+    symbol = zxingcpp.create_barcode(content, getattr(zxingcpp.BarcodeFormat, name))
     pixels = np.array(symbol.to_image(add_quiet_zones=False))
-    return Scene("other symbology", _picture(rng, pixels[len(pixels) // 2] < 128))
+    return Scene("other symbology", _picture(rng, pixels[len(pixels) // 2] < 128), text)
 
 
 def _stripes(rng: Generator) -> Scene:
@@ -158,7 +168,7 @@ def _print(rng: Generator) -> Scene:
     look, size = random_look(rng), int(rng.integers(10, 40))
     page = Image.new("L", (360, 90), int(look.paper))
     letters = "Il1|!ilj HMNUmnu" if rng.random() < 0.5 else string.printable[:62] + " " * 10
-    lines = "\n".join(_characters(rng, int(rng.integers(5, 30)), letters) for _ in range(8))
+    lines = "\n".join(characters(rng, int(rng.integers(5, 30)), letters) for _ in range(8))
     ImageDraw.Draw(page).text((20, 4), lines, int(look.ink), ImageFont.load_default(size))
     page = page.resize((int(rng.integers(140, 360)), int(rng.integers(90, 200))))
     page = page.rotate(rng.normal(0, 4), Image.Resampling.BILINEAR, fillcolor=int(look.paper))

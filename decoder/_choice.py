@@ -1,12 +1,16 @@
 """Finds a method by its name. Nothing of a method is imported or compiled until it is chosen."""
 
 from collections.abc import Callable
-from functools import cache
+from dataclasses import replace
+from functools import cache, lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Protocol, cast
 
+from decoder._selection import DEFAULT, USUAL, Selection
+
 if TYPE_CHECKING:
     from decoder._jit import Grey
+    from decoder._picture import Picture
     from decoder._result import Barcode
     from decoder._sighting import Sighting
 
@@ -23,19 +27,63 @@ class Method(Protocol):
         """Compile or load every kernel, so that no later picture waits for one."""
 
 
+class _Selected:
+    """A method that reads other symbologies than the usual ones.
+
+    The published methods read no more than those, so `auto` reads the rest for them.
+    """
+
+    def __init__(self, name: str, selection: Selection) -> None:
+        self._selection, self._method = selection, method_named(name)
+        self._is_auto, self._has_more = name == "auto", not selection.symbologies <= USUAL
+
+    def survey(
+        self, image: "Grey", keep_going: Callable[[], bool] = lambda: True
+    ) -> "list[Sighting]":
+        sightings = [] if self._is_auto else self._method.survey(image, keep_going)
+        if self._is_auto or self._has_more:
+            from decoder._survey import survey
+
+            sightings += [
+                seen
+                for seen in survey(image, keep_going, self._selection)
+                if self._is_auto or (seen.code and seen.code.symbology not in USUAL)
+            ]
+        return [self._censored(seen) for seen in sightings]
+
+    def warm_up(self) -> None:
+        self._method.warm_up()
+        if self._has_more:
+            from decoder._warm_up import width_reader
+
+            width_reader(self._selection)
+
+    def _censored(self, seen: "Sighting") -> "Sighting":
+        code = seen.guess.code if seen.guess else seen.code
+        if code is None or code.symbology in self._selection.symbologies:
+            return seen
+        return replace(seen, code=None, guess=None)
+
+
 @cache
-def method_named(name: str) -> Method:
+def _module_of(name: str) -> Method:
     if name not in METHODS:
         raise ValueError(f"unknown method {name!r}: choose from {', '.join(METHODS)}")
     module = "decoder._survey" if name == "auto" else f"decoder._methods.{name}"
     return cast(Method, import_module(module))
 
 
-@cache
-def reader_for(name: str) -> "Callable[[Grey], list[Barcode]]":
-    """What takes a caller's array to its codes by one method."""
-    survey = method_named(name).survey
+def method_named(name: str, selection: Selection = DEFAULT) -> Method:
+    """The method, set to read the selected symbologies and no others."""
+    return _module_of(name) if selection.symbologies == USUAL else _Selected(name, selection)
+
+
+@lru_cache(32)
+def reader_for(name: str, selection: Selection) -> "Callable[[Picture], list[Barcode]]":
+    """What takes a caller's picture to its codes by one method."""
+    survey = method_named(name, selection).survey
     # Imported here so that code which needs only the result types does not wait for numba.
     from decoder._grey import as_grey
+    from decoder._picture import as_array
 
-    return lambda image: [seen.code for seen in survey(as_grey(image)) if seen.code]
+    return lambda image: [seen.code for seen in survey(as_grey(as_array(image))) if seen.code]

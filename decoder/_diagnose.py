@@ -11,7 +11,9 @@ from decoder._read.cascade import Cascade
 from decoder._read.finding import Finding
 from decoder._read.picture import examine
 from decoder._result import Corners
+from decoder._selection import DEFAULT, Selection
 from decoder._symbols.layouts import Content
+from decoder._warm_up import width_reader
 
 
 class Curve(NamedTuple):
@@ -48,9 +50,9 @@ class Diagnosis:
     attempt: Attempt | None
 
 
-def diagnose(picture: Grey) -> list[Diagnosis]:
+def diagnose(picture: Grey, selection: Selection = DEFAULT) -> list[Diagnosis]:
     """Every region of a picture: the accepted ones first, and then the most promising."""
-    findings = examine(as_grey(picture), lambda: True)
+    findings = examine(as_grey(picture), lambda: True, width_reader(selection))
     findings.sort(key=lambda f: (not f.accepted, -f.cascade.coherence if f.cascade else np.inf))
     return [
         Diagnosis(f.corners, "accepted" if f.accepted else "refused", _attempt(f, f.cascade))
@@ -74,8 +76,8 @@ def _reason(cascade: Cascade) -> str:
         alike = f"Its rows are {cascade.coherence:.0%} alike."
         return f"{alike} No symbol fits the edges or the profile."
     reason = verdict.reason[0].upper() + verdict.reason[1:] + "."
-    if verdict.fit and verdict.fit.rival:
-        reason += f" Next best is {_named(verdict.fit.rival)}."
+    if (fit := verdict.fit or verdict.width_fit) and fit.rival:
+        reason += f" Next best is {_named(fit.rival)}."
     return reason
 
 

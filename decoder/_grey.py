@@ -17,7 +17,8 @@ def luma(pixels: Grey) -> Grey:
         for x in range(width):
             level = np.int64(pixels[y, x, 0])
             if channels >= 3:
-                level = (77 * level + 150 * pixels[y, x, 1] + 29 * pixels[y, x, 2] + 128) >> 8
+                green, blue = np.int64(pixels[y, x, 1]), np.int64(pixels[y, x, 2])
+                level = (77 * level + 150 * green + 29 * blue + 128) >> 8
             if channels % 2 == 0:
                 level = 255 - (255 - level) * pixels[y, x, channels - 1] // 255
             grey[y, x] = level

@@ -18,6 +18,10 @@ class Symbology(StrEnum):
     EAN_8 = "EAN-8"
     UPC_E = "UPC-E"
     CODE_128 = "Code 128"
+    CODE_39 = "Code 39"
+    CODE_93 = "Code 93"
+    CODABAR = "Codabar"
+    ITF = "ITF"
 
 
 @dataclass(frozen=True, kw_only=True)

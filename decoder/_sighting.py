@@ -1,11 +1,12 @@
 """A barcode-like region of one frame, read or not: what the tracker and the overlay work from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from decoder._result import Barcode, Corners, Line
 
 if TYPE_CHECKING:
+    from decoder._jit import Floats
     from decoder._model.fit import Fit
 
 
@@ -19,9 +20,13 @@ class Guess:
 
 @dataclass(frozen=True)
 class Sighting:
-    """Where bars were seen, the lines sampled across them, and the code if one was accepted."""
+    """Where bars were seen, the lines sampled across them, and the code if one was accepted.
+
+    Unread bars may have their `edges`, for `_hint`.
+    """
 
     corners: Corners
     scanlines: tuple[Line, ...]
     code: Barcode | None
     guess: Guess | None = None
+    edges: "Floats | None" = field(default=None, compare=False, repr=False)

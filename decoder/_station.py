@@ -13,38 +13,52 @@ from decoder._choice import method_named
 from decoder._confidence import confidence_of
 from decoder._geometry import centre, height, length, turn_between
 from decoder._result import Corners, Point
+from decoder._selection import DEFAULT, ITF_14, USUAL, Selection, name_of, symbologies_named
 from decoder._sighting import Guess, Sighting
 from decoder._symbols.gs1 import GTIN_DIGITS, check_digit, expand_upc_e
 
 if TYPE_CHECKING:
     from decoder._grey import as_grey
+    from decoder._hint import Hint, hint_for
     from decoder._jit import kernel, leaf
+    from decoder._jit.progress import count_kernels, report_kernels
     from decoder._jit.restart import restart_when_large
     from decoder._read.fusion import fuse
-    from decoder._warm_up import cache_state
+    from decoder._warm_up import cache_state, warm_up_steps
 
 __all__ = [
+    "DEFAULT",
     "GTIN_DIGITS",
+    "ITF_14",
+    "USUAL",
     "Corners",
     "Floats",
     "Grey",
     "Guess",
+    "Hint",
     "Point",
+    "Selection",
     "Sighting",
     "as_grey",
     "cache_state",
     "centre",
     "check_digit",
     "confidence_of",
+    "count_kernels",
     "expand_upc_e",
     "fuse",
     "height",
+    "hint_for",
     "kernel",
     "leaf",
     "length",
     "method_named",
+    "name_of",
+    "report_kernels",
     "restart_when_large",
+    "symbologies_named",
     "turn_between",
+    "warm_up_steps",
 ]
 
 Grey = NDArray[np.uint8]
@@ -53,10 +67,15 @@ Floats = NDArray[np.float32]
 _NEED_NUMBA = {
     "as_grey": "decoder._grey",
     "cache_state": "decoder._warm_up",
+    "count_kernels": "decoder._jit.progress",
     "fuse": "decoder._read.fusion",
+    "Hint": "decoder._hint",
+    "hint_for": "decoder._hint",
     "kernel": "decoder._jit",
     "leaf": "decoder._jit",
+    "report_kernels": "decoder._jit.progress",
     "restart_when_large": "decoder._jit.restart",
+    "warm_up_steps": "decoder._warm_up",
 }
 
 if not TYPE_CHECKING:  # Or mypy would accept any name.

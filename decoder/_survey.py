@@ -7,16 +7,23 @@ from decoder._jit import Grey
 from decoder._read.finding import Finding
 from decoder._read.picture import examine
 from decoder._result import Barcode
+from decoder._selection import DEFAULT, Selection
 from decoder._sighting import Guess, Sighting
-from decoder._warm_up import warm_up
+from decoder._warm_up import warm_up, width_reader
 
 __all__ = ["survey", "warm_up"]
 
 
-def survey(image: Grey, keep_going: Callable[[], bool] = lambda: True) -> list[Sighting]:
-    """One sighting for each run of bars in a contiguous picture, with its code if proven."""
+def survey(
+    image: Grey, keep_going: Callable[[], bool] = lambda: True, selection: Selection = DEFAULT
+) -> list[Sighting]:
+    """One sighting for each run of bars in a contiguous picture, with its code if proven.
+
+    EAN, UPC and Code 128 are read whatever the selection, lest they pass for something else.
+    """
     warm_up()
-    findings = [f for f in examine(image, keep_going) if f.cascade and f.cascade.shows_bars]
+    findings = examine(image, keep_going, width_reader(selection))
+    findings = [f for f in findings if f.cascade and f.cascade.shows_bars]
     if len(findings) > 1:
         findings.sort(key=lambda finding: -finding.verdict.proof if finding.verdict else 0)
     distinct: list[Finding] = []
@@ -29,7 +36,8 @@ def survey(image: Grey, keep_going: Callable[[], bool] = lambda: True) -> list[S
 def _sighting(finding: Finding) -> Sighting:
     verdict, (corners, lines) = finding.verdict, finding.drawing()
     if not (verdict and verdict.content and verdict.likely):
-        return Sighting(corners, lines, None)
+        edges = finding.cascade.whole.edge_sets[0][0] if finding.cascade else None
+        return Sighting(corners, lines, None, edges=edges)
     symbology, text, gtin = verdict.content
     code = Barcode(
         text=text,

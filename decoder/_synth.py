@@ -1,14 +1,29 @@
 """The door for drawing: encodes a barcode, and renders it as a cheap camera would see it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._symbols.encode import ADDON_GAP, Modules, encode, modules_of
+from decoder._result import Symbology
+from decoder._symbols.encode import ADDON_GAP, Modules, encode, encode_code_128, modules_of
+from decoder._symbols.families import FAMILIES
+from decoder._symbols.family import Proportions
 
-__all__ = ["ADDON_GAP", "Look", "Modules", "encode", "modules_of", "photograph", "render"]
+__all__ = [
+    "ADDON_GAP",
+    "Look",
+    "Modules",
+    "encode",
+    "encode_code_128",
+    "modules_of",
+    "photograph",
+    "render",
+    "render_widths",
+    "widths_of",
+]
 
 Plane = NDArray[np.float32]
 
@@ -72,10 +87,37 @@ def render(
     rng: np.random.Generator | None = None,
 ) -> NDArray[np.uint8]:
     """A grey picture of `size` (width, height), or just large enough for the label."""
+    edges = np.flatnonzero(np.diff(modules, prepend=False, append=False))
+    return _render(edges.astype(float), len(modules), look, size, rng)
+
+
+def render_widths(
+    widths: Sequence[float],
+    look: Look | None = None,
+    *,
+    size: tuple[int, int] | None = None,
+    rng: np.random.Generator | None = None,
+) -> NDArray[np.uint8]:
+    """The same for bars and spaces of any widths in modules. The first and last are bars."""
+    return _render(np.cumsum([0, *widths]), sum(widths), look, size, rng)
+
+
+def widths_of(symbology: Symbology, text: str, ratio: float = 2.5, gap: float = 1.0) -> list[float]:
+    """The bars and spaces of a Code 39, Code 93, Codabar or ITF."""
+    return FAMILIES[symbology].widths(text, Proportions(ratio, gap))
+
+
+def _render(
+    edges: NDArray[np.floating],
+    length: float,
+    look: Look | None,
+    size: tuple[int, int] | None,
+    rng: np.random.Generator | None,
+) -> NDArray[np.uint8]:
     look, rng = look or Look(), rng or np.random.default_rng(0)
-    length = len(modules)
     across, along = _label_coordinates(length, look, size or _fitted_size(length, look), rng)
-    cover = _ink_cover(modules, look.ink_spread, across) * (np.abs(along) <= look.height / 2)
+    cover = _ink_cover(edges - length / 2, look.ink_spread, across)
+    cover *= np.abs(along) <= look.height / 2
     scene = look.paper + (look.ink - look.paper) * cover
     if look.surround is not None:
         beyond = np.abs(across) > length / 2 + look.quiet
@@ -96,7 +138,7 @@ def photograph(scene: Plane, look: Look, rng: np.random.Generator) -> NDArray[np
     return np.asarray(np.clip(np.rint(scene), 0, 255), np.uint8)
 
 
-def _fitted_size(length: int, look: Look) -> tuple[int, int]:
+def _fitted_size(length: float, look: Look) -> tuple[int, int]:
     scale = look.module / (1 - abs(look.perspective) - abs(look.keystone))
     wide, high = (length + 2 * look.quiet) * scale, (look.height + 2 * _LABEL_MARGIN) * scale
     cos, sin = abs(math.cos(math.radians(look.angle))), abs(math.sin(math.radians(look.angle)))
@@ -109,7 +151,7 @@ def _fitted_size(length: int, look: Look) -> tuple[int, int]:
 
 
 def _label_coordinates(
-    length: int, look: Look, size: tuple[int, int], rng: np.random.Generator
+    length: float, look: Look, size: tuple[int, int], rng: np.random.Generator
 ) -> tuple[Plane, Plane]:
     """Each pixel's place on the label, in modules from its centre, across and along the bars."""
     x = (np.arange(size[0], dtype=np.float32) - (size[0] - 1) / 2 - look.offset[0])[None, :]
@@ -130,10 +172,9 @@ def _label_coordinates(
     return across.astype(np.float32), along.astype(np.float32)
 
 
-def _ink_cover(modules: NDArray[np.bool_], spread: float, across: Plane) -> Plane:
+def _ink_cover(edges: NDArray[np.floating], spread: float, across: Plane) -> Plane:
     """The share of each pixel that is ink, from the running total of ink across the code."""
-    edges = np.flatnonzero(np.diff(modules, prepend=False, append=False)) - len(modules) / 2
-    edges += np.resize([-spread / 2, spread / 2], len(edges))
+    edges = edges + np.resize([-spread / 2, spread / 2], len(edges))
     ink_before = np.cumsum(np.diff(edges, prepend=edges[0]) * (np.arange(len(edges)) % 2))
     down, right = np.gradient(across)
     pixel = np.maximum(np.hypot(down, right), 1e-3)

@@ -1,40 +1,110 @@
 """Compiles every kernel, or loads it from the cache, so that no later picture waits for one."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from decoder._edge.reader import chains_in
 from decoder._grey import as_grey, luma
+from decoder._jit import Floats
 from decoder._jit.cache_state import CacheState, probe_cache
 from decoder._locate.combing import one_field
 from decoder._locate.regions import draw_region
 from decoder._model.blurs import THIN_INK, bank
+from decoder._model.coarse import BOTH_WAYS, Stretch, try_code_128_lengths, try_stretch
+from decoder._model.fit import fit
 from decoder._model.priors import tables_of
+from decoder._model.search import Search
+from decoder._model.seed import Seed
+from decoder._read.addon import something_follows
+from decoder._read.band import Band
 from decoder._read.picture import examine
 from decoder._result import Symbology
+from decoder._selection import DEFAULT, USUAL, Selection
 from decoder._symbols.encode import encode
-from decoder._symbols.layouts import CODE_128, RETAIL, RETAIL_LAYOUTS
+from decoder._symbols.layouts import CODE_128, EAN_13, RETAIL, RETAIL_LAYOUTS
 from decoder._synth import Look, render
+
+if TYPE_CHECKING:
+    from decoder._read.widths import WidthReader
+
+_NUMBER = "2001234567893"
 
 
 @cache
 def warm_up() -> None:
-    """Read a sharp code and two blurred ones, which between them take every path."""
-    for symbology, text, addon, blur in (
-        (Symbology.EAN_13, "2001234567893", "12", 0.0),
-        (Symbology.EAN_13, "2001234567893", None, 0.9),
-        (Symbology.CODE_128, "Ready", None, 0.8),
-    ):
-        image = render(encode(symbology, text, addon), Look(module=2, height=20, blur=blur))
-        for finding in examine(one_field(as_grey(np.dstack([image] * 3)), 0), lambda: True):
-            finding.drawing()
-            draw_region(finding.region)
+    """Load the kernels of the usual symbologies, and work out their tables."""
+    for step in warm_up_steps(DEFAULT):
+        step()
     for alphabet, spread in (RETAIL, 0.0), (RETAIL, THIN_INK), (CODE_128, 0.0):
         bank(alphabet, spread)
     for layout in RETAIL_LAYOUTS:
         tables_of(layout)
 
 
-def cache_state() -> CacheState:
+@lru_cache(8)
+def width_reader(selection: Selection) -> "WidthReader | None":
+    """The reader of what a selection has besides the usual symbologies, with its kernels loaded."""
+    if selection.symbologies <= USUAL:
+        return None
+    from decoder._read.widths import WidthReader
+    from decoder._widths.templates import templates_of
+
+    for step in warm_up_steps(selection):
+        step()
+    reader = WidthReader(selection)
+    for family in reader.families:
+        templates_of(family)
+    return reader
+
+
+def warm_up_steps(selection: Selection) -> list[Callable[[], None]]:
+    """The work of compiling, in steps that share few kernels, for processes to take in turn."""
+    steps = [_sample_and_trace, _fit_a_seed, _search_a_profile]
+    if not selection.symbologies <= USUAL:
+        from decoder._widths.warm_up import fit_a_seed, search_a_profile
+
+        steps += [fit_a_seed, search_a_profile]
+    return steps
+
+
+def _sample_and_trace() -> None:
+    """A sharp code, which needs no model."""
+    image = render(encode(Symbology.EAN_13, _NUMBER), Look(module=2, height=20))
+    for finding in examine(one_field(as_grey(np.dstack([image] * 3)), 0), lambda: False):
+        finding.drawing()
+        draw_region(finding.region)
+        for band in Band.split(finding.cascade.patch, 1) if finding.cascade else ():
+            something_follows(band.edges, 0, 0.0, 1.0)
+            list(chains_in(band.edges, EAN_13, 1.0))
+
+
+def _profile() -> Floats:
+    """A blurred code, with 2 samples a module and 11 modules of quiet zone."""
+    image = render(encode(Symbology.EAN_13, _NUMBER), Look(module=2, height=20, blur=0.8))
+    return np.array(image[len(image) // 2], np.float32)
+
+
+def _fit_a_seed() -> None:
+    shapes, centres = EAN_13.cells[:, 0].copy(), 2 * (11 + EAN_13.middles)
+    fit(Seed(_profile(), False, EAN_13, shapes, centres))
+
+
+def _search_a_profile() -> None:
+    profile, stretch = _profile(), Stretch(False, 22.0, 212.0, 60.0)
+    levels = np.resize(np.array([200, 50], np.float32), EAN_13.edges + 1)
+    Search(profile, np.linspace(22, 212, EAN_13.edges, dtype=np.float32), levels, (22.0, 212.0), 0)
+    try_stretch(profile, stretch[:], EAN_13.cells, 0, bank(RETAIL, 0.0)[:], 0, BOTH_WAYS)
+    try_code_128_lengths(profile, stretch, 8, 9, bank(CODE_128, 0.0))
+
+
+def cache_state(selection: Selection = DEFAULT) -> CacheState:
     """Whether a start would compile nothing. To find out takes as long as a warm start."""
-    return probe_cache(warm_up, luma)
+
+    def load() -> None:
+        warm_up()
+        width_reader(selection)
+
+    return probe_cache(load, luma)

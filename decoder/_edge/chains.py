@@ -63,17 +63,17 @@ def _match(
     edges: Floats, cells: Ints, widths: Ints, dark: Ints, ink: float, shapes: Ints
 ) -> tuple[float, float]:
     """Fill in each cell's nearest shape. Gives the worst error and the ink spread, in modules."""
-    at, worst, previous, spread = 0, 0.0, 0.0, 0.0
+    # The first guard is measured by the next digit: by its own width, too wide a bar would pass.
+    after = _measure(widths, int(cells[0, 0]))[0]
+    elements, modules = _measure(widths, int(cells[1, 0]))
+    at, worst, previous, spread = 0, 0.0, (edges[after + elements] - edges[after]) / modules, 0.0
     for cell in range(len(cells)):
         first, choices = int(cells[cell, 0]), int(cells[cell, 1])
         (count, modules), sign = _measure(widths, first), 2 * dark[first] - 1
         module = (edges[at + count] - edges[at]) / modules
         if choices == 1:
-            shapes[cell], (error, wider) = (
-                first,
-                _guard(edges, at, widths, first, previous or module),
-            )
-        elif previous and not 1 / _MAX_SCALE_STEP < module / previous < _MAX_SCALE_STEP:
+            shapes[cell], (error, wider) = first, _guard(edges, at, widths, first, previous)
+        elif not 1 / _MAX_SCALE_STEP < module / previous < _MAX_SCALE_STEP:
             return _REFUSED, 0.0
         else:
             shapes[cell], error, wider = _digit(

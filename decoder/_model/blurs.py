@@ -64,7 +64,7 @@ def _spread(blur: int, *boxes: float) -> Floats:
     return np.asarray(np.round(line * _STEPS / line.sum(), 5), np.float32)
 
 
-def _edge_slope(blur: int, places: Floats) -> Floats:
+def edge_slope(blur: int, places: Floats) -> Floats:
     """What the slope filter makes of one edge."""
     return np.asarray(np.interp(places, _PLACES, _spread(blur, 0.5, 0.5)), np.float32)
 
@@ -79,7 +79,7 @@ def taps(blur: int) -> Floats:
 @cache
 def _slope_correlation(blur: int) -> Floats:
     """The expected product of slopes 0, 1, 2... model samples apart, over random digits."""
-    slope = _edge_slope(blur, _PLACES[:: _STEPS // FINE].astype(np.float32))
+    slope = edge_slope(blur, _PLACES[:: _STEPS // FINE].astype(np.float32))
     own = np.correlate(slope, slope, "full") / FINE
     lags = len(slope) - 1 + np.arange(LAGS) * (FINE // SAMPLES)
     apart = range(1 - len(_EDGE_CORRELATION), len(_EDGE_CORRELATION))
@@ -95,7 +95,7 @@ def _signature(blur: int) -> Floats:
 
 
 @cache
-def _signatures() -> Floats:
+def signatures() -> Floats:
     """For each blur, weights that turn the slopes' products by lag into a prediction error.
 
     Each blur makes slopes predictable from those before in a way of its own. The blur whose
@@ -140,7 +140,7 @@ def bank(alphabet: Alphabet, spread: float) -> Bank:
     """An alphabet under every blur, with bars `spread` modules too wide."""
     each = [_templates(alphabet, blur, spread) for blur in range(len(BLURS))]
     slopes, pairs = (np.array(part) for part in zip(*each, strict=True))
-    return Bank(alphabet.modules, np.array(WIDTHS, np.float32), _signatures(), slopes, pairs)
+    return Bank(alphabet.modules, np.array(WIDTHS, np.float32), signatures(), slopes, pairs)
 
 
 def _shape_slopes(alphabet: Alphabet, blur: int, spread: float, places: Floats) -> Floats:
@@ -149,7 +149,7 @@ def _shape_slopes(alphabet: Alphabet, blur: int, spread: float, places: Floats) 
         np.diff(alphabet.ink, prepend=0, append=0),
         places - np.arange(widest + 1)[:, None],
     )
-    slopes = (steps > 0).astype(np.float32) @ _edge_slope(blur, offsets + spread / 2)
-    slopes -= (steps < 0).astype(np.float32) @ _edge_slope(blur, offsets - spread / 2)
+    slopes = (steps > 0).astype(np.float32) @ edge_slope(blur, offsets + spread / 2)
+    slopes -= (steps < 0).astype(np.float32) @ edge_slope(blur, offsets - spread / 2)
     slopes[:, (places < -SLOPE_REACH) | (places > widest + SLOPE_REACH)] = 0
     return np.asarray(slopes / np.sqrt(_slope_correlation(blur)[0]), np.float32)

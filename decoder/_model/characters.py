@@ -9,7 +9,7 @@ from decoder._model.grids import QUIET, SAMPLES, TAPS
 from decoder._model.linear_algebra import padded
 
 # A template starts this many samples before its cell: the blur's reach, and one for ink spread.
-_LEAD = TAPS + 1
+LEAD = TAPS + 1
 _IMPOSSIBLE = np.float32(1e9)
 
 
@@ -30,7 +30,8 @@ class Costs(NamedTuple):
 
 
 @kernel
-def _draw(ink: Ints, width: int, taps: Floats, spread: float, memory: float) -> Floats:
+def draw_shapes(ink: Ints, width: int, taps: Floats, spread: float, memory: float) -> Floats:
+    """Each shape, blurred and whitened, by sample and shape."""
     size, stride = width * SAMPLES + 2, padded(len(ink))
     bars = np.zeros((size + 2, stride), np.float32)
     for at in range(width * SAMPLES):
@@ -66,7 +67,7 @@ def _pair_costs(drawn: Floats, offset: int) -> Floats:
 
 @leaf
 def _add(residual: Floats, drawn: Floats, shape: int, module: int, sign: float) -> None:
-    start = (QUIET + module) * SAMPLES - _LEAD
+    start = (QUIET + module) * SAMPLES - LEAD
     for at in range(max(-start, 0), min(len(drawn), len(residual) - start)):
         residual[start + at] += np.float32(sign) * drawn[at, shape]
 
@@ -74,11 +75,11 @@ def _add(residual: Floats, drawn: Floats, shape: int, module: int, sign: float) 
 @kernel
 def _windows(residual: Floats, drawn: Floats, shapes: Ints, cells: Ints) -> Floats:
     """For each cell, what there is to explain if it and its neighbours are taken out."""
-    windows, offset = np.zeros((len(cells), len(drawn)), np.float32), len(drawn) - 2 * _LEAD - 1
+    windows, offset = np.zeros((len(cells), len(drawn)), np.float32), len(drawn) - 2 * LEAD - 1
     for cell in range(len(cells)):
         if cells[cell, 1] == 1:
             continue
-        out, start = windows[cell], (QUIET + cells[cell, 2]) * SAMPLES - _LEAD
+        out, start = windows[cell], (QUIET + cells[cell, 2]) * SAMPLES - LEAD
         for at in range(len(out)):
             inside = 0 <= start + at < len(residual)
             out[at] = drawn[at, shapes[cell]] + (residual[start + at] if inside else np.float32(0))
@@ -132,7 +133,7 @@ def character_costs(
 ) -> Costs:
     """The costs of all characters, given the whitened residual that `shapes` leave."""
     width = cells[2, 2] - cells[1, 2]
-    drawn = _draw(ink, width, taps, spread, memory)
+    drawn = draw_shapes(ink, width, taps, spread, memory)
     own = _own_costs(_windows(residual, drawn, shapes, cells), drawn)
     pairs = _pair_costs(drawn, width * SAMPLES)
     return Costs(drawn, own, pairs, _costs_to_end(own, pairs, cells))

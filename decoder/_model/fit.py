@@ -67,14 +67,15 @@ class Fit(NamedTuple):
 
 
 @cache
-def _memories(blur: int) -> tuple[float, float]:
+def memories(blur: int) -> tuple[float, float]:
+    """The whitening's memory under a blur, early in a fit and late."""
     more = _MEMORY_SLOPE * (WIDTHS[blur] - _AT_WIDTH)
     early, late = (min(max(memory + more, 0.0), _MAX_MEMORY) for memory in _MEMORIES)
     return early, late
 
 
 @kernel
-def _conclude(
+def conclude(
     rows: Floats, smooth: Floats, state: Floats, backwards: bool, last: int
 ) -> tuple[float, float, float, Floats, tuple[float, float]]:
     """The misfit, flaw, stain, places and ends, in a profile whose last sample is `last`."""
@@ -92,7 +93,7 @@ def fit(seed: Seed) -> Fit | None:
     backwards, signal, belief, state = begin(
         profile, inverted, tables, shapes, centres, prior(blur), spread
     )
-    problem = signal, tables, belief, _memories(blur)
+    problem = signal, tables, belief, memories(blur)
     if not spelt:
         hopeful, shapes = settle(problem, shapes, state)
         if not hopeful:
@@ -100,7 +101,7 @@ def fit(seed: Seed) -> Fit | None:
     shapes, nearest, rows, lead, clarity = rank(problem, shapes, state)
     if not len(shapes):
         return None
-    measures = _conclude(rows, curves(layout), state, backwards, len(profile) - 1)
+    measures = conclude(rows, curves(layout.modules), state, backwards, len(profile) - 1)
     return Fit(seed, shapes, layout.spell(shapes.tolist()), nearest, lead, clarity, *measures, rows)
 
 

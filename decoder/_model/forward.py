@@ -22,11 +22,13 @@ RESIDUAL, SEEN, MODEL = UNKNOWNS, UNKNOWNS + 1, UNKNOWNS + 2
 
 # Shade can lower the contrast along a symbol, but not to less than this share.
 _MIN_CONTRAST = 0.2
-_PAD = TAPS + 2
+# Samples by which a sharp print is longer than the model, at each end.
+PAD = TAPS + 2
 
 
 @kernel
-def _mix(curves: Floats, weights: Floats) -> Floats:
+def mix(curves: Floats, weights: Floats) -> Floats:
+    """The weighted sum of the first curves."""
     total = np.zeros(curves.shape[1], np.float32)
     for curve in range(len(weights)):
         weight, values = weights[curve], curves[curve]
@@ -38,11 +40,11 @@ def _mix(curves: Floats, weights: Floats) -> Floats:
 @kernel
 def place_samples(curves: Floats, state: Floats) -> Floats:
     """Where in the profile the borders of the model's samples lie."""
-    return _mix(curves, state[PLACE:PAPER])
+    return mix(curves, state[PLACE:PAPER])
 
 
 @kernel
-def _resample(signal: Floats, borders: Floats) -> tuple[Floats, Floats]:
+def resample(signal: Floats, borders: Floats) -> tuple[Floats, Floats]:
     """The mean level between each two borders, and its change as both move on by one sample."""
     totals, levels = np.empty_like(borders), np.empty_like(borders)
     interpolate(signal, borders, levels, totals)
@@ -55,11 +57,11 @@ def _resample(signal: Floats, borders: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _print(shapes: Ints, cells: Ints, ink: Ints, count: int) -> tuple[Floats, Floats]:
+def print_symbol(shapes: Ints, cells: Ints, ink: Ints, count: int) -> tuple[Floats, Floats]:
     """The padded samples of the sharp symbol, and what one module of ink spread adds to them."""
-    bars, rims = np.zeros(count + 2 * _PAD, np.float32), np.zeros(count + 2 * _PAD, np.float32)
+    bars, rims = np.zeros(count + 2 * PAD, np.float32), np.zeros(count + 2 * PAD, np.float32)
     for cell in range(len(cells)):
-        start = _PAD + (QUIET + cells[cell, 2]) * SAMPLES
+        start = PAD + (QUIET + cells[cell, 2]) * SAMPLES
         for module in range(ink.shape[1]):
             for part in range(SAMPLES):
                 bars[start + module * SAMPLES + part] = ink[shapes[cell], module]
@@ -70,7 +72,7 @@ def _print(shapes: Ints, cells: Ints, ink: Ints, count: int) -> tuple[Floats, Fl
 
 
 @kernel
-def _blur(sharp: Floats, taps: Floats, changes: Floats) -> Floats:
+def filtered(sharp: Floats, taps: Floats, changes: Floats) -> Floats:
     """The filtered samples with two more at each end. `changes` gets the effect of each tap."""
     centre = sharp[TAPS : len(sharp) - TAPS]
     blurred, change = centre.copy(), np.empty_like(centre)
@@ -87,11 +89,12 @@ def _blur(sharp: Floats, taps: Floats, changes: Floats) -> Floats:
 
 
 @kernel
-def _predict(bars: Floats, rims: Floats, curves: Floats, state: Floats, rows: Floats) -> None:
+def predict(bars: Floats, rims: Floats, curves: Floats, state: Floats, rows: Floats) -> None:
+    """Fill in MODEL and the rows of blur, ink and focus, from a print that this uses up."""
     for at in range(len(bars)):
         bars[at] += state[INK] * rims[at]
-    blurred = _blur(bars, state[BLUR:INK], rows[BLUR:INK])
-    spread, tilt, bow = _blur(rims, state[BLUR:INK], rows[:0]), state[FOCUS], state[FOCUS + 1]
+    blurred = filtered(bars, state[BLUR:INK], rows[BLUR:INK])
+    spread, tilt, bow = filtered(rims, state[BLUR:INK], rows[:0]), state[FOCUS], state[FOCUS + 1]
     for at in range(rows.shape[1]):
         rows[INK, at] = spread[at + 2]
         rows[FOCUS, at] = blurred[at] + blurred[at + 4] - blurred[at + 2] - blurred[at + 2]
@@ -112,8 +115,9 @@ def _scale_curves(curves: Floats, factors: Floats, out: Floats) -> None:
 
 
 @kernel
-def _observe(levels: Floats, slopes: Floats, curves: Floats, state: Floats, rows: Floats) -> None:
-    paper, contrast = _mix(curves, state[PAPER:CONTRAST]), _mix(curves, state[CONTRAST:BLUR])
+def observe(levels: Floats, slopes: Floats, curves: Floats, state: Floats, rows: Floats) -> None:
+    """Fill in the other rows, given MODEL and the resampled profile."""
+    paper, contrast = mix(curves, state[PAPER:CONTRAST]), mix(curves, state[CONTRAST:BLUR])
     least, tone, one = np.float32(_MIN_CONTRAST * state[CONTRAST]), state[TONE], np.float32(1)
     seen, model = rows[SEEN], rows[MODEL]
     for at in range(len(levels)):
@@ -137,9 +141,9 @@ def compare(
     signal: Floats, shapes: Ints, cells: Ints, ink: Ints, curves: Floats, state: Floats
 ) -> Floats:
     """Rows of samples: how fast each unknown lowers the residual, then RESIDUAL, SEEN and MODEL."""
-    levels, slopes = _resample(signal, place_samples(curves, state))
+    levels, slopes = resample(signal, place_samples(curves, state))
     rows = np.empty((MODEL + 1, len(levels)), np.float32)
-    bars, rims = _print(shapes, cells, ink, len(levels))
-    _predict(bars, rims, curves, state, rows)
-    _observe(levels, slopes, curves, state, rows)
+    bars, rims = print_symbol(shapes, cells, ink, len(levels))
+    predict(bars, rims, curves, state, rows)
+    observe(levels, slopes, curves, state, rows)
     return rows

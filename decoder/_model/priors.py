@@ -1,6 +1,6 @@
 """What is expected of a print and a camera before a profile is seen, and the smooth curves used."""
 
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,6 @@ from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._model import blurs
 from decoder._model.forward import BLUR, CONTRAST, CURVES, FOCUS, INK, PAPER, PLACE, TONE, UNKNOWNS
 from decoder._model.grids import QUIET, SAMPLES, TAPS
-from decoder._symbols.chains import Chain
 from decoder._symbols.layouts import CheckRule, Layout
 
 # Standard deviations of the curves' weights. Places are in modules: the first two are all but free.
@@ -25,28 +24,27 @@ _INK, _TONE = (-0.03, 0.15), (0.1, 0.2)
 _FOCUS = 0.05
 # The error of a cell's place as the coarse search gives it, in modules.
 _CENTRE_ERROR = 0.3
+_STIFFNESS = np.diag([0, 0, *(_CENTRE_ERROR / np.array(_PLACE[2:])) ** 2])
+_LENGTHS_KEPT = 64
 
 
-def _curves_at(chain: Chain, modules: NDArray[np.floating]) -> NDArray[np.float64]:
+def _curves_at(length: int, modules: NDArray[np.floating]) -> NDArray[np.float64]:
     """Four polynomials for place, size, tilt and curvature, then waves for wrinkles."""
-    t = 2 * modules.astype(float) / chain.modules - 1
+    t = 2 * modules.astype(float) / length - 1
     waves = [np.cos(k * np.pi * (np.clip(t, -1, 1) + 1) / 2) for k in range(4, CURVES)]
     return np.vstack([np.polynomial.legendre.legvander(t, 3).T, *waves])
 
 
-@cache
-def curves(chain: Chain) -> Floats:
-    """The smooth curves at the borders of the model's samples."""
-    borders = np.arange((chain.modules + 2 * QUIET) * SAMPLES + 1) / SAMPLES - QUIET
-    return np.ascontiguousarray(_curves_at(chain, borders), np.float32)
+@lru_cache(_LENGTHS_KEPT)
+def curves(length: int) -> Floats:
+    """The smooth curves at the borders of the model's samples, for a symbol of so many modules."""
+    borders = np.arange((length + 2 * QUIET) * SAMPLES + 1) / SAMPLES - QUIET
+    return np.ascontiguousarray(_curves_at(length, borders), np.float32)
 
 
-def _place_fitter(chain: Chain) -> Floats:
-    """The matrix that turns the cells' centres into weights of the curves."""
-    at_cells = _curves_at(chain, chain.middles)
-    stiffness = (_CENTRE_ERROR / np.array(_PLACE)) ** 2
-    stiffness[:2] = 0
-    return np.linalg.solve(at_cells @ at_cells.T + np.diag(stiffness), at_cells).astype(np.float32)
+def place_fitter(at_cells: NDArray[np.floating]) -> Floats:
+    """The matrix that turns the cells' centres into weights of the curves, given those there."""
+    return np.linalg.solve(at_cells @ at_cells.T + _STIFFNESS, at_cells).astype(np.float32)
 
 
 class Symbol(NamedTuple):
@@ -63,7 +61,8 @@ class Symbol(NamedTuple):
 @cache
 def tables_of(layout: Layout) -> Plain:
     """The fields of a layout's `Symbol`."""
-    alphabet, smooth = layout.alphabet, (curves(layout), _place_fitter(layout))
+    alphabet, length = layout.alphabet, layout.modules
+    smooth = curves(length), place_fitter(_curves_at(length, layout.middles))
     return layout.cells, alphabet.ink, alphabet.characters, *smooth, layout.check_rule[:]
 
 

@@ -103,6 +103,14 @@ class Search:
         self._trials: list[_Trial] = []
         self._given: set[bytes] = set()
 
+    @property
+    def any_length(self) -> Stretch | None:
+        """The best place for a symbol whose length is unknown, if there is any."""
+        if self._long_span is None:
+            return None
+        inverted, start, end, edges = self._long_span[2:]
+        return Stretch(inverted > 0, start, end, edges)
+
     def likely(self) -> Iterator[Seed]:
         """The seeds that read most codes."""
         yield from self._look(_FIRST_SPANS, _GOOD_MERIT)

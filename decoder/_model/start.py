@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, Plain, kernel
+from decoder._jit import Floats, Ints, Plain, kernel, leaf
 from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, SEEN, compare
 from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.linear_algebra import dot, mean_and_deviation
@@ -18,13 +18,19 @@ def _starting_state(
     signal: Floats, symbol: Symbol, shapes: Ints, centres: Floats, prior: Floats
 ) -> Floats:
     """The state for cells at these `centres`. The prior is put into the profile's units."""
-    expected, deviation = prior[0], prior[1]
-    state: Floats = expected.copy()
+    state: Floats = prior[0].copy()
     for curve in range(len(symbol.place_fitter)):
         state[PLACE + curve] = dot(symbol.place_fitter[curve], centres)
     # With no paper, a contrast of 1 and no tone curve in range, darkness is minus the grey level.
     state[CONTRAST] = 1
     rows = compare(signal, shapes, symbol.cells, symbol.ink, symbol.curves, state)
+    calibrate(rows, state, prior[0], prior[1])
+    return state
+
+
+@leaf
+def calibrate(rows: Floats, state: Floats, expected: Floats, deviation: Floats) -> None:
+    """Set paper and contrast from a comparison without them, and put the prior into their units."""
     seen_mean, seen_deviation = mean_and_deviation(rows[SEEN][_RIM:-_RIM])
     model_mean, model_deviation = mean_and_deviation(rows[MODEL][_RIM:-_RIM])
     state[CONTRAST] = seen_deviation / model_deviation + 1e-3
@@ -34,7 +40,6 @@ def _starting_state(
     module = 2 * state[PLACE + 1] / (rows.shape[1] / SAMPLES - 2 * QUIET)
     for unknown in range(BLUR):
         deviation[unknown] *= module if unknown < PAPER else state[CONTRAST]
-    return state
 
 
 @kernel

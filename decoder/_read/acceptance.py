@@ -1,12 +1,16 @@
 """Decides whether a reading is proven, and says why."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from decoder._edge.reader import EdgeRead
+from decoder._jit import Ints
 from decoder._model.blurs import WIDTHS
 from decoder._model.fit import Fit
 from decoder._read.band import Band
 from decoder._symbols.layouts import EAN_8, RETAIL, UPC_E, Content, Layout
+
+if TYPE_CHECKING:
+    from decoder._widths.fit import Fit as WidthFit
 
 # The lead that proves a reading, in variances of the noise. Choosing among valid symbols spends
 # the check digit, so this is the protection. Wrong readings of rendered codes seldom reach 50.
@@ -32,30 +36,43 @@ _MAX_ADDON_MISFIT, _MAX_GLARE = 0.12, 0.5
 # modules of quiet zone in the picture, with nothing in them darker than this share of a bar.
 _SHORT_QUIET, _MAX_STAIN = 4.5, 0.3
 # The ends of a closely cropped long code may be measured this many modules outside the picture.
-_OVERHANG = 0.4
+OVERHANG = 0.4
 # Edges alone prove a code if all are within this many modules of their places, in this many bands.
 # Wrong edge reads of real photos had errors over 0.45. The proof grows as a lead would, to a limit.
 _MAX_EDGE_ERROR, _EDGE_BANDS, _MAX_EDGE_PROOF = 0.35, 2, 10.0
 # From this share of the proof, a reading is worth remembering for the next frame.
 _LIKELY = 0.2
 
+CUT_OFF = "the edge of the picture cuts it off, or its quiet zone"
+
 
 class Verdict(NamedTuple):
     """One reading of a band. It is accepted from a `proof` of 1.
 
     `edge_error` is the grounds where there is no fit. `dissent` is the proof that other fits hold
-    against it, which has been taken off already.
+    against it, which has been taken off already. `grounds` are in words, where the numbers do not
+    tell. A symbology of `_widths` has a `width_fit`, and no `layout`.
     """
 
     content: Content | None
-    layout: Layout
+    layout: Layout | None
     band: Band
     ends: tuple[float, float]
     light_on_dark: bool
     proof: float
+    shapes: Ints
     fit: Fit | None = None
     edge_error: float = 0.0
     dissent: float = 0.0
+    width_fit: "WidthFit | None" = None
+    grounds: str = ""
+
+    @property
+    def modules(self) -> int:
+        """The length of the symbol."""
+        measured = self.layout or self.width_fit
+        assert measured
+        return measured.modules
 
     @property
     def likely(self) -> bool:
@@ -65,10 +82,12 @@ class Verdict(NamedTuple):
     @property
     def reason(self) -> str:
         """Why it is accepted or not, for people."""
-        if not _is_whole(self.layout, self.band, self.ends):
-            return "the edge of the picture cuts it off, or its quiet zone"
+        if self.layout and not _is_whole(self.layout, self.band, self.ends):
+            return CUT_OFF
         reason = f"the edges of separate bands agree, to {self.edge_error:.2f} of a module"
-        if self.fit:
+        if self.grounds:
+            reason = self.grounds
+        elif self.fit:
             reason = _objection(self.fit) or _reason(self.fit)
         if self.dissent:
             reason += f", but another fit counts {self.dissent:.0%} of that against it"
@@ -80,7 +99,7 @@ def _is_short(layout: Layout) -> bool:
 
 
 def _is_whole(layout: Layout, band: Band, ends: tuple[float, float]) -> bool:
-    return band.shows(*ends, (_SHORT_QUIET if _is_short(layout) else -_OVERHANG) / layout.modules)
+    return band.shows(*ends, (_SHORT_QUIET if _is_short(layout) else -OVERHANG) / layout.modules)
 
 
 def _objection(fit: Fit) -> str | None:
@@ -136,7 +155,7 @@ def judge_fit(fit: Fit, band: Band) -> Verdict:
     """The verdict on a fit of the model."""
     layout = fit.seed.layout
     proof = proof_of(fit) if _is_whole(layout, band, fit.ends) else 0.0
-    return Verdict(fit.content, layout, band, fit.ends, fit.seed.inverted, proof, fit)
+    return Verdict(fit.content, layout, band, fit.ends, fit.seed.inverted, proof, fit.shapes, fit)
 
 
 def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
@@ -168,5 +187,13 @@ def judge_halves(whole: Band) -> Verdict | None:
 def _on_edges(read: EdgeRead, band: Band, error: float) -> Verdict:
     proof = min((_MAX_EDGE_ERROR / (error + 1e-6)) ** 2, _MAX_EDGE_PROOF)
     return Verdict(
-        read.content, read.layout, band, read.ends, read.light_on_dark, proof, None, error
+        read.content,
+        read.layout,
+        band,
+        read.ends,
+        read.light_on_dark,
+        proof,
+        read.shapes,
+        None,
+        error,
     )

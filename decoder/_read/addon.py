@@ -11,6 +11,7 @@ from decoder._model.fit import Fit, fit
 from decoder._model.seed import Seed
 from decoder._read.acceptance import Verdict, is_sure
 from decoder._read.band import Band
+from decoder._read.quiet_zones import is_whiter_than_paper
 from decoder._sample.patch import sample_span
 from decoder._symbols.layouts import ADDONS, digits_and_sets
 
@@ -25,39 +26,47 @@ _QUIET = 3.5
 _STRAY_EDGES = 3
 # Its digits are printed above its bars, so not every band has them.
 _BANDS = 3
+# Two digits number the issues of a periodical. After a book's number they are the start of five.
+_BOOKS = "0978", "0979"
 
 
 def read_addon(pyramid: Pyramid, main: Verdict) -> str | None:
     """The digits of the add-on of an accepted retail code, if it has one and its edges show."""
     patch, (start, end) = main.band.patch, main.ends
-    module = (end - start) / main.layout.modules
+    module = (end - start) / main.modules
     shortest = (_NEAREST + ADDONS[-1].modules) * module
     if not main.band.shows(end, end + shortest, 0.0):
         return None
-    if not _something_follows(main.band.edges, patch.rows.shape[1], end, module):
+    if not something_follows(main.band.edges, patch.rows.shape[1], end, module):
         return None
     places = end + _NEAREST * module, end + (_FURTHEST + ADDONS[0].modules) * module
     first, last = sorted(patch.start + place * patch.step for place in places)
     beyond = sample_span(pyramid, patch.region, first, last, patch.step)
     end += (patch.start - beyond.start) / patch.step
     inverted = main.light_on_dark
+    is_book = bool(main.content and main.content.gtin and main.content.gtin.startswith(_BOOKS))
     bands = Band.split(beyond, _BANDS)
     for band in bands:
         for seed in _seeds(band, end, module, inverted):
-            if (found := fit(seed)) and is_sure(found) and not _goes_on(found, bands):
+            if is_book and seed.layout is ADDONS[-1]:
+                continue
+            if (found := fit(seed)) and is_sure(found) and not _goes_on(found, band, bands):
                 return digits_and_sets(found.shapes.tolist())[0]
     return None
 
 
-def _goes_on(addon: Fit, bands: list[Band]) -> bool:
-    """Whether any band has bars where the rest of five digits would be."""
-    (start, end), modules = addon.ends, addon.seed.layout.modules
-    low, high = sorted((end, start + (end - start) * ADDONS[0].modules / modules))
+def _goes_on(addon: Fit, own: Band, bands: list[Band]) -> bool:
+    """Whether any band has bars where the rest of five digits would be, or a cover lies there."""
+    (start, end), layout = addon.ends, addon.seed.layout
+    module = (end - start) / layout.modules
+    if layout is ADDONS[-1] and is_whiter_than_paper(own, end, module, addon.seed.inverted):
+        return True
+    low, high = sorted((end, start + module * ADDONS[0].modules))
     return any(((band.edges > low) & (band.edges < high)).sum() > _STRAY_EDGES for band in bands)
 
 
 @leaf
-def _something_follows(edges: Floats, samples: int, end: float, module: float) -> bool:
+def something_follows(edges: Floats, samples: int, end: float, module: float) -> bool:
     """Whether the code's own profile shows the start of an add-on's guard, or may just miss it."""
     way, visible = (1 if module > 0 else -1), ((samples if module > 0 else 0) - end) / module
     for at in range(len(edges)):

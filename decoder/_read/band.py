@@ -58,11 +58,18 @@ class Band:
         """The grey levels before, between and after the edges."""
         return self._trace[LEVELS, : self.edge_count + 1]
 
+    @property
+    def edge_sets(self) -> list[tuple[Floats, Floats]]:
+        """The bold edges and their levels, if they are fewer, and then all."""
+        bold, every = self._bold_count, (self.edges, self.levels)
+        fewer = self._trace[BOLD_EDGES, :bold], self._trace[BOLD_LEVELS, : bold + 1]
+        return [fewer, every] if bold else [every]
+
     @cached_property
     def search(self) -> Search:
         """The model reader's search for places to start."""
         if (bold := self._bold_count) >= EAN_13.edges:
-            edges, levels = self._trace[BOLD_EDGES, :bold], self._trace[BOLD_LEVELS, : bold + 1]
+            edges, levels = self.edge_sets[0]
             return Search(self.profile, edges, levels, self.patch.bars, self.edge_count - bold)
         return Search(self.profile, self.edges, self.levels, self.patch.bars, 0)
 

@@ -2,14 +2,21 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from decoder._edge.trace import FEWEST_EDGES
+from decoder._locate.pyramid import Pyramid
 from decoder._model.fit import Fit, fit, in_linear_light
 from decoder._model.seed import Seed
 from decoder._read.acceptance import Verdict, judge_edges, judge_fit, judge_halves
 from decoder._read.band import Band
 from decoder._read.cross_check import appeal
+from decoder._read.parts import sign_of_a_part
 from decoder._sample.patch import Patch
+
+if TYPE_CHECKING:
+    from decoder._read.widths import WidthReader
+    from decoder._widths.fit import Fit as WidthFit
 
 STAGES = 4
 # The coherence of its rows that a patch needs for the edge reader, for the model reader, and for
@@ -33,14 +40,16 @@ _NEARLY = 0.75
 class Cascade:
     """Holds every verdict. `best` is the strongest, less the strongest that contradicts it.
 
-    `proven` is True once that can be accepted.
+    `proven` is True once that can be accepted, and `is_part` once the bars have proved to be a part
+    of a larger symbol.
     """
 
-    def __init__(self, patch: Patch) -> None:
-        self.patch, self.coherence = patch, patch.coherence
+    def __init__(self, patch: Patch, pyramid: Pyramid, widths: "WidthReader | None") -> None:
+        self.patch, self.coherence, self._widths = patch, patch.coherence, widths
+        self._pyramid = pyramid
         self.verdicts: list[Verdict] = []
         self.best: Verdict | None = None
-        self.proven, self._stage = False, 0
+        self.proven, self.is_part, self._stage = False, False, 0
 
     @cached_property
     def whole(self) -> Band:
@@ -61,14 +70,23 @@ class Cascade:
         """Whether a further stage could read anything."""
         if self._stage >= STAGES or self.coherence <= _FOR_EDGES:
             return False
-        return self._stage == 0 or bool(self.whole.edge_reads) or self.whole.search.plausible
+        return (
+            self._stage == 0 or self._spells or self.whole.search.plausible or self._may_be_widths
+        )
+
+    @property
+    def _spells(self) -> bool:
+        """Whether the edges have the structure of some symbol."""
+        return bool(self.whole.edge_reads) or any(v.width_fit for v in self.verdicts)
+
+    @property
+    def _may_be_widths(self) -> bool:
+        return bool(self._widths and self.coherence > _FOR_SEARCH and self.whole.search.any_length)
 
     @property
     def nearly(self) -> bool:
         """Whether the attempts so far have come close."""
-        return self.coherence > _FOR_EDGES and (
-            bool(self.whole.edge_reads) or self._explained > _NEARLY
-        )
+        return self.coherence > _FOR_EDGES and (self._spells or self._explained > _NEARLY)
 
     @property
     def promise(self) -> float:
@@ -80,21 +98,23 @@ class Cascade:
         if self.hopeful:
             stages = self._first_look, self._band_edges, self._second_look, self._band_models
             for verdict in stages[self._stage]():
-                if verdict:
+                if verdict and verdict.likely and (sign := sign_of_a_part(verdict, self._pyramid)):
+                    self._refuse(verdict._replace(proof=0.0, grounds=sign))
+                elif verdict:
                     self._weigh(verdict)
                     if self.proven and self.best and (objection := appeal(self.best)):
                         self._weigh(objection)
-                if self.proven or not keep_going():
+                if self.proven or self._stage >= STAGES or not keep_going():
                     break
             self._stage += 1
         return self.proven
 
-    def best_fit(self) -> Fit | None:
+    def best_fit(self) -> "Fit | WidthFit | None":
         """The model behind the best verdict, to show. It is fitted now if edges alone sufficed."""
         if self.best is None:
             return None
-        if self.best.fit:
-            return self.best.fit
+        if found := self.best.fit or self.best.width_fit:
+            return found
         band, content = self.best.band, self.best.content
         return fit(
             next(
@@ -107,6 +127,10 @@ class Cascade:
     @property
     def _explained(self) -> float:
         return self.whole.search.promise if self.coherence > _FOR_MODEL else 0.0
+
+    def _refuse(self, verdict: Verdict) -> None:
+        """End the attempts: another band, in which the sign does not show, must not overrule it."""
+        self.verdicts, self.best, self.is_part, self._stage = [verdict], verdict, True, STAGES
 
     def _weigh(self, verdict: Verdict) -> None:
         self.verdicts.append(verdict)
@@ -124,6 +148,8 @@ class Cascade:
             yield judge_halves(self.whole)
         seeds = (Seed.of_edges(self.whole.profile, read) for read in self.whole.edge_reads)
         yield from _fitted(self.whole, seeds)
+        if self._widths:
+            yield from self._widths.by_edges(self.whole)
         if self.coherence > _FOR_MODEL:
             yield from _fitted(self.whole, self.whole.search.likely())
 
@@ -132,7 +158,7 @@ class Cascade:
         if whole.edge_count < FEWEST_EDGES:
             return
         # Where the rows are crisp and all the same, a band shows no more than the whole has.
-        if even and not whole.edge_reads and whole.search.crisp:
+        if even and not self._spells and whole.search.crisp:
             return
         bands = self._thick_bands if even else Band.split(self.patch, _THIN_BANDS, _CLEAN_BAND)
         reads = [(read, band) for band in bands for read in band.edge_reads]
@@ -140,12 +166,20 @@ class Cascade:
         for read, band in reads[:_BAND_READS]:
             yield from _fitted(band, [Seed.of_edges(band.profile, read)])
         yield judge_edges(reads)
+        if self._widths:
+            for band in bands:
+                yield from self._widths.by_edges(band)
 
     def _second_look(self) -> Iterator[Verdict | None]:
         if self.coherence > _FOR_SEARCH:
             yield from _fitted(self.whole, self.whole.search.remaining())
+            if self._widths:
+                yield from self._widths.by_model(self.whole)
 
     def _band_models(self) -> Iterator[Verdict | None]:
+        if self._widths and any(v.width_fit for v in self.verdicts):
+            for band in self._thick_bands:
+                yield from self._widths.by_model(band)
         led = any(v.fit and v.fit.lead > _SIGN_OF_A_CODE for v in self.verdicts)
         if not led and self._explained < _WELL_EXPLAINED:
             return

@@ -69,6 +69,8 @@ class Finding:
 
     def includes(self, region: Region) -> bool:
         """Whether the rows sampled here are so clean that another region's would be no news."""
+        if self.cascade and self.cascade.is_part:
+            return self.covers(region)
         if not self.cascade or self.cascade.coherence < _CLEAN:
             return False
         reach = abs(self.region.place(region.x, region.y)[0]) + region.half_length
@@ -81,7 +83,7 @@ class Finding:
             return False
         across, along = self._apart(centre(other.corners))
         size = max(length(self.corners), length(other.corners))
-        return across < size / 2 and along < _TALLEST * size / mine.layout.modules
+        return across < size / 2 and along < _TALLEST * size / mine.modules
 
     def _apart(self, point: Point) -> tuple[float, float]:
         (u, v), (own_u, own_v) = self.region.place(*point), self.region.place(*centre(self.corners))

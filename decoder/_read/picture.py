@@ -1,6 +1,7 @@
 """Shares the effort among a picture's regions: each gets a first look before any gets a second."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,7 +13,10 @@ from decoder._read.addon import read_addon
 from decoder._read.cascade import STAGES, Cascade
 from decoder._read.finding import Finding
 from decoder._sample.patch import sample_region
-from decoder._symbols.layouts import RETAIL
+from decoder._symbols.layouts import RETAIL_LAYOUTS
+
+if TYPE_CHECKING:
+    from decoder._read.widths import WidthReader
 
 # Room for a sheet of labels, each of which is located at two or three scales.
 _MAX_REGIONS = 400
@@ -25,24 +29,28 @@ _PLAIN = 0.6
 _MAX_PURSUED = 3
 
 
-def examine(image: Grey, keep_going: Callable[[], bool]) -> list[Finding]:
+def examine(
+    image: Grey, keep_going: Callable[[], bool], widths: "WidthReader | None" = None
+) -> list[Finding]:
     """What became of each region. Once `keep_going` says no, nothing further is begun."""
     height, width = image.shape
     if (height < CELL or width < CELL) and image.size:
         image = np.pad(image, [(0, max(CELL - side, 0)) for side in image.shape], "edge")
     if not is_combed(image):
-        return _examine(image, keep_going)
-    findings = _examine(one_field(image, 0), keep_going)
+        return _examine(image, keep_going, widths)
+    findings = _examine(one_field(image, 0), keep_going, widths)
     # The finest horizontal bars look combed too.
     if not any(finding.accepted for finding in findings) and keep_going():
-        whole = _examine(image, keep_going)
+        whole = _examine(image, keep_going, widths)
         return whole if any(finding.accepted for finding in whole) else findings
     return findings
 
 
-def _examine(image: Grey, keep_going: Callable[[], bool]) -> list[Finding]:
+def _examine(
+    image: Grey, keep_going: Callable[[], bool], widths: "WidthReader | None"
+) -> list[Finding]:
     pyramid, regions = locate(image, _MAX_REGIONS)
-    read, unread = _first_looks(pyramid, regions, keep_going)
+    read, unread = _first_looks(pyramid, regions, keep_going, widths)
     for _ in range(STAGES - 1):
         if not unread or not _pursue(unread, read, keep_going):
             break
@@ -50,13 +58,16 @@ def _examine(image: Grey, keep_going: Callable[[], bool]) -> list[Finding]:
     for finding in read:
         if not any(map(finding.repeats, distinct)):
             distinct.append(finding)
-            if (verdict := finding.verdict) and verdict.layout.alphabet is RETAIL:
+            if (verdict := finding.verdict) and verdict.layout in RETAIL_LAYOUTS:
                 finding.addon = read_addon(pyramid, verdict)
     return distinct + unread
 
 
 def _first_looks(
-    pyramid: Pyramid, regions: list[Region], keep_going: Callable[[], bool]
+    pyramid: Pyramid,
+    regions: list[Region],
+    keep_going: Callable[[], bool],
+    widths: "WidthReader | None",
 ) -> tuple[list[Finding], list[Finding]]:
     """The regions that are read at once, and the others that were looked at."""
     read: list[Finding] = []
@@ -67,7 +78,7 @@ def _first_looks(
             continue
         worthwhile = not read or region.agreement > _PLAIN
         patch = sample_region(pyramid, region, strict=bool(read)) if worthwhile else None
-        finding = Finding(region, Cascade(patch) if patch else None)
+        finding = Finding(region, Cascade(patch, pyramid, widths) if patch else None)
         if finding.cascade and finding.cascade.advance(keep_going):
             _accept(finding, read, unread)
             fruitless = 0

@@ -12,6 +12,8 @@ from decoder._sample.rows import frame_of, sample_lines
 _PROBE_REACH = 2.6
 _PROBE_STEP = 0.8
 _PROBE_SENSITIVITY = 0.12
+# If the bars run on to its end, the region is only a part of them. It is lengthened so many times.
+_LENGTHENINGS = 2
 # Where the probe is tried, as shares of the half height: the middle may be glare or a crease.
 _PROBE_ROWS = (0.0, -0.55, 0.55)
 # Lines that are compared, in the same shares or, on a tall region, in shares of this many pixels.
@@ -91,16 +93,8 @@ def _repetition(image: Grey, region: Region) -> float:
 
 
 @kernel
-def probe(levels: Plain, fields: Plain, strict: bool) -> tuple[float, float, float]:
-    """The u at which a run of edges starts and ends, and their mean spacing: 0 if there is none.
-
-    Takes a pyramid and a region. A `strict` probe passes only what plainly is bars.
-    """
-    region = Region(*fields)
-    image = level_of(Pyramid(*levels), region.level)
-    if _repetition(image, region) <= (_PLAIN_LIKENESS if strict else _MIN_LIKENESS):
-        return 0.0, 0.0, 0.0
-    step, reach = _PROBE_STEP * (1 << region.level), _PROBE_REACH * region.half_length
+def _run_through(image: Grey, region: Region, reach: float) -> tuple[float, float, float]:
+    step = _PROBE_STEP * (1 << region.level)
     frame = frame_of(region, region.level, -reach, step, region.half_height)
     count, middle, inner = int(2 * reach / step), reach / step, region.half_length / step
     edges, greys = np.empty(count, np.float32), np.empty(count, np.float32)
@@ -113,3 +107,22 @@ def probe(levels: Plain, fields: Plain, strict: bool) -> tuple[float, float, flo
         if inside < _MIN_EDGES / 2:
             break
     return 0.0, 0.0, 0.0
+
+
+@kernel
+def probe(levels: Plain, fields: Plain, strict: bool) -> tuple[float, float, float]:
+    """The u at which a run of edges starts and ends, and their mean spacing: 0 if there is none.
+
+    Takes a pyramid and a region. A `strict` probe passes only what plainly is bars.
+    """
+    region = Region(*fields)
+    image = level_of(Pyramid(*levels), region.level)
+    if _repetition(image, region) <= (_PLAIN_LIKENESS if strict else _MIN_LIKENESS):
+        return 0.0, 0.0, 0.0
+    reach = _PROBE_REACH * region.half_length
+    first, last, spacing = _run_through(image, region, reach)
+    for _ in range(_LENGTHENINGS):
+        if spacing and max(-first, last) + _MAX_GAP_TO_MEAN * spacing > reach:
+            reach *= _PROBE_REACH
+            first, last, spacing = _run_through(image, region, reach)
+    return first, last, spacing

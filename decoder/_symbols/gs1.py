@@ -1,8 +1,20 @@
 """GS1 number rules: the check digit, UPC-E expansion and the 14-digit GTIN."""
 
+from collections.abc import Iterator
+
 from decoder._result import Symbology
 
 GTIN_DIGITS = 14
+# The fields that need no separator, by their first two digits, which count towards the length.
+# GS1 has fixed this table for good, so that a reader can pass over fields that it does not know.
+_FIXED_LENGTHS = {
+    "00": 20,
+    **dict.fromkeys(("01", "02", "03", "41"), 16),
+    "04": 18,
+    **dict.fromkeys(map(str, range(11, 20)), 8),
+    "20": 4,
+    **dict.fromkeys(map(str, range(31, 37)), 10),
+}
 
 
 def check_digit(digits: str) -> str:
@@ -28,10 +40,17 @@ def gtin_of(symbology: Symbology, text: str) -> str:
     return text.zfill(GTIN_DIGITS)
 
 
+def _fields_of(text: str) -> Iterator[str]:
+    for part in text.split("\x1d"):
+        while part:
+            length = _FIXED_LENGTHS.get(part[:2], len(part))
+            yield part[:length]
+            part = part[length:]
+
+
 def gtin_in_element_string(text: str) -> str | None:
-    """The GTIN of a GS1 element string that opens with application identifier 01."""
-    number = text[2 : 2 + GTIN_DIGITS]
-    if not (text.startswith("01") and len(number) == GTIN_DIGITS):
-        return None
-    valid = number.isascii() and number.isdigit() and check_digit(number[:-1]) == number[-1]
-    return number if valid else None
+    """The GTIN in field 01 of a GS1 element string, wherever that stands, if there is just one."""
+    numbers = {field[2:] for field in _fields_of(text) if field.startswith("01")}
+    number = numbers.pop() if len(numbers) == 1 else ""
+    whole = len(number) == GTIN_DIGITS and number.isascii() and number.isdigit()
+    return number if whole and check_digit(number[:-1]) == number[-1] else None

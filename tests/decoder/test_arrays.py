@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import decoder
 from decoder._survey import survey
@@ -25,7 +26,31 @@ FORMS = {
     "transposed": lambda grey: grey.T,
     "every other pixel": lambda grey: grey.repeat(2, 1)[:, ::2],
     "read-only": read_only,
+    "boolean": lambda grey: grey > 128,
+    "boolean ink": lambda grey: grey < 128,
 }
+MODES = "1", "L", "LA", "La", "P", "PA", "RGB", "RGBA", "RGBa", "RGBX", "CMYK", "YCbCr", "HSV"
+DEEP_MODES = "LAB", "I", "I;16", "I;16B", "F"
+
+
+@pytest.mark.parametrize("mode", MODES + DEEP_MODES)
+def test_a_pillow_image_of_any_mode_is_read(mode):
+    grey = Image.fromarray(picture(paper=255, ink=0))
+    if mode.startswith("I;"):
+        image = Image.frombytes(mode, grey.size, (np.array(grey, "u2") * 4 + 255).tobytes())
+    elif mode == "LAB":
+        image = Image.merge(mode, [grey, *[Image.new("L", grey.size, 128)] * 2])
+    else:
+        image = grey.convert({"La": "LA", "RGBa": "RGBA"}.get(mode, "L")).convert(mode)
+    assert (image.mode, read(image)) == (mode, [EAN_13])
+
+
+@pytest.mark.parametrize("clear", [False, True])
+def test_a_palette_is_read_by_its_colours_and_not_by_their_numbers(clear):
+    image = Image.fromarray((picture() > 128).astype(np.uint8)).convert("P")
+    image.putpalette([0, 0, 0] + [0 if clear else 255] * 3)
+    image.info |= {"transparency": 1} if clear else {}
+    assert read(image) == [EAN_13]
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -83,8 +108,9 @@ def test_no_kernel_is_left_to_compile_after_the_warm_up():
     result = run_python("""if True:
         import sys
         from bench.misreads import readings_of
-        from decoder._survey import warm_up
-        warm_up()
+        from decoder import Symbology
+        from decoder._station import Selection, method_named
+        method_named("auto", Selection(frozenset(Symbology))).warm_up()
         def signatures():
             modules = [m for name, m in sys.modules.items() if name.startswith("decoder.")]
             kernels = [f for m in modules for f in vars(m).values() if hasattr(f, "twin")]

@@ -18,8 +18,11 @@ from decoder._model.signal import signal_of
 from decoder._sample.blend import blend, coherence
 from decoder._sample.edges import find_edges, local_contrast
 from decoder._sample.rows import BLOCK, sample_lines
+from decoder._symbols.code39 import CODE_39
 from decoder._symbols.layouts import EAN_8, RETAIL
-from decoder._synth import encode
+from decoder._synth import Look, encode, render_widths, widths_of
+from decoder._widths import forward as widths_model
+from decoder._widths.rivals import rivals_of
 from tests.support import codes
 
 # 95212340, as drawn.
@@ -42,7 +45,7 @@ def comparison(shapes=SHAPES, change=0.0):
     state = priors.prior(4)[0].copy()
     state[[PLACE, PLACE + 1, PAPER, CONTRAST, TONE]] = 177.5, 134, 225, 195, 0
     state += change
-    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.curves(EAN_8)
+    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.curves(EAN_8.modules)
     return state, compare(signal, shapes, EAN_8.cells, RETAIL.ink, curves, state)
 
 
@@ -256,3 +259,39 @@ def test_a_lead_is_counted_in_the_noise_where_the_rival_differs():
     rivals[0, 40] = rivals[1, 160] = 1
     nearest, lead = margins.lead(own, rivals, np.float32([2, 2]))
     assert (nearest, lead) == (1, pytest.approx(2 / 0.3**2, rel=1e-2))
+
+
+# *A7*, which is 57 modules long at a ratio of 2.5.
+LABEL = np.array([0, 11, 8, 44], np.int32)
+TABLE = CODE_39.terms, CODE_39.sizes, CODE_39.groups
+
+
+def label_comparison(shapes=LABEL, change=0.0):
+    image = render_widths(widths_of(CODE_39.symbology, "A7"), Look(module=4, blur=0.7))
+    signal = signal_of(image[len(image) // 2].astype(np.float32), False, False)
+    state = np.concatenate([np.float32([2.5, 1]), priors.prior(3)[0]])
+    state[2 + np.array([PLACE, PLACE + 1, PAPER, CONTRAST, TONE, INK])] = 157.5, 114, 225, 195, 0, 0
+    state += change
+    return state, widths_model.compare(signal, shapes, *TABLE[:2], priors.curves(57), state)
+
+
+@pytest.mark.parametrize("unknown", [0, 1], ids=["ratio", "gap"])
+def test_the_rows_of_the_proportions_are_the_slopes_of_the_residual(unknown):
+    (state, rows), size = label_comparison(), 0.02
+    assert rows[2 + RESIDUAL].std() < 0.02
+    change = size * (np.arange(len(state)) == unknown)
+    slope = (label_comparison(change=-change)[1] - label_comparison(change=change)[1])[2 + RESIDUAL]
+    assert np.linalg.norm(slope / (2 * size) - rows[unknown]) < 0.2 * np.linalg.norm(rows[unknown])
+
+
+def test_a_cells_rivals_are_the_shapes_that_leave_least_when_drawn_in_full():
+    def left(shape):
+        rows = label_comparison(np.int32([0, 11, shape, 44]))[1]
+        return np.convolve(rows[2 + RESIDUAL], [1, -MEMORY])[:-1].astype(np.float32)
+
+    own, state = left(8), label_comparison()[0]
+    which, residuals = rivals_of(own, len(own), LABEL, TABLE, state, MEMORY)
+    cheapest = sorted(set(range(1, 44)) - {8}, key=lambda shape: (left(shape) ** 2).sum())
+    assert set(which[which[:, 0] == 2, 1]) == set(cheapest[:3])
+    for (_, shape), rest in zip(which[6:9], residuals[6:9], strict=True):
+        np.testing.assert_allclose(rest, left(shape), atol=1e-3)

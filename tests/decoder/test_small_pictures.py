@@ -5,6 +5,10 @@ import pytest
 
 import decoder
 from decoder import Symbology
+from decoder._read.picture import examine
+from decoder._read.widths import WidthReader
+from decoder._station import Selection
+from decoder._synth import Look, render_widths, widths_of
 from tests.support.codes import ALL, EAN_8, picture, read
 
 SMALL = {"module": 2, "height": 14}
@@ -25,9 +29,17 @@ def test_blurred_bars_are_read_by_the_model():
     assert read(picture(EAN_8, **SMALL, blur=0.8, angle=180)) == [EAN_8]
 
 
-def test_light_bars_are_read_on_a_slant():
+def test_light_bars_are_read_on_a_slant_in_colour():
     grey = picture(EAN_8, **SMALL, angle=20, paper=30, ink=225)
-    assert read(grey) == [EAN_8]
+    assert read(np.dstack([grey] * 3)) == [EAN_8]
+
+
+@pytest.mark.parametrize("blur", [0, 0.7])
+def test_a_table_of_widths_is_read_by_its_edges_or_by_the_model(blur):
+    image = render_widths(widths_of(Symbology.CODABAR, "407"), Look(**SMALL, blur=blur))
+    reader = WidthReader(Selection(frozenset([Symbology.CODABAR])))
+    found = [each for each in examine(image, lambda: True, reader) if each.accepted]
+    assert [each.verdict.content.text for each in found] == ["407"]
 
 
 def test_an_add_on_is_read():

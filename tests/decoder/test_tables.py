@@ -62,6 +62,35 @@ def test_gs1_128_gives_its_fields_and_its_gtin():
     assert (code.text, code.gtin) == ("010952123450001810AB1\x1d217", "09521234500018")
 
 
+@needs_zint
+@pytest.mark.parametrize(
+    ("data", "gtin"),
+    [
+        ("[17]290331[01]09527314008627", "09527314008627"),
+        ("[10]01[3103]000450[01]09527314008627[21]7", "09527314008627"),
+        ("[10]0109527314008627", None),
+        ("[00]095273140000000018[02]09527314008627[37]4", None),
+    ],
+)
+def test_a_gtin_is_found_in_field_01_wherever_that_stands(data, gtin):
+    (code,) = decoder.decode(render(zint(16, data, "--gs1", "--gs1nocheck")))
+    assert code.gtin == gtin
+
+
+@pytest.mark.parametrize(
+    ("values", "text"),
+    [
+        ([104, 33, 102, 56], "AX"),
+        ([105, 37, 102, 12], "3712"),
+        ([104, 17, 102, 56], "1\x1dX"),
+        ([104, 33, 34, 102, 56], "AB\x1dX"),
+        ([105, 102, 37, 102, 12], "37\x1d12"),
+    ],
+)
+def test_an_fnc1_after_an_applications_sign_is_no_data(values, text):
+    assert code_128_text(values)[0] == text
+
+
 @pytest.mark.parametrize("first", range(0, 100, 10))
 def test_zxing_reads_every_code_128_character_as_we_do(first):
     # The last two values take the check character through all of its own.

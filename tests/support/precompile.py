@@ -3,8 +3,8 @@
 import compileall
 from concurrent.futures import ProcessPoolExecutor
 
-from decoder import METHODS
-from decoder._choice import method_named
+from decoder import METHODS, Symbology
+from decoder._station import Selection, method_named
 from tests.support.paths import ROOT
 
 FOLDERS = "appliance", "bench", "decoder", "hw", "web", "tests/support"
@@ -12,6 +12,8 @@ FOLDERS = "appliance", "bench", "decoder", "hw", "web", "tests/support"
 
 def compile_kernels(method):
     method_named(method).warm_up()
+    if method == "auto":
+        method_named(method, Selection(frozenset(Symbology))).warm_up()
 
 
 def main():

@@ -1,0 +1,38 @@
+"""Refuses a valid symbol that the picture shows to be a part of a larger one."""
+
+from decoder._locate.pyramid import Pyramid
+from decoder._model.blurs import LIGHT
+from decoder._read.acceptance import Verdict
+from decoder._read.guards import guards_fit
+from decoder._read.quiet_zones import bars_in_other_rows, is_whiter_than_paper
+from decoder._read.stacked import is_codablock_row
+from decoder._result import Symbology
+
+
+def sign_of_a_part(verdict: Verdict, pyramid: Pyramid) -> str | None:
+    """Why a reading seems to be a part of something, if it does."""
+    if verdict.content is None:
+        return None
+    kind, _, gtin = verdict.content
+    if kind is Symbology.CODE_128 and is_codablock_row(verdict, pyramid):
+        return "it is one row of a Codablock F"
+    if kind is Symbology.EAN_8 and verdict.fit and not guards_fit(verdict.fit):
+        return "a guard looks like the end of a digit, so this may be the middle of a UPC-A"
+    if kind is Symbology.EAN_8 and all(_is_covered(verdict, *end) for end in _ends(verdict)):
+        return "both ends seem to be covered, so this may be the middle of a UPC-A"
+    unchecked = kind is Symbology.ITF and not gtin
+    if unchecked and any(bars_in_other_rows(verdict.band, *end) for end in _ends(verdict)):
+        return "the bars go on in other rows"
+    return None
+
+
+def _ends(verdict: Verdict) -> list[tuple[float, float]]:
+    start, end = verdict.ends
+    module = (end - start) / verdict.modules
+    return [(start, -module), (end, module)]
+
+
+def _is_covered(verdict: Verdict, end: float, module: float) -> bool:
+    sharp = not verdict.fit or verdict.fit.seed.blur <= LIGHT
+    whiter = sharp and is_whiter_than_paper(verdict.band, end, module, verdict.light_on_dark)
+    return whiter or bars_in_other_rows(verdict.band, end, module)

@@ -1,0 +1,77 @@
+"""Reads a band as the symbologies of `_widths`."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from decoder._read.acceptance import CUT_OFF, OVERHANG, Verdict
+from decoder._read.band import Band
+from decoder._selection import Selection
+from decoder._symbols.families import FAMILIES
+from decoder._widths.acceptance import lead_needed, objection_to
+from decoder._widths.fit import Fit, fit
+from decoder._widths.search import edge_seeds, model_seeds
+
+# The shortest symbol has more edges than this.
+_FEWEST_EDGES = 26
+# The modules of quiet zone that the picture must hold of a symbol whose ends are no sure sign.
+_SHOWN_QUIET = 5.0
+# Fits are tried from this many seeds of a search. One with less than this proof waits for the
+# others, and falls if another symbol's misfit is within this factor of its own.
+_MOST_FITS, _BEYOND_APPEAL, _AS_GOOD = 3, 3.0, 1.15
+
+
+class WidthReader:
+    """The reader of those symbologies of a selection that are tables of widths."""
+
+    def __init__(self, selection: Selection) -> None:
+        self._selection = selection
+        self.families = [each for name, each in FAMILIES.items() if name in selection.symbologies]
+
+    def by_edges(self, band: Band) -> Iterator[Verdict | None]:
+        """The verdicts on what a band's edges spell."""
+        for edges, levels in band.edge_sets:
+            if len(edges) >= _FEWEST_EDGES:
+                for seed in edge_seeds(band.profile, edges, levels, self.families):
+                    found = fit(seed, self._selection)
+                    yield _judge(found, band) if found else None
+
+    def by_model(self, band: Band) -> Iterator[Verdict | None]:
+        """The verdict on what a search of its profile finds. None allows the caller to stop."""
+        if (stretch := band.search.any_length) is None:
+            return
+        fits: list[tuple[Verdict, Fit]] = []
+        seeds = model_seeds(band.profile, stretch, band.search.crisp, self.families)
+        for seed in islice(seeds, _MOST_FITS):
+            if found := fit(seed, self._selection):
+                fits.append((_judge(found, band), found))
+                if fits[-1][0].proof >= _BEYOND_APPEAL:
+                    yield fits[-1][0]
+                    return
+            yield None
+        if fits:
+            verdict, best = max(fits, key=lambda pair: (pair[0].proof, -pair[1].misfit))
+            if verdict.proof and any(_is_as_good(other, best) for _, other in fits):
+                verdict = verdict._replace(proof=0.0, grounds="another symbol fits as well")
+            yield verdict
+
+
+def _is_as_good(other: Fit, best: Fit) -> bool:
+    return other.shapes.tolist() != best.shapes.tolist() and other.misfit < _AS_GOOD * best.misfit
+
+
+def _judge(found: Fit, band: Band) -> Verdict:
+    margin = -OVERHANG if found.seed.family.delimited else _SHOWN_QUIET
+    objection = objection_to(found) if band.shows(*found.ends, margin / found.modules) else CUT_OFF
+    needed = lead_needed(found)
+    lead = f"its weakest character has a lead of {found.lead:.0f}, and {needed:.0f} is needed"
+    return Verdict(
+        content=found.content,
+        layout=None,
+        band=band,
+        ends=found.ends,
+        light_on_dark=found.seed.inverted,
+        proof=0.0 if objection else found.lead / needed,
+        shapes=found.shapes,
+        width_fit=found,
+        grounds=objection or lead,
+    )

@@ -1,0 +1,95 @@
+"""The evidence that proves a fit.
+
+Three of these symbologies have no check, so the proof is the lead of every character, a close fit
+everywhere, and ends that are surely the symbol's own. The limits lie between what real labels gave
+and what wrong fits of 16,000 rendered frames gave.
+"""
+
+import numpy as np
+
+from decoder._model.blurs import WIDTHS
+from decoder._model.grids import QUIET, SAMPLES
+from decoder._widths.fit import Fit
+
+# Under more blur than this, in modules, or with a worse flaw, a wrong symbol fits more easily, and
+# the family's lead grows in proportion. So it does for a symbol of fewer modules than this.
+_BLURRED, _USUAL_FLAW, _SHORT = 0.55, 0.4, 60
+# Sharp edges that give the same shapes by themselves are a second witness. A coarse printer moves
+# them by a third of a module, which leaves no more lead than this.
+_SPELT_LEAD = 15.0
+# A fit that leaves more than this unexplained, beside what it explains, is of something else.
+_MAX_MISFIT, _MAX_SPELT_MISFIT = 0.45, 0.5
+# A grille fits with a ratio under this range.
+_LEAST_RATIO, _MOST_RATIO = 1.7, 3.6
+# Modules of quiet zone, and the most darkness in them as a share of a bar's. A blurred narrow bar
+# has 0.3, and real labels have under 0.1.
+_QUIET, _MAX_STAIN = 3, 0.13
+# Glare can hide an end. The last ink that shows is then paler than the rest by this much contrast.
+_MAX_PALLOR = 0.3
+# Any part of an ITF may look whole. Unless it has a check digit, its quiet zones must stay this
+# clean for this many modules, its ends keep this share of its contrast, and its bars not be thinner
+# than this, as they are where overexposure has erased some.
+_WIDE_QUIET, _MAX_FAR_STAIN, _LEAST_END_CONTRAST, _THINNEST = 8, 0.2, 0.72, -0.5
+
+
+def is_spelt(found: Fit) -> bool:
+    """Whether the edges, by themselves, gave the same shapes as the fit."""
+    return found.seed.spelt and bool((found.shapes == found.seed.shapes).all())
+
+
+def lead_needed(found: Fit) -> float:
+    """The lead that every character must have."""
+    family, shortness = found.seed.family, max(_SHORT / found.modules, 1)
+    if family.checked:
+        return family.lead
+    if is_spelt(found):
+        return _SPELT_LEAD * shortness
+    blur = max(WIDTHS[found.seed.blur] / _BLURRED, 1)
+    return family.lead * shortness * blur * max(found.flaw / _USUAL_FLAW, 1)
+
+
+def objection_to(found: Fit) -> str | None:
+    """Why a fit cannot be accepted, whatever its lead."""
+    family, limit = found.seed.family, _MAX_SPELT_MISFIT if is_spelt(found) else _MAX_MISFIT
+    if found.content is None:
+        return f"the best fit is of {family.symbology}, with a wrong check or length"
+    if found.misfit > limit:
+        return f"the misfit is {found.misfit:.2f}, and {limit} is the limit"
+    if family.checked:
+        return None
+    if not _LEAST_RATIO < found.proportions.ratio < _MOST_RATIO:
+        return f"its wide bars are {found.proportions.ratio:.1f} times the narrow ones"
+    if _stain(found, _QUIET) > _MAX_STAIN:
+        return "a code with a dark quiet zone may be part of a longer one"
+    unsure = not (family.delimited or found.content.gtin)
+    if _pallor(found) > _MAX_PALLOR or (unsure and not _ends_plainly(found)):
+        return "it fades at one end, and may go on unseen"
+    return None
+
+
+def _stain(found: Fit, modules: int) -> float:
+    """The most darkness that is unexplained within so many modules of either end."""
+    rest, zone = (
+        found.seen - found.model,
+        np.s_[(QUIET - modules) * SAMPLES : (QUIET - 1) * SAMPLES],
+    )
+    return float(max(rest[zone].max(), rest[::-1][zone].max()))
+
+
+def _pallor(found: Fit) -> float:
+    paper, contrast = found.tones
+    ink = paper - contrast
+    return float((max(ink[0], ink[-1]) - ink.mean()) / contrast.mean())
+
+
+def _ends_plainly(found: Fit) -> bool:
+    contrast, (start, end), seed = found.tones[1], found.ends, found.seed
+    away = np.arange(1 + 2 * WIDTHS[seed.blur], _WIDE_QUIET, 0.5) * (end - start) / found.modules
+    zones = np.interp([start - away, end + away], np.arange(len(seed.profile)), seed.profile)
+    zones *= -1 if seed.inverted else 1
+    darkening = (np.maximum.accumulate(zones, 1) - zones).max() / contrast.mean()
+    return bool(
+        max(darkening, _stain(found, QUIET)) < _MAX_FAR_STAIN
+        and min(contrast[0], contrast[-1]) > _LEAST_END_CONTRAST * contrast.mean()
+        and found.ink_spread > _THINNEST
+    )

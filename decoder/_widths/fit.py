@@ -1,0 +1,126 @@
+"""Takes a first idea of a symbol to the shapes that best explain its profile, with the evidence."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from decoder._jit import Floats, Ints
+from decoder._model.fit import conclude, memories
+from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, SEEN
+from decoder._model.grids import QUIET, SAMPLES
+from decoder._model.priors import curves, place_fitter, prior
+from decoder._model.signal import signal_of
+from decoder._selection import Selection
+from decoder._symbols.family import Family, Proportions
+from decoder._symbols.layouts import Content
+from decoder._widths.forward import CAMERA
+from decoder._widths.refine import refine
+
+# How far the ratio and the gap are expected to be from where they start, in modules.
+_PROPORTION_ERROR = 0.6
+# The model's length is rounded to this many modules, so that fewer sets of curves are made.
+_ROUNDING = 4
+
+
+class Seed(NamedTuple):
+    """A first idea of the symbol in a profile. The fields are as in `_model.seed.Seed`.
+
+    It is `spelt` if the edge reader found it.
+    """
+
+    profile: Floats
+    inverted: bool
+    family: Family
+    shapes: Ints
+    centres: Floats
+    proportions: Proportions
+    blur: int
+    spelt: bool = False
+
+
+class Fit(NamedTuple):
+    """A symbol and how well it fits. The fields are as in `_model.fit.Fit`.
+
+    The shapes were chosen with no regard to any check, and `lead` is that of the weakest.
+    `camera` is the state of `_model.forward`.
+    """
+
+    seed: Seed
+    shapes: Ints
+    content: Content | None
+    rival: Content | None
+    proportions: Proportions
+    modules: int
+    lead: float
+    misfit: float
+    flaw: float
+    stain: float
+    places: Floats
+    ends: tuple[float, float]
+    rows: Floats
+    camera: Floats
+
+    @property
+    def tones(self) -> tuple[Floats, Floats]:
+        """The grey level of the paper, and the contrast, from the first bar to the last."""
+        smooth = curves(self.modules)[:, QUIET * SAMPLES : -QUIET * SAMPLES]
+        paper, contrast = self.camera[PAPER:CONTRAST], self.camera[CONTRAST:BLUR]
+        return paper @ smooth[: len(paper)], contrast @ smooth[: len(contrast)]
+
+    @property
+    def ink_spread(self) -> float:
+        """The modules by which the bars look too wide."""
+        return float(self.camera[INK])
+
+    @property
+    def seen(self) -> Floats:
+        """The darkness of each sample."""
+        return self.rows[SEEN, :]
+
+    @property
+    def model(self) -> Floats:
+        """The darkness that the model gives each sample."""
+        return self.rows[MODEL, :]
+
+
+@cache
+def _prior(blur: int) -> Floats:
+    return np.hstack([np.full((2, CAMERA), _PROPORTION_ERROR, np.float32), prior(blur)])
+
+
+def _start(seed: Seed, centres: Floats) -> tuple[int, Floats, Floats]:
+    """The model's length, the prior and the state, for cells at these ascending centres."""
+    family, shapes = seed.family, seed.shapes
+    edges = family.terms[shapes] @ np.array((1, *seed.proportions), np.float32)
+    ends = edges[:, -1].cumsum()
+    middles = ends - edges[:, -1] + edges[np.arange(len(shapes)), family.sizes[shapes]] / 2
+    modules = _ROUNDING * round(float(ends[-1]) / _ROUNDING)
+    exact = (QUIET + middles * (modules / ends[-1])) * SAMPLES
+    left, smooth = exact.astype(np.intp), curves(modules)
+    at_cells = smooth[:, left] + (exact - left) * (smooth[:, left + 1] - smooth[:, left])
+    belief = _prior(seed.blur).copy()
+    belief[0, :CAMERA] = seed.proportions
+    state = belief[0].copy()
+    state[CAMERA + PLACE : CAMERA + PAPER] = place_fitter(at_cells) @ centres
+    return modules, belief, state
+
+
+def fit(seed: Seed, selection: Selection) -> Fit | None:
+    """The fit that a seed leads to, or None if it leads nowhere."""
+    family, shapes, last = seed.family, seed.shapes.copy(), len(seed.profile) - 1
+    backwards = bool(seed.centres[0] > seed.centres[-1])
+    modules, belief, state = _start(seed, last - seed.centres if backwards else seed.centres)
+    signal, smooth = signal_of(seed.profile, seed.inverted, backwards), curves(modules)
+    table, memory = (family.terms, family.sizes, family.groups), memories(seed.blur)[1]
+    rows, lead, cell, shape = refine(signal, shapes, table, smooth, state, belief, memory)
+    if lead < 0:
+        return None
+    own = shapes.tolist()
+    content, other = family.spell(own, selection), [*own[:cell], shape, *own[cell + 1 :]]
+    rival = family.spell(other, selection) if 0 < cell < len(own) - 1 else None
+    measures = conclude(rows, smooth, state[CAMERA:], backwards, last)
+    proportions = Proportions(*state[:CAMERA].tolist())
+    return Fit(
+        seed, shapes, content, rival, proportions, modules, lead, *measures, rows, state[CAMERA:]
+    )

@@ -1,0 +1,81 @@
+"""A valid symbol that is only a part of a larger one."""
+
+import numpy as np
+import pytest
+
+import decoder
+from decoder import Symbology
+from decoder._station import check_digit
+from decoder._synth import Look, encode, encode_code_128, render
+from tests.support.codes import EAN_8, picture, read
+
+PAPER = Look().paper
+# Its middle, from module 14 to 81, is the EAN-8 bar for bar.
+LONG = Symbology.UPC_A, "439521234065"
+START_A, CODE_B = 103, 100
+
+
+def addons(image):
+    return [code.addon for code in decoder.decode(image)]
+
+
+@pytest.mark.parametrize("book", ["9788652300013", "9791234567896"])
+def test_the_first_two_of_a_books_five_digits_are_not_its_add_on(book):
+    for last in range(0, 1000, 50):
+        modules = encode(Symbology.EAN_13, book, f"58{last:03}")
+        assert addons(render(modules[:-27], Look(blur=0.25))) == [None]
+    assert addons(render(modules)) == ["58950"]
+
+
+def test_two_digits_beside_something_whiter_than_the_paper_are_no_add_on():
+    image = picture(addon="07", paper=190)
+    assert addons(image) == ["07"]
+    image[:, -30:] = 235
+    assert addons(image) == [None]
+
+
+@pytest.mark.parametrize("blur", [0, 0.5, 0.9])
+def test_the_middle_of_a_upc_a_is_not_an_ean_8_if_a_guard_differs(blur):
+    middle = encode(*EAN_8)
+    for before in "0346":
+        for after in "0149":
+            text = f"4{before}{EAN_8[1]}{after}"
+            modules = encode(Symbology.UPC_A, text + check_digit(text))
+            for hidden in 11, 13, 15:
+                if not np.array_equal(shown := np.trim_zeros(modules[hidden:-hidden]), middle):
+                    assert read(render(shown, Look(module=2, height=16, blur=blur))) == [], text
+
+
+def covered(level, rows):
+    image = picture(LONG, paper=190, height=60)
+    image[rows, : 33 + 14 * 3] = image[rows, -33 - 14 * 3 :] = level
+    return image
+
+
+def test_nor_if_its_covers_are_whiter_than_the_paper():
+    assert read(covered(190, np.s_[:])) == [EAN_8]  # Nothing tells this from one.
+    assert read(covered(230, np.s_[:])) == []
+
+
+def test_nor_if_the_bars_go_on_beside_the_covers():
+    assert EAN_8 not in read(covered(190, np.s_[60:]))
+
+
+def row(number):
+    values = np.random.default_rng(number).integers(33, 59, 6).tolist()
+    return encode_code_128([START_A, CODE_B, 11 + number, *values])
+
+
+@pytest.mark.parametrize("rows", [2, 5])
+@pytest.mark.parametrize("height", [10, 25])
+@pytest.mark.parametrize("turns", [0, 1])
+def test_the_rows_of_a_codablock_f_are_not_code_128(rows, height, turns):
+    rule = np.r_[row(0)[:11], np.ones(len(row(0)) - 24, bool), row(0)[-13:]]
+    lines = [line for number in range(rows) for line in [rule] + [row(number)] * height]
+    lines[0] = np.ones_like(rule)
+    bars = np.pad([*lines, lines[0]], 12).repeat(2, 0).repeat(2, 1)
+    assert read(np.rot90(np.where(bars, 30, PAPER).astype(np.uint8), turns)) == []
+
+
+def test_a_code_128_that_merely_opens_like_such_a_row_is_read_even_on_a_sheet():
+    assert len(read(np.vstack([render(row(number), Look(height=15)) for number in range(3)]))) == 3
