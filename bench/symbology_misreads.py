@@ -4,7 +4,7 @@
 
 Rendered labels that are whole, blurred, cut off by the picture's edge, covered in part by something
 white, or stuck next to another. "One picture" is what `scanstation decode` gives. The station also
-wants two frames to agree, and gets the same label again a little further on.
+wants two frames to agree on a DataBar, and gets the same label again a little further on.
 With --photos, it lists what is read in each picture under that folder, for checking by eye.
 """
 
@@ -18,12 +18,11 @@ import numpy as np
 import zxingcpp
 from PIL import Image
 
-from appliance.symbologies.code import Kind
 from appliance.symbologies.options import NAMES, SymbologyOptions
-from appliance.symbologies.still import with_others
+from appliance.symbologies.still import read_still
 from bench._station import conclude
 from bench._symbols import PAPER, Grey, laid, symbol
-from decoder._station import check_digit
+from decoder._station import USUAL, check_digit
 from decoder._synth import Look, photograph
 
 _WIDTH, _HEIGHT, _COUNTER = 640, 480, 100
@@ -97,8 +96,8 @@ def alone(picture: Grey) -> set[str]:
 
 
 def gated(picture: Grey, options: SymbologyOptions = _ALL) -> set[str]:
-    codes = with_others(picture, "auto", options)
-    return {code.text for code in codes if isinstance(code.symbology, Kind)}
+    codes = read_still(picture, "auto", options)[0]
+    return {code.text for code in codes if code.symbology not in USUAL}
 
 
 def tally(kind: str, trouble: str, count: int) -> Counter[tuple[str, bool]]:
@@ -107,7 +106,8 @@ def tally(kind: str, trouble: str, count: int) -> Counter[tuple[str, bool]]:
     for seed in range(count):
         frames, texts = views(kind, trouble, np.random.default_rng([seed, len(trouble)]))
         first, second = (gated(frame, KINDS[kind][2]) for frame in frames)
-        reads = {"alone": alone(frames[0]), "picture": first, "station": first & second}
+        station = first & second if kind.startswith("DataBar") else first | second
+        reads = {"alone": alone(frames[0]), "picture": first, "station": station}
         for reader, found in reads.items():
             counts.update((reader, right) for right in {text in texts for text in found})
     return counts

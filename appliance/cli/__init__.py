@@ -58,7 +58,7 @@ def build_parser() -> argparse.ArgumentParser:
         return added
 
     demo.add_arguments(add("demo", demo.run, "run the station on a simulated camera and mock pins"))
-    add_station(add("run", run.run, "run the station, and print a JSON line for each scan"))
+    run.add_arguments(add("run", run.run, "run the station, and print a JSON line for each scan"))
     decode.add_arguments(add("decode", decode.run, "read barcodes in pictures"))
     history.add_arguments(add("history", history.run, "print the stored scans, oldest first"))
     catalog.add_arguments(add("catalog", catalog.run, "import or export the product list"))

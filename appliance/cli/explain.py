@@ -5,7 +5,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from appliance.core.printable import printable
 from decoder._diagnose import Attempt, Curve, Diagnosis, diagnose
-from decoder._station import Grey
+from decoder._station import DEFAULT, Grey, Selection
 
 _WIDTH, _MARGIN, _PICTURE_HEIGHT = 1000, 16, 520
 _INNER = _WIDTH - 2 * _MARGIN
@@ -26,9 +26,9 @@ _LEGEND = (
 )
 
 
-def explain(grey: Grey) -> Image.Image:
+def explain(grey: Grey, selection: Selection = DEFAULT) -> Image.Image:
     """The picture with its regions outlined, above a panel for each of the most promising."""
-    regions = diagnose(grey)
+    regions = diagnose(grey, selection)
     tried = [(region, region.attempt) for region in regions if region.attempt][:_MOST_PANELS]
     picture = _outlined(grey, regions, [region for region, _ in tried])
     top = picture.height + 2 * _MARGIN + _LINE

@@ -24,7 +24,7 @@ def prepare_reader(
     """A missing extra is reported now. Call the result once the decoder is ready."""
     station, symbologies = settings.station, settings.symbologies
     marking_of, zxing = _marking_reader(settings), None
-    if symbologies.read:
+    if symbologies.needs_zxing:
         from appliance.symbologies.zxing import Zxing
 
         zxing = Zxing(symbologies)
@@ -33,7 +33,7 @@ def prepare_reader(
         from appliance.tracking.frame_reader import FrameReader  # It needs numba.
 
         return FrameReader(
-            method_named(station.method).survey,
+            method_named(station.method, symbologies.selection).survey,
             live=live,
             # With no budget, a recording gives the same scans on any machine.
             budget=station.frame_budget_ms / 1000 if live else math.inf,

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from appliance.status.faults import Faults
     from appliance.status.monitor import Monitor
     from appliance.status.notify import Notifier
+    from appliance.symbologies.advice import Adviser
     from appliance.tracking.frame_reader import FrameReader
     from appliance.tracking.items.item import Report
     from decoder import Barcode
@@ -73,6 +74,7 @@ class ScanLoop:
         listeners: Sequence[Listener],
         aiming: AimingFeedback,
         lighting: Lighting | None = None,
+        adviser: Adviser | None = None,
         handler: ScanHandler | None = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
@@ -86,6 +88,7 @@ class ScanLoop:
         self._listeners = listeners
         self._aiming = aiming
         self._lighting = lighting or Lighting()
+        self._adviser = adviser
         self._handler = handler or Beeper(signals)
         self._clock = clock
         self._said_ready = False
@@ -124,6 +127,8 @@ class ScanLoop:
         self._monitor.post_view(view, seconds)
         self._lighting.follow(reading, frame)
         self._aiming.follow(reading, frame)
+        if self._adviser:
+            self._adviser.follow(reading.sightings, frame.time)
         return view
 
     def _record(self, news: list[Report]) -> None:

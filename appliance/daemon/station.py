@@ -13,9 +13,11 @@ from appliance.context import Context
 from appliance.core.disk import MEGABYTE
 from appliance.core.errors import StationError, StorageError
 from appliance.core.fault import Fault
+from appliance.core.scan import Scan
 from appliance.core.version import version
 from appliance.daemon import memory, optional_parts
 from appliance.daemon.clock_watch import ClockWatch
+from appliance.daemon.printing import Printing
 from appliance.daemon.reader import prepare_reader
 from appliance.daemon.scan_loop import Listener, ScanHandler, ScanLoop
 from appliance.daemon.stop import Stop
@@ -31,8 +33,9 @@ from appliance.status.line_writer import BACKLOG, LineWriter
 from appliance.status.logs import logging_to_stderr
 from appliance.status.monitor import Monitor
 from appliance.status.notify import Notifier
+from appliance.symbologies.advice import Adviser
 from hw.signals.player import SignalError, open_signals
-from hw.sources.source import Source, SourceError
+from hw.sources.source import Frame, Source, SourceError
 from web.contracts.shop import Shop
 from web.options import WebOptions
 from web.words import load_words
@@ -47,7 +50,12 @@ _OUTPUT_TIMEOUT = 1.0
 
 
 def run_station(
-    settings: Settings, source: Source, stop: Stop, *, needs_page: bool = False
+    settings: Settings,
+    source: Source,
+    stop: Stop,
+    *,
+    needs_page: bool = False,
+    printing: Printing | None = None,
 ) -> None:
     """Return when the source has ended or a stop is requested, or raise StationError.
 
@@ -56,7 +64,9 @@ def run_station(
     memory.share_one_heap()
     try:
         with logging_to_stderr(), ExitStack() as parts:
-            _run(settings, source, stop, parts, needs_page or not source.live)
+            _run(
+                settings, source, stop, parts, needs_page or not source.live, printing or Printing()
+            )
     except (SourceError, SignalError) as error:
         raise StationError(str(error)) from error
 
@@ -73,17 +83,23 @@ class _Station:
     notifier: Notifier
     listeners: list[Listener]
     stdout: LineWriter | None
+    printing: Printing
     handler: ScanHandler | None
     outputs: list[Output]
     page_fault: Callable[[], Fault | None]
 
 
 def _run(
-    settings: Settings, source: Source, stop: Stop, parts: ExitStack, needs_page: bool
+    settings: Settings,
+    source: Source,
+    stop: Stop,
+    parts: ExitStack,
+    needs_page: bool,
+    printing: Printing,
 ) -> None:
     """Whatever can fail on a wrong setting comes before the decoder, which may take minutes."""
     make_reader = prepare_reader(settings, parts, live=source.live)
-    station = _open(settings, source, parts, needs_page)
+    station = _open(settings, source, parts, needs_page, printing)
     faults, store = station.context.faults, station.store
     faults.update("storage", store.fault)
     faults.update("page", station.page_fault())
@@ -92,7 +108,9 @@ def _run(
         raise StorageError(fault.cause)
 
     faults.set_activity("preparing the decoder")
-    stop.cut_short(lambda: prepare_decoder(settings.station.method))
+    method, selection = settings.station.method, settings.symbologies.selection
+    stop.cut_short(lambda: prepare_decoder(method, selection, station.monitor.post_compiled))
+    station.monitor.post_compiled(None)
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
@@ -102,19 +120,20 @@ def _run(
     station.notifier.ready()
     log.info("ready: scanning %s", source.name)
     _scan(loop, station, stop)
-    if station.feed.ended:
-        _finish_recording(loop, station, stop)
+    if station.feed.ended or printing.is_done:
+        _finish(loop, station, stop)
 
 
-def _open(settings: Settings, source: Source, parts: ExitStack, needs_page: bool) -> _Station:
+def _open(
+    settings: Settings, source: Source, parts: ExitStack, needs_page: bool, printing: Printing
+) -> _Station:
     options, notifier = settings.station, Notifier()
     stdout = _open_output(source, parts)
     feed: Feed = LiveFeed(source) if source.live else RecordedFeed(source)
     parts.callback(feed.close)
     # Before the port and the pins: a second station must not touch those of the first.
     store, listeners = _open_storage(settings, parts)
-    if stdout:
-        listeners.append(lambda scan, frame: stdout.write(scan.as_json()))
+    listeners.append(_printer(printing, stdout))
     monitor = Monitor(options.name, source.name, method=options.method)
     log.info("scanstation %s, storing scans in %s", version(), options.folder)
     if options.method != "auto":
@@ -153,10 +172,19 @@ def _open(settings: Settings, source: Source, parts: ExitStack, needs_page: bool
         notifier=notifier,
         listeners=[*listeners, *map(_waking, outputs)],
         stdout=stdout,
+        printing=printing,
         handler=kiosk,
         outputs=outputs,
         page_fault=page_fault,
     )
+
+
+def _printer(printing: Printing, stdout: LineWriter | None) -> Listener:
+    def write(scan: Scan, frame: Frame) -> None:
+        if (line := printing.line_for(scan)) is not None and stdout:
+            stdout.write(line)
+
+    return write
 
 
 def _waking(output: Output) -> Listener:
@@ -176,13 +204,14 @@ def _make_loop(station: _Station, source: Source, reader: "FrameReader") -> Scan
         listeners=station.listeners,
         aiming=AimingFeedback(station.settings.aiming, context.signals, station.monitor),
         lighting=Lighting(source, context.signals.lamp if has_lamp else None),
+        adviser=Adviser(station.settings.symbologies, station.monitor.post_advice),
         handler=station.handler,
     )
 
 
 def _scan(loop: ScanLoop, station: _Station, stop: Stop) -> None:
     clock, sweeper = ClockWatch(), memory.Sweeper()
-    while not (stop.requested or station.feed.ended):
+    while not (stop.requested or station.feed.ended or station.printing.is_done):
         loop.turn()
         clock.look()
         sweeper.tend()
@@ -191,7 +220,7 @@ def _scan(loop: ScanLoop, station: _Station, stop: Stop) -> None:
     log.info("%s: frames decoded %d, scans stored %d", ending, loop.frames, loop.stored)
 
 
-def _finish_recording(loop: ScanLoop, station: _Station, stop: Stop) -> None:
+def _finish(loop: ScanLoop, station: _Station, stop: Stop) -> None:
     if station.stdout:
         stop.cut_short(station.stdout.flush)
     if loop.not_stored:

@@ -1,83 +1,67 @@
-"""Gets every kernel into memory before the first frame.
-
-The compiler leaves hundreds of megabytes in its process. So a child fills a cold cache, and the
-daemon, which may run for months, only loads from it.
-"""
+"""Gets every kernel into memory before the first frame."""
 
 import logging
-import os
-import subprocess
-import sys
-import threading
+from collections.abc import Callable
 from contextlib import suppress
 
 from appliance.core import disk
 from appliance.daemon import memory
-from decoder._station import method_named
+from appliance.daemon.compiler import Progress, compile_in_children, load_kernels
+from decoder._station import DEFAULT, Selection
 
 log = logging.getLogger(__name__)
 
 # Free bytes that the cache is sure to fit in. A child that cannot save would compile for nothing.
 _ROOM_FOR_CACHE = 50 * disk.MEGABYTE
+_TOLD_EVERY = 10
 
 
-def prepare_decoder(method: str = "auto") -> None:
-    """Of this method alone."""
+def prepare_decoder(
+    method: str = "auto", selection: Selection = DEFAULT, progress: Progress = lambda percent: None
+) -> None:
+    """Of this method and these symbologies alone."""
     log.info("preparing the decoder")
+    logged = in_words(log.info)
+
+    def tell(percent: int) -> None:
+        logged(percent)
+        progress(percent)
+
     with memory.loading_for_good():
-        with suppress(OSError):  # Whatever the child leaves undone is compiled here.
-            # Asking about the cache would load `auto`, so another method always gets a child.
-            if method != "auto" or _cache_wants_filling():
-                _compile_in_child(method)
-        _load_kernels(method)
+        fill_cache(method, selection, tell)
+        load_kernels(method, selection)
 
 
-def fill_cache(method: str) -> None:
-    """Compile all that a station needs. To save memory, the program may begin again."""
-    from decoder._station import restart_when_large
+def fill_cache(method: str, selection: Selection, progress: Progress) -> None:
+    """Compile what the cache lacks, if it can be saved."""
+    with suppress(OSError):
+        # Asking about the cache would load `auto`, so another method always gets a child.
+        if method != "auto" or _cache_wants_filling(selection):
+            compile_in_children(method, selection, progress)
 
-    restart_when_large("decoder")
-    _load_kernels(method)
+
+def in_words(say: Callable[[str], object]) -> Progress:
+    """Progress as one line at its start, and one for every tenth."""
+    told = -1
+
+    def progress(percent: int) -> None:
+        nonlocal told
+        if told < 0:
+            say("compiling the decoder, which is done only once and can take minutes")
+        elif percent // _TOLD_EVERY > told // _TOLD_EVERY:
+            say(f"compiling the decoder: {percent}%")
+        told = percent
+
+    return progress
 
 
-def _cache_wants_filling() -> bool:
+def _cache_wants_filling(selection: Selection) -> bool:
     from decoder._station import cache_state  # numba takes seconds to load.
 
-    cache = cache_state()
+    cache = cache_state(selection)
     if cache.warm:
         return False
-    log.info("compiling the decoder, which takes a minute or more")
-    return bool(cache.folder and cache.writable and disk.free_bytes(cache.folder) > _ROOM_FOR_CACHE)
-
-
-def _load_kernels(method: str) -> None:
-    from appliance.tracking.warm_up import warm_up
-
-    method_named(method).warm_up()
-    warm_up()
-
-
-def _compile_in_child(method: str) -> None:
-    with subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, method],
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    ) as child:
-        try:
-            if status := child.wait():
-                log.warning("the compiler ended with status %d; trying within the station", status)
-        finally:
-            child.kill()
-
-
-def _end_with_parent() -> None:
-    """Its end of the pipe closes however it dies."""
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
-
-
-if __name__ == "__main__":
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    fill_cache(sys.argv[1])
+    if cache.folder and cache.writable and disk.free_bytes(cache.folder) > _ROOM_FOR_CACHE:
+        return True
+    log.info("compiling the decoder, which takes a minute or more and cannot be saved")
+    return False

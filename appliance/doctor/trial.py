@@ -1,14 +1,15 @@
 """Run by the installer before it switches to a new version. It touches no device.
 
-It also fills the kernel cache, for the method in the settings file that is its argument. Any
-failure ends it with a status other than 0.
+It also fills the kernel cache, for the settings file that is its argument. Any failure
+ends it with a status other than 0.
 """
 
 import importlib
 import sys
 from pathlib import Path
 
-from appliance.daemon.warming import fill_cache
+from appliance.daemon.compiler import load_kernels
+from appliance.daemon.warming import fill_cache, in_words
 from appliance.doctor.checks.software import EXTRAS, check_numpy
 from appliance.doctor.empty_folder import in_empty_folder
 from appliance.doctor.machine import Machine
@@ -59,7 +60,13 @@ def _decoder() -> str | None:
 
 
 def main(config: str) -> str | None:
-    fill_cache(load_settings(Path(config)).station.method)
+    from decoder._station import restart_when_large
+
+    settings = load_settings(Path(config))
+    method, selection = settings.station.method, settings.symbologies.selection
+    fill_cache(method, selection, in_words(lambda line: print(line, flush=True)))
+    restart_when_large("decoder")
+    load_kernels(method, selection)
     return trouble(Machine())
 
 

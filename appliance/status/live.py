@@ -67,6 +67,8 @@ class Status:
     height: int | None
     fps: float
     decode_ms: float | None
+    compiled: int | None = None
+    advice: str | None = None
     scans: int
 
     @property

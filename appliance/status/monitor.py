@@ -50,6 +50,8 @@ class Monitor:
         self._scans = self._frames = 0
         self._decoding = 0.0
         self._last_id = 0
+        self._compiled: int | None = None
+        self._advice: str | None = None
         self._aim: Aim | None = None
         self._aim_posted = self._aim_asked = -math.inf
 
@@ -80,6 +82,13 @@ class Monitor:
             self._scans += 1
             self._last_id = scan_id
             self._new_scan.notify_all()
+
+    def post_compiled(self, percent: int | None) -> None:
+        """How much of the decoder has been compiled, or None once it is ready."""
+        self._compiled = percent
+
+    def post_advice(self, advice: str | None) -> None:
+        self._advice = advice
 
     def post_aim(self, aim: Aim | None) -> None:
         with self._lock:
@@ -127,6 +136,8 @@ class Monitor:
                 fps=self._frame_rate(),
                 decode_ms=self._decode_ms(),
                 scans=self._scans,
+                compiled=self._compiled,
+                advice=self._advice,
             )
 
     def _state(self, faults: Mapping[str, Fault]) -> State:

@@ -13,11 +13,11 @@ class Kind(StrEnum):
     DATA_MATRIX = "Data Matrix"
     DATABAR = "DataBar"
     DATABAR_EXPANDED = "DataBar Expanded"
-    ITF = "ITF"
-    CODE_39 = "Code 39"
+    PDF417 = "PDF417"
+    AZTEC = "Aztec"
 
 
-TWO_DIMENSIONAL: tuple[str, ...] = Kind.QR, Kind.DATA_MATRIX
+TWO_DIMENSIONAL: tuple[str, ...] = Kind.QR, Kind.DATA_MATRIX, Kind.PDF417, Kind.AZTEC
 
 
 @dataclass(frozen=True)

@@ -3,21 +3,23 @@
 import re
 from dataclasses import dataclass
 
+from decoder._station import ITF_14, USUAL, Selection, symbologies_named
 from hw.limits import require_between, require_one_of
 
-NAMES = "qr", "datamatrix", "databar", "itf", "code39"
+_BY_ZXING = "qr", "datamatrix", "pdf417", "aztec", "databar"
+_BY_DECODER = "itf", "code39", "code93", "codabar"
+NAMES = _BY_ZXING + _BY_DECODER
 # Their other usual names, in lower case and without spaces or punctuation.
 _ALIASES = {
     "qrcode": "qr",
     "gs1qr": "qr",
     "gs1datamatrix": "datamatrix",
+    "azteccode": "aztec",
     "gs1databar": "databar",
     "itf14": "itf",
     "interleaved2of5": "itf",
+    "nw7": "codabar",
 }
-ITF_14 = 14
-# zxing-cpp reads no shorter ITF, and a longer one does not fit in a picture.
-_ITF_LENGTHS = range(6, 52, 2)
 # With less, a code can cross the picture between two looks.
 _LEAST_CPU_PERCENT = 10
 
@@ -28,26 +30,36 @@ class SymbologyOptions:
 
     Attributes:
         read: Any of `NAMES`. Other spellings, such as "Data Matrix", are turned into those.
-        without_gtin: When a QR or Data Matrix that names no product is a scan: "alone" if no
+        without_gtin: When a 2D code that names no product is a scan: "alone" if no
             product is in view, "always" or "never".
         itf_length: The digits of an ITF, or 0 for any. A part of an ITF reads as a shorter one.
-        cpu_percent: The most of one core that reading them takes from a live camera.
+        code39_full_ascii: Pairs such as "+A" in a Code 39 stand for other characters.
+        code39_check: A Code 39 must end in a check character, which is left out of its text.
+        cpu_percent: The most of one core that zxing-cpp takes from a live camera.
     """
 
     read: tuple[str, ...] = ()
     without_gtin: str = "alone"
     itf_length: int = ITF_14
+    code39_full_ascii: bool = False
+    code39_check: bool = False
     cpu_percent: int = 50
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "read", tuple(dict.fromkeys(map(_name_of, self.read))))
         require_one_of("without_gtin", self.without_gtin, ("alone", "always", "never"))
-        if self.itf_length and self.itf_length not in _ITF_LENGTHS:
-            raise ValueError(
-                f"itf_length must be an even number from {_ITF_LENGTHS[0]} to {_ITF_LENGTHS[-1]},"
-                f" or 0 for any, not {self.itf_length}"
-            )
+        Selection(itf_length=self.itf_length)  # It refuses a wrong length.
         require_between("cpu_percent", self.cpu_percent, _LEAST_CPU_PERCENT, 100)
+
+    @property
+    def needs_zxing(self) -> bool:
+        return any(name in _BY_ZXING for name in self.read)
+
+    @property
+    def selection(self) -> Selection:
+        """What the project's own decoder is to read."""
+        own = USUAL | symbologies_named(name for name in self.read if name in _BY_DECODER)
+        return Selection(own, self.itf_length, self.code39_full_ascii, self.code39_check)
 
 
 def _name_of(typed: str) -> str:

@@ -26,9 +26,6 @@ _BLANK = 0.15
 # These are in mean widths of a bar or space, which is 1.5 to 2.3 modules. A symbol ends at a gap
 # higher than the 3 modules between its rows, or wider than its widest space of 9.
 _ROW_GAP, _COLUMN_GAP = 1.8, 5.5
-# A quiet zone is judged between these distances from the bars: past the blur of the last one,
-# and short of the 10 modules that the standards ask for.
-_QUIET_FROM, _QUIET_TO = 1.0, 4.0
 # A tilt under this, in radians, is left as it is. Resampling would only blur the bars.
 _UPRIGHT = 0.005
 
@@ -37,7 +34,7 @@ _UPRIGHT = 0.005
 class Strip:
     """`origin` is its first pixel's place in the frame, and `across` and `down` lead to the next.
 
-    `margin` pixels at each end lie beyond the bars, whose mean width is `run`.
+    `margin` pixels at each end lie beyond the bars.
     """
 
     pixels: Grey
@@ -45,14 +42,12 @@ class Strip:
     across: complex
     down: complex
     margin: int
-    run: float
 
     def widened(self) -> "Strip":
         """Twice as wide. zxing-cpp measures bars in whole pixels, too coarse for narrow ones."""
         rows, columns = self.pixels.shape
         wide = Image.fromarray(self.pixels).resize((2 * columns, rows), Image.Resampling.BICUBIC)
-        across, margin, run = self.across / 2, 2 * self.margin, 2 * self.run
-        return Strip(np.asarray(wide), self.origin, across, self.down, margin, run)
+        return Strip(np.asarray(wide), self.origin, self.across / 2, self.down, 2 * self.margin)
 
     def in_frame(self, x: float, y: float) -> Point:
         place = self.origin + x * self.across + y * self.down
@@ -61,23 +56,6 @@ class Strip:
     def outline(self, left: float, right: float) -> Corners:
         top, bottom, at = 0, len(self.pixels), self.in_frame
         return at(left, top), at(right, top), at(right, bottom), at(left, bottom)
-
-    def quiet_zones(self, start: Point, end: Point) -> tuple[Point, Point] | None:
-        """Their outer ends in the frame, if this row has bare paper on both sides of its bars."""
-        (left, right), y = sorted((int(start[0]), int(end[0]))), int(start[1])
-        profile = self.pixels[max(y - 1, 0) : y + 2].mean(0)
-        near, far = round(_QUIET_FROM * self.run), round(_QUIET_TO * self.run)
-        if left < far or right + far >= len(profile):
-            return None
-        bars = profile[left : right + 1]
-        # Each end by its own bars, as the light may fall off along the code.
-        for zone, beside in (
-            (profile[left - far : left - near], bars[: 2 * far]),
-            (profile[right + near + 1 : right + far + 1], bars[-2 * far :]),
-        ):
-            if zone.min() <= (beside.min() + beside.max()) / 2:
-                return None
-        return self.in_frame(left - far, y), self.in_frame(right + far, y)
 
 
 def unread_bars(sightings: Iterable[Sighting]) -> list[Corners]:
@@ -114,7 +92,7 @@ def isolate(luma: Grey, outline: Corners) -> Strip | None:
     (rows, columns), margin = block, math.ceil(_COLUMN_GAP * run)
     left, right = max(columns.start - margin, 0), columns.stop + margin
     origin += complex(left, rows.start) * step
-    return Strip(pixels[rows, left:right].copy(), origin, step, step * 1j, margin, run)
+    return Strip(pixels[rows, left:right].copy(), origin, step, step * 1j, margin)
 
 
 def _under(luma: Grey, outline: Corners) -> Grey:

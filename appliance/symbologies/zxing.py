@@ -1,14 +1,14 @@
-"""Reads the other symbologies in one picture with zxing-cpp, and refuses what is doubtful."""
+"""Reads DataBar and the 2D codes in one picture with zxing-cpp, and refuses what is doubtful."""
 
 import math
 from collections.abc import Sequence
 
 from appliance.core.extras import needing
 from appliance.symbologies import gs1
-from appliance.symbologies.code import Code, Kind, Marking
-from appliance.symbologies.options import ITF_14, SymbologyOptions
+from appliance.symbologies.code import Code, Kind
+from appliance.symbologies.options import SymbologyOptions
 from appliance.symbologies.strip import Grey, Strip, isolate, lies_on
-from decoder._station import Corners, centre, check_digit, height, length
+from decoder._station import Corners, centre, length
 
 with needing("symbologies", "reading other symbologies"):
     import zxingcpp
@@ -16,21 +16,24 @@ with needing("symbologies", "reading other symbologies"):
 
 # Bytes of content beyond which a code is passed over. The longest on a pack has about 200.
 LONGEST_CONTENT = 1024
-# Micro QR is left out for its weak check, and Code 39's dialects since nothing marks them: a
-# plain "A+B" would become "Ab".
-_MATRIX = {"qr": Format.QRCodeModel2, "datamatrix": Format.DataMatrix}
-_LINEAR = {"databar": Format.DataBar, "itf": Format.ITF, "code39": Format.Code39Std}
+# Micro QR and Aztec Runes are left out for their weak checks.
+_MATRIX = {
+    "qr": Format.QRCodeModel2,
+    "datamatrix": Format.DataMatrix,
+    "pdf417": Format.PDF417,
+    "aztec": Format.AztecCode,
+}
 _KINDS = {
     Format.QRCode: Kind.QR,
     Format.DataMatrix: Kind.DATA_MATRIX,
     Format.DataBar: Kind.DATABAR,
     Format.DataBarExp: Kind.DATABAR_EXPANDED,
     Format.DataBarExpStk: Kind.DATABAR_EXPANDED,
-    Format.ITF: Kind.ITF,
-    Format.Code39: Kind.CODE_39,
+    Format.PDF417: Kind.PDF417,
+    Format.Aztec: Kind.AZTEC,
 }
 # The symbology identifiers of GS1 data: FNC1 in first place, without and with ECI, and DataBar.
-_GS1 = "]Q3", "]Q4", "]d2", "]d5", "]e0"
+_GS1 = "]Q3", "]Q4", "]d2", "]d5", "]z1", "]z4", "]e0"
 # Patches of unread bars that are tried in one picture, longest first.
 _MOST_HINTS = 3
 # Places that fail to read before the rest are given up. Each costs milliseconds, a page of bars
@@ -44,10 +47,9 @@ class Zxing:
     """Holds no state, so any thread may use it."""
 
     def __init__(self, options: SymbologyOptions) -> None:
-        self._itf_length = options.itf_length
         self._needs_gtin = options.without_gtin == "never"
         self._matrix = [form for name, form in _MATRIX.items() if name in options.read]
-        self._linear = [form for name, form in _LINEAR.items() if name in options.read]
+        self._linear = [Format.DataBar] if "databar" in options.read else []
 
     def read(self, luma: Grey, hints: Sequence[Corners] = ()) -> list[Code]:
         """`hints` outline bars that the decoder could not read. zxing-cpp finds no tilted ones."""
@@ -61,7 +63,7 @@ class Zxing:
     def _read_bars(self, luma: Grey, hints: Sequence[Corners]) -> list[Code]:
         """A read in the whole picture only shows where to look.
 
-        Its row may have left a tilted code halfway, or joined the halves of two DataBars.
+        It may have joined the halves of two DataBars.
         """
         places = [_outline(hit) for hit in _hits(luma, self._linear)]
         places += sorted(hints, key=length, reverse=True)[:_MOST_HINTS]
@@ -80,35 +82,22 @@ class Zxing:
     def _read_block(self, luma: Grey, place: Corners) -> Code | None:
         if (strip := isolate(luma, place)) is None:
             return None
-        return self._read_strip(luma, strip) or self._read_strip(luma, strip.widened())
+        return self._read_strip(strip) or self._read_strip(strip.widened())
 
-    def _read_strip(self, luma: Grey, strip: Strip) -> Code | None:
+    def _read_strip(self, strip: Strip) -> Code | None:
         hits = _hits(strip.pixels, self._linear, upright=True)
         if len({hit.bytes for hit in hits}) != 1:
             return None  # One block of bars cannot say two things.
-        hit = max(hits, key=lambda hit: height(_outline(hit)))
-        if hit.symbology == Format.DataBar:  # It has a check, and needs no quiet zone.
-            return self._code(
-                hit, strip.outline(strip.margin, strip.pixels.shape[1] - strip.margin)
-            )
-        if not _has_both_ends(hit, strip, luma):
-            return None
-        xs = [x for x, _ in _outline(hit)]
-        return self._code(hit, strip.outline(min(xs), max(xs)))
+        return self._code(
+            hits[0], strip.outline(strip.margin, strip.pixels.shape[1] - strip.margin)
+        )
 
     def _code(self, hit: zxingcpp.Barcode, corners: Corners) -> Code | None:
         if not 0 < len(hit.bytes) <= LONGEST_CONTENT:
             return None
         kind, text = _KINDS.get(hit.format) or _KINDS[hit.symbology], _text(hit)
-        marking = Marking()
-        if hit.symbology_identifier in _GS1:
-            marking = gs1.from_element_string(text)
-        elif kind is Kind.ITF:
-            if not self._is_whole_itf(text):
-                return None
-            marking = Marking(text if len(text) == ITF_14 else None)
-        elif kind is not Kind.CODE_39:
-            marking = gs1.from_address(text)
+        is_gs1 = hit.symbology_identifier in _GS1
+        marking = gs1.from_element_string(text) if is_gs1 else gs1.from_address(text)
         return Code(
             text=text,
             symbology=kind,
@@ -118,20 +107,6 @@ class Zxing:
             corners=corners,
             marking=marking,
         )
-
-    def _is_whole_itf(self, digits: str) -> bool:
-        checks = len(digits) != ITF_14 or check_digit(digits[:-1]) == digits[-1]
-        return checks and self._itf_length in (0, len(digits))
-
-
-def _has_both_ends(hit: zxingcpp.Barcode, strip: Strip, luma: Grey) -> bool:
-    """Code 39 has a character for its ends. An ITF's are only known by paper that can be seen."""
-    (a, b, c, d), (rows, columns) = _outline(hit), luma.shape
-    return any(
-        hit.symbology != Format.ITF or all(0 <= x < columns and 0 <= y < rows for x, y in zones)
-        for zones in (strip.quiet_zones(a, b), strip.quiet_zones(d, c))
-        if zones
-    )
 
 
 def _is_same(code: Code, other: Code) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,15 +65,17 @@ class Page:
     duration: float | None
 
 
-def read_pages(path: Path) -> Iterator[Page]:
+def read_pages(path: Path, stream: BinaryIO | None = None) -> Iterator[Page]:
     """Each page of a TIFF, each frame of an animation, or the one picture of any other file.
+
+    A `stream` is read in place of the file, which it only names.
 
     Raises PictureError, after yielding the pages that come before the fault.
     """
     with ExitStack() as opened:
         with _explained(path):
             # Given a name, Pillow maps the file, and scrambles a plain TIFF that lies on its side.
-            file = opened.enter_context(path.open("rb"))
+            file = stream or opened.enter_context(path.open("rb"))
             image = opened.enter_context(Image.open(file, formats=_supported_formats()))
         for number in itertools.count(1):
             with _explained(path):

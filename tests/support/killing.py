@@ -56,7 +56,7 @@ def station(folder, life, lines, log):
     os.dup2(lines, 1)
     os.dup2(log, 2)
     conveyor = Conveyor(life)
-    daemon.prepare_decoder = lambda method: None
+    daemon.prepare_decoder = lambda *arguments: None
     daemon._make_reader = lambda *arguments: conveyor
     Signals.good_read = lambda self: os.write(2, b"BEEP\n")
     id_allocator.BLOCK = 4

@@ -23,6 +23,7 @@ from appliance.tracking.frame_reader import FrameReader
 from appliance.tracking.zone import WHOLE
 from appliance.tracking.zxing_pass import ZxingPass
 from bench._symbols import laid, symbol
+from decoder._station import method_named
 from hw.sources.source import Frame
 
 FPS, WIDTH, HEIGHT = 30, 640, 320
@@ -125,9 +126,10 @@ class Till:
         self.store = Store(folder, "till", lock_timeout=0)
         options = SymbologyOptions(read=read, **options)
         reader = FrameReader(
+            method_named("auto", options.selection).survey,
             live=bool(late or worker),
             zone=zone,
-            zxing=ZxingPass(Zxing(options), self.worker) if read else None,
+            zxing=ZxingPass(Zxing(options), self.worker) if options.needs_zxing else None,
             without_gtin=options.without_gtin,
             marking_of=marking_of,
         )

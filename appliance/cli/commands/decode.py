@@ -5,7 +5,6 @@ import io
 import json
 import os
 import sys
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
@@ -15,10 +14,12 @@ import decoder
 from appliance.core.errors import tell
 from appliance.core.printable import printable
 from appliance.core.scan import GS1_FIELDS
+from appliance.daemon.warming import fill_cache, in_words
+from appliance.symbologies.advice import Advice
 from appliance.symbologies.code import Code, Kind
-from appliance.symbologies.options import ITF_14, NAMES, SymbologyOptions
+from appliance.symbologies.options import NAMES, SymbologyOptions
 from decoder import Barcode, Symbology
-from decoder._station import method_named
+from decoder._station import ITF_14, Selection, method_named
 from hw.sources.pictures import Page, PictureError, read_pages
 
 # zbarimg's exit statuses.
@@ -29,18 +30,18 @@ _ZBAR_NAMES: dict[str, str] = {
     Kind.QR: "QR-Code",
     Kind.DATA_MATRIX: "DataMatrix",  # It reads none: this is after the pattern of the others.
     Kind.DATABAR_EXPANDED: "DataBar-Exp",
-    Kind.ITF: "I2/5",
-    Kind.CODE_39: "CODE-39",
+    Symbology.ITF: "I2/5",
+    Symbology.CODE_39: "CODE-39",
+    Symbology.CODE_93: "CODE-93",
 }
 _STDERR = 2
-# Seconds within which the compiled decoder should load from its cache.
-_LOADING_TIME = 15
-
-_Reader = Callable[[Page], list[Barcode]]
+_STDIN = "-"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="a picture file")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="a picture file, or - for standard input"
+    )
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--raw", action="store_true", help="print only the content of each code")
     form.add_argument("--json", action="store_true", help="print one JSON object for each code")
@@ -61,6 +62,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"the digits of an ITF, or 0 for any (default: {ITF_14})",
     )
     parser.add_argument(
+        "--code39-full-ascii", action="store_true", help="take a Code 39's +A for a, and so on"
+    )
+    parser.add_argument(
+        "--code39-check", action="store_true", help="require a Code 39's check character"
+    )
+    parser.add_argument(
         "--explain",
         type=Path,
         metavar="OUT.png",
@@ -75,11 +82,11 @@ def run(args: argparse.Namespace) -> int:
         objection := _objection(args.explain, args.files, args.method)
     ):
         args.usage_error(printable(f"--explain {objection}"))
-    reader = _reader_for(args)
+    options = _options_of(args)
     if _is_talkative(args) and sys.stderr.isatty():
-        _warm_up_aloud(args.method)
+        _warm_up_aloud(args.method, options.selection)
     try:
-        counts = [_decode_file(path, reader, args) for path in args.files]
+        counts = [_decode_file(name, options, args) for name in args.files]
     except OSError as error:
         _abandon_output(error)
         return _ERROR
@@ -92,40 +99,34 @@ def run(args: argparse.Namespace) -> int:
     return _NO_CODE if 0 in counts else _ALL_READ
 
 
-def _reader_for(args: argparse.Namespace) -> _Reader:
-    def own(page: Page) -> list[Barcode]:
-        return decoder.decode(page.grey, method=args.method)
-
-    if args.symbologies is None:
-        return own
-    names = tuple(name.strip().lower() for name in args.symbologies.split(","))
+def _options_of(args: argparse.Namespace) -> SymbologyOptions:
+    listed = [] if args.symbologies is None else args.symbologies.split(",")
+    names = tuple(name.strip().lower() for name in listed)
     try:
         options = SymbologyOptions(
-            read=NAMES if names == ("all",) else names, itf_length=args.itf_length
+            read=NAMES if names == ("all",) else names,
+            itf_length=args.itf_length if names else ITF_14,
+            code39_full_ascii=args.code39_full_ascii,
+            code39_check=args.code39_check,
         )
     except ValueError as error:
         key, _, complaint = str(error).partition(" ")
         args.usage_error(f"{'--symbologies' if key == 'read' else '--itf-length'} {complaint}")
-    from appliance.symbologies.still import with_others
-
-    return lambda page: with_others(page.grey, args.method, options)
+    return options
 
 
 def _is_talkative(args: argparse.Namespace) -> bool:
     return not args.quiet and sys.stderr is not None
 
 
-def _warm_up_aloud(method: str) -> None:
-    """Say so if the decoder has to be compiled, which would otherwise look like a hang."""
-    notice = threading.Timer(_LOADING_TIME, tell, ["compiling the decoder: minutes, but only once"])
-    notice.start()
-    try:
-        method_named(method).warm_up()
-    finally:
-        notice.cancel()
+def _warm_up_aloud(method: str, selection: Selection) -> None:
+    """Compiling `auto` would otherwise look like a hang. The other methods are small."""
+    if method == "auto":
+        fill_cache(method, selection, in_words(tell))
+    method_named(method, selection).warm_up()
 
 
-def _objection(out: Path, files: list[Path], method: str) -> str | None:
+def _objection(out: Path, files: list[str], method: str) -> str | None:
     """Why an explanation of `files` must not be saved as `out`."""
     if method != "auto":
         return f"shows only how the method auto reads, not {method}"
@@ -140,9 +141,18 @@ def _objection(out: Path, files: list[Path], method: str) -> str | None:
     return None
 
 
-def _decode_file(path: Path, reader: _Reader, args: argparse.Namespace) -> int | None:
+def _decode_file(name: str, options: SymbologyOptions, args: argparse.Namespace) -> int | None:
     """Print the codes of one file. Returns how many there were, or None after an error."""
-    count, pages = 0, _pages_of(path)
+    from appliance.symbologies.still import read_still  # numba takes seconds to load.
+
+    def reader(page: Page) -> list[Barcode]:
+        codes, more = read_still(page.grey, args.method, options)
+        advice.update(dict.fromkeys(more))
+        return codes
+
+    advice: dict[Advice, None] = {}
+    path = Path(name)
+    count, pages = 0, _pages_of(name)
     try:
         first = next(pages)  # kept for the explanation: a pipe cannot be read again
         for page, code in _codes_in(chain([first], pages), reader):
@@ -155,17 +165,19 @@ def _decode_file(path: Path, reader: _Reader, args: argparse.Namespace) -> int |
         return None
     if count == 0 and not args.quiet:
         tell(f"{path}: no barcode found")
-    if args.explain is not None and not _save_explanation(first, args.explain):
+    for each in () if args.quiet else advice:
+        tell(f"{path}: {each.as_flags()}")
+    if args.explain is not None and not _save_explanation(first, options.selection, args.explain):
         return None
     return count
 
 
-def _save_explanation(page: Page, out: Path) -> bool:
+def _save_explanation(page: Page, selection: Selection, out: Path) -> bool:
     from appliance.cli.explain import explain
 
     # Encoded first, so that an earlier file of that name is emptied only for a whole picture.
     encoded = io.BytesIO()
-    explain(page.grey).save(encoded, "PNG")
+    explain(page.grey, selection).save(encoded, "PNG")
     try:
         out.write_bytes(encoded.getvalue())
     except OSError as error:
@@ -174,7 +186,9 @@ def _save_explanation(page: Page, out: Path) -> bool:
     return True
 
 
-def _codes_in(pages: Iterable[Page], reader: _Reader) -> Iterator[tuple[Page, Barcode]]:
+def _codes_in(
+    pages: Iterable[Page], reader: Callable[[Page], list[Barcode]]
+) -> Iterator[tuple[Page, Barcode]]:
     """Each page counts by itself, but an animation gives a code once, not once a frame."""
     shown: set[tuple[Symbology, str]] = set()
     for page in pages:
@@ -184,8 +198,10 @@ def _codes_in(pages: Iterable[Page], reader: _Reader) -> Iterator[tuple[Page, Ba
             shown.update((code.symbology, code.text) for code in codes)
 
 
-def _pages_of(path: Path) -> Iterator[Page]:
-    pages = read_pages(path)
+def _pages_of(name: str) -> Iterator[Page]:
+    if name == _STDIN and (sys.stdin is None or sys.stdin.isatty()):
+        raise PictureError("standard input is not a file or a pipe")
+    pages = read_pages(Path(name), sys.stdin.buffer if name == _STDIN else None)
     while True:
         with _libraries_silenced():
             page = next(pages, None)

@@ -31,7 +31,7 @@ def check_extras(settings: Settings) -> list[CheckResult]:
     wanted = {
         "mqtt": settings.mqtt.enabled,
         "serial": settings.serial.enabled,
-        "symbologies": bool(settings.symbologies.read),
+        "symbologies": settings.symbologies.needs_zxing,
     }
     needed, findings = [extra for extra, on in wanted.items() if on], []
     for extra in needed:

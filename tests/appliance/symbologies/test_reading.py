@@ -5,6 +5,7 @@ import io
 import json
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -13,11 +14,13 @@ from PIL import Image
 from appliance.cli import main
 from appliance.history.records import History
 from appliance.symbologies import zxing
+from appliance.symbologies.advice import Adviser
 from appliance.symbologies.options import NAMES, SymbologyOptions
-from appliance.symbologies.still import with_others
+from appliance.symbologies.still import read_still
 from appliance.symbologies.zxing import LONGEST_CONTENT, Zxing
 from bench._symbols import PAPER, laid, symbol
 from bench.symbology_misreads import alone, gated, views
+from decoder._station import method_named
 from decoder._symbols.gs1 import check_digit
 from tests.support.symbology_rig import OATS, Till
 
@@ -32,7 +35,7 @@ def shown(label, x=320, y=320, angle=0):
 
 
 def read(picture, options=ALL):
-    return [(c.symbology, c.text, c.gtin) for c in with_others(picture, "auto", options)]
+    return [(c.symbology, c.text, c.gtin) for c in read_still(picture, "auto", options)[0]]
 
 
 def numbers(count):
@@ -63,12 +66,26 @@ def test_each_kind_at_any_angle(form, content, expected, angle):
     assert read(shown(label, angle=angle)) == [expected]
 
 
-def test_only_what_is_turned_on_is_read_and_never_an_ean_or_code_128():
-    forms = "QRCode", "DataMatrix", "DataBarOmni", "ITF", "Code39Std", "Code128", "EAN13"
-    pictures = [shown(symbol(form, OATS[form == "EAN13" :], 2)) for form in forms]
+def test_only_what_is_turned_on_is_read():
+    forms = (
+        "QRCode",
+        "DataMatrix",
+        "PDF417",
+        "AztecCode",
+        "DataBarOmni",
+        "ITF",
+        "Code39Std",
+        "Code93",
+    )
+    pictures = [shown(symbol(form, OATS, 2)) for form in forms]
+    pictures.append(shown(symbol("Codabar", f"A{OATS}B", 2)))
     for place, name in enumerate(NAMES):
-        reader = Zxing(SymbologyOptions(read=(name,)))
-        assert [n for n, picture in enumerate(pictures) if reader.read(picture)] == [place]
+        options = SymbologyOptions(read=(name,))
+        assert [n for n, picture in enumerate(pictures) if read(picture, options)] == [place]
+
+
+def test_an_aztec_code_gives_its_gs1_data():
+    assert read(shown(symbol("AztecCode", DATA, 4, gs1=True), angle=35)) == [("Aztec", RAW, OATS)]
 
 
 @pytest.mark.parametrize("form", ["QRCode", "DataMatrix", "Code39Std"])
@@ -176,6 +193,7 @@ def decode(tmp_path, capfd):
         ("DataBarExp", f"(01){OATS}(17)270331"),
         ("ITF", OATS),
         ("Code39Std", "A+B"),
+        ("Code93", "A+b"),
     ],
 )
 def test_decode_prints_what_zbarimg_does_but_only_with_the_flag(decode, tmp_path, form, content):
@@ -193,7 +211,10 @@ def test_decode_gives_batch_and_expiry_in_json(decode, form):
 
 @pytest.mark.parametrize(
     ("flags", "cause"),
-    [(["aztec"], "--symbologies may hold qr,"), (["itf", "--itf-length=7"], "--itf-length must")],
+    [
+        (["maxicode"], "--symbologies may hold qr,"),
+        (["itf", "--itf-length=7"], "--itf-length must"),
+    ],
 )
 def test_decode_names_a_wrong_flag(capfd, flags, cause):
     with pytest.raises(SystemExit):
@@ -209,6 +230,68 @@ def test_a_sheet_of_bars_that_never_read_is_given_up(monkeypatch):
     """A stop waits for the look that is under way."""
     tried = []
     monkeypatch.setattr(zxing, "isolate", lambda luma, place: tried.append(place))
-    labels = [np.asarray(symbol("Code39Std", f"A{n:02}", 2)) for n in range(40)]
+    labels = [np.asarray(symbol("DataBarOmni", f"(01){gtin}", 2)) for gtin in numbers(40)]
     assert read(np.vstack(labels)) == []
     assert 0 < len(tried) <= 12
+
+
+def test_decode_reads_the_linear_codes_without_zxing_and_with_code_39s_flags(decode, monkeypatch):
+    label = symbol("Code39Std", "+A8")
+    monkeypatch.setitem(sys.modules, zxing.__name__, None)
+    flags = "--symbologies", "code39,codabar", "--code39-full-ascii", "--code39-check"
+    assert decode(label, *flags) == (0, "CODE-39:a\n")
+    assert decode(symbol("Codabar", "A1234B"), *flags) == (0, "Codabar:1234\n")
+
+
+@pytest.mark.parametrize(
+    ("form", "content", "flags", "advice"),
+    [
+        ("Codabar", "A1234B", [], "Codabar: try --symbologies codabar\n"),
+        ("ITF", OATS, [], "ITF: try --symbologies itf\n"),
+        ("ITF", "123456", [], "ITF: try --symbologies itf --itf-length 6\n"),
+        ("ITF", "123456", ["--symbologies=itf"], "ITF: try --itf-length 6\n"),
+    ],
+)
+def test_decode_says_which_flag_would_read_the_bars(tmp_path, capfd, form, content, flags, advice):
+    symbol(form, content).save(tmp_path / "label.png")
+    assert main(["decode", str(tmp_path / "label.png"), *flags]) == 4
+    assert advice in capfd.readouterr().err
+
+
+def test_a_station_posts_advice_once_two_looks_agree_and_later_takes_it_down():
+    posted, sightings = [], method_named("auto").survey(shown(symbol("Code39Std", "LOT 7")))
+    adviser = Adviser(SymbologyOptions(), posted.append)
+    adviser.follow(sightings, 0.0)
+    assert posted == []
+    adviser.follow(sightings, 1.0)
+    adviser.follow([], 60.0)
+    assert ['add "code39" to read' in posted[0], *posted[1:]] == [True, None]
+
+
+def test_decode_takes_a_picture_from_a_pipe():
+    symbol("EAN13", OATS[1:]).save(picture := io.BytesIO(), "PNG")
+    command = [sys.executable, "-m", "appliance", "decode", "-q", "--json", "-"]
+    found = json.loads(
+        subprocess.run(command, input=picture.getvalue(), capture_output=True).stdout
+    )
+    assert (found["file"], found["gtin"]) == ("-", OATS)
+
+
+@pytest.mark.parametrize(
+    ("flags", "labels", "status", "out"),
+    [
+        (["--raw"], ["A-1", "B-2"], 0, "A-1\nB-2\n"),
+        (["--raw", "--oneshot"], ["A-1", "B-2"], 0, "A-1\n"),
+        (["--oneshot"], [], 4, ""),
+    ],
+)
+def test_run_prints_raw_lines_and_stops_after_one(tmp_path, capfd, flags, labels, status, out):
+    (pictures := tmp_path / "pictures").mkdir()
+    Image.fromarray(GROUND).save(pictures / "0.png")
+    for text in labels:
+        Image.fromarray(shown(symbol("Code93", text))).save(pictures / f"{text}.png")
+    (config := tmp_path / "settings.toml").write_text(
+        '[symbologies]\nread = ["code93"]\n[web]\nenabled = false\n[signals]\nbackend = "mock"'
+    )
+    assert main(["run", f"--config={config}", f"--source={pictures}", *flags]) == status
+    assert capfd.readouterr().out == out

@@ -11,7 +11,7 @@ import av
 import pytest
 from PIL import Image
 
-from appliance.symbologies.options import NAMES, SymbologyOptions
+from appliance.symbologies.options import SymbologyOptions
 from appliance.tracking.decode_worker import ThreadWorker
 from tests.support.common import Clock, json_lines, scanstation
 from tests.support.paths import ROOT
@@ -123,7 +123,7 @@ def test_a_wrong_setting_is_named(wrong):
     ],
 )
 def test_names_are_taken_as_people_type_them(typed):
-    assert SymbologyOptions(read=typed).read == NAMES
+    assert SymbologyOptions(read=typed).read == ("qr", "datamatrix", "databar", "itf", "code39")
 
 
 def settings(folder, more):

@@ -65,6 +65,8 @@ async function keepUp(status) {
   releaseStreams();
   if (status.width !== null) {
     if (windows.place < WINDOWS_WITH_PICTURE) picture.play();
+  } else if (status.compiled) {
+    picture.stop(`Compiling the decoder, which is done only once: ${status.compiled}%`);
   } else if (status.state === "starting") {
     picture.stop("Getting ready. The very first start takes a minute or more.");
   } else picture.stop("No picture from the camera");
@@ -138,6 +140,8 @@ function showStatus(status) {
   setText("source", status.source);
   byId("method").hidden = status.method === "auto";
   setText("method", `Decoding with the method “${status.method}”. Only “auto” is for a till.`);
+  byId("advice").hidden = !status.advice;
+  setText("advice", status.advice ?? "");
   setText("size", status.width === null ? "–" : `${status.width} × ${status.height}`);
   setText("fps", status.width === null ? "–" : `${status.fps.toFixed(1)} fps`);
   setText("decode", status.decode_ms === null ? "–" : `${status.decode_ms.toFixed(1)} ms`);
