@@ -18,6 +18,7 @@ from web.routes import (
     sales,
     scans,
     status,
+    stock,
     totals,
 )
 from web.site import Site
@@ -30,6 +31,7 @@ _BLUEPRINTS = (
     kiosk.blueprint,
     products.blueprint,
     sales.blueprint,
+    stock.blueprint,
     outputs.blueprint,
     metrics.blueprint,
     login.blueprint,

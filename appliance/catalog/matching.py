@@ -1,9 +1,11 @@
 """Which product a stored scan is of, and which scans are of a product."""
 
 from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
 
 from appliance.catalog.fields.layouts import parse_layouts
 from appliance.catalog.fields.numbers import gtins_of, keys_of, twin_of, typed_number
+from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product, gtin_in
 from appliance.catalog.store import Catalog
 from appliance.history.selection import Products
@@ -73,3 +75,7 @@ class Matcher:
             and key in layout.item_numbers(key)
         ]
         return Products(keys, prefixes)
+
+
+def matcher_in(folder: Path, options: CatalogOptions, layouts: Iterable[str]) -> Matcher:
+    return Matcher(Catalog(folder) if options.enabled else None, layouts)

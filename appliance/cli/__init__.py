@@ -18,6 +18,7 @@ from appliance.cli.commands import (
     run,
     sales,
     settings,
+    stock,
 )
 from appliance.core.errors import StationError, tell
 from appliance.core.version import version
@@ -63,6 +64,7 @@ def build_parser() -> argparse.ArgumentParser:
     history.add_arguments(add("history", history.run, "print the stored scans, oldest first"))
     catalog.add_arguments(add("catalog", catalog.run, "import or export the product list"))
     sales.add_arguments(add("sales", sales.run, "print the kiosk's sales, oldest first"))
+    stock.add_arguments(add("stock", stock.run, "print the count of stock, or its cards"))
     backup.add_arguments(
         add("backup", backup.run, "copy scans, products and sales, also while scanning")
     )

@@ -6,8 +6,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from appliance.catalog.matching import Matcher
-from appliance.catalog.store import Catalog
+from appliance.catalog.matching import Matcher, matcher_in
 from appliance.core.errors import StationError
 from appliance.core.period import Period, parse_period
 from appliance.settings.loading import load_settings
@@ -66,8 +65,7 @@ def settings_in_force(args: argparse.Namespace) -> Settings:
 
 
 def matcher_for(settings: Settings) -> Matcher:
-    catalog = Catalog(settings.station.folder) if settings.catalog.enabled else None
-    return Matcher(catalog, settings.kiosk.layouts)
+    return matcher_in(settings.station.folder, settings.catalog, settings.kiosk.layouts)
 
 
 def print_result(chunks: Iterable[str]) -> int:

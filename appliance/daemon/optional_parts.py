@@ -13,6 +13,8 @@ from appliance.settings.sections import Settings
 
 if TYPE_CHECKING:
     from appliance.checkout.kiosk import Kiosk
+    from appliance.history.store import Store
+    from appliance.stock.counter import Counter
     from web.contracts.products import ProductList
 
 
@@ -36,6 +38,20 @@ def open_kiosk(settings: Settings, context: Context, parts: ExitStack) -> Kiosk 
     kiosk = Kiosk(settings.kiosk, settings.catalog, context, has_page=settings.web.enabled)
     parts.callback(kiosk.close)
     return kiosk
+
+
+def open_stock(
+    settings: Settings, context: Context, store: Store, parts: ExitStack
+) -> Counter | None:
+    if not settings.stock.enabled:
+        return None
+    from appliance.catalog.matching import matcher_in
+    from appliance.stock.counter import Counter
+
+    matcher = matcher_in(context.folder, settings.catalog, settings.kiosk.layouts)
+    counter = Counter(store, matcher, context.signals)
+    parts.callback(counter.close)
+    return counter
 
 
 def open_outputs(settings: Settings, context: Context, parts: ExitStack) -> list[Output]:

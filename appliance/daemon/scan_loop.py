@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from appliance.core.errors import StationError, StorageError
 from appliance.core.scan import Scan
+from appliance.daemon.intake import Intake
 from appliance.exposure.lighting import Lighting
 from appliance.status.live import View
 from hw.sources.source import Frame
@@ -76,11 +77,13 @@ class ScanLoop:
         lighting: Lighting | None = None,
         adviser: Adviser | None = None,
         handler: ScanHandler | None = None,
+        intake: Intake | None = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         self._feed = feed
         self._reader = reader
         self._store = store
+        self._intake = intake or Intake(store)
         self._signals = signals
         self._faults = faults
         self._monitor = monitor
@@ -155,12 +158,14 @@ class ScanLoop:
     ) -> Scan | None:
         """The beep promises that the scan is on the disk."""
         try:
-            scan = self._store.add(code, numbered.number, batch=batch, expiry=expiry)
+            scan = self._intake.add(code, numbered.number, batch, expiry)
         except StorageError as error:
             self.not_stored += 1
             self._faults.report("storage", str(error), insist=True)
             log.error("not stored: %s %s", code.symbology, code.text)
             self._notifier.alive()  # Each item in the frame may wait a second for a lock.
+            return None
+        if scan is None:
             return None
         self.stored += 1
         self._handler.take(scan)

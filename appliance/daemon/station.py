@@ -17,6 +17,7 @@ from appliance.core.scan import Scan
 from appliance.core.version import version
 from appliance.daemon import memory, optional_parts
 from appliance.daemon.clock_watch import ClockWatch
+from appliance.daemon.intake import Intake
 from appliance.daemon.printing import Printing
 from appliance.daemon.reader import prepare_reader
 from appliance.daemon.scan_loop import Listener, ScanHandler, ScanLoop
@@ -85,6 +86,7 @@ class _Station:
     stdout: LineWriter | None
     printing: Printing
     handler: ScanHandler | None
+    intake: Intake
     outputs: list[Output]
     page_fault: Callable[[], Fault | None]
 
@@ -155,10 +157,12 @@ def _open(
         optional_parts.open_kiosk(settings, context, parts),
         optional_parts.open_outputs(settings, context, parts),
     )
+    counter = optional_parts.open_stock(settings, context, store, parts)
     shown = Shop(
         products=optional_parts.open_products(settings, parts),
         checkout=kiosk,
         words=load_words(settings.kiosk.locale, settings.kiosk.words_file),
+        stock=counter is not None,
         outputs=lambda: [output.state() for output in outputs],
     )
     page_fault = _serve_page(settings.web, context, monitor, shown, parts, required=needs_page)
@@ -173,7 +177,8 @@ def _open(
         listeners=[*listeners, *map(_waking, outputs)],
         stdout=stdout,
         printing=printing,
-        handler=kiosk,
+        handler=kiosk or counter,
+        intake=Intake(store, options.codes, counter),
         outputs=outputs,
         page_fault=page_fault,
     )
@@ -206,6 +211,7 @@ def _make_loop(station: _Station, source: Source, reader: "FrameReader") -> Scan
         lighting=Lighting(source, context.signals.lamp if has_lamp else None),
         adviser=Adviser(station.settings.symbologies, station.monitor.post_advice),
         handler=station.handler,
+        intake=station.intake,
     )
 
 

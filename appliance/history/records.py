@@ -73,8 +73,7 @@ class Recorder:
             with self._transaction():
                 return self._insert(scan)
         with self.stocktake() as stocktake:
-            stocktake.book(scan := replace(scan, quantity=stocktake.take_quantity()))
-            return self._insert(scan)
+            return stocktake.book(self._insert(replace(scan, quantity=stocktake.take_quantity())))
 
     def take_back(self, frame: int) -> Scan | None:
         """Store the opposite of the stocktake's last item, if it has one."""
@@ -82,8 +81,8 @@ class Recorder:
             if (item := stocktake.last_item()) is None:
                 return None
             anew = replace(item, time=timestamp(self._clock()), station=self._station, frame=frame)
-            stocktake.book(scan := replace(anew, quantity=-(item.quantity or 0), undoes=item.id))
-            return self._insert(scan)
+            opposite = replace(anew, quantity=-(item.quantity or 0), undoes=item.id)
+            return stocktake.book(self._insert(opposite))
 
     @contextmanager
     def stocktake(self) -> Iterator[stocktakes.Writer]:

@@ -45,6 +45,7 @@ _VERSION_3 = (
         code TEXT NOT NULL,
         text TEXT NOT NULL,
         quantity INTEGER NOT NULL,
+        last_id INTEGER NOT NULL,
         PRIMARY KEY (stocktake, code)
     ) WITHOUT ROWID""",
 )

@@ -66,12 +66,13 @@ class Writer:
             self.set_times(1)
         return self._present.sign * self._present.times
 
-    def book(self, scan: Scan) -> None:
+    def book(self, scan: Scan) -> Scan:
         self._execute(
-            "INSERT INTO stock VALUES (?1, ?2, ?3, ?4)"
-            " ON CONFLICT (stocktake, code) DO UPDATE SET quantity = quantity + ?4",
-            (self._present.id, scan.gtin or scan.text, scan.text, scan.quantity),
+            "INSERT INTO stock VALUES (?1, ?2, ?3, ?4, ?5)"
+            " ON CONFLICT (stocktake, code) DO UPDATE SET quantity = quantity + ?4, last_id = ?5",
+            (self._present.id, scan.gtin or scan.text, scan.text, scan.quantity, scan.id),
         )
+        return scan
 
     def last_item(self) -> Scan | None:
         """The newest item of this stocktake that has not been taken back."""
@@ -94,5 +95,6 @@ def newest(
 
 
 def lines(connection: sqlite3.Connection, stocktake: int) -> list[Line]:
-    query = "SELECT code, text, quantity FROM stock WHERE stocktake = ?"
+    """The last scanned first."""
+    query = "SELECT code, text, quantity FROM stock WHERE stocktake = ? ORDER BY last_id DESC"
     return [Line(*row) for row in connection.execute(query, (stocktake,))]

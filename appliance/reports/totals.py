@@ -21,7 +21,7 @@ class NamedTotal(NamedTuple):
     total: Total
 
     def as_dict(self) -> dict[str, object]:
-        """The fields are public: see docs/history.md."""
+        """The fields are public: see docs/history.md#totals."""
         counted = {} if self.total.quantity is None else {"quantity": self.total.quantity}
         fields = {"code": self.code, "name": self.name, "count": self.total.scans}
         return {**fields, "gtin": self.gtin, **counted}

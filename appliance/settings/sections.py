@@ -15,6 +15,7 @@ from appliance.core.errors import SettingsError
 from appliance.core.printable import printable
 from appliance.outputs.network.options import MqttOptions, WebhookOptions
 from appliance.outputs.till.options import KeyboardOptions, SerialOptions
+from appliance.stock.options import StockOptions
 from appliance.symbologies.options import SymbologyOptions
 from appliance.tracking.zone import WHOLE, check_zone
 from decoder import METHODS
@@ -52,6 +53,7 @@ class StationOptions:
         frame_budget_ms: The decoding time after which a live frame is given up for a newer one.
         zone: The left, top, right and bottom edge of what is decoded, in per cent of the picture.
         method: How frames are decoded. Only "auto" is for a till.
+        codes: Patterns for the codes that are scans, or after "!" for those that are not.
     """
 
     name: str = field(default_factory=lambda: socket.gethostname() or "scanstation")
@@ -60,6 +62,7 @@ class StationOptions:
     frame_budget_ms: int = 50
     zone: tuple[int, ...] = WHOLE
     method: str = "auto"
+    codes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.name.strip() or len(self.name) > _LONGEST_NAME:
@@ -74,6 +77,8 @@ class StationOptions:
                 f"frame_budget_ms must be from 1 to {LONGEST_BUDGET_MS}, not {self.frame_budget_ms}"
             )
         check_zone(self.zone)
+        if not all(pattern.removeprefix("!") for pattern in self.codes):
+            raise ValueError('codes must not hold an empty pattern: "*" stands for any code')
         require_one_of("method", self.method, METHODS)
 
     @property
@@ -117,6 +122,7 @@ class Settings:
     symbologies: SymbologyOptions = field(default_factory=SymbologyOptions)
     catalog: CatalogOptions = field(default_factory=CatalogOptions)
     kiosk: KioskOptions = field(default_factory=KioskOptions)
+    stock: StockOptions = field(default_factory=StockOptions)
     keyboard: KeyboardOptions = field(default_factory=KeyboardOptions)
     serial: SerialOptions = field(default_factory=SerialOptions)
     webhook: WebhookOptions = field(default_factory=WebhookOptions)
@@ -127,6 +133,10 @@ class Settings:
             self.kiosk.check_currency(self.catalog.currency)
         except ValueError as error:
             raise SettingsError(f"kiosk.{error}") from error
+        if self.stock.enabled and self.kiosk.mode != "off":
+            raise SettingsError(
+                "stock.enabled and a kiosk exclude each other: turn one of them off"
+            )
 
     def as_toml(self) -> str:
         return tomli_w.dumps(asdict(self))

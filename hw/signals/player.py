@@ -38,12 +38,16 @@ class _Pattern:
 _GOOD_READ = _Pattern("good read", (Pulse(0.09, 0.06),), flash=True)
 _UNKNOWN = _Pattern("unknown product", (Pulse(0.05, 0.05), Pulse(0.05, 0.12, 0.75)))
 _REFUSED = _Pattern("refused", (Pulse(0.6, 0.12, 0.45),))
+_CARD = _Pattern(
+    "card", (Pulse(0.04, 0.04, 0.6), Pulse(0.04, 0.04, 0.8), Pulse(0.04, 0.12)), flash=True
+)
+_SUBTRACTED = _Pattern("subtracted", (Pulse(0.2, 0.05, 0.8), Pulse(0.04, 0.12, 0.6)), flash=True)
 _READY = _Pattern("ready", (Pulse(0.03, 0.04, 0.6), Pulse(0.25, 0.1, 0.8)), flash=True)
 _FAULT = _Pattern("fault", (Pulse(0.25, 0.1, 0.3),) * 3, fault=True)
 _UNDELIVERED = replace(_FAULT)  # The same sound, but it gives way to the next scan's.
 _FAULT_CLEARED = _Pattern("fault cleared", fault=False)
 _AIMING = _Pattern(AIMING)
-_FOR_SCANS = _GOOD_READ, _UNKNOWN, _REFUSED
+_FOR_SCANS = _GOOD_READ, _UNKNOWN, _REFUSED, _CARD, _SUBTRACTED
 
 
 class Signals:
@@ -84,6 +88,14 @@ class Signals:
     def refused(self) -> None:
         """One long, low note: the scan is stored, but the kiosk will not sell the item."""
         self._announce(_REFUSED)
+
+    def card(self) -> None:
+        """Three blips, rising: a card that steers the count has been obeyed."""
+        self._announce(_CARD)
+
+    def subtracted(self) -> None:
+        """A note and a blip, falling: the item has been subtracted from the count."""
+        self._announce(_SUBTRACTED)
 
     def fault(self) -> None:
         """Three long, low notes. The fault LED stays lit until `clear_fault`."""

@@ -13,10 +13,11 @@ from web.words import Words
 class Shop:
     """The optional parts of a station, as the page is handed them.
 
-    A part that the settings leave off is None.
+    A part that the settings leave off is None or False.
     """
 
     products: ProductList | None = None
     checkout: Checkout | None = None
     words: Words = field(default_factory=Words)
+    stock: bool = False
     outputs: Callable[[], Sequence[OutputState]] = tuple

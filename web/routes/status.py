@@ -55,6 +55,8 @@ def _frame(site: Site) -> dict[str, object]:
         links["Products"] = "/products"
         with suppress(StorageError):  # Its own page says what is wrong with the list.
             unknown = site.shop.products.unknown_count()
+    if site.shop.stock:
+        links["Stock"] = "/stock"
     if site.shop.checkout:
         links |= {"Sales": "/sales", "Kiosk": "/kiosk"}
     return {

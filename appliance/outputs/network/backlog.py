@@ -60,12 +60,13 @@ class Backlog:
         if self.size:
             self._recount()
 
-    def remove(self, scan_id: int) -> bool:
-        """The receiver has acknowledged it. True unless it had done so before."""
+    def remove(self, scan_id: int, *, delivered: bool = True) -> bool:
+        """The receiver has answered it for good. True unless it had done so before."""
         fresh = scan_id > self._furthest
         with self._lock:
             self.sent, self._furthest = scan_id, max(self._furthest, scan_id)
-            self.delivered += fresh
+            self.delivered += fresh and delivered
+            self.missed += fresh and not delivered
             if scan_id > self._newest:
                 self._newest = scan_id
             else:

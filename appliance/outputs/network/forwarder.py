@@ -14,7 +14,7 @@ from appliance.history.records import History
 from appliance.outputs.network.backlog import Backlog
 from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.cursor import Cursor
-from appliance.outputs.network.link import Bell, DeliveryError, Link
+from appliance.outputs.network.link import Bell, DeliveryError, Link, SkippedError
 from appliance.outputs.output import OutputState
 
 log = logging.getLogger(__name__)
@@ -128,8 +128,7 @@ class Forwarder:
             self._link.connect()
             if self._closing:
                 return
-            self._link.send(scan)
-            if self._backlog.remove(scan.id):
+            if self._backlog.remove(scan.id, delivered=self._send(scan)):
                 self._backoff.reset()
             if self._clock() - self._saved >= _SAVE_EVERY:
                 self._save()
@@ -137,6 +136,14 @@ class Forwarder:
         if self._state != "working":
             self._link.connect()
         self._show_working()
+
+    def _send(self, scan: Scan) -> bool:
+        try:
+            self._link.send(scan)
+        except SkippedError as error:
+            log.warning("%s: a scan is skipped: %s", self._name, error)
+            return False
+        return True
 
     def _rest(self, seconds: float) -> None:
         """A new scan ends a rest, unless it is the pause after a failure."""

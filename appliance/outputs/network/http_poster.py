@@ -59,7 +59,7 @@ def _left_until(deadline: float) -> float:
 
 
 class Poster:
-    """Posts to one address: through no proxy, and following no redirect.
+    """Posts to one host: through no proxy, and following no redirect.
 
     Its methods raise OSError or HTTPException. Only `abort` is for other threads.
     """
@@ -87,14 +87,14 @@ class Poster:
             self.close()
             raise
 
-    def post(self, body: bytes, headers: Mapping[str, str]) -> HTTPResponse:
+    def post(self, path: str, body: bytes, headers: Mapping[str, str]) -> HTTPResponse:
         """Gives the reply, without its body."""
         if self._socket is not None and self._used:
             # A server may close a connection between requests, and that is no failure.
             with suppress(ConnectionError, ssl.SSLEOFError, ssl.SSLZeroReturnError):
-                return self._post_once(body, headers)
+                return self._post_once(path, body, headers)
         self.connect()
-        return self._post_once(body, headers)
+        return self._post_once(path, body, headers)
 
     def close(self) -> None:
         connection, self._socket = self._socket, None
@@ -105,14 +105,14 @@ class Poster:
         self._aborted = True
         cut(self._socket)
 
-    def _post_once(self, body: bytes, headers: Mapping[str, str]) -> HTTPResponse:
+    def _post_once(self, path: str, body: bytes, headers: Mapping[str, str]) -> HTTPResponse:
         assert self._socket is not None
         exchange: Any = _Exchange(self._socket, time.monotonic() + self._timeout)
         writer = HTTPConnection(self._address.host, self._address.port)
         writer.sock, writer.default_port = exchange, 443 if self._tls else 80
         self._used, reusable = True, False
         try:
-            writer.request("POST", self._address.path, body, dict(headers))
+            writer.request("POST", path, body, dict(headers))
             with HTTPResponse(exchange, method="POST") as reply:
                 reply.begin()
                 while reply.status in _INTERIM:  # It skips 100 by itself, but not 102 or 103.

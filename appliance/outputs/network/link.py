@@ -21,6 +21,10 @@ class DeliveryError(Exception):
         self.retry_after = retry_after
 
 
+class SkippedError(DeliveryError):
+    """The receiver will never take this scan, and the owner wants the later ones to go on."""
+
+
 class Bell:
     """An event that can be awaited together with a socket."""
 

@@ -1,5 +1,6 @@
 """The [webhook] and [mqtt] sections of the settings."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
 from appliance.core.address import is_address
+from appliance.outputs.network.placeholders import PLACEHOLDER
 from hw.limits import require_between, require_one_of
 
 _WEB_PORTS = {"http": 80, "https": 443}
@@ -18,12 +20,16 @@ _LONGEST_RESEND = 60
 _LONGEST_URL = 2000
 _LONGEST_TEXT = 256
 _HOST_NAME = re.compile(r"[\w.-]+", re.ASCII)
+# Any name but those of the headers that every request needs.
+_HEADER = re.compile(
+    r"(?!host$|content-|transfer-|connection$|webhook-)[a-z][a-z0-9_-]*", re.IGNORECASE | re.ASCII
+)
 # Levels that are not empty and hold no wildcard. Topics that start with $ are the broker's own.
 _TOPIC = re.compile(r"(?!\$)[^/+#]+(/[^/+#]+)*")
 
 
 class Address(NamedTuple):
-    """A URL in parts, all of them ASCII. `path` includes the query."""
+    """A URL in parts, all of them ASCII. `path` includes the query, and any placeholders."""
 
     scheme: str
     host: str
@@ -49,6 +55,8 @@ def _address(url: str, ports: Mapping[str, int]) -> Address:
         raise ValueError("url must not hold a space or an invisible character")
     if url.partition("://")[0].lower() not in ports:
         raise ValueError(f"url must start with {' or '.join(f'{name}://' for name in ports)}")
+    if PLACEHOLDER.search(re.split("[/?]", url.partition("://")[2])[0]):
+        raise ValueError("url may have a placeholder only in its path or its query")
     try:
         parts = urlsplit(url)
         host, port = (parts.hostname or "").encode("idna").decode(), parts.port
@@ -59,7 +67,11 @@ def _address(url: str, ports: Mapping[str, int]) -> Address:
     if port == 0 or not (_HOST_NAME.fullmatch(host) or is_address(host)):
         raise ValueError("url must name a host, and any port must be from 1 to 65535")
     path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
-    path = quote(path, safe="%/?:@!$&'()*+,;=[]")
+    pieces = PLACEHOLDER.split(path)  # Every second one is a placeholder's name.
+    path = "".join(
+        f"{{{piece}}}" if place % 2 else quote(piece, safe="%/?:@!$&'()*+,;=[]")
+        for place, piece in enumerate(pieces)
+    )
     return Address(parts.scheme, host, port or ports[parts.scheme], path)
 
 
@@ -115,14 +127,29 @@ class WebhookOptions(NetworkOptions):
     Attributes:
         token_file: A text file with a bearer token.
         secret_file: A text file with the key that signs each request, as Standard Webhooks has it.
+        token_header: The header that carries the token, in place of Authorization.
+        subtract_url: Takes the place of `url` for a negative quantity.
+        body: JSON with placeholders, in place of the scan's own.
+        skip_refused: Go on to the next scan when the receiver calls one wrong.
     """
 
     token_file: str = ""
     secret_file: str = ""
+    token_header: str = ""
+    subtract_url: str = ""
+    body: str = ""
+    skip_refused: bool = False
 
     @property
     def address(self) -> Address:
         return _address(self.url, _WEB_PORTS)
+
+    @property
+    def subtract_address(self) -> Address:
+        try:
+            return _address(self.subtract_url or self.url, _WEB_PORTS)
+        except ValueError as error:
+            raise ValueError(f"subtract_{error}") from None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -130,6 +157,24 @@ class WebhookOptions(NetworkOptions):
             raise ValueError("username must not hold a colon, which HTTP cannot carry")
         if self.token_file and self.username:
             raise ValueError("token_file and username exclude each other: leave one out")
+        if self.token_header and not _HEADER.fullmatch(self.token_header):
+            raise ValueError('token_header must be a header of its own, such as "X-API-Key"')
+        if self.enabled and self.token_header and not self.token_file:
+            raise ValueError("token_header needs a token_file")
+        if self.enabled and str(self.subtract_address) != str(self.address):
+            raise ValueError("subtract_url must have the scheme, the host and the port of url")
+        if self.body and not _is_json(self.body):
+            raise ValueError('body must be JSON, with {text} and {gtin} within quotes: "{text}"')
+
+
+def _is_json(template: str) -> bool:
+    """A letter is JSON only within quotes."""
+    filled = PLACEHOLDER.sub(lambda found: "x" if found[1] in ("text", "gtin") else "1", template)
+    try:
+        json.loads(filled)
+    except (ValueError, RecursionError):
+        return False
+    return True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import base64
 import hmac
+import logging
 import re
 import time
 from collections.abc import Iterator, Sequence
@@ -18,14 +19,20 @@ from appliance.outputs.network.credentials import Credentials
 from appliance.outputs.network.forwarder import Forwarder
 from appliance.outputs.network.http_poster import LARGEST_REPLY, Poster
 from appliance.outputs.network.label import label
-from appliance.outputs.network.link import Bell, DeliveryError, explain
+from appliance.outputs.network.link import Bell, DeliveryError, SkippedError, explain
 from appliance.outputs.network.options import WebhookOptions
+from appliance.outputs.network.placeholders import in_json, in_path
 from appliance.outputs.output import Output
+
+log = logging.getLogger(__name__)
 
 _KEY_PREFIX = "whsec_"
 # Bytes, by the Standard Webhooks specification.
 _SHORTEST_KEY = 24
 _ACCEPTED, _REDIRECTED, _UNAUTHORISED = range(200, 300), range(300, 400), (401, 403)
+# These blame the scan. A 404 is more likely a wrong URL, which must cost none.
+_WRONG_SCAN = 400, 414, 422
+_MISSPELT = re.compile(r"%7B\w+%7D")
 _TOKEN = re.compile(r"(?:bearer +)?([!-~]+)", re.IGNORECASE | re.ASCII)
 
 
@@ -63,9 +70,15 @@ class _Webhook:
             "User-Agent": f"scanstation/{version()}",
         }
         if authorization := _authorization(options.username, credentials):
-            self._headers["Authorization"] = authorization
+            if options.token_header:
+                authorization = authorization.removeprefix("Bearer ")
+            self._headers[options.token_header or "Authorization"] = authorization
             credentials.warn_if_exposed()
         self._key = _signing_key(credentials)
+        self._body, self._skips = options.body, options.skip_refused
+        self._path, self._subtract_path = options.address.path, options.subtract_address.path
+        if _MISSPELT.search(self._path + self._subtract_path):
+            log.warning("webhook: only {text}, {gtin}, {quantity} and {amount} are filled in")
         self._timeout = options.timeout_seconds
         self._poster = Poster(options.address, credentials.tls(), self._timeout)
 
@@ -74,9 +87,12 @@ class _Webhook:
             self._poster.connect()
 
     def send(self, scan: Scan) -> None:
-        body = scan.as_json().encode()
+        body = (in_json(self._body, scan) if self._body else scan.as_json()).encode()
+        path = in_path(self._subtract_path if (scan.quantity or 0) < 0 else self._path, scan)
         with self._explained():
-            reply = self._poster.post(body, self._headers | self._seal(scan, body))
+            reply = self._poster.post(path, body, self._headers | self._seal(scan, body))
+        if self._skips and reply.status in _WRONG_SCAN:
+            raise SkippedError(_refusal(reply.status, scan))
         if reply.status not in _ACCEPTED:
             raise DeliveryError(_refusal(reply.status, scan), retry_after=_retry_after(reply))
 

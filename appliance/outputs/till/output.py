@@ -130,6 +130,9 @@ class TillOutput:
             return bool(self._waiting) or not self._closing
 
     def _deliver(self, scan: Scan, since: float) -> None:
+        if scan.undoes:  # A card made this record. A till would take it for one more item.
+            self._finish()
+            return
         try:
             if self._live and self._clock() - since > LONGEST_WAIT:
                 raise UnsendableError("scans came faster than the till takes them")

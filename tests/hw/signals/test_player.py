@@ -70,6 +70,14 @@ ALARM = [(0.25, {BUZZER, FAULT}), (0.1, {FAULT})] * 3
         ("fault", ALARM),
         ("undelivered", ALARM),
         ("unknown_product", [(0.05, {BUZZER}), (0.05, set()), (0.05, {BUZZER}), (0.12, set())]),
+        (
+            "card",
+            [*[(0.04, {BUZZER, GOOD}), (0.04, set())] * 2, (0.04, {BUZZER, GOOD}), (0.12, set())],
+        ),
+        (
+            "subtracted",
+            [(0.2, {BUZZER, GOOD}), (0.05, set()), (0.04, {BUZZER, GOOD}), (0.12, set())],
+        ),
         ("refused", [(0.6, {BUZZER}), (0.12, set())]),
     ],
 )

@@ -186,3 +186,12 @@ def test_neither_a_bug_nor_a_position_that_cannot_be_stored_ends_the_output(rig,
     rig.scan(OTHER, OTHER)
     rig.output.close()
     assert (text_in(host), caplog.text.count("cannot write")) == (f"{OTHER}\n" * 2, 1)
+
+
+def test_an_item_that_a_card_takes_back_is_not_typed_again(rig):
+    typed = []
+    rig.start(SimpleNamespace(send=typed.append, check=int, close=int, interrupt=int))
+    rig.output.wake(rig.recorder.add(barcode(NUMBER), 0, counted=True))
+    rig.output.wake(rig.recorder.take_back(1))
+    rig.output.drain()
+    assert (len(typed), rig.counts()) == (1, (1, 0, 0))

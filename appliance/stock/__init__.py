@@ -1,0 +1,1 @@
+"""Taking stock with no screen: the cards, the counting, and the report."""

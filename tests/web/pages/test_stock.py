@@ -1,0 +1,69 @@
+"""The page of counts, in headless Chromium."""
+
+import io
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+from decoder import decode
+from tests.support.common import barcode
+from tests.support.web import ean
+from web.contracts.shop import Shop
+
+MILK, TEA = ean(1), ean(2)
+
+
+def count(station, *texts):
+    for text in texts:
+        station.monitor.post_scan(station.recorder.add(barcode(text), 0, counted=True).id)
+
+
+def test_the_count_is_live_and_earlier_ones_are_kept(page, station, service):
+    service.add({"barcode": MILK, "name": "<b>Milk", "quantity": "2"})
+    service.add({"barcode": TEA, "name": "Tea", "quantity": "1"})
+    station.serve(Shop(products=service, stock=True))
+    page.set_viewport_size({"width": 320, "height": 640})
+    page.goto(f"http://127.0.0.1:{station.port}/")
+    page.get_by_role("link", name="Stock").click()
+    expect(page.locator("#sums")).to_have_text("0 items, 3 missing, 0 extra")
+    count(station, MILK, TEA, "BOX")
+    rows = expect(page.locator("#rows tr"))
+    rows.to_have_text(["BOX101 extra", f"Tea{TEA}11", f"<b>Milk{MILK}121 missing"])
+    assert page.locator("html").evaluate("(html) => html.scrollWidth") == 320
+    with station.recorder.stocktake() as stocktake:
+        stocktake.begin()
+        stocktake.set_sign(-1)
+        stocktake.set_times(12)
+    expect(page.get_by_role("status")).to_have_text("Subtracting. The next item counts 12 times.")
+    expect(page.locator("#sums")).to_contain_text("0 items")
+    page.get_by_label("Count", exact=True).select_option("1")
+    page.get_by_label("Only differences").check()
+    rows.to_have_count(2)
+    page.reload()
+    rows.to_have_text(["BOX101 extra", f"<b>Milk{MILK}121 missing"])
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").click()
+    assert f'"{TEA}","Tea",1,1,0,0' in download.value.path().read_text()
+
+
+def test_every_card_on_the_sheet_reads(page, station):
+    station.serve(Shop(stock=True))
+    page.goto(f"http://127.0.0.1:{station.port}/stock")
+    page.get_by_label("A further multiplier").fill("999")
+    page.get_by_role("button", name="sheet of cards").click()
+    expect(page.locator("svg")).to_have_count(18)
+    page.locator("body").evaluate("(body) => { body.style.zoom = 1.6 }")
+    sheet = Image.open(io.BytesIO(page.screenshot(full_page=True))).convert("L")
+    boxes = (card.bounding_box().values() for card in page.locator("svg").all())
+    cards = (np.asarray(sheet.crop((x, y, x + wide, y + high))) for x, y, wide, high in boxes)
+    texts = [code.text for card in cards for code in decode(card)]
+    assert (len(texts), texts[-1]) == (18, "SS:X999")
+    assert texts[:5] == ["SS:NEW", "SS:IN", "SS:OUT", "SS:UNDO", "SS:X1"]
+
+
+def test_the_routes_name_what_is_wrong(station):
+    assert "stock.enabled" in station.app().test_client().get("/api/stock").json["error"]
+    client = station.app(Shop(stock=True)).test_client()
+    assert client.get("/api/stock?count=7").json == {"error": "there is no count 7"}
+    assert client.get("/stock/cards?times=1000").status_code == 400
