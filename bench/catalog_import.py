@@ -91,7 +91,7 @@ def _cost(arguments: Sequence[object], status: int = 0) -> Cost:
 
 
 def _import(file: Path, folder: Path, status: int = 0) -> Cost:
-    return _cost(["-m", "appliance.catalog.importer.worker", f"--data-dir={folder}", file], status)
+    return _cost(["-m", "appliance", "catalog", "import", f"--data-dir={folder}", file], status)
 
 
 def _watch(folder: Path, port: int, file: Path) -> list[tuple[list[float], list[float]]]:

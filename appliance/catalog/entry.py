@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 from appliance.catalog.errors import CatalogError, quoted
+from appliance.catalog.fields.layouts import Layout
 from appliance.catalog.fields.money import Currency
 from appliance.catalog.fields.numbers import typed_number
 from appliance.catalog.fields.optional import optional_value
@@ -22,10 +24,16 @@ _ERROR_VALUE = re.compile(r"#(?:N/A|NV|N/B|N/D|[A-ZÀ-Ü¡¿]{3,8}(?:/0)?[!?])|E
 
 
 def product_from(
-    barcode: str, name: str, price: str, currency: Currency, **optional: str
+    barcode: str,
+    name: str,
+    price: str,
+    currency: Currency,
+    layouts: Mapping[str, Layout] | None = None,
+    /,
+    **optional: str,
 ) -> Product:
     """An empty field means that there is none. Raises CatalogError, with the field at fault."""
-    key, printed = typed_number(barcode)
+    key, printed = typed_number(barcode, layouts)
     if not (tidy := name_from(name)):
         raise CatalogError("the name is missing", "name")
     prices = PriceReader(currency)

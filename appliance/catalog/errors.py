@@ -1,7 +1,7 @@
 """Why a product, or a file of them, is not taken."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from appliance.core.errors import StationError
 from appliance.core.printable import printable
@@ -13,7 +13,7 @@ _QUOTED = 40
 class CatalogError(StationError):
     """A product, or a file of them, is not acceptable.
 
-    The message names the cause. `field` is "barcode", "name" or "price" if one is at fault.
+    The message names the cause. `field` is the product's field that is at fault, if one is.
     """
 
     def __init__(self, message: str, field: str | None = None) -> None:
@@ -24,11 +24,16 @@ class CatalogError(StationError):
 class Problem(NamedTuple):
     """One thing that is wrong with an imported file.
 
-    `row` is as a spreadsheet numbers it, or None for a fault of the whole file.
+    `row` is as a spreadsheet numbers it, or None for a fault of the whole file. `option`
+    names the field of the import's order with which the owner can answer it.
     """
 
     row: int | None
     cause: str
+    option: str | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in self._asdict().items() if value or key == "row"}
 
     def __str__(self) -> str:
         return self.cause if self.row is None else f"row {self.row}: {self.cause}"
@@ -41,6 +46,7 @@ class Refusal(CatalogError):  # noqa: N818
         super().__init__("; ".join(map(str, problems)))
         self.problems = tuple(problems)
         self.more = more
+        self.columns: dict[str, Any] | None = None
 
 
 class ProductError(Exception):
@@ -59,15 +65,15 @@ class MissingError(ProductError):
 
 
 class ConflictError(ProductError):
-    """The number is taken, or an import is running."""
+    """The number is taken, the product has changed meanwhile, or an import is running."""
 
 
 class NoRoomError(ProductError):
     """The disk cannot take the file."""
 
 
-def refusal(cause: str, row: int | None = None) -> Refusal:
-    return Refusal([Problem(row, cause)])
+def refusal(cause: str, row: int | None = None, option: str | None = None) -> Refusal:
+    return Refusal([Problem(row, cause, option)])
 
 
 def quoted(text: str) -> str:

@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterator
 from itertools import islice
 
-from appliance.catalog.fields.numbers import looks_rounded
-from appliance.catalog.product import Product
+from appliance.catalog.fields.numbers import is_misread, looks_rounded
+from appliance.catalog.product import OPTIONAL, Product
 from appliance.catalog.store import Catalog
 from appliance.core.csv_cells import BYTE_ORDER_MARK, inert, pinned
 
@@ -19,24 +19,35 @@ def csv_chunks(catalog: Catalog, *, spreadsheet: bool = False) -> Iterator[str]:
     `spreadsheet` also keeps barcodes from becoming numbers. A list that cannot be opened raises
     before the first chunk.
     """
-    rows = (_row(product, spreadsheet) for product in catalog.products())
-    header = f"{BYTE_ORDER_MARK if spreadsheet else ''}barcode,name,price\r\n"
-    yield header + _chunk(rows)
+    fields = catalog.fields_in_use()
+    rows = (_row(product, fields, spreadsheet) for product in catalog.products())
+    header = ",".join(["barcode", "name", "price", *fields])
+    yield f"{BYTE_ORDER_MARK if spreadsheet else ''}{header}\r\n" + _chunk(rows)
     while chunk := _chunk(rows):
         yield chunk
 
 
-def _chunk(rows: Iterator[tuple[str, str, str]]) -> str:
+def _chunk(rows: Iterator[list[object]]) -> str:
     buffer = io.StringIO()
     csv.writer(buffer).writerows(islice(rows, _ROWS_A_CHUNK))
     return buffer.getvalue()
 
 
-def _row(product: Product, spreadsheet: bool) -> tuple[str, str, str]:
-    barcode = f"0{product.barcode}" if looks_rounded(product.barcode) else product.barcode
-    price = "" if product.price is None else str(product.price)
-    if not spreadsheet:
-        return barcode, inert(product.name), price
+def _row(product: Product, fields: list[str], spreadsheet: bool) -> list[object]:
+    price, *stored = product.stored()
+    values = dict(zip(OPTIONAL, stored, strict=True))
+    values |= {"unit": product.unit, "button": "yes" if product.button else "no"}
     # A name such as 1/2 or 007 would become a date or a number.
-    name = pinned(product.name) if product.name[:1].isdigit() else inert(product.name)
-    return pinned(barcode), name, price
+    name = (
+        pinned(product.name) if spreadsheet and product.name[:1].isdigit() else inert(product.name)
+    )
+    return [_barcode(product, spreadsheet), name, price, *map(values.get, fields)]
+
+
+def _barcode(product: Product, spreadsheet: bool) -> str:
+    code = product.barcode
+    if product.gtin:
+        code = f"0{code}" if looks_rounded(code) else code
+    elif is_misread(code):
+        return '="{}"'.format(code.replace('"', '""'))
+    return pinned(code) if spreadsheet else inert(code)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import zlib
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
@@ -51,6 +52,11 @@ class Product:
     def gtin(self) -> str | None:
         return gtin_in(self.key)
 
+    @property
+    def version(self) -> str:
+        """It changes with any field, and so shows that an edit is based on an older state."""
+        return f"{zlib.crc32(ascii((self.barcode, self.name, self.stored())).encode()):08x}"
+
     def as_dict(self) -> dict[str, object]:
         """An entry of /api/products, which is public. An optional field is there only if set."""
         price, *values = self.stored()
@@ -99,4 +105,5 @@ def folded(text: str) -> str:
     """For comparing without regard to case or accents."""
     if text.isascii():
         return text.lower()
-    return _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold()).translate(_LETTERS)
+    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text).casefold())
+    return bare if bare.isascii() else bare.translate(_LETTERS)

@@ -44,6 +44,8 @@ _VERSION_2 = (
     # What the last import did to each product that it touched, as two JSON arrays of the row.
     # `old` is NULL for one that it added, and `new` for one that it removed.
     "CREATE TABLE last_import (key TEXT PRIMARY KEY, old TEXT, new TEXT) WITHOUT ROWID",
+    # The columns that the owner chose for files with this header, as a JSON object.
+    "CREATE TABLE choices (header TEXT PRIMARY KEY, columns TEXT NOT NULL, is_last INTEGER)",
 )
 SCHEMA = database.Schema("product list", int.from_bytes(b"SCAT"), (_VERSION_1, _VERSION_2))
 
@@ -55,5 +57,6 @@ AS_VERSION_2 = f"""WITH
         FROM main.products
     ),
     unknown AS (SELECT gtin AS key, barcode, scans, first_seen, last_seen FROM main.unknown),
-    last_import AS (SELECT NULL AS key WHERE 0)
+    last_import AS (SELECT NULL AS key WHERE 0),
+    choices AS (SELECT NULL AS header, NULL AS columns WHERE 0)
 """

@@ -1,17 +1,18 @@
 """The product list as the owner's page uses it."""
 
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from appliance.catalog import exporting
+from appliance.catalog import exporting, labels
 from appliance.catalog.entry import product_from
 from appliance.catalog.errors import CatalogError, ConflictError, MissingError, ProductError, quoted
+from appliance.catalog.fields.layouts import parse_layouts
 from appliance.catalog.fields.numbers import keys_of
-from appliance.catalog.importer import importing
-from appliance.catalog.importer.progress import RUNNING, Import, Order
+from appliance.catalog.importer import limits
+from appliance.catalog.importer.job import RUNNING, Import, Order
 from appliance.catalog.importer.upload import Importer
 from appliance.catalog.matching import Matcher
 from appliance.catalog.options import CatalogOptions
@@ -31,13 +32,14 @@ class CatalogService:
     It has no file, thread or process until it is used. `layouts` are those of in-store labels.
     """
 
-    def __init__(self, options: CatalogOptions, folder: Path, layouts: Iterable[str] = ()) -> None:
+    def __init__(self, options: CatalogOptions, folder: Path, layouts: Sequence[str] = ()) -> None:
         self.currency = options.currency
-        self.largest_file = importing.LARGEST_FILE
+        self.largest_file = limits.LARGEST_FILE
         self._money = options.money
         self._catalog = Catalog(folder)
+        self._layouts = parse_layouts(layouts)
         self.matcher = Matcher(self._catalog, layouts)
-        self._importer = Importer(folder, self.currency)
+        self._importer = Importer(folder, self.currency, layouts)
         self._edit_lock = threading.Lock()
 
     def close(self) -> None:
@@ -54,14 +56,17 @@ class CatalogService:
 
     def add(self, fields: Mapping[str, str]) -> Product:
         product = self._checked(fields)
+        # Of the two numbers that eight digits can mean, the caller may name one.
+        if fields.get("gtin") in keys_of(product.barcode):
+            product = replace(product, key=fields["gtin"])
         with self._editing() as edit:
             self._require_free(product)
             edit.put(product)
         return product
 
-    def change(self, number: str, fields: Mapping[str, str]) -> Product:
+    def change(self, number: str, fields: Mapping[str, str], seen: str = "") -> Product:
         with self._editing() as edit:
-            old = self._find(number)
+            old = self._as_seen(number, seen)
             is_moved = fields.get("barcode", old.barcode) != old.barcode
             moved = {} if is_moved else {"barcode": old.key}
             new = self._checked({"name": old.name, **fields, **moved})
@@ -74,9 +79,16 @@ class CatalogService:
             edit.put(new)
         return new
 
-    def delete(self, number: str) -> None:
+    def delete(self, number: str, seen: str = "") -> None:
         with self._editing() as edit:
-            edit.delete(self._find(number).key)
+            edit.delete(self._as_seen(number, seen).key)
+
+    def labels(self, numbers: Sequence[str]) -> str:
+        products = {number: self._find(number) for number in set(numbers)}
+        try:
+            return labels.sheet_for([products[number] for number in numbers], self.currency)
+        except CatalogError as error:
+            raise ProductError(str(error)) from error
 
     def csv(self, *, spreadsheet: bool = False) -> Iterator[str]:
         return exporting.csv_chunks(self._catalog, spreadsheet=spreadsheet)
@@ -98,6 +110,23 @@ class CatalogService:
     def last_import(self) -> Import:
         return self._importer.state
 
+    def can_undo(self) -> bool:
+        return self._catalog.can_undo()
+
+    def undo_import(self) -> tuple[int, int]:
+        if not self._catalog.can_undo():
+            raise MissingError("there is no import to undo")
+        with self._editing() as edit:
+            counts = edit.undo_import()
+        self._importer.state = Import()
+        return counts
+
+    def _as_seen(self, number: str, seen: str) -> Product:
+        product = self._find(number)
+        if seen and seen != product.version:
+            raise ConflictError("this product has been changed elsewhere meanwhile", "version")
+        return product
+
     def _find(self, number: str) -> Product:
         for key in keys_of(number):
             if product := self._holder(key):
@@ -113,7 +142,7 @@ class CatalogService:
         barcode, name, price = (fields.get(key, "") for key in ("barcode", "name", "price"))
         optional = {field: fields[field] for field in OPTIONAL if field in fields}
         try:
-            return product_from(barcode, name, price, self._money, **optional)
+            return product_from(barcode, name, price, self._money, self._layouts, **optional)
         except CatalogError as error:
             raise ProductError(str(error), error.field) from error
 

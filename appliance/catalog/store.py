@@ -3,40 +3,42 @@
 import json
 import re
 import sqlite3
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from appliance.catalog import changes
 from appliance.catalog.fields.numbers import gtins_of, keys_of, twin_of
-from appliance.catalog.product import FIELDS, Product, Unit, Unknown, folded
+from appliance.catalog.product import FIELDS, OPTIONAL, Product, Unit, Unknown, folded
 from appliance.catalog.schema import AS_VERSION_2, IS_OWN_CODE, SCHEMA
 from appliance.core.errors import DamageError
 from appliance.core.scan import now
 from appliance.storage import database, quarantine
 
-__all__ = ["COLUMNS", "FILE_NAME", "SCHEMA", "Catalog", "Edit"]
+__all__ = ["FILE_NAME", "SCHEMA", "Catalog", "Edit"]
 
 FILE_NAME = "catalog.sqlite3"
 # Seconds to wait for another writer: an import of the longest list on the slowest board.
 _LOCK_TIMEOUT = 30.0
 # The most recent are kept. No owner will name more, and nothing else would ever delete them.
 MOST_UNKNOWN = 1000
-COLUMNS = "key", *FIELDS, "folded"
+_COLUMNS = "key", *FIELDS, "folded"
 _PRODUCTS = f"SELECT key, {', '.join(FIELDS)} FROM products"
-_PUT = f"REPLACE INTO products ({', '.join(COLUMNS)}) VALUES ({', '.join('?' * len(COLUMNS))})"
+_PUT = f"REPLACE INTO products ({', '.join(_COLUMNS)}) VALUES ({', '.join('?' * len(_COLUMNS))})"
 _NUMBER = re.compile(r"[0-9][0-9 -]*")
 _PRICE = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _MOST_WORDS = 10
-_WAY_OUT = "The product list is damaged: import a whole list with --replace, to start a new one"
+_WAY_OUT = "The product list is damaged: replace it by importing a whole list"
 
 
 class Edit:
     """Changes within one of the list's transactions."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
-        self._execute = connection.execute
+        self._connection, self._execute = connection, connection.execute
 
     def put(self, product: Product) -> None:
         """Add a product or change it. It is then no longer unknown."""
@@ -47,6 +49,9 @@ class Edit:
 
     def delete(self, key: str) -> None:
         self._execute("DELETE FROM products WHERE key = ?", (key,))
+
+    def undo_import(self) -> tuple[int, int]:
+        return changes.undo(self._connection)
 
     def forget_unknown(self, key: str) -> bool:
         return self._execute("DELETE FROM unknown WHERE key = ?", (key,)).rowcount > 0
@@ -94,6 +99,22 @@ class Catalog:
         condition, terms = _matching(search)
         query = f"{_PRODUCTS} WHERE button AND ({condition}) ORDER BY folded, key LIMIT ?"
         return list(self._products(query, *terms, limit))
+
+    def keys(self) -> set[str]:
+        return {key for (key,) in self._rows("SELECT key FROM products")}
+
+    def fields_in_use(self) -> list[str]:
+        """The optional fields that some product has."""
+        counts = chain(*self._rows(f"SELECT count({'), count('.join(OPTIONAL)}) FROM products"))
+        return [field for field, count in zip(OPTIONAL, counts, strict=False) if count]
+
+    def choices(self) -> dict[str, dict[str, str]]:
+        """By the header of an imported file, the columns that the owner chose."""
+        rows = self._rows("SELECT header, columns FROM choices")
+        return {header: json.loads(columns) for header, columns in rows}
+
+    def can_undo(self) -> bool:
+        return bool(list(self._rows("SELECT 1 FROM last_import LIMIT 1")))
 
     def has_own_codes(self) -> bool:
         return bool(list(self._rows(f"SELECT 1 FROM products WHERE {IS_OWN_CODE} LIMIT 1")))
@@ -166,24 +187,38 @@ class Catalog:
             return quarantine.set_aside(self.path, now(), "catalog-")
 
     @contextmanager
-    def transaction(
-        self,
-        lock_timeout: float = _LOCK_TIMEOUT,
-        before: Callable[[sqlite3.Connection], None] = lambda _: None,
-    ) -> Iterator[sqlite3.Connection]:
-        """Holds the write lock. `before` runs without it."""
+    def joined(self, other: sqlite3.Connection) -> Iterator[None]:
+        """A transaction on another connection, which sees the list's tables beside its own."""
+        with self._reported("write to"):
+            database.open_to_write(self.path, SCHEMA, _LOCK_TIMEOUT).close()
+            other.commit()
+            other.execute(f"PRAGMA busy_timeout = {1000 * _LOCK_TIMEOUT:.0f}")
+            other.execute("ATTACH ? AS list", (str(self.path.absolute()),))
+            other.execute("PRAGMA list.synchronous = FULL")
+            with _writing(other, "list"):
+                yield
+
+    @contextmanager
+    def copied(self, other: sqlite3.Connection, *, empty: bool = False) -> Iterator[None]:
+        """As `joined` for a dry run: a copy of the list replaces the other's main database."""
+        with self._reported("copy"):
+            other.commit()
+            if self.path.exists() and not empty:
+                with database.reading(self.path) as connection:
+                    connection.backup(other)
+            for migration in SCHEMA.migrations[database.version_of(other, self.path, SCHEMA) :]:
+                other.executescript(";".join(migration))
+            yield
+
+    @contextmanager
+    def transaction(self, lock_timeout: float = _LOCK_TIMEOUT) -> Iterator[sqlite3.Connection]:
+        """Holds the write lock."""
         with (
             self._reported("write to"),
             closing(database.open_to_write(self.path, SCHEMA, lock_timeout)) as connection,
+            _writing(connection, "main"),
         ):
-            before(connection)
-            with connection:
-                connection.execute("BEGIN IMMEDIATE")
-                yield connection
-            # Closing would do this too, but under a lock that readers wait for. The change is
-            # stored either way.
-            with suppress(sqlite3.Error):
-                connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+            yield connection
 
     def _products(self, query: str, *parameters: object) -> Iterator[Product]:
         for row in self._rows(query, *parameters):
@@ -218,6 +253,17 @@ class Catalog:
                 yield
         except DamageError as error:
             raise DamageError(f"{error}. {_WAY_OUT}") from error
+
+
+@contextmanager
+def _writing(connection: sqlite3.Connection, schema: str) -> Iterator[None]:
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        yield
+    # Closing would do this too, but under a lock that readers wait for. The change is stored
+    # either way.
+    with suppress(sqlite3.Error):
+        connection.execute(f"PRAGMA {schema}.wal_checkpoint(PASSIVE)")
 
 
 def _matching_name(search: str) -> tuple[str, list[str]]:

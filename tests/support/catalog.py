@@ -8,6 +8,7 @@ import pytest
 
 from appliance.catalog.fields.money import Currency
 from appliance.catalog.importer.importing import Refusal, import_file
+from appliance.catalog.importer.job import Order
 from appliance.catalog.store import Catalog
 from decoder._symbols.gs1 import check_digit
 
@@ -67,8 +68,13 @@ class Shop:
         self.file.write_bytes(content.encode() if isinstance(content, str) else content)
         return self.file
 
-    def take(self, content, currency="", **options):
-        return import_file(self.save(content), self.catalog, Currency(currency), **options)
+    def take(self, content, currency="", layouts=(), progress=lambda _: None, **options):
+        job = self.save(content), self.catalog, Currency(currency), Order(**options)
+        return import_file(*job, layouts, progress)
+
+    def counts(self, content, **options):
+        """Added, changed, unchanged and removed."""
+        return tuple(self.take(content, **options).counts.values())
 
     def listed(self):
         return [

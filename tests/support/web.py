@@ -53,10 +53,10 @@ class Gate:
 import sys
 from appliance.catalog.importer import worker
 print("a warning from some library", file=sys.stderr, flush=True)
-worker._say("progress", stage="reading", rows=5000, fraction=0.25)
+worker.say(worker.Import(state="reading", rows=5000, fraction=0.25))
 if open({str(fifo)!r}, "rb", 0).read(1) == b"!":
     raise MemoryError
-sys.exit(worker.main())
+worker.main(*sys.argv[1:])
 """
 
     def open(self):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Protocol
 
-from appliance.catalog.importer.progress import Import, Order
+from appliance.catalog.importer.job import Import, Order
 from appliance.catalog.matching import Matcher
 from appliance.catalog.product import Product, Unknown
 
@@ -37,10 +37,13 @@ class ProductList(Protocol):
 
     def add(self, fields: Mapping[str, str]) -> Product: ...
 
-    def change(self, number: str, fields: Mapping[str, str]) -> Product:
-        """A field that is not given stays as it is."""
+    def change(self, number: str, fields: Mapping[str, str], seen: str = "") -> Product:
+        """A field that is not given stays. `seen` is the version that it must still have."""
 
-    def delete(self, number: str) -> None: ...
+    def delete(self, number: str, seen: str = "") -> None: ...
+
+    def labels(self, numbers: Sequence[str]) -> str:
+        """A page of HTML with a label for each."""
 
     def csv(self, *, spreadsheet: bool = False) -> Iterator[str]: ...
 
@@ -55,3 +58,8 @@ class ProductList(Protocol):
         """Returns once the file has come. No chunk is asked for unless it can be taken."""
 
     def last_import(self) -> Import: ...
+
+    def can_undo(self) -> bool: ...
+
+    def undo_import(self) -> tuple[int, int]:
+        """The numbers of products that were restored, and that stay because of a later edit."""

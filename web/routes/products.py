@@ -3,8 +3,10 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict
 from itertools import chain
+from typing import Any
 
 from flask import Blueprint, Response, jsonify, render_template, request, url_for
 from werkzeug.exceptions import (
@@ -16,8 +18,9 @@ from werkzeug.exceptions import (
 
 from appliance.catalog.errors import ConflictError, MissingError, NoRoomError, ProductError
 from appliance.catalog.fields.numbers import LONGEST_CODE
-from appliance.catalog.importer.progress import Order
-from appliance.catalog.product import FIELDS
+from appliance.catalog.importer.job import CHOICES, Order
+from appliance.catalog.product import FIELDS, Product
+from appliance.core.errors import StorageError
 from web import parameters
 from web.contracts.products import ProductList
 from web.server import replies, upload
@@ -26,6 +29,7 @@ from web.server.stream_limiter import StreamLimiter
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_PAGES = 1, 2
+MOST_LABELS = 500
 _STATUS = {MissingError: 404, ConflictError: 409, NoRoomError: 507}
 _NEED_NO_QUOTES = "tax", "min_age", "button", "quantity"
 _ENCODING = re.compile(r"[\w .:-]{0,40}", re.ASCII)
@@ -46,6 +50,7 @@ def blueprint(site: Site) -> Blueprint:
         1, "imports at once"
     )  # For its thread. The list itself refuses a second import.
     routes.register_error_handler(ProductError, _as_json)
+    routes.url_value_preprocessor(_restore_slashes)
     _add_entries(routes, products, large_pages)
     _add_unknown(routes, products, large_pages)
 
@@ -55,6 +60,7 @@ def blueprint(site: Site) -> Blueprint:
             "products/products.html",
             currency=products.currency,
             largest_file=products.largest_file,
+            most_labels=MOST_LABELS,
             longest_search=parameters.LONGEST_SEARCH,
         )
 
@@ -71,7 +77,23 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get(upload.PATH)
     def last_import() -> Response:
-        return replies.limited_json(large_pages, **asdict(products.last_import()))
+        can_undo = False
+        with suppress(StorageError):  # The import that replaces a damaged list is still followed.
+            can_undo = products.can_undo()
+        return replies.limited_json(large_pages, **vars(products.last_import()), can_undo=can_undo)
+
+    @routes.post(f"{upload.PATH}/undo")
+    def undo_import() -> Response:
+        restored, kept = products.undo_import()
+        return jsonify(restored=restored, kept=kept)
+
+    @routes.get("/products/labels")
+    def labels() -> str:
+        copies = parameters.number("copies", 1, MOST_LABELS) or 1
+        codes = request.args.getlist("barcode")
+        if not 0 < copies * len(codes) <= MOST_LABELS:
+            raise BadRequest(f"a sheet needs a barcode, and may have {MOST_LABELS} labels")
+        return products.labels([code for code in codes for _ in range(copies)])
 
     return routes
 
@@ -89,7 +111,7 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLi
             following = url_for(".entries", q=search or None, after=last, limit=limit)
         return replies.limited_json(
             large_pages,
-            products=[product.as_dict() for product in found[:limit]],
+            products=[_entry(product) for product in found[:limit]],
             next=following,
             total=products.count(),
             currency=products.currency or None,
@@ -102,15 +124,17 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLi
 
     @routes.get("/api/products/<path:barcode>")
     def entry(barcode: str) -> Response:
-        return jsonify(products.get(barcode).as_dict())
+        return jsonify(_entry(products.get(barcode)))
 
     @routes.patch("/api/products/<path:barcode>")
     def change(barcode: str) -> Response:
-        return jsonify(products.change(barcode, _fields()).as_dict())
+        return jsonify(
+            products.change(barcode, _fields(), request.args.get("version", "")).as_dict()
+        )
 
     @routes.delete("/api/products/<path:barcode>")
     def delete(barcode: str) -> tuple[str, int]:
-        products.delete(barcode)
+        products.delete(barcode, request.args.get("version", ""))
         return "", 204
 
 
@@ -127,6 +151,22 @@ def _add_unknown(routes: Blueprint, products: ProductList, large_pages: StreamLi
         return "", 204
 
 
+def _restore_slashes(_: str | None, values: dict[str, Any] | None) -> None:
+    """The server decodes everything in a path but an escaped slash."""
+    if values and "barcode" in values:
+        values["barcode"] = values["barcode"].replace("%2F", "/")
+
+
+def _entry(product: Product) -> dict[str, object]:
+    return product.as_dict() | ({"version": product.version} if _is_set("versions") else {})
+
+
+def _is_set(name: str) -> bool:
+    if (value := request.args.get(name, "false")) not in ("true", "false"):
+        raise BadRequest(f"{name} must be true or false")
+    return value == "true"
+
+
 def _as_json(error: ProductError) -> tuple[Response, int]:
     field = {"field": error.field} if error.field else {}
     return jsonify(error=str(error), **field), _STATUS.get(type(error), 400)
@@ -140,8 +180,9 @@ def _fields() -> dict[str, str]:
         body = None
     if not isinstance(body, dict):
         raise BadRequest("the body must be a JSON object with barcode, name or price")
-    body.pop("gtin", None)  # So that a product can be sent back as it came.
     for field, value in body.items():
+        if field in ("gtin", "version"):  # So that a product can be sent back as it came.
+            continue
         if field not in FIELDS:
             raise BadRequest(f"a product has {', '.join(FIELDS)}, and no {field[:40]!r}")
         # A JSON number has lost its zeros, or is inexact.
@@ -168,7 +209,10 @@ def _order(largest: int) -> Order:
         size=size,
         name=given.get("name", "")[:_LONGEST_FILE_NAME],
         replace=given.get("mode") == "replace",
+        dry_run=_is_set("dry_run"),
+        skip_bad_rows=_is_set("skip_bad_rows"),
         encoding=given.get("encoding", ""),
+        **{option: given.get(option, "")[:_LONGEST_FILE_NAME] for option in CHOICES},
         decimal=_DECIMALS[given.get("decimal", "")],
     )
 

@@ -42,6 +42,11 @@ class Layout:
         checks = "0123456789" if "C" in self.places else "0"
         return [self._filled(gtin, {"P": "0", "W": "0", "C": check}) for check in checks]
 
+    def completed(self, gtin: str) -> str:
+        """Adds the check digit where a scale has listed an item with zeros for it and its value."""
+        is_item = gtin[-1] == "0" and not int(self._digits(gtin, "PW"))
+        return self._filled(gtin, {}) if is_item else gtin
+
     def _digits(self, gtin: str, letters: str) -> str:
         return "".join(gtin[at] for at, place in enumerate(self.places) if place in letters)
 

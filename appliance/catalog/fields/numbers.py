@@ -2,12 +2,18 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from appliance.catalog.errors import CatalogError, quoted
-from decoder._station import GTIN_DIGITS, check_digit, expand_upc_e
+from appliance.catalog.fields.layouts import Layout
+from appliance.core.csv_cells import unmarked
+from decoder._station import GTIN_DIGITS, expand_upc_e
 
 # Characters of a shop's own code. A short web address fits, and no linear label holds more.
 LONGEST_CODE = 80
+# What a file has in the place of a barcode.
+PLACEHOLDERS = frozenset(("n/a", "N/A", "none", "None", "NULL", "TBC", "TBD"))
 _SHORT = 8
 _UPC_A = 12
 _LENGTHS = (_SHORT, _UPC_A, 13, GTIN_DIGITS)
@@ -19,15 +25,26 @@ _ROUNDED = re.compile(r"[13-9][0-9]{5}0{6,8}|2[0-9]{5}0{8}")
 # Spaces, invisible marks that come with a paste, and hyphens that are no minus sign.
 _SPACING = re.compile(r"[\s\u200b-\u200f\u202a-\u202e\u2060\ufeff]|(?<=.)[\-\u2010-\u2015]")
 _INVISIBLE = re.compile(r"[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
-_MARKED_AS_TEXT = re.compile(r"""="(.*)"|['\u2018\u2019`](.*?)['\u2019]?""")
+# An EAN-13 that is neither rounded, nor a UPC-A, nor a scale's: most of any list.
+_ORDINARY = re.compile(r"[13-9][0-9]{12}(?<!000000)")
+_EXACT = re.compile(r'="(.*)"')
+_MARKED_AS_TEXT = re.compile(r"""['\u2018\u2019`](.*?)['\u2019]?""")
 _WITH_DECIMALS = re.compile(r"([0-9]+)[.,]0+")
 _GROUPED = re.compile(r"([0-9]{1,3}([.,'\u2019])[0-9]{3}(?:\2[0-9]{3})+)(?:(?!\2)[.,]0+)?")
 _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]*))?[Ee]\+?([0-9]{1,3})")
 # A barcode with a sign, with decimals, or with a second one beside it.
 _MANGLED = re.compile(r"[\W0-9]*[0-9]{12}[\W0-9]*")
-# These could not stand at the end of /api/products/.
-_RESERVED = re.compile(r"\W*|/.*|(?:import|unknown)(?:/.*)?")
+# What could not stand at the end of /api/products/, and a spreadsheet's errors.
+_RESERVED = re.compile(r"\W*|/.*|.*%2F.*|(?:import|unknown)(?:/.*)?|#N/A|#NV|#[A-Z/0]+[!?]")
 _CURE = "format the column as text, and enter the numbers again from their source"
+
+
+class SavedCode(NamedTuple):
+    """A code from a file. `short` is a number as written, if it may have lost its leading zeros."""
+
+    key: str
+    barcode: str
+    short: str = ""
 
 
 def gtins_of(digits: str) -> list[str]:
@@ -66,14 +83,14 @@ def keys_of(code: str) -> list[str]:
     return gtins_of(printed) if len(printed) == _SHORT and key != printed else [key]
 
 
-def typed_number(text: str) -> tuple[str, str]:
+def typed_number(text: str, layouts: Mapping[str, Layout] | None = None) -> tuple[str, str]:
     """The key and the printed form of a code that a person has typed in full."""
     digits = _SPACING.sub("", unicodedata.normalize("NFKC", text))
     if digits.isascii() and digits.isdigit() and len(digits) in _LENGTHS:
         # 2024-0001 is a shop's own code, and no mistyped EAN-8.
         is_own = len(digits) == _SHORT and "-" in text and not gtins_of(digits)
         if not is_own:
-            return _identify(digits, text)
+            return _identify(digits, text, layouts)
     return _own_code(text)
 
 
@@ -91,20 +108,38 @@ def _own_code(text: str) -> tuple[str, str]:
     return code, code
 
 
-def saved_number(text: str) -> tuple[str, str]:
-    """The GTIN and the printed form of a number that may have been through a spreadsheet."""
-    digits = text if text.isascii() and text.isdigit() else _digits_in(text)
+def saved_number(text: str, layouts: Mapping[str, Layout] | None = None) -> SavedCode:
+    """A code that may have been through a spreadsheet. ="123457" is taken as it is."""
+    if _ORDINARY.fullmatch(text) and _checks(text):
+        return SavedCode(f"0{text}", text)
+    bare = text if text.isascii() and text.isdigit() else _unformatted(text)
+    digits = bare if bare.isdigit() else _SPACING.sub("", unicodedata.normalize("NFKC", bare))
+    if not (digits.isascii() and digits.isdigit()):
+        return SavedCode(*_own_code(bare))
     if looks_rounded(digits):
-        raise _bad(
-            text,
-            f"looks rounded by a spreadsheet: {_CURE}. If it is right, write it as 0{digits}",
-        )
-    if len(digits) > GTIN_DIGITS:
-        digits = digits.lstrip("0").zfill(GTIN_DIGITS)
-    # One that still starts with a zero has lost none: it lacks some other digit.
-    elif _FEWEST_DIGITS <= len(digits) < _UPC_A and digits[0] != "0":
-        digits = digits.zfill(_SHORT if len(digits) <= _SHORT else _UPC_A)
-    return _identify(digits, text)
+        cure = f"{_CURE}. If it is right, write it as 0{digits}"
+        raise _bad(text, f"looks rounded by a spreadsheet: {cure}")
+    if len(digits.lstrip("0")) <= GTIN_DIGITS < len(digits) and not text.startswith("="):
+        bare = digits = digits[-GTIN_DIGITS:] if gtins_of(digits[-GTIN_DIGITS:]) else digits
+    if _may_have_lost_zeros(digits) and not text.startswith("="):
+        padded = digits.zfill(_SHORT if len(digits) < _SHORT else _UPC_A)
+        return SavedCode(*(_identify(padded, text) if gtins_of(padded) else _own_code(bare)), bare)
+    if len(digits) in _LENGTHS and bare is digits:
+        return SavedCode(*_identify(digits, text, layouts))
+    return SavedCode(*typed_number(bare, layouts))
+
+
+def _may_have_lost_zeros(digits: str) -> bool:
+    """One that still starts with a zero has lost none."""
+    return _FEWEST_DIGITS <= len(digits) < _UPC_A and len(digits) != _SHORT and digits[0] != "0"
+
+
+def is_misread(code: str) -> bool:
+    """True for a shop's own code that an import would take for something else."""
+    try:
+        return code in PLACEHOLDERS or saved_number(code).key != code
+    except CatalogError:
+        return True
 
 
 def looks_rounded(digits: str) -> bool:
@@ -112,33 +147,28 @@ def looks_rounded(digits: str) -> bool:
     return len(digits) <= GTIN_DIGITS and _ROUNDED.fullmatch(digits) is not None
 
 
-def _digits_in(text: str) -> str:
+def _unformatted(text: str) -> str:
+    if exact := _EXACT.fullmatch(text):
+        return exact[1].replace('""', '"')
+    text = unmarked(text.strip())
+    if marked := _MARKED_AS_TEXT.fullmatch(text):
+        text = marked[1]
     bare = unicodedata.normalize("NFKC", text).strip()
-    if marked := _MARKED_AS_TEXT.fullmatch(bare):
-        bare = marked[1] or marked[2] or ""
-    if scientific := _SCIENTIFIC.fullmatch(bare):
+    if (scientific := _SCIENTIFIC.fullmatch(bare)) and not bare.isalnum():
         first, rest, exponent = scientific[1], scientific[2] or "", int(scientific[3])
         if len(rest) < exponent:
             raise _bad(text, f"has lost digits to a spreadsheet's scientific notation: {_CURE}")
-        bare = f"{first}{rest[:exponent]}.{rest[exponent:]}0"
+        text = bare = f"{first}{rest[:exponent]}.{rest[exponent:]}0"
     if grouped := _GROUPED.fullmatch(bare):
         return grouped[1].replace(grouped[2], "")
-    if whole := _WITH_DECIMALS.fullmatch(bare):
-        return whole[1]
-    return _only_digits(_SPACING.sub("", bare), text)
+    return whole[1] if (whole := _WITH_DECIMALS.fullmatch(bare)) else text
 
 
-def _only_digits(digits: str, text: str) -> str:
-    if not text.strip():
-        raise CatalogError("the barcode is missing", "barcode")
-    if not (digits.isascii() and digits.isdigit()):
-        raise _bad(text, "is not a number")
-    return digits
-
-
-def _identify(digits: str, text: str) -> tuple[str, str]:
-    if len(digits) not in _LENGTHS:
-        raise _bad(text, f"has {len(digits)} digits, and a barcode has 8, 12, 13 or 14")
+def _identify(
+    digits: str, text: str, layouts: Mapping[str, Layout] | None = None
+) -> tuple[str, str]:
+    if layouts and len(digits) > _SHORT and (layout := layouts.get(digits.zfill(GTIN_DIGITS)[:3])):
+        digits = layout.completed(digits.zfill(GTIN_DIGITS))
     if not (gtins := gtins_of(digits)):
         # The right digit is not offered: the mistake is more likely in one of the others.
         raise _bad(text, "has a wrong check digit: compare it with the pack")
@@ -155,7 +185,9 @@ def _printed(gtin: str) -> str:
 
 
 def _checks(digits: str) -> bool:
-    return check_digit(digits[:-1]) == digits[-1]
+    """Summed as ASCII, in which 48 is a zero: a long import spends much of its time here."""
+    values = digits.zfill(GTIN_DIGITS).encode()
+    return (3 * sum(values[::2]) + sum(values[1::2]) - 48 * 2 * GTIN_DIGITS) % 10 == 0
 
 
 def _bad(text: str, cause: str) -> CatalogError:

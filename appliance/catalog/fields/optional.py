@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 
 from appliance.catalog.errors import CatalogError, quoted
+from appliance.catalog.fields.money import Currency
 from appliance.catalog.fields.prices import PriceReader
 from appliance.catalog.product import Unit, folded
 
@@ -15,9 +17,10 @@ _RATE = re.compile(r"([0-9]{1,2}(?:[.,][0-9]{1,4})?)(?:(?<=[.,][0-9]{4})0+)? ?%?
 _AGE = re.compile(r"([0-9]{1,2})(?:[.,]0+|\+)?")
 # 1.000 is left out: it may be one or a thousand.
 _COUNT = re.compile(r"(-?[0-9]{1,9})(?:[.,]00?)?")
+# Y and N answer the heading "Sold by weight".
 _UNITS: dict[str, Unit] = {
-    **dict.fromkeys(("", "each", "ea", "piece", "pc", "pcs"), "each"),
-    **dict.fromkeys(("weight", "by weight", "kg", "lb"), "weight"),
+    **dict.fromkeys(("", "each", "ea", "piece", "pc", "pcs", "n"), "each"),
+    **dict.fromkeys(("weight", "by weight", "kg", "lb", "y"), "weight"),
 }
 # With the words in which a German, French or Spanish spreadsheet saves a truth value.
 _ANSWERS = {
@@ -37,6 +40,22 @@ def optional_value(field: str, text: str, prices: PriceReader) -> Value:
         return read(text)
     except (KeyError, ValueError):
         raise CatalogError(f"the {field} {quoted(text)} is not {expected}", field) from None
+
+
+def fits(field: str, texts: list[str], is_ours: bool) -> bool:
+    """True if a column with the field's heading and these cells is that field.
+
+    `is_ours` says that the file has no other headings than a product's fields. Elsewhere, "Tax" may
+    say "yes", and a "Unit" of "kg" may be the size of a pack.
+    """
+    prices, good = PriceReader(Currency()), 0
+    for text in texts:
+        with suppress(CatalogError):
+            optional_value(field, text, prices)
+            good += 1
+    if is_ours:
+        return field not in ("unit", "quantity") or 2 * good >= len(texts)
+    return 0 < good == len(texts) and (field != "unit" or "weight" in folded("".join(texts)))
 
 
 def _deposit(text: str, prices: PriceReader) -> Decimal | None:

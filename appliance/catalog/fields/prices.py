@@ -49,7 +49,7 @@ class PriceReader:
     """Reads the prices of one file, and remembers which decimal marks and signs they show."""
 
     def __init__(self, currency: Currency, decimal: str | None = None) -> None:
-        self._currency = currency
+        self.currency = currency
         self._stated = decimal
         self._marks_seen: set[str] = set()
         self._groups_thousands = False
@@ -85,15 +85,15 @@ class PriceReader:
             raise _bad(text, "is negative")
         if amount >= _TOO_HIGH:
             raise _bad(text, f"is too high: the limit is {_TOO_HIGH - 1}")
-        price = self._currency.rounded(abs(amount))
+        price = self.currency.rounded(abs(amount))
         if not rounding and price != amount and price != Decimal(f"{amount:.{_FLOAT_DIGITS}g}"):
-            decimals = self._currency.decimals
+            decimals = self.currency.decimals
             raise _bad(text, f"has too many decimals: prices here have {decimals or 'none'}")
         return price
 
     def note_sign(self, sign: str, text: str) -> None:
         """Hold a currency that `text` names against the station's, and against earlier ones."""
-        meant = currencies_of(sign, self._currency.code)
+        meant = currencies_of(sign, self.currency.code)
         if not meant:
             raise _bad(text, f"is not an amount: {quoted(sign)} is no currency known here")
         if self._possible and not self._possible & meant:
@@ -104,7 +104,7 @@ class PriceReader:
 
     def _scientific(self, text: str) -> Decimal:
         amount = Decimal(text.replace(",", "."))
-        if int(amount.as_tuple().exponent) > -self._currency.decimals:
+        if int(amount.as_tuple().exponent) > -self.currency.decimals:
             raise _bad(text, "may have lost digits to scientific notation: write it in full")
         return self.exact(amount, text)
 
@@ -127,7 +127,7 @@ class PriceReader:
 
     def _choose(self, readings: dict[str, Decimal], text: str, settled: bool) -> Decimal:
         low, high = sorted(readings.values())
-        if not self._currency.decimals:
+        if not self.currency.decimals:
             return high
         if settled and len(self._marks_seen) == 1:
             (mark,) = self._marks_seen
@@ -135,7 +135,7 @@ class PriceReader:
             if readings[mark] == low or self._groups_thousands:
                 return readings[mark]
         # Dinars have three decimals, and an export writes them after a point.
-        if settled and not self._marks_seen and self._currency.decimals == 3 and "." in text:
+        if settled and not self._marks_seen and self.currency.decimals == 3 and "." in text:
             return readings["."]
         raise AmbiguousPriceError(
             f"the price {quoted(text)} is ambiguous: it may mean {low} or {high}", "price"

@@ -1,129 +1,104 @@
-"""Takes a shop's file into the product list: all of it, or nothing."""
+"""Takes a shop's file into the product list, in one transaction."""
 
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 
-from appliance.catalog.errors import CatalogError, Problem, Refusal, quoted, refusal
+from appliance.catalog.errors import CatalogError, Refusal, refusal
+from appliance.catalog.fields.layouts import parse_layouts
 from appliance.catalog.fields.money import Currency
-from appliance.catalog.fields.prices import MARKS
+from appliance.catalog.fields.prices import PriceReader
 from appliance.catalog.importer import limits
-from appliance.catalog.importer.findings import Findings
+from appliance.catalog.importer.findings import MOST_PROBLEMS, Findings, Place
 from appliance.catalog.importer.formats.opening import tables_in
-from appliance.catalog.importer.formats.table import Row, Table
-from appliance.catalog.importer.header.columns import columns_of
 from appliance.catalog.importer.header.sheets import lists_among
-from appliance.catalog.importer.limits import LARGEST_FILE
+from appliance.catalog.importer.job import CHOICES, Import, Order
 from appliance.catalog.importer.merging import merge
 from appliance.catalog.importer.rows import RowReader
-from appliance.catalog.importer.staging import Place, Staging
+from appliance.catalog.importer.staging import Staging
 from appliance.catalog.store import Catalog
 
-__all__ = ["LARGEST_FILE", "Problem", "Progress", "Refusal", "Summary", "import_file"]
+__all__ = ["Refusal", "import_file"]
 
 # A few reports a second on a Pi.
 _ROWS_A_REPORT = 2000
-
-
-@dataclass(frozen=True)
-class Progress:
-    """How far an import has come.
-
-    `stage` is "reading" or "storing". `fraction` of the file is read, if that is known.
-    """
-
-    stage: str
-    rows: int
-    fraction: float | None
-
-
-@dataclass(frozen=True)
-class Summary:
-    """The result of an import.
-
-    Counts of products. `notes` say what else the owner should know, such as rows left out.
-    """
-
-    added: int
-    changed: int
-    unchanged: int
-    removed: int
-    notes: tuple[str, ...] = ()
 
 
 def import_file(
     path: Path,
     catalog: Catalog,
     currency: Currency,
-    *,
-    replace: bool = False,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    progress: Callable[[Progress], None] = lambda _: None,
-) -> Summary:
-    """Add and change products. `replace` also removes those that are not in the file.
+    order: Order = Order(),  # noqa: B008
+    layouts: Iterable[str] = (),
+    progress: Callable[[Import], None] = lambda _: None,
+) -> Import:
+    """Add and change products. `layouts` are those of the shop's scale.
 
-    Raises:
-        Refusal: The file is at fault.
-        StationError: The station is: its disk, its list, or a missing extra.
+    Raises Refusal if the file is at fault, and another StationError if the station is.
     """
-    if decimal and decimal not in MARKS:
-        raise refusal(f'the decimal mark must be "." or ",", not {quoted(decimal)}')
-    findings = Findings()
-    with closing(Staging()) as staging:
+    findings = Findings(skipping=order.skip_bad_rows)
+    is_lost = order.replace and catalog.is_damaged()
+    chosen = {option: choice for option in CHOICES if (choice := getattr(order, option))}
+    with closing(Staging(findings)) as staging:
         try:
-            reader = RowReader(staging, findings, currency, decimal or None)
-            rows = _read(path, encoding, reader, findings, progress)
+            prices = PriceReader(currency, order.decimal or None)
+            reader = RowReader(staging, findings, prices, parse_layouts(layouts))
+            earlier = {} if is_lost else catalog.choices()
+            rows, choices = _read(path, order.encoding, reader, chosen, earlier, progress)
+            count = staging.settle(set if is_lost else catalog.keys)
+            problems = findings.problems()
+            if problems and not (count and order.skip_bad_rows):
+                raise Refusal(problems[:MOST_PROBLEMS], more=len(problems) > MOST_PROBLEMS)
+            if not count:
+                raise refusal("the file holds no products")
+        except Refusal as refused:
+            refused.columns = findings.columns
+            raise
         except sqlite3.Error as error:
             raise CatalogError(f"cannot keep the rows in a temporary file: {error}") from error
-        findings.refuse_if_any()
-        if not staging.count:
-            raise refusal("the file holds no products")
-        progress(Progress("storing", rows, 1.0))
-        added, changed, removed = merge(catalog, staging, findings, replace=replace)
-        return Summary(added, changed, staging.count - added - changed, removed, findings.notes())
+        progress(Import(state="storing", rows=rows, fraction=1.0))
+        if is_lost and not order.dry_run:
+            findings.notes += [f"the damaged list has been moved to {catalog.set_aside()}"]
+        db = staging.db
+        with catalog.copied(db, empty=is_lost) if order.dry_run else catalog.joined(db):
+            counts, preview = merge(db, findings, order, choices)
+    return Import(
+        state="done",
+        rows=rows,
+        fraction=1.0,
+        counts=counts,
+        notes=findings.notes + findings.remarks(),
+        problems=[problem.as_dict() for problem in problems],
+        columns=findings.columns,
+        preview=preview,
+    )
 
 
 def _read(
     path: Path,
-    encoding: str | None,
+    encoding: str,
     reader: RowReader,
-    findings: Findings,
-    progress: Callable[[Progress], None],
-) -> int:
-    """Gives the number of rows."""
-    tables, notes = tables_in(path, encoding)
-    for note in notes:
-        findings.note(note)
-    lists, count = lists_among(tables, findings), 0
-    for done, (table, sample) in enumerate(lists):
-        for row, cells in _rows_of(table, sample, reader, findings):
-            reader.read(row, cells)
-            count += 1
-            if count > limits.MOST_ROWS:
-                raise limits.too_many_rows()
-            if count % _ROWS_A_REPORT == 0:
-                fraction = round((done + table.fraction()) / len(lists), 3)
-                progress(Progress("reading", count, fraction))
+    chosen: dict[str, str],
+    earlier: dict[str, dict[str, str]],
+    progress: Callable[[Import], None],
+) -> tuple[int, dict[str, dict[str, str]]]:
+    """Gives the number of rows, and by header the choices that are to be remembered."""
+    findings, count = reader.findings, 0
+    lists = lists_among(tables_in(path, encoding, findings.notes), findings, chosen, earlier)
+    for done, (table, sample, columns) in enumerate(lists):
+        try:
+            reader.begin(table, columns, sample)
+            for row, cells in (row for row in table.rows if row[0] >= columns.start):
+                reader.read(Place(table.sheet, row), cells)
+                if (count := count + 1) > limits.MOST_ROWS:
+                    raise limits.too_many_rows()
+                if count % _ROWS_A_REPORT == 0:
+                    fraction = round((done + table.fraction()) / len(lists), 3)
+                    progress(Import(state="reading", rows=count, fraction=fraction))
+        except Refusal as refused:  # The rest cannot be read, and so cannot be skipped.
+            if refused.more:
+                raise
+            raise findings.refusal(table.sheet, refused) from refused
     reader.finish()
-    return count
-
-
-def _rows_of(
-    table: Table, sample: list[Row], reader: RowReader, findings: Findings
-) -> Iterator[Row]:
-    """Those below the header. A fault that ends the table joins the problems found before it."""
-    try:
-        columns = columns_of(sample)
-        reader.begin(table, columns, sample)
-        if columns.price is None:
-            where = f"the sheet {quoted(table.sheet)}" if table.sheet else "the file"
-            findings.note(f"{where} has no column of prices, so it changed none")
-        yield from (row for row in table.rows if row[0] >= columns.start)
-    except Refusal as refused:
-        if refused.more:
-            raise
-        for row, cause in refused.problems:
-            findings.problem(Place(table.sheet, row or 0), cause)
+    return count, {each.header: each.chosen for *_, each in lists if each.header and each.chosen}

@@ -7,6 +7,8 @@ from appliance.core.disk import MEGABYTE
 LARGEST_FILE = 50 * MEGABYTE
 # Rows with a product. A hypermarket stocks fewer than half as many.
 MOST_ROWS = 250_000
+# Empty ones too. A spreadsheet saves up to 1,048,576, and some programs end each line twice.
+MOST_LINES = 2_200_000
 # Those further to the right are not looked at. Web shops export about a hundred.
 MOST_COLUMNS = 500
 # Characters in a line of CSV, or in a cell of a workbook.

@@ -1,73 +1,60 @@
-"""Puts a file's products into the list, in one short transaction."""
+"""Works out what a file's staged `lines` change in the list, and applies it."""
 
+import json
 import sqlite3
-from collections.abc import Iterable
-from functools import partial
+from typing import Any
 
-from appliance.catalog.importer.findings import Findings
-from appliance.catalog.importer.staging import Place, Staging
-from appliance.catalog.store import Catalog
+from appliance.catalog import changes
+from appliance.catalog.importer.findings import Findings, Place
+from appliance.catalog.importer.job import Order
+from appliance.catalog.product import FIELDS
 
-_INCOMING = """CREATE TEMP TABLE incoming (
-    key TEXT PRIMARY KEY, barcode, name, price, priced, sheet, row, twin, folded
-) WITHOUT ROWID"""
-# Eight digits that may be a UPC-E mean the EAN-8 if that alone is listed: its price must change.
-_TO_TWINS = """UPDATE OR IGNORE incoming SET key = twin, barcode = twin
-    WHERE twin IN (SELECT key FROM products) AND key NOT IN (SELECT key FROM products)"""
-_NAMELESS = """SELECT barcode, sheet, row FROM incoming
-    WHERE name = '' AND key NOT IN (SELECT key FROM products) ORDER BY sheet, row"""
-_UNPRICED = """SELECT sheet, row FROM incoming AS new CROSS JOIN products AS old USING (key)
-    WHERE new.priced AND new.price IS NULL AND old.price IS NOT NULL ORDER BY sheet, row"""
-_REMOVE = "DELETE FROM products WHERE key NOT IN (SELECT key FROM incoming)"
-_CHANGE = """UPDATE products AS old SET
-        barcode = new.barcode,
-        name = iif(new.name = '', old.name, new.name),
-        folded = iif(new.name = '', old.folded, new.folded),
-        price = iif(new.priced, new.price, old.price)
-    FROM incoming AS new WHERE new.key = old.key AND (
-        new.barcode != old.barcode
-        OR new.name NOT IN ('', old.name)
-        OR (new.priced AND new.price IS NOT old.price)
-    )"""
-_ADD = """INSERT OR IGNORE INTO products (key, barcode, name, price, folded)
-    SELECT key, barcode, name, price, folded FROM incoming"""
-_NOW_KNOWN = """DELETE FROM unknown WHERE key IN (SELECT key FROM incoming)
-    OR key IN (SELECT twin FROM incoming WHERE twin IS NOT NULL)"""
+_OLD = f"json_array(old.{', old.'.join(changes.RECORDED)})"
+_NEW = ", ".join(f"nullif(coalesce(new.{each}, old.{each}), '')" for each in changes.RECORDED)
+_PAIRS = "lines AS new INDEXED BY by_key LEFT JOIN products AS old USING (key) WHERE NOT is_bad"
+_CHANGES = f"""SELECT * FROM (
+        SELECT key, iif(old.key IS NULL, NULL, {_OLD}) AS before, json_array({_NEW}) AS after
+        FROM {_PAIRS} AND coalesce(new.name, old.name) NOT NULL
+    ) WHERE before IS NOT after
+    UNION ALL SELECT key, {_OLD}, NULL FROM products AS old
+    WHERE :replace AND key NOT IN (SELECT key FROM lines)"""
+_UNPRICED = f"SELECT sheet, row FROM {_PAIRS} AND new.price = '' AND old.price > '' ORDER BY 1, 2"
+_COUNTS = "SELECT count(*) - count(old), count(old || new), count(*) - count(new) FROM last_import"
+_NOW_KNOWN = """DELETE FROM unknown WHERE key IN (SELECT key FROM products)
+    OR key IN (SELECT twin FROM lines WHERE twin NOT NULL AND NOT is_bad)"""
+_REMEMBER = """INSERT INTO choices VALUES (?1, ?2, 1)
+    ON CONFLICT DO UPDATE SET columns = ?2, is_last = 1 WHERE columns != ?2"""
+_PREVIEW = {
+    "first_rows": f"SELECT {_NEW} FROM {_PAIRS} ORDER BY new.rowid LIMIT 5",
+    "price_changes": f"""SELECT {_NEW}, old.price FROM {_PAIRS} AND new.price != old.price
+        AND new.price != '' ORDER BY min(new.price + 0.0, old.price + 0.0)
+        / max(new.price + 0.0, old.price + 0.0) LIMIT 5""",
+}
 
 
 def merge(
-    catalog: Catalog, staging: Staging, findings: Findings, *, replace: bool
-) -> tuple[int, int, int]:
-    """The numbers added, changed and removed. Raises Refusal for a new product with no name."""
-    is_lost = replace and catalog.is_damaged()
-    if is_lost or not catalog.exists():  # A refusal must neither move a file nor leave a new one.
-        _refuse_nameless(staging.nameless(), findings)
-    if is_lost:
-        findings.note(f"the old list was damaged, and has been moved to {catalog.set_aside()}")
-    with catalog.transaction(before=partial(_load, staging)) as connection:
-        connection.execute(_TO_TWINS)
-        _refuse_nameless(connection.execute(_NAMELESS), findings)
-        for place in connection.execute(_UNPRICED):
-            findings.remark("with an empty price, which removed the listed one", Place(*place))
-        removed = connection.execute(_REMOVE).rowcount if replace else 0
-        changed = connection.execute(_CHANGE).rowcount
-        added = connection.execute(_ADD).rowcount
-        connection.execute(_NOW_KNOWN)
-    return added, changed, removed
+    db: sqlite3.Connection, findings: Findings, order: Order, choices: dict[str, dict[str, str]]
+) -> tuple[dict[str, int], dict[str, list[dict[str, Any]]] | None]:
+    """Gives the counts, and the preview of a dry run."""
+    for place in db.execute(_UNPRICED):
+        findings.remark("with an empty price, which removed the listed one", Place(*place))
+    preview = {name: _shown(db, query) for name, query in _PREVIEW.items() if order.dry_run}
+    added = changed = removed = 0
+    # An import that changes nothing leaves the one before it to be undone.
+    if db.execute(f"{_CHANGES} LIMIT 1", vars(order)).fetchall():
+        db.execute("DELETE FROM last_import")
+        db.execute("UPDATE choices SET is_last = 0")
+        db.execute(f"INSERT INTO last_import {_CHANGES}", vars(order))
+        added, changed, removed = db.execute(_COUNTS).fetchone()
+        changes.apply(db)
+    for header, chosen in choices.items():
+        db.execute(_REMEMBER, (header, json.dumps(chosen, sort_keys=True)))
+    db.execute(_NOW_KNOWN)
+    (good,) = db.execute("SELECT count(*) FROM lines WHERE NOT is_bad").fetchone()
+    counts = {"added": added, "changed": changed, "unchanged": good - added - changed}
+    return counts | {"removed": removed}, preview or None
 
 
-def _refuse_nameless(nameless: Iterable[tuple[str, str, int]], findings: Findings) -> None:
-    for barcode, sheet, row in nameless:
-        cause = f'the name is missing: {barcode} is new, and needs one in a column "name"'
-        findings.problem(Place(sheet, row), cause)
-    findings.refuse_if_any()
-
-
-def _load(staging: Staging, connection: sqlite3.Connection) -> None:
-    """A temporary table takes no lock on the list."""
-    connection.execute(_INCOMING)
-    connection.execute("BEGIN")
-    connection.executemany(
-        "INSERT INTO incoming VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", staging.stored()
-    )
-    connection.execute("COMMIT")
+def _shown(db: sqlite3.Connection, query: str) -> list[dict[str, Any]]:
+    rows = (zip((*FIELDS, "", "old_price"), row, strict=False) for row in db.execute(query))
+    return [{name: value for name, value in row if name and value is not None} for row in rows]

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from appliance.catalog.errors import ConflictError, NoRoomError
-from appliance.catalog.importer.progress import RUNNING, Import, Order
+from appliance.catalog.importer.job import RUNNING, Import, Order
 from appliance.core import disk
 from appliance.core.errors import StorageError
 from appliance.core.scan import now, timestamp
@@ -24,9 +24,9 @@ log = logging.getLogger(__name__)
 
 # -P, so that no file in the working directory passes for one of ours.
 WORKER = (sys.executable, "-P", "-m", "appliance.catalog.importer.worker")
-# The file, its rows in SQLite's log and its rows in the list are all on the disk at once.
-_COPIES = 3
-_COUNTS = "added", "changed", "unchanged", "removed"
+# The file is on the disk beside its rows and their record for an undo, in SQLite's log and list.
+_COPIES = 5
+_BROKE_OFF = "the import broke off ({}): the list has either all of the file or none of it"
 
 
 class Importer:
@@ -35,10 +35,10 @@ class Importer:
     One import at a time. `state` is that of the last, and is replaced, never changed.
     """
 
-    def __init__(self, folder: Path, currency: str) -> None:
+    def __init__(self, folder: Path, currency: str, layouts: Iterable[str]) -> None:
         self.state = Import()
         self._folder = folder
-        self._currency = currency
+        self._currency, self._layouts = currency, tuple(layouts)
         self._lock = threading.Lock()
         self._closed = False
         self._job: tuple[subprocess.Popen[str], threading.Thread] | None = None
@@ -48,7 +48,10 @@ class Importer:
         try:
             # The file has no name, so the kernel frees it however the station ends.
             with tempfile.TemporaryFile(dir=self._folder) as file:
-                self._receive(chunks, file, order.size)
+                for chunk in chunks:
+                    file.write(chunk)
+                    self._update(fraction=file.tell() / order.size)
+                file.seek(0)
                 return self._launch(file, order)
         except OSError as error:
             cause = f"cannot import into {self._folder}: {error.strerror}"
@@ -78,24 +81,17 @@ class Importer:
                         f"the import needs {needed / disk.MEGABYTE:.0f} MB on the station's disk,"
                         f" and {free / disk.MEGABYTE:.0f} MB are free"
                     )
-            self.state = Import(state="receiving", name=order.name, started=timestamp(now()))
-
-    def _receive(self, chunks: Iterable[bytes], file: IO[bytes], size: int) -> None:
-        for chunk in chunks:
-            file.write(chunk)
-            self._update(fraction=file.tell() / size)
-        file.seek(0)
+            self.state = Import(
+                state="receiving", name=order.name, started=timestamp(now()), dry_run=order.dry_run
+            )
 
     def _launch(self, file: IO[bytes], order: Order) -> Import:
-        options = [f"--data-dir={self._folder}", f"--currency={self._currency}"]
-        options += ["--replace"] * order.replace
-        choices = {"encoding": order.encoding, "decimal": order.decimal}
-        options += [f"--{name}={choice}" for name, choice in choices.items() if choice]
+        job = str(self._folder), self._currency, json.dumps(vars(order)), *self._layouts
         with self._lock:
             if self._closed:
                 raise StorageError("the station is stopping")
             worker = subprocess.Popen(
-                [*WORKER, *options, "--", f"/dev/fd/{file.fileno()}"],
+                [*WORKER, f"/dev/fd/{file.fileno()}", *job],
                 env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
                 pass_fds=[file.fileno()],
                 stdin=subprocess.DEVNULL,
@@ -114,44 +110,22 @@ class Importer:
         ending, last_words = None, ""
         with worker:
             for line in worker.stdout:
-                if (changes := _changes(line)) is None:
-                    last_words = line.strip() or last_words
-                elif changes["state"] in RUNNING:
-                    self._update(**changes)
+                if not (line.startswith('{"state"') and line.endswith("}\n")):
+                    last_words = line.strip() or last_words  # A warning, or a traceback.
+                elif (said := json.loads(line))["state"] in RUNNING:
+                    self._update(**said)
                 else:
-                    ending = changes
+                    ending = said
+        how = f"signal {-worker.returncode}" if worker.returncode < 0 else last_words
         # Only now, so that the next import never meets this one's process.
-        _log(self._update(**(ending or _interrupted(worker.returncode, last_words))))
+        ended = self._update(**(ending or {"state": "failed", "error": _BROKE_OFF.format(how)}))
+        if ended.counts and not ended.dry_run:
+            log.info(
+                "products imported: %s", ", ".join(f"{n} {k}" for k, n in ended.counts.items())
+            )
+        elif not ended.dry_run:
+            log.warning("import %s: %s", ended.state, ended.error or ended.problems[0]["cause"])
 
     def _update(self, **changes: Any) -> Import:
         self.state = state = replace(self.state, **changes)
         return state
-
-
-def _changes(line: str) -> dict[str, Any] | None:
-    """What a line from the worker means for the state. None for a warning or a traceback."""
-    with suppress(ValueError):
-        match json.loads(line):
-            case {"event": "progress", "stage": stage, "rows": rows, "fraction": fraction}:
-                return {"state": stage, "rows": rows, "fraction": fraction}
-            case {"event": "done", "notes": notes, **summary}:
-                counts = {name: summary[name] for name in _COUNTS}
-                return {"state": "done", "fraction": 1.0, "counts": counts, "notes": notes}
-            case {"event": "refused", "problems": problems, "more": more}:
-                return {"state": "refused", "problems": problems, "more_problems": more}
-            case {"event": "failed", "error": error}:
-                return {"state": "failed", "error": error}
-    return None
-
-
-def _interrupted(status: int, last_words: str) -> dict[str, Any]:
-    how = f"signal {-status}" if status < 0 else last_words or f"status {status}"
-    error = f"the import broke off ({how}): the list has either all of the file or none of it"
-    return {"state": "failed", "error": error}
-
-
-def _log(ended: Import) -> None:
-    if ended.counts:
-        log.info("products imported: %s", ", ".join(f"{n} {k}" for k, n in ended.counts.items()))
-    else:
-        log.warning("import %s: %s", ended.state, ended.error or ended.problems[0]["cause"])

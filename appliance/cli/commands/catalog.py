@@ -1,21 +1,22 @@
-"""`scanstation catalog import` and `catalog export`."""
+"""`scanstation catalog`: import, undo, export and labels."""
 
 from __future__ import annotations
 
 import argparse
 import os
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from appliance.cli.arguments import add_storage, print_result, settings_in_force
-from appliance.core.errors import StationError, tell
+from appliance.core.errors import DamageError, StationError, tell
 
 if TYPE_CHECKING:
-    from appliance.catalog.fields.money import Currency
-    from appliance.catalog.importer.importing import Progress
+    from appliance.catalog.importer.job import Import
     from appliance.catalog.store import Catalog
+    from appliance.settings.sections import Settings
 
 # Rows between two lines of progress in a log.
 _ROWS_A_LINE = 20_000
@@ -43,6 +44,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     importing.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the prices' decimal mark: . or ,"
     )
+    for field in "barcode", "name", "price":
+        importing.add_argument(
+            f"--{field}-column",
+            metavar="COLUMN",
+            help=f"the heading or number of the {field}'s column",
+        )
+    importing.add_argument(
+        "--skip-bad-rows", action="store_true", help="list the bad rows, and import the others"
+    )
+    importing.add_argument(
+        "--dry-run", action="store_true", help="say what would change, and change nothing"
+    )
+    add("undo", "take back the last import")
+    add("labels", "print a sheet of labels as HTML").add_argument(
+        "barcodes", nargs="+", metavar="BARCODE", help="of a listed product, once for each label"
+    )
     add("export", "print the product list as CSV").add_argument(
         "--spreadsheet",
         action="store_true",
@@ -57,51 +74,89 @@ def run(args: argparse.Namespace) -> int:
     settings = settings_in_force(args)
     catalog = Catalog(settings.station.folder)
     if args.action == "import":
-        return _import(args, catalog, settings.catalog.money)
+        return _import(args, catalog, settings)
+    if args.action != "export":
+        return _edit_or_print(args, settings)
     if not os.path.lexists(catalog.path):
         tell(f"there is no product list in {settings.station.folder}")
     return print_result(csv_chunks(catalog, spreadsheet=args.spreadsheet))
 
 
-def _import(args: argparse.Namespace, catalog: Catalog, currency: Currency) -> int:
-    from appliance.catalog.importer.importing import Refusal, import_file
+def _edit_or_print(args: argparse.Namespace, settings: Settings) -> int:
+    from appliance.catalog.errors import ProductError
+    from appliance.catalog.service import CatalogService
 
-    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    service = CatalogService(settings.catalog, settings.station.folder)
     try:
-        try:
-            summary = import_file(
-                args.file,
-                catalog,
-                currency,
-                replace=args.replace,
-                encoding=args.encoding,
-                decimal=args.decimal,
-                progress=_show if on_terminal else _log,
-            )
-        finally:
-            if on_terminal:
-                _overwrite("")
-    except Refusal as refusal:
-        for problem in refusal.problems:
-            tell(str(problem))
-        rest = ", and has more problems than these" if refusal.more else ""
-        raise StationError(f"{args.file} was refused{rest}: nothing has changed") from refusal
-    for note in summary.notes:
-        tell(note)
-    tell(
-        f"{summary.added} added, {summary.changed} changed, {summary.unchanged} unchanged,"
-        f" {summary.removed} removed"
-    )
+        if args.action == "labels":
+            return print_result([service.labels(args.barcodes)])
+        restored, kept = service.undo_import()
+    except ProductError as error:
+        raise StationError(str(error)) from error
+    tell(f"the last import is undone: {restored} restored, {kept} kept as edited since")
     return 0
 
 
-def _show(progress: Progress) -> None:
+def _import(args: argparse.Namespace, catalog: Catalog, settings: Settings) -> int:
+    from appliance.catalog.importer.importing import Refusal, import_file
+    from appliance.catalog.importer.job import Order
+
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    order = Order(
+        **{key: value for key, value in vars(args).items() if value and key in vars(Order())}
+    )
+    job = args.file, catalog, settings.catalog.money, order, settings.kiosk.layouts
+    try:
+        try:
+            result = import_file(*job, progress=_show if on_terminal else _log)
+        finally:
+            if on_terminal:
+                _overwrite("")
+    except DamageError as error:
+        raise DamageError(f"{error} with --replace") from error
+    except Refusal as refusal:
+        for problem in refusal.problems:
+            tell(_described(problem.as_dict()))
+        rest = ", and has more problems than these" if refusal.more else ""
+        raise StationError(f"{args.file} was refused{rest}: nothing has changed") from refusal
+    _report(result)
+    return 0
+
+
+def _report(result: Import) -> None:
+    from appliance.catalog.errors import quoted
+
+    assert result.columns and result.counts
+    used = (
+        f"{field} from {' and '.join(map(quoted, names))}"
+        for field, names in result.columns["used"].items()
+    )
+    layout = result.columns["layout"]
+    tell(f"{f'an export from {layout}, with ' if layout else ''}{', '.join(used)}")
+    for row in (row for rows in (result.preview or {}).values() for row in rows):
+        was = f", was {row['old_price']}" if "old_price" in row else ""
+        tell(f"  {row['barcode']} {quoted(row['name'])} {row.get('price', 'no price')}{was}")
+    for problem in result.problems:
+        tell(f"skipped {_described(problem)}")
+    for note in result.notes:
+        tell(note)
+    counts = ", ".join(f"{count} {what}" for what, count in result.counts.items())
+    tell(f"a dry run, so nothing has changed. It would be {counts}" if result.preview else counts)
+
+
+def _described(problem: Mapping[str, Any]) -> str:
+    row = "" if problem["row"] is None else f"row {problem['row']}: "
+    cure = f". Choose with --{problem['option'].replace('_', '-')}" if "option" in problem else ""
+    return f"{row}{problem['cause']}{cure}"
+
+
+def _show(progress: Import) -> None:
     _overwrite(f"scanstation: {_words_for(progress)}")
 
 
-def _log(progress: Progress) -> None:
+def _log(progress: Import) -> None:
     """Seldom, and not at all for a short file."""
-    is_due = progress.stage == "storing" or progress.rows % _ROWS_A_LINE == 0
+    is_due = progress.state == "storing" or progress.rows % _ROWS_A_LINE == 0
     if is_due and progress.rows >= _ROWS_A_LINE:
         tell(_words_for(progress))
 
@@ -111,7 +166,7 @@ def _overwrite(line: str) -> None:
         print(_CLEAR_LINE + line, end="", file=sys.stderr, flush=True)
 
 
-def _words_for(progress: Progress) -> str:
-    if progress.stage == "storing":
+def _words_for(progress: Import) -> str:
+    if progress.state == "storing":
         return f"storing {progress.rows} rows"
     return f"{progress.rows} rows read ({progress.fraction or 0:.0%})"

@@ -112,12 +112,12 @@ def test_a_damaged_list_says_so_and_is_replaced(shop, harm):
         tamper(shop, "UPDATE products SET price = '1.x0'")
     else:
         with shop.catalog.path.open("r+b") as file:
-            file.seek(0 if harm == "header" else 8 * 4096)
+            file.seek(0 if harm == "header" else 4096)  # The root of the table of products.
             file.write(b"\xff" * 4096)
     damaged = shop.catalog.path.read_bytes()
-    with pytest.raises(DamageError, match="--replace") as raised:
+    with pytest.raises(DamageError, match="replace it") as raised:
         shop.listed()
-    assert str(raised.value).count("--replace") == 1
+    assert str(raised.value).count("replace it") == 1
     with pytest.raises(Refusal):
         shop.take(f"barcode,price\n{MILK},1\n", replace=True)
     assert shop.catalog.path.exists()
@@ -146,7 +146,7 @@ def test_every_released_version_opens_whole(shop, version):
     assert shop.catalog.page(10, search="musli") == [muesli]
     seen = "2026-12-21T09:30:00.250Z"
     assert shop.catalog.unknown() == [Unknown(f"0{TEA}", TEA, 1, seen, seen)]
-    assert shop.take(f"barcode,name\n{TEA},Tea\n").added == 1
+    assert shop.take(f"barcode,name\n{TEA},Tea\n").counts["added"] == 1
 
 
 def test_version_1_is_searched_alike_before_and_after_its_migration(shop):

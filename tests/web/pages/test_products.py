@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from appliance.catalog.importer.progress import Order
+from appliance.catalog.importer.job import Order
 from tests.support.web import ean, outcome, product_file
 from web.contracts.shop import Shop
 
@@ -50,7 +50,11 @@ def type_on(page, *texts):
 
 def send(page, content, name="list.csv"):
     page.set_input_files("#file", {"name": name, "mimeType": "text/csv", "buffer": content})
-    button(page, "Import").click()
+    button(page, "Preview").click()
+
+
+def agree(page):
+    page.locator("#agree").click()
 
 
 def test_browsing_and_searching(page, visit):
@@ -89,17 +93,77 @@ def test_adding_by_keyboard_with_a_mistake_on_the_way(page, visit, service):
     page.keyboard.press("Enter")
     type_on(page, ean(1), "Other")
     expect(page.get_by_role("dialog")).to_contain_text("already in the list")
-    assert service.get(ean(1)).price == "1.50"
+    assert service.get(ean(1)).as_dict()["price"] == "1.50"
 
 
-def test_an_edit_sends_only_what_was_changed(page, visit, service):
+def test_a_stale_edit_is_refused_and_what_was_typed_stays(page, visit, service):
     visit(2)
     button(page, "Edit Item 2").click()
     service.change(ean(2), {"price": "9.99"})
-    page.get_by_role("dialog").get_by_label("Name").fill("Tea")
+    dialog = page.get_by_role("dialog")
+    dialog.get_by_label("Name").fill("Tea")
     page.keyboard.press("Enter")
+    expect(dialog).to_contain_text("has been changed elsewhere")
+    expect(dialog.get_by_label("Price")).to_have_value("9.99")
+    assert service.get(ean(2)).name == "Item 2"
+    page.keyboard.press("Enter")
+    names(page).to_have_text(["Item 1", "Tea"])
     expect(page.locator("td.price")).to_have_text(["1.01", "9.99"])
-    expect(button(page, "Edit Tea")).to_be_focused()
+
+
+def test_undo_restores_what_was_deleted_even_after_another_save(page, visit, service):
+    visit(2)
+    service.change(ean(1), {"price": "5"})
+    expect(page.locator("td.price")).to_have_text(["5.00", "1.02"])
+    button(page, "Edit Item 1").click()
+    deleted = service.change(ean(1), {"price": "7", "tax": "19", "button": "yes", "quantity": "0"})
+    button(page, "Delete").click()
+    expect(page.get_by_role("dialog")).to_contain_text("has been changed elsewhere")
+    button(page, "Delete").click()
+    button(page, "Edit Item 2").click()
+    page.get_by_role("dialog").get_by_label("Price").fill("0")
+    page.keyboard.press("Enter")
+    expect(page.locator("#toast-words")).to_have_text("Saved “Item 2” at 0.00, so it is free.")
+    button(page, "Undo").click()
+    names(page).to_have_text(["Item 1", "Item 2"])
+    assert service.get(ean(1)) == deleted
+
+
+def test_an_own_code_with_its_optional_fields_and_its_label(page, visit, service):
+    visit(1)
+    button(page, "Add a product").click()
+    page.get_by_text("Tax, deposit").click()
+    dialog = page.get_by_role("dialog")
+    for label, text in ("Barcode", "A/7 #?%"), ("Name", "Cider"), ("Tax", "5,5"), ("Minimum", "18"):
+        dialog.get_by_label(label).fill(text)
+    dialog.get_by_label("Sold").select_option("By weight")
+    button(page, "Save").click()
+    expect(page.locator("td.name i").last).to_have_text("5.5% tax · age 18+ · by weight")
+    button(page, "Edit Cider").click()
+    dialog.get_by_label("Tax").fill("")
+    button(page, "Save").click()
+    expect(page.locator("td.name i").last).to_have_text("age 18+ · by weight")
+    for name in "Cider", "Item 1":
+        page.get_by_label(f"Label for {name}").check()
+    page.get_by_label("Copies").fill("2")
+    with page.expect_popup() as popup:
+        button(page, "Open the sheet").click()
+    expect(popup.value.locator("svg")).to_contain_text(["A/7 #?%"] * 2 + ["1.01 EUR"] * 2)
+
+
+def test_a_double_click_dismisses_one_and_a_upc_e_keeps_its_number(page, visit, service, catalog):
+    catalog.note_unknown("00012345000065", "01234565", SEEN)
+    catalog.note_unknown(f"0{ean(1)}", ean(1), SEEN.replace("2026", "2027"))
+    visit()
+    place = button(page, "Dismiss").first.bounding_box()
+    page.mouse.click(place["x"] + 9, place["y"] + 9)
+    expect(button(page, "Dismiss")).to_have_count(1)
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    page.locator("#unknown").get_by_label("Name").fill("Gum")
+    page.keyboard.press("Enter")
+    expect(page.locator("td.code")).to_have_text(["01234565"])
+    assert service.get("012345000065").name == "Gum"
 
 
 def test_deleting_the_last_row_of_a_page_and_undoing_it(page, visit, service):
@@ -143,16 +207,18 @@ def test_unknown_products_are_named_in_place_while_more_come(page, visit, servic
     button(second, "Dismiss").click()
     expect(page.locator("#unknown")).to_be_hidden()
     expect(page.locator("#unknown-badge")).to_be_hidden()
-    assert (service.get(ean(1)).price, catalog.unknown()) == ("2.00", [])
+    assert (str(service.get(ean(1)).price), catalog.unknown()) == ("2.00", [])
 
 
 def test_an_import_shows_its_progress_also_after_a_reload(page, visit, gate):
     visit()
+    gate.open()
     send(page, product_file(5000), "<i>list.csv")
+    agree(page)
     for _ in range(2):
         bar = page.get_by_role("progressbar", name="Checking “<i>list.csv”: 5,000 rows")
         expect(bar).to_have_js_property("value", 0.25)
-        expect(button(page, "Import")).to_be_disabled()
+        expect(button(page, "Preview")).to_be_disabled()
         page.reload()
     gate.open()
     expect(page.locator("#outcome")).to_contain_text("5,000 added, 0 changed")
@@ -164,40 +230,54 @@ def test_an_import_shows_its_progress_also_after_a_reload(page, visit, gate):
     expect(page.locator("#outcome")).to_be_hidden()
 
 
-def test_a_refusal_lists_rows_and_causes(page, visit, service):
+def test_bad_rows_are_listed_and_left_out_only_by_consent(page, visit, service):
     visit()
-    send(page, product_file(1) + b"9.52123E+12,Tea,1.00\n<b>1</b>,Jam,2.00\n")
-    expect(page.locator("#outcome h3")).to_have_text("“list.csv” was refused. Nothing was changed.")
-    expect(page.locator("#outcome li")).to_contain_text(
-        ['Row 3: the barcode "9.52123E+12"', 'Row 4: the barcode "<b>1</b>"']
-    )
+    send(page, product_file(1) + b"9.52123E+12,Tea,1.00\n7,Jam,<b>1</b>\n")
+    causes = ['Row 3: The barcode "9.52123E+12"', 'Row 4: The price "<b>1</b>"']
+    expect(page.locator("#preview-problems li")).to_contain_text(causes)
+    expect(page.locator("#agree")).to_be_disabled()
     assert service.count() == 0
+    page.get_by_label("Import without these rows").check()
+    agree(page)
+    expect(page.locator("#outcome li")).to_contain_text(causes)
+    names(page).to_have_text(["Item 1"])
 
 
 def test_an_ambiguous_file_leads_to_the_choices(page, visit):
     visit()
     send(page, f"barcode;name;price\n{ean(1)};Ψάρι;1.250\n".encode("cp1253"))
-    expect(page.locator("#outcome")).to_contain_text("Choose the encoding or the decimal mark")
-    page.get_by_label("Encoding").select_option("cp1253")
-    page.get_by_label("Decimal mark").select_option("comma")
-    button(page, "Import").click()
+    for label, choice in ("Encoding", "cp1253"), ("Decimal mark", "comma"):
+        expect(page.locator("#preview-problems")).to_contain_text(f"under “{label}”")
+        page.get_by_label(label).select_option(choice)
+    agree(page)
     names(page).to_have_text(["Ψάρι"])
     expect(page.locator("td.price")).to_have_text(["1250.00"])
 
 
-def test_replacing_asks_first(page, visit, service):
+def test_on_a_phone_a_column_is_chosen_remembered_and_the_import_undone(page, visit, service):
+    page.set_viewport_size({"width": 360, "height": 640})
     visit(3)
-    earlier = service.last_import()
+    before, dialog = service.page(9), page.locator("#preview")
+    file = f"EAN,Name,Price,RRP\n{ean(1)},Beans,0.62,1.19\n{ean(2)},Lentils,0.95,2.35\n".encode()
     page.get_by_role("radio", name="Replace the whole list").check()
-    send(page, product_file(1))
-    expect(page.get_by_role("alertdialog")).to_contain_text("The list has 3 products.")
-    page.keyboard.press("Enter")  # On the safe button.
-    expect(page.get_by_role("alertdialog")).to_be_hidden()
-    assert service.last_import() == earlier
-    button(page, "Import").click()
-    button(page, "Replace the list").click()
-    names(page).to_have_text(["Item 1"])
+    send(page, file)
+    expect(dialog).to_contain_text("could each be the selling price. Choose it under “Price”.")
+    expect(page.locator("#agree")).to_be_disabled()
+    dialog.get_by_label("Price", exact=True).select_option("RRP")
+    expect(page.locator("#preview-changes b")).to_have_text(["1.02 → 2.35", "1.01 → 1.19"])
+    expect(page.locator("#preview-rows bdi")).to_have_text(["Beans", "Lentils"])
+    assert dialog.evaluate("(box) => box.scrollWidth <= box.clientWidth")
+    assert service.page(9) == before
+    button(page, "Import, and remove 1").click()
+    expect(page.locator("td.price")).to_have_text(["1.19", "2.35"])
     expect(page.get_by_label("Add and update")).to_be_checked()
+    send(page, file)
+    expect(page.locator("#preview-counts")).to_contain_text("2 unchanged")
+    button(dialog, "Cancel").click()
+    button(page, "Undo the last import").click()
+    button(page, "Undo the import").click()
+    names(page).to_have_text(items(1, 3))
+    assert service.page(9) == before
 
 
 def test_a_file_past_the_limit(page, visit, service):
@@ -226,7 +306,7 @@ def test_a_damaged_list_is_not_passed_off_as_an_empty_one(page, station, service
     expect(page.locator("#no-rows")).to_contain_text("The list cannot be loaded. Cannot read")
     page.get_by_role("radio", name="Replace the whole list").check()
     send(page, product_file(1))
-    button(page, "Replace the list").click()
+    agree(page)
     names(page).to_have_text(["Item 1"])
 
 

@@ -11,8 +11,8 @@ from urllib.parse import quote
 
 import pytest
 
-from appliance.catalog.importer.importing import LARGEST_FILE
-from appliance.catalog.importer.progress import Import
+from appliance.catalog.importer.job import Import
+from appliance.catalog.importer.limits import LARGEST_FILE
 from appliance.catalog.product import Unknown
 from appliance.outputs.output import OutputState
 from appliance.status.live import Aim

@@ -15,7 +15,7 @@ from appliance.catalog.service import CatalogService
 from appliance.catalog.store import Catalog
 from appliance.core.errors import LockedError
 from decoder import Symbology
-from tests.support.web import ask, block, ean
+from tests.support.web import ask, block, ean, outcome
 from web.contracts.shop import Shop
 from web.routes.products import MAX_LARGE_PAGES
 
@@ -195,6 +195,42 @@ def test_large_pages_need_a_slot(client):
     held = [client.get("/api/products") for _ in range(MAX_LARGE_PAGES + 1)]
     assert [reply.status_code for reply in held] == [200] * MAX_LARGE_PAGES + [503]
     assert client.get("/api/products?limit=1").status_code == 200
+
+
+def test_a_stale_edit_is_refused(client):
+    client.post("/api/products", json=MILK)
+    version = client.get(f"{URL}?versions=true").json["version"]
+    assert client.patch(f"{URL}?version={version}", json={"min_age": 18}).json["min_age"] == 18
+    for method in client.patch, client.delete:
+        assert method(f"{URL}?version={version}", json={"price": "9"}).status_code == 409
+    assert listed(client) == [STORED | {"min_age": 18}]
+
+
+def test_an_import_is_tried_answered_and_undone(client, service):
+    def send(query):
+        file = f"EAN,Name,Price,RRP\n{ean(1)},Oat milk,0.60,1.29\n{ean(2)},Tea,1,x\n"
+        assert client.post(f"/api/products/import?{query}", data=file).status_code == 202
+        outcome(service)
+        return client.get("/api/products/import").json
+
+    assert send("")["problems"][0]["option"] == "price_column"
+    tried = send("price_column=RRP&skip_bad_rows=true&dry_run=true")
+    assert (tried["preview"]["first_rows"], tried["can_undo"], listed(client)) == (
+        [MILK],
+        False,
+        [],
+    )
+    done = send("price_column=RRP&skip_bad_rows=true")
+    assert (done["problems"][0]["row"], done["can_undo"], listed(client)) == (3, True, [STORED])
+    assert client.post("/api/products/import/undo").json == {"restored": 1, "kept": 0}
+    assert (client.post("/api/products/import/undo").status_code, listed(client)) == (404, [])
+    assert client.post("/api/products/import?dry_run=yes", data="x").status_code == 400
+
+
+@pytest.mark.parametrize(("query", "status"), [("", 400), ("barcode=7", 404), ("barcode=é", 400)])
+def test_a_sheet_that_cannot_be_made(client, query, status):
+    client.post("/api/products", json={"barcode": "é", "name": "Accent"})
+    assert client.get(f"/products/labels?{query}").status_code == status
 
 
 def test_export(client):

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from appliance.catalog.importer.progress import Order
+from appliance.catalog.importer.job import Order
 from appliance.core import disk
 from appliance.core.errors import StorageError
 from tests.support.waiting import TIMEOUT, until
@@ -94,7 +94,7 @@ def test_a_workbook_is_known_without_its_name(call, service):
         book.active.append(row)
     book.save(saved)
     call(saved.getvalue())
-    assert (outcome(service).state, service.get(ean(1)).price) == ("done", "1.10")
+    assert (outcome(service).state, str(service.get(ean(1)).price)) == ("done", "1.10")
 
 
 @pytest.mark.parametrize(("query", "left"), [("", 4), ("mode=update", 4), ("mode=replace", 3)])
@@ -108,7 +108,7 @@ def test_the_choices_reach_the_import(call, service):
     file = f"barcode;name;price\n{ean(1)};Чай;1.250\n".encode("koi8-r")
     call(file, "encoding=koi8-r&decimal=comma")
     assert outcome(service).state == "done"
-    assert (service.get(ean(1)).name, service.get(ean(1)).price) == ("Чай", "1250.00")
+    assert (service.get(ean(1)).name, str(service.get(ean(1)).price)) == ("Чай", "1250.00")
 
 
 def test_a_refusal_has_rows_and_causes(call, service):

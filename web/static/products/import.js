@@ -1,7 +1,9 @@
-// Uploads a file and follows its import. That runs on the station, so any page can take it up.
+// Uploads a file for a preview, and again to import it. An import runs on the station, so any
+// page can take it up.
 
 import { announce, byId, counted, element, getJson, setText, visible } from "../shared/common.js";
-import { sentence } from "../shared/forms.js";
+import { send, sentence, toast } from "../shared/forms.js";
+import { Preview, problemLine } from "./preview.js";
 
 const ADDRESS = "api/products/import";
 const POLL_MS = 400;
@@ -12,7 +14,11 @@ const STAGES = { receiving: "Sending", reading: "Checking", storing: "Storing" }
 const CLOSED = "closed import";
 
 const form = byId("import");
+const preview = new Preview(check, () => upload(preview.choices));
 let imported;
+// The start of this page's own dry run, until its preview is shown.
+let awaited = null;
+let isRecheck = false;
 let running = false;
 let uploading = false;
 let asking = false;
@@ -21,44 +27,61 @@ let reported;
 let nextLook;
 
 // Gives the way to ask whether an import has begun elsewhere.
-export function offerImport(total, onImported) {
+export function offerImport(onImported) {
   imported = onImported;
-  form.addEventListener("submit", async (event) => {
+  form.addEventListener("submit", (event) => {
     event.preventDefault();
     if (running) return;
     const [file] = byId("file").files;
     const largest = Number(form.dataset.largest);
     if (!file) byId("file").click();
     else if (file.size > largest) refuse(`the file is larger than the limit of ${largest / MEGABYTE} MB`);
-    else if (form.elements.mode.value !== "replace" || (await confirmed(file, total()))) upload(file);
+    else {
+      preview.reset();
+      check();
+    }
   });
+  byId("undo-import").addEventListener("click", () => byId("confirm").showModal());
+  byId("confirm-undo").addEventListener("click", undo);
   addEventListener("beforeunload", (event) => uploading && event.preventDefault());
   return look;
 }
 
-function confirmed(file, total) {
-  const dialog = byId("confirm");
-  const size = total === null ? "" : `The list has ${counted(total, "product")}. `;
-  setText("confirm-words", `${size}Every product that “${file.name}” lacks will be deleted, for good.`);
-  dialog.returnValue = "";
-  dialog.showModal();
-  return new Promise((resolve) => {
-    dialog.addEventListener("close", () => resolve(dialog.returnValue === "replace"), { once: true });
-  });
+// Bad rows are skipped here, so that the preview shows them beside what the others would do.
+function check() {
+  isRecheck = preview.isOpen;
+  preview.wait();
+  upload([...preview.choices, ["dry_run", true], ["skip_bad_rows", true]]);
+}
+
+async function undo() {
+  try {
+    const { restored, kept } = await send("POST", `${ADDRESS}/undo`);
+    const rest = kept ? ` It left ${counted(kept, "product")} as edited since.` : "";
+    toast(`The import is undone, for ${counted(restored, "product")}.${rest}`);
+    byId("outcome").hidden = byId("undo-import").hidden = true;
+    byId("start").focus();
+  } catch (error) {
+    toast(sentence(error.message));
+  }
+  imported();
 }
 
 // Not fetch, which cannot tell how much has been sent.
-function upload(file) {
+function upload(choices) {
+  const [file] = byId("file").files;
   const request = new XMLHttpRequest();
   const showSent = (fraction) => showProgress({ state: "receiving", name: file.name, fraction });
-  request.open("POST", `${ADDRESS}?${new URLSearchParams([...new FormData(form), ["name", file.name]])}`);
+  request.open("POST", `${ADDRESS}?${new URLSearchParams([...new FormData(form), ...choices, ["name", file.name]])}`);
   request.responseType = "json";
   request.upload.addEventListener("progress", (event) => showSent(event.loaded / event.total));
   request.addEventListener("loadend", () => {
     uploading = false;
     if (request.status === 401) location.reload();
-    else if (request.status === 202) show(request.response);
-    else refuse(request.response?.error ?? whyNotSent(request.status));
+    else if (request.status === 202) {
+      awaited = request.response.dry_run ? request.response.started : null;
+      show(request.response);
+    } else refuse(request.response?.error ?? whyNotSent(request.status));
   });
   uploading = true;
   showSent(0);
@@ -88,6 +111,8 @@ function show(state) {
     nextLook = setTimeout(look, POLL_MS);
     return;
   }
+  byId("undo-import").hidden = !state.can_undo;
+  if (state.dry_run) return showPreview(state);
   const wasRunning = running;
   const isNews = wasRunning || reported !== undefined;
   if (!wasRunning && state.started === reported) return;
@@ -100,8 +125,18 @@ function show(state) {
   if (isNews) imported();
 }
 
+// Another page's dry run is of no interest, nor one that was cancelled.
+function showPreview(state) {
+  const isWanted = state.started === awaited && (preview.isOpen || !isRecheck);
+  reported = state.started;
+  awaited = null;
+  setRunning(false);
+  if (isWanted && state.state === "failed") showOutcome(state);
+  else if (isWanted) preview.show(state);
+}
+
 function showProgress({ state, name, rows, fraction }) {
-  if (!running) announce("Importing");
+  if (!running) announce("Reading the file");
   setRunning(true);
   const soFar = rows ? `: ${counted(rows, "row")}` : "";
   setText("stage", `${STAGES[state]} ${named(name)}${soFar}`);
@@ -111,25 +146,16 @@ function showProgress({ state, name, rows, fraction }) {
 
 function showOutcome({ state, name, counts, notes, problems, more_problems: more, error }) {
   const paragraph = (words) => element("p", "", visible(sentence(words)));
+  const list = element("ul", "", ...problems.map(problemLine));
+  list.tabIndex = 0; // It scrolls.
   if (state === "done") {
     const tally = Object.entries(counts).map(([what, count]) => `${count.toLocaleString()} ${what}`);
-    conclude("good", `Imported ${named(name)}.`, ...[tally.join(", "), ...notes].map(paragraph));
+    const skipped = problems.length ? [paragraph("these rows were left out"), list] : [];
+    conclude("good", `Imported ${named(name)}.`, ...[tally.join(", "), ...notes].map(paragraph), ...skipped);
   } else if (state === "refused") {
-    const list = element("ul", "", ...problems.map(problemLine));
-    list.tabIndex = 0; // It scrolls.
     const rest = more ? [paragraph("the file has more problems than these")] : [];
-    // A cause names the command's options. Here they are the form's.
-    if (problems.some(({ cause }) => /--(encoding|decimal)/.test(cause))) {
-      form.querySelector("details").open = true;
-      rest.push(paragraph("choose the encoding or the decimal mark above, and import the file again"));
-    }
     conclude("bad", `${sentence(`${named(name)} was refused`)} Nothing was changed.`, list, ...rest);
   } else conclude("bad", `The import of ${named(name)} failed.`, paragraph(error));
-}
-
-function problemLine({ row, cause }) {
-  if (row === null) return element("li", "", visible(sentence(cause)));
-  return element("li", "", element("b", "", `Row ${row}:`), ` ${visible(cause)}`);
 }
 
 function refuse(cause) {
@@ -137,6 +163,7 @@ function refuse(cause) {
 }
 
 function conclude(kind, headline, ...details) {
+  preview.close();
   const outcome = byId("outcome");
   const close = element("button", "button", "Close");
   close.addEventListener("click", () => {

@@ -11,13 +11,13 @@ const refresh = () => Promise.all([table.reload(), unknown.reload()]);
 const editor = new Editor(refresh);
 const table = new ProductTable((product) => editor.open(product));
 const unknown = new UnknownProducts(refresh);
-const lookForImport = offerImport(() => table.total, refresh);
+const lookForImport = offerImport(refresh);
 
 function poll() {
   if (document.hidden) return;
   unknown.reload();
   lookForImport();
-  if (table.failed) table.reload();
+  table.refresh();
 }
 
 // The status page sends a scan here to be named.
@@ -27,7 +27,6 @@ if (wanted) {
   editor.open(null, wanted);
 }
 
-table.reload();
 poll();
 setInterval(poll, POLL_MS);
 document.addEventListener("visibilitychange", () => document.hidden || refresh());

@@ -3,15 +3,19 @@
 import { byId, counted, getJson, setText, showUnknownCount, when } from "../shared/common.js";
 import { attempt, send, toast } from "../shared/forms.js";
 import { described } from "./editor.js";
+import { keyOf } from "./table.js";
 
 const SHOWN = 5;
+// The next row moves under the finger, and must not take the second tap.
+const DOUBLE_TAP_MS = 600;
 const TIMEOUT_MS = 4000;
 
 export class UnknownProducts {
-  // By GTIN. A row stays in its place and keeps what has been typed, whatever is scanned meanwhile.
+  // By key. A row stays in its place and keeps what has been typed, whatever is scanned meanwhile.
   #rows = new Map();
   #changed;
   #turn = 0;
+  #dismissed = -Infinity;
 
   constructor(changed) {
     this.#changed = changed;
@@ -21,10 +25,10 @@ export class UnknownProducts {
     const turn = ++this.#turn;
     const answer = await getJson(`api/products/unknown?limit=${SHOWN}`, TIMEOUT_MS).catch(() => null);
     if (!answer || turn !== this.#turn) return;
-    const listed = new Set(answer.unknown.map((entry) => entry.gtin));
-    for (const [gtin, row] of this.#rows) if (!listed.has(gtin) && !isInUse(row)) this.#remove(gtin);
+    const listed = new Set(answer.unknown.map(keyOf));
+    for (const [key, row] of this.#rows) if (!listed.has(key) && !isInUse(row)) this.#remove(key);
     for (const entry of answer.unknown) {
-      const seen = (this.#rows.get(entry.gtin) ?? this.#add(entry)).querySelector(".seen span");
+      const seen = (this.#rows.get(keyOf(entry)) ?? this.#add(entry)).querySelector(".seen span");
       seen.textContent = `${counted(entry.scans, "scan")}, last ${when(entry.last_seen)}`;
     }
     const more = answer.total - this.#rows.size;
@@ -43,37 +47,40 @@ export class UnknownProducts {
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       attempt(form, async () => {
-        // By its GTIN: eight digits can mean two products.
-        const fields = { barcode: entry.gtin, name: name.value, price: price.value };
+        // With its GTIN, for eight digits can mean two products.
+        const fields = { barcode: entry.barcode, gtin: entry.gtin, name: name.value, price: price.value };
         this.#settle(entry, `Added ${described(await send("POST", "api/products", fields))}`);
       });
     });
-    dismiss.addEventListener("click", () =>
+    dismiss.addEventListener("click", (event) => {
+      if (event.detail > 1 || (event.detail && event.timeStamp < this.#dismissed + DOUBLE_TAP_MS)) return;
       attempt(form, async () => {
-        await send("DELETE", `api/products/unknown/${entry.gtin}`).catch((error) => {
+        await send("DELETE", `api/products/unknown/${encodeURIComponent(keyOf(entry))}`).catch((error) => {
           if (error.status !== 404) throw error; // Otherwise it has been dealt with elsewhere.
         });
+        this.#dismissed = performance.now();
         this.#settle(entry, `Dismissed ${entry.barcode}. It comes back if it is scanned again.`);
-      }),
-    );
+      });
+    });
     byId("unknown-list").append(row);
-    this.#rows.set(entry.gtin, row);
+    this.#rows.set(keyOf(entry), row);
     return row;
   }
 
   // The keyboard goes on to the next.
-  #settle({ gtin }, words) {
-    const row = this.#rows.get(gtin);
+  #settle(entry, words) {
+    const key = keyOf(entry);
+    const row = this.#rows.get(key);
     const following = row?.nextElementSibling ?? row?.previousElementSibling;
     (following?.querySelector("input") ?? byId("add")).focus();
-    this.#remove(gtin);
+    this.#remove(key);
     toast(words);
     this.#changed();
   }
 
-  #remove(gtin) {
-    this.#rows.get(gtin)?.remove();
-    this.#rows.delete(gtin);
+  #remove(key) {
+    this.#rows.get(key)?.remove();
+    this.#rows.delete(key);
   }
 }
 

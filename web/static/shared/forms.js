@@ -9,7 +9,6 @@ const SILENT = "the station is not answering";
 
 let problems = 0;
 let fading;
-let undo = null;
 
 export const sentence = (cause) => `${cause[0].toUpperCase()}${cause.slice(1)}${cause.endsWith(".") ? "" : "."}`;
 
@@ -52,16 +51,12 @@ function showProblem(form, { message, field }) {
   input.focus();
 }
 
-// One that can be undone stays until it is closed, and takes the focus, which has lost its row.
-export function toast(words, wayBack = null) {
-  undo = wayBack;
+export function toast(words) {
   setText("toast-words", words);
-  byId("undo").hidden = !undo;
   byId("toast").hidden = false;
   announce(words);
   clearTimeout(fading);
-  if (undo) byId("undo").focus();
-  else fading = setTimeout(closeToast, TOAST_MS);
+  fading = setTimeout(closeToast, TOAST_MS);
 }
 
 function closeToast() {
@@ -70,8 +65,3 @@ function closeToast() {
 }
 
 byId("toast-close").addEventListener("click", closeToast);
-byId("undo").addEventListener("click", () => {
-  const wayBack = undo;
-  closeToast();
-  wayBack().catch((error) => toast(sentence(error.message), wayBack));
-});

@@ -21,9 +21,11 @@ class Alignment:
     def __init__(self, columns: Columns, sample: Sequence[Row], separator: str) -> None:
         rows = [cells for number, cells in sample if number >= columns.start]
         self._separator, self._price = separator, columns.price
-        self._last_read = max(*columns.barcodes, columns.name or 0, columns.price or 0)
+        read = *columns.barcodes, *columns.optional.values(), columns.name, columns.price
+        self._last_read = max(place or 0 for place in read)
         self._named = {place for place, heading in enumerate(columns.headings) if heading}
-        self._width = len(columns.headings) or self._last_read + 1
+        self._width = len(columns.labels if columns.chosen else columns.headings)
+        self._width = self._width or self._last_read + 1
         self._usual = max(self._width, mode(map(len, rows)) if rows else 0)
         # The lengths of rows that are known to hold their price in one cell.
         self._sound = {len(cells) for cells in rows if not self._may_be_split(cells)}

@@ -9,8 +9,8 @@ from itertools import islice
 
 from appliance.catalog.errors import Refusal, refusal
 from appliance.catalog.importer import limits
-from appliance.catalog.importer.formats.table import Cell, Row, Table
-from appliance.catalog.importer.header.columns import SAMPLE_ROWS, Likeness, likeness
+from appliance.catalog.importer.formats.table import Row, Table
+from appliance.catalog.importer.header.columns import SAMPLE_ROWS, likeness
 
 _SEPARATORS = "\t;,|"
 # Excel takes this first line as an instruction, and does not show it as a row.
@@ -18,28 +18,32 @@ _DECLARATION = re.compile(r'"?sep=([,;\t|:~^#])"?[,;\t ]*[\r\n]*', re.IGNORECASE
 # The end of a file in DOS, and the mark that each of several joined files begins with.
 _INVISIBLE = "\x1a\ufeff"
 _NUMBERED_LINE = re.compile(rb"[0-9]{6}[^\r\n]*")
+_FILLED = re.compile(r"[^\s;,|]")
 _TOO_LONG = f"the line is too long: the limit is {limits.LONGEST_LINE:,} characters"
 _UNCLOSED = 'a quotation mark (") opens a cell and is not closed'
 
 
 def csv_table(data: bytes, encoding: str) -> Table:
-    declared = _DECLARATION.fullmatch(next(_lines(io.BytesIO(data), encoding), ""))
+    line_count = max(data.count(b"\n"), data.count(b"\r"))
+    if line_count > limits.MOST_LINES:
+        raise refusal(f"the file has too many lines: the limit is {limits.MOST_LINES:,}")
+    head = list(islice(filter(_FILLED.search, _lines(io.BytesIO(data), encoding)), 2 * SAMPLE_ROWS))
+    declared = _DECLARATION.fullmatch(head[0] if head else "")
 
-    def rows(stream: io.BytesIO, separator: str) -> Iterator[Row]:
-        return _rows(islice(_lines(stream, encoding), bool(declared), None), separator)
-
-    def promise(separator: str) -> Likeness:
+    def promise(separator: str) -> tuple[int, int, int]:
         sample: list[Row] = []
         with suppress(Refusal):  # It is raised again if this is the right separator.
-            sample.extend(islice(rows(io.BytesIO(data), separator), SAMPLE_ROWS))
+            sample.extend(islice(_rows(iter(head), separator), SAMPLE_ROWS))
         return likeness(sample)
 
     separator = declared[1] if declared else max(_SEPARATORS, key=promise)
+    # Lines with a long number are counted, since a spreadsheet may add a million empty ones.
+    numbered, beyond = _NUMBERED_LINE.finditer(data), limits.MOST_ROWS + SAMPLE_ROWS
     stream = io.BytesIO(data)
     return Table(
-        rows=rows(stream, separator),
+        rows=_rows(islice(_lines(stream, encoding), bool(declared), None), separator),
         fraction=lambda: 1.0 if stream.closed else stream.tell() / len(data),
-        is_too_long=lambda: _is_too_long(data),
+        is_too_long=lambda: line_count > beyond and any(islice(numbered, beyond, None)),
         separator=separator,
     )
 
@@ -68,9 +72,8 @@ def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
             if ended or (reader.line_num > lines_before + 1 and _holds_a_row(texts, separator)):
                 raise refusal(_UNCLOSED, number)
             lines_before = reader.line_num
-            cells: list[Cell] = [text.strip() for text in texts[: limits.MOST_COLUMNS]]
-            if any(cells):
-                yield number, cells
+            if "".join(texts[: limits.MOST_COLUMNS]).strip():
+                yield number, [text.strip() for text in texts[: limits.MOST_COLUMNS]]
     except csv.Error as error:
         raise refusal(_UNCLOSED, number + 1) from error
 
@@ -80,11 +83,3 @@ def _holds_a_row(texts: list[str], separator: str) -> bool:
     between, number = re.escape(separator), "[ ']*[0-9]{7,14} *"
     barcode = re.compile(rf"[\r\n{between}]{number}{between}|{between}{number}[\r\n]")
     return any(barcode.search(text) for text in texts if "\n" in text or "\r" in text)
-
-
-def _is_too_long(data: bytes) -> bool:
-    """Lines with a long number are counted, since a spreadsheet may add a million empty ones."""
-    beyond = limits.MOST_ROWS + SAMPLE_ROWS
-    if max(data.count(b"\n"), data.count(b"\r")) <= beyond:
-        return False
-    return any(islice(_NUMBERED_LINE.finditer(data), beyond, None))

@@ -80,7 +80,7 @@ def _passes_for_utf8(data: bytes) -> bool:
 
 def _has_a_heading_in(data: bytes, encoding: str) -> bool:
     words = (word.decode(encoding, "replace") for word in _words(data[:_SAMPLE]))
-    return any(meaning_of(word) for word in words if not re.search("[A-Za-z]", word))
+    return any(meaning_of(word)[1] for word in words if not re.search("[A-Za-z]", word))
 
 
 def _text_encoding(name: str) -> str:
@@ -141,5 +141,6 @@ def _which_encoding(data: bytes, word: bytes) -> Refusal:
     choices = ", ".join(f"{quoted(text)} in {name}" for text, name in readings.items())
     return refusal(
         f"the file's encoding is not clear. A word in line {_line_at(data, data.find(word))} reads"
-        f" {choices}. Name the right one with --encoding, or save the file as CSV UTF-8"
+        f" {choices}",
+        option="encoding",
     )

@@ -14,7 +14,7 @@ from appliance.catalog.importer.formats.table import Table
 from appliance.core.extras import needing
 
 STANDARD_INPUT = Path("-")
-_ASSUMED = "the file was read as {}: if names look wrong, import it again with --encoding"
+_ASSUMED = "the file was read as {}: if names look wrong, import it again with another encoding"
 _ZIP = b"PK\x03\x04"
 _OTHER_KINDS = {
     rb"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
@@ -35,20 +35,21 @@ _OTHER_ARCHIVES = {
 }
 
 
-def tables_in(path: Path, encoding: str | None) -> tuple[list[Table], list[str]]:
-    """The tables, and notes on what was assumed."""
+def tables_in(path: Path, encoding: str, notes: list[str]) -> list[Table]:
+    """Adds to `notes` what was assumed."""
     data = _content(path)
     if data.startswith(_ZIP):
         _insist_on_a_workbook(data)
         with needing("xlsx", "an xlsx file"):
             from appliance.catalog.importer.formats.xlsx_tables import xlsx_tables
-        return xlsx_tables(data), []
+        return xlsx_tables(data)
     for start, kind in _OTHER_KINDS.items():
         if re.match(start, data):
             raise _wrong_kind(kind)
     found = encoding_of(data, encoding)
-    is_certain = encoding or found.startswith("utf-")
-    return [csv_table(data, found)], [] if is_certain else [_ASSUMED.format(found)]
+    if not (encoding or found.startswith("utf-")):
+        notes.append(_ASSUMED.format(found))
+    return [csv_table(data, found)]
 
 
 def _content(path: Path) -> bytes:

@@ -1,6 +1,6 @@
 """Rows of cells, whichever kind of file they come from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -39,7 +39,11 @@ Row = tuple[int, list[Cell]]
 BLANKS = frozenset(("", "-", "--", "\u2013", "\u2014", "NULL"))
 
 
-@dataclass(frozen=True, kw_only=True)
+def at(cells: Sequence[Cell], column: int | None) -> Cell:
+    return cells[column] if column is not None and column < len(cells) else ""
+
+
+@dataclass(frozen=True)
 class Table:
     """A CSV file, or one sheet of a workbook.
 

@@ -5,10 +5,11 @@ of every row that LibreOffice has written, and takes several times as long.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Context
-from xml.parsers import expat
+from itertools import chain
+from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
 from openpyxl.utils.cell import column_index_from_string
@@ -22,9 +23,10 @@ from appliance.catalog.importer.formats.table import Cell, Number, Row, Unusable
 # A spreadsheet works to 15 digits, and saves 1.29 as 1.2900000000000001.
 _FLOAT = Context(prec=15, Emin=-400, Emax=400)
 _DATE = Unusable("has been turned into a date by the spreadsheet: type it again as a number")
-_PERCENTAGE = Unusable("is a percentage")
-_TRUTH = Unusable("is TRUE or FALSE")
 _NO_RESULT = Unusable("is a formula with no result: open the file in a spreadsheet and save it")
+# Bytes of XML for one row or text, which is held in memory as a tree.
+_LARGEST_ELEMENT = 2_000_000
+_TOO_LONG = f"a cell is too long: the limit is {limits.LONGEST_LINE:,} characters"
 # In a number format: [$€-407], "kr" or [Red], and a character that is escaped or only leaves room.
 _LITERAL = re.compile(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\[[^\]]*\]|[_*].|\\?([$£¥€])|\\.')
 _FIXED_DECIMALS = re.compile(r"[^.E/]*0(?:\.(0+))?[^0#?.,E/]*")
@@ -43,176 +45,91 @@ class Book:
     calculated: bool
 
 
-class _Walker:
-    """The base of the streaming readers of a workbook's XML.
-
-    Gathers the text within <t> and <v>. No tree is built, so memory stays flat.
-    """
-
-    def __init__(self) -> None:
-        self.text = ""
-        self._listening = self._phonetic = False
-        self._parser = expat.ParserCreate()
-        self._parser.buffer_text = True
-        self._parser.StartElementHandler = self._start
-        self._parser.EndElementHandler = self._end
-        self._parser.CharacterDataHandler = self._characters
-        self._parser.StartDoctypeDeclHandler = self._doctype
-
-    def feed(self, chunk: bytes) -> None:
-        """An empty chunk is the end."""
-        self._parser.Parse(chunk, not chunk)
-
-    def walk(self, chunks: Iterable[bytes]) -> None:
-        for chunk in chunks:
-            self.feed(chunk)
-        self.feed(b"")
-
-    def opened(self, tag: str, attributes: dict[str, str]) -> None:
-        """Any element but those of text."""
-
-    def closed(self, tag: str) -> None:
-        """Any element but those of text."""
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        if ":" in tag:
-            tag = tag.rpartition(":")[2]
-        if tag in ("v", "t"):
-            self._listening = not self._phonetic
-        elif tag == "rPh":
-            self._phonetic = True
-        else:
-            self.opened(tag, attributes)
-
-    def _end(self, tag: str) -> None:
-        if self._listening:
-            self._listening = False
-        elif (tag := tag.rpartition(":")[2]) == "rPh":
-            self._phonetic = False
-        else:
-            self.closed(tag)
-
-    def _characters(self, text: str) -> None:
-        if self._listening:
-            self.text += text
-            if len(self.text) > limits.LONGEST_LINE:
-                raise refusal(
-                    f"a cell is too long: the limit is {limits.LONGEST_LINE:,} characters"
-                )
-
-    def _doctype(self, *_: object) -> None:
-        raise ValueError("it declares entities, as no spreadsheet does")
-
-
-class _Texts(_Walker):
-    """The reader of a workbook's shared strings."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.found: list[str] = []
-
-    def closed(self, tag: str) -> None:
-        if tag == "si":
-            self.found.append(_tidy(self.text))
-            self.text = ""
-
-
-class _Formats(_Walker):
-    """The reader of a workbook's number formats."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.found: list[Format] = []
-        # The signs of the built-in formats depend on the computer that shows them.
-        built_in = ((key, code.replace("$", "")) for key, code in BUILTIN_FORMATS.items())
-        self._by_id = {str(key): _format(code) for key, code in built_in}
-        self._within = ""
-
-    def opened(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
-            self._within = tag
-        elif (self._within, tag) == ("numFmts", "numFmt"):
-            self._by_id[attributes["numFmtId"]] = _format(attributes.get("formatCode", ""))
-        elif (self._within, tag) == ("cellXfs", "xf"):
-            self.found.append(self._by_id.get(attributes.get("numFmtId", ""), _GENERAL))
-
-
-class Sheet(_Walker):
-    """The reader of one worksheet's cells.
-
-    Each cell says where it is. The sheet's record of its size is often wrong, and is ignored.
-    """
-
-    def __init__(self, book: Book) -> None:
-        super().__init__()
-        self._book = book
-        self._rows: list[Row] = []
-        self._cells: list[Cell] = []
-        self._cell: dict[str, str] = {}
-        self._row = self._column = 0
-        self._is_formula = False
-
-    def rows_in(self, chunk: bytes) -> list[Row]:
-        self._rows = []
-        self.feed(chunk)
-        return self._rows
-
-    def opened(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag == "c":
-            self._cell, self.text, self._is_formula = attributes, "", False
-            letters = attributes.get("r", "").rstrip("0123456789")
-            self._column = column_index_from_string(letters) if letters else self._column + 1
-        elif tag == "row":
-            self._row = int(attributes.get("r", self._row + 1))
-            self._cells, self._column = [], 0
-        elif tag == "f":
-            self._is_formula = True
-
-    def closed(self, tag: str) -> None:
-        if tag == "c":
-            if self._column <= limits.MOST_COLUMNS and (value := self._value()):
-                self._cells += [""] * (self._column - len(self._cells))
-                self._cells[self._column - 1] = value
-        elif tag == "row" and self._cells:
-            self._rows.append((self._row, self._cells))
-
-    def _value(self) -> Cell:
-        kind, text = self._cell.get("t", "n"), self.text.strip()
-        if kind in ("str", "inlineStr"):
-            return _tidy(text)
-        if self._is_formula and (not text or (text == "0" and not self._book.calculated)):
-            return _NO_RESULT
-        if not text:
-            return ""
-        if kind == "s":
-            return self._book.texts[int(text)]
-        if kind == "n":
-            return self._number(text)
-        return {"b": _TRUTH, "d": _DATE}.get(kind) or Unusable(f"is the error {quoted(text)}")
-
-    def _number(self, text: str) -> Cell:
-        style, formats = int(self._cell.get("s") or 0), self._book.formats
-        shown = formats[style] if style < len(formats) else _GENERAL
-        if isinstance(shown, Unusable):
-            return shown
-        value = _FLOAT.create_decimal(text)
-        return Number(value, *shown) if value.is_finite() else Unusable("is not a number")
+def rows_in(chunks: Iterable[bytes], book: Book) -> Iterator[Row]:
+    """Each cell says where it is. The sheet's record of its size is often wrong, and is ignored."""
+    number = 0
+    for count, row in enumerate(_elements(chunks, "sheetData")):
+        if count > limits.MOST_LINES:
+            raise limits.too_many_rows()
+        number, column = int(row.get("r", number + 1)), 0
+        cells: list[Cell] = []
+        for cell in row:
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = column_index_from_string(letters) if letters else column + 1
+            if len(cell) and column <= limits.MOST_COLUMNS and (value := _value(cell, book)):
+                cells += [""] * (column - len(cells))
+                cells[column - 1] = value
+        if cells:
+            yield number, cells
 
 
 def texts_in(chunks: Iterable[bytes]) -> list[str]:
-    texts = _Texts()
-    texts.walk(chunks)
-    return texts.found
+    return [_tidy(each) for each in _elements(chunks, "sst")]
 
 
 def formats_in(chunks: Iterable[bytes]) -> list[Format]:
     """By the number of the style."""
-    formats = _Formats()
-    formats.walk(chunks)
-    return formats.found
+    # The signs of the built-in formats depend on the computer that shows them.
+    by_id = {str(key): _format(code.replace("$", "")) for key, code in BUILTIN_FORMATS.items()}
+    formats = []
+    for each in _elements(chunks, "numFmts", "cellXfs"):
+        if each.tag.endswith("numFmt"):
+            by_id[each.attrib["numFmtId"]] = _format(each.get("formatCode", ""))
+        else:
+            formats.append(by_id.get(each.get("numFmtId", ""), _GENERAL))
+    return formats
 
 
-def _tidy(text: str) -> str:
+def _elements(chunks: Iterable[bytes], *parents: str) -> Iterator[Element]:
+    """The children of these tags. What is complete leaves the tree, so that memory stays flat."""
+    builder, pending = TreeBuilder(), 0
+    top, parser = builder.start("top", {}), XMLParser(target=builder)
+    for chunk in chain(chunks, [b""]):
+        if b"<!DOCTYPE" in chunk:
+            raise ValueError("it declares entities, as no spreadsheet does")
+        if (pending := pending + len(chunk)) > _LARGEST_ELEMENT:
+            raise refusal(_TOO_LONG)
+        parser.feed(chunk) if chunk else parser.close()
+        for parent in [*top] if "sst" in parents else [part for root in top for part in root]:
+            complete = parent[: len(parent) - bool(chunk)]
+            del parent[: len(complete)]
+            pending *= not complete
+            yield from complete if parent.tag.endswith(parents) else ()
+
+
+def _value(cell: Element, book: Book) -> Cell:
+    kind, text = cell.get("t", "n"), _tidy(cell)
+    if kind in ("str", "inlineStr"):
+        return text
+    if (not text or (text == "0" and not book.calculated)) and cell[0].tag.endswith("}f"):
+        return _NO_RESULT
+    if not text or kind == "s":
+        return text and book.texts[int(text)]
+    if kind == "b":
+        return "TRUE" if text == "1" else "FALSE"
+    if kind != "n":
+        return _DATE if kind == "d" else Unusable(f"is the error {quoted(text)}")
+    style = int(cell.get("s") or 0)
+    if isinstance(
+        shown := book.formats[style] if style < len(book.formats) else _GENERAL, Unusable
+    ):
+        return shown
+    if not (value := _FLOAT.create_decimal(text)).is_finite():
+        return Unusable("is not a number")
+    return f"{value.scaleb(2):f}%" if shown[1] == "%" else Number(value, *shown)
+
+
+def _text(element: Element) -> str:
+    """Without formulas, and without the phonetic guides of Japanese."""
+    if element.tag.endswith(("}v", "}t")):
+        return element.text or ""
+    return "" if element.tag.endswith("}rPh") else "".join(map(_text, element))
+
+
+def _tidy(element: Element) -> str:
+    is_simple = len(element) == 1 and element[0].tag.endswith(("}v", "}t"))
+    if len(text := (element[0].text or "") if is_simple else _text(element)) > limits.LONGEST_LINE:
+        raise refusal(_TOO_LONG)
     return (unescape(text) if "_x" in text else text).strip()
 
 
@@ -222,7 +139,7 @@ def _format(code: str) -> Format:
     if is_date_format(digits):
         return _DATE
     if "%" in digits:
-        return _PERCENTAGE
+        return None, "%"
     fixed = _FIXED_DECIMALS.fullmatch(digits)
     literals = ("".join(groups).strip() for groups in _LITERAL.findall(positive))
     return len(fixed[1] or "") if fixed else None, next(filter(currencies_of, literals), "")

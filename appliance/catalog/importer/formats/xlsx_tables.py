@@ -7,7 +7,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from xml.parsers.expat import ExpatError
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
@@ -15,7 +14,7 @@ from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
 from appliance.catalog.errors import Refusal, refusal
 from appliance.catalog.importer import limits
 from appliance.catalog.importer.formats.table import Row, Table
-from appliance.catalog.importer.formats.xlsx_cells import Book, Sheet, formats_in, texts_in
+from appliance.catalog.importer.formats.xlsx_cells import Book, formats_in, rows_in, texts_in
 from appliance.catalog.importer.header.columns import SAMPLE_ROWS
 from appliance.core.disk import MEGABYTE
 
@@ -31,7 +30,7 @@ _FILLED_ROW = re.compile(rb"</(?:v|is)></c></row>")
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 # openpyxl has no error of its own: it lets through whatever a broken part causes.
 _BROKEN = (
-    *(zipfile.BadZipFile, zlib.error, ExpatError, SyntaxError, EOFError, OSError, RuntimeError),
+    *(zipfile.BadZipFile, zlib.error, SyntaxError, EOFError, OSError, RuntimeError),
     *(LookupError, ValueError, TypeError, AttributeError, ArithmeticError),
 )
 
@@ -114,20 +113,19 @@ def _chunks(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
 def _table(archive: zipfile.ZipFile, part: zipfile.ZipInfo, book: Book, name: str) -> Table:
     done = 0
 
-    def rows() -> Iterator[Row]:
+    def chunks() -> Iterator[bytes]:
         nonlocal done
-        sheet = Sheet(book)
+        for chunk in _chunks(archive, part):
+            done += len(chunk)
+            yield chunk
+
+    def rows() -> Iterator[Row]:
         with _reported():
-            for chunk in _chunks(archive, part):
-                done += len(chunk)
-                yield from sheet.rows_in(chunk)
-            yield from sheet.rows_in(b"")
+            yield from rows_in(chunks(), book)
 
     def is_too_long() -> bool:
         with _reported():
             filled = sum(len(_FILLED_ROW.findall(chunk)) for chunk in _chunks(archive, part))
         return filled > limits.MOST_ROWS + SAMPLE_ROWS
 
-    return Table(
-        rows=rows(), fraction=lambda: done / part.file_size, is_too_long=is_too_long, sheet=name
-    )
+    return Table(rows(), lambda: done / part.file_size, is_too_long, name)

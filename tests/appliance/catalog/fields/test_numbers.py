@@ -72,6 +72,9 @@ def test_typed_digits_must_be_whole_and_right(digits):
         (EITHER_AS_EAN, EITHER_AS_EAN),
         ("09521230000000", "9521230000000"),
         ("2012360000000", "2012360000000"),
+        *((own, own) for own in ("4011", "0042", "ABC-123", "12E3", "12-34", f"1{MILK}1")),
+        ("4011.0", "4011"),
+        ("'QK-1", "QK-1"),
     ],
 )
 def test_what_a_spreadsheet_leaves_of_a_number(text, printed):
@@ -87,13 +90,11 @@ def test_what_a_spreadsheet_leaves_of_a_number(text, printed):
         ("9521230000000", "rounded by a spreadsheet"),
         ("9521240000000", "rounded by a spreadsheet"),
         ("9521234500019", "check digit"),
-        (UPC_A[:-1], "has 11 digits"),
-        ("4011", "has 4 digits"),
-        (f"1{MILK}1", "has 15 digits"),
         ("00000000", "all zeros"),
         (f"{MILK}.5", "not a number"),
         (f"-{MILK}", "not a number"),
-        ("ABC-123", "not a number"),
+        ("#N/A", "not a number"),
+        (f"{MILK}, {UPC_A}", "not a number"),
     ],
 )
 def test_a_number_that_cannot_be_trusted(text, cause):

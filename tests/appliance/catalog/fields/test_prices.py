@@ -36,7 +36,7 @@ def test_the_ways_to_write_a_price(shop, price, texts):
 @pytest.mark.parametrize(
     ("cause", "texts"),
     [
-        ("ambiguous.*--decimal", ["1.234", "1,234", "12.500 €", "1,000"]),
+        ("ambiguous", ["1.234", "1,234", "12.500 €", "1,000"]),
         ("negative", ["-1.29", "\u22121,29 €", "€-1", "(1.29)", "1,29-"]),
         ("too many decimals", ["0.129", "1.2345", "1234,567"]),
         ("date", ["01. Feb", "Jan-29", "01.02.2026", "2026-01-29", "1/2/26"]),
@@ -60,7 +60,7 @@ def test_a_later_row_settles_the_decimal_mark(shop):
 
 @pytest.mark.parametrize("others", [("2,49", "2.49"), ("3", "1 000"), ("2,49", "1 000,50")])
 def test_these_rows_settle_nothing(shop, others):
-    assert [row for row, _ in shop.refusal(priced("1.290", *others)).problems] == [2]
+    assert [row for row, *_ in shop.refusal(priced("1.290", *others)).problems] == [2]
 
 
 def test_the_owner_names_the_decimal_mark(shop):
@@ -84,4 +84,4 @@ def test_a_sign_must_be_the_station_s(shop):
 
 @pytest.mark.parametrize("prices", [("1 €", "2", "£3"), ("$1", "USD 2", "CAD 3")])
 def test_one_file_has_one_currency(shop, prices):
-    assert [row for row, _ in shop.refusal(priced(*prices)).problems] == [4]
+    assert [row for row, *_ in shop.refusal(priced(*prices)).problems] == [4]

@@ -1,4 +1,3 @@
-import json
 import os
 import pty
 import re
@@ -10,6 +9,7 @@ from tests.support.catalog import MILK, TEA, long_list
 from tests.support.paths import ROOT
 
 GOOD = f"EAN;Name;Price\n{MILK};Müsli;1,29 €\n"
+USED = 'scanstation: barcode from "EAN", name from "Name", price from "Price"\n'
 BAD = f"EAN;Name;Price\n9,52123E+12;Milk;1\n{TEA};Tea;\x1b[2J\n"
 
 
@@ -23,7 +23,10 @@ def child(*arguments, **options):
 
 def test_import_and_export(shop, capfd):
     assert catalog(shop, "import", shop.save(GOOD)) == 0
-    assert capfd.readouterr() == ("", "scanstation: 1 added, 0 changed, 0 unchanged, 0 removed\n")
+    assert capfd.readouterr() == (
+        "",
+        USED + "scanstation: 1 added, 0 changed, 0 unchanged, 0 removed\n",
+    )
     assert catalog(shop, "export") == 0
     assert capfd.readouterr() == (f"barcode,name,price\r\n{MILK},Müsli,1.29\r\n", "")
 
@@ -64,29 +67,44 @@ def test_a_pipe_in_and_progress_on_a_terminal(shop):
         lines = shown.read(4096).decode().split("\r\x1b[K")
     assert result.returncode == 0
     assert lines[1].startswith("scanstation: 2000 rows read (")
-    assert lines[-1].startswith("scanstation: 2500 added")
+    assert "scanstation: 2500 added" in lines[-1]
 
 
-def test_the_worker_s_protocol(shop):
-    def events(content):
-        job = f"--data-dir={shop.folder}", "--currency=EUR", "--", shop.save(content)
-        result = child("-m", "appliance.catalog.importer.worker", *job)
-        return result.returncode, [json.loads(line) for line in result.stdout.splitlines()]
-
-    counts = {"added": 1, "changed": 0, "unchanged": 0, "removed": 0}
-    assert events(GOOD) == (
-        0,
-        [
-            {"event": "progress", "stage": "storing", "rows": 1, "fraction": 1.0},
-            {"event": "done", **counts, "notes": []},
-        ],
+def test_a_question_a_dry_run_an_answer_and_an_undo(shop, capfd):
+    file = shop.save(f"EAN;Name;Price;RRP\n{MILK};Milk;0,62;1,19\n{TEA};Tea;1;x\n")
+    assert catalog(shop, "import", file) == 1
+    assert (
+        '"Price" and "RRP" could each be the selling price. Choose with --price-column'
+        in capfd.readouterr().err
     )
-    status, (refused,) = events(BAD)
-    assert (status, refused["event"], refused["more"]) == (1, "refused", False)
-    assert [problem["row"] for problem in refused["problems"]] == [2, 3]
-    shop.catalog.path.write_text("not a database, though long enough for one" * 10)
-    status, (_, failed) = events(GOOD)
-    assert (status, failed["event"]) == (1, "failed") and "damaged" in failed["error"]
+    answer = "import", file, "--price-column", "rrp", "--skip-bad-rows"
+    assert catalog(shop, *answer, "--dry-run") == 0
+    said = capfd.readouterr().err
+    assert all(
+        part in said for part in ('price from "RRP"', '"Milk" 1.19', "skipped row 3", "1 added")
+    )
+    assert not shop.folder.exists()
+    assert catalog(shop, *answer) == 0
+    assert shop.listed() == [(MILK, "Milk", "1.19")]
+    assert catalog(shop, "labels", MILK, MILK) == 0
+    assert capfd.readouterr().out.count("<svg") == 2
+    assert [catalog(shop, "undo"), catalog(shop, "undo"), catalog(shop, "labels", MILK)] == [
+        0,
+        1,
+        1,
+    ]
+    assert shop.listed() == []
+
+
+def test_a_scale_s_item_needs_its_layout(shop, tmp_path):
+    file = shop.save("barcode,name,price\n2351207000000,Cheese,18.00\n")
+    assert catalog(shop, "import", file) == 1
+    (config := tmp_path / "station.toml").write_text('[kiosk]\nlayouts = ["23 IIIII C W.WWW"]\n')
+    assert catalog(shop, "import", file, "--config", config) == 0
+    assert shop.listed() == [("2351207000002", "Cheese", "18.00")]
+    assert (
+        catalog(shop, "import", shop.save("2351207012350,Cheese,1.00\n"), "--config", config) == 1
+    )
 
 
 def test_the_worker_loads_nothing_heavy():

@@ -69,7 +69,7 @@ def test_the_usual_headings_in_either_order(shop, header):
     rows = [header, f"{MILK};Milk;1,29;0,80;100001", f"{TEA};Tea;2,50;1,10;100002"]
     assert shop.after("\n".join(rows)) == CLEAN
     backwards = (";".join(row.split(";")[::-1]) for row in rows)
-    assert shop.take("\n".join(backwards)).unchanged == 2
+    assert shop.take("\n".join(backwards)).counts["unchanged"] == 2
 
 
 def test_an_amount_may_be_the_stock_and_an_item_a_number(shop):
@@ -81,7 +81,7 @@ def test_an_amount_may_be_the_stock_and_an_item_a_number(shop):
 def test_a_column_of_prices_that_starts_empty_must_stay_so(shop):
     text = long_list(SAMPLE_ROWS).replace("price", "price,sale price") + f"{JAM},Jam,3.00,2.00\n"
     (problem,) = shop.refusal(text).problems
-    assert problem.row == SAMPLE_ROWS + 2 and "could each be the price" in problem.cause
+    assert problem.row == SAMPLE_ROWS + 2 and "could each be the selling price" in problem.cause
 
 
 def test_two_columns_of_barcodes(shop):
@@ -94,22 +94,26 @@ def test_two_columns_of_barcodes(shop):
     [
         ("", None, "empty"),
         ("barcode,name,price\n,,\n", None, "no products"),
-        ("Dear Sir,\nthank you.\n", None, "no barcodes"),
-        ("SKU,name,price\nA1,Milk,1.29\n", 1, "no column holds barcodes"),
-        ("barcode,name,Price,Sale price\n<m>,Milk,1.29,0.99\n", 1, "could each be the price"),
-        ("barcode,name,Pack price,Unit price\n<m>,Milk,12.90,1.29\n", 1, "could each be"),
+        ("Dear Sir,\nthank you.\n", 1, "which column is the barcode"),
+        ("Shelf,name,price\nA1,Milk,1.29\n", 1, "which column is the barcode"),
+        (
+            "barcode,name,Price,Sale price\n<m>,Milk,1.29,0.99\n",
+            1,
+            "could each be the selling price",
+        ),
+        ("barcode,name,Pack price,Price per piece\n<m>,Milk,12.90,1.29\n", 1, "could each be"),
         ("barcode,name,Price,Advised price inc VAT\n<m>,Milk,1.29,1.49\n", 1, "could each be"),
-        ("barcode,name,price_in_cents\n<m>,Milk,129\n", 1, "is in cents"),
-        ("barcode,name,Price (p)\n<m>,Milk,129\n", 1, "is in cents"),
+        ("barcode,name,price_in_cents\n<m>,Milk,129\n", 1, "which column is the selling"),
+        ("barcode,name,Price (p)\n<m>,Milk,129\n", 1, "which column is the selling"),
         ("<m>,Milk,1.29\nbarcode,name,price\n<t>,Tea,2.50\n", 1, "above the header"),
         ("barcode,name,price\n<t>,Tea,2.50\n,<m>,Milk,1.29\n", 3, "in another column"),
         ("name,note,barcode,price\nMilk, whole,,<m>,1.29\n", 2, "in another column"),
         ("Code,name,price\n9.52123E+12,Milk,1.29\n", 2, "scientific"),
-        ("barcode,name,cost\n<m>,Milk,0.80\n", 1, 'If "cost" is that'),
-        ("<m>,Milk,0.80,1.29\n", 1, "not clear what each column"),
-        ("<m>,Milk,12\n", 1, "not clear what each column"),
-        ("<m>,Milk,1,29\n", 1, "not clear what each column"),
-        ("a,b,c\n<m>,Milk,1.29\n", 1, "not clear what each column"),
+        ("barcode,name,cost\n<m>,Milk,0.80\n", 1, "which column is the selling"),
+        ("<m>,Milk,0.80,1.29\n", 1, "not clear which column"),
+        ("<m>,Milk,12\n", 1, "not clear which column"),
+        ("<m>,Milk,1,29\n", 1, "not clear which column"),
+        ("a,b,c\n<m>,Milk,1.29\n", 1, "not clear which column"),
         ("9.52123E+12,Milk,1.29\n<t>,Tea,2.50\n", 1, "scientific"),
         ("barcode,name,price\n<m>,Milk,1,29\n", 2, '"1,29" is split'),
         ("barcode,name,price\n<m>,TV,1,299.00\n", 2, "is split"),
@@ -123,7 +127,6 @@ def test_two_columns_of_barcodes(shop):
         ('barcode,name,price\n<m>,"Milk,1.29\n<t>,Tea 5",2.50\n', 2, "not closed"),
         ("name,price,barcode\nTea,2.5,<t>\nMilk;1.29;<m>\n", 3, "not split"),
         ("barcode,name,price\n<m>,#N/A,1.29\n", 2, "spreadsheet's error"),
-        ("barcode,name,price\nsoon,Milk,1.29\n", 2, "not a number"),
         ('sep=,\nTitle\n\nbarcode,name,price\n<m>,"a\nb",1\n<t>,Tea,x\n', 5, "not an amount"),
     ],
 )
@@ -155,10 +158,10 @@ def test_a_whole_price_before_the_stock_is_not_split(shop):
 
 def test_rows_that_are_left_out_are_named(shop):
     summary = shop.take(filled("barcode,name,price\n,Bananas,0.30\n<m>,Milk,\n-,Rolls,0.40\n"))
-    assert summary.notes == (
+    assert summary.notes == [
         "2 rows without a barcode, and left out: row 2, row 4",
         "1 row without a price: row 3",
-    )
+    ]
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def test_western_windows_needs_no_option(shop, name):
 def test_another_code_page_is_asked_for(shop, encoding, name):
     data = named(name).encode(encoding)
     cause = str(shop.refusal(data))
-    assert "--encoding" in cause and "line 2" in cause
+    assert "encoding is not clear" in cause and "line 2" in cause
     assert any(f'"{word}"' in cause for word in name.split())
     assert shop.after(data, encoding=encoding) == [(MILK, name, "1.29")]
 

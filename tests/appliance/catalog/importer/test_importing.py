@@ -6,9 +6,10 @@ import sys
 import pytest
 
 from appliance.catalog.fields.money import Currency
-from appliance.catalog.importer import limits, merging
+from appliance.catalog.importer import importing, limits
 from appliance.catalog.importer.findings import MOST_PROBLEMS
-from appliance.catalog.importer.importing import LARGEST_FILE, Refusal, Summary, import_file
+from appliance.catalog.importer.importing import Refusal, import_file
+from appliance.catalog.importer.limits import LARGEST_FILE
 from tests.support.catalog import (
     EITHER,
     EITHER_AS_EAN,
@@ -28,14 +29,14 @@ SECOND = f"{HEADER}{MILK},Milk,1.39\n{TEA},Tea,2.5\n{JAM},Jam,3\n"
 
 
 def test_an_import_adds_and_changes_and_deletes_nothing(shop):
-    assert shop.take(FIRST) == Summary(3, 0, 0, 0)
-    assert shop.take(SECOND) == Summary(1, 1, 1, 0)
+    assert shop.counts(FIRST) == (3, 0, 0, 0)
+    assert shop.counts(SECOND) == (1, 1, 1, 0)
     assert [price for _, _, price in shop.listed()] == ["0.50", "1.39", "2.50", "3.00"]
 
 
 def test_replace_makes_the_list_equal_to_the_file(shop):
     shop.take(FIRST)
-    assert shop.take(SECOND, replace=True) == Summary(1, 1, 1, 1)
+    assert shop.counts(SECOND, replace=True) == (1, 1, 1, 1)
     assert [barcode for barcode, _, _ in shop.listed()] == [MILK, TEA, JAM]
     assert "no products" in str(shop.refusal(HEADER, replace=True))
 
@@ -58,9 +59,9 @@ def test_an_empty_price_removes_the_price(shop):
 
 def test_a_new_product_needs_a_name(shop):
     text = f"barcode,price\n{MILK},9\n{JAM},9\n"
-    assert [row for row, _ in shop.refusal(text).problems] == [2, 3]
+    assert [row for row, *_ in shop.refusal(text).problems] == [2, 3]
     shop.take(FIRST)
-    assert [row for row, _ in shop.refusal(text, replace=True).problems] == [3]
+    assert [row for row, *_ in shop.refusal(text, replace=True).problems] == [3]
 
 
 def test_the_forms_of_a_number_are_one_product(shop):
@@ -94,7 +95,7 @@ def test_eight_digits_of_either_kind_are_found_by_either_scan(shop):
 def test_a_long_form_is_never_found_by_the_other_kind(shop, listed, other):
     shop.take(f"{HEADER}{listed},Gum,1\n")
     assert shop.catalog.find(other) is None
-    assert shop.take(f"{HEADER}{EITHER},Gum,2\n") == Summary(0, 1, 0, 0)
+    assert shop.counts(f"{HEADER}{EITHER},Gum,2\n") == (0, 1, 0, 0)
     assert shop.catalog.find(listed).price == 2
 
 
@@ -113,8 +114,8 @@ def test_imported_products_are_no_longer_unknown(shop):
 
 def test_problems_are_listed_in_the_order_of_their_rows(shop):
     shop.take(FIRST)
-    refusal = shop.refusal(f'{HEADER}{MILK},Milk,1.234\n9.5E+12,Tea,1\n{JAM},Jam,x\n1,"open')
-    assert ([row for row, _ in refusal.problems], refusal.more) == ([2, 3, 4, 5], False)
+    refusal = shop.refusal(f"{HEADER}{MILK},Milk,1.234\n9.5E+12,Tea,1\n{JAM},Jam,x\n1,Rye,-1")
+    assert ([row for row, *_ in refusal.problems], refusal.more) == ([2, 3, 4, 5], False)
     refusal = shop.refusal(long_list(100, price="x"))
     assert (len(refusal.problems), refusal.more) == (MOST_PROBLEMS, True)
 
@@ -122,14 +123,14 @@ def test_problems_are_listed_in_the_order_of_their_rows(shop):
 def test_progress_rises_to_the_end(shop):
     reports = []
     shop.take(long_list(4500), progress=reports.append)
-    stages = [(report.stage, report.rows) for report in reports]
+    stages = [(report.state, report.rows) for report in reports]
     assert stages == [("reading", 2000), ("reading", 4000), ("storing", 4500)]
     assert 0.3 < reports[0].fraction < reports[1].fraction < reports[2].fraction == 1
 
 
 def test_the_limit_of_rows(shop, monkeypatch):
     monkeypatch.setattr(limits, "MOST_ROWS", 50)
-    assert shop.take(long_list(50) + ",,\n" * 500).added == 50
+    assert shop.take(long_list(50) + ",,\n" * 500).counts["added"] == 50
     assert "too many rows" in str(shop.refusal(long_list(51)))
     # Had its rows been read, their prices would have been refused first.
     assert str(shop.refusal(long_list(500, price="x"))).startswith("the file has too many rows")
@@ -150,15 +151,20 @@ def test_a_file_that_is_too_large_or_not_there(shop):
 
 def test_others_write_while_a_file_is_read_and_read_while_it_is_stored(shop, monkeypatch):
     shop.take(FIRST)
-    seen, load = [], merging._load
+    seen, merge = [], importing.merge
 
-    def watched_load(staging, connection):
-        load(staging, connection)
+    def watched_merge(connection, *others):
+        connection.set_trace_callback(trace)
+        return merge(connection, *others)
+
+    def trace(sql):
+        seen.append((sql, shop.catalog.count()))
+
+    def write(_):
         shop.catalog.note_unknown(f"0{JAM}", JAM, "now")  # It would fail at once under a lock.
-        connection.set_trace_callback(lambda sql: seen.append((sql, shop.catalog.count())))
 
-    monkeypatch.setattr(merging, "_load", watched_load)
-    shop.take(long_list(3000), replace=True)
+    monkeypatch.setattr(importing, "merge", watched_merge)
+    shop.take(long_list(3000), replace=True, progress=write)
     committed = [sql for sql, _ in seen].index("COMMIT") + 1
     assert {count for _, count in seen[:committed]} == {3}
     assert {count for _, count in seen[committed:]} == {3000}
@@ -179,19 +185,23 @@ def connect(*arguments, real=sqlite3.connect, **options):
     return connection
 
 sqlite3.connect = connect
-worker.main(sys.argv[2:])
+worker.main(*sys.argv[2:])
 """
 
 
 @pytest.mark.parametrize(
     ("statement", "stored"),
-    [("UPDATE products", False), ("DELETE FROM unknown", False), ("PRAGMA wal_checkpoint", True)],
+    [
+        ("REPLACE INTO products", False),
+        ("DELETE FROM unknown", False),
+        ("PRAGMA list.wal_checkpoint", True),
+    ],
 )
 def test_a_kill_leaves_all_or_nothing(shop, statement, stored):
     before = shop.after(FIRST)
-    job = [f"--data-dir={shop.folder}", "--replace", shop.save(long_list(3000))]
+    job = [shop.save(long_list(3000)), shop.folder, "", '{"replace": true}']
     child = subprocess.run([sys.executable, "-c", KILLED, statement, *job], capture_output=True)
     assert child.returncode == -signal.SIGKILL, child.stderr
     assert shop.catalog.count() == 3000 if stored else shop.listed() == before
-    assert shop.take(long_list(3000), replace=True).added == (0 if stored else 3000)
+    assert shop.take(long_list(3000), replace=True).counts["added"] == (0 if stored else 3000)
     assert [path.name for path in shop.folder.iterdir()] == ["catalog.sqlite3"]

@@ -64,8 +64,8 @@ def test_elements_with_a_prefix(shop):
         (46051, "DD.MM.YYYY", "date"),
         ("=1+0.29", "General", "formula with no result"),
         ("#DIV/0!", "General", '"#DIV/0!"'),
-        (True, "General", "TRUE or FALSE"),
-        (0.19, "0%", "percentage"),
+        (True, "General", '"TRUE" is not'),
+        (0.19, "0%", '"19%" is not'),
         (1.234, "General", "too many decimals"),
         (-1, "General", "negative"),
         (1.29, "[$$-409]#,##0.00", "station's currency is EUR"),
@@ -109,14 +109,17 @@ def test_every_visible_sheet_with_a_list_is_read(shop):
     assert problem.row == 2 and '"S4"' in problem.cause and 'row 2 of "S2"' in problem.cause
     summary = shop.take(edited(data, INDEX, '"4" state="visible"', '"4" state="hidden"'))
     assert shop.listed() == [*CLEAN, (TEA, "Tea", "2.50")]
-    assert summary.notes == (
+    assert summary.notes == [
         'the sheet "S1" is no product list, and was left out',
         'these sheets were read: "S2", "S3"',
-    )
+    ]
 
 
 def test_two_sheets_with_no_header_are_both_read(shop):
-    assert shop.take(workbook([[MILK, "Milk", 1.29]], [[TEA, "Tea", 2.5]], [["Note"]])).added == 2
+    assert (
+        shop.take(workbook([[MILK, "Milk", 1.29]], [[TEA, "Tea", 2.5]], [["Note"]])).counts["added"]
+        == 2
+    )
 
 
 @pytest.mark.parametrize(
