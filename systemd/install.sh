@@ -73,7 +73,7 @@ install_station() {
     switch_to_release
     stage=finished
     forget_switch
-    forget_history
+    forget_databases
     remove_other_releases
     set_up_gadget
     report

@@ -19,7 +19,7 @@ switch_to_release() {
         say "Stopping the station"
         systemctl stop "$SERVICE"
     fi
-    ! is_upgrade || remember_history
+    ! is_upgrade || remember_databases
 
     [ -n "$previous" ] || configure unique-name
     ! $lan || configure lan "$PASSWORD"
@@ -101,7 +101,7 @@ switch_back() {
     if [ -e "$BEFORE/proven" ]; then
         ! systemd_is_running || systemctl stop "$SERVICE"
         restore_files
-        restore_history
+        restore_databases
         sync
     fi
     forget_switch

@@ -1,9 +1,10 @@
 # shellcheck shell=bash
 # Keeps what a switch changes, so that this run or a later one can undo it.
 
-# All that a switch may change, apart from the history.
+# All that a switch may change, apart from the databases.
 SWITCHED=("$CURRENT" "$UNITS/$SERVICE" "$UNITS/$KIOSK_SERVICE" "$COMMAND" "$SETTINGS")
-HISTORY=history.sqlite3
+# Each database, with the command by which a version shows that it can read it.
+declare -A READERS=([history]=history [catalog]="catalog export" [sales]=sales)
 
 # recalled NAME: a note in $BEFORE, or nothing.
 recalled() {
@@ -58,45 +59,52 @@ forget_switch() {
     rm -rf "$BEFORE"
 }
 
-# True if there is a whole copy, and the old version cannot read the history as it is now.
+# copy_is_needed NAME: true if the copy is whole, and the old version cannot read the database now.
 copy_is_needed() {
-    [ -n "$data" ] && [ -e "$data/before-upgrade/complete" ] || return 1
-    ! as_account "$previous/bin/scanstation" history --data-dir "$data" 2>/dev/null |
+    [ -e "$data/before-upgrade/complete.$1" ] && [ -e "$data/$1.sqlite3" ] || return 1
+    # shellcheck disable=SC2086 # A reader may have two words.
+    ! as_account "$previous/bin/scanstation" ${READERS[$1]} --data-dir "$data" 2>/dev/null |
         head -n 1 >/dev/null
 }
 
-# The new version may upgrade the history's schema, which the old one would then refuse.
-remember_history() {
-    local file
-    [ -e "$data/$HISTORY" ] || return 0
-    if $unfinished && copy_is_needed; then
-        return
-    fi
-    forget_history
+# The new version may upgrade a database's schema, which the old one would then refuse. The copy of
+# one that does not exist yet is no file at all.
+remember_databases() {
+    local name file copies=$data/before-upgrade
+    [ -d "$data" ] || return 0
     echo "$data" >"$BEFORE/data"
-    as_account mkdir "$data/before-upgrade"
-    for file in "$data/$HISTORY"{,-wal}; do
-        [ ! -e "$file" ] || as_account cp "$file" "$data/before-upgrade/" ||
-            fail "there is no room for a copy of the history in $data"
+    as_account mkdir -p "$copies"
+    for name in "${!READERS[@]}"; do
+        if $unfinished && copy_is_needed "$name"; then
+            continue
+        fi
+        as_account rm -f "$copies/complete.$name" "$copies/$name.sqlite3"{,-wal}
+        for file in "$data/$name.sqlite3"{,-wal}; do
+            [ ! -e "$file" ] || as_account cp "$file" "$copies/" ||
+                fail "there is no room for a copy of ${file##*/} in $data"
+        done
+        sync
+        as_account touch "$copies/complete.$name"
     done
-    sync
-    as_account touch "$data/before-upgrade/complete"
 }
 
-forget_history() {
+forget_databases() {
     [ ! -e "$data/before-upgrade" ] || as_account rm -rf "$data/before-upgrade"
 }
 
-# Only if it must be: the new version may have stored scans, which the copy lacks.
-restore_history() {
-    local aside
+# Each only if it must be: the new version may have stored scans or sales, which the copy lacks.
+restore_databases() {
+    local name file aside=
     data=$(recalled data)
     [ -n "$data" ] || return 0
-    if copy_is_needed; then
-        aside=$(as_account mktemp -d "$data/failed-upgrade.XXXXXX") &&
-            as_account mv "$data/$HISTORY"* "$aside/" &&
-            as_account mv "$data/before-upgrade/$HISTORY"* "$data/" || return
-        say "The history is as it was before the upgrade. The new version's is kept in $aside" >&2
-    fi
-    forget_history
+    for name in "${!READERS[@]}"; do
+        copy_is_needed "$name" || continue
+        [ -n "$aside" ] || aside=$(as_account mktemp -d "$data/failed-upgrade.XXXXXX") || return
+        as_account mv "$data/$name.sqlite3"* "$aside/" || return
+        for file in "$data/before-upgrade/$name.sqlite3"{,-wal}; do
+            [ ! -e "$file" ] || as_account mv "$file" "$data/" || return
+        done
+        say "$name.sqlite3 is as it was before the upgrade. The new version's is kept in $aside" >&2
+    done
+    forget_databases
 }

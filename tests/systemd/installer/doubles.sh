@@ -11,7 +11,9 @@ for last; do :; done
 
 start_station() {
     version=$(cat "$root/opt/scanstation/current/version" || cat "$root/opt/scanstation/version")
-    ! has "migrates-$version" || echo newer >"$root/var/lib/scanstation/history.sqlite3"
+    for database in $(read_or "migrates-$version" ""); do
+        echo newer >"$root/var/lib/scanstation/$database.sqlite3"
+    done
     ! has "scans-$version" || echo scan >>"$root/var/lib/scanstation/history.sqlite3"
     ! has "no-start-$version" || exit 1
     echo "$version" >"$STATE/running"
@@ -71,6 +73,8 @@ python*) exec "$REAL_PYTHON" "$@" ;;
 
 "scanstation --version") echo "scanstation $(cat "$release/version")" ;;
 "scanstation settings"*) ! has bad-settings ;;
-"scanstation history --data-dir"*) ! grep -q newer "$last/history.sqlite3" ;;
+"scanstation history --data-dir"* | "scanstation sales --data-dir"* | "scanstation catalog export --data-dir"*)
+    ! grep -q newer "$last/$1.sqlite3"
+    ;;
 scanstation*) env ;;
 esac

@@ -190,7 +190,7 @@ def test_a_version_that_does_not_run_is_taken_out_again(installed, failure):
 def test_an_upgrade_of_a_stopped_station_may_lack_only_the_camera(installed, part, kept):
     (installed.state / "running").unlink()
     installed.given("status-two", f"{part} fault: it does not work")
-    installed.given("migrates-two")
+    installed.given("migrates-two", "history")
     installed.install(status=int(kept == "one"))
     assert installed.running == kept
     assert installed.history.read_text() == {"one": "scan\n", "two": "newer\n"}[kept]
@@ -208,7 +208,7 @@ def test_a_page_that_does_not_come_up_fails_an_install_and_an_upgrade(system):
 
 def cut_the_power_during_probation(system):
     (system.clone / "systemd/scanstation.service").write_text("a new unit")
-    system.given("migrates-two")
+    system.given("migrates-two", "history")
     system.given("power-cut")
     system.install(status=-signal.SIGKILL)
     assert system.running == "two"
@@ -262,12 +262,30 @@ def test_going_back_keeps_what_the_new_version_has_scanned(installed):
 
 
 def test_going_back_restores_a_history_that_the_old_version_cannot_read(installed):
-    installed.given("migrates-two")
+    installed.given("migrates-two", "history")
     installed.given("no-start-two")
     said = installed.install(status=1)
     (aside,) = installed.history.parent.glob("failed-upgrade.*/history.sqlite3")
     assert (installed.history.read_text(), aside.read_text()) == ("scan\n", "newer\n")
     assert str(aside.parent) in said
+
+
+@pytest.mark.parametrize("migrated", [("catalog", "sales"), ("sales",)])
+def test_going_back_restores_just_the_databases_that_it_must(installed, migrated):
+    data = installed.history.parent
+    (data / "catalog.sqlite3").write_text("product\n")
+    if had_sales := "catalog" in migrated:
+        (data / "sales.sqlite3").write_text("sale\n")
+        (data / "sales.sqlite3-wal").write_text("latest\n")
+    installed.given("migrates-two", " ".join(migrated))
+    installed.given("scans-two")
+    installed.given("no-start-two")
+    installed.install(status=1)
+    expected = {"history.sqlite3": "scan\nscan\n", "catalog.sqlite3": "product\n"}
+    if had_sales:
+        expected |= {"sales.sqlite3": "sale\n", "sales.sqlite3-wal": "latest\n"}
+    assert {path.name: path.read_text() for path in data.glob("*.sqlite3*")} == expected
+    assert {path.stem for path in data.glob("*/*.sqlite3")} == set(migrated)
 
 
 def test_an_environment_made_by_hand_is_replaced_only_by_one_that_runs(system):
