@@ -79,5 +79,8 @@ _READERS: dict[str, tuple[Callable[[str], Value], str]] = {
     "min_age": (lambda text: int(_number(_AGE, text or "0")) or None, "an age in years"),
     "unit": (lambda text: _UNITS[folded(text)], '"each" or "weight"'),
     "button": (lambda text: _ANSWERS[folded(text)], '"yes" or "no"'),
-    "quantity": (lambda text: int(_number(_COUNT, text)) if text else None, "a whole number"),
+    "quantity": (
+        lambda text: int(_number(_COUNT, "".join(text.split()))) if text else None,
+        "a whole number",
+    ),
 }

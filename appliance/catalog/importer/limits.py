@@ -13,14 +13,11 @@ MOST_LINES = 2_200_000
 MOST_COLUMNS = 500
 # Characters in a line of CSV, or in a cell of a workbook.
 LONGEST_LINE = 100_000
+TOO_LARGE = (
+    f"the file is too large: the limit is {LARGEST_FILE // MEGABYTE} MB."
+    " Delete the columns that are not needed, or import it in parts"
+)
 
 
 def too_many_rows() -> Refusal:
     return refusal(f"the file has too many rows: the limit is {MOST_ROWS:,} products")
-
-
-def too_large() -> Refusal:
-    return refusal(
-        f"the file is too large: the limit is {LARGEST_FILE // MEGABYTE} MB."
-        " Delete the columns that are not needed, or import it in parts"
-    )

@@ -65,17 +65,14 @@ def encoding_of(data: bytes, stated: str | None) -> str:
         return known
     if b"\0" in data:
         raise refusal("the file is neither CSV nor xlsx: it does not hold text")
-    if _first_bad_line(data, "utf-8") is None and not _passes_for_utf8(data):
+    only_passes = _PASSES_FOR_UTF8.search(data) and _PASSES_FOR_UTF8.sub(b"", data).isascii()
+    if _first_bad_line(data, "utf-8") is None and not only_passes:
         return "utf-8"
     for name in _OWN_ALPHABETS:
         if _has_a_heading_in(data, name) and _first_bad_line(data, name) is None:
             return name
     _insist_on_western(data)
     return _WESTERN
-
-
-def _passes_for_utf8(data: bytes) -> bool:
-    return _PASSES_FOR_UTF8.search(data) is not None and _PASSES_FOR_UTF8.sub(b"", data).isascii()
 
 
 def _has_a_heading_in(data: bytes, encoding: str) -> bool:

@@ -1,7 +1,6 @@
 """Tells what a file is by its content, whatever its name, and gives its tables."""
 
 import io
-import os
 import re
 import zipfile
 from pathlib import Path
@@ -56,13 +55,11 @@ def _content(path: Path) -> bytes:
     """Read once, so that a pipe will do, and a file that is saved meanwhile is not half of each."""
     try:
         with io.FileIO(0, closefd=False) if path == STANDARD_INPUT else io.FileIO(path) as raw:
-            if os.fstat(raw.fileno()).st_size > limits.LARGEST_FILE:
-                raise limits.too_large()
             data = io.BufferedReader(raw).read(limits.LARGEST_FILE + 1)
     except OSError as error:
         raise refusal(f"cannot read {path}: {error.strerror}") from error
     if len(data) > limits.LARGEST_FILE:
-        raise limits.too_large()
+        raise refusal(limits.TOO_LARGE)
     return data
 
 

@@ -121,14 +121,15 @@ def _value(cell: Element, book: Book) -> Cell:
 
 def _text(element: Element) -> str:
     """Without formulas, and without the phonetic guides of Japanese."""
+    while len(element) == 1 and not element.tag.endswith("}rPh"):
+        element = element[0]
     if element.tag.endswith(("}v", "}t")):
         return element.text or ""
     return "" if element.tag.endswith("}rPh") else "".join(map(_text, element))
 
 
 def _tidy(element: Element) -> str:
-    is_simple = len(element) == 1 and element[0].tag.endswith(("}v", "}t"))
-    if len(text := (element[0].text or "") if is_simple else _text(element)) > limits.LONGEST_LINE:
+    if len(text := _text(element)) > limits.LONGEST_LINE:
         raise refusal(_TOO_LONG)
     return (unescape(text) if "_x" in text else text).strip()
 

@@ -3,10 +3,10 @@
 import io
 import re
 import warnings
-import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from zipfile import BadZipFile, ZipFile, ZipInfo
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
@@ -25,12 +25,13 @@ _LARGEST_INDEX = 2 * MEGABYTE
 # A sheet packs to a tenth, and one of empty rows to a fortieth. Only padding packs like this.
 _TIGHTEST_PACKING = 200
 _MOST_SHEETS = 100
-_CHUNK = 1 << 16
+# Small, so that its elements are gone before the garbage collector looks at them.
+_CHUNK = 1 << 12
 _FILLED_ROW = re.compile(rb"</(?:v|is)></c></row>")
 _NEVER_CALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 # openpyxl has no error of its own: it lets through whatever a broken part causes.
 _BROKEN = (
-    *(zipfile.BadZipFile, zlib.error, SyntaxError, EOFError, OSError, RuntimeError),
+    *(BadZipFile, zlib.error, SyntaxError, EOFError, OSError, RuntimeError),
     *(LookupError, ValueError, TypeError, AttributeError, ArithmeticError),
 )
 
@@ -68,7 +69,7 @@ def _reported() -> Iterator[None]:
         ) from error
 
 
-def _check_sizes(archive: zipfile.ZipFile) -> None:
+def _check_sizes(archive: ZipFile) -> None:
     """By what the archive declares: zipfile gives no byte more than that."""
     parts = archive.infolist()
     if sum(part.file_size for part in parts) > _LARGEST_SHEETS:
@@ -104,13 +105,13 @@ def _book(reader: ExcelReader) -> Book:
     return Book(texts, formats, calculated=not _NEVER_CALCULATED.search(index))
 
 
-def _chunks(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
+def _chunks(archive: ZipFile, part: ZipInfo, size: int = _CHUNK) -> Iterator[bytes]:
     with archive.open(part) as stream:
-        while chunk := stream.read(_CHUNK):
+        while chunk := stream.read(size):
             yield chunk
 
 
-def _table(archive: zipfile.ZipFile, part: zipfile.ZipInfo, book: Book, name: str) -> Table:
+def _table(archive: ZipFile, part: ZipInfo, book: Book, name: str) -> Table:
     done = 0
 
     def chunks() -> Iterator[bytes]:
@@ -125,7 +126,7 @@ def _table(archive: zipfile.ZipFile, part: zipfile.ZipInfo, book: Book, name: st
 
     def is_too_long() -> bool:
         with _reported():
-            filled = sum(len(_FILLED_ROW.findall(chunk)) for chunk in _chunks(archive, part))
+            filled = sum(map(len, map(_FILLED_ROW.findall, _chunks(archive, part, MEGABYTE))))
         return filled > limits.MOST_ROWS + SAMPLE_ROWS
 
     return Table(rows(), lambda: done / part.file_size, is_too_long, name)

@@ -10,6 +10,7 @@ from appliance.catalog.importer.findings import Findings
 from appliance.catalog.importer.formats.table import Row, Table, at
 from appliance.catalog.importer.header.cells import is_gtin, is_name_like, mostly
 from appliance.catalog.importer.header.columns import SAMPLE_ROWS, Columns, likeness
+from appliance.catalog.product import OPTIONAL
 
 Choice = dict[str, str]
 
@@ -55,6 +56,9 @@ def _columns(
         findings.columns = columns.as_dict()
         raise findings.refusal(sheet, refused) from refused
     findings.columns = findings.columns or columns.as_dict()
+    for field in OPTIONAL:
+        if not (columns.till or field in columns.optional) and columns.place_of(field):
+            findings.notes += [f'the column "{field}" does not hold that field, and was left out']
     if columns.price is None:
         where = f"the sheet {quoted(sheet)}" if sheet else "the file"
         findings.notes += [f"{where} has no column of prices, so it changed none"]

@@ -156,6 +156,7 @@ def test_the_keys_of_any_code(code, keys):
         ("button", "WAHR", True),
         ("button", "no", None),
         ("quantity", "0", 0),
+        ("quantity", "1\xa0200", 1200),
     ],
 )
 def test_an_optional_field_is_read_as_typed(field, text, value):

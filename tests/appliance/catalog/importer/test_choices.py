@@ -159,8 +159,9 @@ def test_an_optional_column_sets_clears_or_leaves(shop):
 
 
 def test_another_program_s_tax_and_unit_are_not_ours(shop):
-    shop.take(f"EAN,Name,Price,Tax,Unit\n{MILK},Sugar,1.29,Yes,kg\n")
+    result = shop.take(f"EAN,Name,Price,Tax,Unit\n{MILK},Sugar,1.29,Yes,kg\n")
     assert shop.catalog.fields_in_use() == []
+    assert [note.split('"')[1] for note in result.notes] == ["tax", "unit"]
 
 
 @pytest.mark.parametrize("spreadsheet", [False, True])
