@@ -14,6 +14,8 @@ from bench.counter import props
 
 WIDTH, HEIGHT = 640, 480
 _SHUTTER = 0.002
+# Light flickers at twice the frequency of the mains, and the rows are exposed over 20 ms.
+_MAINS, _ROW_TIMES = 99.7, np.linspace(0, 0.02, HEIGHT)[:, None]
 # Pixels of counter beyond the picture, for a camera that wobbles.
 _MARGIN = 16
 
@@ -56,12 +58,14 @@ class Conditions:
     Attributes:
         crowd: Somebody moves about behind the packs.
         wobble: Pixels by which the camera sways.
-        exposure: The gain follows the picture's brightness, and the light flickers.
+        exposure: The gain follows the picture's brightness, and jitters.
+        flicker: The depth of the bands that mains light rolls through the picture.
     """
 
     crowd: bool = False
     wobble: float = 0.0
     exposure: bool = False
+    flicker: float = 0.0
     fps: int = 30
 
 
@@ -92,11 +96,12 @@ def film(script: Script, conditions: Conditions, rng: props.Rng) -> Iterator[NDA
         scene = np.asarray(picture)[y : y + HEIGHT, x : x + WIDTH][::sideways, ::sideways]
         light = script.light(time)
         if conditions.exposure:
-            wanted = min(115 / (scene[::16, ::16].mean() * light), 4)
+            wanted = min(115 / (scene[::16, ::16].mean() * light), 2)
             gain += (wanted - gain) * 4 / conditions.fps
             light *= gain * (1 + 0.06 * math.sin(time * 65))
         first = rng.integers(64)
-        seen = scene * np.float32(light) + noise[first : first + HEIGHT]
+        bands = 1 + conditions.flicker * np.sin(math.tau * _MAINS * (time + _ROW_TIMES))
+        seen = scene * (light * bands).astype(np.float32) + noise[first : first + HEIGHT]
         yield seen.clip(0, 255, out=seen).astype(np.uint8)
 
 

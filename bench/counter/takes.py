@@ -18,6 +18,7 @@ CONDITIONS = {
     "crowd": Conditions(crowd=True),
     "wobble": Conditions(wobble=10),
     "exposure": Conditions(exposure=True),
+    "flicker": Conditions(flicker=0.3),
     "slow": Conditions(fps=10),
 }
 

@@ -12,6 +12,9 @@ from decoder._station import Corners, Grey
 _FAINT = 0.65
 # It has the code's size within this share, and the mirrored direction within these degrees.
 _SAME_SIZE, _SAME_DIRECTION = 0.3, 20.0
+# A code is overexposed if its paper, which is this percentile, reaches this level. It has then lost
+# contrast, and its mirror image is known by having at most this share of its brightness.
+_PAPER, _OVEREXPOSED, _DIM = 75, 250, 0.85
 _SAMPLES = 128
 
 
@@ -26,8 +29,11 @@ def is_reflection(one: Corners, other: Corners, luma: Grey) -> bool:
     ratio = (other_end - other_start) / mirrored
     if abs(abs(ratio) - 1) > _SAME_SIZE or abs(math.degrees(cmath.phase(ratio))) > _SAME_DIRECTION:
         return False
-    weak, strong = sorted((_contrast(start, end, luma), _contrast(other_start, other_end, luma)))
-    return weak < _FAINT * strong
+    profiles = _profile(start, end, luma), _profile(other_start, other_end, luma)
+    weak, strong = sorted(float(profile.std()) for profile in profiles)
+    dim, bright = sorted(profiles, key=np.mean)
+    is_overexposed = np.percentile(bright, _PAPER) >= _OVEREXPOSED
+    return weak < _FAINT * strong or bool(is_overexposed and dim.mean() < _DIM * bright.mean())
 
 
 def _axis(corners: Corners) -> tuple[complex, complex]:
@@ -36,8 +42,8 @@ def _axis(corners: Corners) -> tuple[complex, complex]:
     return (a + d) / 2, (b + c) / 2
 
 
-def _contrast(start: complex, end: complex, luma: Grey) -> float:
+def _profile(start: complex, end: complex, luma: Grey) -> Grey:
     points = np.linspace(start, end, _SAMPLES)
     rows = np.clip(points.imag.round().astype(int), 0, luma.shape[0] - 1)
     columns = np.clip(points.real.round().astype(int), 0, luma.shape[1] - 1)
-    return float(luma[rows, columns].std())
+    return np.asarray(luma[rows, columns])

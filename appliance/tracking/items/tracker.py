@@ -20,7 +20,7 @@ from appliance.tracking.scene.thumbnail import Thumbnail, shrink
 from decoder import Barcode
 from decoder._station import Corners, Grey
 
-# A label of which less than this share is foreground was taken for background.
+# Bars of which less than this share is foreground belong to the background.
 _IN_BACKGROUND = 0.3
 # Of the packs whose codes have been hidden for longer than these seconds, only this many are
 # followed on. The rest are remembered by their places, up to the last number.
@@ -87,7 +87,8 @@ class Tracker:
         reads: dict[Identity, list[Read]] = {}
         # The EAN first: of codes that come together, it is the one that every till knows.
         for code in sorted(codes, key=lambda code: len(code.text)):
-            reads.setdefault(identity(code), []).append(Read.of(code, moment.thumbnail))
+            self._unlearn(read := Read.of(code, moment.thumbnail))
+            reads.setdefault(identity(code), []).append(read)
         left = [read for key, equal in reads.items() for read in self._continue(key, equal, moment)]
         if left:
             self._follow()
@@ -159,7 +160,6 @@ class Tracker:
 
     def _place(self, read: Read, moment: Moment) -> None:
         """A code has come into view. It is an old one, a further code on a pack, or a new item."""
-        self._unlearn(read)
         origin = cache(partial(self._origin, read))
         new = Track(read)
         new.follow(self._history, self._history[-1].time)
@@ -190,12 +190,10 @@ class Tracker:
 
     def _unlearn(self, read: Read) -> None:
         """A label is never background, or its pack would seem to have gone while it lies there."""
-        thumbnail, box = read.thumbnail, read.thumbnail.box_of(read.code.corners)
-        if self._background and thumbnail.foreground_share(box) < _IN_BACKGROUND:
-            self._background.forget(box)
+        if self._background and self._background.forget_label(read.thumbnail, read.box):
             for later in self._history:
-                if later.time >= thumbnail.time:
-                    later.foreground[box] = True
+                if later.time >= read.thumbnail.time:
+                    later.foreground[read.box] = True
 
     def _origin(self, read: Read) -> Origin:
         earlier = (t for t in reversed(self._history) if t.time < read.thumbnail.time)

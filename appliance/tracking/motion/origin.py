@@ -9,6 +9,8 @@ from appliance.tracking.scene.thumbnail import Thumbnail
 
 # Seconds for which a label is followed back.
 TRACED_FOR = 1.0
+# A label that is lost within this many steps of the edge has come in there: the edge cuts it.
+_OVERSHOOT = 1.5
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,9 @@ def trace_back(read: Read, earlier: Iterable[Thumbnail]) -> Origin:
             break
         found = pack.found_in(thumbnail)
         if found is None or not read.is_shown(thumbnail, found.centre):
-            if not thumbnail.holds(expected := pack.expected_in(thumbnail)):
-                point = expected
+            further = pack.centre + _OVERSHOOT * (pack.expected_in(thumbnail) - pack.centre)
+            if not thumbnail.holds(further):
+                point = further
             break
         pack, point, way[thumbnail.time] = found, found.centre, found.centre
     return Origin(min(way), read.thumbnail.clipped(point), not read.thumbnail.holds(point), way)

@@ -26,10 +26,6 @@ _LEAVING_WITHIN = 0.05
 _KEPT_RADII = 1.5
 
 
-def middle(corners: Corners) -> complex:
-    return complex(*centre(corners))
-
-
 @dataclass(frozen=True)
 class Read:
     """A code, with the thumbnail of the frame in which it was read."""
@@ -38,14 +34,17 @@ class Read:
     thumbnail: Thumbnail
     centre: complex
     length: float
+    box: Box
 
     @classmethod
     def of(cls, code: Barcode, thumbnail: Thumbnail) -> "Read":
-        return cls(code, thumbnail, middle(code.corners), max(length(code.corners), 1.0))
+        corners = code.corners
+        size = max(length(corners), 1.0)
+        return cls(code, thumbnail, complex(*centre(corners)), size, thumbnail.box_of(corners))
 
     def is_shown(self, thumbnail: Thumbnail, at: complex) -> bool:
         """Whether another thumbnail has this label, with its centre at a point."""
-        return thumbnail.shows_label(self.code.corners, self.thumbnail, at - self.centre)
+        return self.thumbnail.is_like(self.box, thumbnail.levels, at - self.centre)
 
     @property
     def radius(self) -> float:

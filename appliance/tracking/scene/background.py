@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from appliance.tracking.scene.gain import WHITE, Gain
 from appliance.tracking.scene.thumbnail import Box, Mask, Thumbnail, tolerance_at
 from decoder._station import Floats, leaf
 
@@ -21,12 +22,6 @@ _BLACK_FRAME, _DARKENED = 20.0, 0.3
 _LIT_UP = 0.9
 # Beyond this factor the gain is taken into the background, so that thresholds keep their meaning.
 _MOST_GAIN = 3.0
-# Levels below and above these are clipped, and say nothing of the gain.
-_BLACK, _WHITE = 12.0, 245.0
-# Cells vote for the change of gain, in bins of 2% that reach from a third to three times.
-_BINS, _BIN_WIDTH = 101, 0.01
-# The vote of a cell that was foreground a frame ago, and the share of all cells that must agree.
-_FOREGROUND_VOTE, _QUORUM = 0.25, 0.1
 # A picture whose levels span less than this is blank.
 _BLANK = 8.0
 # The level of a cell whose background has never been seen. Nothing matches it.
@@ -38,7 +33,7 @@ class Background:
 
     def __init__(self, means: Floats, time: float) -> None:
         self._levels = means.copy()
-        self._gain = 1.0
+        self._gain = Gain()
         self._foreground = np.zeros(means.shape, np.bool_)
         self._resting = means.copy()
         self._changed = np.full(means.shape, time)
@@ -51,16 +46,16 @@ class Background:
         """Take in a frame. Nothing in the `kept` boxes becomes background: an item lies there."""
         mean = _mean(means)
         is_black = mean < _BLACK_FRAME
-        dark = is_black and mean < _DARKENED * self._gain * _mean(np.maximum(self._levels, 0))
-        if not dark:
-            self._follow_gain(means)
-        levels = means * np.float32(1 / self._gain)
+        dark = is_black and mean < _DARKENED * self._gain.overall * _mean(
+            np.maximum(self._levels, 0)
+        )
+        levels = means / np.float32(self._gain.overall) if dark else self._levels_of(means)
         if self._has_unknown and not dark and np.ptp(means) < _BLANK:
             self._levels, self._has_unknown = levels.copy(), False
         self._changed, self._foreground = self._changed.copy(), np.empty(means.shape, np.bool_)
         if _note_changes(levels, self._resting, self._changed, time):
             self._last_change = time
-        _mark_foreground(levels, self._levels, _WHITE / self._gain, self._foreground)
+        _mark_foreground(levels, self._levels, WHITE / self._gain.overall, self._foreground)
         if not dark:
             rested = self._changed <= time - SETTLES_AFTER
             for box in kept:
@@ -73,22 +68,24 @@ class Background:
             time, cell, levels, self._foreground, self._changed, self._last_change, dark, fresh
         )
 
-    def _follow_gain(self, means: Floats) -> None:
-        ballot = np.zeros((2, _BINS + 2))
-        self._gain *= _gain_step(means, self._gain, self._levels, self._foreground, ballot)
-        if not 1 / _MOST_GAIN < self._gain < _MOST_GAIN:
-            self._levels *= self._gain
-            self._resting *= self._gain
-            self._gain = 1.0
+    def _levels_of(self, means: Floats) -> Floats:
+        if not 1 / _MOST_GAIN < self._gain.overall < _MOST_GAIN:
+            self._levels *= self._gain.overall
+            self._resting *= self._gain.overall
+            self._gain.overall = 1.0
+        return self._gain.levels_of(means, self._levels, self._foreground)
 
     def has_settled(self, box: Box) -> bool:
         """Whether most of these cells have come to rest, and were not just in the first picture."""
         cells = self._settled[box]
         return bool(2 * np.count_nonzero(cells) > cells.size)
 
-    def forget(self, box: Box) -> None:
-        """What was taken for background here is an item, and nobody knows what lies under it."""
+    def forget_label(self, thumbnail: Thumbnail, box: Box) -> bool:
+        """If a label that was read is in the background, what lies under it is unknown."""
+        if not thumbnail.is_like(box, self._levels):
+            return False
         self._levels[box], self._settled[box], self._has_unknown = _UNKNOWN, False, True
+        return True
 
 
 @leaf
@@ -98,30 +95,6 @@ def _mean(levels: Floats) -> float:
         for x in range(levels.shape[1]):
             total += levels[y, x]
     return total / levels.size
-
-
-@leaf
-def _gain_step(
-    means: Floats, gain: float, background: Floats, foreground: Mask, ballot: NDArray[np.float64]
-) -> float:
-    """The commonest ratio of the picture to the background, or 1 if too few cells agree on one."""
-    votes, sums = ballot[0], ballot[1]
-    for y in range(means.shape[0]):
-        for x in range(y % 2, means.shape[1], 2):  # Half of the cells are plenty.
-            seen, expected = means[y, x], background[y, x] * gain
-            if _BLACK < seen < _WHITE and expected > 0:
-                contrast = (seen - expected) / (seen + expected)
-                index = int(contrast / _BIN_WIDTH + _BINS / 2 + 1)
-                if 1 <= index <= _BINS:
-                    weight = _FOREGROUND_VOTE if foreground[y, x] else 1.0
-                    votes[index] += weight
-                    sums[index] += weight * contrast
-    most, contrast = _QUORUM * means.size / 2, 0.0
-    for index in range(1, _BINS + 1):
-        agreeing = votes[index - 1] + votes[index] + votes[index + 1]
-        if agreeing > most:
-            most, contrast = agreeing, (sums[index - 1] + sums[index] + sums[index + 1]) / agreeing
-    return float((1 + contrast) / (1 - contrast))
 
 
 @leaf

@@ -143,13 +143,12 @@ class Thumbnail:
         cells = self.foreground[box]
         return np.count_nonzero(cells) / cells.size if cells.size else 0.0
 
-    def shows_label(self, corners: Corners, other: "Thumbnail", shift: complex = 0) -> bool:
-        """Whether what lies under an outline in the other thumbnail is here, moved by `shift`."""
-        rows, columns = other.box_of(corners)
+    def is_like(self, box: Box, levels: Floats, shift: complex = 0) -> bool:
+        """Whether other levels show the label in this box, moved by `shift`."""
+        rows, columns = box
         across, down = round(shift.real / self.cell), round(shift.imag / self.cell)
-        label = np.ascontiguousarray(other.levels[rows, columns])
-        likeness = _correlation(label, self.levels, rows.start + down, columns.start + across)
-        return likeness >= _SAME_LABEL
+        label = np.ascontiguousarray(self.levels[box])
+        return _correlation(label, levels, rows.start + down, columns.start + across) >= _SAME_LABEL
 
 
 @leaf
