@@ -217,7 +217,7 @@ def test_each_picture_of_a_folder_stands_alone(tmp_path):
 
 
 def test_bars_that_only_one_frame_reads_are_no_scan(tmp_path):
-    assert items(Till(tmp_path), [at(pack(bars("Code39Std", "A-1")))]) == []
+    assert items(Till(tmp_path), [at(pack(LABELS["DataBar"]()))]) == []
 
 
 def test_a_kiosk_gets_the_data_of_a_gs1_128_with_nothing_else_on(tmp_path):

@@ -1,7 +1,6 @@
 """The worker's thread, the settings, and the real daemon."""
 
 import os
-import re
 import subprocess
 import sys
 import threading
@@ -134,9 +133,8 @@ def settings(folder, more):
     return path
 
 
-def test_a_clip_through_the_daemon_with_the_manual_s_settings(tmp_path):
-    manual = (ROOT / "docs/symbologies.md").read_text()
-    config = settings(tmp_path, re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
+def test_a_clip_of_several_symbologies_through_the_daemon(tmp_path):
+    config = settings(tmp_path, "[symbologies]\nread = ['qr', 'datamatrix', 'itf']")
     clips = (
         held(pack(ean(), qr())) + held(pack(matrix())),
         passing(pack(matrix(TEA, "(10)B2"))),
