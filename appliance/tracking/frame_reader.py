@@ -177,4 +177,6 @@ class FrameReader:
                         ignored.append(scanned[-1])
         outline = None if self._percent == WHOLE else self._zone.corners
         moving = thumbnail.last_change == self._time > self._began
-        return Reading(sightings, news, scanned, ignored, outline, moving, self._tracker.is_clutter)
+        return Reading(
+            sightings, news, scanned, ignored, outline, moving, self._tracker.scene.is_clutter
+        )

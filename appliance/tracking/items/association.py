@@ -20,7 +20,7 @@ def jump(last: State, read: Read) -> float | None:
     """How far a read is from where a visible label is expected, or None if it is too far."""
     if not last.is_seen:
         return None
-    expected = last.label + last.velocity * min(read.thumbnail.time - last.time, _COASTING)
+    expected = last.label + last.velocity * min(read.time - last.time, _COASTING)
     distance = abs(read.centre - expected) / max(read.length, last.read.length)
     return distance if distance <= _MOST_JUMP else None
 
@@ -40,7 +40,7 @@ def overlap(one: Corners, other: Corners) -> bool:
 
 def may_return(track: Track, read: Read) -> bool:
     """False if it needs no tracing to tell that this is not the track's code."""
-    time, state = read.thumbnail.time, track.at(read.thumbnail.time)
+    time, state = read.time, track.at(read.time)
     if state.seen == time:
         return state.read.thumbnail is not read.thumbnail and jump(state, read) is not None
     return state.place is not None or time - state.present <= TRACED_FOR
@@ -48,7 +48,7 @@ def may_return(track: Track, read: Read) -> bool:
 
 def returns(track: Track, read: Read, origin: Origin) -> bool:
     """Whether a code that came from `origin` is the hidden code of this track."""
-    now, then = track.at(read.thumbnail.time), track.before(origin.time)
+    now, then = track.at(read.time), track.before(origin.time)
     if (traced := origin.way.get(now.seen)) is not None:  # Both were made out in that frame.
         return abs(traced - track.at(now.seen).label) <= _MOST_JUMP * read.length
     return _is_on_pack(then, now, read, origin) or _is_in_place(then, read, origin)
@@ -79,7 +79,7 @@ def _is_in_place(then: State, read: Read, origin: Origin) -> bool:
 
 def move_apart(track: Track, read: Read, origin: Origin) -> bool:
     """Whether a visible label and a new code change their distance, as two on one pack cannot."""
-    now, then = track.at(read.thumbnail.time), track.at(origin.time)
+    now, then = track.at(read.time), track.at(origin.time)
     if not (now.is_seen and then.is_seen and then.time == origin.time):
         return False
     change = abs(read.centre - now.label) - abs(origin.point - then.label)

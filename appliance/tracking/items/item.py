@@ -54,7 +54,7 @@ class Item:
     def was_there_with(self, track: Track) -> bool:
         """Whether the pack was in the picture at some time at which the track's pack was."""
         mine = max(own.now.present if own.now.gone else own.now.time for own in self.tracks)
-        return track.first.thumbnail.time <= mine and self.began <= track.now.present
+        return track.first.time <= mine and self.began <= track.now.present
 
     def lacks(self, code: Barcode) -> bool:
         return all(track.first.code.symbology != code.symbology for track in self.tracks)

@@ -31,9 +31,9 @@ class Origin:
 def trace_back(read: Read, earlier: Iterable[Thumbnail]) -> Origin:
     """`earlier` has the thumbnails before the read's own, the newest first."""
     pack = Pack.around(read.centre, read.radius, read.thumbnail)
-    point, way = read.centre, {read.thumbnail.time: read.centre}
+    point, way = read.centre, {read.time: read.centre}
     for thumbnail in earlier:
-        if read.thumbnail.time - thumbnail.time > TRACED_FOR:
+        if read.time - thumbnail.time > TRACED_FOR:
             break
         found = pack.found_in(thumbnail)
         if found is None or not read.is_shown(thumbnail, found.centre):

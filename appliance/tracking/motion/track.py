@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from appliance.tracking.motion.pack import Pack, radius_for
+from appliance.tracking.scene.scene import HISTORY
 from appliance.tracking.scene.thumbnail import Box, Thumbnail
 from decoder import Barcode
 from decoder._station import Corners, centre, length
 
-# Seconds of thumbnails, and of each track's past, that are kept for reads that come late.
-HISTORY = 2.0
 # Seconds for which a pack is followed with its code hidden. By then, what is followed may well be
 # somebody who stands behind it.
 HIDDEN_AT_MOST = 15.0
@@ -26,7 +25,7 @@ _LEAVING_WITHIN = 0.05
 _KEPT_RADII = 1.5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Read:
     """A code, with the thumbnail of the frame in which it was read."""
 
@@ -45,6 +44,10 @@ class Read:
     def is_shown(self, thumbnail: Thumbnail, at: complex) -> bool:
         """Whether another thumbnail has this label, with its centre at a point."""
         return self.thumbnail.is_like(self.box, thumbnail.levels, at - self.centre)
+
+    @property
+    def time(self) -> float:
+        return self.thumbnail.time
 
     @property
     def radius(self) -> float:
@@ -116,23 +119,22 @@ class Track:
 
     def add(self, read: Read) -> None:
         """The code has been read again. What was inferred from that frame on is dropped."""
-        time, last = read.thumbnail.time, self.before(read.thumbnail.time)
+        time, last = read.time, self.before(read.time)
         while self._states and self._states[-1].time >= time:
             self._states.pop()
         is_unbroken = last.is_seen and time > last.time
         velocity = (read.centre - last.label) / (time - last.time) if is_unbroken else 0
         self._keep(_on_read(read, max(read.radius, last.radius), velocity))
 
-    def follow(self, history: Sequence[Thumbnail], until: float) -> None:
-        """Infer the state for each thumbnail up to a time that has none yet."""
-        if self.now.time >= until or self.is_dormant:
+    def follow(self, history: Sequence[Thumbnail]) -> None:
+        """Infer the state for each of these thumbnails that has none yet."""
+        if self.is_dormant:
             return
         first = len(history)
         while first and history[first - 1].time > self.now.time:
             first -= 1
         for index in range(first, len(history)):
-            if history[index].time <= until:
-                self._keep(_inferred(self.now, history[index]))
+            self._keep(_inferred(self.now, history[index]))
 
     def give_up(self) -> None:
         """Stop following the pack. The label's place is still remembered."""
@@ -155,7 +157,7 @@ class Track:
 
 
 def _on_read(read: Read, radius: float, velocity: complex) -> State:
-    time = read.thumbnail.time
+    time = read.time
     place = _place_of(read.centre, velocity, read.thumbnail)
     return State(time, read, radius, read.centre, velocity, time, place, time)
 
