@@ -113,7 +113,8 @@ def _read_own(path: Path, language: str) -> dict[str, str | Plural]:
 def _parsed(content: str, language: str) -> Catalog:
     from babel.messages.pofile import PoFileError, read_po  # English needs none of it.
 
-    lines = [line.strip() for line in io.StringIO(content, newline=None)]
+    # A blank that is pasted from a web page may be a no-break one.
+    lines = [re.sub(r'^(msg\S+)\s+"', r'\1 "', line.strip()) for line in io.StringIO(content, None)]
     # Babel drops the first and the last character of a text, whether or not they are quotes.
     for number, line in enumerate(lines):
         if line and not re.fullmatch(r'#.*|(msg[\w\[\]]+\s+)?"([^"\\]|\\.)*"', line):

@@ -1,10 +1,34 @@
 """The products that the kiosk offers on its screen, because they bear no barcode."""
 
+from contextlib import suppress
+
 from appliance.catalog.product import Product, folded
 from appliance.catalog.store import Catalog
+from appliance.core.errors import StorageError
 
 # The page draws them all at once.
 MOST_OFFERS = 1000
+
+
+class OfferWatch:
+    """Tells whether any product has a button.
+
+    It reads the list only when that has changed: to open it is to write to the SD card.
+    """
+
+    def __init__(self, catalog: Catalog) -> None:
+        self._catalog = catalog
+        self._read_at: list[int] | None = None
+        self.has_offers = False
+        self.look()
+
+    def look(self) -> None:
+        path = self._catalog.path
+        with suppress(OSError, StorageError):
+            files = path, path.with_name(f"{path.name}-wal")
+            changed = [file.stat().st_mtime_ns for file in files if file.exists()]
+            if changed != self._read_at:
+                self.has_offers, self._read_at = bool(self._catalog.buttons(limit=1)), changed
 
 
 def offers(catalog: Catalog) -> list[dict[str, object]]:

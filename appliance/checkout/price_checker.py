@@ -6,8 +6,10 @@ from collections.abc import Callable
 from datetime import datetime
 
 from appliance.catalog.options import CatalogOptions
+from appliance.catalog.store import Catalog
 from appliance.checkout.actions import Action, ActionError, StaleError
 from appliance.checkout.item import Item, RefusalError
+from appliance.checkout.offers import OfferWatch
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.pricing import Pricer
 from appliance.context import Context
@@ -43,7 +45,7 @@ class Checker:
         self._message: dict[str, object] | None = None
         self._message_until = self._mended = clock()
         self._messages = 0
-        self._has_offers = self._pricer.has_offers()
+        self._offers = OfferWatch(Catalog(context.folder))
         self._revise()
 
     def scan(self, scan: Scan) -> None:
@@ -88,7 +90,7 @@ class Checker:
         self._pricer.note_unknown()
         if self._clock() >= self._mended + MEND_EVERY:
             self._mended = self._clock()
-            self._has_offers = self._pricer.has_offers()
+            self._offers.look()
             self._mend()
 
     def screen(self) -> dict[str, object]:
@@ -98,7 +100,7 @@ class Checker:
             "currency": self._currency_code,
             "weight_unit": self._options.weight_unit,
             "add_tax": self._options.add_tax,
-            "has_offers": self._has_offers,
+            "has_offers": self._offers.has_offers,
             "message": self._message,
         }
 

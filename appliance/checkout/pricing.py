@@ -92,11 +92,6 @@ class Pricer:
                 return product.name
         return ""
 
-    def has_offers(self) -> bool:
-        with suppress(StorageError):
-            return bool(self._catalog.buttons(limit=1))
-        return False
-
     def note_unknown(self) -> None:
         """Pass on the oldest unknown product. One that the list will not take now stays here."""
         if not self._waiting:

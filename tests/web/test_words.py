@@ -63,7 +63,7 @@ def test_plurals_follow_the_language(load):
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r", "  \n "])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_the_owner_replaces_a_sentence_in_a_file_as_editors_save_it(load, encoding, newline):
-    words = load(OWN.replace("\n", newline).encode(encoding))
+    words = load(OWN.replace("\n", newline).replace(' "', '\u00a0"').encode(encoding))
     assert (words.gettext(ASK), words.gettext("Undo")) == ("Bitte läuten.", "Rückgängig")
 
 

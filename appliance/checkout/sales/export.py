@@ -8,7 +8,6 @@ from typing import Any
 from appliance.checkout.sales.sale import Sale
 from appliance.checkout.sales.schema import LINE_FIELDS, SALE_FIELDS
 from appliance.core.csv_cells import BYTE_ORDER_MARK, inert, pinned
-from appliance.core.period import local_text
 
 _Row = dict[str, Any]
 
@@ -47,6 +46,7 @@ def _rows(sale: Sale, as_code: Callable[[str | None], str]) -> Iterator[_Row]:
 
 
 def _rows_for_people(sale: Sale, total_once: bool) -> Iterator[_Row]:
+    wall_clock = inert(sale.local_time[: len("2026-03-31T14:00:00")].replace("T", " "))
     for place, row in enumerate(_rows(sale, pinned)):
         blank = _SUMMED if sale.status == "void" else ("total",) if place and total_once else ()
-        yield row | dict.fromkeys(blank) | {"local_time": local_text(sale.time)}
+        yield row | dict.fromkeys(blank) | {"local_time": wall_clock}

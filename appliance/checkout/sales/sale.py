@@ -1,6 +1,7 @@
 """The record of one finished basket, as stored, printed and served."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, get_args
 
@@ -35,9 +36,15 @@ class Sale:
     def status(self) -> str:
         return str(self.marks[-1]["status"]) if self.marks else "unmarked"
 
+    @property
+    def local_time(self) -> str:
+        """A time that the disk has garbled stays as it is: it must not cost the other sales."""
+        with suppress(ValueError):
+            return local(self.time).isoformat(timespec="seconds")
+        return self.time
+
     def as_dict(self) -> dict[str, object]:
-        local_time = local(self.time).isoformat(timespec="seconds")
-        return asdict(self) | {"status": self.status, "local_time": local_time}
+        return asdict(self) | {"status": self.status, "local_time": self.local_time}
 
 
 def new_reference() -> str:

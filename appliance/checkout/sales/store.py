@@ -10,6 +10,7 @@ from appliance.checkout.sales import export, takings
 from appliance.checkout.sales.sale import FIRST_REFERENCE, Sale, Status
 from appliance.checkout.sales.schema import AS_VERSION_2, LISTS, SALE_FIELDS, SCHEMA, STATUS
 from appliance.checkout.sales.takings import Query
+from appliance.core.errors import DamageError
 from appliance.core.period import ALWAYS, Period
 from appliance.core.scan import now, timestamp
 from appliance.storage import database
@@ -65,7 +66,10 @@ class Sales:
 
     def totals(self, period: Period = ALWAYS) -> dict[str, object]:
         with self._reading() as query:
-            return takings.totals(query, period)
+            try:
+                return takings.totals(query, period)
+            except (ArithmeticError, ValueError) as error:
+                raise DamageError(f"{self.path} has a garbled sale in this period") from error
 
     def csv(
         self, period: Period = ALWAYS, *, spreadsheet: bool = False, total_once: bool = False
@@ -91,11 +95,11 @@ class Sales:
         return self.find(number)
 
     def _within(self, period: Period, condition: str, *parameters: object) -> list[Sale]:
-        # With no period, SQLite must not be led to sort every sale by way of the index of times.
-        time = "+time" if period == ALWAYS else "time"
-        condition = f"{time} >= ? AND {time} < ? AND {condition}"
+        if period != ALWAYS:
+            condition = f"time >= ? AND time < ? AND {condition}"
+            parameters = period.start, period.end, *parameters
         with self._reading() as query:
-            return select(query, condition, period.start, period.end, *parameters)
+            return select(query, condition, *parameters)
 
     @contextmanager
     def _reading(self) -> Iterator[Query]:

@@ -5,6 +5,8 @@ import io
 import json
 import random
 import shutil
+import sqlite3
+from contextlib import closing
 from datetime import datetime
 from decimal import Decimal
 
@@ -12,6 +14,7 @@ import pytest
 
 from appliance.checkout import register
 from appliance.checkout.sales.sale import STATUSES
+from appliance.core.errors import DamageError
 from appliance.core.period import parse_period
 from tests.support.common import json_lines, scanstation
 from tests.support.kiosk_rig import EGGS, JUICE, MINTS, OATS, POTATOES, TEA
@@ -109,6 +112,16 @@ def test_currencies_are_never_added_together(till, sell):
     totals = till.sales.totals()
     sums = [(each["currency"], each["total"]) for each in (totals, *totals["other_currencies"])]
     assert sums == [("USD", "2.20"), ("EUR", "1.10")]
+
+
+def test_a_garbled_sale_is_still_exported_but_never_summed(till, sell):
+    sell(OATS)
+    with closing(sqlite3.connect(till.sales.path, isolation_level=None)) as other:
+        other.execute("UPDATE sales SET time = '2026-0?', total = '1.?0'")
+    assert till.sales.find(1).as_dict()["local_time"] == "2026-0?"
+    assert rows_of(till.sales.csv(spreadsheet=True))[0]["total"] == "1.?0"
+    with pytest.raises(DamageError, match="garbled sale"):
+        till.sales.totals()
 
 
 def test_the_plain_csv_gains_a_column_only_when_a_sale_needs_it(till, sell):

@@ -50,8 +50,6 @@ export function setUpKeypad({ form, title, name = "", unit = "", enter }) {
 setText("point", POINT);
 onTouch(byId("keys"), (key) => press(key.value));
 onTouch(byId("keypad-enter"), enter);
-// A touched key takes no focus, or Enter on a keyboard would press it again.
-byId("keys").addEventListener("mousedown", (event) => event.preventDefault());
 document.addEventListener("keydown", (event) => {
   if (!byId("keypad").open || event.ctrlKey || event.altKey) return;
   if (event.key !== "Enter") return press(event.key);

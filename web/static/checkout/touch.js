@@ -79,5 +79,7 @@ export function onTouch(element, handle) {
 
 document.addEventListener("pointerdown", noteFinger, true);
 document.addEventListener("click", admit, true);
+// A touched button takes no focus, or Enter on a keyboard would press it again.
+document.addEventListener("mousedown", (event) => event.target.closest("button") && event.preventDefault());
 // A long touch would open a menu that leads out of the page.
 document.addEventListener("contextmenu", (event) => event.preventDefault());
