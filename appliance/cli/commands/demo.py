@@ -1,4 +1,4 @@
-"""`scanstation demo`: a whole shop on a simulated camera and mock pins."""
+"""`scanstation demo`: a whole farm shop on a simulated camera and mock pins."""
 
 import argparse
 import tempfile
@@ -17,20 +17,35 @@ from hw.sources.source import Source
 
 _SHOP: dict[str, dict[str, object]] = {
     "catalog": {"currency": "EUR"},
-    "kiosk": {"mode": "basket", "print_button": True, "receipt_heading": ("scanstation demo",)},
+    "kiosk": {
+        "mode": "basket",
+        "print_button": True,
+        "receipt_heading": ("Hofladen", "scanstation demo"),
+        "receipt_qr": "sepa",
+        "payee": "scanstation demo",
+        "iban": "DE36 0000 0000 0000 0000 00",  # Its check digits are right, but it names no bank.
+    },
 }
 # The list as a shop would save it. It also marks a folder as the demo's.
 _LIST = "sample-products.csv"
-# By the names on the simulated packs. The one that is left out shows an unknown product.
-_PRICES = {
-    "Rolled Oats": "1.89",
-    "Peanut Butter": "3.49",
-    "Mints": "0.95",
-    "Green Tea": "2.29",
-    "Lemon Soda": "0.79",
-    "Bread at Home": "12.95",
-    "Dark Chocolate": "2.15",
+_HEADER = "Barcode,Name,Price,Tax,Deposit,Unit,Button"
+# Price, tax and deposit, by the names on the simulated packs. The one that is left out shows an
+# unknown product.
+_PACKS = {
+    "Rolled Oats": "1.89,7,",
+    "Peanut Butter": "3.49,7,",
+    "Mints": "0.95,7,",
+    "Green Tea": "2.29,7,",
+    "Lemon Soda": "0.79,19,0.25",
+    "Bread at Home": "12.95,7,",
+    "Dark Chocolate": "2.15,7,",
 }
+_LOOSE = (
+    "101,Egg,0.45,7,,each,yes",
+    "102,Potatoes,1.99,7,,weight,yes",
+    "103,Apples,2.80,7,,weight,yes",
+    "104,Lettuce,1.50,7,,each,yes",
+)
 # Seconds of bare counter after each round of products: time to change the basket and finish.
 _REST = 20
 
@@ -43,6 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     either.add_argument(
         "--data-dir", metavar="FOLDER", help="keep the shop in this new folder, for the next demo"
     )
+    parser.add_argument(
+        "--locale", metavar="LOCALE", help="the shopper's language, such as de-DE, fr-FR or es-ES"
+    )
     add_source(parser)
     add_port(parser)
 
@@ -51,6 +69,7 @@ def run(args: argparse.Namespace) -> int:
     with Stop() as stop, _folder(args.data_dir) as folder:
         overrides: dict[str, dict[str, object]] = {
             "station": {"name": "demo", "data_dir": folder, "source": args.source},
+            "kiosk": {"locale": args.locale},
             "signals": {"backend": "mock"},
             "web": {"port": args.port},
         }
@@ -111,8 +130,8 @@ def _write_list(path: Path) -> None:
     if any(path.parent.iterdir()):  # Invented scans and sales must not get among a shop's own.
         raise StationError(f"{path.parent} is not a demo's folder: give a new or empty one")
     rows = [
-        f'{pack.text},"{pack.name}, {pack.detail}",{_PRICES[pack.name]}\n'
+        f'{pack.text},"{pack.name}, {pack.detail}",{_PACKS[pack.name]},,'
         for pack in PRODUCTS
-        if pack.name in _PRICES
+        if pack.name in _PACKS
     ]
-    path.write_text("".join(["Barcode,Name,Price\n", *rows]), encoding="utf-8")
+    path.write_text("\n".join([_HEADER, *rows, *_LOOSE, ""]), encoding="utf-8")

@@ -1,18 +1,20 @@
-"""The examples in docs/kiosk.md and docs/sales.md."""
+"""The examples in docs/kiosk.md, docs/sales.md and the kiosk's guide."""
 
 import json
 import re
 
+from appliance.checkout.offers import offers
 from appliance.settings.loading import load_settings
-from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL
+from tests.support.common import scanstation
+from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, TEA
 from tests.support.paths import ROOT
 from web.words import load_words
 
 MANUAL = "".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("kiosk", "sales"))
 
 
-def examples(language):
-    return re.findall(f"```{language}\n(.*?)```", MANUAL, re.DOTALL)
+def examples(language, page=MANUAL):
+    return re.findall(f"```{language}\n(.*?)```", page, re.DOTALL)
 
 
 def test_the_settings_load_and_their_layouts_give_the_costs_in_the_table(rig, tmp_path):
@@ -41,3 +43,16 @@ def test_the_sale_and_the_totals_are_as_shown(till):
 def test_the_owner_s_sentence_is_taken(tmp_path):
     (path := tmp_path / "words.po").write_text(*examples("po"))
     assert list(load_words("", str(path)).texts.values()) == ["Please ring the bell by the door."]
+
+
+def test_the_guide_sets_up_a_shop_that_sells(rig, tmp_path):
+    guide = (ROOT / "docs/guide-kiosk.md").read_text("utf-8")
+    (settings := tmp_path / "settings.toml").write_text(*examples("toml", guide), "utf-8")
+    command = "catalog", "import", "-", "--config", settings, "--data-dir", rig.folder
+    assert scanstation(*command, input=examples("csv", guide)[0]).returncode == 0
+    rig.start(**vars(load_settings(settings).kiosk)).scan(TEA)
+    for offer, weight in zip(offers(rig.catalog), ("", "2"), strict=True):
+        rig.act("choose", digits=offer["key"], weight=weight)
+    rig.act("finish")
+    receipt = rig.screen["receipt"]
+    assert (receipt["total"], len(receipt["taxes"]), receipt["payment"]) == ("7.07", 2, "sepa")

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.support import common
 from tests.support.common import Running, get_json, json_lines, scanstation
+from tests.support.kiosk_display import read_qr
 from tests.support.kiosk_rig import OATS
 from web.auth.caller import DISPLAY_ADDRESS
 
@@ -59,12 +60,13 @@ def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, start, tmp_pa
         owner = page.context.new_page()
         owner.goto(f"http://127.0.0.1:{port}/products")
         owner.get_by_label("CSV or Excel file").set_input_files(samples)
-        owner.get_by_role("button", name="Import", exact=True).click()
-        expect(owner.get_by_role("row").filter(has_text="Mints")).to_contain_text("0.35")
+        for name in "Preview", "Import":
+            owner.get_by_role("button", name=name, exact=True).click()
+        expect(owner.locator("#rows tr").filter(has_text="Mints")).to_contain_text("0.35")
 
         cue(demo, *["good read"] * 9, "unknown product")
-        total.to_have_text("€25.49")
-        for amount in "€25.84", "€26.19":
+        total.to_have_text("€26.24")
+        for amount in "€26.59", "€26.94":
             page.get_by_role("button", name="One more: Mints").click()
             total.to_have_text(amount)
         unknown = owner.locator("#unknown-list form").filter(has_text=SOUP)
@@ -78,19 +80,20 @@ def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, start, tmp_pa
 
     with start("demo", "--data-dir", folder, "--port", port) as demo:
         demo.log.expect(r"\(ready\)")
-        total.to_have_text("€26.19")
+        total.to_have_text("€26.94")
         page.get_by_role("button", name="Undo").click()
-        total.to_have_text("€25.84")
+        total.to_have_text("€26.59")
         page.get_by_role("button", name="Type a number").click()
         page.keyboard.type(f"{SOUP}\n")
-        total.to_have_text("€27.04")
+        total.to_have_text("€27.79")
         page.get_by_role("button", name="Finish").click()
-        heading.to_have_text("Pay €27.04")
+        heading.to_have_text("Pay €27.79")
+        assert "\nEUR27.79\n" in read_qr(page.locator("#qr"))
         (sale,) = json_lines(scanstation("sales", "--data-dir", folder).stdout)
         assert get_json(port, f"/api/sales/{sale['reference']}") == (200, sale)
         assert demo.end_with(signal.SIGTERM) == 0
-    amounts = ["1.89", "3.49", "0.70", "2.29", "2.37", "12.95", "2.15", "1.20"]
-    assert ([line["amount"] for line in sale["lines"]], sale["total"]) == (amounts, "27.04")
+    amounts = ["1.89", "3.49", "0.70", "2.29", "2.37", "0.75", "12.95", "2.15", "1.20"]
+    assert ([line["amount"] for line in sale["lines"]], sale["total"]) == (amounts, "27.79")
     assert "Traceback" not in demo.log.whole()
 
 
