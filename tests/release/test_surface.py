@@ -28,10 +28,20 @@ def losses(released, today, where=""):
         yield f"{where} was {released!r} and is {today!r}"
 
 
+def corrected(released):
+    """The release had one wrong result: a spreadsheet repeated a sale's total, so sums were off."""
+    if export := released.get("GET /api/sales.csv?format=spreadsheet"):
+        columns = {column[0].lstrip("\ufeff"): column for column in export["columns"].values()}
+        for row in range(2, len(columns["id"])):
+            if columns["id"][row] == columns["id"][row - 1]:
+                columns["total"][row] = ""
+    return released
+
+
 @pytest.mark.parametrize("part", PARTS, ids=lambda part: part.__name__)
 def test_nothing_of_the_release_is_lost(part, tmp_path):
     released = json.loads((FIXTURES / "surface" / f"{part.__name__}.json").read_bytes())
-    lost = list(losses(released, observe(part, copy_fixtures(tmp_path))))
+    lost = list(losses(corrected(released), observe(part, copy_fixtures(tmp_path))))
     assert not lost, "\n".join(lost)
 
 

@@ -37,9 +37,7 @@ class Sales(Protocol):
 
     def totals(self, period: Period) -> Mapping[str, object]: ...
 
-    def csv(
-        self, period: Period, *, spreadsheet: bool = False, total_once: bool = False
-    ) -> Iterator[str]: ...
+    def csv(self, period: Period, *, spreadsheet: bool = False) -> Iterator[str]: ...
 
 
 class Checkout(Protocol):

@@ -70,9 +70,7 @@ def blueprint(site: Site) -> Blueprint:
     def export() -> Response:
         period, spreadsheet = parameters.period(), wants_spreadsheet()
         sales.newest(1)  # An unreadable file fails here, not as an empty download.
-        chunks = sales.csv(
-            period, spreadsheet=spreadsheet, total_once=parameters.flag("total_once")
-        )
+        chunks = sales.csv(period, spreadsheet=spreadsheet)
         return csv_download(exports, chunks, "sales.csv")
 
     return routes

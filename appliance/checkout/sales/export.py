@@ -22,9 +22,9 @@ def csv_chunks(sales: Iterable[Sale], more_columns: Sequence[str]) -> Iterator[s
     return _chunks("", (*_COLUMNS, *more_columns), (_rows(sale, inert) for sale in sales))
 
 
-def spreadsheet_chunks(sales: Iterable[Sale], *, total_once: bool) -> Iterator[str]:
-    """For people: codes do not become numbers. With `total_once`, every column can be summed."""
-    rows = (_rows_for_people(sale, total_once) for sale in sales)
+def spreadsheet_chunks(sales: Iterable[Sale]) -> Iterator[str]:
+    """For people: codes do not become numbers, and every column can be summed."""
+    rows = map(_rows_for_people, sales)
     return _chunks(BYTE_ORDER_MARK, (*_COLUMNS, *_FOR_PEOPLE), rows)
 
 
@@ -45,8 +45,8 @@ def _rows(sale: Sale, as_code: Callable[[str | None], str]) -> Iterator[_Row]:
         yield row | {column: as_code(row[column]) for column in _CODES}
 
 
-def _rows_for_people(sale: Sale, total_once: bool) -> Iterator[_Row]:
+def _rows_for_people(sale: Sale) -> Iterator[_Row]:
     wall_clock = inert(sale.local_time[: len("2026-03-31T14:00:00")].replace("T", " "))
     for place, row in enumerate(_rows(sale, pinned)):
-        blank = _SUMMED if sale.status == "void" else ("total",) if place and total_once else ()
+        blank = _SUMMED if sale.status == "void" else ("total",) if place else ()
         yield row | dict.fromkeys(blank) | {"local_time": wall_clock}

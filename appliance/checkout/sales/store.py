@@ -71,11 +71,9 @@ class Sales:
             except (ArithmeticError, ValueError) as error:
                 raise DamageError(f"{self.path} has a garbled sale in this period") from error
 
-    def csv(
-        self, period: Period = ALWAYS, *, spreadsheet: bool = False, total_once: bool = False
-    ) -> Iterator[str]:
+    def csv(self, period: Period = ALWAYS, *, spreadsheet: bool = False) -> Iterator[str]:
         if spreadsheet:
-            return export.spreadsheet_chunks(self.oldest(period), total_once=total_once)
+            return export.spreadsheet_chunks(self.oldest(period))
         with self._reading() as query:
             used = [name for name, test in _OPTIONAL_COLUMNS.items() if query(f"{test} LIMIT 1")]
         return export.csv_chunks(self.oldest(period), used)

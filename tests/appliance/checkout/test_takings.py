@@ -92,7 +92,7 @@ def test_every_breakdown_and_every_spreadsheet_column_adds_up(rig, add_tax):
         rig.act("done")
         if rig.sales.mark(sale, rng.choice(STATUSES)).status != "void":
             totals_due.append(due)
-    totals, rows = rig.sales.totals(), rows_of(rig.sales.csv(spreadsheet=True, total_once=True))
+    totals, rows = rig.sales.totals(), rows_of(rig.sales.csv(spreadsheet=True))
     products, taxes, total = totals["products"], totals["taxes"], sum(totals_due)
     assert (totals["sales"], totals["void"]["sales"]) == (len(totals_due), 20 - len(totals_due))
     assert Decimal(totals["total"]) == added(taxes, "gross") == added(rows, "total") == total

@@ -101,7 +101,7 @@ function followAddress() {
   }
   byId("only-unmarked").checked = chosen.status === "unmarked";
   byId("csv").href = `api/sales.csv?${query(days())}`;
-  byId("spreadsheet").href = `api/sales.csv?${query({ ...days(), format: "spreadsheet", total_once: true })}`;
+  byId("spreadsheet").href = `api/sales.csv?${query({ ...days(), format: "spreadsheet" })}`;
   trail = [`api/sales?${query(chosen)}`];
   drawn.totals = null;
   load();
