@@ -110,7 +110,7 @@ def test_every_imported_library_is_declared():
                 imported.update(alias.name.partition(".")[0] for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 imported.add(node.module.partition(".")[0])
-    from_apt = {"lgpio", "picamera2"}
+    from_apt = {"lgpio", "libcamera", "picamera2"}
     modules = imported - {*PACKAGES, *sys.stdlib_module_names, *from_apt}
     providers = metadata.packages_distributions()
     needed = {providers[module][0].lower().replace("_", "-") for module in modules}
