@@ -8,19 +8,8 @@ from appliance.core.errors import StorageError
 from web.auth import origin_check
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.routes import (
-    camera,
-    kiosk,
-    login,
-    metrics,
-    outputs,
-    products,
-    sales,
-    scans,
-    status,
-    stock,
-    totals,
-)
+from web.routes import camera, login, metrics, outputs, scans, status, totals
+from web.routes.shop import kiosk, products, sales, stock
 from web.site import Site
 
 _BLUEPRINTS = (

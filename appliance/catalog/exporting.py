@@ -8,7 +8,7 @@ from itertools import islice
 from appliance.catalog.fields.numbers import is_misread, looks_rounded
 from appliance.catalog.product import OPTIONAL, Product
 from appliance.catalog.store import Catalog
-from appliance.core.csv_cells import BYTE_ORDER_MARK, inert, pinned
+from appliance.core.text.csv_cells import BYTE_ORDER_MARK, inert, pinned
 
 _ROWS_A_CHUNK = 1000
 

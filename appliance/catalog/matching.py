@@ -8,7 +8,7 @@ from appliance.catalog.fields.numbers import gtins_of, keys_of, twin_of, typed_n
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product, gtin_in
 from appliance.catalog.store import Catalog
-from appliance.history.selection import Products
+from appliance.history.queries.selection import Products
 
 
 class Matcher:

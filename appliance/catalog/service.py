@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from appliance.catalog import exporting, labels
+from appliance.catalog import exporting
 from appliance.catalog.entry import product_from
 from appliance.catalog.errors import CatalogError, ConflictError, MissingError, ProductError, quoted
 from appliance.catalog.fields.layouts import parse_layouts
@@ -16,6 +16,7 @@ from appliance.catalog.importer.job import RUNNING, Import, Order
 from appliance.catalog.importer.upload import Importer
 from appliance.catalog.matching import Matcher
 from appliance.catalog.options import CatalogOptions
+from appliance.catalog.printing import labels
 from appliance.catalog.product import FIELDS, OPTIONAL, Product, Unknown
 from appliance.catalog.store import Catalog, Edit
 from appliance.core.errors import LockedError

@@ -13,7 +13,6 @@ from typing import TypeVar
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.store import Catalog
 from appliance.checkout.actions import Action, ActionError, Screen, UnavailableError
-from appliance.checkout.offers import offers
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.price_checker import FAULT, Checker
 from appliance.checkout.register import UNAVAILABLE, Register
@@ -21,6 +20,7 @@ from appliance.checkout.sales import marker
 from appliance.checkout.sales.receipt import receipt_of
 from appliance.checkout.sales.sale import Sale, Status
 from appliance.checkout.sales.store import Sales
+from appliance.checkout.selling.offers import offers
 from appliance.context import Context
 from appliance.core.errors import StorageError
 from appliance.core.scan import Scan

@@ -8,10 +8,10 @@ from datetime import datetime
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.store import Catalog
 from appliance.checkout.actions import Action, ActionError, StaleError
-from appliance.checkout.item import Item, RefusalError
-from appliance.checkout.offers import OfferWatch
 from appliance.checkout.options import KioskOptions
-from appliance.checkout.pricing import Pricer
+from appliance.checkout.selling.item import Item, RefusalError
+from appliance.checkout.selling.offers import OfferWatch
+from appliance.checkout.selling.pricing import Pricer
 from appliance.context import Context
 from appliance.core.fault import Fault
 from appliance.core.scan import Scan

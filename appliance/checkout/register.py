@@ -8,9 +8,6 @@ from dataclasses import replace
 
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.actions import Action, ActionError, UnavailableError
-from appliance.checkout.basket import Basket
-from appliance.checkout.bill import Bill, bill_for
-from appliance.checkout.item import Item, RefusalError
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.price_checker import FAULT, Checker
 from appliance.checkout.recovery import Recovery
@@ -18,6 +15,9 @@ from appliance.checkout.sales.journal import Journal
 from appliance.checkout.sales.receipt import receipt_of
 from appliance.checkout.sales.sale import Sale, new_reference
 from appliance.checkout.sales.state import State, position_of
+from appliance.checkout.selling.basket import Basket
+from appliance.checkout.selling.bill import Bill, bill_for
+from appliance.checkout.selling.item import Item, RefusalError
 from appliance.checkout.timeout import Timeout
 from appliance.context import Context
 from appliance.core.errors import StorageError

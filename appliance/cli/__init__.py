@@ -7,19 +7,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from appliance.cli.arguments import add_station
-from appliance.cli.commands import (
-    backup,
-    catalog,
-    decode,
-    demo,
-    doctor,
-    history,
-    measure,
-    run,
-    sales,
-    settings,
-    stock,
-)
+from appliance.cli.commands import decode, demo, doctor, measure, run, settings
+from appliance.cli.commands.data import backup, catalog, history, sales, stock
 from appliance.core.errors import StationError, tell
 from appliance.core.version import version
 

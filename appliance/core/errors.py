@@ -2,7 +2,7 @@
 
 import sys
 
-from appliance.core.printable import printable
+from appliance.core.text.printable import printable
 
 
 class StationError(Exception):

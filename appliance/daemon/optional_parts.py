@@ -72,7 +72,7 @@ def _each_output(settings: Settings, context: Context) -> Iterator[Output]:
 
         yield open_serial(settings.serial, context)
     if settings.webhook.enabled:
-        from appliance.outputs.network.webhook import open_webhook
+        from appliance.outputs.network.http.webhook import open_webhook
 
         yield open_webhook(settings.webhook, context)
     if settings.mqtt.enabled:

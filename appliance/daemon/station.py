@@ -15,13 +15,14 @@ from appliance.core.errors import StationError, StorageError
 from appliance.core.fault import Fault
 from appliance.core.scan import Scan
 from appliance.core.version import version
-from appliance.daemon import memory, optional_parts
-from appliance.daemon.clock_watch import ClockWatch
+from appliance.daemon import optional_parts
 from appliance.daemon.intake import Intake
 from appliance.daemon.printing import Printing
+from appliance.daemon.process import memory
+from appliance.daemon.process.clock_watch import ClockWatch
+from appliance.daemon.process.stop import Stop
 from appliance.daemon.reader import prepare_reader
 from appliance.daemon.scan_loop import Listener, ScanHandler, ScanLoop
-from appliance.daemon.stop import Stop
 from appliance.daemon.warming import prepare_decoder
 from appliance.exposure.lighting import Lighting
 from appliance.history.records import History

@@ -11,7 +11,7 @@ from appliance.catalog.product import Product
 from appliance.core.errors import StorageError
 from appliance.core.period import Period
 from appliance.core.scan import Scan
-from appliance.history.selection import Products, Selection
+from appliance.history.queries.selection import Products, Selection
 
 log = logging.getLogger(__name__)
 

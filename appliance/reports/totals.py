@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from appliance.catalog.product import gtin_in
-from appliance.core.csv_cells import inert, pinned
-from appliance.history import export
+from appliance.core.text.csv_cells import inert, pinned
+from appliance.history.queries import export
+from appliance.history.queries.selection import Selection
+from appliance.history.queries.totals import Total
 from appliance.history.records import History
-from appliance.history.selection import Selection
-from appliance.history.totals import Total
 from appliance.reports.names import Names, batches
 
 

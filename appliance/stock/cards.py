@@ -27,7 +27,10 @@ def times_of(text: str) -> int | None:
 
 def sheet_of_cards(more_times: Iterable[int] = ()) -> str:
     """An HTML page to print."""
-    from appliance.catalog.sheet import Label, sheet  # The scan loop needs nothing that draws.
+    from appliance.catalog.printing.sheet import (  # The scan loop needs nothing that draws.
+        Label,
+        sheet,
+    )
 
     times = [
         Label(f"{TIMES}{number}", "Multiply the next item", f"\N{MULTIPLICATION SIGN} {number}")

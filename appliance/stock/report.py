@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from appliance.catalog.matching import Matcher
 from appliance.catalog.product import folded
-from appliance.core.csv_cells import inert, pinned
-from appliance.history import export
+from appliance.core.text.csv_cells import inert, pinned
+from appliance.history.queries import export
 from appliance.history.records import History
 
 _COLUMNS = "code", "name", "count"

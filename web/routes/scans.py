@@ -3,7 +3,7 @@
 from flask import Blueprint, Response, request, url_for
 
 from appliance.core.period import local_iso
-from appliance.history import export
+from appliance.history.queries import export
 from web import parameters
 from web.events import EVENT_STREAM, ScanFeed, scan_events
 from web.server import replies

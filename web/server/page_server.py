@@ -17,7 +17,7 @@ from web.auth.password import PasswordError
 from web.contracts.shop import Shop
 from web.contracts.station import Station
 from web.options import WebOptions
-from web.routes.kiosk import MAX_DISPLAYS
+from web.routes.shop.kiosk import MAX_DISPLAYS
 from web.server.listener import Listener
 from web.site import Site
 

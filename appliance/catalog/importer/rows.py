@@ -17,7 +17,7 @@ from appliance.catalog.importer.header.columns import Columns, which
 from appliance.catalog.importer.header.headings import signs_in
 from appliance.catalog.importer.staging import Staging
 from appliance.catalog.product import stored
-from appliance.core.csv_cells import unmarked
+from appliance.core.text.csv_cells import unmarked
 
 _NO_BARCODE = BLANKS | PLACEHOLDERS
 _NO_PRICE = BLANKS | {"variable", "Variable", "VARIABLE"}

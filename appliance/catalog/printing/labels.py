@@ -7,7 +7,7 @@ from appliance.catalog.product import Product
 
 def sheet_for(products: Iterable[Product], currency: str) -> str:
     """Raises CatalogError for a code that cannot be drawn."""
-    from appliance.catalog.sheet import Label, sheet  # It loads numpy.
+    from appliance.catalog.printing.sheet import Label, sheet  # It loads numpy.
     from decoder import Symbology
 
     def label(product: Product) -> Label:

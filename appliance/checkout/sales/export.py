@@ -7,7 +7,7 @@ from typing import Any
 
 from appliance.checkout.sales.sale import Sale
 from appliance.checkout.sales.schema import LINE_FIELDS, SALE_FIELDS
-from appliance.core.csv_cells import BYTE_ORDER_MARK, inert, pinned
+from appliance.core.text.csv_cells import BYTE_ORDER_MARK, inert, pinned
 
 _Row = dict[str, Any]
 

@@ -4,8 +4,8 @@ import json
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from appliance.checkout.basket import Basket, Line
 from appliance.checkout.sales.sale import Sale
+from appliance.checkout.selling.basket import Basket, Line
 from appliance.core.scan import Scan, now, timestamp
 
 

@@ -9,8 +9,8 @@ from decimal import Decimal
 from typing import Any
 
 from appliance.catalog.fields.money import Currency
-from appliance.checkout.bill import rate_order
 from appliance.checkout.sales.schema import STATUS
+from appliance.checkout.selling.bill import rate_order
 from appliance.core.period import EARLIEST, LATEST, Period, local
 
 # Takes a statement and its parameters, and gives the rows.

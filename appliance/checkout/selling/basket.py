@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
-from appliance.checkout.item import Item, RefusalError
+from appliance.checkout.selling.item import Item, RefusalError
 
 # The whole basket is written at each change, and sent to each screen.
 MOST_LINES, MOST_STEPS = 100, 50

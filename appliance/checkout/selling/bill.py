@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from appliance.catalog.fields.money import Currency
-from appliance.checkout.basket import Line
+from appliance.checkout.selling.basket import Line
 
 _PER_CENT = 100
 

@@ -14,9 +14,9 @@ from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product, gtin_in
 from appliance.catalog.store import Catalog
 from appliance.checkout.actions import ActionError
-from appliance.checkout.item import Item, RefusalError
-from appliance.checkout.offers import offer_of
 from appliance.checkout.options import KioskOptions
+from appliance.checkout.selling.item import Item, RefusalError
+from appliance.checkout.selling.offers import offer_of
 from appliance.context import Context
 from appliance.core.errors import LockedError, StorageError
 from appliance.core.scan import Scan, now, timestamp

@@ -2,7 +2,7 @@
 
 import re
 
-from appliance.core.printable import printable
+from appliance.core.text.printable import printable
 
 # Without it Excel reads the file in the local code page.
 BYTE_ORDER_MARK = "\ufeff"

@@ -4,9 +4,9 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 
-from appliance.core.csv_cells import BYTE_ORDER_MARK, inert, pinned
 from appliance.core.period import local_text
 from appliance.core.scan import Scan
+from appliance.core.text.csv_cells import BYTE_ORDER_MARK, inert, pinned
 
 # Programs may count on these.
 _PLAIN = "id", "time", "station", "frame", "text", "symbology", "gtin", "addon", "confidence"

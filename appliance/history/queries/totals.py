@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from appliance.history import schema
-from appliance.history.selection import Plan
+from appliance.history.queries.selection import Plan
 from appliance.storage.database import lenient_text
 
 

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from hw.limits import require_between, require_one_of
 from hw.sources.camera import CameraOptions
+from hw.sources.devices.webcam import Webcam, find_webcam
 from hw.sources.exposure import Exposure, ExposureRange
 from hw.sources.source import Frame, SourceError
 from hw.sources.unpack import unpack
-from hw.sources.webcam import Webcam, find_webcam
 
 if TYPE_CHECKING:
     from av import FFmpegError, Packet, VideoFrame, VideoStream

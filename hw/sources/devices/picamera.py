@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from hw.sources.camera import CameraOptions
+from hw.sources.devices.sensor_modes import SensorMode, configure, full_view_mode, sensor_modes
 from hw.sources.exposure import PI_TONE_CURVE, Exposure, ExposureRange
-from hw.sources.sensor_modes import SensorMode, configure, full_view_mode, sensor_modes
 from hw.sources.source import Frame, SourceError
 
 log = logging.getLogger(__name__)

@@ -3,8 +3,8 @@
 import math
 
 from hw.sources.camera import CameraOptions
+from hw.sources.devices.v4l2 import Control, Device, Mode
 from hw.sources.exposure import SRGB_TONE_CURVE, Exposure, ExposureRange
-from hw.sources.v4l2 import Control, Device, Mode
 
 # FFmpeg's names for the pixel formats worth choosing, the cheapest to decode first.
 _FORMATS = {b"GREY": "gray", b"YUYV": "yuyv422", b"UYVY": "uyvy422", b"MJPG": "mjpeg"}

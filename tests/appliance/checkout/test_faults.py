@@ -12,9 +12,9 @@ import pytest
 from appliance.checkout import kiosk
 from appliance.checkout.actions import Action, UnavailableError
 from appliance.checkout.kiosk import Kiosk
-from appliance.checkout.pricing import Pricer
 from appliance.checkout.sales import journal
 from appliance.checkout.sales.schema import SCHEMA
+from appliance.checkout.selling.pricing import Pricer
 from appliance.core.fault import Severity
 from appliance.storage.recovery import NOTICE_FOR
 from tests.support.kiosk_rig import MINTS, OATS, STRANGER, TEA

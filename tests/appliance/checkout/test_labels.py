@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from appliance.checkout.options import KioskOptions
-from appliance.checkout.pricing import Pricer
+from appliance.checkout.selling.pricing import Pricer
 from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, HAM_LABEL, OATS, number
 
 

@@ -3,7 +3,7 @@
 import json
 import re
 
-from appliance.checkout.offers import offers
+from appliance.checkout.selling.offers import offers
 from appliance.settings.loading import load_settings
 from tests.support.common import scanstation
 from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, TEA

@@ -9,11 +9,11 @@ import pytest
 
 from appliance.catalog.fields.money import Currency
 from appliance.checkout.actions import ActionError
-from appliance.checkout.basket import Line
-from appliance.checkout.bill import bill_for
-from appliance.checkout.item import Item
-from appliance.checkout.offers import offers
 from appliance.checkout.price_checker import Checker
+from appliance.checkout.selling.basket import Line
+from appliance.checkout.selling.bill import bill_for
+from appliance.checkout.selling.item import Item
+from appliance.checkout.selling.offers import offers
 from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, CIDER, EGGS, JUICE, POTATOES, SEPA, TEA
 
 

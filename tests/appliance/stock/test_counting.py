@@ -12,8 +12,8 @@ from appliance.catalog.store import Catalog
 from appliance.cli import main
 from appliance.core.errors import SettingsError, StorageError
 from appliance.daemon.intake import Intake
+from appliance.history.queries.selection import EVERY_SCAN
 from appliance.history.records import History, Recorder
-from appliance.history.selection import EVERY_SCAN
 from appliance.history.store import Store
 from appliance.settings.loading import load_settings
 from appliance.stock.counter import Counter

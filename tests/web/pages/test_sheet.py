@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from appliance.catalog.errors import CatalogError
-from appliance.catalog.sheet import Label, sheet
+from appliance.catalog.printing.sheet import Label, sheet
 from decoder import Symbology, decode
 
 

@@ -3,7 +3,7 @@
 import { element, foldedCode, gs1Facts, percent, visible } from "../shared/common.js";
 import { momentText } from "../shared/station-time.js";
 
-// Why the kiosk did not sell an item: see appliance/checkout/item.py.
+// Why the kiosk did not sell an item: see appliance/checkout/selling/item.py.
 const REFUSALS = {
   unknown: "not in the product list",
   unpriced: "it has no price",

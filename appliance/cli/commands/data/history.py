@@ -13,7 +13,7 @@ from appliance.cli.arguments import (
     settings_in_force,
 )
 from appliance.core.errors import tell
-from appliance.history import export
+from appliance.history.queries import export
 from appliance.history.records import History
 from appliance.reports import totals
 from appliance.reports.names import Names

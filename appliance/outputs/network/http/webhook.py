@@ -17,11 +17,11 @@ from appliance.core.version import version
 from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.credentials import Credentials
 from appliance.outputs.network.forwarder import Forwarder
-from appliance.outputs.network.http_poster import LARGEST_REPLY, Poster
+from appliance.outputs.network.http.http_poster import LARGEST_REPLY, Poster
+from appliance.outputs.network.http.placeholders import in_json, in_path
 from appliance.outputs.network.label import label
 from appliance.outputs.network.link import Bell, DeliveryError, SkippedError, explain
 from appliance.outputs.network.options import WebhookOptions
-from appliance.outputs.network.placeholders import in_json, in_path
 from appliance.outputs.output import Output
 
 log = logging.getLogger(__name__)

@@ -9,10 +9,10 @@ from decimal import Decimal
 import pytest
 
 from appliance.checkout.actions import ActionError, StaleError
-from appliance.checkout.basket import MOST_LINES, MOST_OF_ONE, MOST_STEPS, Basket
-from appliance.checkout.item import Item
 from appliance.checkout.price_checker import Checker
 from appliance.checkout.register import RECEIPT_HOLD
+from appliance.checkout.selling.basket import MOST_LINES, MOST_OF_ONE, MOST_STEPS, Basket
+from appliance.checkout.selling.item import Item
 from tests.support.kiosk_rig import HAM_LABEL, MINTS, OATS, STRANGER, TEA, number
 
 YESTERDAY, TODAY = "2027-02-28", "2027-03-01"

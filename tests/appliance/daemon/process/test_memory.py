@@ -3,7 +3,7 @@
 import gc
 import weakref
 
-from appliance.daemon.memory import Sweeper
+from appliance.daemon.process.memory import Sweeper
 
 
 class Cycle:

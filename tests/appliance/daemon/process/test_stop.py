@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from appliance.daemon.stop import Stop
+from appliance.daemon.process.stop import Stop
 
 SIGNALS = signal.SIGTERM, signal.SIGINT, signal.SIGHUP
 

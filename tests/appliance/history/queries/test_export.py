@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
-from appliance.core.printable import printable
 from appliance.core.scan import Scan
-from appliance.history.export import csv_chunks, spreadsheet_chunks
+from appliance.core.text.printable import printable
+from appliance.history.queries.export import csv_chunks, spreadsheet_chunks
 
 
 def scan(text, station="till", gtin=None):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import decoder
-from hw.sources.grabber import FRAME_TIMEOUT, Grabber, GrabberOptions
+from hw.sources.devices.grabber import FRAME_TIMEOUT, Grabber, GrabberOptions
 from hw.sources.source import SourceError
 from tests.support.devices import TEXT, bars, flat
 from tests.support.v4l2_rig import DAMAGED, GARBLED, ROWS, SHORT, UNPLUGGED, WIDTH, Device

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from hw.sources.camera import CameraOptions
+from hw.sources.devices.picamera import PiCamera
 from hw.sources.exposure import Exposure
-from hw.sources.picamera import PiCamera
 from hw.sources.source import SourceError
 from tests.support.libcamera_double import MODULE_1, MODULE_2, MODULE_3, WEBCAM, scene
 

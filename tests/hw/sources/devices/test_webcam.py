@@ -3,8 +3,8 @@
 import pytest
 
 from hw.sources.camera import CameraOptions
+from hw.sources.devices.v4l2 import Control
 from hw.sources.exposure import Exposure
-from hw.sources.v4l2 import Control
 from tests.support.devices import flat
 from tests.support.v4l2_rig import Device
 

@@ -1,0 +1,1 @@
+"""The commands that print, copy or change the stored data."""

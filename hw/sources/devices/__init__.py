@@ -1,0 +1,1 @@
+"""Live cameras: the Pi's own, and V4L2 grabbers and webcams."""
