@@ -8,7 +8,7 @@ from appliance.core.errors import StorageError
 from web.auth import origin_check
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.routes import camera, login, metrics, outputs, scans, status, totals
+from web.routes import camera, login, metrics, outputs, scans, status, totals, unread
 from web.routes.shop import kiosk, products, sales, stock
 from web.site import Site
 
@@ -17,6 +17,7 @@ _BLUEPRINTS = (
     camera.blueprint,
     scans.blueprint,
     totals.blueprint,
+    unread.blueprint,
     kiosk.blueprint,
     products.blueprint,
     sales.blueprint,

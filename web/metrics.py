@@ -1,9 +1,10 @@
 """Gathers the figures at each scrape. Nothing is kept between scrapes.
 
 Names and labels are public, and described in docs/http-api.md. No label holds a barcode, a
-product's name, an address or a cause, so their number is fixed.
+product's name, an address or a fault's cause, so their number is fixed.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import get_args
@@ -19,6 +20,7 @@ from prometheus_client.core import (
 from appliance.core.errors import StorageError
 from appliance.outputs.output import OutputState
 from appliance.status.live import State
+from appliance.unread.log import Tally
 from web.contracts.products import ProductList
 from web.contracts.station import Station
 from web.site import Site
@@ -46,6 +48,7 @@ class _Collector:
         """What cannot be read is left out: a scrape matters most while something is broken."""
         shop = self._site.shop
         yield from _of_station(self._site.station)
+        yield from _of_items(shop.unread.tally())
         with suppress(StorageError):
             yield from _of_outputs(shop.outputs())
         if shop.products:
@@ -68,6 +71,14 @@ def _of_station(station: Station) -> Iterator[Metric]:
     yield SummaryMetricFamily(
         "scanstation_decode_seconds", "Time spent decoding frames.", work.frames, work.seconds
     )
+
+
+def _of_items(tally: Tally) -> Iterator[Metric]:
+    yield CounterMetricFamily("scanstation_items_read", "Items that were read.", tally.read)
+    unread = {str(cause): count for cause, count in tally.unread.items()}
+    yield _by("cause", CounterMetricFamily, "items_unread", "Items seen but never read.", unread)
+    share = math.nan if tally.share is None else tally.share
+    yield GaugeMetricFamily("scanstation_read_ratio", "The share of items that were read.", share)
 
 
 def _of_outputs(outputs: Sequence[OutputState]) -> Iterator[Metric]:

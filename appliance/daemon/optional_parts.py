@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from appliance.checkout.kiosk import Kiosk
     from appliance.history.store import Store
     from appliance.stock.counter import Counter
+    from appliance.unread.log import UnreadLog
+    from appliance.unread.watcher import Watcher
     from web.contracts.products import ProductList
 
 
@@ -52,6 +54,15 @@ def open_stock(
     counter = Counter(store, matcher, context.signals)
     parts.callback(counter.close)
     return counter
+
+
+def open_watcher(settings: Settings, log: UnreadLog) -> Watcher | None:
+    """Only the page and its metrics tell of unread items."""
+    if not settings.web.enabled:
+        return None
+    from appliance.unread.watcher import Watcher
+
+    return Watcher(log, settings.symbologies)
 
 
 def open_outputs(settings: Settings, context: Context, parts: ExitStack) -> list[Output]:

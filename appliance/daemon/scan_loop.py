@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from appliance.symbologies.advice import Adviser
     from appliance.tracking.frame_reader import FrameReader
     from appliance.tracking.items.item import Report
+    from appliance.unread.watcher import Watcher
     from decoder import Barcode
     from hw.signals.player import Signals
 
@@ -78,11 +79,13 @@ class ScanLoop:
         adviser: Adviser | None = None,
         handler: ScanHandler | None = None,
         intake: Intake | None = None,
+        watcher: Watcher | None = None,
         clock: Callable[[], float] = time.perf_counter,
     ) -> None:
         self._feed = feed
         self._reader = reader
         self._store = store
+        self._watcher = watcher
         self._intake = intake or Intake(store)
         self._signals = signals
         self._faults = faults
@@ -132,6 +135,8 @@ class ScanLoop:
         self._aiming.follow(reading, frame)
         if self._adviser:
             self._adviser.follow(reading.sightings, frame.time)
+        if self._watcher:
+            self._watcher.follow(reading, frame)
         return view
 
     def _record(self, news: list[Report]) -> None:

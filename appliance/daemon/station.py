@@ -36,6 +36,7 @@ from appliance.status.logs import logging_to_stderr
 from appliance.status.monitor import Monitor
 from appliance.status.notify import Notifier
 from appliance.symbologies.advice import Adviser
+from appliance.unread.log import UnreadLog
 from hw.signals.player import SignalError, open_signals
 from hw.sources.source import Frame, Source, SourceError
 from web.contracts.shop import Shop
@@ -88,6 +89,7 @@ class _Station:
     printing: Printing
     handler: ScanHandler | None
     intake: Intake
+    unread: UnreadLog
     outputs: list[Output]
     page_fault: Callable[[], Fault | None]
 
@@ -180,6 +182,7 @@ def _open(
         printing=printing,
         handler=kiosk or counter,
         intake=Intake(store, options.codes, counter),
+        unread=shown.unread,
         outputs=outputs,
         page_fault=page_fault,
     )
@@ -213,6 +216,7 @@ def _make_loop(station: _Station, source: Source, reader: "FrameReader") -> Scan
         adviser=Adviser(station.settings.symbologies, station.monitor.post_advice),
         handler=station.handler,
         intake=station.intake,
+        watcher=optional_parts.open_watcher(station.settings, station.unread),
     )
 
 

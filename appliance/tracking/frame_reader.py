@@ -47,6 +47,7 @@ class Reading:
         zone: The outline of the zone, unless that is the whole picture.
         moving: Something has changed since the frame before, other than the exposure.
         is_clutter: Tells whether an outline lies on what has been background for a while.
+        is_foreground: Tells whether one lies on something that has come into the picture.
     """
 
     sightings: list[Sighting]
@@ -56,6 +57,7 @@ class Reading:
     zone: Corners | None
     moving: bool
     is_clutter: Callable[[Corners], bool]
+    is_foreground: Callable[[Corners], bool] = lambda corners: True
 
     @property
     def scans(self) -> list[Barcode]:
@@ -177,6 +179,5 @@ class FrameReader:
                         ignored.append(scanned[-1])
         outline = None if self._percent == WHOLE else self._zone.corners
         moving = thumbnail.last_change == self._time > self._began
-        return Reading(
-            sightings, news, scanned, ignored, outline, moving, self._tracker.scene.is_clutter
-        )
+        tests = self._tracker.scene.is_clutter, self._tracker.scene.is_foreground
+        return Reading(sightings, news, scanned, ignored, outline, moving, *tests)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from appliance.outputs.output import OutputState
+from appliance.unread.log import UnreadLog
 from web.contracts.checkout import Checkout
 from web.contracts.products import ProductList
 from web.words import Words
@@ -20,4 +21,5 @@ class Shop:
     checkout: Checkout | None = None
     words: Words = field(default_factory=Words)
     stock: bool = False
+    unread: UnreadLog = field(default_factory=UnreadLog)
     outputs: Callable[[], Sequence[OutputState]] = tuple

@@ -46,3 +46,8 @@ class Scene:
         box = thumbnail.box_of(corners)
         is_settled = self._background is not None and self._background.has_settled(box)
         return is_settled and thumbnail.foreground_share(box) < _IN_BACKGROUND
+
+    def is_foreground(self, corners: Corners) -> bool:
+        """Whether an outline in the last frame lies on something other than the background."""
+        thumbnail = self.history[-1]
+        return thumbnail.foreground_share(thumbnail.box_of(corners)) >= _IN_BACKGROUND

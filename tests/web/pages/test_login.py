@@ -39,7 +39,7 @@ def test_a_wall_display_comes_back_after_a_restart(page, station, tmp_path):
     station.serve()
     page.goto(f"http://127.0.0.1:{station.port}/")
     log_in(page)
-    expect(page.get_by_role("button", name="Log out")).to_be_visible()
+    expect(page.get_by_text("No scans yet")).to_be_visible()  # Its scripts have all loaded.
     station.hang_up()
     station.serve()
     station.scan("4006381333931")

@@ -37,7 +37,8 @@ def test_the_figures(client, station, service, catalog):
         catalog.note_unknown(f"0{ean(item)}", ean(item), "2026-01-02T03:04:05.000Z")
     found = scrape(client)
     assert found["process_resident_memory_bytes",] > 10_000_000
-    assert {key: value for key, value in found.items() if "process_" not in key[0]} == {
+    elsewhere = "process_", "items_", "read_ratio"  # See test_unread.py for the last two.
+    assert {key: value for key, value in found.items() if not key[0].startswith(elsewhere)} == {
         ("info", "auto", "till", station.monitor.status().version): 1,
         ("up",): 1,
         **{("state", state): state == "scanning" for state in ("starting", "scanning", "fault")},

@@ -9,6 +9,7 @@ import { greet, showScan } from "./last.js";
 import { doubtOutputs, failingOutputs, outputHeadline, refreshOutputs } from "./outputs.js";
 import { Picture } from "../shared/picture.js";
 import { momentText, setStationTime, toLocal } from "../shared/station-time.js";
+import { refreshUnread } from "./unread.js";
 import { Windows } from "./windows.js";
 
 const POLL_MS = 1000;
@@ -87,6 +88,7 @@ async function keepUp(status) {
 async function lookAgain() {
   [secondLooks, idlePolls] = [Math.max(secondLooks - 1, 0), 0];
   history.refresh();
+  refreshUnread();
   const before = last;
   const page = await getJson("api/scans?names=true&local=true&limit=1", TIMEOUT_MS).catch(() => null);
   if (page && last === before) {
@@ -140,8 +142,8 @@ function showStatus(status) {
   setText("source", status.source);
   byId("method").hidden = status.method === "auto";
   setText("method", `Decoding with the method “${status.method}”. Only “auto” is for a till.`);
-  byId("advice").hidden = !status.advice;
-  setText("advice", status.advice ?? "");
+  byId("type-advice").hidden = !status.advice;
+  setText("type-advice", status.advice ?? "");
   setText("size", status.width === null ? "–" : `${status.width} × ${status.height}`);
   setText("fps", status.width === null ? "–" : `${status.fps.toFixed(1)} fps`);
   setText("decode", status.decode_ms === null ? "–" : `${status.decode_ms.toFixed(1)} ms`);

@@ -1,0 +1,1 @@
+"""Items whose bars were seen but never read, and the likely reason."""

@@ -1,0 +1,103 @@
+"""Rendered labels pass the real frame reader, each unreadable for one reason."""
+
+import numpy as np
+import pytest
+from PIL import Image, ImageDraw, ImageFont
+
+from appliance.capture.feed import Numbered
+from appliance.symbologies.options import SymbologyOptions
+from appliance.tracking.frame_reader import FrameReader
+from appliance.unread.log import KEPT, Diagnosis, UnreadLog
+from appliance.unread.watcher import Watcher
+from decoder import Symbology
+from decoder._synth import Look, encode, modules_of, render, widths_of
+from hw.sources.source import Frame
+
+SIZE, FPS, GROUND = (480, 320), 10, 110
+EAN = encode(Symbology.EAN_13, "9521234500018")
+MISPRINT = np.concatenate([EAN[:20], ~EAN[20:40], EAN[40:]])
+CODE_39 = [round(width) for width in widths_of(Symbology.CODE_39, "AB-123", ratio=3)]
+BARE = [np.full(SIZE[::-1], GROUND, np.uint8)] * 12
+LEFT_THIRD = 0, 0, 30, 100
+
+
+def shown(modules=EAN, frames=7, x=0, **look):
+    """In a hand, which is never quite still."""
+    look = {"module": 2.5, "blur": 0.3, "noise": 1.5, "surround": GROUND, **look}
+    return [
+        render(modules, Look(**look, offset=(x + at % 3, 3 * (at % 2))), size=SIZE)
+        for at in range(frames)
+    ]
+
+
+def glaring(frames):
+    across = np.abs(np.arange(SIZE[0]) - SIZE[0] / 2)
+    return [np.where(across < 35, 255, frame).astype(np.uint8) for frame in frames]
+
+
+def lettered():
+    pack = Image.fromarray(BARE[0].copy())
+    ImageDraw.Draw(pack).rectangle((60, 60, 420, 260), 220)
+    for y in 80, 140, 200:
+        words, font = "MILLION HILL MINT LIMITED", ImageFont.load_default(26)
+        ImageDraw.Draw(pack).text((70, y), words, 20, font, stroke_width=1)
+    return [np.roll(pack, at, axis=1) for at in range(7)]
+
+
+def watch(frames, before=BARE[:2], **options):
+    reader, log = FrameReader(**options), UnreadLog()
+    watcher = Watcher(log, SymbologyOptions())
+    for number, luma in enumerate([*before, *frames, *BARE]):
+        frame = Frame(luma, number / FPS)
+        watcher.follow(reader.read(Numbered(number, frame)), frame)
+    return log
+
+
+def causes(log):
+    return [item.diagnosis.cause for item in log.items()]
+
+
+@pytest.mark.parametrize(
+    ("cause", "frames", "options"),
+    [
+        ("small", lambda: shown(module=0.7, blur=0.8), {}),
+        ("blurred", lambda: shown(blur=3), {}),
+        ("blurred", lambda: shown(MISPRINT, blur=1.6), {}),
+        ("glare", lambda: glaring(shown()), {}),
+        ("dark", lambda: shown(MISPRINT, paper=50, ink=10, noise=0.5), {}),
+        ("unknown", lambda: shown(MISPRINT), {}),
+        ("cut_off", lambda: shown(x=180), {}),
+        ("type_off", lambda: shown(modules_of(CODE_39), module=2), {}),
+        ("outside", lambda: shown(x=-60), {"zone": (0, 0, 45, 100)}),
+        ("outside", lambda: shown(x=70), {"zone": LEFT_THIRD}),
+    ],
+)
+def test_an_unread_item_is_listed_once_with_its_cause_and_its_bars(cause, frames, options):
+    log = watch(frames(), **options)
+    assert (causes(log), log.tally().read) == ([cause], 0)
+    crop = log.items()[0].diagnosis.crop
+    assert crop.base is None and crop.size < 0.8 * BARE[0].size and np.ptp(crop) > 30
+
+
+def test_an_item_that_reads_in_the_end_is_not_listed():
+    log = watch([*shown(x=180), *shown(x=90, blur=3), *shown(), *shown(blur=3)])
+    assert (causes(log), log.tally().share) == ([], 1)
+
+
+def test_nor_is_one_on_its_way_through_the_zone():
+    log = watch([*shown(x=110), *shown(x=-100), *shown(x=110)], zone=(0, 0, 58, 100))
+    assert (causes(log), log.tally().read) == ([], 1)
+
+
+def test_print_and_bars_that_were_always_there_are_no_items():
+    assert causes(watch(lettered())) == []
+    assert causes(watch(shown(blur=3, frames=1) * 12, before=[])) == []
+
+
+def test_the_share_leaves_out_what_is_outside_the_zone_and_the_list_is_short():
+    log = UnreadLog()
+    assert log.tally().share is None
+    log.note_read(3)
+    for cause in "glare", *["outside"] * KEPT:
+        log.note_unread(Diagnosis(cause, BARE[0]))
+    assert (log.tally().share, len(log.items()), log.items()[0].id) == (0.75, KEPT, KEPT + 1)

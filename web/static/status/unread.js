@@ -1,0 +1,54 @@
+// The share of items that was read, and the last ones that were not.
+
+import { byId, counted, element, getJson, setText } from "../shared/common.js";
+import { momentText } from "../shared/station-time.js";
+
+const TIMEOUT_MS = 4000;
+const CAUSES = {
+  small: ["Too small", "Hold the item closer to the camera."],
+  blurred: ["Blurred", "Hold it still, at the distance at which the lens is sharp."],
+  glare: ["Glare", "Tilt the item, or move the lamp."],
+  dark: ["Too dark", "Give the item more light."],
+  cut_off: ["Cut off", "Part of the code was outside the picture."],
+  type_off: ["A type that is off", ""],
+  outside: ["Outside the zone", "The station reads codes only within its zone."],
+  unknown: ["No clear cause", "The label may be damaged, or of a type that the station does not read."],
+};
+
+let items = [];
+
+export async function refreshUnread() {
+  const answer = await getJson("api/unread", TIMEOUT_MS).catch(() => null);
+  if (!answer) return;
+  const { read, unread, share } = answer;
+  // Rounded down, so that 100% means every one.
+  const words = share === null ? "no items yet" : `${Math.floor((100 * read) / (read + unread))}% of ${counted(read + unread, "item")} read`;
+  setText("read-share", words);
+  items = answer.items;
+  showItems();
+}
+
+// The crops are fetched only for somebody who looks at them.
+function showItems() {
+  const list = byId("unread-list");
+  byId("no-unread").hidden = items.length > 0;
+  if (!byId("unread").open) return;
+  const kept = new Map([...list.children].map((entry) => [entry.dataset.time, entry]));
+  const entries = items.map((item) => kept.get(item.time) ?? entry(item));
+  if (entries.length !== kept.size || entries.some((each) => !each.isConnected)) list.replaceChildren(...entries);
+  items.forEach((item, place) => {
+    const time = entries[place].querySelector("time");
+    if (time.textContent !== momentText(item.local_time)) time.textContent = momentText(item.local_time);
+  });
+}
+
+function entry(item) {
+  const [cause, cure] = CAUSES[item.cause] ?? CAUSES.unknown;
+  const crop = Object.assign(element("img", ""), { src: item.crop, alt: "The bars that were not read" });
+  const link = Object.assign(element("a", "", "Download"), { href: item.crop, download: `unread-${item.id}.png` });
+  const made = element("li", "", crop, element("b", "", cause), element("p", "", item.advice ?? cure), element("p", "when", element("time", ""), link));
+  made.dataset.time = item.time;
+  return made;
+}
+
+byId("unread").addEventListener("toggle", showItems);
