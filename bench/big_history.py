@@ -127,14 +127,18 @@ class _Station:
 
 
 def _compare(
-    name: str, stations: list[_Station], action: Callable[[_Station], None], repeats: int
+    name: str,
+    stations: list[_Station],
+    action: Callable[[_Station], None],
+    repeats: int,
+    clock: Callable[[], float] = time.perf_counter,
 ) -> list[float]:
     """By turns, so that a change in the machine's load falls on both."""
 
     def milliseconds(station: _Station) -> float:
-        began = time.perf_counter()
+        began = clock()
         action(station)
-        return 1000 * (time.perf_counter() - began)
+        return 1000 * (clock() - began)
 
     rounds = [[milliseconds(station) for station in stations] for _ in range(repeats)]
     few, many = (median(times) for times in zip(*rounds, strict=True))
@@ -155,7 +159,13 @@ def main() -> None:
         page = _compare("The first page", both, _Station.page, _REPEATS)
         quick, searches, _ = (
             max(
-                _compare(name, both, partial(_Station.page, query=query), _SLOW_REPEATS)[1]
+                _compare(
+                    f"{name}, CPU",
+                    both,
+                    partial(_Station.page, query=query),
+                    _SLOW_REPEATS,
+                    time.process_time,
+                )[1]
                 for name, query in queries.items()
             )
             for queries in (_QUICK, _SEARCHES, _SLOW)

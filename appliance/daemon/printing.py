@@ -23,7 +23,8 @@ class Printing:
         return self.oneshot and self.printed > 0
 
     def line_for(self, scan: Scan) -> str | None:
-        if self.is_done:
+        # By its content alone, an item that is taken back would pass for one more.
+        if self.is_done or (self.raw and scan.undoes):
             return None
         self.printed += 1
         if not self.raw:

@@ -8,6 +8,9 @@ from appliance.history import schema
 from appliance.history.queries.selection import Plan
 from appliance.storage.database import lenient_text
 
+# Any GTIN but those that GS1 keeps for a shop's own labels. Python need not be asked about these.
+_IS_ITS_OWN_KEY = "gtin NOT GLOB '02*' AND gtin NOT GLOB '002*'"
+
 
 class Total(NamedTuple):
     """The selected scans of one product. A record of an item that was taken back is no scan.
@@ -41,11 +44,14 @@ def totals(
     if not schema.is_current(connection):
         sums = "count(*) AS scans, NULL AS quantity"
     query = f"""
-        SELECT min(code), text, sum(scans), sum(quantity), count(*) OVER (), sum(sum(scans)) OVER ()
-        FROM (
-            SELECT coalesce(gtin, text) AS code, text, {sums}
+        WITH by_code AS (
+            SELECT coalesce(gtin, text) AS code, text, gtin, {sums}
             FROM {plan.source} WHERE {plan.condition} GROUP BY 1
+        ), by_product AS MATERIALIZED (
+            SELECT min(code) AS code, text, sum(scans) AS scans, sum(quantity) FROM by_code
+            GROUP BY iif({_IS_ITS_OWN_KEY}, code, product_of(CAST(code AS BLOB)))
         )
-        GROUP BY product_of(CAST(code AS BLOB)) ORDER BY 3 DESC, 1 LIMIT :limit OFFSET :offset
+        SELECT *, (SELECT count(*) FROM by_product), (SELECT sum(scans) FROM by_product)
+        FROM by_product ORDER BY scans DESC, code LIMIT :limit OFFSET :offset
     """
     return map(Total._make, connection.execute(query, plan.bound(limit=limit, offset=offset)))

@@ -12,6 +12,7 @@ from appliance.catalog.store import Catalog
 from appliance.cli import main
 from appliance.core.errors import SettingsError, StorageError
 from appliance.daemon.intake import Intake
+from appliance.daemon.printing import Printing
 from appliance.history.queries.selection import EVERY_SCAN
 from appliance.history.records import History, Recorder
 from appliance.history.store import Store
@@ -161,3 +162,8 @@ def test_the_command_compares_with_the_list(tmp_path, capfd):
 def test_it_cannot_be_on_together_with_a_kiosk():
     with pytest.raises(SettingsError, match=r"stock\.enabled and a kiosk exclude each other"):
         load_settings(None, {"stock": {"enabled": True}, "kiosk": {"mode": "price"}})
+
+
+def test_raw_output_leaves_out_an_item_that_is_taken_back(tmp_path):
+    show(tmp_path, MILK, "SS:UNDO")
+    assert list(map(Printing(raw=True).line_for, History(tmp_path).oldest())) == [MILK, None]

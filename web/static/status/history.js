@@ -11,9 +11,9 @@ const PAGE_SIZE = 8;
 const OFFERED = 5;
 // Adding up years of scans takes a Pi this long.
 const TIMEOUT_MS = 60000;
-// An answer that took long is not asked for again until this many times as long has passed.
-const QUICK_MS = 300;
-const REST = 20;
+// An answer that took longer than this is not asked for again until so many times the excess has passed.
+const QUICK_MS = 500;
+const REST = 10;
 
 export class History {
   #question = new Question(() => this.#ask());
@@ -88,7 +88,7 @@ export class History {
       this.#showSummary(null, null);
     }
     const took = performance.now() - began;
-    this.#restsUntil = took > QUICK_MS ? performance.now() + (failure ? 0 : REST * took) : 0;
+    this.#restsUntil = performance.now() + (failure ? 0 : REST * (took - QUICK_MS));
     this.#loading = false;
     byId("results").removeAttribute("aria-busy");
     if (this.#stale && !failure) this.tick();
