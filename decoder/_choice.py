@@ -34,28 +34,29 @@ class _Selected:
     """
 
     def __init__(self, name: str, selection: Selection) -> None:
-        self._selection, self._method = selection, method_named(name)
-        self._is_auto, self._has_more = name == "auto", not selection.symbologies <= USUAL
+        self._selection, self._own = selection, None
+        self._other = None if name == "auto" else _module_of(name)
+        if name == "auto" or not selection.symbologies <= USUAL:
+            from decoder._survey import survey
+
+            self._own = survey
 
     def survey(
         self, image: "Grey", keep_going: Callable[[], bool] = lambda: True
     ) -> "list[Sighting]":
-        sightings = [] if self._is_auto else self._method.survey(image, keep_going)
-        if self._is_auto or self._has_more:
-            from decoder._survey import survey
-
-            sightings += [
-                seen
-                for seen in survey(image, keep_going, self._selection)
-                if self._is_auto or (seen.code and seen.code.symbology not in USUAL)
-            ]
+        sightings = self._own(image, keep_going, self._selection) if self._own else []
+        if self._other:
+            more = [seen for seen in sightings if seen.code and seen.code.symbology not in USUAL]
+            sightings = self._other.survey(image, keep_going) + more
         return [self._censored(seen) for seen in sightings]
 
     def warm_up(self) -> None:
-        self._method.warm_up()
-        if self._has_more:
-            from decoder._warm_up import width_reader
+        if self._other:
+            self._other.warm_up()
+        if self._own:
+            from decoder._warm_up import warm_up, width_reader
 
+            warm_up()
             width_reader(self._selection)
 
     def _censored(self, seen: "Sighting") -> "Sighting":

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from decoder._result import Symbology
 
@@ -42,6 +43,11 @@ def symbologies_named(names: Iterable[str]) -> frozenset[Symbology]:
     """Case, spaces and hyphens do not matter, so a `Symbology` will do for its name."""
     if isinstance(names, str):
         raise TypeError(f"symbologies must be a list of names, such as [{str(names)!r}]")
+    return _named(tuple(names))
+
+
+@lru_cache(32)
+def _named(names: tuple[str, ...]) -> frozenset[Symbology]:
     found = set()
     for name in names:
         if (bare := "".join(filter(str.isalnum, str(name).lower()))) not in SYMBOLOGIES:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from decoder._clipped.fit import fit_clipped
 from decoder._edge.reader import chains_in
 from decoder._grey import as_grey, luma
 from decoder._jit import Floats
@@ -15,6 +16,7 @@ from decoder._locate.regions import draw_region
 from decoder._model.blurs import THIN_INK, bank
 from decoder._model.coarse import BOTH_WAYS, Stretch, try_code_128_lengths, try_stretch
 from decoder._model.fit import fit
+from decoder._model.margins import lead
 from decoder._model.priors import tables_of
 from decoder._model.search import Search
 from decoder._model.seed import Seed
@@ -22,6 +24,9 @@ from decoder._read.addon import something_follows
 from decoder._read.band import Band
 from decoder._read.picture import examine
 from decoder._result import Symbology
+from decoder._sample.blend import blend
+from decoder._sample.repairs import clear_dark_ends, fill_dead_dots
+from decoder._sample.rows import BLOCK
 from decoder._selection import DEFAULT, USUAL, Selection
 from decoder._symbols.encode import encode
 from decoder._symbols.layouts import CODE_128, EAN_13, RETAIL, RETAIL_LAYOUTS
@@ -62,7 +67,7 @@ def width_reader(selection: Selection) -> "WidthReader | None":
 
 def warm_up_steps(selection: Selection) -> list[Callable[[], None]]:
     """The work of compiling, in steps that share few kernels, for processes to take in turn."""
-    steps = [_sample_and_trace, _fit_a_seed, _search_a_profile]
+    steps = [_sample_and_trace, _fit_a_seed, _search_a_profile, _fit_a_clipped_seed]
     if not selection.symbologies <= USUAL:
         from decoder._widths.warm_up import fit_a_seed, search_a_profile
 
@@ -78,6 +83,8 @@ def _sample_and_trace() -> None:
         draw_region(finding.region)
         for band in Band.split(finding.cascade.patch, 1) if finding.cascade else ():
             something_follows(band.edges, 0, 0.0, 1.0)
+            fill_dead_dots(band.profile, band.edges, band.levels)
+            clear_dark_ends(band.profile, band.edges, band.levels, 1.0)
             list(chains_in(band.edges, EAN_13, 1.0))
 
 
@@ -90,6 +97,13 @@ def _profile() -> Floats:
 def _fit_a_seed() -> None:
     shapes, centres = EAN_13.cells[:, 0].copy(), 2 * (11 + EAN_13.middles)
     fit(Seed(_profile(), False, EAN_13, shapes, centres))
+
+
+def _fit_a_clipped_seed() -> None:
+    blend(np.ones((1, BLOCK), np.float32), np.ones((1, 1), np.float32), np.empty(BLOCK, np.float32))
+    profile = _profile()
+    fit_clipped(Seed(profile, False, EAN_13, EAN_13.cells[:, 0].copy(), 2 * (11 + EAN_13.middles)))
+    lead(profile, profile[None], profile[:1])
 
 
 def _search_a_profile() -> None:

@@ -21,7 +21,7 @@ from decoder._symbols.layouts import (
 
 # Quiet zones demanded, in modules. Labels crowd them, and a whole EAN-13 cannot be part of
 # something longer. A short code can, so it needs more than the widest space inside one.
-_QUIET_LONG, _QUIET_SHORT = 2.5, 5.0
+_QUIET_LONG, _QUIET_SHORT = 1.5, 5.0
 
 _WIDTHS_128 = np.array(tables.CODE_128_SYMBOLS, np.float32)
 PATTERNS = Patterns(

@@ -105,6 +105,11 @@ def fit(seed: Seed) -> Fit | None:
     return Fit(seed, shapes, layout.spell(shapes.tolist()), nearest, lead, clarity, *measures, rows)
 
 
+def linear_light(profile: Floats) -> Floats:
+    """A profile with the camera's gamma undone."""
+    return np.asarray(255 * (np.maximum(profile, 0) / 255) ** _GAMMA, np.float32)
+
+
 def in_linear_light(found: Fit) -> Seed:
     """A seed that goes on from a fit, with the camera's gamma undone.
 
@@ -112,7 +117,7 @@ def in_linear_light(found: Fit) -> Seed:
     fainter than the fitted tone curve can make them.
     """
     seed = found.seed
-    profile = (255 * (np.maximum(seed.profile, 0) / 255) ** _GAMMA).astype(np.float32)
+    profile = linear_light(seed.profile)
     borders = np.arange(len(found.places))
     centres = np.interp((QUIET + seed.layout.middles) * SAMPLES, borders, found.places)
     return seed._replace(

@@ -111,6 +111,11 @@ class Search:
         inverted, start, end, edges = self._long_span[2:]
         return Stretch(inverted > 0, start, end, edges)
 
+    @property
+    def ean_13_stretches(self) -> list[Stretch]:
+        """The places for a dark EAN-13 that have not been tried yet, the best first."""
+        return [Stretch(False, *span[3:]) for span in self._spans if span[1] == span[2] == 0]
+
     def likely(self) -> Iterator[Seed]:
         """The seeds that read most codes."""
         yield from self._look(_FIRST_SPANS, _GOOD_MERIT)

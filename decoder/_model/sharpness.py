@@ -6,7 +6,7 @@ from decoder._jit import Floats, leaf
 # quarter of the swings were under 0.53 of the largest; in most other symbologies they are not.
 _FAINT, _FEW = 0.57, 0.25
 # The heaviest blur leaves only the wide bars, which swing alike again. It leaves fewer edges.
-_MIN_EDGES = 26
+_MIN_EDGES = 32
 
 
 @leaf

@@ -184,6 +184,14 @@ def judge_halves(whole: Band) -> Verdict | None:
     return _on_edges(read, whole, min(upper, lower)) if sound else None
 
 
+def judge_unrounded(read: EdgeRead, band: Band) -> Verdict | None:
+    """A verdict in favour, if the one symbol that rounds to a band's pixels is valid and whole."""
+    if not (read.content and _is_whole(read.layout, band, read.ends)):
+        return None
+    grounds = "its edges are those of this symbol alone, rounded to whole pixels"
+    return _on_edges(read, band, read.error)._replace(grounds=grounds)
+
+
 def _on_edges(read: EdgeRead, band: Band, error: float) -> Verdict:
     proof = min((_MAX_EDGE_ERROR / (error + 1e-6)) ** 2, _MAX_EDGE_PROOF)
     return Verdict(

@@ -43,6 +43,13 @@ class Band:
             if wanted >> k & 1
         ]
 
+    @classmethod
+    def of_profile(cls, patch: Patch, profile: Floats) -> "Band":
+        """The middle row of a patch, if it had this profile."""
+        rows, middle = patch.rows.copy(), len(patch.rows) // 2
+        rows[middle] = profile
+        return cls(patch._replace(rows=rows), middle, middle + 1)
+
     @property
     def profile(self) -> Floats:
         """The grey levels across the bars."""

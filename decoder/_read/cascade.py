@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING
 
+from decoder._clipped.profile import darkest_profile, is_clipped
 from decoder._edge.trace import FEWEST_EDGES
 from decoder._locate.pyramid import Pyramid
 from decoder._model.fit import Fit, fit, in_linear_light
@@ -11,14 +13,17 @@ from decoder._model.seed import Seed
 from decoder._read.acceptance import Verdict, judge_edges, judge_fit, judge_halves
 from decoder._read.band import Band
 from decoder._read.cross_check import appeal
+from decoder._read.last_resorts import as_clipped, as_raster, as_repaired
 from decoder._read.parts import sign_of_a_part
+from decoder._read.raster import raster_seeds
 from decoder._sample.patch import Patch
+from decoder._symbols.layouts import UPC_E
 
 if TYPE_CHECKING:
     from decoder._read.widths import WidthReader
     from decoder._widths.fit import Fit as WidthFit
 
-STAGES = 4
+STAGES = 5
 # The coherence of its rows that a patch needs for the edge reader, for the model reader, and for
 # that one's long search. Half of all codes have over 0.98, and 1 in 100 under 0.57.
 _FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.35, 0.5, 0.75
@@ -31,10 +36,18 @@ _CLEAN_BAND = 0.86
 _BAND_READS = 2
 # Such a lead, or such a share of slopes explained, tells of a code that one band may show better.
 _SIGN_OF_A_CODE, _WELL_EXPLAINED = 8.0, 0.88
+# So does such a lead of every character of another symbology.
+_SIGN_OF_WIDTHS = 4.0
 # A band earns a long search by explaining this much more of its slopes than the whole does.
 _BETTER_BAND = 0.03
 # Clutter seldom has this share of its slopes explained.
 _NEARLY = 0.75
+# Nor has it rows this coherent, with the edges of a whole symbol.
+_PLAINLY_BARS = 0.97
+# A half of a blurred code has rows this coherent, and fewer edges than this.
+_PIECE, _PIECE_EDGES = 0.95, 18
+# Samples are this many pixels apart, at most, where a module is under three pixels wide.
+_FINE_STEP = 0.9
 
 
 class Cascade:
@@ -71,7 +84,11 @@ class Cascade:
         if self._stage >= STAGES or self.coherence <= _FOR_EDGES:
             return False
         return (
-            self._stage == 0 or self._spells or self.whole.search.plausible or self._may_be_widths
+            self._stage == 0
+            or self._spells
+            or self._is_plain
+            or self.whole.search.plausible
+            or self._may_be_widths
         )
 
     @property
@@ -80,13 +97,36 @@ class Cascade:
         return bool(self.whole.edge_reads) or any(v.width_fit for v in self.verdicts)
 
     @property
+    def _is_retail(self) -> bool:
+        """Whether the usual readers have come near enough to rule out the other symbologies."""
+        return any(v.fit and v.likely for v in self.verdicts)
+
+    @property
+    def _is_nearly_widths(self) -> bool:
+        return any(v.width_fit and v.width_fit.lead > _SIGN_OF_WIDTHS for v in self.verdicts)
+
+    @property
     def _may_be_widths(self) -> bool:
         return bool(self._widths and self.coherence > _FOR_SEARCH and self.whole.search.any_length)
 
     @property
     def nearly(self) -> bool:
         """Whether the attempts so far have come close."""
-        return self.coherence > _FOR_EDGES and (self._spells or self._explained > _NEARLY)
+        return self.coherence > _FOR_EDGES and (
+            self._spells or self._is_plain or self._explained > _NEARLY
+        )
+
+    @property
+    def _is_plain(self) -> bool:
+        return self.coherence > _PLAINLY_BARS and self.whole.edge_count >= UPC_E.edges
+
+    @property
+    def is_piece(self) -> bool:
+        """Whether these are clean, blurred bars, but too few for a code."""
+        if self.coherence < _PIECE or (self.best and self.best.likely):
+            return False
+        first, last = self.patch.bars
+        return int(((self.whole.edges > first) & (self.whole.edges < last)).sum()) < _PIECE_EDGES
 
     @property
     def promise(self) -> float:
@@ -96,7 +136,13 @@ class Cascade:
     def advance(self, keep_going: Callable[[], bool]) -> bool:
         """Go through the next stage. True if that proves a reading."""
         if self.hopeful:
-            stages = self._first_look, self._band_edges, self._second_look, self._band_models
+            stages = (
+                self._first_look,
+                self._band_edges,
+                self._second_look,
+                self._band_models,
+                self._last_resorts,
+            )
             for verdict in stages[self._stage]():
                 if verdict and verdict.likely and (sign := sign_of_a_part(verdict, self._pyramid)):
                     self._refuse(verdict._replace(proof=0.0, grounds=sign))
@@ -116,13 +162,9 @@ class Cascade:
         if found := self.best.fit or self.best.width_fit:
             return found
         band, content = self.best.band, self.best.content
-        return fit(
-            next(
-                Seed.of_edges(band.profile, read)
-                for read in band.edge_reads
-                if read.content == content
-            )
-        )
+        reads = (read for read in band.edge_reads if read.content == content)
+        seeds = chain((Seed.of_edges(band.profile, read) for read in reads), raster_seeds(band))
+        return next(map(fit, seeds), None)
 
     @property
     def _explained(self) -> float:
@@ -148,10 +190,15 @@ class Cascade:
             yield judge_halves(self.whole)
         seeds = (Seed.of_edges(self.whole.profile, read) for read in self.whole.edge_reads)
         yield from _fitted(self.whole, seeds)
-        if self._widths:
+        if self.coherence <= _FOR_MODEL:
+            return
+        # Crisp bars that spell no EAN are more likely another symbology than a job for the model.
+        crisp = self.whole.search.crisp
+        if self._widths and crisp:
             yield from self._widths.by_edges(self.whole)
-        if self.coherence > _FOR_MODEL:
-            yield from _fitted(self.whole, self.whole.search.likely())
+        yield from _fitted(self.whole, self.whole.search.likely())
+        if self._widths and not crisp:
+            yield from self._widths.by_edges(self.whole)
 
     def _band_edges(self) -> Iterator[Verdict | None]:
         whole, even = self.whole, self.coherence > _EVEN
@@ -166,20 +213,15 @@ class Cascade:
         for read, band in reads[:_BAND_READS]:
             yield from _fitted(band, [Seed.of_edges(band.profile, read)])
         yield judge_edges(reads)
-        if self._widths:
+        if self._widths and (whole.search.crisp or self._is_nearly_widths):
             for band in bands:
                 yield from self._widths.by_edges(band)
 
     def _second_look(self) -> Iterator[Verdict | None]:
         if self.coherence > _FOR_SEARCH:
             yield from _fitted(self.whole, self.whole.search.remaining())
-            if self._widths:
-                yield from self._widths.by_model(self.whole)
 
     def _band_models(self) -> Iterator[Verdict | None]:
-        if self._widths and any(v.width_fit for v in self.verdicts):
-            for band in self._thick_bands:
-                yield from self._widths.by_model(band)
         led = any(v.fit and v.fit.lead > _SIGN_OF_A_CODE for v in self.verdicts)
         if not led and self._explained < _WELL_EXPLAINED:
             return
@@ -189,6 +231,26 @@ class Cascade:
                 yield from _fitted(band, band.search.remaining())
         if (best := self.best) and best.fit and best.likely:
             yield from _fitted(best.band, [in_linear_light(best.fit)])
+
+    def _last_resorts(self) -> Iterator[Verdict | None]:
+        whole = self.whole
+        if self._widths and self.coherence > _FOR_SEARCH and not self._is_retail:
+            yield from self._widths.by_model(whole)
+            for band in self._thick_bands if self._is_nearly_widths else ():
+                yield from self._widths.by_model(band)
+        if self.coherence > _CLEAN_BAND and whole.edge_count >= FEWEST_EDGES:
+            if self.patch.step < _FINE_STEP:
+                yield from as_raster(whole)
+            if whole.search.crisp:
+                yield from as_repaired(whole)
+        if self.coherence <= _FOR_SEARCH or whole.search.crisp:
+            return
+        if clipped := is_clipped(self.patch, whole.profile):
+            yield from as_clipped(self.patch, self._pyramid)
+        if self.coherence < _PLAINLY_BARS and (clipped or self._explained > _WELL_EXPLAINED):
+            darkest = Band.of_profile(self.patch, darkest_profile(self.patch))
+            yield from _fitted(darkest, darkest.search.likely())
+            yield from _fitted(darkest, darkest.search.remaining())
 
 
 def _fitted(band: Band, seeds: Iterable[Seed]) -> Iterator[Verdict | None]:

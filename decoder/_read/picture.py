@@ -7,6 +7,7 @@ import numpy as np
 
 from decoder._jit import Grey
 from decoder._locate.combing import is_combed, one_field
+from decoder._locate.joining import doubled, joined
 from decoder._locate.pyramid import CELL, Pyramid
 from decoder._locate.regions import Region, locate
 from decoder._read.addon import read_addon
@@ -25,8 +26,11 @@ _TIMEOUT = 12
 # Once a code has been read, the rest of a picture is nearly always clutter. A further region must
 # then agree this well on its direction, as 97 codes in 100 do and 15 in 100 of the others.
 _PLAIN = 0.6
-# Only this many unread regions, the most promising, get more than a first look.
+# Only this many unread regions, the most promising, get more than a first look, and one more for
+# each code that has been read.
 _MAX_PURSUED = 3
+# If nothing is read, this many of the weightiest regions are tried as pieces of a larger one.
+_MOST_PIECES = 5
 
 
 def examine(
@@ -50,10 +54,10 @@ def _examine(
     image: Grey, keep_going: Callable[[], bool], widths: "WidthReader | None"
 ) -> list[Finding]:
     pyramid, regions = locate(image, _MAX_REGIONS)
-    read, unread = _first_looks(pyramid, regions, keep_going, widths)
-    for _ in range(STAGES - 1):
-        if not unread or not _pursue(unread, read, keep_going):
-            break
+    read, unread = _read(pyramid, regions, keep_going, widths)
+    if not read and keep_going() and (wider := _wider_regions(unread)):
+        read = _read(pyramid, wider, keep_going, widths)[0]
+        unread = [f for f in unread if not any(each.covers(f.region) for each in read)]
     distinct: list[Finding] = []
     for finding in read:
         if not any(map(finding.repeats, distinct)):
@@ -61,6 +65,32 @@ def _examine(
             if (verdict := finding.verdict) and verdict.layout in RETAIL_LAYOUTS:
                 finding.addon = read_addon(pyramid, verdict)
     return distinct + unread
+
+
+def _read(
+    pyramid: Pyramid,
+    regions: list[Region],
+    keep_going: Callable[[], bool],
+    widths: "WidthReader | None",
+) -> tuple[list[Finding], list[Finding]]:
+    """The regions that are read, and the others that were looked at."""
+    read, unread = _first_looks(pyramid, regions, keep_going, widths)
+    for _ in range(STAGES - 1):
+        if not unread or not _pursue(unread, read, keep_going):
+            break
+    return read, unread
+
+
+def _wider_regions(unread: list[Finding]) -> list[Region]:
+    """Where a code may lie of which these are pieces."""
+    if any(f.cascade and (f.cascade.is_part or (f.verdict and f.verdict.likely)) for f in unread):
+        return []
+    first = unread[:_MOST_PIECES]
+    pieces = [f.region for f in first if not f.cascade or f.cascade.is_piece]
+    halves = [f.region for f in first if f.cascade and f.cascade.is_piece][:1]
+    return [*joined(pieces), *(region for half in halves for region in doubled(half))][
+        :_MAX_PURSUED
+    ]
 
 
 def _first_looks(
@@ -112,7 +142,7 @@ def _pursue(unread: list[Finding], read: list[Finding], keep_going: Callable[[],
     ]
     if len(hopeful) > 1:
         hopeful.sort(key=lambda pair: -pair[0].promise)
-    for cascade, finding in hopeful[:_MAX_PURSUED]:
+    for cascade, finding in hopeful[: _MAX_PURSUED + len(read)]:
         if finding in unread and keep_going() and cascade.advance(keep_going):
             _accept(finding, read, unread)
     return bool(hopeful)

@@ -29,10 +29,12 @@ def bars_in_other_rows(band: Band, end: float, module: float) -> bool:
     bars, quiet = rows[:, inside], rows[:, _between(end, module, _NEAR, _FAR)]
     if not quiet.size:
         return False
+    zone = band.profile[_between(end, module, _NEAR, _FAR)]
+    dark = np.abs(quiet - zone[len(zone) // 2]).max(1) > _DARK * (bars.max(1) - bars.min(1))
+    if np.count_nonzero(dark) < _FEWEST_ROWS:
+        return False
     own, centred = band.profile[inside] - band.profile[inside].mean(), bars - bars.mean(1)[:, None]
     alike = centred @ own > _HAS_BARS * np.sqrt((centred**2).sum(1) * (own @ own))
-    paper = np.median(band.profile[_between(end, module, _NEAR, _FAR)])
-    dark = np.abs(quiet - paper).max(1) > _DARK * np.ptp(bars, axis=1)
     return bool((alike & dark).sum() >= _FEWEST_ROWS)
 
 

@@ -30,10 +30,13 @@ class WidthReader:
     def by_edges(self, band: Band) -> Iterator[Verdict | None]:
         """The verdicts on what a band's edges spell."""
         for edges, levels in band.edge_sets:
-            if len(edges) >= _FEWEST_EDGES:
-                for seed in edge_seeds(band.profile, edges, levels, self.families):
-                    found = fit(seed, self._selection)
-                    yield _judge(found, band) if found else None
+            enough = len(edges) >= _FEWEST_EDGES
+            seeds = edge_seeds(band.profile, edges, levels, self.families) if enough else []
+            for seed in seeds:
+                found = fit(seed, self._selection)
+                yield _judge(found, band) if found else None
+            if seeds:
+                return
 
     def by_model(self, band: Band) -> Iterator[Verdict | None]:
         """The verdict on what a search of its profile finds. None allows the caller to stop."""

@@ -32,5 +32,5 @@ CODABAR = Family(
     proportions=(Proportions(2.0), Proportions(2.45), Proportions(3.0), Proportions(2.6, 2.4)),
     content=_content,
     values=partial(values_in, _CHARACTERS),
-    lead=28,
+    lead=45,
 )

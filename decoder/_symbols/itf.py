@@ -36,6 +36,6 @@ ITF = Family(
     proportions=(Proportions(2.0), Proportions(2.45), Proportions(3.0)),
     content=_content,
     values=_values,
-    lead=50,
+    lead=170,
     delimited=False,
 )

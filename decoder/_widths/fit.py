@@ -7,15 +7,15 @@ import numpy as np
 
 from decoder._jit import Floats, Ints
 from decoder._model.fit import conclude, memories
-from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, SEEN
+from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, SEEN
 from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.priors import curves, place_fitter, prior
-from decoder._model.signal import signal_of
+from decoder._model.priors import curves, prior
 from decoder._selection import Selection
 from decoder._symbols.family import Family, Proportions
 from decoder._symbols.layouts import Content
 from decoder._widths.forward import CAMERA
 from decoder._widths.refine import refine
+from decoder._widths.start import begin
 
 # How far the ratio and the gap are expected to be from where they start, in modules.
 _PROPORTION_ERROR = 0.6
@@ -89,30 +89,27 @@ def _prior(blur: int) -> Floats:
     return np.hstack([np.full((2, CAMERA), _PROPORTION_ERROR, np.float32), prior(blur)])
 
 
-def _start(seed: Seed, centres: Floats) -> tuple[int, Floats, Floats]:
-    """The model's length, the prior and the state, for cells at these ascending centres."""
-    family, shapes = seed.family, seed.shapes
-    edges = family.terms[shapes] @ np.array((1, *seed.proportions), np.float32)
-    ends = edges[:, -1].cumsum()
-    middles = ends - edges[:, -1] + edges[np.arange(len(shapes)), family.sizes[shapes]] / 2
-    modules = _ROUNDING * round(float(ends[-1]) / _ROUNDING)
-    exact = (QUIET + middles * (modules / ends[-1])) * SAMPLES
-    left, smooth = exact.astype(np.intp), curves(modules)
-    at_cells = smooth[:, left] + (exact - left) * (smooth[:, left + 1] - smooth[:, left])
-    belief = _prior(seed.blur).copy()
-    belief[0, :CAMERA] = seed.proportions
-    state = belief[0].copy()
-    state[CAMERA + PLACE : CAMERA + PAPER] = place_fitter(at_cells) @ centres
-    return modules, belief, state
-
-
 def fit(seed: Seed, selection: Selection) -> Fit | None:
     """The fit that a seed leads to, or None if it leads nowhere."""
     family, shapes, last = seed.family, seed.shapes.copy(), len(seed.profile) - 1
-    backwards = bool(seed.centres[0] > seed.centres[-1])
-    modules, belief, state = _start(seed, last - seed.centres if backwards else seed.centres)
-    signal, smooth = signal_of(seed.profile, seed.inverted, backwards), curves(modules)
-    table, memory = (family.terms, family.sizes, family.groups), memories(seed.blur)[1]
+    terms, sizes, (ratio, gap) = family.terms, family.sizes, seed.proportions
+    fixed, wide, gaps = terms[shapes, -1].sum(0).tolist()
+    length = fixed + wide * ratio + gaps * gap
+    modules = _ROUNDING * round(length / _ROUNDING)
+    smooth = curves(modules)
+    backwards, signal, belief, state = begin(
+        seed.profile,
+        seed.inverted,
+        shapes,
+        seed.centres,
+        terms,
+        sizes,
+        smooth,
+        _prior(seed.blur),
+        ratio,
+        gap,
+    )
+    table, memory = (terms, sizes, family.groups), memories(seed.blur)[1]
     rows, lead, cell, shape = refine(signal, shapes, table, smooth, state, belief, memory)
     if lead < 0:
         return None

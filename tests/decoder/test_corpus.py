@@ -10,17 +10,23 @@ SHARED = Path(__file__).resolve().parents[3] / "shared"
 FLOORS = {
     "focused": 121,
     "fixed-focus": 114,
-    "groceries": 73,
+    "groceries": 74,
     "phone": 215,
     "blurred": 15,
     "code128": 32,
     "none": 0,
+    "muenster": 274,
+    "muenster-blurred": 245,
+    "tags": 63,
+    "library": 22,
     "vga": 236,
     "cif": 226,
     "turned": 121,
     "composite": 234,
     "swiped": 119,
     "ruined": 79,
+    "glare": 195,
+    "tags-soft": 79,
 }
 
 
@@ -36,7 +42,9 @@ def scorer():
 
 @pytest.mark.parametrize("name", FLOORS)
 def test_a_set_of_photos_is_read_and_never_wrongly(scorer, name):
-    result = scorer.score(SHARED / "corpus", name, {"ours": scorer.ours()})["ours"]
+    result = scorer.score(
+        SHARED / "corpus", name, {"ours": scorer.ours(tags=name in scorer.WITH_TAGS)}
+    )["ours"]
     assert result["n"] > 0
     assert result["wrong"] == []
     assert result["read"] >= FLOORS[name], result["missed"]

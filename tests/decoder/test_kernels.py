@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
+from decoder._clipped import forward as clipped_model
 from decoder._edge.reader import chains_in
 from decoder._locate.pyramid import COS, SIN, halve, level_of
 from decoder._locate.regions import locate
@@ -295,3 +296,15 @@ def test_a_cells_rivals_are_the_shapes_that_leave_least_when_drawn_in_full():
     assert set(which[which[:, 0] == 2, 1]) == set(cheapest[:3])
     for (_, shape), rest in zip(which[6:9], residuals[6:9], strict=True):
         np.testing.assert_allclose(rest, left(shape), atol=1e-3)
+
+
+def test_the_clipped_model_is_the_plain_one_less_its_floor_and_never_under_white():
+    state, rows = comparison()
+    floors, floor = clipped_model.floor_curves(EAN_8.modules), np.zeros(clipped_model.CAMERA, "f4")
+    floor[[0, 6]] = 0.3, 0.4
+    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.curves(EAN_8.modules)
+    clipped = clipped_model.compare(
+        signal, SHAPES, EAN_8.cells, RETAIL.ink, curves, floors, np.r_[floor, state]
+    )
+    expected = np.maximum(rows[MODEL] - floor @ floors, 0)
+    np.testing.assert_allclose(clipped[clipped_model.CAMERA + MODEL], expected, atol=0.035)

@@ -95,3 +95,7 @@ def test_either_guard_stops_a_wrinkle_from_passing_for_other_digits(monkeypatch,
 
 def test_half_a_blurred_code_is_not_read_as_a_upc_e_that_fits_poorly():
     assert read(scene(5, 196_278).image) == []
+
+
+def test_wrinkles_do_not_turn_a_short_blurred_itf_into_another():
+    assert [reading for reading in readings_of(7, 8543)[1] if reading.accepted] == []

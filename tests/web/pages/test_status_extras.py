@@ -5,6 +5,8 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
+from appliance.symbologies.advice import Advice
+from decoder import Symbology
 from tests.support.web import FAILING, WORKING, ean, visit
 from web.contracts.shop import Shop
 
@@ -106,3 +108,13 @@ def test_the_navigation_has_the_parts_that_are_on(page, station, service):
     expect(tabs.get_by_role("link")).to_have_text(["Status", "Products"], use_inner_text=True)
     tabs.get_by_role("link", name="Products").click()
     expect(tabs.locator("[aria-current]")).to_have_attribute("href", "/products")
+
+
+def test_the_page_shows_how_far_the_decoder_is_compiled_and_then_its_advice(page, served):
+    served.monitor.post_compiled(42)
+    page.goto(served.server.url)
+    expect(page.get_by_text("which is done only once: 42%")).to_be_visible()
+    expect(page.locator("#advice")).to_be_hidden()
+    served.monitor.post_compiled(None)
+    served.monitor.post_advice(Advice(Symbology.ITF, True, 6).as_settings())
+    expect(page.locator("#advice")).to_contain_text('add "itf" to read and set itf_length = 6')

@@ -1,0 +1,42 @@
+"""Makes the profile of an overexposed patch from the rows that have kept most of their bars."""
+
+import numpy as np
+
+from decoder._jit import Floats
+from decoder._sample.blend import blend
+from decoder._sample.patch import Patch
+
+# A sample of this grey level or more is clipped, and a patch is if this share of its bars' are.
+_WHITE, _CLIPPED_SHARE = 250, 0.2
+# A stretch of a row weighs its contrast and its likeness to the others, to these powers.
+_CONTRAST_POWER, _LIKENESS_POWER = 6, 3
+# Each stretch is judged with this much of those beside it.
+_BESIDE = 0.7
+
+
+def is_clipped(patch: Patch, profile: Floats) -> bool:
+    """Whether much of a profile's paper is pure white."""
+    bars = profile[max(int(patch.bars[0]), 0) : int(patch.bars[1])]
+    return int(np.count_nonzero(bars >= _WHITE)) > _CLIPPED_SHARE * len(bars)
+
+
+def darkest_profile(patch: Patch) -> Floats:
+    """A highlight spoils some rows less than others, and those may be the few."""
+    slopes = np.diff(patch.rows, append=patch.rows[:, -1:]).reshape(*patch.weights.shape, -1)
+    usual = slopes.mean(0, keepdims=True)
+    shared, own, common = (
+        _with_neighbours((first * second).sum(2))
+        for first, second in ((slopes, usual), (slopes, slopes), (usual, usual))
+    )
+    contrast = np.maximum(shared, 0) / (common + 1)
+    weights = contrast**_CONTRAST_POWER * (contrast * shared / (own + 1)) ** _LIKENESS_POWER
+    profile = np.empty(patch.rows.shape[1], np.float32)
+    blend(patch.rows, (weights / (weights.max(0) + 1e-9) + 1e-3).astype(np.float32), profile)
+    return profile
+
+
+def _with_neighbours(blocks: Floats) -> Floats:
+    sums = blocks.copy()
+    sums[:, 1:] += _BESIDE * blocks[:, :-1]
+    sums[:, :-1] += _BESIDE * blocks[:, 1:]
+    return sums

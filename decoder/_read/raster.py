@@ -1,0 +1,120 @@
+"""Reads bars that a program has drawn at little more than a pixel a module.
+
+Their edges are out by up to half a module, too far for the edge reader. But all of them show, so
+their number gives the layout. If they were rounded to whole pixels, the rounding can be undone.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from decoder._edge.reader import EdgeRead
+from decoder._jit import Floats, Ints
+from decoder._model.seed import Seed
+from decoder._read.band import Band
+from decoder._symbols.layouts import RETAIL_LAYOUTS, Layout, code_128_layout
+
+_BY_EDGES = {layout.edges: layout for layout in RETAIL_LAYOUTS}
+_CODE_128_ELEMENTS, _FEWEST_CHARACTERS, _MOST_CHARACTERS = 6, 4, 40
+# A seed's cells start within this many modules of their places. Its edges' mean error is less.
+_MAX_BORDER_ERROR, _MAX_ERROR = 1.5, 0.48
+# Rounded edges all lie within this many pixels of the pixels' borders. No camera gives that.
+_ON_THE_GRID = 0.3
+# The symbol's length is tried at these pixels more than it looks.
+_STRETCHES = np.linspace(-1, 1, 41)
+# Rounding spreads like edges over a pixel, and an error in the length adds a little.
+_MAX_SPREAD = 1.03
+# Bars may have been drawn this many modules too wide or too thin.
+_MAX_INK = 0.9
+
+
+def _layouts_with(edges: int) -> list[Layout]:
+    characters, rest = divmod(edges - 2, _CODE_128_ELEMENTS)
+    layouts = [_BY_EDGES[edges]] if edges in _BY_EDGES else []
+    if not rest and _FEWEST_CHARACTERS <= characters <= _MOST_CHARACTERS:
+        layouts.append(code_128_layout(characters))
+    return layouts
+
+
+def raster_seeds(band: Band) -> Iterator[Seed]:
+    """A seed for each layout that has just as many edges as the band, in either direction."""
+    edges, inverted = band.edges, bool(band.levels[1] > band.levels[0])
+    for layout in _layouts_with(len(edges)):
+        for run in edges, edges[::-1]:
+            places = (run - run[0]) * (layout.modules / (run[-1] - run[0]))
+            errors = places[layout.border_edges] - layout.borders
+            if np.abs(errors).max() < _MAX_BORDER_ERROR:
+                for parity in 0, 1:  # Ink spread moves the two kinds of edge apart.
+                    places[parity::2] -= errors[layout.border_edges % 2 == parity].mean()
+                shapes, error = _nearest_shapes(places, layout)
+                if error < _MAX_ERROR:
+                    yield Seed(band.profile, inverted, layout, shapes, _centres(run, layout))
+
+
+def _centres(run: Floats, layout: Layout) -> Floats:
+    return np.asarray(run[0] + (run[-1] - run[0]) * layout.middles / layout.modules, np.float32)
+
+
+def _nearest_shapes(places: NDArray[np.floating], layout: Layout) -> tuple[Ints, float]:
+    """For edges at these modules, each cell's nearest shape, and the root mean square error."""
+    ends, shapes, total = layout.alphabet.widths.cumsum(1), [], 0.0
+    cells = zip(layout.cells, layout.border_edges, layout.border_edges[1:], strict=False)
+    for (first, count, module), edge, following in cells:
+        seen = places[edge + 1 : following + 1] - module
+        errors = ((ends[first : first + count, : len(seen)] - seen) ** 2).sum(1)
+        shapes.append(first + errors.argmin())
+        total += errors.min()
+    return np.array(shapes, np.int32), float(np.sqrt(total / len(places)))
+
+
+def unrounded(band: Band) -> EdgeRead | None:
+    """The symbol whose edges round to just these pixels, if there is one only, valid or not."""
+    edges, found = band.edges, {}
+    if not (layouts := _layouts_with(len(edges))):
+        return None
+    pixels = edges.astype(float) * band.patch.step
+    pixels -= np.angle(np.exp(2j * np.pi * pixels).sum()) / (2 * np.pi)
+    if np.abs(pixels - pixels.round()).max() > _ON_THE_GRID:
+        return None
+    for layout in layouts:
+        for way in 1, -1:
+            run = np.abs(pixels.round()[::way] - pixels.round()[::way][0])
+            for shapes in _exact_shapes(run, layout):
+                found[layout, way, shapes.tobytes()] = shapes
+    if len(found) != 1:
+        return None
+    [((layout, way, _), shapes)] = found.items()
+    ends, inverted = (
+        (float(edges[::way][0]), float(edges[::way][-1])),
+        band.levels[1] > band.levels[0],
+    )
+    content, centres = layout.spell(shapes.tolist()), _centres(edges[::way], layout)
+    return EdgeRead(content, layout, shapes, 0.0, ends, centres, bool(inverted))
+
+
+def _exact_shapes(pixels: NDArray[np.floating], layout: Layout) -> Iterator[Ints]:
+    """The shapes of each even grid of modules that rounds to these pixels, at any ink spread."""
+    # From the first bar's start to the last one's, since ink spread leaves that alone.
+    last_bar = int(layout.alphabet.shapes[layout.ranges[-1][0]][0][-1])
+    for stretch in _STRETCHES:
+        module = (pixels[-2] + stretch) / (layout.modules - last_bar)
+        starts, stops = _snapped(pixels[::2], module), _snapped(pixels[1::2], module)
+        if starts is None or stops is None:
+            continue
+        places = np.empty_like(pixels)
+        places[::2], places[1::2] = starts - starts[0], stops - stops[-1] + layout.modules
+        ink = np.mean(pixels[1::2] - pixels[::2]) / module - np.mean(places[1::2] - places[::2])
+        if abs(ink) < _MAX_INK and (places[layout.border_edges] == layout.borders).all():
+            shapes, error = _nearest_shapes(places, layout)
+            if not error:
+                yield shapes
+
+
+def _snapped(pixels: NDArray[np.floating], module: float) -> NDArray[np.floating] | None:
+    """The whole modules at which like edges lie, if they spread no further than rounding does."""
+    phases = np.sort(pixels % module)
+    gaps = np.diff(phases, append=phases[0] + module)
+    if module - gaps.max() > _MAX_SPREAD:
+        return None
+    return np.asarray((pixels - phases[gaps.argmax()] - gaps.max() / 2) // module)
