@@ -37,6 +37,8 @@ def _row(product: Product, fields: list[str], spreadsheet: bool) -> list[object]
     price, *stored = product.stored()
     values = dict(zip(OPTIONAL, stored, strict=True))
     values |= {"unit": product.unit, "button": "yes" if product.button else "no"}
+    if product.tax and product.tax < 1:  # Or an import would ask whether it is a fraction.
+        values["tax"] = f"{product.tax:f}%"
     # A name such as 1/2 or 007 would become a date or a number.
     name = (
         pinned(product.name) if spreadsheet and product.name[:1].isdigit() else inert(product.name)

@@ -14,13 +14,15 @@ Value = Decimal | int | str | None
 
 # Some US rates have three decimals, such as New York's 8.875.
 _RATE = re.compile(r"([0-9]{1,2}(?:[.,][0-9]{1,4})?)(?:(?<=[.,][0-9]{4})0+)? ?%?")
+# No country has more rates. A column with more values holds amounts of tax.
+_MOST_RATES = 8
 _AGE = re.compile(r"([0-9]{1,2})(?:[.,]0+|\+)?")
 # 1.000 is left out: it may be one or a thousand.
 _COUNT = re.compile(r"(-?[0-9]{1,9})(?:[.,]00?)?")
 # Y and N answer the heading "Sold by weight".
 _UNITS: dict[str, Unit] = {
-    **dict.fromkeys(("", "each", "ea", "piece", "pc", "pcs", "n"), "each"),
-    **dict.fromkeys(("weight", "by weight", "kg", "lb", "y"), "weight"),
+    **dict.fromkeys(("", "each", "ea", "piece", "pc", "pcs", "stuck", "stk", "n"), "each"),
+    **dict.fromkeys(("weight", "by weight", "kg", "kilogram", "lb", "pound", "y"), "weight"),
 }
 # With the words in which a German, French or Spanish spreadsheet saves a truth value.
 _ANSWERS = {
@@ -42,20 +44,33 @@ def optional_value(field: str, text: str, prices: PriceReader) -> Value:
         raise CatalogError(f"the {field} {quoted(text)} is not {expected}", field) from None
 
 
+def saved_value(field: str, text: str, prices: PriceReader) -> Value:
+    """From a file, in which a spreadsheet may have saved 19% as 0.19."""
+    value = optional_value(field, text, prices)
+    if field == "tax" and isinstance(value, Decimal) and 0 < value < 1 and "%" not in text:
+        raise CatalogError(
+            f"the tax {quoted(text)} may mean {(100 * value).normalize():f}% or {value:f}%:"
+            " write it with the per cent sign",
+            field,
+        )
+    return value
+
+
 def fits(field: str, texts: list[str], is_ours: bool) -> bool:
     """True if a column with the field's heading and these cells is that field.
 
     `is_ours` says that the file has no other headings than a product's fields. Elsewhere, "Tax" may
-    say "yes", and a "Unit" of "kg" may be the size of a pack.
+    say "yes" or be an amount, and a "Unit" that is always "kg" may be the size of a pack.
     """
-    prices, good = PriceReader(Currency()), 0
+    prices, values = PriceReader(Currency()), []
     for text in texts:
         with suppress(CatalogError):
-            optional_value(field, text, prices)
-            good += 1
+            values.append(saved_value(field, text, prices))
     if is_ours:
-        return field not in ("unit", "quantity") or 2 * good >= len(texts)
-    return 0 < good == len(texts) and (field != "unit" or "weight" in folded("".join(texts)))
+        return field not in ("unit", "quantity") or 2 * len(values) >= len(texts)
+    if field == "unit" and len(set(values)) < 2 and "weight" not in folded("".join(texts)):
+        return False
+    return 0 < len(values) == len(texts) and (field != "tax" or len(set(values)) <= _MOST_RATES)
 
 
 def _deposit(text: str, prices: PriceReader) -> Decimal | None:

@@ -51,7 +51,9 @@ def import_file(
             if problems and not (count and order.skip_bad_rows):
                 raise Refusal(problems[:MOST_PROBLEMS], more=len(problems) > MOST_PROBLEMS)
             if not count:
-                raise refusal("the file holds no products")
+                raise refusal(
+                    "the file holds no products", option="barcode_column" if rows else None
+                )
         except Refusal as refused:
             refused.columns = findings.columns
             raise

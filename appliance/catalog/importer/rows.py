@@ -8,7 +8,7 @@ from appliance.catalog.entry import name_from
 from appliance.catalog.errors import CatalogError, Refusal, quoted, refusal
 from appliance.catalog.fields.layouts import Layout
 from appliance.catalog.fields.numbers import PLACEHOLDERS, SavedCode, gtins_of, saved_number
-from appliance.catalog.fields.optional import optional_value
+from appliance.catalog.fields.optional import saved_value
 from appliance.catalog.fields.prices import AmbiguousPriceError, PriceReader
 from appliance.catalog.importer.findings import Findings, Place
 from appliance.catalog.importer.formats.alignment import Alignment
@@ -103,9 +103,12 @@ class RowReader:
                 raise which("price", columns.headings, [columns.price or 0, rival], place.row)
         if sign := at(cells, columns.currency):
             self._prices.note_sign(str(sign), f"{price} {sign}")
-        if columns.till and "price_column" not in columns.chosen:
-            return columns.till.price(cells, price, lambda kind: self.findings.remark(kind, place))
-        return price
+        if not (till := columns.till):
+            return price
+        if "price_column" in columns.chosen:  # No sale overrules the owner's choice.
+            return till.price(cells, price) if columns.price in till.columns["price"] else price
+        sale = till.sale_price(cells, lambda kind: self.findings.remark(kind, place))
+        return sale or till.price(cells, price)
 
     def _stage(self, place: Place, codes: list[SavedCode], values: dict[str, Any] | None) -> None:
         for code in codes:
@@ -116,8 +119,9 @@ class RowReader:
         tidy = name_from(unmarked(_text(name, "name")))
         values: dict[str, Any] = {"name": tidy} if tidy else {}
         for field, column in self._columns.optional.items():
-            text = "" if (cell := at(cells, column)) in BLANKS else unmarked(_text(cell, field))
-            value = stored(optional_value(field, text, self._prices))
+            cell = till.unit(cells) if (till := self._columns.till) else at(cells, column)
+            text = "" if cell in BLANKS else unmarked(_text(cell, field))
+            value = stored(saved_value(field, text, self._prices))
             values[field] = "" if value is None else value
         return values
 

@@ -14,6 +14,7 @@ from appliance.catalog.importer.header.headings import (
     Rank,
     is_in_cents,
     is_plain_price,
+    may_be_retail,
     meaning_of,
     says_selling,
 )
@@ -122,6 +123,8 @@ class Columns:
 
     def _barcodes(self) -> list[int]:
         named = self.till.columns.get("barcode", []) if self.till else self._best("barcode")
+        if self.till and not any(self._content[place] for place in named):
+            named = self._best("barcode", bool) or named  # A plug-in's column, or the owner's.
         if any(self._content[place] for place in named):
             if len(named) > 1 and self._meanings[named[0]][1] < Rank.PLAIN:
                 raise self._which("barcode", named)
@@ -172,7 +175,8 @@ class Columns:
         if not says_selling(self.headings[best]):
             is_odd = not is_plain_price(self.headings[best])
             rivals |= {n for n in ranks if ranks[n] == Rank.LIST or (is_odd and n in named)}
-            rivals |= {n for n in amounts if not self._meanings[n][0] and self._is_dearer(n, best)}
+            dearer = (n for n in amounts if self._is_dearer(n, best))
+            rivals |= {n for n in dearer if may_be_retail(self.headings[n])}
         doubts = sorted({best, *rivals.intersection(priced)})
         if doubts[1:] or ranks[best] == Rank.BULK:
             raise self._which("price", doubts)

@@ -130,6 +130,13 @@ def says_selling(heading: str) -> bool:
     return bool(_words_in(heading) & _SELLING)
 
 
+def may_be_retail(heading: str) -> bool:
+    """False if it names something else, such as a weight, a cost, or an old price."""
+    words = _words_in(heading)
+    is_other = words & _NOT_THE_PRICE and not words & _LIST_PRICE
+    return meaning_of(heading)[0] in ("", "price") and not is_other
+
+
 def is_plain_price(heading: str) -> bool:
     """False if it has a word, as "Offer price" has, that may make it another kind of price."""
     return all(map(currencies_of, _words_in(heading) - _KNOWN_OF_A_PRICE))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 
 from appliance.catalog.errors import CatalogError, quoted
-from appliance.catalog.importer.formats.table import Cell, at
+from appliance.catalog.importer.formats.table import BLANKS, Cell, at
 
 # Patterns for whole headings in lower case. A layout is known by having all of its `signs`, a name
 # and a price. Further columns that match `price` are those of other shops, and must agree.
@@ -14,6 +14,7 @@ from appliance.catalog.importer.formats.table import Cell, at
 #   options  are added to the name of a variant
 #   parent   holds the `id` of the row whose name a variant lacks; by default it is the one above
 #   default  is the price if the shop's own is empty, and `sale` from `starts` to `ends`
+#   unit     says whether the price is that of a weight; a variant has its parent's
 #   open     says "yes" if the price is typed at the till
 LAYOUTS = {
     "Shopify": dict(
@@ -32,7 +33,7 @@ LAYOUTS = {
     ),
     "SumUp": dict(
         signs="variations", barcode="barcode", sku="sku", name="item name", price="price",
-        open=r"variable price\?.*", options=r"variations|option \d",
+        open=r"variable price\?.*", options=r"variations|option \d", unit="unit",
     ),
     "WooCommerce": dict(
         signs="type;sku;published|parent", barcode="gtin, upc, ean,? or isbn", sku="sku",
@@ -55,7 +56,7 @@ _NO_OPTION = {"default title", "regular"}
 
 
 class Till:
-    """One export in a known layout. It remembers the names of the rows above."""
+    """One export in a known layout. It remembers the names and units of the rows above."""
 
     def __init__(self, title: str, headings: Sequence[str]) -> None:
         def matching(pattern: str) -> list[int]:
@@ -65,32 +66,39 @@ class Till:
         self.columns["price"] = self.columns["price"] or self.columns.get("default", [])
         signs = map(matching, LAYOUTS[title]["signs"].split(";"))
         self.fits = all([*signs, self.columns["name"], self.columns["price"]])
-        self._names: dict[str, Cell] = {}
+        self._parents: dict[str, tuple[Cell, list[Cell]]] = {}
 
     def cells(self, cells: list[Cell], part: str) -> list[Cell]:
         """Those of the part's columns that are not empty."""
-        return [cell for column in self.columns.get(part, ()) if (cell := at(cells, column))]
+        return [cell for n in self.columns.get(part, ()) if (cell := at(cells, n)) not in BLANKS]
 
     def name(self, cells: list[Cell], own: Cell) -> Cell:
-        is_linked = bool(self.columns.get("parent"))
-        parent = "".join(map(str, self.cells(cells, "parent"))).removeprefix("id:")
         if own:
-            self._names |= dict.fromkeys(
-                map(str, self.cells(cells, "id") if is_linked else [""]), own
-            )
-        is_variant = bool(parent) or "parent" not in self.columns
+            ids = self.cells(cells, "id") if self.columns.get("parent") else [""]
+            self._parents |= dict.fromkeys(map(str, ids), (own, self.cells(cells, "unit")))
+        is_variant = self.cells(cells, "parent") or "parent" not in self.columns
         if not (is_variant and (options := self.cells(cells, "options"))):
             return own
-        if not (name := str(own or self._names.get(parent, ""))):
+        if not (name := str(own or self._parent(cells)[0])):
             return own
         said = _NO_OPTION | set(re.split(" - |, | / ", name.lower())[1:])
         parts = (part for option in options for part in str(option).split(", "))
         new = [part for part in dict.fromkeys(parts) if part.lower() not in said]
         return f"{name} - {', '.join(new)}" if new else name
 
-    def price(self, cells: list[Cell], own: Cell, remark: Callable[[str], None]) -> Cell:
+    def unit(self, cells: list[Cell]) -> str:
+        """SumUp writes "each.each" or "weight.kilogram". Litres and metres are counted."""
+        text = "".join(map(str, self.cells(cells, "unit") or self._parent(cells)[1]))
+        kind, _, measure = text.partition(".")
+        return text if not measure else measure if kind == "weight" else "each"
+
+    def price(self, cells: list[Cell], own: Cell) -> Cell:
         if any(str(cell).lower() == "yes" for cell in self.cells(cells, "open")):
             return ""
+        return own or next(iter(self.cells(cells, "default")), "")
+
+    def sale_price(self, cells: list[Cell], remark: Callable[[str], None]) -> Cell:
+        """Empty unless one is in force today."""
         for sale in self.cells(cells, "sale"):
             starts, ends = (list(map(_day, self.cells(cells, end))) for end in ("starts", "ends"))
             today = date.today()
@@ -100,7 +108,11 @@ class Till:
                 )
             if all(day <= today for day in starts) and all(day >= today for day in ends):
                 return sale
-        return own or next(iter(self.cells(cells, "default")), "")
+        return ""
+
+    def _parent(self, cells: list[Cell]) -> tuple[Cell, list[Cell]]:
+        parent = "".join(map(str, self.cells(cells, "parent"))).removeprefix("id:")
+        return self._parents.get(parent, ("", []))
 
 
 def _day(cell: Cell) -> date:

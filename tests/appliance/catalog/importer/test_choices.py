@@ -39,6 +39,14 @@ def undo(shop):
         "Prijs;Adviesprijs",
         "Prix;PVC",
         "Your price;SRP",
+        "Price incl. VAT;Retail price",
+        "Preis brutto;Verkaufspreis",
+        "Prix TTC;Prix de vente",
+        "Cena brutto;Cena sugerowana",
+        "Price;RRP ex VAT",
+        "Preis;UVP netto",
+        "Preis;Hersteller-UVP",
+        "Price;Manufacturer's suggested retail price",
     ],
 )
 def test_a_second_possible_price_is_asked_about_once(shop, headings):
@@ -71,6 +79,12 @@ def test_no_question_where_one_column_is_the_price(shop, headings):
 def test_neither_a_case_s_price_nor_a_cost_is_taken_or_advised(shop, headings):
     (problem,) = shop.refusal(priced(headings)).problems
     assert problem.option == "price_column" and "Cost" not in problem.cause
+
+
+@pytest.mark.parametrize("heading", ["Was price", "Case price", "Price per kg", "Weight"])
+def test_a_higher_amount_that_is_something_else_is_no_question(shop, heading):
+    shop.take(priced(f"Price;{heading}"))
+    assert prices(shop) == ["0.62", "0.95"]
 
 
 def test_a_column_counts_only_if_it_holds_prices(shop):
@@ -186,3 +200,23 @@ def test_any_code_comes_back_from_an_export(shop, spreadsheet):
 
 def test_a_file_of_empty_lines_is_refused_before_it_is_read(shop):
     assert "too many lines" in str(shop.refusal(long_list(1) + "\n" * limits.MOST_LINES))
+
+
+def test_a_rate_that_may_be_a_fraction_needs_its_sign(shop):
+    assert "19% or 0.19%" in str(shop.refusal(f"barcode,name,price,tax\n{MILK},Milk,1,0.19\n"))
+    shop.take(f"barcode,name,price,tax\n{MILK},Milk,1,0.9%\n{TEA},Tea,1,0\n")
+    assert [str(product.tax) for product in shop.catalog.products()] == ["0.9", "0"]
+    assert shop.counts("".join(csv_chunks(shop.catalog))) == (0, 0, 2, 0)
+
+
+@pytest.mark.parametrize("amounts", [["0.19", "1.90"], [f"{n}.90" for n in range(1, 12)]])
+def test_amounts_of_tax_are_not_taken_for_rates(shop, amounts):
+    rows = "".join(f"A{n},Thing,{tax},99.00\n" for n, tax in enumerate(amounts))
+    assert '"tax"' in shop.take(f"Barcode,Description,Tax,Price\n{rows}").notes[0]
+    assert shop.catalog.fields_in_use() == []
+
+
+@pytest.mark.parametrize(("code", "each"), [("PLU", "each"), ("barcode", "Stück")])
+def test_kilograms_beside_pieces_are_sold_by_weight(shop, code, each):
+    shop.take(f"{code},Name,Price,Unit\n1,Egg,1,{each}\n2,Leek,1,{each}\n3,Potato,2,kg\n")
+    assert [product.unit for product in shop.catalog.products()] == ["each", "each", "weight"]

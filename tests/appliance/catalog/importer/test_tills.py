@@ -92,3 +92,39 @@ def test_two_shops_are_a_question_only_where_their_prices_differ(shop):
 def test_with_no_barcodes_at_all_the_skus_are_the_codes(shop):
     text = "Token,Item Name,Variation Name,SKU,GTIN,Price\nT1,Fudge,Regular,HC1,,2.00\n"
     assert shop.after(text) == [("HC1", "Fudge", "2.00")]
+
+
+def test_a_long_export_with_no_barcodes_asks_for_their_column(shop):
+    text = "Token,Item Name,Variation Name,SKU,GTIN,Price\n"
+    text += "".join(f"T,Fudge,Regular,HC{n},,2.00\n" for n in range(150))
+    assert shop.refusal(text).problems[0].option == "barcode_column"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{WOO},Meta: _ean\n1,simple,PEN,,Pen,1,,,-,1.20,,,,{MILK}\n",
+        f"Type,SKU,Name,Published,Regular price,EAN\nsimple,PEN,Pen,1,1.20,{MILK}\n",
+        f"handle,sku,name,supply_price,retail_price,barcode\npen,10001,Pen,0.50,1.20,{MILK}\n",
+    ],
+)
+def test_an_added_column_of_barcodes_comes_before_the_sku(shop, text):
+    assert shop.after(text) == [(MILK, "Pen", "1.20")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{LOYVERSE},Price [Quay]\na,1,Figs,Y,Red,,1,1,2\na,2,,,Green,,1,2,3\nb,3,Jam,N,,,1,3,4\n",
+        "Item name,Variations,Unit,Barcode,Price\nFigs,,weight.kilogram,,\n,Red,,1,2\n,Green,,2,3\n"
+        "Jam,,each.each,3,4\n",
+    ],
+)
+def test_the_variants_of_loose_goods_are_sold_by_weight(shop, text):
+    shop.take(text)
+    assert [product.unit for product in shop.catalog.products()] == ["weight", "weight", "each"]
+
+
+def test_a_chosen_shop_still_has_the_default_price(shop):
+    text = f"{LOYVERSE},Default price,Price [Quay],Price [Mill]\na,1,Jam,N,,,1,{JAM},2.00,2.10,\n"
+    assert shop.after(text, price_column="Price [Mill]") == [(JAM, "Jam", "2.00")]
