@@ -10,6 +10,7 @@ from contextlib import closing
 from functools import partial
 from typing import TypeVar
 
+from appliance.catalog.fields.layouts import parse_layouts
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.store import Catalog
 from appliance.checkout.actions import Action, ActionError, Screen, UnavailableError
@@ -87,7 +88,7 @@ class Kiosk:
         return self._ask(lambda _: self.sales.mark(number, status), failure)
 
     def offers(self) -> list[dict[str, object]]:
-        return offers(Catalog(self._context.folder))
+        return offers(Catalog(self._context.folder), parse_layouts(self._options.layouts))
 
     def next_screen(self, seen: Screen | None, timeout: float) -> Screen:
         with self._changed:

@@ -9,7 +9,7 @@ KEYWORDS = {"_": None, "ngettext": (1, 2), "ActionError": None, "StaleError": No
 SOURCES = {
     "javascript": ("web/static/checkout/*.js", "web/static/shared/*.js"),
     "jinja2.ext:babel_extract": ("web/templates/checkout/*", "web/templates/kiosk/*"),
-    "python": ("appliance/checkout/*.py",),
+    "python": ("appliance/checkout/**/*.py",),
 }
 
 

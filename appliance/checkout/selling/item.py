@@ -38,7 +38,7 @@ class Item:
     """One pack, at the price of the moment at which it was scanned.
 
     Attributes:
-        gtin: Its key in the product list: a GTIN, or the shop's own code.
+        key: Its key in the product list: a GTIN, or the shop's own code.
         barcode: What a till would read on it.
         price: For one pack, or for one `weight_unit` if it has a `weight`.
         cost: What this pack costs.
@@ -47,7 +47,7 @@ class Item:
         deposit: For one pack, on top of its cost.
     """
 
-    gtin: str
+    key: str
     barcode: str
     name: str
     price: Decimal
@@ -63,7 +63,7 @@ class Item:
         """A line of a sale. The fields and their order are public: see docs/sales.md."""
         return {
             "barcode": self.barcode,
-            "gtin": gtin_in(self.gtin),
+            "gtin": gtin_in(self.key),
             "name": self.name,
             "quantity": quantity,
             "weight": None if self.weight is None else f"{self.weight:f}",
@@ -80,12 +80,14 @@ class Item:
         if not (each := self.deposit):
             return None
         deposit = Item(
-            gtin="", barcode="", name="Deposit", price=each, cost=each, tax_rate=self.tax_rate
+            key="", barcode="", name="Deposit", price=each, cost=each, tax_rate=self.tax_rate
         )
         return deposit.times(quantity) | {"deposit_for": self.barcode}
 
     @classmethod
     def from_stored(cls, fields: dict[str, Any]) -> "Item":
+        # Version 1 of the sales file calls the key "gtin".
+        fields = {"key" if name == "gtin" else name: value for name, value in fields.items()}
         exact = [key for key in _EXACT if fields.get(key) is not None]
         amounts: dict[str, Any] = {key: Decimal(fields[key]) for key in exact}
         return cls(**fields | amounts)

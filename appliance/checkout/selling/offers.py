@@ -1,7 +1,10 @@
 """The products that the kiosk offers on its screen, because they bear no barcode."""
 
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
+from appliance.catalog.fields.layouts import Layout
 from appliance.catalog.product import Product, folded
 from appliance.catalog.store import Catalog
 from appliance.core.errors import StorageError
@@ -31,9 +34,15 @@ class OfferWatch:
                 self.has_offers, self._read_at = bool(self._catalog.buttons(limit=1)), changed
 
 
-def offers(catalog: Catalog) -> list[dict[str, object]]:
+def as_sold(product: Product, layouts: Mapping[str, Layout]) -> Product:
+    """If a scale's labels hold its weight, its price is that of a weight, whatever its `unit`."""
+    layout = layouts.get(product.key[:3]) if product.gtin else None
+    return replace(product, unit="weight") if layout and layout.is_weight else product
+
+
+def offers(catalog: Catalog, layouts: Mapping[str, Layout]) -> list[dict[str, object]]:
     """By name. Raises StorageError."""
-    listed = catalog.buttons(limit=MOST_OFFERS)
+    listed = (as_sold(product, layouts) for product in catalog.buttons(limit=MOST_OFFERS))
     return [offer_of(product) for product in listed if product.price is not None]
 
 

@@ -16,7 +16,7 @@ from appliance.catalog.store import Catalog
 from appliance.checkout.actions import ActionError
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.selling.item import Item, RefusalError
-from appliance.checkout.selling.offers import offer_of
+from appliance.checkout.selling.offers import as_sold, offer_of
 from appliance.context import Context
 from appliance.core.errors import LockedError, StorageError
 from appliance.core.scan import Scan, now, timestamp
@@ -78,7 +78,7 @@ class Pricer:
         """By its button, or with a typed weight. Raises RefusalError or ActionError."""
         if not (products := self._listed([key])):
             raise RefusalError("unknown")
-        product = products.pop()
+        product = as_sold(products.pop(), self._layouts)
         if not weight:
             return self._pack(product)
         if product.unit != "weight" or not _WEIGHT.fullmatch(weight) or not Decimal(weight):
@@ -158,7 +158,7 @@ class Pricer:
     def _at_price(self, product: Product, price: Decimal | None) -> Item:
         price = self._payable(product, price)
         return Item(
-            gtin=product.key,
+            key=product.key,
             barcode=product.barcode,
             name=product.name,
             price=price,
@@ -187,16 +187,16 @@ class Pricer:
         cause = "it has no price" if price is None else f"the currency cannot pay {price}"
         raise _unpriced(product, cause)
 
-    def _unknown(self, gtin: str, barcode: str, time: str) -> RefusalError:
-        self._waiting.append((gtin, barcode, time))
+    def _unknown(self, key: str, barcode: str, time: str) -> RefusalError:
+        self._waiting.append((key, barcode, time))
         return RefusalError("unknown", barcode)
 
     @contextmanager
-    def _reading(self, gtin: str) -> Iterator[None]:
+    def _reading(self, key: str) -> Iterator[None]:
         try:
             yield
         except StorageError as error:
-            self._failed_on = gtin
+            self._failed_on = key
             self._faults.report(FAULT, str(error), insist=True)
             raise RefusalError("fault") from error
         self._clear_fault()

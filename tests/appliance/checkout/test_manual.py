@@ -51,7 +51,7 @@ def test_the_guide_sets_up_a_shop_that_sells(rig, tmp_path):
     command = "catalog", "import", "-", "--config", settings, "--data-dir", rig.folder
     assert scanstation(*command, input=examples("csv", guide)[0]).returncode == 0
     rig.start(**vars(load_settings(settings).kiosk)).scan(TEA)
-    for offer, weight in zip(offers(rig.catalog), ("", "2"), strict=True):
+    for offer, weight in zip(offers(rig.catalog, {}), ("", "2"), strict=True):
         rig.act("choose", digits=offer["key"], weight=weight)
     rig.act("finish")
     receipt = rig.screen["receipt"]

@@ -24,7 +24,7 @@ def farm(rig):
 
 
 def test_loose_goods_are_sold_by_count_by_weight_and_by_plu(farm):
-    assert [offer["name"] for offer in offers(farm.catalog)] == ["Eier", "Kartoffeln"]
+    assert [offer["name"] for offer in offers(farm.catalog, {})] == ["Eier", "Kartoffeln"]
     farm.start().act("choose", digits=EGGS, quantity=6)
     farm.act("type", digits=EGGS)
     farm.act("type", digits=POTATOES)
@@ -59,7 +59,7 @@ def test_a_product_that_has_changed_its_unit_is_not_sold_by_the_old_one(farm):
 def test_a_scale_s_product_has_its_tax_on_a_label_and_on_a_button(rig):
     rig.list(CHEESE, "Cheese", "12.90", tax="7", unit="weight", button=True)
     rig.start().scan(CHEESE_LABEL)
-    rig.act("choose", digits=offers(rig.catalog)[0]["key"], weight="0.25")
+    rig.act("choose", digits=offers(rig.catalog, {})[0]["key"], weight="0.25")
     assert rig.screen["taxes"] == [{"rate": "7", "net": "6.04", "tax": "0.42", "gross": "6.46"}]
 
 
@@ -134,7 +134,7 @@ def test_lines_taxes_and_totals_always_add_up(code, add_tax):
         )
         rate = rng.choice([None, *map(Decimal, ["0", "5.5", "7", "7.0", "8.875", "20", "100"])])
         more = {"tax_rate": rate, "deposit": deposit}
-        item = Item(gtin="1", barcode="1", name="", price=price, cost=price, **more)
+        item = Item(key="1", barcode="1", name="", price=price, cost=price, **more)
         return Line(place, item, rng.randint(1, 99))
 
     for _ in range(200):

@@ -226,3 +226,20 @@ def test_a_newcomer_is_asked_about_an_abandoned_basket(display):
     question.to_contain_text("Are these items yours? 2 \xd7 Rolled Oats €2.20")
     display.touch("No, not mine")
     display.total.to_have_text("€0.35")
+
+
+def test_a_weight_is_asked_for_only_where_it_can_be_typed(display):
+    for code, name in (OATS, "Oats"), (TEA, "Tea"):
+        display.rig.list(code, name, "2.00", unit="weight")
+    display.open(receipt_qr="none")
+    display.scan(OATS)
+    expect(display.page.locator("#keypad-name")).to_contain_text("Oats")
+    display.scan(TEA)
+    bar = expect(display.page.locator("#keypad .bar"))
+    bar.to_have_text("That did not count: Tea Please scan it again afterwards.")
+    display.scan(OATS)
+    bar.to_contain_text("Sold by weight: Oats")
+    display.touch("2", "Add", "Finish")
+    display.heading.to_have_text("Pay €4.00")
+    display.scan(TEA)
+    display.bar.to_contain_text("Not on this receipt: Tea")

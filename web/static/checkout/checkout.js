@@ -5,7 +5,7 @@ import { afterOwnChanges, send } from "./actions.js";
 import { fitTexts } from "./fit.js";
 import { setUpKeypad } from "./keypad.js";
 import { drawLines, reveal } from "./lines.js";
-import { hintFor, wordsFor } from "./messages.js";
+import { hintFor, wordsFor, wordsInDialogue } from "./messages.js";
 import { loadOffers, onOffer, priceOf } from "./offers.js";
 import { onTouch, rearranging } from "./touch.js";
 import { DIALOGUES, VIEWS, drawBar, fillReceipt } from "./views.js";
@@ -25,6 +25,7 @@ let isCurrent = false; // Whether `screen` has come over the present connection.
 let view = "notice";
 let opened = null; // The id of the dialogue that the shopper has opened.
 let heard = null; // The number of the message from before that.
+let asked = null; // The key of the product whose amount the keypad takes.
 let problem = null; // Why the last touch came to nothing.
 let touchedRevision = null; // What was on the screen as the finger came down.
 let problemTimer, leftTimer;
@@ -143,13 +144,13 @@ function drawDialogue(id) {
   // It covers the view, so it must itself tell what a scan or a touch has come to.
   const message = screen.message?.number !== heard && screen.message;
   const bar = byId(id).querySelector(".bar");
-  if (bar) drawBar(bar, problem ?? (message ? wordsFor(message, screen) : null));
+  if (bar) drawBar(bar, problem ?? (message ? wordsInDialogue(message, screen, asked) : null));
   if (!byId(id).open) byId(id).showModal();
 }
 
 // With null, this closes it.
-function openDialogue(id) {
-  [opened, heard, problem] = [id, screen.message?.number, null];
+function openDialogue(id, key = null) {
+  [opened, asked, heard, problem] = [id, key, screen.message?.number, null];
   awaitTouch();
   draw();
 }
@@ -176,7 +177,7 @@ function askAmount(offer) {
   } else {
     setUpKeypad({ form: "count", title: _("How many?"), name, enter: (quantity) => choose({ quantity }) });
   }
-  openDialogue("keypad");
+  openDialogue("keypad", offer.key);
 }
 
 // If the item is refused, the keypad stays, with what was typed.

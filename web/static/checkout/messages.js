@@ -31,6 +31,7 @@ export function wordsFor(message, screen) {
     const left = ngettext("There is now {count} in the basket.", "There are now {count} in the basket.", quantity);
     return { tone: "good", title: _("Undone"), name, text: quantity ? left : _("It is out of the basket.") };
   }
+  if (kind === "weigh" && screen.receipt) return notOnReceipt(name);
   if (kind !== "accepted") {
     const [tone, title, text] = REFUSALS[kind];
     return { tone, title, name, text };
@@ -38,6 +39,12 @@ export function wordsFor(message, screen) {
   if (screen.receipt) return notOnReceipt(name);
   const text = [money(item.amount, screen), ...extras(message, screen)].join(", ");
   return { tone: "good", title: screen.mode === "basket" ? _("Added") : "", name, text };
+}
+
+// To ask for the weight of another product than the keypad's would get it charged at that one's price.
+export function wordsInDialogue(message, screen, asked) {
+  if (!message.offer || message.offer.key === asked) return wordsFor(message, screen);
+  return { tone: "bad", title: _("That did not count"), name: message.name, text: _("Please scan it again afterwards.") };
 }
 
 // What comes on top of an accepted item's price.

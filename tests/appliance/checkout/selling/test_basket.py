@@ -326,7 +326,7 @@ def test_a_price_checker_shows_one_product_for_a_while_and_keeps_nothing(rig):
 
 def test_a_withdrawal_takes_at_most_one_pack_and_undo_still_leads_to_an_empty_basket():
     rng, one = random.Random(1), Decimal(1)
-    items = [Item(gtin=name, barcode=name, name=name, price=one, cost=one) for name in "ab"]
+    items = [Item(key=name, barcode=name, name=name, price=one, cost=one) for name in "ab"]
     for _ in range(300):
         basket = Basket()
         for scan in range(12):
