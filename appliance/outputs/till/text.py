@@ -4,12 +4,13 @@ import unicodedata
 
 from appliance.core.scan import Scan
 from appliance.outputs.till.options import TillOptions
+from decoder import Symbology
 from hw.till.interface import UnsendableError
 
 # A till knows these as they are printed.
 _RETAIL = "EAN-13", "UPC-A", "EAN-8", "UPC-E"
 # By the start of their names. Any other counts as a 2D code, such as a phone can show.
-_LINEAR = (*_RETAIL, "Code 128", "Code 39", "ITF", "DataBar")
+_LINEAR = (*map(str, Symbology), "DataBar")
 _GROUP_SEPARATOR = "\x1d"
 # The lengths in which each `content` writes a GTIN. It takes the shortest that holds it.
 _GTIN_LENGTHS = {"item": (8, 12, 13, 14), "gtin13": (13, 14), "gtin14": (14,)}

@@ -90,7 +90,9 @@ def test_an_import_past_its_usual_limit_of_a_megabyte(page, proxy, outcome):
     expect(page.get_by_text("No products yet")).to_be_visible()
     file = {"name": "list.csv", "mimeType": "text/csv", "buffer": product_file(40_000)}
     page.set_input_files("#file", file)
-    page.get_by_role("button", name="Import").click()
+    page.get_by_role("button", name="Preview").click()
+    if "added" in outcome:
+        page.get_by_role("button", name="Import", exact=True).click()
     expect(page.locator("#outcome")).to_contain_text(outcome)
 
 

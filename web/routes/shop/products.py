@@ -108,7 +108,10 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLi
         found, following = products.page(limit + 1, after=after, search=search), None
         if len(found) > limit:
             last = found[limit - 1].key
-            following = url_for(".entries", q=search or None, after=last, limit=limit)
+            versions = request.args.get("versions")
+            following = url_for(
+                ".entries", q=search or None, after=last, limit=limit, versions=versions
+            )
         return replies.limited_json(
             large_pages,
             products=[_entry(product) for product in found[:limit]],

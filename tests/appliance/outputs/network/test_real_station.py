@@ -106,7 +106,7 @@ def test_the_manuals_way_past_a_refused_scan(till, receiver):
 
 
 def test_the_manuals_settings_and_labels(tmp_path):
-    (tmp_path / "settings.toml").write_text(example("toml", "[webhook]"))
+    (tmp_path / "settings.toml").write_text(example("toml", "[mqtt]"))
     settings = load_settings(tmp_path / "settings.toml")
     assert str(settings.webhook.address) == "https://stock.example:443"
     assert str(settings.mqtt.address) == "mqtt://broker.example:1883"

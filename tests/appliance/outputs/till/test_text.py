@@ -46,6 +46,7 @@ def test_the_forms_of_a_number(code, item, gtin13, gtin14):
         (scan(), "text", "products linear all"),
         (scan(ELEMENTS, "Code 128", GTIN), "text", "linear all"),
         (LABEL, "item", "linear all"),
+        *[(scan("1234", kind, None), "item", "linear all") for kind in ("Code 93", "Codabar")],
         (LINK, "item", "products linear all"),
         (LINK, "text", "all"),
         (COMMAND, "item", "all"),

@@ -181,9 +181,10 @@ def test_a_wrong_parameter_is_named(client, query):
 def test_next_leads_through_a_search(client):
     for item in range(1, 9):
         add(client, item, "Salt & 100%" if item % 2 else "Sugar")
-    pages, url = [], "/api/products?limit=3&q=salt+%26+100%25"
+    pages, url = [], "/api/products?limit=3&q=salt+%26+100%25&versions=true"
     while url:
         page = client.get(url).json
+        assert all("version" in product for product in page["products"])
         pages.append([product["barcode"] for product in page["products"]])
         url = page["next"]
     assert (pages, page["total"]) == ([[ean(1), ean(3), ean(5)], [ean(7)]], 8)
