@@ -30,6 +30,9 @@ _MAX_PALLOR = 0.3
 # clean for this many modules, its ends keep this share of its contrast, and its bars not be thinner
 # than this, as they are where overexposure has erased some.
 _WIDE_QUIET, _MAX_FAR_STAIN, _LEAST_END_CONTRAST, _THINNEST = 8, 0.2, 0.72, -0.5
+# Its start and stop have no rivals, so they must fit. Over this many modules, their misfit may not
+# pass both this limit and this many times that of the rest. Real labels had up to 0.21 and 1.6.
+_END, _MAX_END_MISFIT, _MAX_END_EXCESS = 6, 0.25, 2.0
 
 
 def is_spelt(found: Fit) -> bool:
@@ -62,6 +65,8 @@ def objection_to(found: Fit) -> str | None:
     if _stain(found, _QUIET) > _MAX_STAIN:
         return "a code with a dark quiet zone may be part of a longer one"
     unsure = not (family.delimited or found.content.gtin)
+    if unsure and not _ends_fit(found):
+        return "an end fits badly, and may be the middle of a longer code"
     if _pallor(found) > _MAX_PALLOR or (unsure and not _ends_plainly(found)):
         return "it fades at one end, and may go on unseen"
     return None
@@ -80,6 +85,14 @@ def _pallor(found: Fit) -> float:
     paper, contrast = found.tones
     ink = paper - contrast
     return float((max(ink[0], ink[-1]) - ink.mean()) / contrast.mean())
+
+
+def _ends_fit(found: Fit) -> bool:
+    rim, size = (QUIET - 1) * SAMPLES, (_END + 1) * SAMPLES
+    errors = (found.seen - found.model)[rim:-rim] ** 2
+    worst, rest = max(errors[:size].mean(), errors[-size:].mean()), errors[size:-size].mean()
+    signal = found.model[rim:-rim].var()
+    return bool(worst < max(_MAX_END_MISFIT**2 * signal, _MAX_END_EXCESS**2 * rest))
 
 
 def _ends_plainly(found: Fit) -> bool:

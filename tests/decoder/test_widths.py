@@ -151,6 +151,14 @@ def test_a_part_at_the_edge_of_the_picture_is_never_a_shorter_code(symbology, bl
         assert read(image[:, cut:]) == read(image[:, :-cut]) == [], cut
 
 
+@pytest.mark.parametrize("wide", range(4))
+@pytest.mark.parametrize("blur", [0.2, 0.45])
+def test_an_itf_needs_its_own_start(wide, blur):
+    widths = widths_of(ITF, "86520017", 2.6)
+    widths[wide] = 2.6
+    assert read(render_widths(widths, Look(module=2.2, height=20, blur=blur, noise=2))) == []
+
+
 def test_an_itf_that_glare_fades_out_is_not_a_shorter_one():
     label, rng = (ITF, "9123311108012901"), np.random.default_rng(0)
     for _ in range(80):
