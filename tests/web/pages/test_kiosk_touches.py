@@ -47,7 +47,8 @@ def caught_up(shop):
 def fill(shop, *codes):
     before = sum(basket_of(shop).values())
     shop.scan(*codes)
-    expect(shop.page.locator("#count")).to_contain_text(f" {before + len(codes)} item")
+    # While it is hidden, it still has the count of the basket before.
+    expect(shop.page.locator("#count:visible")).to_contain_text(f" {before + len(codes)} item")
     shop.page.clock.run_for(SETTLED_MS)
 
 
