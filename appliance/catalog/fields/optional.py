@@ -66,8 +66,10 @@ def fits(field: str, texts: list[str], is_ours: bool) -> bool:
     for text in texts:
         with suppress(CatalogError):
             values.append(saved_value(field, text, prices))
-    if is_ours:
-        return field not in ("unit", "quantity") or 2 * len(values) >= len(texts)
+    if is_ours and field in ("unit", "quantity"):
+        return 2 * len(values) >= len(texts)
+    if is_ours:  # One cell that does not fit is a slip, and a bad row.
+        return bool(values) or len(texts) < 2
     if field == "unit" and len(set(values)) < 2 and "weight" not in folded("".join(texts)):
         return False
     return 0 < len(values) == len(texts) and (field != "tax" or len(set(values)) <= _MOST_RATES)

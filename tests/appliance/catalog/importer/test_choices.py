@@ -178,6 +178,13 @@ def test_another_program_s_tax_and_unit_are_not_ours(shop):
     assert [note.split('"')[1] for note in result.notes] == ["tax", "unit"]
 
 
+@pytest.mark.parametrize("taxes", [("standard", "reduced"), ("0.19", "0.07")])
+def test_a_tax_column_with_no_rate_in_it_does_not_refuse_the_list(shop, taxes):
+    rows = f"{MILK},Milk,1,{taxes[0]}\n{TEA},Tea,2,{taxes[1]}\n"
+    assert '"tax"' in shop.take(f"barcode,name,price,tax\n{rows}").notes[0]
+    assert len(shop.listed()) == 2 and shop.catalog.fields_in_use() == []
+
+
 @pytest.mark.parametrize("spreadsheet", [False, True])
 def test_any_code_comes_back_from_an_export(shop, spreadsheet):
     chance, codes = (
