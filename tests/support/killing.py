@@ -13,7 +13,7 @@ import signal
 import sys
 import traceback
 from pathlib import Path
-from types import SimpleNamespace
+from unittest.mock import patch
 
 import gpiozero.pins.mock  # noqa: F401  Loaded once here, and not in each station.
 import numpy as np
@@ -23,6 +23,9 @@ from appliance.daemon.process.stop import Stop
 from appliance.history import id_allocator
 from appliance.history.records import History
 from appliance.settings.loading import load_settings
+from appliance.symbologies.code import plain_marking
+from appliance.tracking.frame_reader import Reading
+from appliance.tracking.items.item import Item, Report, Status
 from hw.signals.player import Signals
 from hw.sources.source import Frame
 from tests.support.common import barcode, connect
@@ -45,21 +48,26 @@ class Conveyor:
     def open(self):
         print("opening", file=sys.stderr, flush=True)
 
-    def read(self, luma=None, time=None):
-        if luma is None:
+    def read(self, numbered=None):
+        if numbered is None:
             return Frame(np.zeros((2, 2), np.uint8), 0)
         self._count += 1
-        return SimpleNamespace(sightings=[], scans=[barcode(f"{self._life}/{self._count}")])
+        code = barcode(f"{self._life}/{self._count}")
+        news = [Report(Item(code, plain_marking(code), 0, Status.COUNTED), numbered, True)]
+        return Reading([], news, [], [], None, True, lambda corners: False)
+
+    def follow_up(self):
+        pass
 
 
 def station(folder, life, lines, log):
     os.dup2(lines, 1)
     os.dup2(log, 2)
     conveyor = Conveyor(life)
-    daemon.prepare_decoder = lambda *arguments: None
-    daemon._make_reader = lambda *arguments: conveyor
-    Signals.good_read = lambda self: os.write(2, b"BEEP\n")
-    id_allocator.BLOCK = 4
+    patch.object(daemon, "prepare_decoder").start()
+    patch.object(daemon, "prepare_reader", return_value=lambda: conveyor).start()
+    patch.object(Signals, "good_read", lambda self: os.write(2, b"BEEP\n")).start()
+    patch.object(id_allocator, "BLOCK", 4).start()
     overrides = {
         "station": {"data_dir": str(folder)},
         "signals": {"backend": "mock"},
@@ -81,13 +89,13 @@ def live_and_die(folder, life, chance):
     os.close(to_log)
     # The cue is the start of a third of the stations, and the first scan of the others.
     starting = life % FRESH_EVERY == 0 or chance.random() < 0.25
-    select.select([log if starting else lines], [], [], TIMEOUT)
+    cued = select.select([log if starting else lines], [], [], TIMEOUT)[0]
     select.select([], [], [], chance.uniform(0, LONGEST_LIFE))
     os.kill(child, signal.SIGKILL)
     status = os.waitpid(child, 0)[1]
     with os.fdopen(lines) as printed, os.fdopen(log) as logged:
         text, remarks = printed.read(), logged.read()
-    assert os.waitstatus_to_exitcode(status) == -signal.SIGKILL, remarks
+    assert cued and os.waitstatus_to_exitcode(status) == -signal.SIGKILL, remarks
     assert "ERROR" not in remarks and "WARNING" not in remarks, remarks
     return [json.loads(line) for line in text.splitlines()], remarks.count("BEEP\n")
 

@@ -65,18 +65,22 @@ def test_the_stream_is_motion_jpeg_of_the_newest_frame(served):
         assert any(next_picture(stream).getpixel((9, 9)) == 200 for _ in range(30))
 
 
+def reader_of(history):
+    return lambda after: history.oldest(after=after)
+
+
 def test_a_scan_that_has_left_the_history_does_not_set_a_listener_spinning(station):
     station.monitor.post_scan(7)
     rests, closing = [], threading.Event()
     closing.wait = rests.append
-    feed = ScanFeed(station.monitor, station.history, closing, station.clock)
+    feed = ScanFeed(station.monitor, reader_of(station.history), closing, station.clock)
     assert list(islice(feed.follow(0), 3)) == [None] * 3
     assert len(rests) == 2
 
 
 def test_listeners_share_each_reading_of_the_history(station):
     history = Mock(wraps=station.history)
-    feed = ScanFeed(station.monitor, history, threading.Event(), station.clock)
+    feed = ScanFeed(station.monitor, reader_of(history), threading.Event(), station.clock)
     listeners = [feed.follow(0) for _ in range(5)]
     assert [next(listener) for listener in listeners] == [None] * 5
     scan = station.scan("a")
@@ -87,7 +91,7 @@ def test_listeners_share_each_reading_of_the_history(station):
 def test_a_listener_far_behind_catches_up_without_a_pause(station, monkeypatch):
     monkeypatch.setattr("web.events._BATCH", 2)
     station.scan(*"abcde")
-    feed = ScanFeed(station.monitor, station.history, threading.Event(), station.clock)
+    feed = ScanFeed(station.monitor, reader_of(station.history), threading.Event(), station.clock)
     assert [scan and scan.text for scan in islice(feed.follow(0), 6)] == [*"abcde", None]
 
 

@@ -68,7 +68,7 @@ def test_by_default_the_text_of_every_bar_code_is_sent_and_of_no_other():
             sent(scan("12", str(kind), None))
         except UnsendableError:
             kept_back.add(str(kind))
-    assert kept_back == {"QR Code", "Data Matrix"}
+    assert kept_back == {"QR Code", "Data Matrix", "PDF417", "Aztec"}
 
 
 def test_control_characters_are_left_out_but_not_those_of_prefix_and_suffix():
