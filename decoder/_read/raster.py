@@ -97,24 +97,26 @@ def _exact_shapes(pixels: NDArray[np.floating], layout: Layout) -> Iterator[Ints
     """The shapes of each even grid of modules that rounds to these pixels, at any ink spread."""
     # From the first bar's start to the last one's, since ink spread leaves that alone.
     last_bar = int(layout.alphabet.shapes[layout.ranges[-1][0]][0][-1])
-    for stretch in _STRETCHES:
-        module = (pixels[-2] + stretch) / (layout.modules - last_bar)
-        starts, stops = _snapped(pixels[::2], module), _snapped(pixels[1::2], module)
-        if starts is None or stops is None:
-            continue
-        places = np.empty_like(pixels)
+    modules = (pixels[-2] + _STRETCHES) / (layout.modules - last_bar)
+    (all_starts, even), (all_stops, also) = (_snapped(pixels[k::2], modules) for k in (0, 1))
+    for row in np.flatnonzero(even & also):
+        starts, stops, places = all_starts[row], all_stops[row], np.empty_like(pixels)
         places[::2], places[1::2] = starts - starts[0], stops - stops[-1] + layout.modules
-        ink = np.mean(pixels[1::2] - pixels[::2]) / module - np.mean(places[1::2] - places[::2])
-        if abs(ink) < _MAX_INK and (places[layout.border_edges] == layout.borders).all():
-            shapes, error = _nearest_shapes(places, layout)
-            if not error:
-                yield shapes
+        if (places[layout.border_edges] != layout.borders).any():
+            continue
+        shapes, error = _nearest_shapes(places, layout)
+        drawn = np.mean(pixels[1::2] - pixels[::2]) / modules[row]
+        if not error and abs(drawn - np.mean(places[1::2] - places[::2])) < _MAX_INK:
+            yield shapes
 
 
-def _snapped(pixels: NDArray[np.floating], module: float) -> NDArray[np.floating] | None:
-    """The whole modules at which like edges lie, if they spread no further than rounding does."""
-    phases = np.sort(pixels % module)
-    gaps = np.diff(phases, append=phases[0] + module)
-    if module - gaps.max() > _MAX_SPREAD:
-        return None
-    return np.asarray((pixels - phases[gaps.argmax()] - gaps.max() / 2) // module)
+def _snapped(
+    pixels: NDArray[np.floating], modules: NDArray[np.floating]
+) -> tuple[NDArray[np.floating], NDArray[np.bool_]]:
+    """For each size of module: where like edges lie, and if they spread only as rounding does."""
+    sizes = modules[:, None]
+    phases = np.sort(pixels % sizes)
+    gaps = np.diff(phases, append=phases[:, :1] + sizes)
+    widest = np.arange(len(modules)), gaps.argmax(1)
+    borders = phases[widest] + gaps[widest] / 2
+    return (pixels - borders[:, None]) // sizes, modules - gaps[widest] <= _MAX_SPREAD
