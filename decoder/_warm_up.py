@@ -25,7 +25,7 @@ from decoder._read.band import Band
 from decoder._read.picture import examine
 from decoder._result import Symbology
 from decoder._sample.blend import blend
-from decoder._sample.repairs import clear_dark_ends, fill_dead_dots
+from decoder._sample.repairs import clear_dark_ends, darken_traces, fill_dead_dots
 from decoder._sample.rows import BLOCK
 from decoder._selection import DEFAULT, USUAL, Selection
 from decoder._symbols.encode import encode
@@ -84,6 +84,7 @@ def _sample_and_trace() -> None:
         for band in Band.split(finding.cascade.patch, 1) if finding.cascade else ():
             something_follows(band.edges, 0, 0.0, 1.0)
             fill_dead_dots(band.profile, band.edges, band.levels)
+            darken_traces(band.profile, band.edges, band.levels)
             clear_dark_ends(band.profile, band.edges, band.levels, 1.0)
             list(chains_in(band.edges, EAN_13, 1.0))
 

@@ -13,7 +13,7 @@ from decoder._read.acceptance import Verdict, judge_fit, judge_unrounded
 from decoder._read.band import Band
 from decoder._read.raster import raster_seeds, unrounded
 from decoder._sample.patch import Patch, sample_span
-from decoder._sample.repairs import clear_dark_ends, fill_dead_dots
+from decoder._sample.repairs import clear_dark_ends, darken_traces, fill_dead_dots
 from decoder._symbols.layouts import EAN_8, UPC_E
 
 _SHORT = EAN_8, UPC_E
@@ -44,8 +44,9 @@ def as_repaired(band: Band) -> Iterator[Verdict | None]:
 
 def _repairs_of(band: Band) -> Iterator[Floats]:
     edges, levels = band.edges, band.levels
-    if fill_dead_dots(profile := band.profile.copy(), edges, levels):
-        yield profile
+    for mend in fill_dead_dots, darken_traces:
+        if mend(profile := band.profile.copy(), edges, levels):
+            yield profile
     for kept in _KEPT:
         if not clear_dark_ends(profile := band.profile.copy(), edges, levels, kept):
             return

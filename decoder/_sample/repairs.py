@@ -1,4 +1,4 @@
-"""Mends a sharp profile of two faults of print. Each kernel says whether it found its fault."""
+"""Mends a sharp profile of faults of print. Each kernel says whether it found its fault."""
 
 import numpy as np
 
@@ -11,6 +11,9 @@ _MEAN_MODULES, _OUTLIER = 1.65, 3
 # A dead dot of a print head leaves a line in a bar that is narrower than this many modules, or
 # fainter than this share of the mean swing. With more of them than this, they are spaces.
 _DOT, _FAINT, _MOST_DOTS = 0.45, 0.62, 8
+# Dead dots may also leave only a pale trace of a narrow bar, under this share of the darkness of
+# the bars on either side. With more traces than this, they are stains.
+_TRACE, _MOST_TRACES = 0.35, 2
 # No bar is this many modules wide. Such darkness within this many is what lies beyond the label.
 _BEYOND, _NEAR = 7, 3
 # The paper is judged over this many edges.
@@ -39,6 +42,20 @@ def fill_dead_dots(profile: Floats, edges: Floats, levels: Floats) -> bool:
             for at in range(max(int(start) - 1, 0), min(int(end) + 3, len(profile))):
                 profile[at] = min(profile[at], ink)
     return 0 < dots <= _MOST_DOTS
+
+
+@leaf
+def darken_traces(profile: Floats, edges: Floats, levels: Floats) -> bool:
+    """Make a narrow bar of each pale line between two dark bars."""
+    module, traces = _module(edges), 0
+    for bar in range(2 + int(levels[1] < levels[0]), len(edges) - 2, 2):
+        paper, ink = max(levels[bar - 1], levels[bar + 1]), max(levels[bar - 2], levels[bar + 2])
+        if paper - levels[bar] < _TRACE * (paper - ink):
+            traces, middle = traces + 1, (edges[bar - 1] + edges[bar]) / 2
+            for at in range(max(int(middle - module), 0), min(int(middle + module), len(profile))):
+                cover = max(min(1.5 - 2 * abs(at - middle) / module, 1), 0)
+                profile[at] -= cover * (profile[at] - ink)
+    return 0 < traces <= _MOST_TRACES
 
 
 @leaf

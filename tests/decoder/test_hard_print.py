@@ -79,6 +79,16 @@ def test_dead_dots_inside_bars_are_bridged(code):
     assert read(image) == [code]
 
 
+@pytest.mark.parametrize(("level", "reads"), [(195, [EAN_13]), (None, [])], ids=["pale", "gone"])
+def test_a_narrow_bar_is_restored_only_from_its_trace(level, reads):
+    image, modules = picture(EAN_13, module=4, paper=225), encode(*EAN_13).astype(bool)
+    narrow = 1 + np.flatnonzero(~modules[:-2] & modules[1:-1] & ~modules[2:])
+    left = 4 * (11 + narrow[3])
+    image[:, left - 1 : left + 5] = 225
+    image[:, left + 1 : left + 3] = level or 225
+    assert read(image) == reads
+
+
 @pytest.mark.parametrize("gap", [0, 1])
 @pytest.mark.parametrize("way", [1, -1])
 def test_a_label_that_is_cut_at_its_last_bar_is_read_on_a_dark_pack(gap, way):
