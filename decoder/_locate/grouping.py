@@ -25,6 +25,10 @@ MIN_CELLS = 6
 _MAX_HEIGHT_TO_LENGTH = 3.0
 # How far the run of a code may lean from square to its bars, as a tangent.
 _MAX_SHEAR = 0.6
+# A row of cells across the bars belongs to a code if it has this share of the fullest row's cells.
+_FULL_ROW = 0.5
+# A ragged group of this many cells may hold a code, and is cut down to those rows.
+_FEWEST_TO_TRIM = 24
 
 
 @leaf
@@ -101,6 +105,40 @@ def _measure(members: Ints, stride: int, angle: float, strip: Floats) -> None:
 
 
 @kernel
+def _trim(members: Ints, stride: int, angle: float) -> int:
+    """Move the cells of the fullest rows to the front, and count them.
+
+    The side of a pack may run along the bars, and join their group as a long, thin tail.
+    """
+    nx, ny, rows = math.cos(angle), math.sin(angle), np.empty_like(members)
+    for at in range(len(members)):
+        y = members[at] // np.int32(stride)
+        rows[at] = math.floor(y * nx - (members[at] - y * stride) * ny + 0.5)
+    lowest = rows.min()
+    counts, kept = np.zeros(rows.max() - lowest + 3, np.int32), 0
+    for at in range(len(rows)):
+        rows[at] += 1 - lowest
+        counts[rows[at]] += 1
+    first = last = np.argmax(counts)
+    least = _FULL_ROW * counts[first]
+    while counts[first - 1] > least:
+        first -= 1
+    while counts[last + 1] > least:
+        last += 1
+    for at in range(len(members)):
+        members[kept] = members[at]
+        kept += first <= rows[at] <= last
+    return kept
+
+
+@leaf
+def _is_shaped(strip: Floats) -> bool:
+    """Whether a strip has the proportions of a code, and fills its outline."""
+    sized = 2 * strip[5] >= _MIN_LENGTH and strip[6] <= _MAX_HEIGHT_TO_LENGTH * strip[5]
+    return bool(sized and strip[7] > _MIN_MEAN_AGREEMENT * 4 * strip[5] * strip[6])
+
+
+@kernel
 def _smoothed(cells: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     """For each neighbourhood, flat and with a border: cos, sin, contrast and agreement."""
     rows, _, columns = cells.shape
@@ -130,10 +168,13 @@ def find_strips(cells: Floats, strips: Floats) -> int:
         count, total_cos, total_sin = _flood(seed, stride, cos, sin, contrast, agreement, members)
         if count < MIN_CELLS:
             continue
-        strip = strips[found]
-        _measure(members[:count], stride, math.atan2(total_sin, total_cos) / 2, strip)
+        strip, angle = strips[found], math.atan2(total_sin, total_cos) / 2
+        _measure(members[:count], stride, angle, strip)
         strip[7] = math.hypot(total_cos, total_sin)
-        shaped = 2 * strip[5] >= _MIN_LENGTH and strip[6] <= _MAX_HEIGHT_TO_LENGTH * strip[5]
-        if shaped and strip[7] > _MIN_MEAN_AGREEMENT * 4 * strip[5] * strip[6]:
-            found += 1
+        if count >= _FEWEST_TO_TRIM and not _is_shaped(strip):
+            kept = _trim(members[:count], stride, angle)
+            _measure(members[:kept], stride, angle, strip)
+            strip[7] *= kept / count
+            count = kept
+        found += count >= MIN_CELLS and _is_shaped(strip)
     return found

@@ -9,8 +9,11 @@ _NEIGHBOURS = 10
 # Walking out from an end, the quiet zone counts in full while the profile stays this white, as a
 # share of the contrast, and no longer once it has been this dark. Halos and stains stay above.
 _WHITE, _DARK = 0.72, 0.42
-# A symbol is taken to start where the profile has left white by this share of its contrast.
-_ONSET = 0.25
+# A symbol is taken to start where the profile has left white by a share of its contrast, within so
+# many samples of the edge. The loose rule finds a guard that blur has merged with the next bar. The
+# tight one is not misled by a shadow on the quiet zone.
+Onset = tuple[float, int]
+LOOSE, TIGHT = (0.25, 10_000), (0.4, 8)
 
 # A walk may take this many samples to climb the edge that it starts on.
 _RISE = 6
@@ -36,18 +39,18 @@ def _walk(profile: Floats, start: float, way: int, full: float, none: float, mos
 
 
 @leaf
-def _onset(profile: Floats, edge: float, way: int, level: float) -> float:
+def _onset(profile: Floats, edge: float, way: int, level: float, reach: int) -> float:
     """From an outer edge, where the profile has risen to `level` in the direction `way`."""
     at = min(max(round(edge), 1), len(profile) - 2)
     if profile[at] >= level:
         return edge
-    while 0 < at + way < len(profile) - 1 and profile[at + way] < level:
+    while 0 < at + way < len(profile) - 1 and profile[at + way] < level and abs(at - edge) < reach:
         at += way
     return at + way * min((level - profile[at]) / max(profile[at + way] - profile[at], 1e-3), 1)
 
 
 @kernel
-def measure_ends(profile: Floats, edges: Floats, levels: Floats) -> Floats:
+def measure_ends(profile: Floats, edges: Floats, levels: Floats, onset: Onset) -> Floats:
     """What each edge would be like as a symbol's first, if it falls, or else as its last."""
     ends, most = np.empty((len(edges), GAP + 1), np.float32), len(profile) // 10
     for edge in range(len(edges)):
@@ -58,7 +61,9 @@ def measure_ends(profile: Floats, edges: Floats, levels: Floats) -> Floats:
             level = levels[min(max(outer - way * step, 0), len(edges))]
             black, white = min(black, level), max(white, level)
         contrast, end = white - black, ends[edge]
-        end[PLACE] = _onset(profile, edges[edge], way, levels[outer] - _ONSET * contrast)
+        end[PLACE] = _onset(
+            profile, edges[edge], way, levels[outer] - onset[0] * contrast, onset[1]
+        )
         full, none = black + _WHITE * contrast, black + _DARK * contrast
         end[QUIET] = _walk(profile, end[PLACE], way, full, none, most)
         full, none = white - _WHITE * contrast, white - _DARK * contrast

@@ -17,6 +17,7 @@ from decoder._model.coarse import (
     try_code_128_lengths,
     try_stretch,
 )
+from decoder._model.ends import LOOSE, Onset
 from decoder._model.seed import Seed
 from decoder._model.spans import find_spans
 from decoder._symbols.layouts import (
@@ -47,9 +48,12 @@ _SURE = 0.8
 # most clutter has. Another blur or ink is tried on those that are this much short of it.
 _FIT_RANK, _NEAR_RANK = 0.85, 0.1
 # The best spans are tried again tilted each way, and curved.
-_BENT_SPANS, _BENDS = 2, ((0.17, 0.0), (-0.17, 0.0), (0.0, -0.2))
+_TILT, _CURVE = 0.17, -0.2
+_BENT_SPANS, _BENDS = 2, ((_TILT, 0.0), (-_TILT, 0.0), (0.0, _CURVE))
 # The best trials are tried again with the next likeliest blurs, and the best of all then fitted.
 _VARIED_TRIALS, _MOST_BLURS, _LAST_FITS = 2, 3, 3
+# Under heavy blur a wrong span may outrank the right one. So many then get a fit each.
+_FITTED_SPANS = 4
 # The long search needs a span of this merit, as 99 in 100 of the codes that it reads have.
 _WORTH_A_SEARCH = 2.3
 
@@ -91,9 +95,10 @@ class Search:
         levels: Floats,
         bars: tuple[float, float],
         left_out: int,
+        onset: Onset = LOOSE,
     ) -> None:
         self._profile, self.promise = profile, 0.0
-        found, self.crisp = find_spans(profile, edges, levels, bars, _KINDS, left_out)
+        found, self.crisp = find_spans(profile, edges, levels, bars, _KINDS, left_out, onset)
         spans = sorted(found.tolist(), reverse=True)
         self._spans = [span for span in spans if span[1] < len(RETAIL_LAYOUTS)][:_MOST_SPANS]
         self._long_span = next((span for span in spans if span[1] == len(RETAIL_LAYOUTS)), None)
@@ -145,6 +150,14 @@ class Search:
                 self._try(trial.span, 1 << trial.way, choice)
         yield from self._best(_LAST_FITS)
 
+    def span_by_span(self) -> Iterator[Seed]:
+        """The best seed, flat or curved, of each of the first spans."""
+        yield from self._look(_FITTED_SPANS, _LEAST_MERIT)
+        for flat in self._flat:
+            curved = flat._replace(stretch=flat.stretch._replace(curve=_CURVE))
+            self._try(curved, BOTH_WAYS)
+            yield from self._seeds([t for t in self._trials if t.span in (flat, curved)][:1])
+
     def _look(self, count: int, least: float) -> Iterator[Seed]:
         for _ in range(count):
             if not self._spans or self._spans[0][0] < least:
@@ -186,12 +199,11 @@ class Search:
         return blur >= 0
 
     def _best(self, count: int, least: float = 0.0) -> Iterator[Seed]:
-        for rank, explained, span, way, blur, spread, found in self._trials[:count]:
-            if (
-                rank >= _FIT_RANK
-                and explained >= least
-                and (key := found[way, SHAPES].tobytes()) not in self._given
-            ):
+        return self._seeds([trial for trial in self._trials[:count] if trial.explained >= least])
+
+    def _seeds(self, trials: list[_Trial]) -> Iterator[Seed]:
+        for rank, _, span, way, blur, spread, found in trials:
+            if rank >= _FIT_RANK and (key := found[way, SHAPES].tobytes()) not in self._given:
                 self._given.add(key)
                 shapes, centres = found[way, SHAPES].astype(np.int32), found[way, CENTRES]
                 inverted = span.stretch.inverted

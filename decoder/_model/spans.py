@@ -7,7 +7,7 @@ hard profiles, real and rendered. It put the true span first in 75%, and in the 
 import numpy as np
 
 from decoder._jit import Floats, Ints, kernel, leaf
-from decoder._model.ends import BAR, DEPTH, GAP, PLACE, PURITY, QUIET, measure_ends
+from decoder._model.ends import BAR, DEPTH, GAP, PLACE, PURITY, QUIET, Onset, measure_ends
 from decoder._model.sharpness import is_crisp
 
 # Merit for each module of quiet zone, up to a full one; and again if it has no edge at all.
@@ -99,7 +99,13 @@ def _keep_best(
 
 @kernel
 def find_spans(
-    profile: Floats, edges: Floats, levels: Floats, bars: Extent, kinds: Ints, left_out: int
+    profile: Floats,
+    edges: Floats,
+    levels: Floats,
+    bars: Extent,
+    kinds: Ints,
+    left_out: int,
+    onset: Onset,
 ) -> tuple[Floats, bool]:
     """The best places for a symbol that have any merit, given the rough extent of the bars.
 
@@ -113,7 +119,7 @@ def find_spans(
     for inverted in range(2 if len(edges) > 1 else 0):
         if inverted:
             profile, levels = -profile, -levels
-        ends = measure_ends(profile, edges, levels)
+        ends = measure_ends(profile, edges, levels, onset)
         for kind in range(len(kinds)):
             rows = np.zeros((_MOST_SPANS, 6), np.float32)
             _keep_best(ends, levels, bars, kinds[kind], share, rows)

@@ -1,11 +1,14 @@
 """Decides whether a reading is proven, and says why."""
 
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from decoder._edge.reader import EdgeRead
 from decoder._jit import Ints
 from decoder._model.blurs import WIDTHS
 from decoder._model.fit import Fit
+from decoder._model.fit import fit as fit_seed
+from decoder._model.seed import Seed
 from decoder._read.band import Band
 from decoder._symbols.layouts import EAN_8, RETAIL, UPC_E, Content, Layout
 
@@ -156,6 +159,12 @@ def judge_fit(fit: Fit, band: Band) -> Verdict:
     layout = fit.seed.layout
     proof = proof_of(fit) if _is_whole(layout, band, fit.ends) else 0.0
     return Verdict(fit.content, layout, band, fit.ends, fit.seed.inverted, proof, fit.shapes, fit)
+
+
+def judge_seeds(seeds: Iterable[Seed], band: Band) -> Iterator[Verdict | None]:
+    """The verdict on each seed's fit. None for one that fails, so that the caller can stop."""
+    for found in map(fit_seed, seeds):
+        yield judge_fit(found, band) if found else None
 
 
 def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:

@@ -5,6 +5,7 @@ from functools import cache, cached_property
 from decoder._edge.reader import EdgeRead, edge_read
 from decoder._edge.trace import BOLD_EDGES, BOLD_LEVELS, EDGES, LEVELS, PROFILE, trace_band
 from decoder._jit import Floats
+from decoder._model.ends import LOOSE, Onset
 from decoder._model.search import Search
 from decoder._sample.blend import coherent_bands
 from decoder._sample.patch import Patch
@@ -75,10 +76,16 @@ class Band:
     @cached_property
     def search(self) -> Search:
         """The model reader's search for places to start."""
+        return self.search_with(LOOSE)
+
+    def search_with(self, onset: Onset) -> Search:
+        """A new search, with this rule for where a symbol's ends lie."""
         if (bold := self._bold_count) >= EAN_13.edges:
             edges, levels = self.edge_sets[0]
-            return Search(self.profile, edges, levels, self.patch.bars, self.edge_count - bold)
-        return Search(self.profile, self.edges, self.levels, self.patch.bars, 0)
+            return Search(
+                self.profile, edges, levels, self.patch.bars, self.edge_count - bold, onset
+            )
+        return Search(self.profile, self.edges, self.levels, self.patch.bars, 0, onset)
 
     def shows(self, start: float, end: float, margin: float) -> bool:
         """Whether the picture holds both places, and `margin` times their distance beyond each."""

@@ -1,6 +1,6 @@
 """The attempts on one patch, in stages of rising cost."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from decoder._clipped.profile import darkest_profile, is_clipped
 from decoder._edge.trace import FEWEST_EDGES
 from decoder._locate.pyramid import Pyramid
+from decoder._model.ends import TIGHT
 from decoder._model.fit import Fit, fit, in_linear_light
 from decoder._model.seed import Seed
-from decoder._read.acceptance import Verdict, judge_edges, judge_fit, judge_halves
+from decoder._read.acceptance import Verdict, judge_edges, judge_halves, judge_seeds
 from decoder._read.band import Band
 from decoder._read.cross_check import appeal
 from decoder._read.last_resorts import as_clipped, as_raster, as_repaired
@@ -46,6 +47,8 @@ _NEARLY = 0.75
 _PLAINLY_BARS = 0.97
 # A half of a blurred code has rows this coherent, and fewer edges than this.
 _PIECE, _PIECE_EDGES = 0.95, 18
+# Blurred bars with rows this coherent, and this share explained, may have had their ends misplaced.
+_BLURRED_CODE, _PARTLY_EXPLAINED = 0.93, 0.65
 # Samples are this many pixels apart, at most, where a module is under three pixels wide.
 _FINE_STEP = 0.9
 
@@ -189,14 +192,14 @@ class Cascade:
         if self.whole.edge_reads:
             yield judge_halves(self.whole)
         seeds = (Seed.of_edges(self.whole.profile, read) for read in self.whole.edge_reads)
-        yield from _fitted(self.whole, seeds)
+        yield from judge_seeds(seeds, self.whole)
         if self.coherence <= _FOR_MODEL:
             return
         # Crisp bars that spell no EAN are more likely another symbology than a job for the model.
         crisp = self.whole.search.crisp
         if self._widths and crisp:
             yield from self._widths.by_edges(self.whole)
-        yield from _fitted(self.whole, self.whole.search.likely())
+        yield from judge_seeds(self.whole.search.likely(), self.whole)
         if self._widths and not crisp:
             yield from self._widths.by_edges(self.whole)
 
@@ -211,7 +214,7 @@ class Cascade:
         reads = [(read, band) for band in bands for read in band.edge_reads]
         reads.sort(key=lambda pair: (pair[0].content is None, pair[0].error))
         for read, band in reads[:_BAND_READS]:
-            yield from _fitted(band, [Seed.of_edges(band.profile, read)])
+            yield from judge_seeds([Seed.of_edges(band.profile, read)], band)
         yield judge_edges(reads)
         if self._widths and (whole.search.crisp or self._is_nearly_widths):
             for band in bands:
@@ -219,18 +222,18 @@ class Cascade:
 
     def _second_look(self) -> Iterator[Verdict | None]:
         if self.coherence > _FOR_SEARCH:
-            yield from _fitted(self.whole, self.whole.search.remaining())
+            yield from judge_seeds(self.whole.search.remaining(), self.whole)
 
     def _band_models(self) -> Iterator[Verdict | None]:
         led = any(v.fit and v.fit.lead > _SIGN_OF_A_CODE for v in self.verdicts)
         if not led and self._explained < _WELL_EXPLAINED:
             return
         for band in self._thick_bands:
-            yield from _fitted(band, band.search.likely())
+            yield from judge_seeds(band.search.likely(), band)
             if band.search.promise > self.whole.search.promise + _BETTER_BAND:
-                yield from _fitted(band, band.search.remaining())
+                yield from judge_seeds(band.search.remaining(), band)
         if (best := self.best) and best.fit and best.likely:
-            yield from _fitted(best.band, [in_linear_light(best.fit)])
+            yield from judge_seeds([in_linear_light(best.fit)], best.band)
 
     def _last_resorts(self) -> Iterator[Verdict | None]:
         whole = self.whole
@@ -249,12 +252,7 @@ class Cascade:
             yield from as_clipped(self.patch, self._pyramid)
         if self.coherence < _PLAINLY_BARS and (clipped or self._explained > _WELL_EXPLAINED):
             darkest = Band.of_profile(self.patch, darkest_profile(self.patch))
-            yield from _fitted(darkest, darkest.search.likely())
-            yield from _fitted(darkest, darkest.search.remaining())
-
-
-def _fitted(band: Band, seeds: Iterable[Seed]) -> Iterator[Verdict | None]:
-    """None for a fit that fails, so that the caller can still stop between fits."""
-    for seed in seeds:
-        result = fit(seed)
-        yield judge_fit(result, band) if result else None
+            yield from judge_seeds(darkest.search.likely(), darkest)
+            yield from judge_seeds(darkest.search.remaining(), darkest)
+        if self.coherence > _BLURRED_CODE and self._explained > _PARTLY_EXPLAINED:
+            yield from judge_seeds(whole.search_with(TIGHT).span_by_span(), whole)

@@ -7,9 +7,9 @@ from decoder._clipped.profile import darkest_profile
 from decoder._clipped.search import clipped_seeds
 from decoder._jit import Floats
 from decoder._locate.pyramid import Pyramid
-from decoder._model.fit import fit, linear_light
+from decoder._model.fit import linear_light
 from decoder._model.seed import Seed
-from decoder._read.acceptance import Verdict, judge_fit, judge_unrounded
+from decoder._read.acceptance import Verdict, judge_fit, judge_seeds, judge_unrounded
 from decoder._read.band import Band
 from decoder._read.raster import raster_seeds, unrounded
 from decoder._sample.patch import Patch, sample_span
@@ -27,19 +27,15 @@ def as_raster(band: Band) -> Iterator[Verdict | None]:
     """The verdicts on bars that a program may have drawn very small."""
     if read := unrounded(band):
         yield judge_unrounded(read, band)
-    for seed in raster_seeds(band):
-        found = fit(seed)
-        yield judge_fit(found, band) if found else None
+    yield from judge_seeds(raster_seeds(band), band)
 
 
 def as_repaired(band: Band) -> Iterator[Verdict | None]:
     """The verdicts on mended copies of sharp bars. A short code could be made by the mending."""
     for profile in _repairs_of(band):
         mended = Band.of_profile(band.patch, profile)
-        for read in mended.edge_reads:
-            if read.layout not in _SHORT:
-                found = fit(Seed.of_edges(mended.profile, read))
-                yield judge_fit(found, mended) if found else None
+        reads = (read for read in mended.edge_reads if read.layout not in _SHORT)
+        yield from judge_seeds((Seed.of_edges(mended.profile, read) for read in reads), mended)
 
 
 def _repairs_of(band: Band) -> Iterator[Floats]:

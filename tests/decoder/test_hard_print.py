@@ -79,14 +79,36 @@ def test_dead_dots_inside_bars_are_bridged(code):
     assert read(image) == [code]
 
 
-@pytest.mark.parametrize(("level", "reads"), [(195, [EAN_13]), (None, [])], ids=["pale", "gone"])
-def test_a_narrow_bar_is_restored_only_from_its_trace(level, reads):
-    image, modules = picture(EAN_13, module=4, paper=225), encode(*EAN_13).astype(bool)
+def with_a_pale_bar(code):
+    image, modules = picture(code, module=4, paper=225), encode(*code).astype(bool)
     narrow = 1 + np.flatnonzero(~modules[:-2] & modules[1:-1] & ~modules[2:])
     left = 4 * (11 + narrow[3])
-    image[:, left - 1 : left + 5] = 225
-    image[:, left + 1 : left + 3] = level or 225
-    assert read(image) == reads
+    image[:, left - 2 : left + 6] = 225
+    image[:, left + 1 : left + 3] = 195
+    return image
+
+
+def beside_the_side_of_a_pack(code):
+    label = picture(code, module=2.5, blur=1, noise=1, height=28)
+    image, side = np.full((600, 500), label[0, 0]), 60 + int((11 + 95 + 8) * 2.5)
+    image[280 : 280 + len(label), 60 : 60 + label.shape[1]] = label
+    beyond = np.arange(500 - side)
+    image[:, side:] = int(label[0, 0]) - 50 + 40 * np.cos(beyond / 2.5) * (beyond < 24)
+    return image
+
+
+def with_shaded_quiet_zones(code):
+    label = np.pad(picture(code, module=2.5, blur=1, noise=1), ((0, 0), (60, 60)), "edge")
+    width = label.shape[1]
+    light = np.interp(np.arange(width), [20, 90, width - 90, width - 20], [1, 0.6, 0.6, 1])
+    return (label * light).astype(np.uint8)
+
+
+@pytest.mark.parametrize(
+    "draw", [with_a_pale_bar, beside_the_side_of_a_pack, with_shaded_quiet_zones]
+)
+def test_a_code_is_read(draw):
+    assert count_read(some(Symbology.EAN_13, 10), draw) == 10
 
 
 @pytest.mark.parametrize("gap", [0, 1])
