@@ -33,7 +33,8 @@ def _add_own_costs(slopes: Floats, templates: Floats, width: int, costs: Floats)
             a, b = fresh * templates[shape, tap], fresh * templates[shape, tap + 1]
             c, d = templates[shape, tap + 2], templates[shape, tap + 3]
             energy = a * a + b * b + c * c + d * d
-            for lane in range(lanes):
+            for index in range(lanes):
+                lane = np.uint64(index)
                 overlap = a * window[lane] + b * window[lane + step]
                 overlap += c * window[lane + step + step] + d * window[lane + step + step + step]
                 costs[shape, lane + np.uint64(MAX_SLIP)] += energy - overlap - overlap
