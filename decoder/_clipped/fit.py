@@ -143,7 +143,7 @@ def fit_clipped(seed: Seed) -> Fit | None:
             both = float(np.sort(leads.reshape(-1, _RIVALS).min(1))[:2].sum())
             content, clarity = seed.layout.spell(own.shapes.tolist()), float(leads[alike].min())
             return Fit(
-                seed, own.shapes, content, nearest.shapes, both, clarity, *measures, own.rows
+                seed, own.shapes, content, nearest.shapes, both, clarity, *measures, own.rows, True
             )
         own = _refitted(problem, nearest.shapes, nearest.state)
     return None

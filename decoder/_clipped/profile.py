@@ -14,9 +14,9 @@ _CONTRAST_POWER, _LIKENESS_POWER = 6, 3
 _BESIDE = 0.7
 
 
-def is_clipped(patch: Patch, profile: Floats) -> bool:
-    """Whether much of a profile's paper is pure white."""
-    bars = profile[max(int(patch.bars[0]), 0) : int(patch.bars[1])]
+def is_clipped(profile: Floats, ends: tuple[float, float]) -> bool:
+    """Whether some of the paper between two places of a profile is pure white."""
+    bars = profile[max(int(min(ends)), 0) : int(max(ends))]
     return int(np.count_nonzero(bars >= _WHITE)) > _CLIPPED_SHARE * len(bars)
 
 

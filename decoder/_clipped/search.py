@@ -17,6 +17,8 @@ _BOOST = 0.6
 _STRETCHES, _HIDDEN = 3, (0, 5)
 # Under more blur than this, in modules, so little shows that wrong symbols have nearly been proven.
 _MAX_BLUR = 0.75
+# Clipping makes bars look sharper than they are, so a fit starts from this blur or more.
+LEAST_BLUR = LIGHT + 1
 # The best trials become seeds, if they explain this share of the slopes.
 _SEEDS, _LEAST_SHARE = 2, 0.7
 
@@ -40,8 +42,7 @@ def clipped_seeds(profile: Floats, stretches: list[Stretch]) -> list[Seed]:
             trials += [(s, found[way], blur) for way, s in enumerate(shares) if s > _LEAST_SHARE]
     seeds: dict[bytes, Seed] = {}
     for _, found, blur in sorted(trials, key=itemgetter(0), reverse=True):
-        # Clipping makes bars look sharper than they are.
-        shapes, blur = found[SHAPES].astype(np.int32), max(blur, LIGHT + 1)
+        shapes, blur = found[SHAPES].astype(np.int32), max(blur, LEAST_BLUR)
         seeds.setdefault(
             shapes.tobytes(), Seed(profile, False, EAN_13, shapes, found[CENTRES], blur)
         )

@@ -35,6 +35,7 @@ class Fit(NamedTuple):
         places: Where in the profile the borders of the samples lie.
         ends: Where in the profile the symbol starts and stops.
         rows: The comparison of the profile with the model: see `forward`.
+        is_clipped: The model was that of `_clipped`.
     """
 
     seed: Seed
@@ -49,6 +50,7 @@ class Fit(NamedTuple):
     places: Floats
     ends: tuple[float, float]
     rows: Floats
+    is_clipped: bool = False
 
     @property
     def rival(self) -> Content | None:

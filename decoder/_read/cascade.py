@@ -248,7 +248,7 @@ class Cascade:
                 yield from as_repaired(whole)
         if self.coherence <= _FOR_SEARCH or whole.search.crisp:
             return
-        if clipped := is_clipped(self.patch, whole.profile):
+        if clipped := is_clipped(whole.profile, self.patch.bars):
             yield from as_clipped(self.patch, self._pyramid)
         if self.coherence < _PLAINLY_BARS and (clipped or self._explained > _WELL_EXPLAINED):
             darkest = Band.of_profile(self.patch, darkest_profile(self.patch))

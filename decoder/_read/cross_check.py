@@ -2,14 +2,18 @@
 
 A lead is measured against the symbols near one fit. That fit can be a local best: neighbouring
 characters are wrong together, and the camera model has bent to suit them. Only the edges, or under
-heavy blur a fit from another start, can show that.
+heavy blur a fit from another start, or on overexposed paper the clipped model, can show that.
 """
 
 import numpy as np
 
+from decoder._clipped.fit import fit_clipped
+from decoder._clipped.profile import is_clipped
+from decoder._clipped.search import LEAST_BLUR
 from decoder._model.blurs import WIDTHS
-from decoder._model.fit import Fit, fit
-from decoder._read.acceptance import HEAVY_BLUR, Verdict
+from decoder._model.fit import Fit, fit, in_linear_light
+from decoder._read.acceptance import HEAVY_BLUR, Verdict, proof_of
+from decoder._symbols.layouts import EAN_13
 
 # Wrong readings have reached a proof of 1.7. One of this much stands without a second opinion.
 _BEYOND_APPEAL = 3.0
@@ -20,10 +24,12 @@ _ALIKE = 0.6
 
 
 def appeal(verdict: Verdict) -> Verdict | None:
-    """A verdict that cancels this one, if the same band also leads to another symbol."""
+    """A verdict that cancels this one, if a second opinion on the same band differs."""
     if not verdict.fit or verdict.proof >= _BEYOND_APPEAL:
         return None
-    if _edges_disagree(verdict, verdict.fit) or _another_fits(verdict, verdict.fit):
+    if any(
+        test(verdict, verdict.fit) for test in (_edges_disagree, _clipping_doubts, _another_fits)
+    ):
         return verdict._replace(proof=-_BEYOND_APPEAL)
     return None
 
@@ -35,6 +41,17 @@ def _edges_disagree(verdict: Verdict, found: Fit) -> bool:
         and np.mean(read.shapes == found.shapes) >= _ALIKE
         for read in verdict.band.edge_reads
     )
+
+
+def _clipping_doubts(verdict: Verdict, found: Fit) -> bool:
+    """Clipping thins the narrow bars, so that the plain model may take a 2 for an 8."""
+    if verdict.layout is not EAN_13 or verdict.light_on_dark or found.is_clipped:
+        return False
+    if not is_clipped(verdict.band.profile, verdict.ends):
+        return False
+    seed = in_linear_light(found)
+    second = fit_clipped(seed._replace(blur=max(seed.blur, LEAST_BLUR)))
+    return not (second and second.content == verdict.content and proof_of(second) >= 1)
 
 
 def _another_fits(verdict: Verdict, found: Fit) -> bool:

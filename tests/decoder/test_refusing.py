@@ -99,3 +99,9 @@ def test_half_a_blurred_code_is_not_read_as_a_upc_e_that_fits_poorly():
 
 def test_wrinkles_do_not_turn_a_short_blurred_itf_into_another():
     assert [reading for reading in readings_of(7, 8543)[1] if reading.accepted] == []
+
+
+def test_glare_does_not_turn_a_misprint_into_a_valid_number():
+    kind, readings = readings_of(1, 5635)
+    assert kind == "clipped, bad check digit"
+    assert [reading for reading in readings if reading.accepted] == []
