@@ -1,6 +1,6 @@
 """How often is a read wrong? Decodes random rendered frames, from clean to past reading.
 
-    python -m bench.misreads --frames 200000 --seed 6
+    python -m bench.misreads --frames 500000 --seed 1001
 
 All linear symbologies are turned on. The frames come in turn from `scenes` and `harder_scenes`.
 The status is 1 if any read is wrong.
