@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from appliance.checkout.actions import Action
 from tests.support.kiosk_rig import MINTS, OATS, TEA
+from tests.support.paths import ROOT
 from tests.support.waiting import until
 
 SETTLED_MS = 1100
@@ -23,6 +24,14 @@ def context_options():
 
 @pytest.fixture
 def shop(display):
+    """The page's clock is driven faster than the station's heartbeat, so it must wait longer."""
+    link = (ROOT / "web/static/shared/kiosk-link.js").read_text()
+    before, after = link.split("SILENCE_MS = 5000")
+    patient = f"{before}SILENCE_MS = 3_600_000{after}"
+    display.page.route(
+        "**/kiosk-link.js*",
+        lambda route: route.fulfill(body=patient, content_type="text/javascript"),
+    )
     display.page.clock.install(time=0)
     display.open(print_button=True)
     display.page.clock.pause_at(display.page.evaluate("Date.now()") / 1000 + 2)
@@ -102,7 +111,7 @@ def test_plus_and_then_finish_on_a_slow_link(shop):
     for name in "One more: Rolled Oats", "Finish":
         shop.page.touchscreen.tap(*shop.place_of(name))
     until(lambda: shop.page.evaluate("true") and waiting)
-    shop.page.unroute("**/kiosk/actions")  # Which lets the waiting request go on.
+    shop.page.unroute_all()  # Which lets the waiting request go on.
     shop.heading.to_have_text("Pay €2.20")
 
 
