@@ -103,7 +103,9 @@ def _fit_a_seed() -> None:
 def _fit_a_clipped_seed() -> None:
     blend(np.ones((1, BLOCK), np.float32), np.ones((1, 1), np.float32), np.empty(BLOCK, np.float32))
     profile = _profile()
-    fit_clipped(Seed(profile, False, EAN_13, EAN_13.cells[:, 0].copy(), 2 * (11 + EAN_13.middles)))
+    fit_clipped(
+        [Seed(profile, False, EAN_13, EAN_13.cells[:, 0].copy(), 2 * (11 + EAN_13.middles))]
+    )
     lead(profile, profile[None], profile[:1])
 
 

@@ -1,49 +1,64 @@
 """Finds seeds in a clipped profile, whose outer guards may not show at all."""
 
+from collections.abc import Iterator
 from itertools import product
-from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from decoder._jit import Floats
-from decoder._model.blurs import LIGHT, THIN_INK, WIDTHS, bank
+from decoder._model.blurs import THIN_INK, WIDTHS, bank
 from decoder._model.coarse import BOTH_WAYS, CENTRES, SHAPES, Stretch, try_stretch
 from decoder._model.seed import Seed
 from decoder._symbols.layouts import EAN_13, RETAIL
 
 # Darkness is raised to this power, which strengthens what is left of the narrow bars.
 _BOOST = 0.6
-# The best stretches are tried with these many modules hidden at each end.
-_STRETCHES, _HIDDEN = 3, (0, 5)
+# Each span is tried with these many modules hidden at each end.
+_HIDDEN = 0, 5
+# The best trials are made again with these tilts, and with the next likeliest blur.
+_VARIED, _TILTS = 3, (-0.15, 0.0, 0.15)
 # Under more blur than this, in modules, so little shows that wrong symbols have nearly been proven.
-_MAX_BLUR = 0.75
-# Clipping makes bars look sharper than they are, so a fit starts from this blur or more.
-LEAST_BLUR = LIGHT + 1
+_MAX_BLUR = 0.9
 # The best trials become seeds, if they explain this share of the slopes.
 _SEEDS, _LEAST_SHARE = 2, 0.7
 
 
-def clipped_seeds(profile: Floats, stretches: list[Stretch]) -> list[Seed]:
-    """The likeliest symbols in or a little beyond some stretches, the best first."""
-    darkness, trials = (profile.max() - profile).clip(2) / 255, []
-    boosted, templates = (
-        np.asarray(255 * (1 - darkness**_BOOST), np.float32),
-        bank(RETAIL, THIN_INK),
-    )
-    for stretch, before, after in product(stretches[:_STRETCHES], _HIDDEN, _HIDDEN):
-        module = (stretch.end - stretch.start) / (EAN_13.modules - before - after)
-        wider = stretch._replace(
-            start=stretch.start - before * module, end=stretch.end + after * module
-        )
-        blur, shares, found = try_stretch(
-            boosted, wider[:], EAN_13.cells, 0, templates[:], 0, BOTH_WAYS
-        )
-        if WIDTHS[blur] < _MAX_BLUR:
-            trials += [(s, found[way], blur) for way, s in enumerate(shares) if s > _LEAST_SHARE]
+class _Trial(NamedTuple):
+    explained: float
+    stretch: Stretch
+    blur: int
+    found: Floats
+
+
+def clipped_seeds(profile: Floats, spans: list[tuple[float, float]]) -> list[Seed]:
+    """The likeliest symbols in or a little beyond some spans, the best first."""
+    darkness = (profile.max() - profile).clip(2) / 255
+    boosted, trials = np.asarray(255 * (1 - darkness**_BOOST), np.float32), []
+    for (start, end), before, after in product(spans, _HIDDEN, _HIDDEN):
+        module = (end - start) / (EAN_13.modules - before - after)
+        trials += _try(boosted, Stretch(False, start - before * module, end + after * module, 0.0))
+    for trial, tilt, choice in product(_best_first(trials)[:_VARIED], _TILTS, (0, 1)):
+        if tilt or choice:
+            trials += _try(boosted, trial.stretch._replace(tilt=tilt), choice)
     seeds: dict[bytes, Seed] = {}
-    for _, found, blur in sorted(trials, key=itemgetter(0), reverse=True):
-        shapes, blur = found[SHAPES].astype(np.int32), max(blur, LEAST_BLUR)
-        seeds.setdefault(
-            shapes.tobytes(), Seed(profile, False, EAN_13, shapes, found[CENTRES], blur)
-        )
+    for explained, _, blur, found in _best_first(trials):
+        if explained > _LEAST_SHARE and WIDTHS[blur] < _MAX_BLUR:
+            shapes = found[SHAPES].astype(np.int32)
+            seed = Seed(profile, False, EAN_13, shapes, found[CENTRES], blur)
+            seeds.setdefault(shapes.tobytes(), seed)
     return list(seeds.values())[:_SEEDS]
+
+
+def _try(boosted: Floats, stretch: Stretch, choice: int = 0) -> Iterator[_Trial]:
+    templates = bank(RETAIL, THIN_INK)[:]
+    blur, shares, found = try_stretch(
+        boosted, stretch[:], EAN_13.cells, 0, templates, choice, BOTH_WAYS
+    )
+    way = int(shares[1] > shares[0])
+    if shares[way] > 0:
+        yield _Trial(shares[way], stretch, blur, found[way])
+
+
+def _best_first(trials: list[_Trial]) -> list[_Trial]:
+    return sorted(trials, key=lambda trial: -trial.explained)

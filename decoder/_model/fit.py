@@ -22,6 +22,9 @@ _MEMORIES, _AT_WIDTH, _MEMORY_SLOPE, _MAX_MEMORY = (0.2, 0.6), 0.7, 0.5, 0.9
 # Cameras store about this root of the light that they receive.
 _GAMMA = 2.2
 
+# A fit's misfit, flaw, stain, places and ends.
+Measures = tuple[float, float, float, Floats, tuple[float, float]]
+
 
 class Fit(NamedTuple):
     """A valid symbol and how well it fits. `content` is None for one that is never reported.
@@ -77,10 +80,8 @@ def memories(blur: int) -> tuple[float, float]:
 
 
 @kernel
-def conclude(
-    rows: Floats, smooth: Floats, state: Floats, backwards: bool, last: int
-) -> tuple[float, float, float, Floats, tuple[float, float]]:
-    """The misfit, flaw, stain, places and ends, in a profile whose last sample is `last`."""
+def conclude(rows: Floats, smooth: Floats, state: Floats, backwards: bool, last: int) -> Measures:
+    """The measures of a comparison, in a profile whose last sample is `last`."""
     (misfit, stain), places = misfits(rows[RESIDUAL], rows[MODEL]), place_samples(smooth, state)
     for at in range(len(places) if backwards else 0):
         places[at] = last - places[at]

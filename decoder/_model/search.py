@@ -117,9 +117,9 @@ class Search:
         return Stretch(inverted > 0, start, end, edges)
 
     @property
-    def ean_13_stretches(self) -> list[Stretch]:
+    def ean_13_spans(self) -> list[tuple[float, float]]:
         """The places for a dark EAN-13 that have not been tried yet, the best first."""
-        return [Stretch(False, *span[3:]) for span in self._spans if span[1] == span[2] == 0]
+        return [(span[3], span[4]) for span in self._spans if span[1] == span[2] == 0]
 
     def likely(self) -> Iterator[Seed]:
         """The seeds that read most codes."""

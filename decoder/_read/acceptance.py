@@ -30,9 +30,9 @@ _BLURRED, _USUAL_FLAW = 0.4, 0.35
 # From this blur on, in modules, a character no longer shows by itself. A short code then leaves so
 # little to explain that wrong readings have had flaws of only 0.24.
 HEAVY_BLUR, _USUAL_SHORT_FLAW = 0.8, 0.16
-# The clipped model can hide bars under its floor. Of 12,000 misprints, three came within a tenth
-# of the usual proof, so it needs this many times as much.
-_CLIPPED_STRICTNESS = 1.15
+# The clipped model does not spend the check digit, so it needs less lead. It can hide bars under
+# its floor, so it needs more clarity. Of 5,000 rendered misprints, 5 had wrong shapes with both.
+_CLIPPED_LEAD, _CLIPPED_CLARITY = 55.0, 17.0
 # A fit that leaves more than this unexplained, beside what it explains, is of something else.
 _MAX_MISFIT = 0.45
 # Glare can hide three of five add-on digits. The other two then fit worse than this, or their quiet
@@ -128,8 +128,10 @@ def _strictness(fit: Fit) -> float:
 
 def _needed(fit: Fit) -> tuple[float, float]:
     """The lead and the clarity that would prove a fit."""
+    if fit.is_clipped:
+        return _CLIPPED_LEAD * _strictness(fit), _CLIPPED_CLARITY * _strictness(fit)
     lead = _SHORT_LEAD * max(WIDTHS[fit.seed.blur], 1) if _is_short(fit.seed.layout) else _LEAD
-    strictness = _strictness(fit) * (_CLIPPED_STRICTNESS if fit.is_clipped else 1)
+    strictness = _strictness(fit)
     return lead * strictness, _CLARITY * strictness
 
 

@@ -249,7 +249,7 @@ class Cascade:
         if self.coherence <= _FOR_SEARCH or whole.search.crisp:
             return
         if clipped := is_clipped(whole.profile, self.patch.bars):
-            yield from as_clipped(self.patch, self._pyramid)
+            yield as_clipped(self.patch, self._pyramid, self.verdicts)
         if self.coherence < _PLAINLY_BARS and (clipped or self._explained > _WELL_EXPLAINED):
             darkest = Band.of_profile(self.patch, darkest_profile(self.patch))
             yield from judge_seeds(darkest.search.likely(), darkest)

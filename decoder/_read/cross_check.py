@@ -9,9 +9,9 @@ import numpy as np
 
 from decoder._clipped.fit import fit_clipped
 from decoder._clipped.profile import is_clipped
-from decoder._clipped.search import LEAST_BLUR
 from decoder._model.blurs import WIDTHS
-from decoder._model.fit import Fit, fit, in_linear_light
+from decoder._model.fit import Fit, fit, in_linear_light, linear_light
+from decoder._model.seed import Seed
 from decoder._read.acceptance import HEAVY_BLUR, Verdict, proof_of
 from decoder._symbols.layouts import EAN_13
 
@@ -25,10 +25,11 @@ _ALIKE = 0.6
 
 def appeal(verdict: Verdict) -> Verdict | None:
     """A verdict that cancels this one, if a second opinion on the same band differs."""
-    if not verdict.fit or verdict.proof >= _BEYOND_APPEAL:
+    if verdict.proof >= _BEYOND_APPEAL:
         return None
-    if any(
-        test(verdict, verdict.fit) for test in (_edges_disagree, _clipping_doubts, _another_fits)
+    found = verdict.fit
+    if _clipping_doubts(verdict) or (
+        found and (_edges_disagree(verdict, found) or _another_fits(verdict, found))
     ):
         return verdict._replace(proof=-_BEYOND_APPEAL)
     return None
@@ -43,14 +44,18 @@ def _edges_disagree(verdict: Verdict, found: Fit) -> bool:
     )
 
 
-def _clipping_doubts(verdict: Verdict, found: Fit) -> bool:
-    """Clipping thins the narrow bars, so that the plain model may take a 2 for an 8."""
-    if verdict.layout is not EAN_13 or verdict.light_on_dark or found.is_clipped:
+def _clipping_doubts(verdict: Verdict) -> bool:
+    """Clipping thins the narrow bars, so that the edges or the plain model may take a 1 for a 7."""
+    band, found = verdict.band, verdict.fit
+    if verdict.layout is not EAN_13 or verdict.light_on_dark or (found and found.is_clipped):
         return False
-    if not is_clipped(verdict.band.profile, verdict.ends):
+    if not is_clipped(band.profile, verdict.ends):
         return False
-    seed = in_linear_light(found)
-    second = fit_clipped(seed._replace(blur=max(seed.blur, LEAST_BLUR)))
+    reads = (read for read in band.edge_reads if read.content == verdict.content)
+    seeds = [Seed.of_edges(linear_light(band.profile), read) for read in reads][:1]
+    if not (seeds := [in_linear_light(found)] if found else seeds):
+        return False
+    second = fit_clipped(seeds)
     return not (second and second.content == verdict.content and proof_of(second) >= 1)
 
 

@@ -21,7 +21,7 @@ _MARGIN_SAMPLES = 54
 _MAX_BLOCKS = 128
 # A coarser level is used as long as its pixel is no more than this many samples wide.
 _MAX_PIXEL_STEPS = 1.3
-_MAX_ROWS_EACH_SIDE = 7
+_ROWS_EACH_SIDE = 7
 # Rows keep this far inside the region, clear of the printed digits.
 _HEIGHT_USED = 0.88
 
@@ -52,7 +52,7 @@ class Patch(NamedTuple):
 
 @kernel
 def _sample(
-    levels: Plain, fields: Plain, first: float, last: float, step: float
+    levels: Plain, fields: Plain, first: float, last: float, step: float, most: int
 ) -> tuple[float, float, float, tuple[float, float], float, Floats, Floats, Floats, Floats]:
     """The fields of a patch, from `start` on."""
     pyramid, region = Pyramid(*levels), Region(*fields)
@@ -60,7 +60,7 @@ def _sample(
     start = (first + last - blocks * BLOCK * step) / 2
     level = min(max(math.floor(math.log2(step * _MAX_PIXEL_STEPS)), 0), pyramid.depth - 1)
     reach = _HEIGHT_USED * region.half_height
-    each_side = min(max(int(reach / (1 << level)), 1), _MAX_ROWS_EACH_SIDE)
+    each_side = min(max(int(reach / (1 << level)), 1), most)
     frame = frame_of(region, level, start, step, reach / each_side)
     rows, shifts = sample_rows(level_of(pyramid, level), frame, each_side, blocks)
     bars = (-region.half_length - start) / step, (region.half_length - start) / step
@@ -69,9 +69,20 @@ def _sample(
     return start, step, reach / each_side, bars, common, rows, shifts, weigh(rows), shown
 
 
-def sample_span(pyramid: Pyramid, region: Region, first: float, last: float, step: float) -> Patch:
-    """Sample a region from u = `first` to `last`, and a quiet zone beyond each."""
-    return Patch(region, pyramid.image.shape, *_sample(pyramid[:], region[:], first, last, step))
+def sample_span(
+    pyramid: Pyramid,
+    region: Region,
+    first: float,
+    last: float,
+    step: float,
+    each_side: int = _ROWS_EACH_SIDE,
+) -> Patch:
+    """Sample a region from u = `first` to `last`, and a quiet zone beyond each.
+
+    It gets at most `each_side` rows on each side of its middle one.
+    """
+    fields = _sample(pyramid[:], region[:], first, last, step, each_side)
+    return Patch(region, pyramid.image.shape, *fields)
 
 
 def sample_region(pyramid: Pyramid, region: Region, strict: bool) -> Patch | None:

@@ -25,7 +25,7 @@ FLOORS = {
     "composite": 234,
     "swiped": 120,
     "ruined": 82,
-    "glare": 195,
+    "glare": 202,
     "tags-soft": 79,
 }
 
