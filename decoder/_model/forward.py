@@ -13,6 +13,8 @@ from decoder._model.signal import interpolate
 
 CURVES = 10
 PLACE, PAPER, CONTRAST, BLUR = 0, CURVES, CURVES + 6, CURVES + 9
+# Of the places, these come after the middle, the size, the tilt and the curvature.
+WRINKLES = PLACE + 4
 # Ink spread in modules; the camera's tone curve; and change of blur along the symbol (two).
 INK = BLUR + TAPS
 TONE, FOCUS, UNKNOWNS = INK + 1, INK + 2, INK + 4

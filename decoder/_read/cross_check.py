@@ -18,7 +18,7 @@ from decoder._symbols.layouts import EAN_13
 # Wrong readings have reached a proof of 1.7. One of this much stands without a second opinion.
 _BEYOND_APPEAL = 3.0
 # Another symbol whose misfit is within this factor explains the profile as well.
-_AS_GOOD = 1.05
+_AS_GOOD = 1.12
 # Edges that spell a valid code count if it shares this much of the cells. Others do so by chance.
 _ALIKE = 0.6
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from decoder._model.blurs import taps
 from decoder._model.fit import Fit
-from decoder._model.forward import BLUR, CONTRAST, PAPER, PLACE, RESIDUAL
+from decoder._model.forward import BLUR, CONTRAST, PAPER, PLACE, RESIDUAL, WRINKLES
 from decoder._model.grids import QUIET, SAMPLES
 
 # What the last modules of a digit may show in place of two of quiet zone and the guard's first two.
 _GUARD = 0, 0, 1, 0
 _CHANGES = np.array([m for m in itertools.product((0, 1), repeat=4) if m != _GUARD]) - _GUARD
 # The camera's unknowns that could have bent to hide a difference at one end.
-_PLIANT = [*range(PLACE, PLACE + 4), *range(PAPER, PAPER + 3), *range(CONTRAST, BLUR)]
+_PLIANT = [*range(PLACE, WRINKLES), *range(PAPER, PAPER + 3), *range(CONTRAST, BLUR)]
 # A change counts against the guard if this share of it is seen. At 0.5 both would fit as well.
 _SEEN = 0.4
 

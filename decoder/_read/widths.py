@@ -7,14 +7,15 @@ from decoder._read.acceptance import CUT_OFF, OVERHANG, Verdict
 from decoder._read.band import Band
 from decoder._selection import Selection
 from decoder._symbols.families import FAMILIES
-from decoder._widths.acceptance import lead_needed, objection_to
+from decoder._widths.acceptance import is_spelt, lead_needed, objection_to
 from decoder._widths.fit import Fit, fit
 from decoder._widths.search import edge_seeds, model_seeds
 
 # The shortest symbol has more edges than this.
 _FEWEST_EDGES = 26
-# The modules of quiet zone that the picture must hold of a symbol whose ends are no sure sign.
-_SHOWN_QUIET = 5.0
+# The modules of quiet zone that the picture must hold of a symbol whose ends are no sure sign,
+# and of one that is too blurred for its edges to tell a stop from a character that is cut off.
+_SHOWN_QUIET, _SHOWN_IF_BLURRED = 5.0, 1.5
 # Fits are tried from this many seeds of a search. One with less than this proof waits for the
 # others, and falls if another symbol's misfit is within this factor of its own.
 _MOST_FITS, _BEYOND_APPEAL, _AS_GOOD = 3, 3.0, 1.15
@@ -62,9 +63,16 @@ def _is_as_good(other: Fit, best: Fit) -> bool:
     return other.shapes.tolist() != best.shapes.tolist() and other.misfit < _AS_GOOD * best.misfit
 
 
+def _quiet_needed(found: Fit) -> float:
+    family = found.seed.family
+    if not family.delimited:
+        return _SHOWN_QUIET
+    return -OVERHANG if family.checked or is_spelt(found) else _SHOWN_IF_BLURRED
+
+
 def _judge(found: Fit, band: Band) -> Verdict:
-    margin = -OVERHANG if found.seed.family.delimited else _SHOWN_QUIET
-    objection = objection_to(found) if band.shows(*found.ends, margin / found.modules) else CUT_OFF
+    whole = band.shows(*found.ends, _quiet_needed(found) / found.modules)
+    objection = objection_to(found) if whole else CUT_OFF
     needed = lead_needed(found)
     lead = f"its weakest character has a lead of {found.lead:.0f}, and {needed:.0f} is needed"
     return Verdict(

@@ -14,10 +14,14 @@ from decoder._widths.fit import Fit
 # Under more blur than this, in modules, or with a worse flaw, a wrong symbol fits more easily, and
 # the family's lead grows in proportion. So it does for a symbol of fewer modules than this.
 _BLURRED, _USUAL_FLAW, _SHORT = 0.55, 0.4, 60
+# A wrinkle can move blurred bars to where another character has them. The lead grows with the
+# square of one that moves them by more than this many modules. Real labels have had up to 0.27.
+_USUAL_WRINKLE = 0.2
 # Sharp edges that give the same shapes by themselves are a second witness. A coarse printer moves
 # them by a third of a module, which leaves no more lead than this.
 _SPELT_LEAD = 15.0
-# A fit that leaves more than this unexplained, beside what it explains, is of something else.
+# A fit that leaves more than this unexplained, beside what it explains, is of something else. The
+# edges excuse a little more, except in an ITF, which many runs of stripes spell by chance.
 _MAX_MISFIT, _MAX_SPELT_MISFIT = 0.45, 0.5
 # A grille fits with a ratio under this range.
 _LEAST_RATIO, _MOST_RATIO = 1.7, 3.6
@@ -48,12 +52,14 @@ def lead_needed(found: Fit) -> float:
     if is_spelt(found):
         return _SPELT_LEAD * shortness
     blur = max(WIDTHS[found.seed.blur] / _BLURRED, 1)
-    return family.lead * shortness * blur * max(found.flaw / _USUAL_FLAW, 1)
+    wrinkle = max(found.wrinkle / _USUAL_WRINKLE, 1) ** 2
+    return family.lead * shortness * blur * wrinkle * max(found.flaw / _USUAL_FLAW, 1)
 
 
 def objection_to(found: Fit) -> str | None:
     """Why a fit cannot be accepted, whatever its lead."""
-    family, limit = found.seed.family, _MAX_SPELT_MISFIT if is_spelt(found) else _MAX_MISFIT
+    family = found.seed.family
+    limit = _MAX_SPELT_MISFIT if family.delimited and is_spelt(found) else _MAX_MISFIT
     if found.content is None:
         return f"the best fit is of {family.symbology}, with a wrong check or length"
     if found.misfit > limit:

@@ -7,7 +7,7 @@ import numpy as np
 
 from decoder._jit import Floats, Ints
 from decoder._model.fit import conclude, memories
-from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, SEEN
+from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, SEEN, WRINKLES
 from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.priors import curves, prior
 from decoder._selection import Selection
@@ -67,6 +67,12 @@ class Fit(NamedTuple):
         smooth = curves(self.modules)[:, QUIET * SAMPLES : -QUIET * SAMPLES]
         paper, contrast = self.camera[PAPER:CONTRAST], self.camera[CONTRAST:BLUR]
         return paper @ smooth[: len(paper)], contrast @ smooth[: len(contrast)]
+
+    @property
+    def wrinkle(self) -> float:
+        """The modules by which the bars are moved, beyond what tilt and curvature explain."""
+        module = 2 * self.camera[PLACE + 1] / self.modules
+        return float(np.linalg.norm(self.camera[WRINKLES:PAPER]) / module)
 
     @property
     def ink_spread(self) -> float:

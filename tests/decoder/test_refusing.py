@@ -101,7 +101,19 @@ def test_wrinkles_do_not_turn_a_short_blurred_itf_into_another():
     assert [reading for reading in readings_of(7, 8543)[1] if reading.accepted] == []
 
 
-def test_glare_does_not_turn_a_misprint_into_a_valid_number():
-    kind, readings = readings_of(1, 5635)
-    assert kind == "clipped, bad check digit"
-    assert [reading for reading in readings if reading.accepted] == []
+@pytest.mark.parametrize(
+    ("seed", "index", "kind"),
+    [
+        pytest.param(1, 5635, "clipped, bad check digit", id="glare thins a misprint's bars"),
+        pytest.param(1001, 315_443, "clipped, bad check digit", id="two digits change together"),
+        pytest.param(1001, 442_707, "clipped, bad check digit", id="the plain fit was closer"),
+        pytest.param(1001, 100_772, "bad check digit", id="another number fits nearly as well"),
+        pytest.param(1001, 246_892, "stripes", id="stripes roughly spell an ITF"),
+        pytest.param(1001, 361_377, "Codabar", id="a wrinkle makes another character"),
+        pytest.param(1001, 488_657, "optional, cut off", id="blurred bars end at the border"),
+    ],
+)
+def test_a_frame_that_comes_close_to_another_code_is_not_read_wrongly(seed, index, kind):
+    drawn, readings = readings_of(seed, index)
+    assert drawn == kind
+    assert [reading for reading in readings if reading.accepted and not reading.right] == []
