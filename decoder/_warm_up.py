@@ -20,6 +20,7 @@ from decoder._model.margins import lead
 from decoder._model.priors import tables_of
 from decoder._model.search import Search
 from decoder._model.seed import Seed
+from decoder._model.sharpness import is_crisp
 from decoder._read.addon import something_follows
 from decoder._read.band import Band
 from decoder._read.picture import examine
@@ -82,6 +83,7 @@ def _sample_and_trace() -> None:
         finding.drawing()
         draw_region(finding.region)
         for band in Band.split(finding.cascade.patch, 1) if finding.cascade else ():
+            is_crisp(band.edges, band.levels, band.patch.bars, 0)
             something_follows(band.edges, 0, 0.0, 1.0)
             fill_dead_dots(band.profile, band.edges, band.levels)
             darken_traces(band.profile, band.edges, band.levels)
@@ -112,7 +114,9 @@ def _fit_a_clipped_seed() -> None:
 def _search_a_profile() -> None:
     profile, stretch = _profile(), Stretch(False, 22.0, 212.0, 60.0)
     levels = np.resize(np.array([200, 50], np.float32), EAN_13.edges + 1)
-    Search(profile, np.linspace(22, 212, EAN_13.edges, dtype=np.float32), levels, (22.0, 212.0), 0)
+    Search(
+        profile, np.linspace(22, 212, EAN_13.edges, dtype=np.float32), levels, (22.0, 212.0), False
+    )
     try_stretch(profile, stretch[:], EAN_13.cells, 0, bank(RETAIL, 0.0)[:], 0, BOTH_WAYS)
     try_code_128_lengths(profile, stretch, 8, 9, bank(CODE_128, 0.0))
 

@@ -32,54 +32,42 @@ _FEWEST_TO_TRIM = 24
 
 
 @leaf
-def _neighbourhood_mean(cells: Floats, plane: int, tall: Floats, mean: Floats) -> None:
-    """The mean over 3x3 cells, inside a border of zeros that ends every flood fill."""
-    rows, _, columns = cells.shape
-    for y in range(rows):
-        above, level = cells[max(y - 1, 0), plane], cells[y, plane]
-        below = cells[min(y + 1, rows - 1), plane]
-        for x in range(columns):
-            tall[x + 1] = above[x] + level[x] + below[x]
-        tall[0], tall[columns + 1] = tall[1], tall[columns]
-        out = mean[(y + 1) * (columns + 2) :]
-        for x in range(columns):
-            out[x + 1] = (tall[x] + tall[x + 1] + tall[x + 2]) * np.float32(1 / 9)
+def _smooth(plane: Floats, stride: int, tall: Floats) -> None:
+    """Replace each cell of a flat plane with the mean over 3x3 cells. This spoils the border."""
+    level, below, inner = plane[stride:], plane[2 * stride :], plane[stride + 1 :]
+    for at in range(len(below)):
+        tall[at] = plane[at] + level[at] + below[at]
+    for at in range(len(below) - 2):
+        inner[at] = (tall[at] + tall[at + 1] + tall[at + 2]) * np.float32(1 / 9)
 
 
 @leaf
 def _flood(
-    seed: int,
-    stride: int,
-    cos: Floats,
-    sin: Floats,
-    contrast: Floats,
-    agreement: Floats,
-    members: Ints,
+    seed: int, stride: int, cells: Floats, agreement: Floats, members: Ints
 ) -> tuple[int, float, float]:
     """Collect the cells joined to `seed`, clearing their agreement. Gives count and direction."""
-    members[0], count, done = seed, 1, 0
+    cos, sin, contrast = cells[COS], cells[SIN], cells[CONTRAST]
+    members[0], count, done, ratio = seed, 1, 0, np.float32(_MAX_CONTRAST_RATIO)
     total_cos, total_sin, total_contrast = cos[seed], sin[seed], contrast[seed]
     agreement[seed] = 0
     while done < count:
-        centre = members[done]
+        centre, least = members[done], np.float32(_MIN_ALIGNMENT**2) * (total_cos**2 + total_sin**2)
         done += 1
-        least = np.float32(_MIN_ALIGNMENT) * np.sqrt(total_cos**2 + total_sin**2)
-        for cell in (centre - 1, centre + 1, centre - stride, centre + stride):
+        for step in (-1, 1, -stride, stride):
+            cell = np.uint64(centre + step)
             strength = agreement[cell]
-            aligned = cos[cell] * total_cos + sin[cell] * total_sin > least * strength
-            if not (strength > _GROW_AGREEMENT and aligned):
+            if strength <= _GROW_AGREEMENT:
                 continue
-            if (
-                1 / _MAX_CONTRAST_RATIO
-                < contrast[cell] * count / total_contrast
-                < _MAX_CONTRAST_RATIO
-            ):
+            along = cos[cell] * total_cos + sin[cell] * total_sin
+            aligned = along * abs(along) > least * strength * strength
+            own = contrast[cell] * np.float32(count)
+            if aligned & (own < ratio * total_contrast) & (total_contrast < ratio * own):
                 total_contrast += contrast[cell]
+                total_cos += cos[cell]
+                total_sin += sin[cell]
                 agreement[cell] = 0
                 members[count] = cell
                 count += 1
-                total_cos += cos[cell]
-                total_sin += sin[cell]
     return count, total_cos, total_sin
 
 
@@ -139,18 +127,20 @@ def _is_shaped(strip: Floats) -> bool:
 
 
 @kernel
-def _smoothed(cells: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each neighbourhood, flat and with a border: cos, sin, contrast and agreement."""
-    rows, _, columns = cells.shape
-    means = np.zeros((PLANES, (rows + 2) * (columns + 2)), np.float32)
-    tall, agreement = np.empty(columns + 2, np.float32), np.empty_like(means[0])
+def _agreement(cells: Floats, stride: int) -> Floats:
+    """Smooth flat planes of cells. Gives their agreement, whose border of zeros ends a flood."""
+    agreement = np.empty(cells.shape[1], np.float32)
     for plane in range(PLANES):
-        _neighbourhood_mean(cells, plane, tall, means[plane])
-    cos, sin, net_p, net_q = means[COS], means[SIN], means[NET_P], means[NET_Q]
+        _smooth(cells[plane], stride, agreement)
+    cos, sin, net_p, net_q = cells[COS], cells[SIN], cells[NET_P], cells[NET_Q]
     for cell in range(len(cos)):
         balanced = net_p[cell] ** 2 + net_q[cell] ** 2 < np.float32(_MAX_NET_SLOPE**2)
         agreement[cell] = np.sqrt(cos[cell] ** 2 + sin[cell] ** 2) * np.float32(balanced)
-    return cos, sin, means[CONTRAST], agreement
+    for cell in range(stride):
+        agreement[cell] = agreement[-1 - cell] = 0
+    for cell in range(stride, len(cos), stride):
+        agreement[cell - 1] = agreement[cell] = 0
+    return agreement
 
 
 @kernel
@@ -160,12 +150,12 @@ def find_strips(cells: Floats, strips: Floats) -> int:
     A row is the centre, the unit normal of the bars, the shear, the half sizes and the weight.
     Places and sizes are in cells.
     """
-    cos, sin, contrast, agreement = _smoothed(cells)
-    stride, members, found = cells.shape[2] + 2, np.empty(len(cos), np.int32), 0
-    for seed in range(len(cos)):
+    stride, flat = cells.shape[2], cells.reshape(PLANES, -1)
+    agreement, members, found = _agreement(flat, stride), np.empty(flat.shape[1], np.int32), 0
+    for seed in range(len(agreement)):
         if agreement[seed] < _SEED_AGREEMENT:
             continue
-        count, total_cos, total_sin = _flood(seed, stride, cos, sin, contrast, agreement, members)
+        count, total_cos, total_sin = _flood(seed, stride, flat, agreement, members)
         if count < MIN_CELLS:
             continue
         strip, angle = strips[found], math.atan2(total_sin, total_cos) / 2

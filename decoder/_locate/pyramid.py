@@ -74,7 +74,7 @@ def _difference(first: np.uint32, at: int, second: np.uint32, other: int) -> np.
 
 @leaf
 def _sum_blocks(quads: NDArray[np.uint32], sums: Floats) -> None:
-    """For each half of a cell: pp, qq, pq, p and q. Four pixels are read as one number."""
+    """For each half of a cell: pq, pp, p, q and qq. Four pixels are read as one number."""
     for x in range(quads.shape[1]):
         pp = qq = pq = net_p = net_q = np.float32(0)
         for y in range(_BLOCKS):
@@ -83,36 +83,46 @@ def _sum_blocks(quads: NDArray[np.uint32], sums: Floats) -> None:
             r, s = _difference(lower, 3, upper, 2), _difference(upper, 3, lower, 2)
             pp, qq, pq = pp + p * p + r * r, qq + q * q + s * s, pq + p * q + r * s
             net_p, net_q = net_p + p + r, net_q + q + s
-        sums[0, x], sums[1, x], sums[2, x], sums[3, x], sums[4, x] = pp, qq, pq, net_p, net_q
+        sums[0, x], sums[1, x], sums[2, x], sums[3, x], sums[4, x] = pq, pp, net_p, net_q, qq
 
 
 @leaf
-def _close_cells(sums: Floats, cells: Floats) -> None:
-    for x in range(cells.shape[1]):
-        a, b = 2 * x, 2 * x + 1
-        pp, qq = sums[0, a] + sums[0, b], sums[1, a] + sums[1, b]
-        contrast = np.sqrt(pp + qq + np.float32(_ENERGY_FLOOR))
-        scale = np.float32(1) / contrast
-        cells[COS, x] = (sums[2, a] + sums[2, b]) * (scale + scale) * scale
-        cells[SIN, x] = (pp - qq) * scale * scale
-        cells[NET_P, x] = (sums[3, a] + sums[3, b]) * scale * np.float32(1 / _BLOCKS)
-        cells[NET_Q, x] = (sums[4, a] + sums[4, b]) * scale * np.float32(1 / _BLOCKS)
-        cells[CONTRAST, x] = contrast
+def _add_pairs(halves: Floats, row: Floats) -> None:
+    """Fill in the sums of a row of cells, and repeat the outermost in its border."""
+    for x in range(len(row) - 2):
+        row[x + 1] = halves[2 * x] + halves[2 * x + 1]
+    row[0], row[-1] = row[1], row[-2]
+
+
+@leaf
+def _close_cells(cells: Floats) -> None:
+    """Turn flat planes of sums into the measures. A loop over more planes would not vectorise."""
+    cos, sin, net_p, net_q = cells[COS], cells[SIN], cells[NET_P], cells[NET_Q]
+    contrast = cells[CONTRAST]
+    for at in range(len(cos)):
+        pp, qq = sin[at], contrast[at]
+        energy = pp + qq + np.float32(_ENERGY_FLOOR)
+        cos[at], sin[at] = (cos[at] + cos[at]) / energy, (pp - qq) / energy
+        contrast[at] = np.sqrt(energy)
+    for at in range(len(cos)):
+        scale = np.float32(1 / _BLOCKS) / contrast[at]
+        net_p[at], net_q[at] = net_p[at] * scale, net_q[at] * scale
 
 
 @kernel
 def halve(image: Grey, half: Grey) -> Floats:
-    """Fill in the picture at half size. Gives its grid of cells, as (row, plane, column)."""
+    """Fill in the picture at half size. Gives its planes of cells, whose border is repeated."""
     rows, columns = -(-half.shape[0] // _BLOCKS), -(-half.shape[1] // _BLOCKS)
-    cells, lines = (
-        np.empty((rows, PLANES, columns), np.float32),
-        np.empty((CELL, columns * CELL), np.uint8),
-    )
+    cells = np.empty((PLANES, rows + 2, columns + 2), np.float32)
+    lines = np.empty((CELL, columns * CELL), np.uint8)
     pairs, quads = lines.view(np.uint16), lines.view(np.uint32)
     sums = np.empty((PLANES, quads.shape[1]), np.float32)
     for row in range(rows):
         _fetch(image, row * CELL, lines)
         _halve_rows(pairs, half[row * _BLOCKS : (row + 1) * _BLOCKS])
         _sum_blocks(quads, sums)
-        _close_cells(sums, cells[row])
+        for plane in range(PLANES):
+            for place in range(row + (row > 0), row + 2 + (row == rows - 1)):
+                _add_pairs(sums[plane], cells[plane, place])
+    _close_cells(cells.reshape(PLANES, -1))
     return cells

@@ -14,11 +14,14 @@ from decoder._model.priors import curves, prior, tables_of
 from decoder._model.refine import rank, settle
 from decoder._model.seed import Seed
 from decoder._model.start import begin
-from decoder._symbols.layouts import Content
+from decoder._symbols.layouts import EAN_13, Content
 
 # The whitening's memory, early and late, at a blur of 0.7 modules. Under more blur the telling
 # detail is fainter beside the smooth errors, so it rises by this much a module, up to a limit.
 _MEMORIES, _AT_WIDTH, _MEMORY_SLOPE, _MAX_MEMORY = (0.2, 0.6), 0.7, 0.5, 0.9
+# The lead has never been under 0.65 of the clarity. So this much proves a long symbol twice over,
+# and saves the search for its valid rivals.
+_DECISIVE_CLARITY = 200.0
 # Cameras store about this root of the light that they receive.
 _GAMMA = 2.2
 
@@ -57,7 +60,7 @@ class Fit(NamedTuple):
 
     @property
     def rival(self) -> Content | None:
-        """What the next best valid symbol says."""
+        """What the next best symbol says, if it is valid."""
         return self.seed.layout.spell(self.rival_shapes.tolist())
 
     @property
@@ -101,7 +104,8 @@ def fit(seed: Seed) -> Fit | None:
         hopeful, shapes = settle(problem, shapes, state)
         if not hopeful:
             return None
-    shapes, nearest, rows, lead, clarity = rank(problem, shapes, state)
+    decisive = _DECISIVE_CLARITY if layout.modules >= EAN_13.modules else np.inf
+    shapes, nearest, rows, lead, clarity = rank(problem, shapes, state, decisive)
     if not len(shapes):
         return None
     measures = conclude(rows, curves(layout.modules), state, backwards, len(profile) - 1)

@@ -37,15 +37,21 @@ def mean_and_deviation(values: Floats) -> tuple[float, float]:
 
 @kernel
 def row_products(first: Floats, second: Floats, triangle: bool) -> Floats:
-    """Each row of `first` times each of `second`; with `triangle`, only up to its own."""
-    out, last = np.empty((len(first), len(second) + 3), np.float32), len(second) - 1
-    for i in range(len(first)):
-        for j in range(0, i + 1 if triangle else len(second), 4):
+    """Each row of `first` times each of `second`; with `triangle`, only up to its own.
+
+    Two rows are taken with four at a time, so that each number is loaded less often.
+    """
+    out, last = np.empty((len(first) + 1, len(second) + 3), np.float32), len(second) - 1
+    for i in range(0, len(first), 2):
+        below = min(i + 1, len(first) - 1)
+        for j in range(0, below + 1 if triangle else len(second), 4):
             k, m, n = min(j + 1, last), min(j + 2, last), min(j + 3, last)
-            a = b = c = d = np.float32(0)
+            a = b = c = d = e = f = g = h = np.float32(0)
             for at in range(first.shape[1]):
-                x = first[i, at]
-                a, b = a + x * second[j, at], b + x * second[k, at]
-                c, d = c + x * second[m, at], d + x * second[n, at]
+                x, y = first[i, at], first[below, at]
+                s, t, u, v = second[j, at], second[k, at], second[m, at], second[n, at]
+                a, b, c, d = a + x * s, b + x * t, c + x * u, d + x * v
+                e, f, g, h = e + y * s, f + y * t, g + y * u, h + y * v
             out[i, j], out[i, j + 1], out[i, j + 2], out[i, j + 3] = a, b, c, d
-    return out
+            out[i + 1, j], out[i + 1, j + 1], out[i + 1, j + 2], out[i + 1, j + 3] = e, f, g, h
+    return out[: len(first)]

@@ -30,6 +30,16 @@ def _keep(shapes: Ints, cost: float, kept: Ints, costs: Floats) -> None:
         kept[at, cell] = shapes[cell]
 
 
+@leaf
+def is_valid(shapes: Ints, rule: CheckRule) -> bool:
+    """Whether shapes pass a symbol's check."""
+    table, total, bits = shapes[-2] % len(rule.terms), 0, 0
+    for cell in range(len(shapes)):
+        total += rule.terms[table, cell, shapes[cell]]
+        bits |= rule.marks[shapes[cell]] << min(cell, 30)
+    return bool(rule.mark_terms[bits] >= 0 and (total + rule.mark_terms[bits]) % rule.modulus == 0)
+
+
 @kernel
 def _detours(ahead: Floats, pairs: Floats, cells: Ints) -> tuple[Floats, Ints, Floats]:
     """By cell, previous choice and choice, what that choice adds to the best outcome.
@@ -61,7 +71,7 @@ def _explore(
     detours: tuple[Floats, Ints, Floats], cells: Ints, rule: CheckRule, kept: Ints, costs: Floats
 ) -> int:
     """Keep every valid symbol that is cheaper than the last of `costs`. Gives the steps taken."""
-    (extra, best, least), (terms, marks, mark_terms, modulus) = detours, rule
+    (extra, best, least), marks, mark_terms = detours, rule.marks, rule.mark_terms
     shapes, spent = cells[:, 0].copy(), np.zeros(len(cells) + 1, np.float32)
     tried, bits = np.zeros(len(cells), np.int32), np.zeros(len(cells) + 1, np.int32)
     cell = steps = 0
@@ -78,14 +88,9 @@ def _explore(
         tried[cell], shapes[cell] = choices if only_best else choice + 1, cells[cell, 0] + choice
         spent[cell + 1] = spent[cell] + extra[cell, previous, choice]
         bits[cell + 1] = bits[cell] | marks[shapes[cell]] << min(cell, 30)
-        total = mark_terms[bits[cell + 1]]
         if cell + 1 < len(cells):
-            cell += total >= 0 or 2 << min(cell, 30) < len(mark_terms)
-            continue
-        table = shapes[-2] % len(terms)
-        for each in range(len(cells)):
-            total += terms[table, each, shapes[each]]
-        if total % modulus == 0:
+            cell += mark_terms[bits[cell + 1]] >= 0 or 2 << min(cell, 30) < len(mark_terms)
+        elif is_valid(shapes, rule):
             _keep(shapes, spent[-1], kept, costs)
     return steps
 

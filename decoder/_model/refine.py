@@ -9,7 +9,7 @@ from decoder._model.characters import Costs, character_costs, cheapest, residual
 from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
 from decoder._model.linear_algebra import dot
 from decoder._model.margins import lead, misfits
-from decoder._model.n_best import near_misses, pair_misses, valid_symbols
+from decoder._model.n_best import is_valid, near_misses, pair_misses, valid_symbols
 from decoder._model.priors import Symbol, symbol_of
 from decoder._model.solve import refitted_errors, step, whiten
 
@@ -21,9 +21,9 @@ _EARLY_ROUNDS, _FINAL_ROUNDS, _STEPS_A_ROUND = 5, 4, 3
 _SETTLED = 0.7
 # A fit is given up if its residual is still this large beside the model, early or late.
 _EARLY_MISFIT, _FINAL_MISFIT = 0.8, 0.6
-# So is one in which another character typically costs under this many variances of the noise. Of
-# 2,400 fits that ended as likely or proven, none began under 36.
-_LEAST_CHANGE = 33
+# So is one in which another character typically costs under this many variances of the noise, in
+# the first round or a later one. Of 2,200 fits that ended as proven, none had less.
+_LEAST_CHANGE, _LEAST_LATER_CHANGE = 50, 65
 # A misprint read as a valid number has had a lead of up to 190. Under twice that, and from a
 # clarity that could ever count, changes of two characters are tried as well.
 _NARROW_LEAD, _HOPEFUL_CLARITY = 400, 3
@@ -111,40 +111,60 @@ def _lead_over_pairs(shapes: Ints, cells: Ints, costs: Costs, last: Step) -> flo
 
 
 @kernel
-def rank(fields: Plain, shapes: Ints, state: Floats) -> tuple[Ints, Ints, Floats, float, float]:
+def _settle_camera(problem: Problem, shapes: Ints, state: Floats) -> tuple[Floats, Step]:
+    """Improve the state alone. Gives the comparison and what the last step left."""
+    for _ in range(_STEPS_A_ROUND):
+        rows, white, (left, lower, tension) = _refit(
+            problem, shapes, state, _FINAL_FREEDOM, problem.memories[1]
+        )
+        if left > _SETTLED:
+            break
+    return rows, (white, rows.shape[1], lower, tension)
+
+
+@kernel
+def _clarity(shapes: Ints, symbol: Symbol, costs: Costs, last: Step) -> tuple[Ints, float]:
+    """The nearest symbol that differs in one character, valid or not, and the lead over it."""
+    misses = near_misses(costs, symbol.cells, shapes, symbol.rule.marks)[0]
+    _, nearest, ahead = _lead_over(misses, shapes, symbol.cells, costs, last)
+    return misses[nearest], ahead
+
+
+@kernel
+def rank(
+    fields: Plain, shapes: Ints, state: Floats, decisive: float
+) -> tuple[Ints, Ints, Floats, float, float]:
     """Find the valid symbol that is best when each has a camera model of its own.
 
     Gives it and its nearest valid rival (empty on failure), the comparison, its lead over that
-    rival, and its lead over the symbols, valid or not, that differ in a character or two.
+    rival, and its lead over the symbols, valid or not, that differ in a character or two. If that
+    is `decisive`, no valid rival is sought. Any would differ in two characters, so the lead is
+    taken to be twice as much.
     """
     problem = _problem_of(fields)
-    memory, cells, rule = problem.memories[1], problem.symbol.cells, problem.symbol.rule
-    for _ in range(_FINAL_ROUNDS):
-        for _ in range(_STEPS_A_ROUND):
-            rows, white, (left, lower, tension) = _refit(
-                problem, shapes, state, _FINAL_FREEDOM, memory
-            )
-            if left > _SETTLED:
-                break
+    cells, rule = problem.symbol.cells, problem.symbol.rule
+    for done in range(_FINAL_ROUNDS):
+        rows, last = _settle_camera(problem, shapes, state)
         if misfits(rows[RESIDUAL], rows[MODEL])[0] > _FINAL_MISFIT:
             break
-        costs = _costs_at(problem, shapes, state, white[-1], memory)
+        residual = last[0][-1]
+        costs = _costs_at(problem, shapes, state, residual, problem.memories[1])
         change = near_misses(costs, cells, cheapest(costs, cells), rule.marks)[1]
-        variance = dot(white[-1], white[-1]) / white.shape[1]
-        if change < _LEAST_CHANGE * variance:
+        variance = dot(residual, residual) / len(residual)
+        if change < (_LEAST_LATER_CHANGE if done else _LEAST_CHANGE) * variance:
             break
+        miss, clarity = _clarity(shapes, problem.symbol, costs, last)
+        if clarity > decisive and is_valid(shapes, rule):
+            return shapes, miss, rows, 2 * clarity, clarity
         valid = valid_symbols(costs, cells, rule, change, variance)
         if not len(valid):
             break
-        last = white, rows.shape[1], lower, tension
         best, rival, ahead = _lead_over(valid, shapes, cells, costs, last)
         if np.array_equal(valid[best], shapes):
-            misses = near_misses(costs, cells, shapes, rule.marks)[0]
-            _, miss, clarity = _lead_over(misses, shapes, cells, costs, last)
             # A Code 128's nearest valid rival may be out of the search's reach. The near misses,
             # which were within it, then stand in for it.
             if len(valid) == 1:
-                return shapes, misses[miss], rows, clarity, clarity
+                return shapes, miss, rows, clarity, clarity
             if ahead < _NARROW_LEAD and clarity > _HOPEFUL_CLARITY:
                 clarity = min(clarity, _lead_over_pairs(shapes, cells, costs, last))
             return shapes, valid[rival], rows, ahead, clarity

@@ -94,11 +94,11 @@ class Search:
         edges: Floats,
         levels: Floats,
         bars: tuple[float, float],
-        left_out: int,
+        crisp: bool,
         onset: Onset = LOOSE,
     ) -> None:
-        self._profile, self.promise = profile, 0.0
-        found, self.crisp = find_spans(profile, edges, levels, bars, _KINDS, left_out, onset)
+        self._profile, self._crisp, self.promise = profile, crisp, 0.0
+        found = find_spans(profile, edges, levels, bars, _KINDS, crisp, onset)
         spans = sorted(found.tolist(), reverse=True)
         self._spans = [span for span in spans if span[1] < len(RETAIL_LAYOUTS)][:_MOST_SPANS]
         self._long_span = next((span for span in spans if span[1] == len(RETAIL_LAYOUTS)), None)
@@ -128,11 +128,11 @@ class Search:
 
     def remaining(self) -> Iterator[Seed]:
         """Seeds from the other spans, and then the variations."""
-        others = len(self._spans) if self._worthwhile and not self.crisp else 0
+        others = len(self._spans) if self._worthwhile and not self._crisp else 0
         yield from self._look(others, _LEAST_MERIT)
         self._look_for_code_128()
         yield from self._best(1, _SURE)
-        if not self.crisp or (self._trials and self._trials[0].rank >= _FIT_RANK):
+        if not self._crisp or (self._trials and self._trials[0].rank >= _FIT_RANK):
             yield from self.variations()
 
     def variations(self) -> Iterator[Seed]:
@@ -175,7 +175,7 @@ class Search:
         merit, _, inverted, start, end, edges = self._long_span
         stretch = Stretch(inverted > 0, start, end, edges)
         fewest = max(int(edges / EDGES_A_CHARACTER), _FEWEST_CHARACTERS)
-        most = min(int(edges / (_FEWEST_CRISP if self.crisp else _FEWEST_SHOWN)), _MOST_CHARACTERS)
+        most = min(int(edges / (_FEWEST_CRISP if self._crisp else _FEWEST_SHOWN)), _MOST_CHARACTERS)
         fits = try_code_128_lengths(self._profile, stretch, fewest, most, bank(CODE_128, 0.0))
         good = [(fit, at) for at, fit in enumerate(fits.ravel().tolist()) if fit > _ENDS_FIT]
         for _, at in sorted(good, reverse=True)[:_LENGTHS_TRIED]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._model.ends import BAR, DEPTH, GAP, PLACE, PURITY, QUIET, Onset, measure_ends
-from decoder._model.sharpness import is_crisp
 
 # Merit for each module of quiet zone, up to a full one; and again if it has no edge at all.
 _QUIET_WORTH, _CLEAN_WORTH, _MIN_QUIET, _FULL_QUIET = 0.75, 0.5, 1.0, 7.0
@@ -104,16 +103,14 @@ def find_spans(
     levels: Floats,
     bars: Extent,
     kinds: Ints,
-    left_out: int,
+    crisp: bool,
     onset: Onset,
-) -> tuple[Floats, bool]:
+) -> Floats:
     """The best places for a symbol that have any merit, given the rough extent of the bars.
 
     A kind of symbol is its edges, its modules (both 0 for any length) and merit added. One row a
-    span: merit, kind, 1 if light on dark, start, end, number of edges. Also gives whether the bars
-    are crisp, counting the faint edges that have been `left_out`.
+    span: merit, kind, 1 if light on dark, start, end, number of edges.
     """
-    crisp = is_crisp(edges, levels, bars, left_out)
     share = _CRISP_EDGE_SHARE if crisp else _MIN_EDGE_SHARE
     spans, found = np.empty((2 * len(kinds) * _MOST_SPANS, 6), np.float32), 0
     for inverted in range(2 if len(edges) > 1 else 0):
@@ -128,4 +125,4 @@ def find_spans(
                 for column in range(len(row)):
                     spans[found, column] = row[column]
                 found += row[0] > 0
-    return spans[:found], crisp
+    return spans[:found]

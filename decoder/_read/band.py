@@ -7,6 +7,7 @@ from decoder._edge.trace import BOLD_EDGES, BOLD_LEVELS, EDGES, LEVELS, PROFILE,
 from decoder._jit import Floats
 from decoder._model.ends import LOOSE, Onset
 from decoder._model.search import Search
+from decoder._model.sharpness import is_crisp
 from decoder._sample.blend import coherent_bands
 from decoder._sample.patch import Patch
 from decoder._symbols.layouts import EAN_13
@@ -80,12 +81,18 @@ class Band:
 
     def search_with(self, onset: Onset) -> Search:
         """A new search, with this rule for where a symbol's ends lie."""
-        if (bold := self._bold_count) >= EAN_13.edges:
-            edges, levels = self.edge_sets[0]
-            return Search(
-                self.profile, edges, levels, self.patch.bars, self.edge_count - bold, onset
-            )
-        return Search(self.profile, self.edges, self.levels, self.patch.bars, 0, onset)
+        return Search(self.profile, *self._telling_edges, self.patch.bars, self.crisp, onset)
+
+    @cached_property
+    def crisp(self) -> bool:
+        """Whether blur can have hidden none of the edges."""
+        edges, levels = self._telling_edges
+        return is_crisp(edges, levels, self.patch.bars, self.edge_count - len(edges))
+
+    @property
+    def _telling_edges(self) -> tuple[Floats, Floats]:
+        """The bold edges and their levels if they are enough for an EAN-13, or else all."""
+        return self.edge_sets[0] if self._bold_count >= EAN_13.edges else (self.edges, self.levels)
 
     def shows(self, start: float, end: float, margin: float) -> bool:
         """Whether the picture holds both places, and `margin` times their distance beyond each."""

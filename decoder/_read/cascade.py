@@ -196,7 +196,7 @@ class Cascade:
         if self.coherence <= _FOR_MODEL:
             return
         # Crisp bars that spell no EAN are more likely another symbology than a job for the model.
-        crisp = self.whole.search.crisp
+        crisp = self.whole.crisp
         if self._widths and crisp:
             yield from self._widths.by_edges(self.whole)
         yield from judge_seeds(self.whole.search.likely(), self.whole)
@@ -208,7 +208,7 @@ class Cascade:
         if whole.edge_count < FEWEST_EDGES:
             return
         # Where the rows are crisp and all the same, a band shows no more than the whole has.
-        if even and not self._spells and whole.search.crisp:
+        if even and not self._spells and whole.crisp:
             return
         bands = self._thick_bands if even else Band.split(self.patch, _THIN_BANDS, _CLEAN_BAND)
         reads = [(read, band) for band in bands for read in band.edge_reads]
@@ -216,7 +216,7 @@ class Cascade:
         for read, band in reads[:_BAND_READS]:
             yield from judge_seeds([Seed.of_edges(band.profile, read)], band)
         yield judge_edges(reads)
-        if self._widths and (whole.search.crisp or self._is_nearly_widths):
+        if self._widths and (whole.crisp or self._is_nearly_widths):
             for band in bands:
                 yield from self._widths.by_edges(band)
 
@@ -244,11 +244,11 @@ class Cascade:
         if self.coherence > _CLEAN_BAND and whole.edge_count >= FEWEST_EDGES:
             if self.patch.step < _FINE_STEP:
                 yield from as_raster(whole)
-            if whole.search.crisp:
+            if whole.crisp:
                 yield from as_repaired(whole)
-        if self.coherence <= _FOR_SEARCH or whole.search.crisp:
+        if self.coherence <= _FOR_SEARCH or whole.crisp:
             return
-        if clipped := is_clipped(whole.profile, self.patch.bars):
+        if clipped := self._explained > 0 and is_clipped(whole.profile, self.patch.bars):
             yield as_clipped(self.patch, self._pyramid, self.verdicts)
         if self.coherence < _PLAINLY_BARS and (clipped or self._explained > _WELL_EXPLAINED):
             darkest = Band.of_profile(self.patch, darkest_profile(self.patch))

@@ -44,7 +44,7 @@ class WidthReader:
         if (stretch := band.search.any_length) is None:
             return
         fits: list[tuple[Verdict, Fit]] = []
-        seeds = model_seeds(band.profile, stretch, band.search.crisp, self.families)
+        seeds = model_seeds(band.profile, stretch, band.crisp, self.families)
         for seed in islice(seeds, _MOST_FITS):
             if found := fit(seed, self._selection):
                 fits.append((_judge(found, band), found))

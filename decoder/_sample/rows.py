@@ -4,6 +4,8 @@ Following the bars in this way straightens what perspective fans out and what a 
 A `Frame` holds the picture position of the first sample, and the steps between samples and rows.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,6 +22,8 @@ _DRIFT_GAIN = 0.5
 _REFERENCE_GAIN = 0.5
 # One comparison cannot measure more than about half a module, in samples.
 _MAX_CORRECTION = 2.5
+# Smoothing can carry a correction a little further, but not this far.
+_SLACK = 8
 # A row that is out by less than this, a twentieth of a module, is left as it is.
 _NEGLIGIBLE = 0.18
 # A stretch of row that correlates less than this with the reference says nothing about shift.
@@ -151,12 +155,16 @@ def _smooth_shifts(shifts: Floats, trust: Floats, out: Floats) -> None:
 
 
 @leaf
-def _slide(row: Floats, shifts: Floats, out: Floats) -> None:
-    last = np.float32(len(row) - 1.01)
+def _slide(row: Floats, shifts: Floats, least: float, most: float, room: Floats) -> None:
+    """Sample a row again at small shifts, as a sum of its copies at whole ones: that vectorises."""
     for at in range(len(row)):
-        place = min(max(np.float32(at) + shifts[at], np.float32(0)), last)
-        left = np.uint32(place)
-        out[at] = row[left] + (row[left + np.uint32(1)] - row[left]) * (place - np.float32(left))
+        room[at + _SLACK] = row[at]
+    room[:_SLACK], room[-_SLACK:], row[:] = row[0], row[-1], 0
+    for whole in range(max(math.floor(least), -_SLACK), min(math.ceil(most), _SLACK) + 1):
+        moved = room[_SLACK + whole :]
+        for at in range(len(row)):
+            share = np.float32(1) - abs(shifts[at] - np.float32(whole))
+            row[at] += max(share, np.float32(0)) * moved[at]
 
 
 @kernel
@@ -168,6 +176,7 @@ def _follow(
     reference, shifts = rows[middle].copy(), np.empty_like(rows[0])
     measured, trust = np.empty(blocks, np.float32), np.empty(blocks, np.float32)
     drift, correction = np.zeros(blocks, np.float32), np.empty(blocks, np.float32)
+    room = np.empty(len(shifts) + 2 * _SLACK, np.float32)
     for distance in range(1, middle + 1):
         row = middle + way * distance
         aligned = rows[row]
@@ -180,7 +189,7 @@ def _follow(
         least, most = extremes(correction)
         if max(most, -least) > _NEGLIGIBLE:
             _spread_knots(correction, shifts)
-            _slide(aligned.copy(), shifts, aligned)
+            _slide(aligned, shifts, least, most, room)
         for block in range(blocks):
             knots[row, block] += correction[block]
             drift[block] += correction[block] * max(_DRIFT_GAIN, 1 / distance)

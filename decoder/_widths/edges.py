@@ -9,10 +9,10 @@ _QUIET, _BESIDE = 2.0, 6
 # Neighbouring characters differ in scale by less than this.
 _MAX_SCALE_STEP = 1.3
 # A match only tells the fit where to start, so one distance may be out by this many modules.
-_MAX_ERROR = 0.95
+_MAX_ERROR = np.float32(0.95)
 # A shape with fewer elements cannot give its own scale.
 _FEWEST_FOR_SCALE = 4
-_FEWEST_CELLS, _REFUSED = 3, 1e9
+_FEWEST_CELLS, _REFUSED = 3, np.float32(1e9)
 # Rows of what is found.
 SHAPES, CENTRES = 0, 1
 
@@ -28,41 +28,59 @@ def _is_quiet(edges: Floats, at: int, way: int) -> bool:
 
 @leaf
 def _nearest(
-    run: Floats, places: Floats, sizes: Ints, first: int, end: int, before: float
+    run: Floats, places: Floats, size: int, first: int, end: int, before: float, costs: Floats
 ) -> tuple[int, float, float]:
-    """The shape in a range that starts the run best (-1 if none), its mean error and its module."""
-    best, least, scale = -1, _REFUSED, 0.0
-    for shape in range(first, end):
-        size, cost = sizes[shape], 0.0
-        if size >= len(run):
-            continue
-        even = size - size % 2
-        module = (run[even] - run[0]) / places[shape, even] if size >= _FEWEST_FOR_SCALE else before
-        for at in range(size - 1):
-            error = (run[at + 2] - run[at]) / module - places[shape, at + 2] + places[shape, at]
-            cost += error * error / (size - 1) if abs(error) < _MAX_ERROR else _REFUSED
-            if cost >= least:
-                break
-        if cost < least and (not before or 1 / _MAX_SCALE_STEP < module / before < _MAX_SCALE_STEP):
-            best, least, scale = shape, cost, module
-    return best, least, scale
+    """The shape in a range that starts the run best (-1 if none), its mean error and its module.
+
+    The shapes all have `size` elements. `places` are by edge and shape.
+    """
+    if size >= len(run):
+        return -1, _REFUSED, 0.0
+    even, scaled = size - size % 2, size >= _FEWEST_FOR_SCALE
+    spans, costs = places[even, first:end], costs[: end - first]
+    length = run[even] - run[0] if scaled else np.float32(before) * spans[0]
+    costs[:] = 0
+    for at in range(size - 1):
+        share, near, far = (
+            (run[at + 2] - run[at]) / length,
+            places[at, first:],
+            places[at + 2, first:],
+        )
+        for shape in range(len(costs)):
+            error = share * spans[shape] - far[shape] + near[shape]
+            costs[shape] += error * error if abs(error) < _MAX_ERROR else _REFUSED
+    best, least = -1, _REFUSED
+    for shape in range(len(costs)):
+        if costs[shape] < least:
+            module = length / spans[shape]
+            if not before or 1 / _MAX_SCALE_STEP < module / before < _MAX_SCALE_STEP:
+                best, least = shape, costs[shape]
+    return first + best if best >= 0 else -1, least / (size - 1), length / spans[best]
 
 
 @leaf
 def _read(
-    edges: Floats, at: int, places: Floats, sizes: Ints, groups: Ints, found: Floats
+    edges: Floats, at: int, places: Floats, sizes: Ints, groups: Ints, found: Floats, costs: Floats
 ) -> tuple[int, float, float]:
     """Fill in the cells from a start at edge `at`. Gives their count or 0, error and gap."""
     module = total = gaps = 0.0
     for cell in range(found.shape[1]):
         group, last = min(cell, 1), at + sizes[groups[2]]
         if cell and last < len(edges) and _is_quiet(edges, last, 1):
-            shape, error, scale = _nearest(edges[at:], places, sizes, groups[2], groups[3], module)
+            shape, error, scale = _nearest(
+                edges[at:], places, last - at, groups[2], groups[3], module, costs
+            )
             if shape >= 0:
                 found[SHAPES, cell], found[CENTRES, cell] = shape, (edges[at] + edges[last]) / 2
                 return cell + 1, (total + error) / (cell + 1), gaps / cell
         shape, error, scale = _nearest(
-            edges[at:], places, sizes, groups[group], groups[group + 1], module
+            edges[at:],
+            places,
+            sizes[groups[group]],
+            groups[group],
+            groups[group + 1],
+            module,
+            costs,
         )
         last = at + sizes[shape]
         if shape < 0 or last + 1 >= len(edges):
@@ -71,7 +89,7 @@ def _read(
         at, module, total = last + sizes[shape] % 2, scale, total + error
         # From the last bar's start, as ink spread leaves that distance alone.
         gaps += (edges[at] - edges[last - 1]) / module
-        gaps -= places[shape, sizes[shape]] - places[shape, sizes[shape] - 1]
+        gaps -= places[sizes[shape], shape] - places[sizes[shape] - 1, shape]
     return 0, _REFUSED, 0.0
 
 
@@ -84,13 +102,14 @@ def match(
     Also gives which of the proportions suit it best, its gap, and whether it is light on dark.
     """
     run, found = np.empty_like(edges), np.empty((2, len(edges) // _BESIDE + 2), np.float32)
-    best, least, form, gap, inverted = found[:, :0].copy(), _REFUSED, 0, 0.0, False
+    best, least, form, gap, inverted = found[:, :0].copy(), float(_REFUSED), 0, 0.0, False
+    costs = np.empty(len(sizes), np.float32)
     for way in (1, -1):
         for at in range(len(run)):
             run[at] = edges[at] if way > 0 else -edges[-1 - at]
         for first in range(len(run) - _FEWEST_CELLS * _BESIDE):
             for each in range(len(places) if _is_quiet(run, first, -1) else 0):
-                cells, error, gaps = _read(run, first, places[each], sizes, groups, found)
+                cells, error, gaps = _read(run, first, places[each], sizes, groups, found, costs)
                 if cells >= _FEWEST_CELLS and error - cells < least:
                     best, least, form, gap = found[:, :cells].copy(), error - cells, each, gaps
                     for cell in range(cells):

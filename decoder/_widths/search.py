@@ -44,7 +44,7 @@ def edge_seeds(
     seeds = []
     for family in families:
         found, form, gap, inverted = match(
-            edges, levels, family.places, family.sizes, family.groups
+            edges, levels, _places_by_edge(family), family.sizes, family.groups
         )
         if found.size:
             shapes, ratio = found[SHAPES].astype(np.int32), family.proportions[form].ratio
@@ -53,6 +53,11 @@ def edge_seeds(
                 Seed(profile, inverted, family, shapes, found[CENTRES], proportions, LIGHT, True)
             )
     return sorted(seeds, key=lambda seed: -abs(seed.centres[-1] - seed.centres[0]))
+
+
+@cache
+def _places_by_edge(family: Family) -> Floats:
+    return np.ascontiguousarray(family.places.swapaxes(1, 2))
 
 
 @cache

@@ -73,7 +73,7 @@ def cost(table, symbols):
 def test_halving_averages_blocks_and_measures_their_structure_tensor(shape):
     image = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
     half = np.empty((8, 12), np.uint8)
-    cells = halve(image, half).swapaxes(0, 1)
+    cells = halve(image, half)[:, 1:-1, 1:-1]
     a, b, c, d = (image[y:16:2, x:24:2].astype(int) for y in (0, 1) for x in (0, 1))
     np.testing.assert_array_equal(half, (a + b + c + d + 2) // 4)
     p, q = d - a, b - c
