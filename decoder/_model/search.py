@@ -1,6 +1,7 @@
 """Chooses which places, layouts, directions and blurs of one profile deserve a fit."""
 
 from collections.abc import Iterator
+from itertools import product
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -54,6 +55,8 @@ _BENT_SPANS, _BENDS = 2, ((_TILT, 0.0), (-_TILT, 0.0), (0.0, _CURVE))
 _VARIED_TRIALS, _MOST_BLURS, _LAST_FITS = 2, 3, 3
 # Under heavy blur a wrong span may outrank the right one. So many then get a fit each.
 _FITTED_SPANS = 4
+# The ends of so many spans are moved outwards by these many modules. The search takes up the rest.
+_MOVED_SPANS, _MOVES = 4, (-14, -7, 7, 14)
 # The long search needs a span of this merit, as 99 in 100 of the codes that it reads have.
 _WORTH_A_SEARCH = 2.3
 
@@ -149,6 +152,20 @@ class Search:
             for choice in range(1, _MOST_BLURS):
                 self._try(trial.span, 1 << trial.way, choice)
         yield from self._best(_LAST_FITS)
+
+    def moved_ends(self) -> Iterator[Seed]:
+        """A seed from the best spans with one end moved, if that explains more than before.
+
+        An end is misplaced where a step in the lighting, or other print, lies near the quiet zone.
+        """
+        spans, before = [span for span in self._flat if span.layout is EAN_13], self.promise
+        for (merit, layout, stretch), move in product(spans[:_MOVED_SPANS], _MOVES):
+            start, end = stretch.start, stretch.end
+            by = (end - start) * move / (layout.modules - move)
+            for moved in stretch._replace(start=start - by), stretch._replace(end=end + by):
+                self._try(_Span(merit, layout, moved), BOTH_WAYS)
+        better = [trial for trial in self._trials if trial.explained > before]
+        yield from self._seeds(sorted(better, key=lambda trial: -trial.explained)[:1])
 
     def span_by_span(self) -> Iterator[Seed]:
         """The best seed, flat or curved, of each of the first spans."""

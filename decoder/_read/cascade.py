@@ -256,3 +256,4 @@ class Cascade:
             yield from judge_seeds(darkest.search.remaining(), darkest)
         if self.coherence > _BLURRED_CODE and self._explained > _PARTLY_EXPLAINED:
             yield from judge_seeds(whole.search_with(TIGHT).span_by_span(), whole)
+            yield from judge_seeds(whole.search.moved_ends(), whole)
