@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from decoder._jit.cache_files import KernelCache
 from decoder._jit.fingerprint import fingerprint
+from decoder._jit.linking import LinkOnlyCompiler
 
 Grey = NDArray[np.uint8]
 Floats = NDArray[np.float32]
@@ -25,7 +26,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _dispatcher(function: Callable[..., Any], role: str, **options: bool) -> Any:
+def _dispatcher(function: Callable[..., Any], role: str, **options: object) -> Any:
     compiled = numba.njit(**_OPTIONS, **options)(function)
     # A kernel has the kernels and constants that it imports compiled in, so they are in the digest.
     with suppress(RuntimeError):
@@ -34,11 +35,11 @@ def _dispatcher(function: Callable[..., Any], role: str, **options: bool) -> Any
 
 
 def _compile(function: _Function, **options: bool) -> _Function:
-    """Other kernels call a twin that has no glue for Python, which is slower to compile than it."""
+    """Other kernels call a twin that has no glue for Python and no machine code of its own."""
     if numba.config.DISABLE_JIT:
         return function
     for_python = update_wrapper(partial(_dispatcher(function, "outer", **options)), function)
-    for_kernels = _dispatcher(function, "inner", no_cpython_wrapper=True, **options)
+    for_kernels = _dispatcher(function, "inner", no_cpython_wrapper=True, pipeline_class=LinkOnlyCompiler, **options)
     # numba takes an object for what its `_numba_type_` says, which refers to the twin only weakly.
     vars(for_python).update(twin=for_kernels, _numba_type_=numba.typeof(for_kernels))
     return cast(_Function, for_python)
