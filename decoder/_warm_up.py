@@ -68,7 +68,7 @@ def width_reader(selection: Selection) -> "WidthReader | None":
 
 def warm_up_steps(selection: Selection) -> list[Callable[[], None]]:
     """The work of compiling, in steps that share few kernels, for processes to take in turn."""
-    steps = [_sample_and_trace, _fit_a_seed, _search_a_profile, _fit_a_clipped_seed]
+    steps = [_fit_a_seed, _sample_and_trace, _search_a_profile, _fit_a_clipped_seed]
     if not selection.symbologies <= USUAL:
         from decoder._widths.warm_up import fit_a_seed, search_a_profile
 

@@ -34,7 +34,8 @@ class _Trial(NamedTuple):
 def clipped_seeds(profile: Floats, spans: list[tuple[float, float]]) -> list[Seed]:
     """The likeliest symbols in or a little beyond some spans, the best first."""
     darkness = (profile.max() - profile).clip(2) / 255
-    boosted, trials = np.asarray(255 * (1 - darkness**_BOOST), np.float32), []
+    boosted = np.asarray(255 * (1 - darkness**_BOOST), np.float32)
+    trials: list[_Trial] = []
     for (start, end), before, after in product(spans, _HIDDEN, _HIDDEN):
         module = (end - start) / (EAN_13.modules - before - after)
         trials += _try(boosted, Stretch(False, start - before * module, end + after * module, 0.0))

@@ -35,4 +35,4 @@ def _outer_ends(starts: Floats, ends: Floats, last: float, length: float) -> Flo
     gaps = np.append(starts[1:] - ends[:-1], np.inf)[: len(ends)]
     surround = (starts > last - _INSIDE * length / 2) & (ends - starts > _WIDEST_INK * length)
     possible = (ends > last - _INSIDE * length) & (gaps > _LEAST_QUIET * length)
-    return ends[possible & (np.cumsum(surround) == 0)][:_ENDS]
+    return np.asarray(ends[possible & (np.cumsum(surround) == 0)][:_ENDS])

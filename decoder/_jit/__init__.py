@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler import Compiler
 from numpy.typing import NDArray
 
 from decoder._jit.cache_files import KernelCache
@@ -34,12 +35,14 @@ def _dispatcher(function: Callable[..., Any], role: str, **options: object) -> A
     return compiled
 
 
-def _compile(function: _Function, **options: bool) -> _Function:
-    """Other kernels call a twin that has no glue for Python and no machine code of its own."""
+def _compile(function: _Function, pipeline: type[Compiler], **options: bool) -> _Function:
+    """Other kernels call a twin that has no glue for Python, which is slower to compile than it."""
     if numba.config.DISABLE_JIT:
         return function
     for_python = update_wrapper(partial(_dispatcher(function, "outer", **options)), function)
-    for_kernels = _dispatcher(function, "inner", no_cpython_wrapper=True, pipeline_class=LinkOnlyCompiler, **options)
+    for_kernels = _dispatcher(
+        function, "inner", no_cpython_wrapper=True, pipeline_class=pipeline, **options
+    )
     # numba takes an object for what its `_numba_type_` says, which refers to the twin only weakly.
     vars(for_python).update(twin=for_kernels, _numba_type_=numba.typeof(for_kernels))
     return cast(_Function, for_python)
@@ -47,9 +50,12 @@ def _compile(function: _Function, **options: bool) -> _Function:
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, release the GIL, and cache on disk wherever a folder is writable."""
-    return _compile(function)
+    return _compile(function, LinkOnlyCompiler)
 
 
 def leaf(function: _Function) -> _Function:
-    """A kernel that makes and returns no array, and so need not count references to its slices."""
-    return _compile(function, _nrt=False)
+    """A kernel that makes and returns no array, and so need not count references to its slices.
+
+    It is optimised before it joins its callers, in which its loops might not be vectorised.
+    """
+    return _compile(function, Compiler, _nrt=False)

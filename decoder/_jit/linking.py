@@ -1,7 +1,7 @@
 """Compiles a kernel that only other kernels call just far enough to be linked into them.
 
 numba optimises every function and turns it into machine code, and then does both again within each
-caller. For kernels that lie several calls deep, that was over half the time of a first start.
+caller. For kernels that lie several calls deep, that is a third of the time of a first start.
 """
 
 from typing import Any
@@ -15,7 +15,7 @@ class _LinkOnlyLibrary(JITCodeLibrary):  # type: ignore[misc]
     _final_module: Any
 
     def _optimize_final_module(self) -> None:
-        """Keep the code for the callers, and leave the engine only the variables that numba sets."""
+        """Keep the code for the callers, and give the engine only numba's own variables."""
         code = self._shared_module = self._final_module
         for function in code.functions:
             if not function.is_declaration and function.linkage == binding.Linkage.external:

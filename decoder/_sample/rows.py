@@ -189,7 +189,7 @@ def _follow(
         least, most = extremes(correction)
         if max(most, -least) > _NEGLIGIBLE:
             _spread_knots(correction, shifts)
-            _slide(aligned, shifts, least, most, room)
+            _slide(aligned, shifts, float(least), float(most), room)
         for block in range(blocks):
             knots[row, block] += correction[block]
             drift[block] += correction[block] * max(_DRIFT_GAIN, 1 / distance)

@@ -8,8 +8,7 @@ and what wrong fits of 16,000 rendered frames gave.
 import numpy as np
 
 from decoder._model.blurs import WIDTHS
-from decoder._model.grids import QUIET, SAMPLES
-from decoder._widths.fit import Fit
+from decoder._widths.fit import Ends, Fit
 
 # Under more blur than this, in modules, or with a worse flaw, a wrong symbol fits more easily, and
 # the family's lead grows in proportion. So it does for a symbol of fewer modules than this.
@@ -25,23 +24,23 @@ _SPELT_LEAD = 15.0
 _MAX_MISFIT, _MAX_SPELT_MISFIT = 0.45, 0.5
 # A grille fits with a ratio under this range.
 _LEAST_RATIO, _MOST_RATIO = 1.7, 3.6
-# Modules of quiet zone, and the most darkness in them as a share of a bar's. A blurred narrow bar
-# has 0.3, and real labels have under 0.1.
-_QUIET, _MAX_STAIN = 3, 0.13
+# The most darkness in the near quiet zones, as a share of a bar's. A blurred narrow bar has 0.3,
+# and real labels have under 0.1.
+_MAX_STAIN = 0.13
 # Glare can hide an end. The last ink that shows is then paler than the rest by this much contrast.
 _MAX_PALLOR = 0.3
 # Any part of an ITF may look whole. Unless it has a check digit, its quiet zones must stay this
 # clean for this many modules, its ends keep this share of its contrast, and its bars not be thinner
 # than this, as they are where overexposure has erased some.
 _WIDE_QUIET, _MAX_FAR_STAIN, _LEAST_END_CONTRAST, _THINNEST = 8, 0.2, 0.72, -0.5
-# Its start and stop have no rivals, so they must fit. Over this many modules, their misfit may not
-# pass both this limit and this many times that of the rest. Real labels had up to 0.21 and 1.6.
-_END, _MAX_END_MISFIT, _MAX_END_EXCESS = 6, 0.25, 2.0
+# Its start and stop have no rivals, so they must fit. Their misfit may not pass both this limit
+# and this many times that of the rest. Real labels had up to 0.21 and 1.6.
+_MAX_END_MISFIT, _MAX_END_EXCESS = 0.25, 2.0
 
 
 def is_spelt(found: Fit) -> bool:
     """Whether the edges, by themselves, gave the same shapes as the fit."""
-    return found.seed.spelt and bool((found.shapes == found.seed.shapes).all())
+    return found.seed.spelt and found.shapes.tobytes() == found.seed.shapes.tobytes()
 
 
 def lead_needed(found: Fit) -> float:
@@ -68,47 +67,25 @@ def objection_to(found: Fit) -> str | None:
         return None
     if not _LEAST_RATIO < found.proportions.ratio < _MOST_RATIO:
         return f"its wide bars are {found.proportions.ratio:.1f} times the narrow ones"
-    if _stain(found, _QUIET) > _MAX_STAIN:
+    ends = found.measure_ends()
+    if ends.stain > _MAX_STAIN:
         return "a code with a dark quiet zone may be part of a longer one"
     unsure = not (family.delimited or found.content.gtin)
-    if unsure and not _ends_fit(found):
+    if unsure and ends.misfit >= max(_MAX_END_MISFIT, _MAX_END_EXCESS * ends.inner_misfit):
         return "an end fits badly, and may be the middle of a longer code"
-    if _pallor(found) > _MAX_PALLOR or (unsure and not _ends_plainly(found)):
+    if ends.pallor > _MAX_PALLOR or (unsure and not _ends_plainly(found, ends)):
         return "it fades at one end, and may go on unseen"
     return None
 
 
-def _stain(found: Fit, modules: int) -> float:
-    """The most darkness that is unexplained within so many modules of either end."""
-    rest, zone = (
-        found.seen - found.model,
-        np.s_[(QUIET - modules) * SAMPLES : (QUIET - 1) * SAMPLES],
-    )
-    return float(max(rest[zone].max(), rest[::-1][zone].max()))
-
-
-def _pallor(found: Fit) -> float:
-    paper, contrast = found.tones
-    ink = paper - contrast
-    return float((max(ink[0], ink[-1]) - ink.mean()) / contrast.mean())
-
-
-def _ends_fit(found: Fit) -> bool:
-    rim, size = (QUIET - 1) * SAMPLES, (_END + 1) * SAMPLES
-    errors = (found.seen - found.model)[rim:-rim] ** 2
-    worst, rest = max(errors[:size].mean(), errors[-size:].mean()), errors[size:-size].mean()
-    signal = found.model[rim:-rim].var()
-    return bool(worst < max(_MAX_END_MISFIT**2 * signal, _MAX_END_EXCESS**2 * rest))
-
-
-def _ends_plainly(found: Fit) -> bool:
-    contrast, (start, end), seed = found.tones[1], found.ends, found.seed
+def _ends_plainly(found: Fit, ends: Ends) -> bool:
+    (start, end), seed = found.ends, found.seed
     away = np.arange(1 + 2 * WIDTHS[seed.blur], _WIDE_QUIET, 0.5) * (end - start) / found.modules
     zones = np.interp([start - away, end + away], np.arange(len(seed.profile)), seed.profile)
     zones *= -1 if seed.inverted else 1
-    darkening = (np.maximum.accumulate(zones, 1) - zones).max() / contrast.mean()
+    darkening = (np.maximum.accumulate(zones, 1) - zones).max() / ends.mean_contrast
     return bool(
-        max(darkening, _stain(found, QUIET)) < _MAX_FAR_STAIN
-        and min(contrast[0], contrast[-1]) > _LEAST_END_CONTRAST * contrast.mean()
+        max(darkening, found.stain) < _MAX_FAR_STAIN
+        and ends.contrast > _LEAST_END_CONTRAST
         and found.ink_spread > _THINNEST
     )

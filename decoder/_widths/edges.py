@@ -12,7 +12,7 @@ _MAX_SCALE_STEP = 1.3
 _MAX_ERROR = np.float32(0.95)
 # A shape with fewer elements cannot give its own scale.
 _FEWEST_FOR_SCALE = 4
-_FEWEST_CELLS, _REFUSED = 3, np.float32(1e9)
+_FEWEST_CELLS, _REFUSED = 3, 1e9
 # Rows of what is found.
 SHAPES, CENTRES = 0, 1
 
@@ -48,7 +48,7 @@ def _nearest(
         )
         for shape in range(len(costs)):
             error = share * spans[shape] - far[shape] + near[shape]
-            costs[shape] += error * error if abs(error) < _MAX_ERROR else _REFUSED
+            costs[shape] += error * error if abs(error) < _MAX_ERROR else np.float32(_REFUSED)
     best, least = -1, _REFUSED
     for shape in range(len(costs)):
         if costs[shape] < least:
@@ -102,7 +102,7 @@ def match(
     Also gives which of the proportions suit it best, its gap, and whether it is light on dark.
     """
     run, found = np.empty_like(edges), np.empty((2, len(edges) // _BESIDE + 2), np.float32)
-    best, least, form, gap, inverted = found[:, :0].copy(), float(_REFUSED), 0, 0.0, False
+    best, least, form, gap, inverted = found[:, :0].copy(), _REFUSED, 0, 0.0, False
     costs = np.empty(len(sizes), np.float32)
     for way in (1, -1):
         for at in range(len(run)):

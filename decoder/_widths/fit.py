@@ -1,5 +1,6 @@
 """Takes a first idea of a symbol to the shapes that best explain its profile, with the evidence."""
 
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -7,12 +8,12 @@ import numpy as np
 
 from decoder._jit import Floats, Ints
 from decoder._model.fit import conclude, memories
-from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, SEEN, WRINKLES
-from decoder._model.grids import QUIET, SAMPLES
+from decoder._model.forward import INK, MODEL, PAPER, PLACE, SEEN, WRINKLES
 from decoder._model.priors import curves, prior
 from decoder._selection import Selection
 from decoder._symbols.family import Family, Proportions
 from decoder._symbols.layouts import Content
+from decoder._widths.ends import measure_ends
 from decoder._widths.forward import CAMERA
 from decoder._widths.refine import refine
 from decoder._widths.start import begin
@@ -39,6 +40,25 @@ class Seed(NamedTuple):
     spelt: bool = False
 
 
+class Ends(NamedTuple):
+    """Measures of a fit's two ends, each at the worse one.
+
+    Attributes:
+        stain: The most darkness that is unexplained in the near quiet zones, where a bar has 1.
+        pallor: How much paler the ink is than elsewhere, as a share of `mean_contrast`.
+        mean_contrast: That of the whole symbol, in grey levels.
+        contrast: The share of that which an end keeps.
+        misfit, inner_misfit: The misfit of an end, and of all between the two.
+    """
+
+    stain: float
+    pallor: float
+    mean_contrast: float
+    contrast: float
+    misfit: float
+    inner_misfit: float
+
+
 class Fit(NamedTuple):
     """A symbol and how well it fits. The fields are as in `_model.fit.Fit`.
 
@@ -61,18 +81,15 @@ class Fit(NamedTuple):
     rows: Floats
     camera: Floats
 
-    @property
-    def tones(self) -> tuple[Floats, Floats]:
-        """The grey level of the paper, and the contrast, from the first bar to the last."""
-        smooth = curves(self.modules)[:, QUIET * SAMPLES : -QUIET * SAMPLES]
-        paper, contrast = self.camera[PAPER:CONTRAST], self.camera[CONTRAST:BLUR]
-        return paper @ smooth[: len(paper)], contrast @ smooth[: len(contrast)]
+    def measure_ends(self) -> Ends:
+        """How surely its ends are its own."""
+        return Ends(*measure_ends(self.rows, curves(self.modules), self.camera))
 
     @property
     def wrinkle(self) -> float:
         """The modules by which the bars are moved, beyond what tilt and curvature explain."""
-        module = 2 * self.camera[PLACE + 1] / self.modules
-        return float(np.linalg.norm(self.camera[WRINKLES:PAPER]) / module)
+        places = self.camera[:PAPER].tolist()
+        return math.hypot(*places[WRINKLES:]) * self.modules / float(2 * places[PLACE + 1])
 
     @property
     def ink_spread(self) -> float:
@@ -99,7 +116,7 @@ def fit(seed: Seed, selection: Selection) -> Fit | None:
     """The fit that a seed leads to, or None if it leads nowhere."""
     family, shapes, last = seed.family, seed.shapes.copy(), len(seed.profile) - 1
     terms, sizes, (ratio, gap) = family.terms, family.sizes, seed.proportions
-    fixed, wide, gaps = terms[shapes, -1].sum(0).tolist()
+    fixed, wide, gaps = map(sum, zip(*terms[shapes, -1].tolist(), strict=True))
     length = fixed + wide * ratio + gaps * gap
     modules = _ROUNDING * round(length / _ROUNDING)
     smooth = curves(modules)

@@ -24,7 +24,8 @@ def fit_a_seed() -> None:
     """The edge reader and the fit."""
     levels = np.resize(np.array([_LOOK.paper, _LOOK.ink], np.float32), len(_EDGES) + 1)
     for seed in edge_seeds(_profile(), _EDGES, levels, [CODABAR]):
-        fit(seed, DEFAULT)
+        if found := fit(seed, DEFAULT):
+            found.measure_ends()
 
 
 def search_a_profile() -> None:
