@@ -16,7 +16,7 @@ FLOORS = {
     "code128": 32,
     "none": 0,
     "muenster": 274,
-    "muenster-blurred": 251,
+    "muenster-blurred": 254,
     "tags": 63,
     "library": 22,
     "vga": 236,

@@ -1,11 +1,14 @@
 """Codes that only the last resorts read: overexposed, rounded to pixels, scratched or crowded."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from bench.scenes import random_text
+from bench import harder_scenes
+from bench.scenes import random_look, random_text, size_for
 from decoder import Symbology
-from decoder._synth import encode
+from decoder._synth import encode, render
 from tests.support.codes import CODE_128, EAN_13, UPC_A, picture, read
 
 
@@ -31,6 +34,31 @@ def test_the_clipped_model_reads_many_overexposed_codes_that_the_plain_one_does_
     with_it = count_read(codes, overexposed)
     monkeypatch.setattr("decoder._read.cascade.is_clipped", lambda patch, profile: False)
     assert with_it >= count_read(codes, overexposed) + 6
+
+
+def test_edges_that_glare_has_thinned_do_not_make_a_misprinted_1_a_7():
+    rng = np.random.default_rng([50, 4283, 7])
+    look = random_look(rng)
+    look = replace(look, paper=220, ink=rng.uniform(15, 90), glare=0, noise=min(look.noise, 4))
+    look = replace(look, blur=look.blur / 2, defocus=look.defocus / 2, smear=look.smear / 2)
+    text = random_text(rng, Symbology.EAN_13)
+    modules = encode(Symbology.EAN_13, f"{text[:-1]}{(int(text[-1]) + rng.integers(1, 10)) % 10}")
+    image = render(modules, look, size=size_for(len(modules), look), rng=rng)
+    assert read(harder_scenes.overexposed(rng, image)) == []
+
+
+def shaded_on_a_white_pack(code):
+    """The label darkens towards one end, and the pack beyond its quiet zone is bright."""
+    image = picture(code, module=2.5, blur=1.1, quiet=30, paper=220, ink=60, noise=1)
+    modules = np.arange(image.shape[1]) / 2.5 - (image.shape[1] / 2.5 - 95) / 2
+    return (image * np.interp(modules, [0, 60, 104, 108], [1, 0.6, 0.6, 1])).astype(np.uint8)
+
+
+def test_a_step_in_the_lighting_beyond_a_quiet_zone_is_not_taken_for_the_last_bar(monkeypatch):
+    codes = some(Symbology.EAN_13, 20)
+    with_moved_ends = count_read(codes, shaded_on_a_white_pack)
+    monkeypatch.setattr("decoder._model.search._MOVES", ())
+    assert with_moved_ends >= count_read(codes, shaded_on_a_white_pack) + 6
 
 
 def test_an_overexposed_misprint_is_not_mended():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from decoder._clipped import forward as clipped_model
+from decoder._clipped.spans import outermost_spans
 from decoder._edge.reader import chains_in
 from decoder._locate.pyramid import COS, SIN, halve, level_of
 from decoder._locate.regions import locate
@@ -13,12 +14,12 @@ from decoder._model import blurs, characters, elastic, grids, margins, priors, s
 from decoder._model.coarse import BOTH_WAYS, Stretch, try_stretch
 from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, RESIDUAL, TONE, compare
 from decoder._model.linear_algebra import row_products
-from decoder._model.n_best import valid_symbols
+from decoder._model.n_best import is_valid, valid_symbols
 from decoder._model.sharpness import is_crisp
 from decoder._model.signal import signal_of
 from decoder._sample.blend import blend, coherence
 from decoder._sample.edges import find_edges, local_contrast
-from decoder._sample.rows import BLOCK, sample_lines
+from decoder._sample.rows import _SLACK, BLOCK, _slide, sample_lines
 from decoder._symbols.code39 import CODE_39
 from decoder._symbols.layouts import EAN_8, RETAIL
 from decoder._synth import Look, encode, render_widths, widths_of
@@ -308,3 +309,29 @@ def test_the_clipped_model_is_the_plain_one_less_its_floor_and_never_under_white
     )
     expected = np.maximum(rows[MODEL] - floor @ floors, 0)
     np.testing.assert_allclose(clipped[clipped_model.CAMERA + MODEL], expected, atol=0.035)
+
+
+def test_shapes_are_valid_just_when_they_spell_a_number():
+    rng, valid = np.random.default_rng(0), 0
+    for _ in range(200):
+        shapes = (EAN_8.cells[:, 0] + rng.integers(EAN_8.cells[:, 1])).astype(np.int32)
+        assert is_valid(shapes, EAN_8.check_rule) == bool(EAN_8.spell(shapes.tolist()))
+        valid += is_valid(shapes, EAN_8.check_rule)
+    assert valid >= 10
+
+
+def test_a_row_slides_as_linear_interpolation_would_have_it():
+    rng = np.random.default_rng(0)
+    row, shifts = rng.uniform(0, 255, 48).astype("f4"), rng.uniform(-2.5, 1.2, 48).astype("f4")
+    expected = np.interp(np.arange(48) + shifts, np.arange(48), row)
+    _slide(row, shifts, -2.5, 1.2, np.empty(48 + 2 * _SLACK, np.float32))
+    np.testing.assert_allclose(row, expected, atol=0.01)
+
+
+def test_a_clipped_span_reaches_a_faint_guard_but_not_the_surround():
+    profile = np.full(400, 255, np.float32)
+    profile[:60] = 40
+    profile[90:93] = 249
+    profile[130:300:4] = 90
+    assert outermost_spans(profile, (130.0, 300.0)) == [(129.5, 298.5), (89.5, 298.5)]
+    assert outermost_spans(np.full(400, 255, np.float32), (130.0, 300.0)) == []
