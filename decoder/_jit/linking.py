@@ -1,7 +1,7 @@
 """Compiles a kernel that only other kernels call just far enough to be linked into them.
 
 numba optimises every function and turns it into machine code, and then does both again within each
-caller. For kernels that lie several calls deep, that is a third of the time of a first start.
+caller. For kernels that lie several calls deep, that is a quarter of the time of a first start.
 """
 
 from typing import Any

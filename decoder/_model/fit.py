@@ -19,8 +19,8 @@ from decoder._symbols.layouts import EAN_13, Content
 # The whitening's memory, early and late, at a blur of 0.7 modules. Under more blur the telling
 # detail is fainter beside the smooth errors, so it rises by this much a module, up to a limit.
 _MEMORIES, _AT_WIDTH, _MEMORY_SLOPE, _MAX_MEMORY = (0.2, 0.6), 0.7, 0.5, 0.9
-# The lead has never been under 0.65 of the clarity. So this much proves a long symbol twice over,
-# and saves the search for its valid rivals.
+# In clear fits, the lead was at least 0.65 of the clarity. So this much proves a long symbol twice
+# over, and saves the search for its valid rivals.
 _DECISIVE_CLARITY = 200.0
 # Cameras store about this root of the light that they receive.
 _GAMMA = 2.2

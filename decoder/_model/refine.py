@@ -22,7 +22,7 @@ _SETTLED = 0.7
 # A fit is given up if its residual is still this large beside the model, early or late.
 _EARLY_MISFIT, _FINAL_MISFIT = 0.8, 0.6
 # So is one in which another character typically costs under this many variances of the noise, in
-# the first round or a later one. Of 2,200 fits that ended as proven, none had less.
+# the first round or a later one. Of 2,200 fits that ended as proven, at most 2 had less.
 _LEAST_CHANGE, _LEAST_LATER_CHANGE = 50, 65
 # A misprint read as a valid number has had a lead of up to 190. Under twice that, and from a
 # clarity that could ever count, changes of two characters are tried as well.
