@@ -7,6 +7,7 @@ import numpy as np
 
 from decoder._grey import as_grey
 from decoder._jit import Floats, Grey
+from decoder._model.fit import fit as fit_seed
 from decoder._read.cascade import Cascade
 from decoder._read.finding import Finding
 from decoder._read.picture import examine
@@ -76,7 +77,10 @@ def _reason(cascade: Cascade) -> str:
         alike = f"Its rows are {cascade.coherence:.0%} alike."
         return f"{alike} No symbol fits the edges or the profile."
     reason = verdict.reason[0].upper() + verdict.reason[1:] + "."
-    if (fit := verdict.fit or verdict.width_fit) and fit.rival:
+    fit = verdict.fit or verdict.width_fit
+    if verdict.fit and not (verdict.fit.rival or verdict.fit.is_clipped):
+        fit = fit_seed(verdict.fit.seed, thorough=True)
+    if fit and fit.rival:
         reason += f" Next best is {_named(fit.rival)}."
     return reason
 

@@ -92,8 +92,11 @@ def conclude(rows: Floats, smooth: Floats, state: Floats, backwards: bool, last:
     return misfit, worst_misfit(rows[RESIDUAL], rows[MODEL]), stain, places, ends
 
 
-def fit(seed: Seed) -> Fit | None:
-    """The fit that a seed leads to, or None if it leads nowhere."""
+def fit(seed: Seed, *, thorough: bool = False) -> Fit | None:
+    """The fit that a seed leads to, or None if it leads nowhere.
+
+    A `thorough` one seeks the nearest valid rival even where the clarity has decided.
+    """
     profile, inverted, layout, shapes, centres, blur, spread, spelt = seed
     tables = tables_of(layout)
     backwards, signal, belief, state = begin(
@@ -104,7 +107,7 @@ def fit(seed: Seed) -> Fit | None:
         hopeful, shapes = settle(problem, shapes, state)
         if not hopeful:
             return None
-    decisive = _DECISIVE_CLARITY if layout.modules >= EAN_13.modules else np.inf
+    decisive = _DECISIVE_CLARITY if layout.modules >= EAN_13.modules and not thorough else np.inf
     shapes, nearest, rows, lead, clarity = rank(problem, shapes, state, decisive)
     if not len(shapes):
         return None
