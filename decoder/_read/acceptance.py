@@ -128,10 +128,10 @@ def _strictness(fit: Fit) -> float:
 
 def _needed(fit: Fit) -> tuple[float, float]:
     """The lead and the clarity that would prove a fit."""
-    if fit.is_clipped:
-        return _CLIPPED_LEAD * _strictness(fit), _CLIPPED_CLARITY * _strictness(fit)
-    lead = _SHORT_LEAD * max(WIDTHS[fit.seed.blur], 1) if _is_short(fit.seed.layout) else _LEAD
     strictness = _strictness(fit)
+    if fit.is_clipped:
+        return _CLIPPED_LEAD * strictness, _CLIPPED_CLARITY * strictness
+    lead = _SHORT_LEAD * max(WIDTHS[fit.seed.blur], 1) if _is_short(fit.seed.layout) else _LEAD
     return lead * strictness, _CLARITY * strictness
 
 

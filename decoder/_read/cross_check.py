@@ -51,11 +51,13 @@ def _clipping_doubts(verdict: Verdict) -> bool:
         return False
     if not is_clipped(band.profile, verdict.ends):
         return False
-    reads = (read for read in band.edge_reads if read.content == verdict.content)
-    seeds = [Seed.of_edges(linear_light(band.profile), read) for read in reads][:1]
-    if not (seeds := [in_linear_light(found)] if found else seeds):
+    if found:
+        seed = in_linear_light(found)
+    elif read := next((r for r in band.edge_reads if r.content == verdict.content), None):
+        seed = Seed.of_edges(linear_light(band.profile), read)
+    else:
         return False
-    second = fit_clipped(seeds)
+    second = fit_clipped([seed])
     return not (second and second.content == verdict.content and proof_of(second) >= 1)
 
 
