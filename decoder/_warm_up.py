@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from decoder._clipped.fit import fit_clipped
+from decoder._clipped.search import CLIPPED_INK
 from decoder._edge.reader import chains_in
 from decoder._grey import as_grey, luma
 from decoder._jit import Floats
@@ -44,8 +45,9 @@ def warm_up() -> None:
     """Load the kernels of the usual symbologies, and work out their tables."""
     for step in warm_up_steps(DEFAULT):
         step()
-    for alphabet, spread in (RETAIL, 0.0), (RETAIL, THIN_INK), (CODE_128, 0.0):
-        bank(alphabet, spread)
+    for spread in 0.0, THIN_INK, CLIPPED_INK:
+        bank(RETAIL, spread)
+    bank(CODE_128, 0.0)
     for layout in RETAIL_LAYOUTS:
         tables_of(layout)
 

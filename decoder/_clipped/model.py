@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from decoder._clipped.forward import CAMERA, floor_curves
+from decoder._clipped.forward import CAMERA, SKEW, SMOOTHING, floor_curves
 from decoder._clipped.refine import Problem, refit, shape_costs
 from decoder._jit import Floats, Ints
 from decoder._model.blurs import LIGHT
@@ -18,7 +18,9 @@ from decoder._model.seed import Seed
 from decoder._model.signal import signal_of
 
 # The floor's expected darkness and its deviation, and the deviation of each bump.
-_FLOOR, _BUMP = (0.3, 0.4), 0.15
+_FLOOR, _BUMP = (0.35, 0.4), 0.1
+# The deviation of each weight of the skew; the expected smoothing and its deviation.
+_SKEW, _SMOOTHING = 0.3, (0.1, 0.2)
 # White is known, and so is the same all along. The contrast is not.
 _PAPER, _CONTRAST = 0.01, (0.3, 0.1, 0.05)
 # In linear light there is no tone curve, and a free one would be bent to shrink the faint bars.
@@ -28,7 +30,7 @@ _TONE, _BLUR_FREEDOM = 0.001, 2
 _LEAST_BLUR = LIGHT + 1
 # Errors grow with the darkness that shows within a module, so faint bars count for more. A sample
 # weighs 1 at the first darkness, and twice as much at none as at the second.
-_NEUTRAL, _FAINT = 0.4, 0.03
+_NEUTRAL, _FAINT = 0.4, 0.02
 # Labels crowd the outer quiet zone, so its samples weigh this much less.
 _RIM, _RIM_WEIGHT = (QUIET - 2) * SAMPLES, 0.2
 # The prior's deviations are scaled by these.
@@ -92,7 +94,8 @@ def _runs_backwards(seed: Seed) -> bool:
 @cache
 def _prior(blur: int) -> Floats:
     belief = np.hstack([np.zeros((2, CAMERA), np.float32), prior(blur)])
-    belief[:, 0], belief[1, 1:CAMERA] = _FLOOR, _BUMP
+    belief[:, 0], belief[1, 1:SKEW] = _FLOOR, _BUMP
+    belief[1, SKEW:SMOOTHING], belief[:, SMOOTHING] = _SKEW, _SMOOTHING
     expected, deviation = belief[:, CAMERA:]
     deviation[PAPER:CONTRAST], deviation[CONTRAST:BLUR] = _PAPER, _CONTRAST
     expected[TONE], deviation[TONE] = 0, _TONE

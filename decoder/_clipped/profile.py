@@ -9,7 +9,7 @@ from decoder._sample.patch import Patch
 # A sample of this grey level or more is clipped, and a patch is if this share of its bars' are.
 _WHITE, _CLIPPED_SHARE = 250, 0.05
 # A stretch of a row weighs its contrast and its likeness to the others, to these powers.
-_CONTRAST_POWER, _LIKENESS_POWER = 10, 3
+_CONTRAST_POWER, _LIKENESS_POWER = 7, 2
 # Each stretch is judged with this much of those beside it.
 _BESIDE = 0.7
 

@@ -7,21 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._jit import Floats
-from decoder._model.blurs import THIN_INK, WIDTHS, bank
+from decoder._model.blurs import WIDTHS, bank
 from decoder._model.coarse import BOTH_WAYS, CENTRES, SHAPES, Stretch, try_stretch
 from decoder._model.seed import Seed
 from decoder._symbols.layouts import EAN_13, RETAIL
 
 # Darkness is raised to this power, which strengthens what is left of the narrow bars.
 _BOOST = 0.6
+# Clipping leaves bars so many modules too thin.
+CLIPPED_INK = -0.7
 # Each span is tried with these many modules hidden at each end.
-_HIDDEN = 0, 5
+_HIDDEN = 0, 4
 # The best trials are made again with these tilts, and with the next likeliest blur.
 _VARIED, _TILTS = 3, (-0.15, 0.0, 0.15)
 # Under more blur than this, in modules, so little shows that wrong symbols have nearly been proven.
 _MAX_BLUR = 0.9
 # The best trials become seeds, if they explain this share of the slopes.
-_SEEDS, _LEAST_SHARE = 2, 0.7
+_SEEDS, _LEAST_SHARE = 2, 0.6
 
 
 class _Trial(NamedTuple):
@@ -52,13 +54,13 @@ def clipped_seeds(profile: Floats, spans: list[tuple[float, float]]) -> list[See
 
 
 def _try(boosted: Floats, stretch: Stretch, choice: int = 0) -> Iterator[_Trial]:
-    templates = bank(RETAIL, THIN_INK)[:]
+    templates = bank(RETAIL, CLIPPED_INK)[:]
     blur, shares, found = try_stretch(
         boosted, stretch[:], EAN_13.cells, 0, templates, choice, BOTH_WAYS
     )
-    way = int(shares[1] > shares[0])
-    if shares[way] > 0:
-        yield _Trial(shares[way], stretch, blur, found[way])
+    for way, share in enumerate(shares):
+        if share > 0:
+            yield _Trial(share, stretch, blur, found[way])
 
 
 def _best_first(trials: list[_Trial]) -> list[_Trial]:

@@ -92,6 +92,7 @@ class Cascade:
             or self._is_plain
             or self.whole.search.plausible
             or self._may_be_widths
+            or self._is_overexposed
         )
 
     @property
@@ -111,6 +112,13 @@ class Cascade:
     @property
     def _may_be_widths(self) -> bool:
         return bool(self._widths and self.coherence > _FOR_SEARCH and self.whole.search.any_length)
+
+    @cached_property
+    def _is_overexposed(self) -> bool:
+        whole = self.whole
+        if self.coherence <= _FOR_SEARCH or whole.crisp or whole.edge_count < UPC_E.edges:
+            return False
+        return is_clipped(whole.profile, self.patch.bars)
 
     @property
     def nearly(self) -> bool:
@@ -248,7 +256,7 @@ class Cascade:
                 yield from as_repaired(whole)
         if self.coherence <= _FOR_SEARCH or whole.crisp:
             return
-        if clipped := self._explained > 0 and is_clipped(whole.profile, self.patch.bars):
+        if clipped := self._is_overexposed:
             yield as_clipped(self.patch, self._pyramid, self.verdicts)
         if self.coherence < _PLAINLY_BARS and (clipped or self._explained > _WELL_EXPLAINED):
             darkest = Band.of_profile(self.patch, darkest_profile(self.patch))
