@@ -35,6 +35,8 @@ WIDTHS = tuple(blur.width for blur in BLURS)
 LIGHT = 1
 # The ink spread of an overexposed or faint print, in modules.
 THIN_INK = -0.45
+# The coarse search pays this for the square of a slip's places. A digit that fits earns about 14.
+_SLIP_COST = 0.15
 # Noise that is assumed when a blur is recognised, as a share of the slopes' energy.
 _NOISE = 0.015
 # The blurs are worked out on a grid this fine, over this many modules each way.
@@ -111,7 +113,7 @@ class Bank(NamedTuple):
         modules: The width of each shape.
         slopes: By shape and sample, from `SLOPE_REACH` modules before the shape. They are scaled
             so that a symbol's have a mean square of about 1.
-        pairs: Twice the overlap of a shape and the next, by shape, next shape and slip.
+        pairs: By shape, next shape and slip: twice their overlap, and the cost of the slip.
     """
 
     modules: Ints
@@ -131,7 +133,7 @@ def _templates(alphabet: Alphabet, blur: int, spread: float) -> tuple[Floats, Fl
         wide = alphabet.modules == width
         for slip in range(-MAX_SLIP, MAX_SLIP + 1):
             following = _shape_slopes(alphabet, blur, spread, places - width - slip / FINE)
-            pairs[wide, :, slip + MAX_SLIP] = 2 * slopes[wide] @ following.T
+            pairs[wide, :, slip + MAX_SLIP] = 2 * slopes[wide] @ following.T + _SLIP_COST * slip**2
     return slopes, pairs
 
 

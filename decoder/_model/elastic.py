@@ -7,12 +7,11 @@ algorithm finds the best. Letting every cell slip a little absorbs tilt, curvatu
 import numpy as np
 
 from decoder._jit import Floats, Ints, kernel, leaf
+from decoder._jit.vectors import filled, lesser, load, lowest, store
 from decoder._model.grids import FINE, LANES, MARGIN, MAX_SLIP, SAMPLES, SLOPE_REACH
 from decoder._model.linear_algebra import dot
 
 _IMPOSSIBLE = np.float32(1e9)
-# The cost of a slip of one place, and of two. A digit that fits earns about 14.
-_SLIP_COST, _FAR_COST = np.float32(0.15), np.float32(0.6)
 # Only this many shapes of a cell, each in all its lanes, are continued from.
 _BEAM = 7
 # The search stops once it is past this many cells and has explained less than this share so far.
@@ -21,51 +20,59 @@ _STRIDE = FINE // SAMPLES
 
 
 @leaf
+def _clear(costs: Floats) -> None:
+    """Make every lane free, and those that a slip could reach beyond them impossible."""
+    for shape in range(len(costs)):
+        store(costs[shape], MAX_SLIP, filled(0, LANES))
+        for slip in range(MAX_SLIP):
+            costs[shape, slip] = costs[shape, MAX_SLIP + LANES + slip] = _IMPOSSIBLE
+
+
+@leaf
 def _add_own_costs(slopes: Floats, templates: Floats, width: int, costs: Floats) -> None:
-    """Add what placing each shape in each lane adds to the squared error, four taps a pass."""
-    lanes = np.uint64(costs.shape[1] - 2 * MAX_SLIP)
-    taps, step = (width + 2 * SLOPE_REACH) * SAMPLES, np.uint64(_STRIDE)
-    for done in range(0, taps, 4):
-        # The count is even. If only two are left, the pass steps back and zeroes the two before.
-        tap = min(done, taps - 4)
-        fresh, window = np.float32(tap == done), slopes[tap * _STRIDE :]
-        for shape in range(len(costs)):
-            a, b = fresh * templates[shape, tap], fresh * templates[shape, tap + 1]
-            c, d = templates[shape, tap + 2], templates[shape, tap + 3]
-            energy = a * a + b * b + c * c + d * d
-            for index in range(lanes):
-                lane = np.uint64(index)
-                overlap = a * window[lane] + b * window[lane + step]
-                overlap += c * window[lane + step + step] + d * window[lane + step + step + step]
-                costs[shape, lane + np.uint64(MAX_SLIP)] += energy - overlap - overlap
+    """Add what placing each shape in each lane adds to the squared error, two shapes a pass."""
+    for shape in range(0, len(costs), 2):
+        other = min(shape + 1, len(costs) - 1)
+        first, second = filled(0, LANES), filled(0, LANES)
+        first_energy = second_energy = np.float32(0)
+        for tap in range((width + 2 * SLOPE_REACH) * SAMPLES):
+            seen = load(slopes, tap * _STRIDE, LANES)
+            a, b = templates[shape, tap], templates[other, tap]
+            first, second = first + a * seen, second + b * seen
+            first_energy, second_energy = first_energy + a * a, second_energy + b * b
+        first = load(costs[shape], MAX_SLIP, LANES) + first_energy - first - first
+        second = load(costs[other], MAX_SLIP, LANES) + second_energy - second - second
+        store(costs[shape], MAX_SLIP, first)
+        store(costs[other], MAX_SLIP, second)
 
 
 @leaf
-def _arrive(earlier: Floats, pairs: Floats, costs: Floats) -> None:
-    """Lower each shape's costs to those of coming from one earlier shape, with any slip."""
-    for shape in range(len(costs)):
-        far_on, far_back = pairs[shape, 4] + _FAR_COST, pairs[shape, 0] + _FAR_COST
-        on, back = pairs[shape, 3] + _SLIP_COST, pairs[shape, 1] + _SLIP_COST
-        level = pairs[shape, 2]
-        for lane in range(costs.shape[1] - 2 * MAX_SLIP):
-            ahead = min(earlier[lane] + far_on, earlier[lane + 1] + on)
-            behind = min(earlier[lane + 3] + back, earlier[lane + 4] + far_back)
-            straight = min(costs[shape, lane + 2], earlier[lane + 2] + level)
-            costs[shape, lane + 2] = min(straight, min(ahead, behind))
+def _arrive(earlier: Floats, beam: Ints, pairs: Floats, first: int, costs: Floats) -> None:
+    """Fill in each shape's least costs of coming from the earlier shapes of the beam."""
+    for shape in range(0, len(costs), 2):
+        other = min(shape + 1, len(costs) - 1)
+        one = two = filled(_IMPOSSIBLE, LANES)
+        for choice in beam:
+            before, steps = earlier[np.uint32(choice)], pairs[np.uint32(choice), first:]
+            for slip in range(2 * MAX_SLIP + 1):
+                so_far = load(before, 2 * MAX_SLIP - slip, LANES)
+                one = lesser(one, so_far + steps[shape, slip])
+                two = lesser(two, so_far + steps[np.uint64(other), slip])
+        store(costs[shape], MAX_SLIP, one)
+        store(costs[other], MAX_SLIP, two)
 
 
 @leaf
-def _least_of_each(costs: Floats, least: Floats) -> float:
-    """Fill in each shape's cost in its best lane. Gives the least of all."""
-    overall = _IMPOSSIBLE
+def _choose_beam(costs: Floats, least: Floats, beam: Ints) -> float:
+    """Fill in the shapes whose best lanes cost least, the cheapest first. Gives its cost."""
     for shape in range(len(costs)):
-        lanes, lowest = costs[shape, MAX_SLIP:], _IMPOSSIBLE
-        for lane in range(LANES // 4):
-            near = min(lanes[lane], lanes[lane + LANES // 4])
-            far = min(lanes[lane + LANES // 2], lanes[lane + 3 * LANES // 4])
-            lowest = min(lowest, min(near, far))
-        least[shape], overall = lowest, min(overall, lowest)
-    return float(overall)
+        least[shape] = lowest(load(costs[shape], MAX_SLIP, LANES))
+    for shape in range(len(costs)):
+        rank = 0
+        for other in range(len(costs)):
+            rank += (least[other] < least[shape]) | (least[other] == least[shape]) & (other < shape)
+        beam[rank] = shape
+    return float(least[beam[0]])
 
 
 @leaf
@@ -77,18 +84,17 @@ def _lowest(values: Floats) -> int:
 
 
 @leaf
-def _trace_back(costs: Floats, cells: Ints, pairs: Floats, shapes: Ints, lanes: Ints) -> None:
+def _trace_back(costs: Floats, beams: Ints, cells: Ints, pairs: Floats, path: Ints) -> None:
     """Fill in each cell's shape and lane on the cheapest path."""
+    shapes, lanes = path[0], path[1]
     shapes[-1], lanes[-1] = cells[-1, 0], _lowest(costs[-1, 0]) - MAX_SLIP
     for cell in range(len(cells) - 1, 0, -1):
         first, least = cells[cell - 1, 0], _IMPOSSIBLE / np.float32(2)
         best, best_lane, shape, lane = first, 0, shapes[cell], lanes[cell]
-        for choice in range(cells[cell - 1, 1]):
+        for choice in beams[cell - 1, : min(cells[cell - 1, 1], _BEAM)]:
+            before, steps = costs[cell - 1, choice, lane:], pairs[first + choice, shape]
             for slip in range(-MAX_SLIP, MAX_SLIP + 1):
-                cost = costs[cell - 1, choice, lane - slip + MAX_SLIP] + _SLIP_COST * np.float32(
-                    slip * slip
-                )
-                cost += pairs[first + choice, shape, slip + MAX_SLIP]
+                cost = before[MAX_SLIP - slip] + steps[MAX_SLIP + slip]
                 if cost < least:
                     least, best_lane, best = cost, lane - slip, first + choice
         shapes[cell - 1], lanes[cell - 1] = best, best_lane
@@ -106,29 +112,26 @@ def search(
     slopes: Floats, cells: Ints, widths: Ints, templates: Floats, pairs: Floats, path: Ints
 ) -> float:
     """The share of the slopes' energy explained, or 0. Fills in each cell's shape and middle."""
-    costs = np.empty((len(cells), cells[:, 1].max(), LANES + 2 * MAX_SLIP), np.float32)
-    least, shapes, middles = np.empty(costs.shape[1], np.float32), path[0], path[1]
+    most, so_far = cells[:, 1].max(), 0.0
+    costs = np.empty((len(cells), most, LANES + 2 * MAX_SLIP), np.float32)
+    beams, least = np.empty((len(cells), most), np.int32), np.empty(most, np.float32)
     for cell in range(len(cells)):
         first, here, start = cells[cell, 0], costs[cell, : cells[cell, 1]], cells[cell, 2]
-        here.reshape(-1)[:] = _IMPOSSIBLE
-        if cell == 0:
-            here[:, MAX_SLIP:-MAX_SLIP] = 0
-        else:
-            earlier, options = costs[cell - 1], least[: cells[cell - 1, 1]]
-            so_far = _least_of_each(earlier[: len(options)], options)
-            if cell >= _TRIAL_CELLS and _explained(slopes, so_far, start) < _TRIAL_SHARE:
-                return 0.0
-            for _ in range(min(len(options), _BEAM)):
-                choice = _lowest(options)
-                _arrive(earlier[choice], pairs[cells[cell - 1, 0] + choice, first:], here)
-                options[choice] = _IMPOSSIBLE
+        if cell >= _TRIAL_CELLS and _explained(slopes, so_far, start) < _TRIAL_SHARE:
+            return 0.0
+        _clear(here)
+        if cell:
+            beam = beams[cell - 1, : min(cells[cell - 1, 1], _BEAM)]
+            _arrive(costs[cell - 1], beam, pairs[cells[cell - 1, 0] :], first, here)
         _add_own_costs(slopes[start * FINE :], templates[first:], widths[first], here)
-    _trace_back(costs, cells, pairs, shapes, middles)
+        so_far = _choose_beam(here, least, beams[cell])
+    _trace_back(costs, beams, cells, pairs, path)
+    shapes, middles = path[0], path[1]
     for cell in range(len(cells)):
         middle = (2 * cells[cell, 2] + widths[shapes[cell]]) * FINE // 2
         middles[cell] += MARGIN + middle - LANES // 2
     modules = cells[-1, 2] + widths[shapes[-1]]
-    return _explained(slopes, _least_of_each(costs[-1, :1], least), modules + 2)
+    return _explained(slopes, so_far, modules + 2)
 
 
 @kernel

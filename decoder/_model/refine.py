@@ -93,10 +93,10 @@ def _lead_over(
     others: Ints, shapes: Ints, cells: Ints, costs: Costs, last: Step
 ) -> tuple[int, int, float]:
     """Which of `others` is best after a refit, which is the nearest to `shapes`, and the lead."""
-    white, count, lower, tension = last
+    white, count, factor, tension = last
     residuals = residuals_of(others, white[-1], costs.drawn, shapes, cells)
-    errors = refitted_errors(residuals, white, lower, tension)
-    own = refitted_errors(white[-1:], white, lower, tension)[0]
+    errors = refitted_errors(residuals, white, factor, tension)
+    own = refitted_errors(white[-1:], white, factor, tension)[0]
     nearest, ahead = lead(white[-1][:count], residuals, errors - own)
     return int(np.argmin(errors)), nearest, ahead
 
@@ -114,12 +114,12 @@ def _lead_over_pairs(shapes: Ints, cells: Ints, costs: Costs, last: Step) -> flo
 def _settle_camera(problem: Problem, shapes: Ints, state: Floats) -> tuple[Floats, Step]:
     """Improve the state alone. Gives the comparison and what the last step left."""
     for _ in range(_STEPS_A_ROUND):
-        rows, white, (left, lower, tension) = _refit(
+        rows, white, (left, factor, tension) = _refit(
             problem, shapes, state, _FINAL_FREEDOM, problem.memories[1]
         )
         if left > _SETTLED:
             break
-    return rows, (white, rows.shape[1], lower, tension)
+    return rows, (white, rows.shape[1], factor, tension)
 
 
 @kernel

@@ -41,11 +41,12 @@ Extent = tuple[float, float]
 
 
 @leaf
-def _end_merit(ends: Floats, edge: int, module: float) -> float:
-    merit = _QUIET_WORTH * min(ends[edge, QUIET] / module, _FULL_QUIET)
-    merit += _CLEAN_WORTH * min(ends[edge, GAP] / module, _FULL_QUIET)
+def _end_merit(ends: Floats, edge: int, scale: float) -> float:
+    """`scale` is the modules in a sample."""
+    merit = _QUIET_WORTH * min(ends[edge, QUIET] * scale, _FULL_QUIET)
+    merit += _CLEAN_WORTH * min(ends[edge, GAP] * scale, _FULL_QUIET)
     merit += _PURITY_WORTH * ends[edge, PURITY]
-    merit -= _BAR_COST * min(max(ends[edge, BAR] / module - _WIDEST_BAR, 0), _MAX_EXCESS)
+    merit -= _BAR_COST * min(max(ends[edge, BAR] * scale - _WIDEST_BAR, 0), _MAX_EXCESS)
     return float(merit - _FAINT_COST * max(_GUARD_DEPTH - ends[edge, DEPTH], 0))
 
 
@@ -82,12 +83,12 @@ def _keep_best(
             before, after = ends[first, QUIET], ends[last, QUIET]
             room = min(min(before, after) / _MIN_QUIET, (before + after) / _FULL_QUIET)
             if count >= fewest and size < length < room * size:
-                module = length / size
+                scale = size / length
                 contrast = (levels[first] + levels[last + 1]) / 2 - black
                 merit = _BASE + kind[2] + _place_merit(start, end, bars)
                 merit += _count_merit(count, edges, min(swings / (count * contrast), 1))
-                merit += _end_merit(ends, first, module) + _end_merit(ends, last, module)
-                merit -= _SPACE_COST * min(max(space / module - _WIDEST_SPACE, 0), _MAX_EXCESS)
+                merit += _end_merit(ends, first, scale) + _end_merit(ends, last, scale)
+                merit -= _SPACE_COST * min(max(space * scale - _WIDEST_SPACE, 0), _MAX_EXCESS)
                 if merit > spans[worst, 0]:
                     span = spans[worst]
                     span[0], span[3], span[4], span[5] = merit, start, end, count

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from decoder._jit import Floats, Grey, kernel, leaf
+from decoder._jit.vectors import load, store, total
 from decoder._locate.regions import Region, point_of
 from decoder._sample.edges import extremes
 
-# Samples between the knots of a row's shift: about one digit. Loops over a block take their length
-# from a slice: given the constant, the compiler unrolls them instead of vectorising them.
+# Samples between the knots of a row's shift: about one digit.
 BLOCK = 24
 # Share of a row's measured drift that is expected again in the next row.
 _DRIFT_GAIN = 0.5
@@ -28,7 +28,8 @@ _SLACK = 8
 _NEGLIGIBLE = 0.18
 # A stretch of row that correlates less than this with the reference says nothing about shift.
 _MIN_CORRELATION = 0.4
-RAMP = np.arange(BLOCK, dtype=np.float32)
+# How far along its block each sample lies.
+RAMP = np.arange(BLOCK, dtype=np.float32) / BLOCK
 
 Frame = tuple[float, float, float, float, float, float]
 Scratch = tuple[NDArray[np.uint32], Floats, Floats]
@@ -68,7 +69,7 @@ def _sample_row(
     x0, y0 = np.float32(frame[0] + row * frame[4]), np.float32(frame[1] + row * frame[5])
     dx, dy, zero, one = np.float32(frame[2]), np.float32(frame[3]), np.float32(0), np.uint64(1)
     for at in range(len(out)):
-        u = np.float32(at) + shifts[at]
+        u = np.float32(np.int32(at)) + shifts[at]
         x, y = min(max(x0 + u * dx, zero), right), min(max(y0 + u * dy, zero), bottom)
         column, line = np.int32(x), np.int32(y)
         corners[at] = line * np.int32(width) + column
@@ -95,11 +96,11 @@ def sample_lines(image: Grey, frame: Frame, rows: Floats, count: int) -> Floats:
     shifts, scratch = np.zeros(count, np.float32), _scratch(count)
     half_pixel = 0.5 / np.hypot(frame[4], frame[5])
     for which in range(len(rows)):
-        total = lines[which]
-        _sample_row(image, frame, rows[which] - half_pixel, shifts, scratch, total)
+        mean = lines[which]
+        _sample_row(image, frame, rows[which] - half_pixel, shifts, scratch, mean)
         _sample_row(image, frame, rows[which] + half_pixel, shifts, scratch, line)
         for at in range(count):
-            total[at] = (total[at] + line[at]) * np.float32(0.5)
+            mean[at] = (mean[at] + line[at]) * np.float32(0.5)
     return lines
 
 
@@ -110,44 +111,41 @@ def _spread_knots(knots: Floats, out: Floats) -> None:
     for block in range(len(knots)):
         left = (knots[max(block - 1, 0)] + knots[block]) * np.float32(0.5)
         right = (knots[min(block + 1, last)] + knots[block]) * np.float32(0.5)
-        part, slope = out[block * BLOCK :][:BLOCK], (right - left) * np.float32(1 / BLOCK)
-        for at in range(len(part)):
-            part[at] = left + slope * RAMP[at]
+        store(out, block * BLOCK, left + (right - left) * load(RAMP, 0, BLOCK))
 
 
 @leaf
 def _block_shifts(row: Floats, reference: Floats, shifts: Floats, trust: Floats) -> None:
     """For each block, how far `row` lies to the right of `reference`, and the weight of that."""
+    one, limit = np.float32(1), np.float32(_MAX_CORRECTION)
     for block in range(len(shifts)):
         start = min(block * BLOCK, len(row) - BLOCK - 2)
-        new, old = row[start : start + BLOCK + 2], reference[start:]
-        new_new = new_old = old_old = pull = slope = offset = np.float32(0)
-        for at in range(len(new) - 2):
-            a, b, gap = new[at + 2] - new[at], old[at + 2] - old[at], old[at + 1] - new[at + 1]
-            new_new, new_old, old_old = new_new + a * a, new_old + a * b, old_old + b * b
-            pull, slope, offset = pull + gap * (a + b), slope + a + b, offset + gap
-        energy = new_new + 2 * new_old + old_old + 1
-        likeness = new_old / (np.sqrt(new_new * old_old) + 1) - _MIN_CORRELATION
-        shift = float(4 * (pull - slope * offset / BLOCK) / energy)
-        shifts[block] = min(max(shift, -_MAX_CORRECTION), _MAX_CORRECTION)
-        trust[block] = np.sqrt(energy) * max(likeness, 0) ** 2
+        new = load(row, start + 2, BLOCK) - load(row, start, BLOCK)
+        old = load(reference, start + 2, BLOCK) - load(reference, start, BLOCK)
+        gap, both = load(reference, start + 1, BLOCK) - load(row, start + 1, BLOCK), new + old
+        new_new, new_old, old_old = total(new * new), total(new * old), total(old * old)
+        energy = new_new + new_old + new_old + old_old + one
+        likeness = new_old / (np.sqrt(new_new * old_old) + one) - np.float32(_MIN_CORRELATION)
+        pull = total((gap - total(gap) * np.float32(1 / BLOCK)) * both)
+        shifts[block] = min(max(np.float32(4) * pull / energy, -limit), limit)
+        trust[block] = np.sqrt(energy) * max(likeness, np.float32(0)) ** 2
 
 
 @leaf
 def _smooth_shifts(shifts: Floats, trust: Floats, out: Floats) -> None:
     """A straight line through all blocks, plus what each neighbourhood agrees to add to it."""
-    total = centre = mean = spread = lean = 1e-6
+    summed = centre = mean = spread = lean = 1e-6
     for block in range(len(shifts)):
-        total += trust[block]
+        summed += trust[block]
         centre += trust[block] * block
         mean += trust[block] * shifts[block]
-    centre, mean = centre / total, mean / (total + 1)
+    centre, mean = centre / summed, mean / (summed + 1)
     for block in range(len(shifts)):
         spread += trust[block] * (block - centre) ** 2
         lean += trust[block] * (block - centre) * (shifts[block] - mean)
-    lean /= spread + total + 1
+    lean /= spread + summed + 1
     for block in range(len(shifts)):
-        extra, weight = 0.0, 2 * total / len(shifts) + 1
+        extra, weight = 0.0, 2 * summed / len(shifts) + 1
         for near in range(max(block - 1, 0), min(block + 2, len(shifts))):
             extra += trust[near] * (shifts[near] - mean - lean * (near - centre))
             weight += trust[near]

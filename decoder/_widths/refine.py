@@ -55,7 +55,7 @@ def refine(
         for _ in range(_STEPS_A_ROUND):
             rows = compare(signal, shapes, terms, sizes, curves, state)
             white = whiten(rows[: CAMERA + RESIDUAL + 1], memory)
-            left, lower, tension = step(white, state, prior, _FREEDOM**2 * rows.shape[1])
+            left, factor, tension = step(white, state, prior, _FREEDOM**2 * rows.shape[1])
             for unknown in range(CAMERA):
                 state[unknown] = min(max(state[unknown], _LEAST[unknown]), _MOST[unknown])
             if left > _SETTLED:
@@ -63,8 +63,8 @@ def refine(
         if not misfits(rows[CAMERA + RESIDUAL], rows[CAMERA + MODEL])[0] < _HOPELESS:
             break
         which, residuals = rivals_of(white[-1], rows.shape[1], shapes, table, state, memory)
-        own = refitted_errors(white[-1:], white, lower, tension)[0]
-        behind = refitted_errors(residuals, white, lower, tension) - own
+        own = refitted_errors(white[-1:], white, factor, tension)[0]
+        behind = refitted_errors(residuals, white, factor, tension) - own
         if not _improve(shapes, which, -behind):
             nearest, ahead = lead(white[-1][: rows.shape[1]], residuals, behind)
             return rows[CAMERA:], ahead, which[nearest, 0], which[nearest, 1]

@@ -5,6 +5,7 @@ import numpy as np
 from decoder._jit import Floats, Ints, kernel
 from decoder._model.forward import CURVES, PLACE
 from decoder._model.grids import QUIET, SAMPLES
+from decoder._model.linear_algebra import padded
 from decoder._model.signal import signal_of
 from decoder._model.solve import step
 from decoder._widths.forward import CAMERA, cell_starts, place_of
@@ -17,7 +18,7 @@ _CENTRE_ERROR = 0.3
 def _places_through(middles: Floats, centres: Floats, curves: Floats, deviations: Floats) -> Floats:
     """The weights of the curves that take these samples of the model to the cells' centres."""
     module = (centres[-1] - centres[0]) / (middles[-1] - middles[0]) * SAMPLES
-    rows = np.empty((CURVES + 1, len(middles)), np.float32)
+    rows = np.zeros((CURVES + 1, padded(len(middles))), np.float32)
     prior = np.zeros((2, CURVES), np.float32)
     prior[0, 1] = module * (curves.shape[1] // SAMPLES - 2 * QUIET) / 2
     prior[0, 0] = centres[0] - (middles[0] / SAMPLES - QUIET) * module + prior[0, 1]

@@ -125,7 +125,7 @@ def test_edges_are_placed_to_a_small_fraction_of_a_sample():
 
 
 def test_row_products_are_a_matrix_product():
-    a, b = (np.random.default_rng(n).normal(size=(n, 50)).astype(np.float32) for n in (5, 7))
+    a, b = (np.random.default_rng(n).normal(size=(n, 64)).astype(np.float32) for n in (5, 7))
     np.testing.assert_allclose(row_products(a, b, False)[:, :7], a @ b.T, atol=1e-4)
 
 
@@ -235,7 +235,7 @@ def test_the_coarse_search_finds_the_cheapest_of_all_shapes_and_lanes():
     def least(shapes):
         slip, total = lanes - lanes[:, None], own(shapes[0], 0)
         for before, shape, module in zip(shapes, shapes[1:], cells[1:, 2], strict=False):
-            step = pairs[before, shape, np.clip(slip, -2, 2) + 2] + 0.15 * slip**2
+            step = pairs[before, shape, np.clip(slip, -2, 2) + 2]
             total = np.where(abs(slip) <= 2, total[:, None] + step, np.inf).min(0)
             total += own(shape, module)
         return total.min()
@@ -249,9 +249,9 @@ def test_a_refitted_error_is_what_least_squares_leaves():
     rng = np.random.default_rng(0)
     rows, others = (rng.normal(size=(count, 64)).astype(np.float32) for count in (7, 3))
     free, state = np.array([[0] * 6, [1e4] * 6], np.float32), np.zeros(6, np.float32)
-    _, lower, tension = solve.step(rows, state, free, 64.0)
+    _, factor, tension = solve.step(rows, state, free, 64.0)
     left = np.linalg.lstsq(rows[:-1].T, others.T, rcond=None)[1]
-    np.testing.assert_allclose(solve.refitted_errors(others, rows, lower, tension), left, rtol=1e-3)
+    np.testing.assert_allclose(solve.refitted_errors(others, rows, factor, tension), left, rtol=1e-3)
 
 
 def test_a_lead_is_counted_in_the_noise_where_the_rival_differs():

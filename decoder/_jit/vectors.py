@@ -1,0 +1,172 @@
+"""Short runs of float32 that a kernel keeps in vector registers, on any processor.
+
+The compiler vectorises long loops by itself, but not sums that must stay in registers across a
+short one. A vector takes `+`, `-`, `*` and `/` with another or with a number. Its width is a constant
+multiple of `REGISTER`. Without compilation it is a numpy array, and its bounds are checked.
+"""
+
+import operator
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float32]
+
+# The numbers in one register of a PC, or in two of a Pi.
+REGISTER = 8
+_PART, _FAST = ir.VectorType(ir.FloatType(), REGISTER), ("fast",)
+
+
+def load(values: NDArray[np.float32], at: int, width: int) -> Vector:
+    """The `width` values from index `at` on. The array has one dimension."""
+    return values[at : at + width].reshape(width).copy()
+
+
+def store(values: NDArray[np.float32], at: int, vector: Vector) -> None:
+    """Put a vector into an array, from index `at` on."""
+    values[at : at + len(vector)] = vector
+
+
+def filled(value: float, width: int) -> Vector:
+    """A vector that has one value throughout."""
+    return np.full(width, value, np.float32)
+
+
+def lesser(first: Vector, second: Vector) -> Vector:
+    """The lesser of two in each place."""
+    return np.minimum(first, second)
+
+
+def total(vector: Vector) -> np.float32:
+    """The sum of its values."""
+    return np.float32(vector.sum())
+
+
+def lowest(vector: Vector) -> np.float32:
+    """The least of its values."""
+    return np.float32(vector.min())
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    """To LLVM it is an array of registers: one of 24 numbers would be split into single ones."""
+
+    def __init__(self, width: int) -> None:
+        self.parts = width // REGISTER
+        super().__init__(f"Vector{width}")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
+        super().__init__(manager, kind, ir.ArrayType(_PART, kind.parts))
+
+
+def _of_width(width: Any) -> _VectorType | None:
+    constant = isinstance(width, types.IntegerLiteral) and width.literal_value % REGISTER == 0
+    return _VectorType(width.literal_value) if constant else None
+
+
+def _of_operands(first: Any, second: Any) -> _VectorType | None:
+    kinds = {each for each in (first, second) if not isinstance(each, types.Number)}
+    return kinds.pop() if [type(each) for each in kinds] == [_VectorType] else None
+
+
+def _is_run(values: Any) -> bool:
+    return (values.dtype, values.ndim, values.layout) == (types.float32, 1, "C")
+
+
+def _parts(context: Any, builder: Any, value: Any, kind: Any, count: int) -> list[Any]:
+    """The registers of a vector, or `count` that are filled with a number."""
+    if isinstance(kind, _VectorType):
+        return list(cgutils.unpack_tuple(builder, value, count))
+    number, index = context.cast(builder, value, kind, types.float32), ir.IntType(32)
+    first = builder.insert_element(_PART(None), number, index(0))
+    return [builder.shuffle_vector(first, first, ir.VectorType(index, REGISTER)(None))] * count
+
+
+def _addresses(context: Any, builder: Any, kinds: Any, args: Any, count: int) -> list[Any]:
+    """Where `count` registers lie in the array that is the first argument, from the second on."""
+    at = context.cast(builder, args[1], kinds[1], types.intp)
+    start = builder.gep(context.make_array(kinds[0])(context, builder, args[0]).data, [at])
+    first = builder.bitcast(start, _PART.as_pointer())
+    return [builder.gep(first, [at.type(part)]) for part in range(count)]
+
+
+def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    places = _addresses(context, builder, signature.args, args, signature.return_type.parts)
+    return cgutils.pack_array(builder, [builder.load(place, align=4) for place in places])
+
+
+def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    places = _addresses(context, builder, signature.args, args, signature.args[2].parts)
+    for part, place in zip(cgutils.unpack_tuple(builder, args[2]), places, strict=True):
+        builder.store(part, place, align=4)
+    return context.get_dummy_value()
+
+
+def _filled(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    count = signature.return_type.parts
+    return cgutils.pack_array(builder, _parts(context, builder, args[0], signature.args[0], count))
+
+
+def _combine(builder: Any, name: str, first: Any, second: Any) -> Any:
+    """One of LLVM's instructions, on two registers."""
+    if name == "fmin":
+        return builder.select(builder.fcmp_ordered("<", first, second, flags=_FAST), first, second)
+    return getattr(builder, name)(first, second, flags=_FAST)
+
+
+def _pairwise(name: str, context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    count, operands = signature.return_type.parts, zip(args, signature.args, strict=True)
+    sides = (_parts(context, builder, value, kind, count) for value, kind in operands)
+    return cgutils.pack_array(builder, list(map(partial(_combine, builder, name), *sides)))
+
+
+def _reduction(name: str, context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    register = reduce(partial(_combine, builder, name), cgutils.unpack_tuple(builder, args[0]))
+    operands = [ir.FloatType()(0), register] if name == "fadd" else [register]
+    kind = ir.FunctionType(ir.FloatType(), [each.type for each in operands])
+    full_name = f"llvm.vector.reduce.{name}.v{REGISTER}f32"
+    function = cgutils.get_or_insert_function(builder.module, kind, full_name)
+    return builder.call(function, operands, fastmath=_FAST)
+
+
+def _define(function: Any, typer: Callable[..., Any], lower: Callable[..., Any], *kinds: Any) -> None:
+    """Tell numba what type a function gives for these kinds of argument, and how to compile it."""
+    type_callable(function)(lambda _: typer)
+    lower_builtin(function, *kinds)(lower)
+
+
+def _define_pairwise(function: Any, name: str) -> None:
+    lower = partial(_pairwise, name)
+    _define(function, _of_operands, lower, _VectorType, _VectorType)
+    lower_builtin(function, _VectorType, types.Number)(lower)
+    lower_builtin(function, types.Number, _VectorType)(lower)
+
+
+_define(
+    load,
+    lambda values, at, width: _of_width(width) if _is_run(values) else None,
+    _load,
+    *(types.Array, types.Integer, types.Integer),
+)
+_define(
+    store,
+    lambda values, at, vector: types.none if _is_run(values) else None,
+    _store,
+    *(types.Array, types.Integer, _VectorType),
+)
+_define(filled, lambda value, width: _of_width(width), _filled, types.Number, types.Integer)
+_define(total, lambda vector: types.float32, partial(_reduction, "fadd"), _VectorType)
+_define(lowest, lambda vector: types.float32, partial(_reduction, "fmin"), _VectorType)
+_define_pairwise(lesser, "fmin")
+for _operator, _name in ("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv"):
+    _define_pairwise(getattr(operator, _operator), _name)
+    _define_pairwise(getattr(operator, "i" + _operator), _name)
