@@ -88,7 +88,7 @@ class Search:
 
     `promise` is the share of the slopes that the best trial so far has explained. Bars that are
     `crisp` have lost few edges, which leaves less to try. Those that are not `plausible` have no
-    ends between which a code could lie.
+    ends between which a code could lie. `merit` is that of the best span for a retail code.
     """
 
     def __init__(
@@ -106,7 +106,7 @@ class Search:
         self._spans = [span for span in spans if span[1] < len(RETAIL_LAYOUTS)][:_MOST_SPANS]
         self._long_span = next((span for span in spans if span[1] == len(RETAIL_LAYOUTS)), None)
         self.plausible = bool(spans) and spans[0][0] >= _LEAST_MERIT
-        self._worthwhile = bool(self._spans) and self._spans[0][0] >= _WORTH_A_SEARCH
+        self.merit = self._spans[0][0] if self._spans else 0.0
         self._flat: list[_Span] = []
         self._trials: list[_Trial] = []
         self._given: set[bytes] = set()
@@ -131,7 +131,7 @@ class Search:
 
     def remaining(self) -> Iterator[Seed]:
         """Seeds from the other spans, and then the variations."""
-        others = len(self._spans) if self._worthwhile and not self._crisp else 0
+        others = len(self._spans) if self.merit >= _WORTH_A_SEARCH and not self._crisp else 0
         yield from self._look(others, _LEAST_MERIT)
         self._look_for_code_128()
         yield from self._best(1, _SURE)

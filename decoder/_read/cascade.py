@@ -26,8 +26,10 @@ if TYPE_CHECKING:
 
 STAGES = 5
 # The coherence of its rows that a patch needs for the edge reader, for the model reader, and for
-# that one's long search. Half of all codes have over 0.98, and 1 in 100 under 0.57.
+# the last resorts. Half of all codes have over 0.98, and 1 in 100 under 0.57.
 _FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.35, 0.5, 0.75
+# The 66 photos that took the model reader's long search all had 0.85 or more.
+_FOR_LONG_SEARCH = 0.82
 # The edge reader takes thin bands, as one clean line is all it needs; the model needs averaging.
 # Rows this coherent are all much the same, and thick bands will do for both.
 _THIN_BANDS, _THICK_BANDS, _EVEN = 5, 3, 0.995
@@ -49,6 +51,10 @@ _PLAINLY_BARS = 0.97
 _PIECE, _PIECE_EDGES = 0.95, 18
 # Blurred bars with rows this coherent, and this share explained, may have had their ends misplaced.
 _BLURRED_CODE, _PARTLY_EXPLAINED = 0.93, 0.65
+# Where they had, the best span had a merit of 5.9 or more, and no fit a lead of 10.
+_CODE_LIKE, _WELL_PLACED = 5.0, 20.0
+# Overexposure has left at least 33 of the 60 edges of every EAN-13 that was then read.
+_CLIPPED_EDGES = 32
 # Samples are this many pixels apart, at most, where a module is under three pixels wide.
 _FINE_STEP = 0.9
 
@@ -115,10 +121,24 @@ class Cascade:
 
     @cached_property
     def _is_overexposed(self) -> bool:
-        whole = self.whole
-        if self.coherence <= _FOR_SEARCH or whole.crisp or whole.edge_count < UPC_E.edges:
+        if self.coherence <= _FOR_SEARCH or self.whole.crisp:
             return False
-        return is_clipped(whole.profile, self.patch.bars)
+        bars = self.patch.bars
+        return is_clipped(self.whole.profile, bars) and self._bar_edges >= _CLIPPED_EDGES
+
+    @property
+    def _bar_edges(self) -> int:
+        """How many edges lie where the locator saw bars."""
+        first, last = self.whole.edges.searchsorted(self.patch.bars)
+        return int(last - first)
+
+    @property
+    def _may_be_misplaced(self) -> bool:
+        """Whether these seem to be a blurred code, between ends that no fit has confirmed."""
+        if self.coherence <= _BLURRED_CODE or self._explained <= _PARTLY_EXPLAINED:
+            return False
+        placed = any(v.fit and v.fit.lead > _WELL_PLACED for v in self.verdicts)
+        return not placed and self.whole.search.merit > _CODE_LIKE
 
     @property
     def nearly(self) -> bool:
@@ -136,8 +156,7 @@ class Cascade:
         """Whether these are clean, blurred bars, but too few for a code."""
         if self.coherence < _PIECE or (self.best and self.best.likely):
             return False
-        first, last = self.patch.bars
-        return int(((self.whole.edges > first) & (self.whole.edges < last)).sum()) < _PIECE_EDGES
+        return self._bar_edges < _PIECE_EDGES
 
     @property
     def promise(self) -> float:
@@ -229,7 +248,7 @@ class Cascade:
                 yield from self._widths.by_edges(band)
 
     def _second_look(self) -> Iterator[Verdict | None]:
-        if self.coherence > _FOR_SEARCH:
+        if self.coherence > _FOR_LONG_SEARCH:
             yield from judge_seeds(self.whole.search.remaining(), self.whole)
 
     def _band_models(self) -> Iterator[Verdict | None]:
@@ -262,6 +281,6 @@ class Cascade:
             darkest = Band.of_profile(self.patch, darkest_profile(self.patch))
             yield from judge_seeds(darkest.search.likely(), darkest)
             yield from judge_seeds(darkest.search.remaining(), darkest)
-        if self.coherence > _BLURRED_CODE and self._explained > _PARTLY_EXPLAINED:
+        if self._may_be_misplaced:
             yield from judge_seeds(whole.search_with(TIGHT).span_by_span(), whole)
             yield from judge_seeds(whole.search.moved_ends(), whole)
