@@ -26,9 +26,13 @@ from decoder._model.grids import QUIET, SAMPLES
 
 # The floor is a constant and this many bumps, each about a digit wide.
 _BUMPS = 13
-# After the floor's unknowns, and so their rows in a comparison, come the smoothing that follows
-# the clipping, and the camera's.
-SMOOTHING = 1 + _BUMPS
+# Shake and sharpening make a blur lopsided. So the model is also copied this many samples ahead,
+# less as far behind. On real photos, that explains a quarter of what is left without it.
+_SKEW_REACHES = 2, 3, 4
+# The unknowns after the floor's, and so the rows of a comparison: the skew's, the smoothing that
+# comes after the clipping, and the camera's.
+SKEW = 1 + _BUMPS
+SMOOTHING = SKEW + len(_SKEW_REACHES)
 CAMERA = SMOOTHING + 1
 # A last row of a comparison: the darkness over the floor, negative where it is hidden.
 EXCESS = MODEL + 1
@@ -58,6 +62,20 @@ def shown(excess: np.float32) -> np.float32:
 
 
 @leaf
+def _skew(model: Floats, weights: Floats, changes: Floats) -> None:
+    """Make the model's blur lopsided, without moving it. `changes` gets each weight's effect."""
+    changes[:] = 0
+    for which, reach in enumerate(_SKEW_REACHES):
+        change, ahead = changes[which, reach:-reach], model[2 * reach :]
+        before, after = model[reach - 1 :], model[reach + 1 :]
+        for at in range(len(change)):
+            change[at] = ahead[at] - model[at] - np.float32(reach) * (after[at] - before[at])
+    for which in range(len(weights)):
+        for at in range(len(model)):
+            model[at] += weights[which] * changes[which, at]
+
+
+@leaf
 def _smooth(model: Floats, weight: float, change: Floats) -> None:
     """Pixels clip first, and are then interpolated. `change` gets the weight's effect."""
     change[0] = change[-1] = 0
@@ -77,13 +95,14 @@ def compare(
     floors: Floats,
     state: Floats,
 ) -> Floats:
-    """The rows of the floor and the smoothing, those of `_model.forward.compare`, and EXCESS."""
+    """The rows of the floor, skew and smoothing, those of `_model.forward.compare`, and EXCESS."""
     camera = state[CAMERA:]
     levels, slopes = resample(signal, place_samples(curves, camera))
     every = np.empty((CAMERA + EXCESS + 1, len(levels)), np.float32)
     rows, (bars, rims) = every[CAMERA:], print_symbol(shapes, cells, ink, len(levels))
     predict(bars, rims, curves, camera, rows)
-    gains = mix(floors, state[:SMOOTHING])
+    _skew(rows[MODEL], state[SKEW:SMOOTHING], every[SKEW:SMOOTHING])
+    gains = mix(floors, state[:SKEW])
     for at in range(len(levels)):
         excess = rows[EXCESS, at] = rows[MODEL, at] - gains[at]
         rows[MODEL, at], gains[at] = shown(excess), _gain(excess)
@@ -92,7 +111,7 @@ def compare(
             rows[row, at] *= gains[at]
     for row in range(SMOOTHING):
         for at in range(len(levels)):
-            every[row, at] = -gains[at] * floors[row, at]
+            every[row, at] = gains[at] * (-floors[row, at] if row < SKEW else every[row, at])
     _smooth(rows[MODEL], state[SMOOTHING], every[SMOOTHING])
     observe(levels, slopes, curves, camera, rows)
     return every

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from decoder._clipped.forward import CAMERA, SMOOTHING, floor_curves
+from decoder._clipped.forward import CAMERA, SKEW, SMOOTHING, floor_curves
 from decoder._clipped.refine import Problem, refit, shape_costs
 from decoder._jit import Floats, Ints
 from decoder._model.blurs import LIGHT
 from decoder._model.fit import Measures, conclude
-from decoder._model.forward import BLUR, CONTRAST, FOCUS, INK, PAPER, PLACE, SEEN, SKEW, TONE
+from decoder._model.forward import BLUR, CONTRAST, FOCUS, INK, PAPER, PLACE, SEEN, TONE
 from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.priors import Symbol, prior, tables_of
 from decoder._model.seed import Seed
@@ -19,8 +19,8 @@ from decoder._model.signal import signal_of
 
 # The floor's expected darkness and its deviation, and the deviation of each bump.
 _FLOOR, _BUMP = (0.35, 0.4), 0.1
-# The expected smoothing and its deviation.
-_SMOOTHING = 0.1, 0.2
+# The deviation of each weight of the skew; the expected smoothing and its deviation.
+_SKEW, _SMOOTHING = 0.3, (0.1, 0.2)
 # White is known, and so is the same all along. The contrast is not.
 _PAPER, _CONTRAST = 0.01, (0.3, 0.1, 0.05)
 # In linear light there is no tone curve, and a free one would be bent to shrink the faint bars.
@@ -94,12 +94,12 @@ def _runs_backwards(seed: Seed) -> bool:
 @cache
 def _prior(blur: int) -> Floats:
     belief = np.hstack([np.zeros((2, CAMERA), np.float32), prior(blur)])
-    belief[:, 0], belief[1, 1:SMOOTHING], belief[:, SMOOTHING] = _FLOOR, _BUMP, _SMOOTHING
+    belief[:, 0], belief[1, 1:SKEW] = _FLOOR, _BUMP
+    belief[1, SKEW:SMOOTHING], belief[:, SMOOTHING] = _SKEW, _SMOOTHING
     expected, deviation = belief[:, CAMERA:]
     deviation[PAPER:CONTRAST], deviation[CONTRAST:BLUR] = _PAPER, _CONTRAST
     expected[TONE], deviation[TONE:FOCUS] = 0, _TONE
     deviation[BLUR:INK] *= _BLUR_FREEDOM
-    deviation[SKEW:] *= _BLUR_FREEDOM
     return belief
 
 

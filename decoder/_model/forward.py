@@ -15,13 +15,10 @@ CURVES = 10
 PLACE, PAPER, CONTRAST, BLUR = 0, CURVES, CURVES + 6, CURVES + 9
 # Of the places, these come after the middle, the size, the tilt and the curvature.
 WRINKLES = PLACE + 4
-# Ink spread in modules. Then two each of: the camera's tone curve, which may bow and be S-shaped;
-# the change of blur along the symbol; and the skew of the blur.
+# Ink spread in modules. Then two each of the camera's tone curve, which may bow and be S-shaped,
+# and of the change of blur along the symbol.
 INK = BLUR + TAPS
-TONE, FOCUS, SKEW, UNKNOWNS = INK + 1, INK + 3, INK + 5, INK + 7
-# Shake and sharpening make a blur lopsided. So the model is also copied this many samples ahead,
-# less as far behind. On real photos, that explains up to a quarter of what is left without it.
-_SKEW_REACHES = 2, 4
+TONE, FOCUS, UNKNOWNS = INK + 1, INK + 3, INK + 5
 
 # Rows of a comparison, after those of the unknowns. Darkness is 0 for paper and 1 for ink.
 RESIDUAL, SEEN, MODEL = UNKNOWNS, UNKNOWNS + 1, UNKNOWNS + 2
@@ -94,23 +91,9 @@ def filtered(sharp: Floats, taps: Floats, changes: Floats) -> Floats:
     return blurred
 
 
-@leaf
-def _skew(model: Floats, weights: Floats, changes: Floats) -> None:
-    """Make the model's blur lopsided, without moving it. `changes` gets each weight's effect."""
-    for which, reach in enumerate(_SKEW_REACHES):
-        change, ahead = changes[which, reach:-reach], model[2 * reach :]
-        before, after = model[reach - 1 :], model[reach + 1 :]
-        changes[which, :reach] = changes[which, -reach:] = 0
-        for at in range(len(change)):
-            change[at] = ahead[at] - model[at] - np.float32(reach) * (after[at] - before[at])
-    for which in range(len(weights)):
-        for at in range(len(model)):
-            model[at] += weights[which] * changes[which, at]
-
-
 @kernel
 def predict(bars: Floats, rims: Floats, curves: Floats, state: Floats, rows: Floats) -> None:
-    """Fill in MODEL and the rows of blur, ink, focus and skew, from a print that this uses up."""
+    """Fill in MODEL and the rows of blur, ink and focus, from a print that this uses up."""
     for at in range(len(bars)):
         bars[at] += state[INK] * rims[at]
     blurred = filtered(bars, state[BLUR:INK], rows[BLUR:INK])
@@ -124,7 +107,6 @@ def predict(bars: Floats, rims: Floats, curves: Floats, state: Floats, rows: Flo
         rows[FOCUS, at] *= curves[1, at]
     for at in range(rows.shape[1]):
         rows[MODEL, at] = blurred[at + 2] + tilt * rows[FOCUS, at] + bow * rows[FOCUS + 1, at]
-    _skew(rows[MODEL], state[SKEW:], rows[SKEW:UNKNOWNS])
 
 
 @leaf

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._model import blurs
-from decoder._model.forward import BLUR, CONTRAST, CURVES, FOCUS, INK, PAPER, PLACE, SKEW, TONE, UNKNOWNS, WRINKLES
+from decoder._model.forward import BLUR, CONTRAST, CURVES, FOCUS, INK, PAPER, PLACE, TONE, UNKNOWNS, WRINKLES
 from decoder._model.grids import QUIET, SAMPLES, TAPS
 from decoder._symbols.layouts import CheckRule, Layout
 
@@ -21,8 +21,8 @@ _CONTRAST = (3, 0.2, 0.1)
 _TAP, _FAR_TAP = 0.04, 0.004
 # Expected value and deviation. Bars look a little thin, and cameras brighten the mid-tones.
 _INK, _TONE = (-0.03, 0.15), (0.1, 0.2)
-# Deviations of the tone curve's S-shape, of the change of focus, and of the skew.
-_TWIST, _FOCUS, _SKEW = 0.15, 0.05, 0.1
+# Deviations of the tone curve's S-shape, and of the change of focus.
+_TWIST, _FOCUS = 0.15, 0.05
 # The error of a cell's place as the coarse search gives it, in modules.
 _CENTRE_ERROR = 0.3
 _STIFFNESS = np.diag([0, 0, *(_CENTRE_ERROR / np.array(_PLACE[2:])) ** 2])
@@ -86,5 +86,5 @@ def prior(blur: int) -> Floats:
     away = np.arange(1, TAPS + 1) / SAMPLES
     deviation[BLUR:INK] = _FAR_TAP + _TAP * np.exp(-0.5 * (away / width) ** 2)
     table[:, INK], table[:, TONE], deviation[TONE + 1] = _INK, _TONE, _TWIST
-    deviation[FOCUS:SKEW], deviation[SKEW:] = _FOCUS, _SKEW
+    deviation[FOCUS:] = _FOCUS
     return table
