@@ -17,7 +17,7 @@ from decoder._locate.regions import draw_region
 from decoder._model.blurs import THIN_INK, bank
 from decoder._model.coarse import BOTH_WAYS, Stretch, try_code_128_lengths, try_stretch
 from decoder._model.fit import fit
-from decoder._model.margins import lead
+from decoder._model.margins import lead, outer_excess
 from decoder._model.priors import tables_of
 from decoder._model.search import Search
 from decoder._model.seed import Seed
@@ -111,6 +111,7 @@ def _fit_a_clipped_seed() -> None:
         [Seed(profile, False, EAN_13, EAN_13.cells[:, 0].copy(), 2 * (11 + EAN_13.middles))]
     )
     lead(profile, profile[None], profile[:1])
+    outer_excess(profile)
 
 
 def _search_a_profile() -> None:

@@ -11,6 +11,8 @@ from decoder._model.solve import MIN_VARIANCE
 _LOCALITY = 7
 # Its spectrum is judged from its correlation over this many samples.
 _LAGS = 10
+# This many samples hold a start or a stop of any symbology, with the module before it.
+_OUTER = 14 * SAMPLES
 
 
 @kernel
@@ -84,3 +86,16 @@ def worst_misfit(residual: Floats, model: Floats) -> float:
     for at in range(_LOCALITY, len(local) - _LOCALITY):
         worst = max(worst, local[at])
     return float(np.sqrt(worst) / (mean_and_deviation(model[rim:-rim])[1] + 1e-6))
+
+
+@leaf
+def outer_excess(residual: Floats) -> float:
+    """How many times as badly the worst stretch near either end fits as all that lies between."""
+    rim, size, worst = (QUIET - 1) * SAMPLES, 2 * _LOCALITY, 0.0
+    errors = residual[rim:-rim]
+    outer = min(_OUTER, len(errors) // 3)
+    for at in range(outer - size + 1):
+        for stretch in errors[at : at + size], errors[len(errors) - at - size :][:size]:
+            worst = max(worst, dot(stretch, stretch) / size)
+    inner = errors[outer:-outer]
+    return float(np.sqrt(worst * len(inner) / (dot(inner, inner) + 1e-9)))

@@ -33,6 +33,8 @@ HEAVY_BLUR, _USUAL_SHORT_FLAW = 0.8, 0.16
 # The clipped model does not spend the check digit, so it needs less lead. It can hide bars under
 # its floor, so it needs more clarity. Of 5,000 rendered misprints, 5 had wrong shapes with both.
 _CLIPPED_LEAD, _CLIPPED_CLARITY = 55.0, 17.0
+# Both grow with the square of a blur over this, which leaves narrow bars little but their area.
+_CLIPPED_BLUR = 0.7
 # A fit that leaves more than this unexplained, beside what it explains, is of something else.
 _MAX_MISFIT = 0.45
 # Glare can hide three of five add-on digits. The other two then fit worse than this, or their quiet
@@ -130,6 +132,7 @@ def _needed(fit: Fit) -> tuple[float, float]:
     """The lead and the clarity that would prove a fit."""
     strictness = _strictness(fit)
     if fit.is_clipped:
+        strictness *= max(WIDTHS[fit.seed.blur] / _CLIPPED_BLUR, 1) ** 2
         return _CLIPPED_LEAD * strictness, _CLIPPED_CLARITY * strictness
     lead = _SHORT_LEAD * max(WIDTHS[fit.seed.blur], 1) if _is_short(fit.seed.layout) else _LEAD
     return lead * strictness, _CLARITY * strictness

@@ -19,7 +19,7 @@ _CHANGES = np.array([m for m in itertools.product((0, 1), repeat=4) if m != _GUA
 # The camera's unknowns that could have bent to hide a difference at one end.
 _PLIANT = [*range(PLACE, WRINKLES), *range(PAPER, PAPER + 3), *range(CONTRAST, BLUR)]
 # A change counts against the guard if this share of it is seen. At 0.5 both would fit as well.
-_SEEN = 0.4
+_SEEN = 0.3
 
 
 def guards_fit(found: Fit) -> bool:

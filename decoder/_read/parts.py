@@ -2,11 +2,18 @@
 
 from decoder._locate.pyramid import Pyramid
 from decoder._model.blurs import LIGHT
+from decoder._model.forward import RESIDUAL
+from decoder._model.margins import outer_excess
 from decoder._read.acceptance import Verdict
 from decoder._read.guards import guards_fit
 from decoder._read.quiet_zones import bars_in_other_rows, is_whiter_than_paper
 from decoder._read.stacked import is_codablock_row
 from decoder._result import Symbology
+from decoder._symbols.layouts import EAN_8
+
+# An end that fits this many times as badly as the rest is not the guard or stop that it was taken
+# for. Under 1 whole code in 100 has more, and covered ones that passed the other tests had 4 to 19.
+_MAX_EXCESS = 4.0
 
 
 def sign_of_a_part(verdict: Verdict, pyramid: Pyramid) -> str | None:
@@ -20,10 +27,19 @@ def sign_of_a_part(verdict: Verdict, pyramid: Pyramid) -> str | None:
         return "a guard looks like the end of a digit, so this may be the middle of a UPC-A"
     if kind is Symbology.EAN_8 and all(_is_covered(verdict, *end) for end in _ends(verdict)):
         return "both ends seem to be covered, so this may be the middle of a UPC-A"
+    if _has_a_false_end(verdict):
+        return "an end fits far worse than the rest, so this may be a part of a longer code"
     unchecked = kind is Symbology.ITF and not gtin
     if unchecked and any(bars_in_other_rows(verdict.band, *end) for end in _ends(verdict)):
         return "the bars go on in other rows"
     return None
+
+
+def _has_a_false_end(verdict: Verdict) -> bool:
+    """Only where neither the edges nor the structure of the symbol vouch for its ends."""
+    label = verdict.width_fit
+    found = verdict.fit if verdict.layout is EAN_8 else label if label and not label.is_spelt else None
+    return bool(found and outer_excess(found.rows[RESIDUAL]) > _MAX_EXCESS)
 
 
 def _ends(verdict: Verdict) -> list[tuple[float, float]]:

@@ -7,7 +7,7 @@ from decoder._read.acceptance import CUT_OFF, OVERHANG, Verdict
 from decoder._read.band import Band
 from decoder._selection import Selection
 from decoder._symbols.families import FAMILIES
-from decoder._widths.acceptance import is_spelt, lead_needed, objection_to
+from decoder._widths.acceptance import lead_needed, objection_to
 from decoder._widths.fit import Fit, fit
 from decoder._widths.search import edge_seeds, model_seeds
 
@@ -67,7 +67,7 @@ def _quiet_needed(found: Fit) -> float:
     family = found.seed.family
     if not family.delimited:
         return _SHOWN_QUIET
-    return -OVERHANG if family.checked or is_spelt(found) else _SHOWN_IF_BLURRED
+    return -OVERHANG if family.checked or found.is_spelt else _SHOWN_IF_BLURRED
 
 
 def _judge(found: Fit, band: Band) -> Verdict:

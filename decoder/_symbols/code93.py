@@ -45,6 +45,6 @@ CODE_93 = Family(
     proportions=(Proportions(2.0),),  # It has neither wide elements nor gaps.
     content=_content,
     values=lambda text: _with_checks(values_in(code39.CHARACTERS, text)),
-    lead=3,
+    lead=7,
     checked=True,
 )

@@ -8,17 +8,25 @@ and what wrong fits of 16,000 rendered frames gave.
 import numpy as np
 
 from decoder._model.blurs import WIDTHS
+from decoder._model.forward import RESIDUAL
+from decoder._model.margins import outer_excess
 from decoder._widths.fit import Ends, Fit
 
 # Under more blur than this, in modules, or with a worse flaw, a wrong symbol fits more easily, and
 # the family's lead grows in proportion. So it does for a symbol of fewer modules than this.
-_BLURRED, _USUAL_FLAW, _SHORT = 0.55, 0.4, 60
+_BLURRED, _USUAL_FLAW, _SHORT = 0.55, 0.4, 90
 # A wrinkle can move blurred bars to where another character has them. The lead grows with the
-# square of one that moves them by more than this many modules. Real labels have had up to 0.27.
+# square of one that moves them by more than this many modules, or less in a short symbol, whose
+# waves are shorter. Real labels have had up to 0.27.
 _USUAL_WRINKLE = 0.2
+# The first bars of a covered character can pass for a stop, which then fits worse than the rest.
+# The lead grows with the square of an excess over this. Real labels have had up to 2.3 times the
+# rest's misfit, and parts of rendered ones 4 to 19.
+_USUAL_EXCESS = 2.0
 # Sharp edges that give the same shapes by themselves are a second witness. A coarse printer moves
-# them by a third of a module, which leaves no more lead than this.
-_SPELT_LEAD = 15.0
+# them by a third of a module, which leaves no more lead than the first. With check characters too,
+# the second will do.
+_SPELT_LEAD, _CHECKED_LEAD = 15.0, 3.0
 # A fit that leaves more than this unexplained, beside what it explains, is of something else. The
 # edges excuse a little more, except in an ITF, which many runs of stripes spell by chance.
 _MAX_MISFIT, _MAX_SPELT_MISFIT = 0.45, 0.5
@@ -38,32 +46,26 @@ _WIDE_QUIET, _MAX_FAR_STAIN, _LEAST_END_CONTRAST, _THINNEST = 8, 0.2, 0.72, -0.5
 _MAX_END_MISFIT, _MAX_END_EXCESS = 0.25, 2.0
 
 
-def is_spelt(found: Fit) -> bool:
-    """Whether the edges, by themselves, gave the same shapes as the fit."""
-    return found.seed.spelt and found.shapes.tobytes() == found.seed.shapes.tobytes()
-
-
 def lead_needed(found: Fit) -> float:
     """The lead that every character must have."""
     family, shortness = found.seed.family, max(_SHORT / found.modules, 1)
-    if family.checked:
-        return family.lead
-    if is_spelt(found):
-        return _SPELT_LEAD * shortness
-    blur = max(WIDTHS[found.seed.blur] / _BLURRED, 1)
-    wrinkle = max(found.wrinkle / _USUAL_WRINKLE, 1) ** 2
-    return family.lead * shortness * blur * wrinkle * max(found.flaw / _USUAL_FLAW, 1)
+    if found.is_spelt:
+        return _CHECKED_LEAD if family.checked else _SPELT_LEAD * shortness
+    blur, flaw = max(WIDTHS[found.seed.blur] / _BLURRED, 1), max(found.flaw / _USUAL_FLAW, 1)
+    wrinkle = max(found.wrinkle * shortness * blur**0.5 / _USUAL_WRINKLE, 1)
+    excess = max(outer_excess(found.rows[RESIDUAL]) / _USUAL_EXCESS, 1)
+    return family.lead * shortness * blur * flaw * (wrinkle * excess) ** 2
 
 
 def objection_to(found: Fit) -> str | None:
     """Why a fit cannot be accepted, whatever its lead."""
     family = found.seed.family
-    limit = _MAX_SPELT_MISFIT if family.delimited and is_spelt(found) else _MAX_MISFIT
+    limit = _MAX_SPELT_MISFIT if family.delimited and found.is_spelt else _MAX_MISFIT
     if found.content is None:
         return f"the best fit is of {family.symbology}, with a wrong check or length"
     if found.misfit > limit:
         return f"the misfit is {found.misfit:.2f}, and {limit} is the limit"
-    if family.checked:
+    if family.checked and found.is_spelt:
         return None
     if not _LEAST_RATIO < found.proportions.ratio < _MOST_RATIO:
         return f"its wide bars are {found.proportions.ratio:.1f} times the narrow ones"

@@ -92,6 +92,11 @@ class Fit(NamedTuple):
         return math.hypot(*places[WRINKLES:]) * self.modules / float(2 * places[PLACE + 1])
 
     @property
+    def is_spelt(self) -> bool:
+        """Whether the edges, by themselves, gave the same shapes."""
+        return self.seed.spelt and self.shapes.tobytes() == self.seed.shapes.tobytes()
+
+    @property
     def ink_spread(self) -> float:
         """The modules by which the bars look too wide."""
         return float(self.camera[INK])
