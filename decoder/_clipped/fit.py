@@ -9,12 +9,13 @@ from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from decoder._clipped.forward import CAMERA
-from decoder._clipped.model import Model, settled
+from decoder._clipped.model import STEPS, Model, settled
 from decoder._jit import Ints
 from decoder._model.fit import Fit
-from decoder._model.forward import CONTRAST, MODEL, SEEN
+from decoder._model.forward import MODEL, SEEN
+from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.margins import lead
 from decoder._model.seed import Seed
 
@@ -22,9 +23,14 @@ from decoder._model.seed import Seed
 _LIT = 0.02
 # So many other shapes of each cell are given a refit, unless the misfit is over this.
 _RIVALS, _HOPELESS = 3, 0.3
+# A rival may need many steps to move faint bars. The nearest few get this many more.
+_PRESSED, _MORE_STEPS = 3, 6
+# A character with no sample this dark is told only by the rims of its neighbours, where the model
+# is least exact. Its lead counts for this share.
+_BLANK, _BLANK_TRUST = 0.05, 0.5
 # A rival that fits better takes over, this many times at most.
 _ROUNDS = 3
-_BY_LEAD = attrgetter("lead")
+_BY_LEAD, _BY_MISFIT = attrgetter("lead"), attrgetter("weighted_misfit")
 
 
 class _Rival(NamedTuple):
@@ -38,10 +44,11 @@ def fit_clipped(seeds: Iterable[Seed]) -> Fit | None:
     """The fit that the best of some seeds leads to, if any. Their profile is in linear light."""
     if not (models := list(map(settled, seeds))):
         return None
-    own = min(models, key=attrgetter("weighted_misfit"))
+    own = min(models, key=_BY_MISFIT)
     for _ in range(_ROUNDS):
         if not own.measures()[0] < _HOPELESS:
             break
+        own = min(own, own.restarted(), key=_BY_MISFIT)
         singles = _single_rivals(own)
         joint = list(_joint_rivals(own, singles))
         rivals = [rival for each in singles.values() for rival in each] + joint
@@ -63,31 +70,49 @@ def _fit_of(own: Model, rivals: list[_Rival], ahead: float) -> Fit:
 
 def _single_rivals(own: Model) -> dict[int, list[_Rival]]:
     """For each character's cell, the nearest symbols that differ there alone, in order."""
-    costs, rivals = own.costs(), {}
-    for cell in np.flatnonzero(own.problem.cells[:, 1] > 1).tolist():
+    costs, rivals = own.costs(own.characters), {}
+    for cell in own.characters:
         costs[cell, own.shapes[cell]] = np.inf
         others = np.tile(own.shapes, (_RIVALS, 1))
         others[:, cell] = np.argsort(costs[cell])[:_RIVALS]
         rivals[cell] = sorted((_rival(own, own, shapes) for shapes in others), key=_BY_LEAD)
+    for each in sorted(rivals.values(), key=lambda each: each[0].lead)[:_PRESSED]:
+        nearest = each[0].model
+        each[0] = min(each[0], _rival(own, nearest, nearest.shapes, _MORE_STEPS), key=_BY_LEAD)
     return rivals
 
 
 def _joint_rivals(own: Model, singles: dict[int, list[_Rival]]) -> Iterator[_Rival]:
-    """Neighbours can be wrong together, so those of each cell's nearest rival may follow it."""
-    for cell, (nearest, *_) in singles.items():
+    """Neighbours can be wrong together. For each two, the cheapest change of both gets a refit."""
+    cheapest: dict[int, tuple[float, Model, Ints]] = {}
+    for cell, rivals in singles.items():
         beside = [near for near in (cell - 1, cell + 1) if near in singles]
-        shapes = nearest.model.shapes.copy()
-        shapes[beside] = nearest.model.costs()[beside].argmin(1)
-        if (shapes != nearest.model.shapes).any():
-            yield _rival(own, nearest.model, shapes)
+        for _, rival in rivals:
+            costs, error = rival.costs(beside), rival.error
+            for near in beside:
+                shapes, kept = rival.shapes.copy(), costs[near, own.shapes[near]]
+                costs[near, own.shapes[near]] = np.inf
+                shapes[near] = costs[near].argmin()
+                cost = error + (costs[near].min() - kept) * rival.contrast**2
+                if cost < cheapest.get(pair := min(cell, near), (np.inf,))[0]:
+                    cheapest[pair] = cost, rival, shapes
+    return (_rival(own, rival, shapes) for _, rival, shapes in cheapest.values())
 
 
-def _rival(own: Model, start: Model, shapes: Ints) -> _Rival:
+def _rival(own: Model, start: Model, shapes: Ints, steps: int = STEPS) -> _Rival:
     """The noise is that of all the bars, or that where the two differ if it is more."""
-    other, scale = start.refitted(shapes), 1 / own.state[CAMERA + CONTRAST]
+    other, scale = start.refitted(shapes, steps), 1 / own.contrast
     lit = np.count_nonzero(np.maximum(own.rows[SEEN], own.rows[MODEL]) > _LIT) + 1
     mine, theirs = own.residual * scale, other.residual * scale
     variance = float(mine @ mine) / lit + 1e-9
     behind = float(theirs @ theirs - mine @ mine) + variance * (other.strain - own.strain)
     locally = lead(mine, theirs[None], np.array([behind], np.float32))[1]
-    return _Rival(min(locally, behind / variance), other)
+    trust = _BLANK_TRUST if _is_blank(own, shapes != own.shapes) else 1.0
+    return _Rival(trust * min(locally, behind / variance), other)
+
+
+def _is_blank(own: Model, cells: NDArray[np.bool_]) -> bool:
+    """Whether no bar shows in these cells."""
+    borders = (QUIET + own.seed.layout.borders) * SAMPLES
+    parts = zip(borders[:-1][cells].tolist(), borders[1:][cells].tolist(), strict=True)
+    return all(own.rows[SEEN, start + 1 : end - 1].max() < _BLANK for start, end in parts)

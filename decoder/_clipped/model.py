@@ -10,7 +10,7 @@ from decoder._clipped.forward import CAMERA, SKEW, SMOOTHING, floor_curves
 from decoder._clipped.refine import Problem, refit, shape_costs
 from decoder._jit import Floats, Ints
 from decoder._model.blurs import LIGHT
-from decoder._model.fit import Measures, conclude
+from decoder._model.fit import Measures, centres_of, conclude
 from decoder._model.forward import BLUR, CONTRAST, FOCUS, INK, PAPER, PLACE, SEEN, TONE
 from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.priors import Symbol, prior, tables_of
@@ -35,7 +35,7 @@ _NEUTRAL, _FAINT = 0.4, 0.02
 _RIM, _RIM_WEIGHT = (QUIET - 2) * SAMPLES, 0.2
 # The prior's deviations are scaled by these.
 _EARLY_FREEDOM, _FINAL_FREEDOM = 0.3, 0.5
-_ROUNDS, _STEPS = 5, 3
+_ROUNDS, STEPS = 5, 3
 
 
 class Model(NamedTuple):
@@ -53,9 +53,19 @@ class Model(NamedTuple):
     strain: float
 
     @property
+    def contrast(self) -> float:
+        """The grey levels between white and a bar that had no floor."""
+        return float(self.state[CAMERA + CONTRAST])
+
+    @property
+    def error(self) -> float:
+        """The sum of the residual's squares."""
+        return float(self.residual @ self.residual)
+
+    @property
     def weighted_misfit(self) -> float:
         """What is unexplained as a share of what is seen, for comparing the models of two seeds."""
-        seen = self.rows[SEEN] * self.problem.weights * self.state[CAMERA + CONTRAST]
+        seen = self.rows[SEEN] * self.problem.weights * self.contrast
         return float(np.linalg.norm(self.residual) / (np.linalg.norm(seen) + 1e-9))
 
     def measures(self) -> Measures:
@@ -63,11 +73,22 @@ class Model(NamedTuple):
         backwards, last = _runs_backwards(self.seed), len(self.seed.profile) - 1
         return conclude(self.rows, self.problem.curves, self.state[CAMERA:], backwards, last)
 
-    def costs(self) -> Floats:
-        """By cell and shape, the error if that cell alone were changed."""
-        return shape_costs(self.problem[:], self.shapes, self.state, self.rows)
+    def restarted(self) -> "Model":
+        """A fresh fit from these shapes and places, which sheds what a poor seed has left."""
+        borders, layout = self.measures()[3], self.seed.layout
+        centres = centres_of(layout, borders)
+        return settled(self.seed._replace(shapes=self.shapes, centres=centres))
 
-    def refitted(self, shapes: Ints, steps: int = _STEPS) -> "Model":
+    @property
+    def characters(self) -> list[int]:
+        """The cells that are no guards."""
+        return [cell for cell, (_, count) in enumerate(self.seed.layout.ranges) if count > 1]
+
+    def costs(self, cells: list[int]) -> Floats:
+        """By cell and shape, the error if one of these cells alone were changed."""
+        return shape_costs(self.problem[:], self.shapes, self.state, self.rows, np.array(cells, "i4"))
+
+    def refitted(self, shapes: Ints, steps: int = STEPS) -> "Model":
         """The model of other shapes, which starts from this one's camera."""
         state = self.state.copy()
         fitted = refit(self.problem[:], shapes, state, _FINAL_FREEDOM, steps)
@@ -79,12 +100,13 @@ def settled(seed: Seed) -> Model:
     seed = seed._replace(blur=max(seed.blur, _LEAST_BLUR))
     (problem, state), shapes = _begin(seed), seed.shapes
     for _ in range(_ROUNDS):
-        fitted = refit(problem[:], shapes, state, _EARLY_FREEDOM, _STEPS)
+        fitted = refit(problem[:], shapes, state, _EARLY_FREEDOM, STEPS)
         model = Model(seed, problem, shapes, state, *fitted)
-        shapes = np.where(problem.cells[:, 1] > 1, model.costs().argmin(1), shapes).astype(np.int32)
+        shapes, cells = shapes.copy(), model.characters
+        shapes[cells] = model.costs(cells)[cells].argmin(1)
         if (shapes == model.shapes).all():
             break
-    return model.refitted(shapes, 2 * _STEPS)
+    return model.refitted(shapes, 2 * STEPS)
 
 
 def _runs_backwards(seed: Seed) -> bool:

@@ -68,15 +68,15 @@ def refit(
 
 
 @kernel
-def shape_costs(fields: Plain, shapes: Ints, state: Floats, rows: Floats) -> Floats:
-    """By cell and shape, the squared error near the cell if it alone were changed."""
+def shape_costs(fields: Plain, shapes: Ints, state: Floats, rows: Floats, wanted: Ints) -> Floats:
+    """By cell and shape, the squared error near a `wanted` cell if it alone were changed."""
     p, camera = Problem(*fields), state[CAMERA:]
     width = p.cells[2, 2] - p.cells[1, 2]
     drawn = draw_shapes(p.ink, width, camera[BLUR:INK], camera[INK], 0.0)
     costs, sums = np.full((len(shapes), drawn.shape[1]), np.float32(1e9)), np.empty_like(drawn[0])
-    for cell in range(len(shapes)):
+    for cell in wanted:
         start = (QUIET + p.cells[cell, 2]) * SAMPLES - LEAD
-        for lift in range(-1, 2 if p.cells[cell, 1] > 1 else -1):
+        for lift in range(-1, 2):
             sums[:] = 0
             for at in range(max(-start, 0), min(len(drawn), rows.shape[1] - start)):
                 near = np.float32(lift * (LEAD - SAMPLES <= at < len(drawn) - LEAD + SAMPLES))

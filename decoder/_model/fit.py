@@ -14,7 +14,7 @@ from decoder._model.priors import curves, prior, tables_of
 from decoder._model.refine import rank, settle
 from decoder._model.seed import Seed
 from decoder._model.start import begin
-from decoder._symbols.layouts import EAN_13, Content
+from decoder._symbols.layouts import EAN_13, Content, Layout
 
 # The whitening's memory, early and late, at a blur of 0.7 modules. Under more blur the telling
 # detail is fainter beside the smooth errors, so it rises by this much a module, up to a limit.
@@ -115,6 +115,12 @@ def fit(seed: Seed, *, thorough: bool = False) -> Fit | None:
     return Fit(seed, shapes, layout.spell(shapes.tolist()), nearest, lead, clarity, *measures, rows)
 
 
+def centres_of(layout: Layout, places: Floats) -> Floats:
+    """Where in a profile the cells lie, given the places of the model's samples."""
+    middles = (QUIET + layout.middles) * SAMPLES
+    return np.interp(middles, np.arange(len(places)), places).astype(np.float32)
+
+
 def linear_light(profile: Floats) -> Floats:
     """A profile with the camera's gamma undone."""
     return np.asarray(255 * (np.maximum(profile, 0) / 255) ** _GAMMA, np.float32)
@@ -127,9 +133,5 @@ def in_linear_light(found: Fit) -> Seed:
     fainter than the fitted tone curve can make them.
     """
     seed = found.seed
-    profile = linear_light(seed.profile)
-    borders = np.arange(len(found.places))
-    centres = np.interp((QUIET + seed.layout.middles) * SAMPLES, borders, found.places)
-    return seed._replace(
-        profile=profile, shapes=found.shapes, centres=centres.astype(np.float32), spelt=True
-    )
+    profile, centres = linear_light(seed.profile), centres_of(seed.layout, found.places)
+    return seed._replace(profile=profile, shapes=found.shapes, centres=centres, spelt=True)

@@ -30,10 +30,10 @@ _BLURRED, _USUAL_FLAW = 0.4, 0.35
 # From this blur on, in modules, a character no longer shows by itself. A short code then leaves so
 # little to explain that wrong readings have had flaws of only 0.24.
 HEAVY_BLUR, _USUAL_SHORT_FLAW = 0.8, 0.16
-# The clipped model does not spend the check digit, so it needs less lead. It can hide bars under
-# its floor, so it needs more clarity. Of 5,000 rendered misprints, 5 had wrong shapes with both.
-_CLIPPED_LEAD, _CLIPPED_CLARITY = 55.0, 17.0
-# Both grow with the square of a blur over this, which leaves narrow bars little but their area.
+# The clipped model can hide bars under its floor, so it needs more of both. Two neighbours that
+# are wrong together have had flaws from 0.36, and real photos seldom have over 0.3.
+_CLIPPED_LEAD, _CLIPPED_CLARITY, _USUAL_CLIPPED_FLAW = 70.0, 22.0, 0.3
+# They grow with the square of a worse flaw, and of a blur over this.
 _CLIPPED_BLUR = 0.7
 # A fit that leaves more than this unexplained, beside what it explains, is of something else.
 _MAX_MISFIT = 0.45
@@ -122,6 +122,8 @@ def _objection(fit: Fit) -> str | None:
 
 def _strictness(fit: Fit) -> float:
     layout, blur = fit.seed.layout, WIDTHS[fit.seed.blur]
+    if fit.is_clipped:
+        return (max(fit.flaw / _USUAL_CLIPPED_FLAW, 1) * max(blur / _CLIPPED_BLUR, 1)) ** 2
     if layout.alphabet is not RETAIL or blur < _BLURRED:
         return 1.0
     usual = _USUAL_SHORT_FLAW if _is_short(layout) and blur >= HEAVY_BLUR else _USUAL_FLAW
@@ -132,7 +134,6 @@ def _needed(fit: Fit) -> tuple[float, float]:
     """The lead and the clarity that would prove a fit."""
     strictness = _strictness(fit)
     if fit.is_clipped:
-        strictness *= max(WIDTHS[fit.seed.blur] / _CLIPPED_BLUR, 1) ** 2
         return _CLIPPED_LEAD * strictness, _CLIPPED_CLARITY * strictness
     lead = _SHORT_LEAD * max(WIDTHS[fit.seed.blur], 1) if _is_short(fit.seed.layout) else _LEAD
     return lead * strictness, _CLARITY * strictness

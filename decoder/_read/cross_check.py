@@ -19,6 +19,8 @@ from decoder._symbols.layouts import EAN_13
 _BEYOND_APPEAL = 3.0
 # Another symbol whose misfit is within this factor explains the profile as well.
 _AS_GOOD = 1.12
+# The clipped model confirms a number with this share of the proof that it would need alone.
+_CONFIRMS = 0.7
 # Edges that spell a valid code count if it shares this much of the cells. Others do so by chance.
 _ALIKE = 0.6
 
@@ -58,7 +60,7 @@ def _clipping_doubts(verdict: Verdict) -> bool:
     else:
         return False
     second = fit_clipped([seed])
-    return not (second and second.content == verdict.content and proof_of(second) >= 1)
+    return not (second and second.content == verdict.content and proof_of(second) >= _CONFIRMS)
 
 
 def _another_fits(verdict: Verdict, found: Fit) -> bool:
