@@ -43,6 +43,4 @@ def decode(
         ValueError: The array's shape is not a picture's, or another argument's value is unknown.
     """
     kinds = _selection.USUAL if symbologies is None else _selection.symbologies_named(symbologies)
-    return _reader(
-        method, _selection.Selection(kinds, itf_length, code39_full_ascii, code39_check)
-    )(image)
+    return _reader(method, kinds, itf_length, code39_full_ascii, code39_check)(image)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, lru_cache
 from importlib import import_module
-from typing import TYPE_CHECKING, Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 from decoder._selection import DEFAULT, USUAL, Selection
 
@@ -80,9 +80,9 @@ def method_named(name: str, selection: Selection = DEFAULT) -> Method:
 
 
 @lru_cache(32)
-def reader_for(name: str, selection: Selection) -> "Callable[[Picture], list[Barcode]]":
-    """What takes a caller's picture to its codes by one method."""
-    survey = method_named(name, selection).survey
+def reader_for(name: str, *selected: Any) -> "Callable[[Picture], list[Barcode]]":
+    """What takes a caller's picture to its codes by one method, given a selection's fields."""
+    survey = method_named(name, Selection(*selected)).survey
     # Imported here so that code which needs only the result types does not wait for numba.
     from decoder._grey import as_grey
     from decoder._picture import as_array

@@ -27,8 +27,7 @@ def luma(pixels: Grey) -> Grey:
 
 def as_grey(image: Grey) -> Grey:
     """A contiguous grey array from a grey or RGB one with any strides, with or without alpha."""
-    image = np.asarray(image)
-    if image.dtype != np.uint8:
+    if image.dtype.type is not np.uint8:
         raise TypeError(f"the image must be an array of uint8, not of {image.dtype}")
     if not (image.ndim == 2 or (image.ndim == 3 and 1 <= image.shape[2] <= 4)):
         raise ValueError(
@@ -37,6 +36,6 @@ def as_grey(image: Grey) -> Grey:
     if image.shape[0] * image.shape[1] > MAX_PIXELS:
         raise ValueError(f"the image has more than {MAX_PIXELS:,} pixels: {image.shape}")
     # A read-only array is another type to numba, and would compile the kernels a second time.
-    if not (image.flags.c_contiguous and image.flags.writeable):
+    if not image.flags.carray:
         image = image.copy()
     return image if image.ndim == 2 else luma(image)

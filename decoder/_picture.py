@@ -16,11 +16,13 @@ _PLAIN_MODES = "L", "LA", "RGB", "RGBA"
 
 def as_array(picture: Picture) -> NDArray[Any]:
     """In an array of bool, True is white. An array of any other type is left as it is."""
+    array = picture if type(picture) is np.ndarray else _converted(picture)
+    return np.where(array, np.uint8(255), np.uint8(0)) if array.dtype.kind == "b" else array
+
+
+def _converted(picture: Any) -> NDArray[Any]:
     pillow = sys.modules.get("PIL.Image")  # A caller who has an image has imported it.
-    array = (
-        _pixels(picture) if pillow and isinstance(picture, pillow.Image) else np.asarray(picture)
-    )
-    return np.where(array, np.uint8(255), np.uint8(0)) if array.dtype == bool else array
+    return _pixels(picture) if pillow and isinstance(picture, pillow.Image) else np.asarray(picture)
 
 
 def _pixels(image: "Image") -> NDArray[Any]:

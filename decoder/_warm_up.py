@@ -13,7 +13,7 @@ from decoder._grey import as_grey, luma
 from decoder._jit import Floats
 from decoder._jit.cache_state import CacheState, probe_cache
 from decoder._locate.combing import one_field
-from decoder._locate.regions import draw_region
+from decoder._locate.regions import draw_region, locate
 from decoder._model.blurs import THIN_INK, bank
 from decoder._model.coarse import BOTH_WAYS, Stretch, try_code_128_lengths, try_stretch
 from decoder._model.fit import fit
@@ -21,12 +21,12 @@ from decoder._model.margins import lead, outer_excess
 from decoder._model.priors import tables_of
 from decoder._model.search import Search
 from decoder._model.seed import Seed
-from decoder._model.sharpness import is_crisp
 from decoder._read.addon import something_follows
 from decoder._read.band import Band
 from decoder._read.picture import examine
 from decoder._result import Symbology
 from decoder._sample.blend import blend
+from decoder._sample.patch import sample_span
 from decoder._sample.repairs import clear_dark_ends, darken_traces, fill_dead_dots
 from decoder._sample.rows import BLOCK
 from decoder._selection import DEFAULT, USUAL, Selection
@@ -84,8 +84,8 @@ def _sample_and_trace() -> None:
     for finding in examine(one_field(as_grey(np.dstack([image] * 3)), 0), lambda: False):
         finding.drawing()
         draw_region(finding.region)
+        sample_span(locate(image, 1)[0], finding.region, -1.0, 1.0, 1.0)
         for band in Band.split(finding.cascade.patch, 1) if finding.cascade else ():
-            is_crisp(band.edges, band.levels, band.patch.bars, 0)
             something_follows(band.edges, 0, 0.0, 1.0)
             fill_dead_dots(band.profile, band.edges, band.levels)
             darken_traces(band.profile, band.edges, band.levels)

@@ -6,11 +6,12 @@ import numpy as np
 
 from decoder._edge.finder import CELLS, ERROR, SHAPES, Matches, find_symbols, room_for_matches
 from decoder._edge.reader import PATTERNS
+from decoder._edge.sharpness import is_crisp
 from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._sample.blend import blend
 from decoder._sample.border import whiten_outside
 from decoder._sample.edges import find_edges, local_contrast
-from decoder._symbols.layouts import code_128_layout
+from decoder._symbols.layouts import EAN_13, code_128_layout
 
 # A swing of this share of the local contrast is an edge: blur leaves little of a narrow bar.
 _SENSITIVITY = 0.07
@@ -21,6 +22,8 @@ _CLOSE = 0.35
 _NO_MATCH = 9.0
 # The edges of the shortest symbol, a Code 128 of one character.
 FEWEST_EDGES = code_128_layout(4).edges
+# Bold edges tell how sharp the bars are, and where they end, if there are as many as an EAN-13 has.
+TELLING_EDGES = EAN_13.edges
 # A profile crosses few symbols.
 _MOST_MATCHES = 8
 
@@ -82,9 +85,9 @@ def _error_of(wanted: Ints, traced: _Traced) -> float:
 
 @kernel
 def trace_band(
-    rows: Floats, weights: Floats, shown: Floats, first: int, end: int
-) -> tuple[Floats, tuple[float, float], int, int, int, int, Matches | None, Halves]:
-    """The trace, and the samples between which it is in the picture.
+    rows: Floats, weights: Floats, shown: Floats, bars: tuple[float, float], first: int, end: int
+) -> tuple[Floats, tuple[float, float], bool, int, int, int, int, Matches | None, Halves]:
+    """The trace, the samples between which it is in the picture, and whether its bars are crisp.
 
     Then the numbers of edges, of bold edges (0 if they are no news), of matches among the first and
     of all matches; the matches, if there are any; and, for a whole patch, what its halves say.
@@ -96,4 +99,8 @@ def trace_band(
         upper = _error_of(matches[0][row], _trace(rows, weights, shown, first, middle))
         halves = row, upper, _error_of(matches[0][row], _trace(rows, weights, shown, middle, end))
     inside = shown[middle, 0], shown[middle, 1]
-    return trace, inside, count, bold, plain, found, matches if found else None, halves
+    if bold >= TELLING_EDGES:
+        crisp = is_crisp(trace[BOLD_EDGES, :bold], trace[BOLD_LEVELS], bars, count - bold)
+    else:
+        crisp = is_crisp(trace[EDGES, :count], trace[LEVELS], bars, 0)
+    return trace, inside, crisp, count, bold, plain, found, matches if found else None, halves

@@ -1,6 +1,5 @@
 """Searches every scale of a picture for barcode-like regions."""
 
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +11,15 @@ from decoder._result import Corners, Line, Point
 
 # A level whose longer side is under this many pixels cannot hold the shortest code.
 _MIN_LONG_SIDE = 48
-# Columns of a row that becomes a Region.
+# Columns of a row that becomes a Region. A strip's weight gives way to its agreement.
 _X, _Y, _HALF_LENGTH, _HALF_HEIGHT, _WEIGHT, _LEVEL = 0, 1, 5, 6, 7, 8
 
 
 class Region(NamedTuple):
-    """A parallelogram of bars, with coordinates u across the bars and v along them, in pixels."""
+    """A parallelogram of bars, with coordinates u across the bars and v along them, in pixels.
+
+    `agreement` says, from 0 to 1, how well the whole outline agrees on the direction of the bars.
+    """
 
     x: float
     y: float
@@ -26,13 +28,8 @@ class Region(NamedTuple):
     shear: float
     half_length: float
     half_height: float
-    weight: float
+    agreement: float
     level: int
-
-    @property
-    def agreement(self) -> float:
-        """From 0 to 1, how well the whole outline agrees on the direction of the bars."""
-        return self.weight * (CELL << self.level) ** 2 / (4 * self.half_length * self.half_height)
 
     def place(self, x: float, y: float) -> tuple[float, float]:
         """The (u, v) of a point of the picture."""
@@ -60,8 +57,24 @@ def draw_region(region: Region) -> tuple[Corners, Line]:
 
 
 @kernel
-def _search_levels(image: Grey) -> tuple[Grey, int, Floats]:
-    """The halves and depth of the picture's pyramid, and a row for each region."""
+def _weightiest(strips: Floats, most: int) -> Floats:
+    """The rows of so many regions, in order of weight. The strips' weights are used up."""
+    regions = np.empty((min(len(strips), most), strips.shape[1]), np.float32)
+    for region in regions:
+        best = 0
+        for row in range(len(strips)):
+            best = row if strips[row, _WEIGHT] > strips[best, _WEIGHT] else best
+        for column in range(len(region)):
+            region[column] = strips[best, column]
+        cell = CELL << int(region[_LEVEL])
+        region[_WEIGHT] *= cell * cell / (4 * region[_HALF_LENGTH] * region[_HALF_HEIGHT])
+        strips[best, _WEIGHT] = 0
+    return regions
+
+
+@kernel
+def _search_levels(image: Grey, wanted: int) -> tuple[Grey, int, Floats]:
+    """The halves and depth of the picture's pyramid, and a row for each region that is wanted."""
     height, width = image.shape
     halves, depth, most = np.empty(image.size // 3, np.uint8), 0, 0
     while max(height, width) >> depth >= _MIN_LONG_SIDE and min(height, width) >> depth >= 2:
@@ -79,13 +92,11 @@ def _search_levels(image: Grey) -> tuple[Grey, int, Floats]:
             region[_HALF_LENGTH] *= size
             region[_HALF_HEIGHT] *= size
             region[_LEVEL] = level
-    return halves, depth, regions[:found]
+    return halves, depth, _weightiest(regions[:found], wanted)
 
 
 def locate(image: Grey, most: int) -> tuple[Pyramid, list[Region]]:
     """The picture at every scale, and the `most` weightiest regions, in that order."""
-    halves, depth, found = _search_levels(image)
-    if len(found) > most:
-        found = found[np.argsort(-found[:, _WEIGHT])[:most]]
-    rows = sorted(found.tolist(), key=itemgetter(_WEIGHT), reverse=True)
-    return Pyramid(image, halves, depth), [Region._make((*row, int(level))) for *row, level in rows]
+    halves, depth, found = _search_levels(image, most)
+    regions = [Region(*row[:_LEVEL], int(row[_LEVEL])) for row in found.tolist()]
+    return Pyramid(image, halves, depth), regions

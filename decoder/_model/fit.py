@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
+from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._model.blurs import WIDTHS
 from decoder._model.forward import MODEL, RESIDUAL, SEEN, place_samples
 from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.margins import misfits, worst_misfit
-from decoder._model.priors import curves, prior, tables_of
-from decoder._model.refine import rank, settle
+from decoder._model.priors import prior, symbol_of, tables_of
+from decoder._model.refine import Problem, rank, settle
 from decoder._model.seed import Seed
 from decoder._model.start import begin
 from decoder._symbols.layouts import EAN_13, Content, Layout
@@ -92,26 +92,39 @@ def conclude(rows: Floats, smooth: Floats, state: Floats, backwards: bool, last:
     return misfit, worst_misfit(rows[RESIDUAL], rows[MODEL]), stain, places, ends
 
 
+@kernel
+def _fit(
+    start: Plain, tables: Plain, prior: Floats, memories: tuple[float, float], decisive: float
+) -> tuple[Ints, Ints, float, float, Measures, Floats] | None:
+    """The fields of a fit, from those of a seed that has no layout or blur."""
+    profile, inverted, shapes, centres, spread, spelt = start
+    symbol = symbol_of(tables)
+    backwards, signal, prior, state = begin(
+        profile, inverted, symbol, shapes, centres, prior, spread
+    )
+    problem = Problem(signal, symbol, prior, memories)
+    if not spelt:
+        hopeful, shapes = settle(problem, shapes, state)
+        if not hopeful:
+            return None
+    shapes, nearest, rows, lead, clarity = rank(problem, shapes, state, decisive)
+    if not len(shapes):
+        return None
+    measures = conclude(rows, symbol.curves, state, backwards, len(profile) - 1)
+    return shapes, nearest, lead, clarity, measures, rows
+
+
 def fit(seed: Seed, *, thorough: bool = False) -> Fit | None:
     """The fit that a seed leads to, or None if it leads nowhere.
 
     A `thorough` one seeks the nearest valid rival even where the clarity has decided.
     """
     profile, inverted, layout, shapes, centres, blur, spread, spelt = seed
-    tables = tables_of(layout)
-    backwards, signal, belief, state = begin(
-        profile, inverted, tables, shapes, centres, prior(blur), spread
-    )
-    problem = signal, tables, belief, memories(blur)
-    if not spelt:
-        hopeful, shapes = settle(problem, shapes, state)
-        if not hopeful:
-            return None
+    start = profile, inverted, shapes, centres, spread, spelt
     decisive = _DECISIVE_CLARITY if layout.modules >= EAN_13.modules and not thorough else np.inf
-    shapes, nearest, rows, lead, clarity = rank(problem, shapes, state, decisive)
-    if not len(shapes):
+    if not (found := _fit(start, tables_of(layout), prior(blur), memories(blur), decisive)):
         return None
-    measures = conclude(rows, curves(layout.modules), state, backwards, len(profile) - 1)
+    shapes, nearest, lead, clarity, measures, rows = found
     return Fit(seed, shapes, layout.spell(shapes.tolist()), nearest, lead, clarity, *measures, rows)
 
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, Plain, kernel
+from decoder._jit import Floats, Ints, kernel
 from decoder._model.characters import Costs, character_costs, cheapest, residuals_of
 from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
 from decoder._model.linear_algebra import dot
 from decoder._model.margins import lead, misfits
 from decoder._model.n_best import is_valid, near_misses, pair_misses, valid_symbols
-from decoder._model.priors import Symbol, symbol_of
+from decoder._model.priors import Symbol
 from decoder._model.solve import refitted_errors, step, whiten
 
 # The prior's deviations are scaled by these. While the characters are still wrong, a free camera
@@ -44,12 +44,6 @@ class Problem(NamedTuple):
 
 
 @kernel
-def _problem_of(fields: Plain) -> Problem:
-    signal, tables, prior, memories = fields
-    return Problem(signal, symbol_of(tables), prior, memories)
-
-
-@kernel
 def _refit(
     problem: Problem, shapes: Ints, state: Floats, freedom: float, memory: float
 ) -> tuple[Floats, Floats, tuple[float, Floats, Floats]]:
@@ -71,9 +65,8 @@ def _costs_at(
 
 
 @kernel
-def settle(fields: Plain, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
+def settle(problem: Problem, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
     """Improve the state, and the shapes with no regard to validity. False if that is hopeless."""
-    problem = _problem_of(fields)
     memory = problem.memories[0]
     for done in range(_EARLY_ROUNDS):
         rows, white, _ = _refit(problem, shapes, state, _EARLY_FREEDOM, memory)
@@ -132,7 +125,7 @@ def _clarity(shapes: Ints, symbol: Symbol, costs: Costs, last: Step) -> tuple[In
 
 @kernel
 def rank(
-    fields: Plain, shapes: Ints, state: Floats, decisive: float
+    problem: Problem, shapes: Ints, state: Floats, decisive: float
 ) -> tuple[Ints, Ints, Floats, float, float]:
     """Find the valid symbol that is best when each has a camera model of its own.
 
@@ -141,7 +134,6 @@ def rank(
     is `decisive`, no valid rival is sought. Any would differ in two characters, so the lead is
     taken to be twice as much.
     """
-    problem = _problem_of(fields)
     cells, rule = problem.symbol.cells, problem.symbol.rule
     for done in range(_FINAL_ROUNDS):
         rows, last = _settle_camera(problem, shapes, state)

@@ -5,7 +5,7 @@ Slopes know nothing of the paper's brightness, and are scaled to know nothing of
 
 import numpy as np
 
-from decoder._jit import Floats, kernel
+from decoder._jit import Floats, kernel, leaf
 from decoder._model.grids import FINE, LAGS, MARGIN, SAMPLES
 from decoder._model.linear_algebra import dot
 from decoder._model.signal import interpolate
@@ -54,14 +54,22 @@ def _gains(slopes: Floats) -> Floats:
     return gains
 
 
+@leaf
+def _amplify(slopes: Floats, gain: np.float32) -> None:
+    for at in range(len(slopes)):
+        slopes[at] = min(max(slopes[at] * gain, -_MAX_SLOPE), _MAX_SLOPE)
+
+
 @kernel
 def _level_slopes(signal: Floats, places: Floats) -> Floats:
     """The slopes at the fine samples' `places`, which include the margins."""
     slopes = _raw_slopes(signal, places)
     gains = _gains(slopes[MARGIN:-MARGIN])
-    for at in range(len(slopes)):
-        gain = gains[min(max(at - MARGIN, 0) // _BLOCK, len(gains) - 1)]
-        slopes[at] = min(max(slopes[at] * gain, -_MAX_SLOPE), _MAX_SLOPE)
+    first = 0
+    for block in range(len(gains)):
+        end = MARGIN + (block + 1) * _BLOCK if block + 1 < len(gains) else len(slopes)
+        _amplify(slopes[first:end], gains[block])
+        first = end
     return slopes
 
 
@@ -77,6 +85,15 @@ def _lag_products(slopes: Floats) -> Floats:
     return products
 
 
+@leaf
+def _place(start: float, end: float, tilt: float, curve: float, places: Floats) -> None:
+    """A share t of the modules lies at t + tilt t(1-t) + curve t(1-t)(1-2t) of the way."""
+    step = 1 / (len(places) - 2 * MARGIN - 1)
+    for at in range(len(places)):
+        t = np.int32(at - MARGIN) * step
+        places[at] = start + (end - start) * (t + t * (1 - t) * (tilt + curve * (1 - 2 * t)))
+
+
 @kernel
 def measure_stretch(
     signal: Floats,
@@ -87,14 +104,9 @@ def measure_stretch(
     modules: int,
     signatures: Floats,
 ) -> tuple[Floats, Floats, Floats]:
-    """The slopes and their places, each forwards and backwards, and the misfit of each blur.
-
-    A share t of the modules lies at t + tilt t(1-t) + curve t(1-t)(1-2t) of the way.
-    """
+    """The slopes and their places, each forwards and backwards, and the misfit of each blur."""
     places = np.empty((2, modules * FINE + 2 * MARGIN + 1), np.float32)
-    for at in range(places.shape[1]):
-        t = (at - MARGIN) * (1 / (modules * FINE))
-        places[0, at] = start + (end - start) * (t + t * (1 - t) * (tilt + curve * (1 - 2 * t)))
+    _place(start, end, tilt, curve, places[0])
     forwards, slopes = _level_slopes(signal, places[0]), np.empty_like(places)
     for at in range(len(forwards)):
         slopes[0, at], slopes[1, -1 - at] = forwards[at], -forwards[at]

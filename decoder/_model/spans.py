@@ -37,17 +37,20 @@ _CRISP_EDGE_SHARE = 0.85
 _MODULES_PER_EDGE, _FEWEST_EDGES = 2.0, 18
 _MOST_SPANS = 4
 
+# Columns of a span.
+_MERIT, _KIND, _INVERTED, _START, _END, _EDGES = range(6)
+
 Extent = tuple[float, float]
 
 
 @leaf
-def _end_merit(ends: Floats, edge: int, scale: float) -> float:
+def _end_merit(end: Floats, scale: float) -> float:
     """`scale` is the modules in a sample."""
-    merit = _QUIET_WORTH * min(ends[edge, QUIET] * scale, _FULL_QUIET)
-    merit += _CLEAN_WORTH * min(ends[edge, GAP] * scale, _FULL_QUIET)
-    merit += _PURITY_WORTH * ends[edge, PURITY]
-    merit -= _BAR_COST * min(max(ends[edge, BAR] * scale - _WIDEST_BAR, 0), _MAX_EXCESS)
-    return float(merit - _FAINT_COST * max(_GUARD_DEPTH - ends[edge, DEPTH], 0))
+    merit = _QUIET_WORTH * min(end[QUIET] * scale, _FULL_QUIET)
+    merit += _CLEAN_WORTH * min(end[GAP] * scale, _FULL_QUIET)
+    merit += _PURITY_WORTH * end[PURITY]
+    merit -= _BAR_COST * min(max(end[BAR] * scale - _WIDEST_BAR, 0), _MAX_EXCESS)
+    return float(merit - _FAINT_COST * max(_GUARD_DEPTH - end[DEPTH], 0))
 
 
 @leaf
@@ -68,33 +71,52 @@ def _place_merit(start: float, end: float, bars: Extent) -> float:
 
 
 @leaf
+def _may_show(count: int, edges: int, share: float) -> bool:
+    """Whether a symbol of so many `edges`, or of any length if 0, may show `count` of them."""
+    return share * edges <= count <= edges + _SPARE_EDGES if edges else count >= _FEWEST_EDGES
+
+
+@leaf
+def _keep(spans: Floats, merit: float, start: float, end: float, count: int) -> None:
+    """Put a span among others that are in order of merit, from which the last drops out."""
+    row = len(spans) - 1
+    while row > 0 and spans[row - 1, _MERIT] < merit:
+        for column in range(spans.shape[1]):
+            spans[row, column] = spans[row - 1, column]
+        row -= 1
+    span = spans[row]
+    span[_MERIT], span[_START], span[_END], span[_EDGES] = merit, start, end, count
+
+
+@leaf
 def _keep_best(
-    ends: Floats, levels: Floats, bars: Extent, kind: Ints, share: float, spans: Floats
+    ends: Floats, levels: Floats, bars: Extent, kinds: Ints, share: float, base: float, spans: Floats
 ) -> None:
-    """Replace the spans with any of more merit that show this `share` of the kind's edges."""
-    edges, modules, worst = kind[0], kind[1], 0
-    fewest, most = share * edges or _FEWEST_EDGES, (edges or len(ends)) + _SPARE_EDGES
+    """By kind, replace the spans with any of more merit that show this `share` of its edges."""
+    longest = 0
+    for kind in range(len(kinds)):
+        longest = max(longest, kinds[kind, 1])
     for first in range(int(levels[1] > levels[0]), len(ends), 2):
-        space, swings, black, start = 0.0, 0.0, levels[first], ends[first, PLACE]
-        for last in range(first + 1, min(first + most, len(ends)), 2):
-            swings += levels[last - 1] - 2 * levels[last] + levels[last + 1]
-            count, black, end = last - first + 1, min(black, levels[last]), ends[last, PLACE]
-            length, size = end - start, modules or count * _MODULES_PER_EDGE
-            before, after = ends[first, QUIET], ends[last, QUIET]
+        opening, space, swings, black = ends[first], 0.0, 0.0, levels[first]
+        for last in range(first + 1, len(ends), 2):
+            closing, (left, bar, right) = ends[np.uint64(last)], levels[np.uint64(last - 1) :][:3]
+            swings, black, count = swings + left + right - bar - bar, min(black, bar), last - first + 1
+            start, end, before, after = opening[PLACE], closing[PLACE], opening[QUIET], closing[QUIET]
+            # The quiet zones allow a module of at most this size.
             room = min(min(before, after) / _MIN_QUIET, (before + after) / _FULL_QUIET)
-            if count >= fewest and size < length < room * size:
-                scale = size / length
-                contrast = (levels[first] + levels[last + 1]) / 2 - black
-                merit = _BASE + kind[2] + _place_merit(start, end, bars)
+            fits = end - start < room * max(count * _MODULES_PER_EDGE, longest)
+            for kind in range(len(kinds) if fits else 0):
+                edges, size = kinds[kind, 0], kinds[kind, 1] or count * _MODULES_PER_EDGE
+                if not (_may_show(count, edges, share) and size < end - start < room * size):
+                    continue
+                scale, contrast = size / (end - start), (levels[first] + right) / 2 - black
+                merit = base + kinds[kind, 2] + _place_merit(start, end, bars)
                 merit += _count_merit(count, edges, min(swings / (count * contrast), 1))
-                merit += _end_merit(ends, first, scale) + _end_merit(ends, last, scale)
+                merit += _end_merit(opening, scale) + _end_merit(closing, scale)
                 merit -= _SPACE_COST * min(max(space * scale - _WIDEST_SPACE, 0), _MAX_EXCESS)
-                if merit > spans[worst, 0]:
-                    span = spans[worst]
-                    span[0], span[3], span[4], span[5] = merit, start, end, count
-                    for row in range(len(spans)):
-                        worst = row if spans[row, 0] < spans[worst, 0] else worst
-            space = max(space, ends[last, GAP])
+                if merit > spans[kind, _MOST_SPANS - 1, _MERIT]:
+                    _keep(spans[kind], merit, start, end, count)
+            space = max(space, closing[GAP])
 
 
 @kernel
@@ -113,17 +135,17 @@ def find_spans(
     span: merit, kind, 1 if light on dark, start, end, number of edges.
     """
     share = _CRISP_EDGE_SHARE if crisp else _MIN_EDGE_SHARE
-    spans, found = np.empty((2 * len(kinds) * _MOST_SPANS, 6), np.float32), 0
+    spans, found = np.empty((2 * len(kinds) * _MOST_SPANS, _EDGES + 1), np.float32), 0
     for inverted in range(2 if len(edges) > 1 else 0):
         if inverted:
             profile, levels = -profile, -levels
         ends = measure_ends(profile, edges, levels, onset)
+        best = np.zeros((len(kinds), _MOST_SPANS, _EDGES + 1), np.float32)
+        _keep_best(ends, levels, bars, kinds, share, _BASE - _INVERTED_COST * inverted, best)
         for kind in range(len(kinds)):
-            rows = np.zeros((_MOST_SPANS, 6), np.float32)
-            _keep_best(ends, levels, bars, kinds[kind], share, rows)
-            for row in rows:
-                row[0], row[1], row[2] = row[0] - _INVERTED_COST * inverted, kind, inverted
-                for column in range(len(row)):
-                    spans[found, column] = row[column]
-                found += row[0] > 0
+            for row in range(_MOST_SPANS):
+                for column in range(_EDGES + 1):
+                    spans[found, column] = best[kind, row, column]
+                spans[found, _KIND], spans[found, _INVERTED] = kind, inverted
+                found += spans[found, _MERIT] > 0
     return spans[:found]

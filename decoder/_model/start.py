@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, Plain, kernel, leaf
+from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, SEEN, compare
 from decoder._model.grids import QUIET, SAMPLES
 from decoder._model.linear_algebra import dot, mean_and_deviation
-from decoder._model.priors import Symbol, symbol_of
+from decoder._model.priors import Symbol
 from decoder._model.signal import signal_of
 
 # Paper and contrast are first measured without the outer quiet zone, which may be crowded.
@@ -46,7 +46,7 @@ def calibrate(rows: Floats, state: Floats, expected: Floats, deviation: Floats) 
 def begin(
     profile: Floats,
     inverted: bool,
-    tables: Plain,
+    symbol: Symbol,
     shapes: Ints,
     centres: Floats,
     prior: Floats,
@@ -58,9 +58,4 @@ def begin(
         forwards[cell] = len(profile) - 1 - centres[cell] if backwards else centres[cell]
     prior[0, INK] += spread
     signal = signal_of(profile, inverted, backwards)
-    return (
-        backwards,
-        signal,
-        prior,
-        _starting_state(signal, symbol_of(tables), shapes, forwards, prior),
-    )
+    return backwards, signal, prior, _starting_state(signal, symbol, shapes, forwards, prior)

@@ -1,16 +1,14 @@
 """One band of a patch's rows, and what both readers start from."""
 
-from functools import cache, cached_property
+from functools import cache
 
 from decoder._edge.reader import EdgeRead, edge_read
-from decoder._edge.trace import BOLD_EDGES, BOLD_LEVELS, EDGES, LEVELS, PROFILE, trace_band
+from decoder._edge.trace import BOLD_EDGES, BOLD_LEVELS, EDGES, LEVELS, PROFILE, TELLING_EDGES, trace_band
 from decoder._jit import Floats
 from decoder._model.ends import LOOSE, Onset
 from decoder._model.search import Search
-from decoder._model.sharpness import is_crisp
 from decoder._sample.blend import coherent_bands
 from decoder._sample.patch import Patch
-from decoder._symbols.layouts import EAN_13
 
 
 @cache
@@ -19,13 +17,17 @@ def _middle_first(count: int) -> list[int]:
 
 
 class Band:
-    """Rows `first` up to `end`, averaged into a profile, and what the edge reader finds in it."""
+    """Rows `first` up to `end`, averaged into a profile, and what the edge reader finds in it.
+
+    It is `crisp` if blur can have hidden none of the edges.
+    """
 
     def __init__(self, patch: Patch, first: int, end: int) -> None:
         self.patch, self.first, self.end = patch, first, end
-        traced = trace_band(patch.rows, patch.weights, patch.shown, first, end)
-        self._trace, self._shown, self.edge_count, self._bold_count = traced[:4]
-        plain, found, matches, self.halves = traced[4:]
+        traced = trace_band(patch.rows, patch.weights, patch.shown, patch.bars, first, end)
+        self._trace, self._shown, self.crisp, self.edge_count, self._bold_count = traced[:5]
+        plain, found, matches, self.halves = traced[5:]
+        self._search: Search | None = None
         self.edge_reads: list[EdgeRead] = []
         if matches:
             for row in range(found):
@@ -74,25 +76,16 @@ class Band:
         fewer = self._trace[BOLD_EDGES, :bold], self._trace[BOLD_LEVELS, : bold + 1]
         return [fewer, every] if bold else [every]
 
-    @cached_property
+    @property
     def search(self) -> Search:
         """The model reader's search for places to start."""
-        return self.search_with(LOOSE)
+        self._search = self._search or self.search_with(LOOSE)
+        return self._search
 
     def search_with(self, onset: Onset) -> Search:
         """A new search, with this rule for where a symbol's ends lie."""
-        return Search(self.profile, *self._telling_edges, self.patch.bars, self.crisp, onset)
-
-    @cached_property
-    def crisp(self) -> bool:
-        """Whether blur can have hidden none of the edges."""
-        edges, levels = self._telling_edges
-        return is_crisp(edges, levels, self.patch.bars, self.edge_count - len(edges))
-
-    @property
-    def _telling_edges(self) -> tuple[Floats, Floats]:
-        """The bold edges and their levels if they are enough for an EAN-13, or else all."""
-        return self.edge_sets[0] if self._bold_count >= EAN_13.edges else (self.edges, self.levels)
+        edges, levels = self.edge_sets[0 if self._bold_count >= TELLING_EDGES else -1]
+        return Search(self.profile, edges, levels, self.patch.bars, self.crisp, onset)
 
     def shows(self, start: float, end: float, margin: float) -> bool:
         """Whether the picture holds both places, and `margin` times their distance beyond each."""

@@ -69,14 +69,16 @@ class Cascade:
     def __init__(self, patch: Patch, pyramid: Pyramid, widths: "WidthReader | None") -> None:
         self.patch, self.coherence, self._widths = patch, patch.coherence, widths
         self._pyramid = pyramid
+        self._whole: Band | None = None
         self.verdicts: list[Verdict] = []
         self.best: Verdict | None = None
         self.proven, self.is_part, self._stage = False, False, 0
 
-    @cached_property
+    @property
     def whole(self) -> Band:
         """All the rows."""
-        return Band(self.patch, 0, len(self.patch.rows))
+        self._whole = self._whole or Band(self.patch, 0, len(self.patch.rows))
+        return self._whole
 
     @cached_property
     def _thick_bands(self) -> list[Band]:
@@ -92,9 +94,13 @@ class Cascade:
         """Whether a further stage could read anything."""
         if self._stage >= STAGES or self.coherence <= _FOR_EDGES:
             return False
+        return self._stage == 0 or self._may_be_a_code
+
+    @cached_property
+    def _may_be_a_code(self) -> bool:
+        """Judged after the first look."""
         return (
-            self._stage == 0
-            or self._spells
+            self._spells
             or self._is_plain
             or self.whole.search.plausible
             or self._may_be_widths
@@ -216,19 +222,18 @@ class Cascade:
         self.best, self.proven = best, best.proof >= 1
 
     def _first_look(self) -> Iterator[Verdict | None]:
-        if self.whole.edge_reads:
-            yield judge_halves(self.whole)
-        seeds = (Seed.of_edges(self.whole.profile, read) for read in self.whole.edge_reads)
-        yield from judge_seeds(seeds, self.whole)
+        whole = self.whole
+        if whole.edge_reads:
+            yield judge_halves(whole)
+            yield from judge_seeds((Seed.of_edges(whole.profile, r) for r in whole.edge_reads), whole)
         if self.coherence <= _FOR_MODEL:
             return
         # Crisp bars that spell no EAN are more likely another symbology than a job for the model.
-        crisp = self.whole.crisp
-        if self._widths and crisp:
-            yield from self._widths.by_edges(self.whole)
-        yield from judge_seeds(self.whole.search.likely(), self.whole)
-        if self._widths and not crisp:
-            yield from self._widths.by_edges(self.whole)
+        if self._widths and whole.crisp:
+            yield from self._widths.by_edges(whole)
+        yield from judge_seeds(whole.search.likely(), whole)
+        if self._widths and not whole.crisp:
+            yield from self._widths.by_edges(whole)
 
     def _band_edges(self) -> Iterator[Verdict | None]:
         whole, even = self.whole, self.coherence > _EVEN

@@ -104,10 +104,9 @@ def _first_looks(
     unread: list[Finding] = []
     fruitless = 0
     for region in regions:
-        if _is_known(region, read, unread):
+        if (read and region.agreement <= _PLAIN) or _is_known(region, read, unread):
             continue
-        worthwhile = not read or region.agreement > _PLAIN
-        patch = sample_region(pyramid, region, strict=bool(read)) if worthwhile else None
+        patch = sample_region(pyramid, region, strict=bool(read))
         finding = Finding(region, Cascade(patch, pyramid, widths) if patch else None)
         if finding.cascade and finding.cascade.advance(keep_going):
             _accept(finding, read, unread)
@@ -124,13 +123,14 @@ def _is_known(region: Region, read: list[Finding], unread: list[Finding]) -> boo
     for finding in read:
         if finding.covers(region):
             return True
-    return any(finding.includes(region) for finding in unread if finding.cascade)
+    return bool(unread) and any(finding.includes(region) for finding in unread if finding.cascade)
 
 
 def _accept(finding: Finding, read: list[Finding], unread: list[Finding]) -> None:
     """Count a region as read, and forget the unread ones of the same bars."""
     read.append(finding)
-    unread[:] = [f for f in unread if f is not finding and not finding.covers(f.region)]
+    if unread:
+        unread[:] = [f for f in unread if f is not finding and not finding.covers(f.region)]
 
 
 def _pursue(unread: list[Finding], read: list[Finding], keep_going: Callable[[], bool]) -> bool:

@@ -50,11 +50,12 @@ class Patch(NamedTuple):
     shown: Floats
 
 
+# The fields of a patch, from `start` on.
+_Fields = tuple[float, float, float, tuple[float, float], float, Floats, Floats, Floats, Floats]
+
+
 @kernel
-def _sample(
-    levels: Plain, fields: Plain, first: float, last: float, step: float, most: int
-) -> tuple[float, float, float, tuple[float, float], float, Floats, Floats, Floats, Floats]:
-    """The fields of a patch, from `start` on."""
+def _sample(levels: Plain, fields: Plain, first: float, last: float, step: float, most: int) -> _Fields:
     pyramid, region = Pyramid(*levels), Region(*fields)
     blocks = min(math.ceil(((last - first) / step + 2 * _MARGIN_SAMPLES) / BLOCK), _MAX_BLOCKS)
     start = (first + last - blocks * BLOCK * step) / 2
@@ -85,10 +86,17 @@ def sample_span(
     return Patch(region, pyramid.image.shape, *fields)
 
 
-def sample_region(pyramid: Pyramid, region: Region, strict: bool) -> Patch | None:
-    """The region's rows, or None if it fails the cheap tests for bars."""
-    first, last, spacing = probe(pyramid[:], region[:], strict)
+@kernel
+def _probe_and_sample(levels: Plain, fields: Plain, strict: bool, most: int) -> _Fields | None:
+    region = Region(*fields)
+    first, last, spacing = probe(Pyramid(*levels), region, strict)
     if not spacing:
         return None
     step = min(2 * region.half_length / _SAMPLES_PER_REGION, spacing / _SAMPLES_PER_EDGE)
-    return sample_span(pyramid, region, first, last, max(step, _MIN_STEP))
+    return _sample(levels, fields, first, last, max(step, _MIN_STEP), most)
+
+
+def sample_region(pyramid: Pyramid, region: Region, strict: bool) -> Patch | None:
+    """The region's rows, or None if it fails the cheap tests for bars."""
+    fields = _probe_and_sample(pyramid[:], region[:], strict, _ROWS_EACH_SIDE)
+    return Patch(region, pyramid.image.shape, *fields) if fields else None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from decoder._jit import Floats, Grey, Plain, kernel, leaf
+from decoder._jit import Floats, Grey, kernel, leaf
 from decoder._locate.pyramid import Pyramid, level_of
 from decoder._locate.regions import Region
 from decoder._sample.edges import find_edges, local_contrast
@@ -110,13 +110,12 @@ def _run_through(image: Grey, region: Region, reach: float) -> tuple[float, floa
 
 
 @kernel
-def probe(levels: Plain, fields: Plain, strict: bool) -> tuple[float, float, float]:
+def probe(pyramid: Pyramid, region: Region, strict: bool) -> tuple[float, float, float]:
     """The u at which a run of edges starts and ends, and their mean spacing: 0 if there is none.
 
-    Takes a pyramid and a region. A `strict` probe passes only what plainly is bars.
+    A `strict` probe passes only what plainly is bars.
     """
-    region = Region(*fields)
-    image = level_of(Pyramid(*levels), region.level)
+    image = level_of(pyramid, region.level)
     if _repetition(image, region) <= (_PLAIN_LIKENESS if strict else _MIN_LIKENESS):
         return 0.0, 0.0, 0.0
     reach = _PROBE_REACH * region.half_length

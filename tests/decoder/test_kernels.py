@@ -8,6 +8,7 @@ import pytest
 from decoder._clipped import forward as clipped_model
 from decoder._clipped.spans import outermost_spans
 from decoder._edge.reader import chains_in
+from decoder._edge.sharpness import is_crisp
 from decoder._locate.pyramid import COS, SIN, halve, level_of
 from decoder._locate.regions import locate
 from decoder._model import blurs, characters, elastic, grids, margins, priors, solve
@@ -15,7 +16,6 @@ from decoder._model.coarse import BOTH_WAYS, Stretch, try_stretch
 from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, RESIDUAL, TONE, compare
 from decoder._model.linear_algebra import row_products
 from decoder._model.n_best import is_valid, valid_symbols
-from decoder._model.sharpness import is_crisp
 from decoder._model.signal import signal_of
 from decoder._sample.blend import blend, coherence
 from decoder._sample.edges import find_edges, local_contrast
