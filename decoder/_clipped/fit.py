@@ -25,6 +25,8 @@ _LIT = 0.02
 _RIVALS, _HOPELESS = 3, 0.3
 # A rival may need many steps to move faint bars. The nearest few get this many more.
 _PRESSED, _MORE_STEPS = 3, 6
+# One that leaves this many times the error after a first step gets no more.
+_FAR = 6
 # A character with no sample this dark is told only by the rims of its neighbours, where the model
 # is least exact. Its lead counts for this share.
 _BLANK, _BLANK_TRUST = 0.05, 0.5
@@ -101,7 +103,9 @@ def _joint_rivals(own: Model, singles: dict[int, list[_Rival]]) -> Iterator[_Riv
 
 def _rival(own: Model, start: Model, shapes: Ints, steps: int = STEPS) -> _Rival:
     """The noise is that of all the bars, or that where the two differ if it is more."""
-    other, scale = start.refitted(shapes, steps), 1 / own.contrast
+    other, scale = start.refitted(shapes, 1), 1 / own.contrast
+    if other.error < _FAR * own.error:
+        other = other.refitted(shapes, steps - 1)
     lit = np.count_nonzero(np.maximum(own.rows[SEEN], own.rows[MODEL]) > _LIT) + 1
     mine, theirs = own.residual * scale, other.residual * scale
     variance = float(mine @ mine) / lit + 1e-9

@@ -19,8 +19,9 @@ _EARLY_FREEDOM, _FINAL_FREEDOM = 0.3, 0.5
 _EARLY_ROUNDS, _FINAL_ROUNDS, _STEPS_A_ROUND = 5, 4, 3
 # The camera model has settled when a step leaves this share of the squared error.
 _SETTLED = 0.7
-# A fit is given up if its residual is still this large beside the model, early or late.
-_EARLY_MISFIT, _FINAL_MISFIT = 0.8, 0.6
+# A fit is given up if its residual is this large beside the model: in the first two rounds, in
+# later ones, and at the end. Of 740 fits that ended as proven, none had 0.95 in the first two.
+_FIRST_MISFIT, _EARLY_MISFIT, _FINAL_MISFIT = 0.97, 0.8, 0.6
 # So is one in which another character typically costs under this many variances of the noise, in
 # the first round or a later one. Of 2,200 fits that ended as proven, at most 2 had less.
 _LEAST_CHANGE, _LEAST_LATER_CHANGE = 50, 65
@@ -70,7 +71,7 @@ def settle(problem: Problem, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
     memory = problem.memories[0]
     for done in range(_EARLY_ROUNDS):
         rows, white, _ = _refit(problem, shapes, state, _EARLY_FREEDOM, memory)
-        if done >= 2 and misfits(rows[RESIDUAL], rows[MODEL])[0] > _EARLY_MISFIT:
+        if misfits(rows[RESIDUAL], rows[MODEL])[0] > (_FIRST_MISFIT if done < 2 else _EARLY_MISFIT):
             return False, shapes
         better = cheapest(
             _costs_at(problem, shapes, state, white[-1], memory), problem.symbol.cells
