@@ -30,6 +30,9 @@ _FAR = 6
 # A character with no sample this dark is told only by the rims of its neighbours, where the model
 # is least exact. Its lead counts for this share.
 _BLANK, _BLANK_TRUST = 0.05, 0.5
+# Wrong shapes mostly fit only with a camera that is far from the prior, by a strain over 90. From
+# this much, which few real photos reach, the leads shrink in proportion.
+_USUAL_STRAIN = 80
 # A rival that fits better takes over, this many times at most.
 _ROUNDS = 3
 _BY_LEAD, _BY_MISFIT = attrgetter("lead"), attrgetter("weighted_misfit")
@@ -66,7 +69,8 @@ def _fit_of(own: Model, rivals: list[_Rival], ahead: float) -> Fit:
     layout, nearest = own.seed.layout, min(rivals, key=_BY_LEAD).model.shapes
     marks, content = layout.check_rule.marks, layout.spell(own.shapes.tolist())
     alike = (r.lead for r in rivals if (marks[r.model.shapes] == marks[own.shapes]).all())
-    evidence = ahead, min(alike), *own.measures()
+    trust = _USUAL_STRAIN / max(own.strain, _USUAL_STRAIN)
+    evidence = trust * ahead, trust * min(alike), *own.measures()
     return Fit(own.seed, own.shapes, content, nearest, *evidence, own.rows, is_clipped=True)
 
 
