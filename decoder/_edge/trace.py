@@ -10,7 +10,7 @@ from decoder._edge.sharpness import is_crisp
 from decoder._jit import Floats, Ints, kernel, leaf
 from decoder._sample.blend import blend
 from decoder._sample.border import whiten_outside
-from decoder._sample.edges import find_edges, local_contrast
+from decoder._sample.edges import bold_edges, find_edges, local_contrast
 from decoder._symbols.layouts import EAN_13, code_128_layout
 
 # A swing of this share of the local contrast is an edge: blur leaves little of a narrow bar.
@@ -66,7 +66,7 @@ def _trace(rows: Floats, weights: Floats, shown: Floats, first: int, end: int) -
         plain = found = find_symbols(trace[EDGES, :count], trace[LEVELS], PATTERNS, matches, found)
     if count > FEWEST_EDGES and _closest(matches, found)[1] > _CLOSE:
         edges, levels = trace[BOLD_EDGES], trace[BOLD_LEVELS]
-        bold = find_edges(profile, contrast, _BOLD_SENSITIVITY, edges, levels)
+        bold = bold_edges(trace[EDGES, :count], trace[LEVELS], contrast, _BOLD_SENSITIVITY, edges, levels)
         bold = bold if bold < count else 0
         if bold >= FEWEST_EDGES:
             found = find_symbols(edges[:bold], levels, PATTERNS, matches, found)

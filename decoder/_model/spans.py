@@ -26,6 +26,8 @@ _SHOWN_PER_SHARPNESS, _SHOWN_SLACK, _TOO_FEW_COST, _TOO_MANY_COST = 1.4, 0.3, 6.
 _SHARP_COST, _EXACT_WORTH, _HIDDEN_WORTH = 7.0, 4.0, 2.9
 # Light bars on dark paper are rare.
 _INVERTED_COST = 2.5
+# They are not sought where dark bars have a span of this merit.
+_SURELY_DARK = 7.0
 # Puts at 0 the merit that 99 true spans in 100 reach.
 _BASE = -20.5
 
@@ -137,6 +139,8 @@ def find_spans(
     share = _CRISP_EDGE_SHARE if crisp else _MIN_EDGE_SHARE
     spans, found = np.empty((2 * len(kinds) * _MOST_SPANS, _EDGES + 1), np.float32), 0
     for inverted in range(2 if len(edges) > 1 else 0):
+        if inverted and found and spans[0, _MERIT] > _SURELY_DARK:
+            break
         if inverted:
             profile, levels = -profile, -levels
         ends = measure_ends(profile, edges, levels, onset)

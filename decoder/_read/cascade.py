@@ -53,6 +53,9 @@ _PIECE, _PIECE_EDGES = 0.95, 18
 _BLURRED_CODE, _PARTLY_EXPLAINED = 0.93, 0.65
 # Where they had, the best span had a merit of 5.9 or more, and no fit a lead of 10.
 _CODE_LIKE, _WELL_PLACED = 5.0, 20.0
+# Other starts and bands have proved no photo whose lead was between that and this, with a flaw
+# under this. They find the same fit again.
+_WITHIN_REACH, _EVEN_FIT = 50.0, 0.5
 # Overexposure has left at least 33 of the 60 edges of every EAN-13 that was then read.
 _CLIPPED_EDGES = 32
 # Samples are this many pixels apart, at most, where a module is under three pixels wide.
@@ -145,6 +148,13 @@ class Cascade:
             return False
         placed = any(v.fit and v.fit.lead > _WELL_PLACED for v in self.verdicts)
         return not placed and self.whole.search.merit > _CODE_LIKE
+
+    @property
+    def _is_too_faint(self) -> bool:
+        """Whether the code has been found and fits all along, but shows too little to be proven."""
+        found = self.best.fit if self.best else None
+        faint = found and _WELL_PLACED < found.lead < _WITHIN_REACH and found.flaw < _EVEN_FIT
+        return bool(faint and not self._is_overexposed)
 
     @property
     def nearly(self) -> bool:
@@ -253,12 +263,12 @@ class Cascade:
                 yield from self._widths.by_edges(band)
 
     def _second_look(self) -> Iterator[Verdict | None]:
-        if self.coherence > _FOR_LONG_SEARCH:
+        if self.coherence > _FOR_LONG_SEARCH and not self._is_too_faint:
             yield from judge_seeds(self.whole.search.remaining(), self.whole)
 
     def _band_models(self) -> Iterator[Verdict | None]:
         led = any(v.fit and v.fit.lead > _SIGN_OF_A_CODE for v in self.verdicts)
-        if not led and self._explained < _WELL_EXPLAINED:
+        if self._is_too_faint or (not led and self._explained < _WELL_EXPLAINED):
             return
         for band in self._thick_bands:
             yield from judge_seeds(band.search.likely(), band)
@@ -278,7 +288,7 @@ class Cascade:
                 yield from as_raster(whole)
             if whole.crisp:
                 yield from as_repaired(whole)
-        if self.coherence <= _FOR_SEARCH or whole.crisp:
+        if self.coherence <= _FOR_SEARCH or whole.crisp or self._is_too_faint:
             return
         if clipped := self._is_overexposed:
             yield as_clipped(self.patch, self._pyramid, self.verdicts)

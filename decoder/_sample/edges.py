@@ -88,3 +88,40 @@ def find_edges(
         edges[count - 1] = _steepest(profile, last, turn)
     levels[count] = profile[turn]
     return count
+
+
+@leaf
+def _strongest(edges: Floats, levels: Floats, first: int, end: int) -> np.float32:
+    """The place of the edge that swings most, of every other one between two levels."""
+    best = first
+    for at in range(first + 2, end, 2):
+        if abs(levels[at + 1] - levels[at]) > abs(levels[best + 1] - levels[best]):
+            best = at
+    return edges[best]
+
+
+@leaf
+def bold_edges(
+    edges: Floats, levels: Floats, contrast: Floats, sensitivity: float, kept: Floats, between: Floats
+) -> int:
+    """Fill in those of the edges, and the levels, that a higher `sensitivity` would leave."""
+    count = low = high = last = way = 0
+    for at in range(1, len(edges) + 1):
+        level, near = levels[at], int(edges[at - 1]) // _NEIGHBOURHOOD
+        swing = max(np.float32(sensitivity) * contrast[near], _MIN_SWING)
+        low, high = at if level < levels[low] else low, at if level > levels[high] else high
+        if way <= 0 and level > levels[low] + swing:
+            turn, way, high = low, 1, at
+        elif way >= 0 and level < levels[high] - swing:
+            turn, way, low = high, -1, at
+        else:
+            continue
+        if count:
+            kept[count - 1] = _strongest(edges, levels, last, turn)
+        between[count], last = levels[turn], turn
+        count += 1
+    turn = high if way > 0 else low
+    if count:
+        kept[count - 1] = _strongest(edges, levels, last, turn)
+    between[count] = levels[turn]
+    return count
