@@ -86,7 +86,9 @@ class Model(NamedTuple):
 
     def costs(self, cells: list[int]) -> Floats:
         """By cell and shape, the error if one of these cells alone were changed."""
-        return shape_costs(self.problem[:], self.shapes, self.state, self.rows, np.array(cells, "i4"))
+        return shape_costs(
+            self.problem[:], self.shapes, self.state, self.rows, np.array(cells, "i4")
+        )
 
     def refitted(self, shapes: Ints, steps: int = STEPS) -> "Model":
         """The model of other shapes, which starts from this one's camera."""

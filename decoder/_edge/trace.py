@@ -66,7 +66,9 @@ def _trace(rows: Floats, weights: Floats, shown: Floats, first: int, end: int) -
         plain = found = find_symbols(trace[EDGES, :count], trace[LEVELS], PATTERNS, matches, found)
     if count > FEWEST_EDGES and _closest(matches, found)[1] > _CLOSE:
         edges, levels = trace[BOLD_EDGES], trace[BOLD_LEVELS]
-        bold = bold_edges(trace[EDGES, :count], trace[LEVELS], contrast, _BOLD_SENSITIVITY, edges, levels)
+        bold = bold_edges(
+            trace[EDGES, :count], trace[LEVELS], contrast, _BOLD_SENSITIVITY, edges, levels
+        )
         bold = bold if bold < count else 0
         if bold >= FEWEST_EDGES:
             found = find_symbols(edges[:bold], levels, PATTERNS, matches, found)

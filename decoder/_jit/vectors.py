@@ -138,7 +138,9 @@ def _reduction(name: str, context: Any, builder: Any, signature: Any, args: Any)
     return builder.call(function, operands, fastmath=_FAST)
 
 
-def _define(function: Any, typer: Callable[..., Any], lower: Callable[..., Any], *kinds: Any) -> None:
+def _define(
+    function: Any, typer: Callable[..., Any], lower: Callable[..., Any], *kinds: Any
+) -> None:
     """Tell numba what type a function gives for these kinds of argument, and how to compile it."""
     type_callable(function)(lambda _: typer)
     lower_builtin(function, *kinds)(lower)

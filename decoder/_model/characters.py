@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._jit import Floats, Ints, kernel, leaf
+from decoder._jit.vectors import filled, load, store
 from decoder._model.grids import QUIET, SAMPLES, TAPS
-from decoder._model.linear_algebra import padded
+from decoder._model.linear_algebra import CHUNK, padded
 
 # A template starts this many samples before its cell: the blur's reach, and one for ink spread.
 LEAD = TAPS + 1
@@ -56,20 +57,22 @@ def draw_shapes(ink: Ints, width: int, taps: Floats, spread: float, memory: floa
 @kernel
 def _pair_costs(drawn: Floats, offset: int) -> Floats:
     count = drawn.shape[1]
-    pairs = np.zeros((count, count), np.float32)
-    for at in range(offset, len(drawn)):
-        for shape in range(count):
-            weight = drawn[at, shape] + drawn[at, shape]
-            for other in range(count):
-                pairs[shape, other] += weight * drawn[at - offset, other]
+    pairs = np.empty((count, count), np.float32)
+    for shape in range(count):
+        for others in range(0, count, CHUNK):
+            overlaps = filled(0, CHUNK)
+            for at in range(len(drawn) - offset):
+                overlaps += drawn[at + offset, shape] * load(drawn[at], others, CHUNK)
+            store(pairs[shape], others, overlaps + overlaps)
     return pairs
 
 
 @leaf
 def _add(residual: Floats, drawn: Floats, shape: int, module: int, sign: float) -> None:
     start = (QUIET + module) * SAMPLES - LEAD
-    for at in range(max(-start, 0), min(len(drawn), len(residual) - start)):
-        residual[start + at] += np.float32(sign) * drawn[at, shape]
+    part, samples = residual[max(start, 0) :], drawn[max(-start, 0) :, shape]
+    for at in range(min(len(samples), len(part))):
+        part[at] += np.float32(sign) * samples[at]
 
 
 @kernel
@@ -93,12 +96,14 @@ def _windows(residual: Floats, drawn: Floats, shapes: Ints, cells: Ints) -> Floa
 
 @kernel
 def _own_costs(windows: Floats, drawn: Floats) -> Floats:
-    own = np.zeros((len(windows), drawn.shape[1]), np.float32)
-    for at in range(len(drawn)):
-        for cell in range(len(windows)):
-            twice = windows[cell, at] + windows[cell, at]
-            for shape in range(drawn.shape[1]):
-                own[cell, shape] += drawn[at, shape] * (drawn[at, shape] - twice)
+    own = np.empty((len(windows), drawn.shape[1]), np.float32)
+    for cell in range(len(windows)):
+        for shapes in range(0, drawn.shape[1], CHUNK):
+            costs = filled(0, CHUNK)
+            for at in range(len(drawn)):
+                samples = load(drawn[at], shapes, CHUNK)
+                costs += samples * (samples - (windows[cell, at] + windows[cell, at]))
+            store(own[cell], shapes, costs)
     return own
 
 

@@ -8,7 +8,18 @@ from numpy.typing import NDArray
 
 from decoder._jit import Floats, Ints, Plain, kernel
 from decoder._model import blurs
-from decoder._model.forward import BLUR, CONTRAST, CURVES, FOCUS, INK, PAPER, PLACE, TONE, UNKNOWNS, WRINKLES
+from decoder._model.forward import (
+    BLUR,
+    CONTRAST,
+    CURVES,
+    FOCUS,
+    INK,
+    PAPER,
+    PLACE,
+    TONE,
+    UNKNOWNS,
+    WRINKLES,
+)
 from decoder._model.grids import QUIET, SAMPLES, TAPS
 from decoder._symbols.layouts import CheckRule, Layout
 

@@ -92,7 +92,13 @@ def _keep(spans: Floats, merit: float, start: float, end: float, count: int) -> 
 
 @leaf
 def _keep_best(
-    ends: Floats, levels: Floats, bars: Extent, kinds: Ints, share: float, base: float, spans: Floats
+    ends: Floats,
+    levels: Floats,
+    bars: Extent,
+    kinds: Ints,
+    share: float,
+    base: float,
+    spans: Floats,
 ) -> None:
     """By kind, replace the spans with any of more merit that show this `share` of its edges."""
     longest = 0
@@ -102,8 +108,17 @@ def _keep_best(
         opening, space, swings, black = ends[first], 0.0, 0.0, levels[first]
         for last in range(first + 1, len(ends), 2):
             closing, (left, bar, right) = ends[np.uint64(last)], levels[np.uint64(last - 1) :][:3]
-            swings, black, count = swings + left + right - bar - bar, min(black, bar), last - first + 1
-            start, end, before, after = opening[PLACE], closing[PLACE], opening[QUIET], closing[QUIET]
+            swings, black, count = (
+                swings + left + right - bar - bar,
+                min(black, bar),
+                last - first + 1,
+            )
+            start, end, before, after = (
+                opening[PLACE],
+                closing[PLACE],
+                opening[QUIET],
+                closing[QUIET],
+            )
             # The quiet zones allow a module of at most this size.
             room = min(min(before, after) / _MIN_QUIET, (before + after) / _FULL_QUIET)
             fits = end - start < room * max(count * _MODULES_PER_EDGE, longest)

@@ -3,7 +3,15 @@
 from functools import cache
 
 from decoder._edge.reader import EdgeRead, edge_read
-from decoder._edge.trace import BOLD_EDGES, BOLD_LEVELS, EDGES, LEVELS, PROFILE, TELLING_EDGES, trace_band
+from decoder._edge.trace import (
+    BOLD_EDGES,
+    BOLD_LEVELS,
+    EDGES,
+    LEVELS,
+    PROFILE,
+    TELLING_EDGES,
+    trace_band,
+)
 from decoder._jit import Floats
 from decoder._model.ends import LOOSE, Onset
 from decoder._model.search import Search

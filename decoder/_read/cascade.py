@@ -235,7 +235,9 @@ class Cascade:
         whole = self.whole
         if whole.edge_reads:
             yield judge_halves(whole)
-            yield from judge_seeds((Seed.of_edges(whole.profile, r) for r in whole.edge_reads), whole)
+            yield from judge_seeds(
+                (Seed.of_edges(whole.profile, r) for r in whole.edge_reads), whole
+            )
         if self.coherence <= _FOR_MODEL:
             return
         # Crisp bars that spell no EAN are more likely another symbology than a job for the model.

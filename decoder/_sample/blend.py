@@ -40,7 +40,10 @@ def blend(rows: Floats, weights: Floats, profile: Floats) -> None:
             left = min(weights[row, max(block - 1, 0)], weights[row, block])
             right = min(weights[row, min(block + 1, last)], weights[row, block])
             weight = left + (right - left) * ramp
-            summed, shares = summed + weight * load(rows[row], block * BLOCK, BLOCK), shares + weight
+            summed, shares = (
+                summed + weight * load(rows[row], block * BLOCK, BLOCK),
+                shares + weight,
+            )
         store(profile, block * BLOCK, summed / shares)
 
 

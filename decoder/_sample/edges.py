@@ -102,7 +102,12 @@ def _strongest(edges: Floats, levels: Floats, first: int, end: int) -> np.float3
 
 @leaf
 def bold_edges(
-    edges: Floats, levels: Floats, contrast: Floats, sensitivity: float, kept: Floats, between: Floats
+    edges: Floats,
+    levels: Floats,
+    contrast: Floats,
+    sensitivity: float,
+    kept: Floats,
+    between: Floats,
 ) -> int:
     """Fill in those of the edges, and the levels, that a higher `sensitivity` would leave."""
     count = low = high = last = way = 0

@@ -55,7 +55,9 @@ _Fields = tuple[float, float, float, tuple[float, float], float, Floats, Floats,
 
 
 @kernel
-def _sample(levels: Plain, fields: Plain, first: float, last: float, step: float, most: int) -> _Fields:
+def _sample(
+    levels: Plain, fields: Plain, first: float, last: float, step: float, most: int
+) -> _Fields:
     pyramid, region = Pyramid(*levels), Region(*fields)
     blocks = min(math.ceil(((last - first) / step + 2 * _MARGIN_SAMPLES) / BLOCK), _MAX_BLOCKS)
     start = (first + last - blocks * BLOCK * step) / 2

@@ -251,7 +251,9 @@ def test_a_refitted_error_is_what_least_squares_leaves():
     free, state = np.array([[0] * 6, [1e4] * 6], np.float32), np.zeros(6, np.float32)
     _, factor, tension = solve.step(rows, state, free, 64.0)
     left = np.linalg.lstsq(rows[:-1].T, others.T, rcond=None)[1]
-    np.testing.assert_allclose(solve.refitted_errors(others, rows, factor, tension), left, rtol=1e-3)
+    np.testing.assert_allclose(
+        solve.refitted_errors(others, rows, factor, tension), left, rtol=1e-3
+    )
 
 
 def test_a_lead_is_counted_in_the_noise_where_the_rival_differs():
