@@ -1,8 +1,8 @@
 """Short runs of float32 that a kernel keeps in vector registers, on any processor.
 
 The compiler vectorises long loops by itself, but not sums that must stay in registers across a
-short one. A vector takes `+`, `-`, `*` and `/` with another or with a number. Its width is a constant
-multiple of `REGISTER`. Without compilation it is a numpy array, and its bounds are checked.
+short one. A vector takes `+`, `-`, `*` and `/` with another or with a number. Its width is a
+constant multiple of `REGISTER`. Without compilation it is a numpy array, whose bounds are checked.
 """
 
 import operator
@@ -34,7 +34,7 @@ def store(values: NDArray[np.float32], at: int, vector: Vector) -> None:
     values[at : at + len(vector)] = vector
 
 
-def filled(value: float, width: int) -> Vector:
+def filled(value: float | np.float32, width: int) -> Vector:
     """A vector that has one value throughout."""
     return np.full(width, value, np.float32)
 

@@ -98,5 +98,5 @@ def _search_levels(image: Grey, wanted: int) -> tuple[Grey, int, Floats]:
 def locate(image: Grey, most: int) -> tuple[Pyramid, list[Region]]:
     """The picture at every scale, and the `most` weightiest regions, in that order."""
     halves, depth, found = _search_levels(image, most)
-    regions = [Region(*row[:_LEVEL], int(row[_LEVEL])) for row in found.tolist()]
+    regions = [Region._make((*row, int(level))) for *row, level in found.tolist()]
     return Pyramid(image, halves, depth), regions

@@ -117,6 +117,19 @@ def _settle_camera(problem: Problem, shapes: Ints, state: Floats) -> tuple[Float
 
 
 @kernel
+def _clarity(shapes: Ints, symbol: Symbol, costs: Costs, last: Step) -> tuple[Ints, float]:
+    """The nearest symbol that differs in one character, valid or not, and the lead over it.
+
+    Shapes that are not valid are about to be replaced, and get none.
+    """
+    if not is_valid(shapes, symbol.rule):
+        return shapes, 0.0
+    misses = near_misses(costs, symbol.cells, shapes, symbol.rule.marks)[0]
+    _, nearest, ahead = _lead_over(misses, shapes, symbol.cells, costs, last)
+    return misses[nearest], ahead
+
+
+@kernel
 def rank(
     problem: Problem, shapes: Ints, state: Floats, decisive: float
 ) -> tuple[Ints, Ints, Floats, float, float]:
@@ -134,17 +147,11 @@ def rank(
             break
         residual = last[0][-1]
         costs = _costs_at(problem, shapes, state, residual, problem.memories[1])
-        free = cheapest(costs, cells)
-        misses, change = near_misses(costs, cells, free, rule.marks)
+        change = near_misses(costs, cells, cheapest(costs, cells), rule.marks)[1]
         variance = dot(residual, residual) / len(residual)
         if change < (_LEAST_LATER_CHANGE if done else _LEAST_CHANGE) * variance:
             break
-        miss, clarity = shapes, 0.0
-        if is_valid(shapes, rule):
-            if not np.array_equal(free, shapes):
-                misses = near_misses(costs, cells, shapes, rule.marks)[0]
-            _, nearest, clarity = _lead_over(misses, shapes, cells, costs, last)
-            miss = misses[nearest]
+        miss, clarity = _clarity(shapes, problem.symbol, costs, last)
         if clarity > decisive:
             return shapes, miss, rows, 2 * clarity, clarity
         valid = valid_symbols(costs, cells, rule, change, variance)

@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from decoder._clipped.profile import darkest_profile, is_clipped
+from decoder._clipped.profile import darkest_profile
 from decoder._edge.trace import FEWEST_EDGES
 from decoder._locate.pyramid import Pyramid
 from decoder._model.ends import TIGHT
@@ -16,19 +16,16 @@ from decoder._read.band import Band
 from decoder._read.cross_check import appeal
 from decoder._read.last_resorts import as_clipped, as_raster, as_repaired
 from decoder._read.parts import sign_of_a_part
+from decoder._read.prospects import FOR_EDGES, FOR_LAST_RESORTS, FOR_MODEL, PLAINLY_BARS, Prospects
 from decoder._read.raster import raster_seeds
 from decoder._sample.patch import Patch
-from decoder._symbols.layouts import UPC_E
 
 if TYPE_CHECKING:
     from decoder._read.widths import WidthReader
     from decoder._widths.fit import Fit as WidthFit
 
 STAGES = 5
-# The coherence of its rows that a patch needs for the edge reader, for the model reader, and for
-# the last resorts. Half of all codes have over 0.98, and 1 in 100 under 0.57.
-_FOR_EDGES, _FOR_MODEL, _FOR_SEARCH = 0.35, 0.5, 0.75
-# The 66 photos that took the model reader's long search all had 0.85 or more.
+# The 66 photos that took the model reader's long search all had a coherence of 0.85 or more.
 _FOR_LONG_SEARCH = 0.82
 # The edge reader takes thin bands, as one clean line is all it needs; the model needs averaging.
 # Rows this coherent are all much the same, and thick bands will do for both.
@@ -39,145 +36,42 @@ _CLEAN_BAND = 0.86
 _BAND_READS = 2
 # Such a lead, or such a share of slopes explained, tells of a code that one band may show better.
 _SIGN_OF_A_CODE, _WELL_EXPLAINED = 8.0, 0.88
-# So does such a lead of every character of another symbology.
-_SIGN_OF_WIDTHS = 4.0
 # A band earns a long search by explaining this much more of its slopes than the whole does.
 _BETTER_BAND = 0.03
-# Clutter seldom has this share of its slopes explained.
-_NEARLY = 0.75
-# Nor has it rows this coherent, with the edges of a whole symbol.
-_PLAINLY_BARS = 0.97
-# A half of a blurred code has rows this coherent, and fewer edges than this.
-_PIECE, _PIECE_EDGES = 0.95, 18
-# Blurred bars with rows this coherent, and this share explained, may have had their ends misplaced.
-_BLURRED_CODE, _PARTLY_EXPLAINED = 0.93, 0.65
-# Where they had, the best span had a merit of 5.9 or more, and no fit a lead of 10.
-_CODE_LIKE, _WELL_PLACED = 5.0, 20.0
-# Other starts and bands have proved no photo whose lead was between that and this, with a flaw
-# under this. They find the same fit again.
-_WITHIN_REACH, _EVEN_FIT = 50.0, 0.5
-# Overexposure has left at least 33 of the 60 edges of every EAN-13 that was then read.
-_CLIPPED_EDGES = 32
 # Samples are this many pixels apart, at most, where a module is under three pixels wide.
 _FINE_STEP = 0.9
 
 
-class Cascade:
-    """Holds every verdict. `best` is the strongest, less the strongest that contradicts it.
+class Cascade(Prospects):
+    """Tries the readers on a patch, for as long as its prospects last.
 
-    `proven` is True once that can be accepted, and `is_part` once the bars have proved to be a part
-    of a larger symbol.
+    `proven` is True once the best verdict can be accepted, and `is_part` once the bars have proved
+    to be a part of a larger symbol.
     """
 
     def __init__(self, patch: Patch, pyramid: Pyramid, widths: "WidthReader | None") -> None:
-        self.patch, self.coherence, self._widths = patch, patch.coherence, widths
-        self._pyramid = pyramid
-        self._whole: Band | None = None
-        self.verdicts: list[Verdict] = []
-        self.best: Verdict | None = None
+        super().__init__(patch)
+        self._pyramid, self._widths = pyramid, widths
         self.proven, self.is_part, self._stage = False, False, 0
-
-    @property
-    def whole(self) -> Band:
-        """All the rows."""
-        self._whole = self._whole or Band(self.patch, 0, len(self.patch.rows))
-        return self._whole
 
     @cached_property
     def _thick_bands(self) -> list[Band]:
         return Band.split(self.patch, _THICK_BANDS)
 
     @property
-    def shows_bars(self) -> bool:
-        """Whether this is worth following from frame to frame, read or not."""
-        return self.coherence > _FOR_SEARCH or bool(self.best and self.best.likely)
-
-    @property
     def hopeful(self) -> bool:
         """Whether a further stage could read anything."""
-        if self._stage >= STAGES or self.coherence <= _FOR_EDGES:
+        if self._stage >= STAGES or self.coherence <= FOR_EDGES:
             return False
         return self._stage == 0 or self._may_be_a_code
 
     @cached_property
     def _may_be_a_code(self) -> bool:
         """Judged after the first look."""
-        return (
-            self._spells
-            or self._is_plain
-            or self.whole.search.plausible
-            or self._may_be_widths
-            or self._is_overexposed
-        )
-
-    @property
-    def _spells(self) -> bool:
-        """Whether the edges have the structure of some symbol."""
-        return bool(self.whole.edge_reads) or any(v.width_fit for v in self.verdicts)
-
-    @property
-    def _is_retail(self) -> bool:
-        """Whether the usual readers have come near enough to rule out the other symbologies."""
-        return any(v.fit and v.likely for v in self.verdicts)
-
-    @property
-    def _is_nearly_widths(self) -> bool:
-        return any(v.width_fit and v.width_fit.lead > _SIGN_OF_WIDTHS for v in self.verdicts)
-
-    @property
-    def _may_be_widths(self) -> bool:
-        return bool(self._widths and self.coherence > _FOR_SEARCH and self.whole.search.any_length)
-
-    @cached_property
-    def _is_overexposed(self) -> bool:
-        if self.coherence <= _FOR_SEARCH or self.whole.crisp:
-            return False
-        bars = self.patch.bars
-        return is_clipped(self.whole.profile, bars) and self._bar_edges >= _CLIPPED_EDGES
-
-    @property
-    def _bar_edges(self) -> int:
-        """How many edges lie where the locator saw bars."""
-        first, last = self.whole.edges.searchsorted(self.patch.bars)
-        return int(last - first)
-
-    @property
-    def _may_be_misplaced(self) -> bool:
-        """Whether these seem to be a blurred code, between ends that no fit has confirmed."""
-        if self.coherence <= _BLURRED_CODE or self._explained <= _PARTLY_EXPLAINED:
-            return False
-        placed = any(v.fit and v.fit.lead > _WELL_PLACED for v in self.verdicts)
-        return not placed and self.whole.search.merit > _CODE_LIKE
-
-    @property
-    def _is_too_faint(self) -> bool:
-        """Whether the code has been found and fits all along, but shows too little to be proven."""
-        found = self.best.fit if self.best else None
-        faint = found and _WELL_PLACED < found.lead < _WITHIN_REACH and found.flaw < _EVEN_FIT
-        return bool(faint and not self._is_overexposed)
-
-    @property
-    def nearly(self) -> bool:
-        """Whether the attempts so far have come close."""
-        return self.coherence > _FOR_EDGES and (
-            self._spells or self._is_plain or self._explained > _NEARLY
-        )
-
-    @property
-    def _is_plain(self) -> bool:
-        return self.coherence > _PLAINLY_BARS and self.whole.edge_count >= UPC_E.edges
-
-    @property
-    def is_piece(self) -> bool:
-        """Whether these are clean, blurred bars, but too few for a code."""
-        if self.coherence < _PIECE or (self.best and self.best.likely):
-            return False
-        return self._bar_edges < _PIECE_EDGES
-
-    @property
-    def promise(self) -> float:
-        """For comparing inquiries: the higher, the likelier a code."""
-        return self._explained + self.coherence
+        if self._spells or self._is_plain or self.whole.search.plausible:
+            return True
+        widths = self._widths and self.coherence > FOR_LAST_RESORTS and self.whole.search.any_length
+        return bool(widths) or self._is_overexposed
 
     def advance(self, keep_going: Callable[[], bool]) -> bool:
         """Go through the next stage. True if that proves a reading."""
@@ -212,10 +106,6 @@ class Cascade:
         seeds = chain((Seed.of_edges(band.profile, read) for read in reads), raster_seeds(band))
         return next(map(fit, seeds), None)
 
-    @property
-    def _explained(self) -> float:
-        return self.whole.search.promise if self.coherence > _FOR_MODEL else 0.0
-
     def _refuse(self, verdict: Verdict) -> None:
         """End the attempts: another band, in which the sign does not show, must not overrule it."""
         self.verdicts, self.best, self.is_part, self._stage = [verdict], verdict, True, STAGES
@@ -235,10 +125,9 @@ class Cascade:
         whole = self.whole
         if whole.edge_reads:
             yield judge_halves(whole)
-            yield from judge_seeds(
-                (Seed.of_edges(whole.profile, r) for r in whole.edge_reads), whole
-            )
-        if self.coherence <= _FOR_MODEL:
+            seeds = (Seed.of_edges(whole.profile, read) for read in whole.edge_reads)
+            yield from judge_seeds(seeds, whole)
+        if self.coherence <= FOR_MODEL:
             return
         # Crisp bars that spell no EAN are more likely another symbology than a job for the model.
         if self._widths and whole.crisp:
@@ -281,7 +170,7 @@ class Cascade:
 
     def _last_resorts(self) -> Iterator[Verdict | None]:
         whole = self.whole
-        if self._widths and self.coherence > _FOR_SEARCH and not self._is_retail:
+        if self._widths and self.coherence > FOR_LAST_RESORTS and not self._is_retail:
             yield from self._widths.by_model(whole)
             for band in self._thick_bands if self._is_nearly_widths else ():
                 yield from self._widths.by_model(band)
@@ -290,11 +179,11 @@ class Cascade:
                 yield from as_raster(whole)
             if whole.crisp:
                 yield from as_repaired(whole)
-        if self.coherence <= _FOR_SEARCH or whole.crisp or self._is_too_faint:
+        if self.coherence <= FOR_LAST_RESORTS or whole.crisp or self._is_too_faint:
             return
         if clipped := self._is_overexposed:
             yield as_clipped(self.patch, self._pyramid, self.verdicts)
-        if self.coherence < _PLAINLY_BARS and (clipped or self._explained > _WELL_EXPLAINED):
+        if self.coherence < PLAINLY_BARS and (clipped or self._explained > _WELL_EXPLAINED):
             darkest = Band.of_profile(self.patch, darkest_profile(self.patch))
             yield from judge_seeds(darkest.search.likely(), darkest)
             yield from judge_seeds(darkest.search.remaining(), darkest)

@@ -37,10 +37,9 @@ def sign_of_a_part(verdict: Verdict, pyramid: Pyramid) -> str | None:
 
 def _has_a_false_end(verdict: Verdict) -> bool:
     """Only where neither the edges nor the structure of the symbol vouch for its ends."""
-    label = verdict.width_fit
-    found = (
-        verdict.fit if verdict.layout is EAN_8 else label if label and not label.is_spelt else None
-    )
+    if verdict.width_fit and verdict.width_fit.is_spelt:
+        return False
+    found = verdict.fit if verdict.layout is EAN_8 else verdict.width_fit
     return bool(found and outer_excess(found.rows[RESIDUAL]) > _MAX_EXCESS)
 
 

@@ -58,6 +58,29 @@ def _steepest(profile: Floats, start: int, end: int) -> float:
 
 
 @leaf
+def _find_turns(
+    levels: Floats, borders: Floats, contrast: Floats, sensitivity: float, turns: Floats
+) -> int:
+    """Fill in the indices of the extremes between which the levels swing. Gives the swings.
+
+    The levels are a profile's samples, or those that lie between some `borders` in it.
+    """
+    count = low = high = way = 0
+    darkest = lightest = levels[0]
+    for at in range(1, len(levels)):
+        level, place = levels[at], int(borders[at - 1]) if len(borders) else at
+        swing = max(np.float32(sensitivity) * contrast[place // _NEIGHBOURHOOD], _MIN_SWING)
+        low, darkest = at if level < darkest else low, min(level, darkest)
+        high, lightest = at if level > lightest else high, max(level, lightest)
+        if way <= 0 and level > darkest + swing:
+            turns[count], count, way, high, lightest = low, count + 1, 1, at, level
+        elif way >= 0 and level < lightest - swing:
+            turns[count], count, way, low, darkest = high, count + 1, -1, at, level
+    turns[count] = high if way > 0 else low
+    return count
+
+
+@leaf
 def find_edges(
     profile: Floats, contrast: Floats, sensitivity: float, edges: Floats, levels: Floats
 ) -> int:
@@ -66,38 +89,22 @@ def find_edges(
     An edge is a swing of at least `sensitivity` times the local contrast, so rising and falling
     edges alternate.
     """
-    count = low = high = last = way = 0
-    darkest = lightest = profile[0]
-    for at in range(len(profile)):
-        level = profile[at]
-        swing = max(np.float32(sensitivity) * contrast[at // _NEIGHBOURHOOD], _MIN_SWING)
-        low, darkest = at if level < darkest else low, min(level, darkest)
-        high, lightest = at if level > lightest else high, max(level, lightest)
-        if way <= 0 and level > darkest + swing:
-            turn, way, high, lightest = low, 1, at, level
-        elif way >= 0 and level < lightest - swing:
-            turn, way, low, darkest = high, -1, at, level
-        else:
-            continue
-        if count:
-            edges[count - 1] = _steepest(profile, last, turn)
-        levels[count], last = profile[turn], turn
-        count += 1
-    turn = high if way > 0 else low
-    if count:
-        edges[count - 1] = _steepest(profile, last, turn)
-    levels[count] = profile[turn]
+    count = _find_turns(profile, edges[:0], contrast, sensitivity, levels)
+    for at in range(count):
+        edges[at] = _steepest(profile, int(levels[at]), int(levels[at + 1]))
+    for at in range(count + 1):
+        levels[at] = profile[int(levels[at])]
     return count
 
 
 @leaf
-def _strongest(edges: Floats, levels: Floats, first: int, end: int) -> np.float32:
-    """The place of the edge that swings most, of every other one between two levels."""
+def _strongest(levels: Floats, first: int, end: int) -> int:
+    """The edge that swings most, of every other one between two levels."""
     best = first
     for at in range(first + 2, end, 2):
         if abs(levels[at + 1] - levels[at]) > abs(levels[best + 1] - levels[best]):
             best = at
-    return edges[best]
+    return best
 
 
 @leaf
@@ -109,24 +116,10 @@ def bold_edges(
     kept: Floats,
     between: Floats,
 ) -> int:
-    """Fill in those of the edges, and the levels, that a higher `sensitivity` would leave."""
-    count = low = high = last = way = 0
-    for at in range(1, len(edges) + 1):
-        level, near = levels[at], int(edges[at - 1]) // _NEIGHBOURHOOD
-        swing = max(np.float32(sensitivity) * contrast[near], _MIN_SWING)
-        low, high = at if level < levels[low] else low, at if level > levels[high] else high
-        if way <= 0 and level > levels[low] + swing:
-            turn, way, high = low, 1, at
-        elif way >= 0 and level < levels[high] - swing:
-            turn, way, low = high, -1, at
-        else:
-            continue
-        if count:
-            kept[count - 1] = _strongest(edges, levels, last, turn)
-        between[count], last = levels[turn], turn
-        count += 1
-    turn = high if way > 0 else low
-    if count:
-        kept[count - 1] = _strongest(edges, levels, last, turn)
-    between[count] = levels[turn]
+    """Fill in those of the edges and their levels that a higher `sensitivity` would leave."""
+    count = _find_turns(levels[: len(edges) + 1], edges, contrast, sensitivity, between)
+    for at in range(count):
+        kept[at] = edges[_strongest(levels, int(between[at]), int(between[at + 1]))]
+    for at in range(count + 1):
+        between[at] = levels[int(between[at])]
     return count

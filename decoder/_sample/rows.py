@@ -29,7 +29,7 @@ _NEGLIGIBLE = 0.18
 # A stretch of row that correlates less than this with the reference says nothing about shift.
 _MIN_CORRELATION = 0.4
 # How far along its block each sample lies.
-RAMP = np.arange(BLOCK, dtype=np.float32) / BLOCK
+RAMP = np.linspace(0, 1, BLOCK, endpoint=False, dtype=np.float32)
 
 Frame = tuple[float, float, float, float, float, float]
 Scratch = tuple[NDArray[np.uint32], Floats, Floats]

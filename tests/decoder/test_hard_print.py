@@ -32,7 +32,7 @@ def overexposed(code):
 def test_the_clipped_model_reads_many_overexposed_codes_that_the_plain_one_does_not(monkeypatch):
     codes = some(Symbology.EAN_13, 20)
     with_it = count_read(codes, overexposed)
-    monkeypatch.setattr("decoder._read.cascade.is_clipped", lambda patch, profile: False)
+    monkeypatch.setattr("decoder._read.prospects.is_clipped", lambda patch, profile: False)
     assert with_it >= count_read(codes, overexposed) + 6
 
 
