@@ -114,11 +114,16 @@ def overexposed(rng: Generator, image: Grey) -> Grey:
     return np.asarray(grey.clip(0, 255), np.uint8)
 
 
-def _clipped(rng: Generator) -> Scene:
-    """Any code, and in some frames a retail code with a wrong check digit."""
+def close_look(rng: Generator) -> Look:
+    """A label that is near enough to be overexposed, and so only half as blurred as others."""
     look = random_look(rng)
     look = replace(look, paper=220, ink=rng.uniform(15, 90), glare=0, noise=min(look.noise, 4))
-    look = replace(look, blur=look.blur / 2, defocus=look.defocus / 2, smear=look.smear / 2)
+    return replace(look, blur=look.blur / 2, defocus=look.defocus / 2, smear=look.smear / 2)
+
+
+def _clipped(rng: Generator) -> Scene:
+    """Any code, and in some frames a retail code with a wrong check digit."""
+    look = close_look(rng)
     if rng.random() < 0.25:
         _, text, widths = _any_label(rng)
         return Scene("clipped", overexposed(rng, _picture(rng, widths, look)), text)

@@ -34,8 +34,8 @@ def read_addon(pyramid: Pyramid, main: Verdict) -> str | None:
     """The digits of the add-on of an accepted retail code, if it has one and its edges show."""
     patch, (start, end) = main.band.patch, main.ends
     module = (end - start) / main.modules
-    shortest = (_NEAREST + ADDONS[-1].modules) * module
-    if not main.band.shows(end, end + shortest, 0.0):
+    low, high = main.band.in_picture
+    if not low <= end + (_NEAREST + ADDONS[-1].modules) * module <= high:
         return None
     if not something_follows(main.band.edges, patch.rows.shape[1], end, module):
         return None

@@ -27,13 +27,14 @@ def _middle_first(count: int) -> list[int]:
 class Band:
     """Rows `first` up to `end`, averaged into a profile, and what the edge reader finds in it.
 
-    It is `crisp` if blur can have hidden none of the edges.
+    It is `crisp` if blur can have hidden none of the edges. `in_picture` holds the samples between
+    which its line is in the picture, which may lie beyond the profile.
     """
 
     def __init__(self, patch: Patch, first: int, end: int) -> None:
         self.patch, self.first, self.end = patch, first, end
         traced = trace_band(patch.rows, patch.weights, patch.shown, patch.bars, first, end)
-        self._trace, self._shown, self.crisp, self.edge_count, self._bold_count = traced[:5]
+        self._trace, self.in_picture, self.crisp, self.edge_count, self._bold_count = traced[:5]
         plain, found, matches, self.halves = traced[5:]
         self._search: Search | None = None
         self.edge_reads: list[EdgeRead] = []
@@ -96,6 +97,10 @@ class Band:
         return Search(self.profile, edges, levels, self.patch.bars, self.crisp, onset)
 
     def shows(self, start: float, end: float, margin: float) -> bool:
-        """Whether the picture holds both places, and `margin` times their distance beyond each."""
-        beyond, (low, high) = margin * abs(end - start), self._shown
+        """Whether the profile has both places of the picture, and `margin` times their distance.
+
+        A patch can be shorter than its code, and must not pass for one that ends with it.
+        """
+        beyond, last = margin * abs(end - start), self._trace.shape[1] - 1
+        low, high = max(self.in_picture[0], 0), min(self.in_picture[1], last)
         return low <= min(start, end) - beyond and max(start, end) + beyond <= high

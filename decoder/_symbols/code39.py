@@ -44,5 +44,5 @@ CODE_39 = Family(
     proportions=(Proportions(2.0), Proportions(2.45), Proportions(3.0), Proportions(2.6, 2.4)),
     content=_content,
     values=partial(values_in, CHARACTERS),
-    lead=18,
+    lead=20,
 )

@@ -1,12 +1,10 @@
 """Codes that only the last resorts read: overexposed, rounded to pixels, scratched or crowded."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from bench import harder_scenes
-from bench.scenes import random_look, random_text, size_for
+from bench.scenes import random_text, size_for
 from decoder import Symbology
 from decoder._synth import encode, render
 from tests.support.codes import CODE_128, EAN_13, UPC_A, picture, read
@@ -36,11 +34,19 @@ def test_the_clipped_model_reads_many_overexposed_codes_that_the_plain_one_does_
     assert with_it >= count_read(codes, overexposed) + 6
 
 
-def test_edges_that_glare_has_thinned_do_not_make_a_misprinted_1_a_7():
-    rng = np.random.default_rng([50, 4283, 7])
-    look = random_look(rng)
-    look = replace(look, paper=220, ink=rng.uniform(15, 90), glare=0, noise=min(look.noise, 4))
-    look = replace(look, blur=look.blur / 2, defocus=look.defocus / 2, smear=look.smear / 2)
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param([50, 4283, 7], id="thinned edges make a 1 a 7"),
+        pytest.param([1, 6318], id="two neighbours are wrong together"),
+        pytest.param([1, 17113], id="a digit shows no bar"),
+        pytest.param([1, 11580], id="the same under blur"),
+        pytest.param([2, 13246], id="three digits fit a strained camera"),
+    ],
+)
+def test_glare_does_not_make_a_misprint_a_valid_number(seed):
+    rng = np.random.default_rng(seed)
+    look = harder_scenes.close_look(rng)
     text = random_text(rng, Symbology.EAN_13)
     modules = encode(Symbology.EAN_13, f"{text[:-1]}{(int(text[-1]) + rng.integers(1, 10)) % 10}")
     image = render(modules, look, size=size_for(len(modules), look), rng=rng)

@@ -18,7 +18,7 @@ from decoder._model.linear_algebra import row_products
 from decoder._model.n_best import is_valid, valid_symbols
 from decoder._model.signal import signal_of
 from decoder._sample.blend import blend, coherence
-from decoder._sample.edges import find_edges, local_contrast
+from decoder._sample.edges import bold_edges, find_edges, local_contrast
 from decoder._sample.rows import _SLACK, BLOCK, _slide, sample_lines
 from decoder._symbols.code39 import CODE_39
 from decoder._symbols.layouts import EAN_8, RETAIL
@@ -122,6 +122,23 @@ def test_edges_are_placed_to_a_small_fraction_of_a_sample():
     places, x = np.array([10.3, 21.7, 30.5, 44.1]), np.arange(60)[:, None]
     profile = 200 + 80 * (np.tanh((x - places) / 1.2) * [-1, 1, -1, 1]).sum(1)
     np.testing.assert_allclose(edges_of(profile.astype(np.float32))[0], places, atol=0.1)
+
+
+def test_the_bold_edges_are_those_that_a_higher_sensitivity_finds():
+    profile = profile_of(blur=0.3, noise=9)
+    contrast, (edges, levels, kept, between) = np.full(25, 200, "f4"), np.empty((4, 400), "f4")
+    count = find_edges(profile, contrast, 0.07, edges, levels)
+    bold = bold_edges(edges[:count], levels, contrast, 0.22, kept, between)
+    assert count > bold == find_edges(profile, contrast, 0.22, edges, levels) >= EAN_8.edges
+    np.testing.assert_array_equal(between[: bold + 1], levels[: bold + 1])
+    np.testing.assert_allclose(kept[:bold], edges[:bold], atol=0.01)
+
+
+@pytest.mark.parametrize(("first", "excess"), [(8, 3), (22, 3), (118, 3), (132, 3), (70, 0.65)])
+def test_the_outer_excess_is_that_of_a_stretch_near_either_end_over_the_middle(first, excess):
+    errors = np.ones(154, np.float32)
+    errors[first : first + 14] = 3
+    assert margins.outer_excess(errors) == pytest.approx(excess, abs=0.01)
 
 
 def test_row_products_are_a_matrix_product():
@@ -309,8 +326,23 @@ def test_the_clipped_model_is_the_plain_one_less_its_floor_and_never_under_white
     clipped = clipped_model.compare(
         signal, SHAPES, EAN_8.cells, RETAIL.ink, curves, floors, np.r_[floor, state]
     )
-    expected = np.maximum(rows[MODEL] - floor @ floors, 0)
+    expected = np.maximum(rows[MODEL] - floor[: len(floors)] @ floors, 0)
     np.testing.assert_allclose(clipped[clipped_model.CAMERA + MODEL], expected, atol=0.035)
+
+
+@pytest.mark.parametrize("unknown", range(clipped_model.CAMERA))
+def test_each_row_of_the_floor_skew_and_smoothing_is_the_slope_of_the_residual(unknown):
+    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.curves(EAN_8.modules)
+    floors, own = clipped_model.floor_curves(EAN_8.modules), np.zeros(clipped_model.CAMERA, "f4")
+    own[0], size, last = 0.3, 0.002, clipped_model.CAMERA + RESIDUAL
+
+    def rows(change):
+        state = np.r_[own, comparison()[0]]
+        state[unknown] += change
+        return clipped_model.compare(signal, SHAPES, EAN_8.cells, RETAIL.ink, curves, floors, state)
+
+    slope = (rows(-size) - rows(size))[last] / (2 * size)
+    assert np.linalg.norm(slope - rows(0)[unknown]) < 0.05 * np.linalg.norm(slope)
 
 
 def test_shapes_are_valid_just_when_they_spell_a_number():

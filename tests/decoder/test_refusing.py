@@ -111,6 +111,17 @@ def test_wrinkles_do_not_turn_a_short_blurred_itf_into_another():
         pytest.param(1001, 246_892, "stripes", id="stripes roughly spell an ITF"),
         pytest.param(1001, 361_377, "Codabar", id="a wrinkle makes another character"),
         pytest.param(1001, 488_657, "optional, cut off", id="blurred bars end at the border"),
+        pytest.param(2002, 409_465, "clipped, bad check digit", id="a guard is hidden"),
+        pytest.param(2002, 410_543, "clipped, bad check digit", id="clipped and blurred"),
+        pytest.param(2002, 14_945, "optional, covered", id="part of a 0 passes for a start"),
+        pytest.param(2002, 182_765, "optional, covered", id="part of a digit passes for a stop"),
+        pytest.param(2002, 440_527, "optional, covered", id="a wrinkle makes a start"),
+        pytest.param(2002, 457_761, "optional, covered", id="data passes for check characters"),
+        pytest.param(2002, 220_931, "optional, covered", id="a part passes both checks"),
+        pytest.param(2002, 168_823, "Codabar", id="another symbology passes both checks"),
+        pytest.param(2002, 254_927, "Code 39", id="a character passes for a stop"),
+        pytest.param(2002, 301_799, "Code 39", id="a wrinkle in a short label"),
+        pytest.param(2002, 219_095, "covered at both ends", id="a digit passes for a guard"),
     ],
 )
 def test_a_frame_that_comes_close_to_another_code_is_not_read_wrongly(seed, index, kind):

@@ -9,7 +9,7 @@ import pytest
 
 pytestmark = pytest.mark.slow
 
-SMALL = "test_kernels.py", "test_small_pictures.py"
+SMALL = "test_kernels.py", "test_small_pictures.py", "test_vectors.py"
 
 
 def test_the_tests_of_small_inputs_pass_with_compilation_off():
