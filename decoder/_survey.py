@@ -1,6 +1,5 @@
 """Finds and reads every barcode-like region of one grey picture."""
 
-import math
 from collections.abc import Callable
 
 from decoder._confidence import confidence_of
@@ -26,7 +25,7 @@ def survey(
     findings = examine(image, keep_going, width_reader(selection))
     findings = [f for f in findings if f.cascade and f.cascade.shows_bars]
     if len(findings) > 1:
-        findings.sort(key=lambda f: f.verdict.proof if f.verdict else -math.inf, reverse=True)
+        findings.sort(key=lambda finding: -finding.verdict.proof if finding.verdict else 0)
     distinct: list[Finding] = []
     for finding in findings:
         if finding.accepted or not any(other.covers(finding.region) for other in distinct):

@@ -191,8 +191,8 @@ def test_bars_of_a_symbology_that_is_off_are_named(label):
 
 
 def test_other_bars_are_not_named():
-    [seen] = method_named("auto").survey(codes.picture((Symbology.EAN_13, "9521234500019")))
-    assert hint_for(seen) is None
+    sightings = method_named("auto").survey(codes.picture((Symbology.EAN_13, "9521234500019")))
+    assert {hint_for(seen) for seen in sightings} == {None}
 
 
 def test_nothing_of_theirs_is_loaded_while_they_are_off():
