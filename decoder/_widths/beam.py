@@ -7,7 +7,9 @@ nor the tilt need be known. A shape costs what its template fails to correlate w
 import numpy as np
 
 from decoder._jit import Floats, Plain, kernel, leaf
+from decoder._jit.vectors import filled, load, store
 from decoder._model.grids import SAMPLES
+from decoder._model.linear_algebra import CHUNK
 from decoder._model.signal import interpolate
 from decoder._widths.templates import QUIET, Templates
 
@@ -32,20 +34,22 @@ def _correlate(signal: Floats, path: Floats, own: Floats, work: Floats, sums: Fl
     """Fill in a window's slopes and their running energy, and its products at three slips."""
     places, slopes, areas, energy = work[0], work[1], work[2], work[3]
     for at in range(len(places)):
-        places[at] = path[_PLACE] + np.float32(at - 2) * path[_MODULE] / np.float32(SAMPLES)
+        places[at] = path[_PLACE] + np.float32(np.int32(at - 2)) * path[_MODULE] / np.float32(SAMPLES)
     interpolate(signal, places, slopes, areas)
     for at in range(len(places) - 2):
         slopes[at] = areas[at + 1] - areas[at] + areas[at + 1] - areas[at + 2]
     energy[0] = 1
     for at in range(len(own)):
         energy[at + 1] = energy[at] + slopes[at + 1] * slopes[at + 1]
-    for slip in range(3):
-        total = sums[slip]
-        total[:] = 0
+    for shapes in range(0, own.shape[1], CHUNK):
+        early = level = late = filled(0, CHUNK)
         for at in range(len(own)):
-            slope = slopes[at + slip]
-            for shape in range(len(total)):
-                total[shape] += slope * own[at, shape]
+            each = load(own[at], shapes, CHUNK)
+            early, level = early + slopes[at] * each, level + slopes[at + 1] * each
+            late = late + slopes[at + 2] * each
+        store(sums[0], shapes, early)
+        store(sums[1], shapes, level)
+        store(sums[2], shapes, late)
 
 
 @leaf
@@ -55,15 +59,13 @@ def _add_tail(tail: Floats, own: Floats, slopes: Floats, energies: Floats, sums:
     for at in range(len(tail)):
         early, level = early + tail[at] * slopes[at], level + tail[at] * slopes[at + 1]
         late, energy = late + tail[at] * slopes[at + 2], energy + tail[at] * tail[at]
-    for shape in range(sums.shape[1]):
-        sums[0, shape] += early
-        sums[1, shape] += level
-        sums[2, shape] += late
-        sums[3, shape] = energies[shape] + energy
-    for at in range(len(tail)):
-        twice = tail[at] + tail[at]
-        for shape in range(sums.shape[1]):
-            sums[3, shape] += twice * own[at, shape]
+    for shapes in range(0, sums.shape[1], CHUNK):
+        for slip, product in enumerate((early, level, late)):
+            store(sums[slip], shapes, load(sums[slip], shapes, CHUNK) + product)
+        together = load(energies, shapes, CHUNK) + energy
+        for at in range(len(tail)):
+            together += (tail[at] + tail[at]) * load(own[at], shapes, CHUNK)
+        store(sums[3], shapes, together)
 
 
 @leaf
