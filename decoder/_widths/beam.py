@@ -34,7 +34,9 @@ def _correlate(signal: Floats, path: Floats, own: Floats, work: Floats, sums: Fl
     """Fill in a window's slopes and their running energy, and its products at three slips."""
     places, slopes, areas, energy = work[0], work[1], work[2], work[3]
     for at in range(len(places)):
-        places[at] = path[_PLACE] + np.float32(np.int32(at - 2)) * path[_MODULE] / np.float32(SAMPLES)
+        places[at] = path[_PLACE] + np.float32(np.int32(at - 2)) * path[_MODULE] / np.float32(
+            SAMPLES
+        )
     interpolate(signal, places, slopes, areas)
     for at in range(len(places) - 2):
         slopes[at] = areas[at + 1] - areas[at] + areas[at + 1] - areas[at + 2]
