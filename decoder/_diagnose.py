@@ -67,9 +67,10 @@ def _attempt(finding: Finding, cascade: Cascade) -> Attempt:
     verdict, code = finding.verdict, None
     if verdict and verdict.content:
         code = _named(verdict.content) + (f" + {finding.addon}" if finding.addon else "")
-    profile, model = _curves(cascade)
-    reason = _reason(cascade)
-    return Attempt(code=code, reason=reason, rows=cascade.patch.rows, profile=profile, model=model)
+    (profile, model), reason = _curves(cascade), _reason(cascade)
+    # The clipped model samples rows of its own, and its curves lie in those.
+    patch = verdict.band.patch if verdict and model else cascade.patch
+    return Attempt(code=code, reason=reason, rows=patch.rows, profile=profile, model=model)
 
 
 def _reason(cascade: Cascade) -> str:

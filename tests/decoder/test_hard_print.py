@@ -6,6 +6,7 @@ import pytest
 from bench import harder_scenes
 from bench.scenes import random_text, size_for
 from decoder import Symbology
+from decoder._diagnose import diagnose
 from decoder._synth import encode, render
 from tests.support.codes import CODE_128, EAN_13, UPC_A, picture, read
 
@@ -32,6 +33,16 @@ def test_the_clipped_model_reads_many_overexposed_codes_that_the_plain_one_does_
     with_it = count_read(codes, overexposed)
     monkeypatch.setattr("decoder._read.prospects.is_clipped", lambda patch, profile: False)
     assert with_it >= count_read(codes, overexposed) + 6
+
+
+def test_the_curves_of_an_overexposed_code_lie_under_its_rows():
+    firsts = [diagnose(overexposed(code))[0] for code in some(Symbology.EAN_13, 8)]
+    attempts = [each.attempt for each in firsts if each.outcome == "accepted"]
+    assert len(attempts) >= 4
+    for attempt in attempts:
+        places, darkness = attempt.profile
+        levels = np.interp(places, np.arange(attempt.rows.shape[1]), attempt.rows.mean(0))
+        assert np.corrcoef(levels, darkness)[0, 1] < -0.9
 
 
 @pytest.mark.parametrize(
