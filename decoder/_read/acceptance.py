@@ -8,6 +8,8 @@ from decoder._jit import Ints
 from decoder._model.blurs import WIDTHS
 from decoder._model.fit import Fit
 from decoder._model.fit import fit as fit_seed
+from decoder._model.forward import RESIDUAL
+from decoder._model.margins import outer_excess
 from decoder._model.seed import Seed
 from decoder._read.band import Band
 from decoder._symbols.layouts import EAN_8, RETAIL, UPC_E, Content, Layout
@@ -30,6 +32,9 @@ _BLURRED, _USUAL_FLAW = 0.4, 0.35
 # From this blur on, in modules, a character no longer shows by itself. A short code then leaves so
 # little to explain that wrong readings have had flaws of only 0.24.
 HEAVY_BLUR, _USUAL_SHORT_FLAW = 0.8, 0.16
+# One part of a Code 128 in 103 has a right check, and its last bars must then pass for a stop. The
+# proof needed grows with the square of an excess over this, which 9 whole codes in 10 stay under.
+_USUAL_EXCESS = 2.6
 # The clipped model can hide bars under its floor, so it needs more of both. Two neighbours that
 # are wrong together have had flaws from 0.36, and real photos seldom have over 0.3.
 _CLIPPED_LEAD, _CLIPPED_CLARITY, _USUAL_CLIPPED_FLAW = 70.0, 22.0, 0.3
@@ -124,7 +129,9 @@ def _strictness(fit: Fit) -> float:
     layout, blur = fit.seed.layout, WIDTHS[fit.seed.blur]
     if fit.is_clipped:
         return (max(fit.flaw / _USUAL_CLIPPED_FLAW, 1) * max(blur / _CLIPPED_BLUR, 1)) ** 2
-    if layout.alphabet is not RETAIL or blur < _BLURRED:
+    if layout.alphabet is not RETAIL:
+        return max(outer_excess(fit.rows[RESIDUAL]) / _USUAL_EXCESS, 1) ** 2
+    if blur < _BLURRED:
         return 1.0
     usual = _USUAL_SHORT_FLAW if _is_short(layout) and blur >= HEAVY_BLUR else _USUAL_FLAW
     return max(fit.flaw / usual, 1.0)

@@ -6,7 +6,7 @@ from decoder._model.forward import RESIDUAL
 from decoder._model.margins import outer_excess
 from decoder._read.acceptance import Verdict
 from decoder._read.guards import guards_fit
-from decoder._read.quiet_zones import bars_in_other_rows, is_whiter_than_paper
+from decoder._read.quiet_zones import bars_beyond_glare, bars_in_other_rows, is_whiter_than_paper
 from decoder._read.stacked import is_codablock_row
 from decoder._result import Symbology
 from decoder._symbols.layouts import EAN_8
@@ -32,6 +32,8 @@ def sign_of_a_part(verdict: Verdict, pyramid: Pyramid) -> str | None:
     unchecked = kind is Symbology.ITF and not gtin
     if unchecked and any(bars_in_other_rows(verdict.band, *end) for end in _ends(verdict)):
         return "the bars go on in other rows"
+    if unchecked and any(bars_beyond_glare(verdict.band, *end, pyramid) for end in _ends(verdict)):
+        return "the bars go on beyond a stretch that glare may have erased"
     return None
 
 

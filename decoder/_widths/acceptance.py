@@ -21,8 +21,8 @@ _BLURRED, _USUAL_FLAW, _SHORT = 0.55, 0.4, 90
 _USUAL_WRINKLE = 0.2
 # The first bars of a covered character can pass for a stop, which then fits worse than the rest.
 # The lead grows with the square of an excess over this. Real labels have had up to 2.3 times the
-# rest's misfit, and parts of rendered ones 4 to 19.
-_USUAL_EXCESS = 2.0
+# rest's misfit, and parts of rendered ones 4 to 19. Sharp labels fit better within, so have more.
+_USUAL_EXCESS, _USUAL_SPELT_EXCESS = 2.0, 2.6
 # Sharp edges that give the same shapes by themselves are a second witness. A coarse printer moves
 # them by a third of a module, which leaves no more lead than the first. With check characters too,
 # the second will do.
@@ -49,11 +49,14 @@ _MAX_END_MISFIT, _MAX_END_EXCESS = 0.25, 2.0
 def lead_needed(found: Fit) -> float:
     """The lead that every character must have."""
     family, shortness = found.seed.family, max(_SHORT / found.modules, 1)
+    if found.is_spelt and family.checked:
+        return _CHECKED_LEAD
+    usual = _USUAL_SPELT_EXCESS if found.is_spelt else _USUAL_EXCESS
+    excess = max(outer_excess(found.rows[RESIDUAL]) / usual, 1)
     if found.is_spelt:
-        return _CHECKED_LEAD if family.checked else _SPELT_LEAD * shortness
+        return _SPELT_LEAD * shortness * excess**2
     blur, flaw = max(WIDTHS[found.seed.blur] / _BLURRED, 1), max(found.flaw / _USUAL_FLAW, 1)
     wrinkle = max(found.wrinkle * shortness * blur**0.5 / _USUAL_WRINKLE, 1)
-    excess = max(outer_excess(found.rows[RESIDUAL]) / _USUAL_EXCESS, 1)
     return family.lead * shortness * blur * flaw * (wrinkle * excess) ** 2
 
 

@@ -78,6 +78,24 @@ def test_an_itf_does_not_end_where_the_sampled_rows_do():
     assert proven == {"3456781290"}
 
 
+def test_an_itf_does_not_end_at_a_stripe_of_glare():
+    label = render_widths(widths_of(Symbology.ITF, "3456781290", 3), Look(module=3, blur=0.2))
+    overexposed = np.minimum(label * 1.3, 255).astype(np.uint8)
+    texts = set()
+    for start in range(0, label.shape[1], 3):
+        image = overexposed.copy()
+        image[:, start : start + 30] = 255
+        texts |= {code.text for code in decoder.decode(image, symbologies=["itf"], itf_length=0)}
+    assert texts == {"3456781290"}
+
+
+def test_two_itfs_side_by_side_on_pure_white_are_both_read():
+    look = Look(module=3, blur=0.2, paper=255, quiet=10)
+    labels = [render_widths(widths_of(Symbology.ITF, t, 3), look) for t in ("345678", "901234")]
+    codes = decoder.decode(np.hstack(labels), symbologies=["itf"], itf_length=0)
+    assert {code.text for code in codes} == {"345678", "901234"}
+
+
 def row(number):
     values = np.random.default_rng(number).integers(33, 59, 6).tolist()
     return encode_code_128([START_A, CODE_B, 11 + number, *values])

@@ -122,6 +122,8 @@ def test_wrinkles_do_not_turn_a_short_blurred_itf_into_another():
         pytest.param(2002, 254_927, "Code 39", id="a character passes for a stop"),
         pytest.param(2002, 301_799, "Code 39", id="a wrinkle in a short label"),
         pytest.param(2002, 219_095, "covered at both ends", id="a digit passes for a guard"),
+        pytest.param(3003, 56_037, "clipped", id="glare leaves a sharp part with a false start"),
+        pytest.param(3003, 90_406, "cut off", id="a part of a Code 128 has a right check"),
     ],
 )
 def test_a_frame_that_comes_close_to_another_code_is_not_read_wrongly(seed, index, kind):
