@@ -33,6 +33,8 @@ BLURS = (
 WIDTHS = tuple(blur.width for blur in BLURS)
 # The blur that a fit starts from when the edge reader could read the profile.
 LIGHT = 1
+# Each Gaussian of the bank is about this share of the next.
+_NARROWER = 0.83
 # The ink spread of an overexposed or faint print, in modules.
 THIN_INK = -0.45
 # The coarse search pays this for the square of a slip's places. A digit that fits earns about 14.
@@ -44,6 +46,15 @@ _STEPS, _REACH = 32, 12
 _PLACES = np.arange(-_REACH * _STEPS, _REACH * _STEPS + 1) / _STEPS
 # The average of (edge x edge) at 0, 1, 2... modules apart, for random digits; falling counts -1.
 _EDGE_CORRELATION = (0.63, -0.37, 0.09, -0.05, 0.02, -0.005)
+
+
+@cache
+def narrower_than(blur: int) -> tuple[int, ...]:
+    """The Gaussian, the smear and the disc that are each about a step narrower than a blur."""
+    wanted = _NARROWER * WIDTHS[blur]
+    farthest_first = sorted(range(len(BLURS)), key=lambda each: -abs(WIDTHS[each] - wanted))
+    by_kind = {(BLURS[each].smear > 0, BLURS[each].disc > 0): each for each in farthest_first}
+    return tuple(each for each in by_kind.values() if WIDTHS[each] < WIDTHS[blur])
 
 
 def _box(width: float) -> Floats:

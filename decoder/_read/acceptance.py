@@ -55,6 +55,8 @@ OVERHANG = 0.4
 _MAX_EDGE_ERROR, _EDGE_BANDS, _MAX_EDGE_PROOF = 0.35, 2, 10.0
 # From this share of the proof, a reading is worth remembering for the next frame.
 _LIKELY = 0.2
+# Wrong readings have reached a proof of 1.7. One of this much stands without a second opinion.
+BEYOND_DOUBT = 3.0
 
 CUT_OFF = "the edge of the picture cuts it off, or its quiet zone"
 

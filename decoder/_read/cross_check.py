@@ -2,21 +2,22 @@
 
 A lead is measured against the symbols near one fit. That fit can be a local best: neighbouring
 characters are wrong together, and the camera model has bent to suit them. Only the edges, or under
-heavy blur a fit from another start, or on overexposed paper the clipped model, can show that.
+heavy blur a fit from another start or with less blur, or on overexposed paper the clipped model,
+can show that.
 """
+
+from itertools import chain
 
 import numpy as np
 
 from decoder._clipped.fit import fit_clipped
 from decoder._clipped.profile import is_clipped
-from decoder._model.blurs import WIDTHS
+from decoder._model.blurs import WIDTHS, narrower_than
 from decoder._model.fit import Fit, fit, in_linear_light, linear_light
 from decoder._model.seed import Seed
-from decoder._read.acceptance import HEAVY_BLUR, Verdict, proof_of
+from decoder._read.acceptance import BEYOND_DOUBT, HEAVY_BLUR, Verdict, proof_of
 from decoder._symbols.layouts import EAN_13
 
-# Wrong readings have reached a proof of 1.7. One of this much stands without a second opinion.
-_BEYOND_APPEAL = 3.0
 # Another symbol whose misfit is within this factor explains the profile as well.
 _AS_GOOD = 1.12
 # The clipped model confirms a number with this share of the proof that it would need alone.
@@ -27,13 +28,13 @@ _ALIKE = 0.6
 
 def appeal(verdict: Verdict) -> Verdict | None:
     """A verdict that cancels this one, if a second opinion on the same band differs."""
-    if verdict.proof >= _BEYOND_APPEAL:
+    if verdict.proof >= BEYOND_DOUBT:
         return None
     found = verdict.fit
     if _clipping_doubts(verdict) or (
         found and (_edges_disagree(verdict, found) or _another_fits(verdict, found))
     ):
-        return verdict._replace(proof=-_BEYOND_APPEAL)
+        return verdict._replace(proof=-BEYOND_DOUBT)
     return None
 
 
@@ -66,7 +67,8 @@ def _clipping_doubts(verdict: Verdict) -> bool:
 def _another_fits(verdict: Verdict, found: Fit) -> bool:
     if WIDTHS[found.seed.blur] < HEAVY_BLUR:
         return False
-    for seed in verdict.band.search.variations():
+    sharper = [found.seed._replace(blur=blur) for blur in narrower_than(found.seed.blur)]
+    for seed in chain(sharper, verdict.band.search.variations()):
         other = fit(seed) if seed.layout is verdict.layout else None
         if other and other.content != verdict.content and other.misfit < _AS_GOOD * found.misfit:
             return True

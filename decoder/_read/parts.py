@@ -4,7 +4,7 @@ from decoder._locate.pyramid import Pyramid
 from decoder._model.blurs import LIGHT
 from decoder._model.forward import RESIDUAL
 from decoder._model.margins import outer_excess
-from decoder._read.acceptance import Verdict
+from decoder._read.acceptance import BEYOND_DOUBT, Verdict
 from decoder._read.guards import guards_fit
 from decoder._read.quiet_zones import bars_beyond_glare, bars_in_other_rows, is_whiter_than_paper
 from decoder._read.stacked import is_codablock_row
@@ -32,7 +32,8 @@ def sign_of_a_part(verdict: Verdict, pyramid: Pyramid) -> str | None:
     unchecked = kind is Symbology.ITF and not gtin
     if unchecked and any(bars_in_other_rows(verdict.band, *end) for end in _ends(verdict)):
         return "the bars go on in other rows"
-    if unchecked and any(bars_beyond_glare(verdict.band, *end, pyramid) for end in _ends(verdict)):
+    doubtful = unchecked or (not gtin and _has_unproven_ends(verdict))
+    if doubtful and any(bars_beyond_glare(verdict.band, *end, pyramid) for end in _ends(verdict)):
         return "the bars go on beyond a stretch that glare may have erased"
     return None
 
@@ -43,6 +44,12 @@ def _has_a_false_end(verdict: Verdict) -> bool:
         return False
     found = verdict.fit if verdict.layout is EAN_8 else verdict.width_fit
     return bool(found and outer_excess(found.rows[RESIDUAL]) > _MAX_EXCESS)
+
+
+def _has_unproven_ends(verdict: Verdict) -> bool:
+    """Glare thins bars, so that a character may pass for a stop, though only narrowly."""
+    found = verdict.width_fit
+    return bool(found and not found.seed.family.checked and verdict.proof < BEYOND_DOUBT)
 
 
 def _ends(verdict: Verdict) -> list[tuple[float, float]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from decoder._read.acceptance import CUT_OFF, OVERHANG, Verdict
+from decoder._read.acceptance import BEYOND_DOUBT, CUT_OFF, OVERHANG, Verdict
 from decoder._read.band import Band
 from decoder._selection import Selection
 from decoder._symbols.families import FAMILIES
@@ -16,9 +16,9 @@ _FEWEST_EDGES = 26
 # The modules of quiet zone that the picture must hold of a symbol whose ends are no sure sign,
 # and of one that is too blurred for its edges to tell a stop from a character that is cut off.
 _SHOWN_QUIET, _SHOWN_IF_BLURRED = 5.0, 1.5
-# Fits are tried from this many seeds of a search. One with less than this proof waits for the
+# Fits are tried from this many seeds of a search. One that is not beyond doubt waits for the
 # others, and falls if another symbol's misfit is within this factor of its own.
-_MOST_FITS, _BEYOND_APPEAL, _AS_GOOD = 3, 3.0, 1.15
+_MOST_FITS, _AS_GOOD = 3, 1.15
 
 
 class WidthReader:
@@ -48,7 +48,7 @@ class WidthReader:
         for seed in islice(seeds, _MOST_FITS):
             if found := fit(seed, self._selection):
                 fits.append((_judge(found, band), found))
-                if fits[-1][0].proof >= _BEYOND_APPEAL:
+                if fits[-1][0].proof >= BEYOND_DOUBT:
                     yield fits[-1][0]
                     return
             yield None

@@ -96,6 +96,15 @@ def test_two_itfs_side_by_side_on_pure_white_are_both_read():
     assert {code.text for code in codes} == {"345678", "901234"}
 
 
+@pytest.mark.parametrize("kind", [Symbology.CODE_39, Symbology.CODABAR])
+def test_a_clear_label_on_pure_white_is_read_beside_other_print(kind):
+    look = Look(module=3, blur=0.2, paper=255, quiet=10)
+    label = render_widths(widths_of(kind, "345678", 3), look)
+    rules = np.tile(np.repeat(np.uint8([0, 255]), 5), (len(label), 6))
+    codes = decoder.decode(np.hstack([label, rules]), symbologies=["code39", "codabar"])
+    assert [code.text for code in codes] == ["345678"]
+
+
 def row(number):
     values = np.random.default_rng(number).integers(33, 59, 6).tolist()
     return encode_code_128([START_A, CODE_B, 11 + number, *values])

@@ -124,6 +124,8 @@ def test_wrinkles_do_not_turn_a_short_blurred_itf_into_another():
         pytest.param(2002, 219_095, "covered at both ends", id="a digit passes for a guard"),
         pytest.param(3003, 56_037, "clipped", id="glare leaves a sharp part with a false start"),
         pytest.param(3003, 90_406, "cut off", id="a part of a Code 128 has a right check"),
+        pytest.param(4004, 113_457, "clipped", id="glare thins a character into a stop"),
+        pytest.param(4004, 400_560, "retail", id="too wide a blur fits other digits"),
     ],
 )
 def test_a_frame_that_comes_close_to_another_code_is_not_read_wrongly(seed, index, kind):
