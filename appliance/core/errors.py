@@ -28,6 +28,10 @@ class LockedError(StorageError):
     """Another program holds the file's lock."""
 
 
+class DiskFullError(StorageError):
+    """An import or an upgrade would take the room that scanning needs, and was not made."""
+
+
 class InUseError(StorageError):
     """Another station is running on the same data folder."""
 

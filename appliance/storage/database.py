@@ -1,35 +1,17 @@
-"""Opens the station's SQLite files: their schemas, their versions, and who may touch them."""
+"""Opens the station's SQLite files, for a writer or for a reader who must change nothing."""
 
 import os
 import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 from appliance.core import disk
 from appliance.core.errors import DamageError, LockedError, StorageError
-
-
-@dataclass(frozen=True)
-class Schema:
-    """One kind of file.
-
-    Attributes:
-        noun: What messages call such a file.
-        application_id: SQLite keeps it in the header, where it tells our files from others'.
-        migrations: Entry n takes the schema from version n to n + 1. Released entries never change.
-    """
-
-    noun: str
-    application_id: int
-    migrations: tuple[tuple[str, ...], ...]
-
-    @property
-    def version(self) -> int:
-        return len(self.migrations)
-
+from appliance.storage import room, versions
+from appliance.storage.versions import Schema as Schema
+from appliance.storage.versions import version_of as version_of
 
 # Seconds to wait for another program's lock. Any longer, and whoever holds the item has
 # moved on before hearing that it was not stored.
@@ -88,21 +70,34 @@ def open_to_write(
         on_failure.callback(connection.close)
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
-        _upgrade(connection, path, schema)
+        connection.execute(f"PRAGMA journal_size_limit = {room.USUAL_LOG}")
+        if version_of(connection, path, schema) < schema.version:
+            versions.upgrade(connection, path, schema)
         on_failure.pop_all()
     return connection
 
 
 @contextmanager
 def reading(
-    path: Path, action: str = "read", *, unchanged: bool = False
+    path: Path,
+    action: str = "read",
+    *,
+    schema: Schema | None = None,
+    missing_ok: bool = False,
+    unchanged: bool = False,
 ) -> Iterator[sqlite3.Connection]:
     """A connection for one reader, whose failures are StorageErrors. It never holds up a writer.
+
+    With a `schema`, it shows the tables of the newest version. Only a writer upgrades a file, so an
+    older one is read through a temporary copy. With `missing_ok`, no file is an empty one.
 
     A reader who may not write has no lock, and could get half of each of two states of the file.
     With `unchanged`, that is an error.
     """
     with reported(action, path), ExitStack() as stack:
+        if schema and missing_ok and not (exists(path) or has_log(path)):
+            yield stack.enter_context(closing(versions.empty(schema)))
+            return
         written = path.stat().st_mtime_ns if unchanged and path.exists() else None
         connection = stack.enter_context(closing(open_to_read(path)))
         if unchanged:
@@ -111,6 +106,10 @@ def reading(
             if version and mode != "wal":
                 # Also in place of the damage that such a reader may seem to find.
                 stack.callback(_refuse_a_change, path, written)
+        if schema and version_of(connection, path, schema) < schema.version:
+            parts = (path, _log_of(path)) if has_log(path) else (path,)
+            connection = stack.enter_context(closing(versions.open_copy(connection, parts, schema)))
+        connection.text_factory = lenient_text
         yield connection
 
 
@@ -190,7 +189,7 @@ def _reading_mode(path: Path) -> str:
     writable = os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
     if writable and disk.free_bytes(path.parent) >= _ROOM_FOR_INDEX:
         return "mode=rw"  # A read-only one would leave an empty log and its index behind.
-    return "immutable=1"  # No log means no writer, and we could not create the index.
+    return "mode=ro&immutable=1"  # No log means no writer, and we could not create the index.
 
 
 def damage_in(connection: sqlite3.Connection) -> str | None:
@@ -209,34 +208,3 @@ def require_in_place(path: Path, identity: tuple[int, int] | None) -> None:
     """Writes to a file that has been deleted succeed, and are lost."""
     if disk.identity(path) != identity:
         raise DamageError(f"{path} was removed or replaced while the station ran")
-
-
-def version_of(connection: sqlite3.Connection, path: Path, schema: Schema) -> int:
-    """The schema version, 0 for an empty file. Refuses another program's file or a newer one."""
-    owner, version, tables = connection.execute(
-        "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master)"
-        " FROM pragma_application_id, pragma_user_version"
-    ).fetchone()
-    if owner != schema.application_id and (owner or version or tables):
-        raise StorageError(
-            f"{path} is not a scanstation {schema.noun}: move it away or choose another data folder"
-        )
-    if version > schema.version:
-        raise StorageError(
-            f"{path} was written by a newer scanstation (schema version {version}; this one"
-            f" knows up to {schema.version}): upgrade scanstation or choose another data folder"
-        )
-    return int(version)
-
-
-def _upgrade(connection: sqlite3.Connection, path: Path, schema: Schema) -> None:
-    if version_of(connection, path, schema) == schema.version:
-        return
-    connection.execute("BEGIN IMMEDIATE")
-    # Asked again under the lock: another process may have been quicker.
-    for migration in schema.migrations[version_of(connection, path, schema) :]:
-        for statement in migration:
-            connection.execute(statement)
-    connection.execute(f"PRAGMA application_id = {schema.application_id}")
-    connection.execute(f"PRAGMA user_version = {schema.version}")
-    connection.execute("COMMIT")

@@ -8,7 +8,7 @@ from typing import Any
 
 from appliance.checkout.sales import export, takings
 from appliance.checkout.sales.sale import FIRST_REFERENCE, Sale, Status
-from appliance.checkout.sales.schema import AS_VERSION_2, LISTS, SALE_FIELDS, SCHEMA, STATUS
+from appliance.checkout.sales.schema import LISTS, SALE_FIELDS, SCHEMA, STATUS
 from appliance.checkout.sales.takings import Query
 from appliance.core.errors import DamageError
 from appliance.core.period import ALWAYS, Period
@@ -102,17 +102,13 @@ class Sales:
     @contextmanager
     def _reading(self) -> Iterator[Query]:
         """All its queries see one state of the file."""
-        if database.exists(self.path):
-            with database.reading(self.path) as connection:
-                connection.execute("BEGIN")
-                if version := database.version_of(connection, self.path, SCHEMA):
-                    yield query_of(connection, AS_VERSION_2 if version == 1 else "")
-                    return
-        yield lambda *_: []
+        with database.reading(self.path, schema=SCHEMA, missing_ok=True) as connection:
+            connection.execute("BEGIN")
+            yield query_of(connection)
 
 
-def query_of(connection: sqlite3.Connection, preamble: str = "") -> Query:
-    return lambda sql, *parameters: connection.execute(preamble + sql, parameters).fetchall()
+def query_of(connection: sqlite3.Connection) -> Query:
+    return lambda sql, *parameters: connection.execute(sql, parameters).fetchall()
 
 
 def select(query: Query, condition: str, *parameters: object) -> list[Sale]:

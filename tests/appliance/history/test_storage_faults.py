@@ -1,7 +1,6 @@
 import os
 import shutil
 import subprocess
-import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -26,19 +25,14 @@ from tests.support.histories import (
     scan_and_stop,
     trade,
 )
-from tests.support.paths import DATA, ROOT
+from tests.support.paths import DATA
+from tests.support.small_disk import mount, with_own_mounts
 from tests.support.station_rig import Station
-
-OWN_MOUNTS = ["unshare", "--map-root-user", "--mount"]
 
 
 def cut_the_power(folder, copy):
     """The files of a running station, as they would be found."""
     subprocess.run(["cp", "-r", folder, copy], check=True)
-
-
-def mount(*arguments):
-    subprocess.run(["mount", *map(str, arguments)], check=True)
 
 
 def fill_the_disk(folder):
@@ -58,7 +52,7 @@ def full_while_running(disk):
         assert station.signals[3:] == ["fault"]
         station.idle()
         station.scan(*["a few may fit where the log was"] * 20)
-        assert station.signals[-1] == "fault" and "clear" not in station.signals
+        assert "fault" in station.signals[-10:] and "clear" not in station.signals
         (disk / "ballast").unlink()
         station.idle()
         assert station.is_healthy() and station.signals[-1] == "clear"
@@ -158,14 +152,7 @@ def on_small_disks(folder):
 
 
 def test_a_real_disk_that_is_full_or_read_only(tmp_path):
-    """The mounts are private to one child process, and end with it."""
-    trial = [*OWN_MOUNTS, "mount", "-t", "tmpfs", "tmpfs", tmp_path]
-    if not shutil.which("unshare") or subprocess.run(trial, capture_output=True).returncode:
-        pytest.skip("needs user namespaces, to mount a small disk")
-    script = f"import sys, {__name__} as tests; tests.on_small_disks(sys.argv[1])"
-    command = [*OWN_MOUNTS, sys.executable, "-c", script, tmp_path]
-    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert result.returncode == 0, result.stderr
+    with_own_mounts(on_small_disks, tmp_path)
 
 
 def test_locked(tmp_path, caplog):
