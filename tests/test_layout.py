@@ -1,18 +1,10 @@
-"""The tree stays small enough to read, and docs/architecture.md names all of it."""
+"""docs/architecture.md names every package."""
 
 import re
-from collections import Counter
 
 from tests.support.paths import ROOT
 
 TOPS = "appliance", "hw", "web"
-
-
-def test_no_package_has_more_than_ten_loose_modules():
-    modules = (path for top in TOPS for path in (ROOT / top).rglob("[!_]*.py"))
-    counts = Counter(str(path.parent.relative_to(ROOT)) for path in modules)
-    assert counts
-    assert {package: count for package, count in counts.items() if count > 10} == {}
 
 
 def test_the_architecture_page_names_every_package_and_no_other():

@@ -47,16 +47,33 @@ _VERSION_2 = (
     # The columns that the owner chose for files with this header, as a JSON object.
     "CREATE TABLE choices (header TEXT PRIMARY KEY, columns TEXT NOT NULL, is_last INTEGER)",
 )
-SCHEMA = database.Schema("product list", int.from_bytes(b"SCAT"), (_VERSION_1, _VERSION_2))
-
-# Only a writer migrates the file. Before a query, this shows version 1 with today's columns.
-AS_VERSION_2 = f"""WITH
-    products AS NOT MATERIALIZED (
-        SELECT gtin AS key, barcode, name, price, {_REFOLDED} AS folded, NULL AS tax,
-        NULL AS deposit, NULL AS min_age, NULL AS unit, NULL AS button, NULL AS quantity
-        FROM main.products
-    ),
-    unknown AS (SELECT gtin AS key, barcode, scans, first_seen, last_seen FROM main.unknown),
-    last_import AS (SELECT NULL AS key WHERE 0),
-    choices AS (SELECT NULL AS header, NULL AS columns WHERE 0)
-"""
+_VERSION_3 = (
+    # A product's further codes, as a JSON array of [key, barcode, quantity]. They lie in its row,
+    # so that an undo restores them with it. The table `codes` is their index, which the triggers
+    # keep. So a row is never updated or replaced: it is deleted, and inserted anew.
+    "ALTER TABLE products ADD COLUMN codes TEXT",
+    """CREATE TABLE codes (
+        key TEXT PRIMARY KEY,
+        product TEXT NOT NULL,
+        barcode TEXT NOT NULL,
+        quantity INTEGER NOT NULL
+    ) WITHOUT ROWID""",
+    """CREATE TRIGGER add_codes AFTER INSERT ON products WHEN new.codes NOT NULL BEGIN
+        INSERT INTO codes SELECT json_extract(value, '$[0]'), new.key, json_extract(value, '$[1]'),
+        json_extract(value, '$[2]') FROM json_each(new.codes);
+    END""",
+    """CREATE TRIGGER remove_codes AFTER DELETE ON products WHEN old.codes NOT NULL BEGIN
+        DELETE FROM codes
+        WHERE key IN (SELECT json_extract(value, '$[0]') FROM json_each(old.codes));
+    END""",
+    # The file of the last import, in one row.
+    "CREATE TABLE last_file (name TEXT NOT NULL, time TEXT NOT NULL)",
+    # A choice becomes an array of pairs, such as ["price", "RRP"].
+    """UPDATE choices SET columns = (
+        SELECT json_group_array(json_array(replace(key, '_column', ''), value))
+        FROM json_each(columns)
+    )""",
+)
+SCHEMA = database.Schema(
+    "product list", int.from_bytes(b"SCAT"), (_VERSION_1, _VERSION_2, _VERSION_3)
+)

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from appliance.catalog import exporting
-from appliance.catalog.entry import product_from
+from appliance.catalog.entry import codes_from, product_from
 from appliance.catalog.errors import CatalogError, ConflictError, MissingError, ProductError, quoted
 from appliance.catalog.fields.layouts import parse_layouts
 from appliance.catalog.fields.numbers import keys_of
@@ -17,13 +18,16 @@ from appliance.catalog.importer.upload import Importer
 from appliance.catalog.matching import Matcher
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.printing import labels
-from appliance.catalog.product import FIELDS, OPTIONAL, Product, Unknown
+from appliance.catalog.product import FIELDS, OPTIONAL, Product, Unknown, gtin_in, stored
 from appliance.catalog.store import Catalog, Edit
 from appliance.core.errors import LockedError
 
 # Seconds for which an edit waits for an earlier one, or for an import by command. The page has few
 # threads.
 _EDIT_TIMEOUT = 2.0
+# The first of 14 digits, in the number of a product whose packs differ in weight.
+_VARIABLE_MEASURE = "9"
+_TAKEN = "is already in the list, as"
 _BUSY = "the product list is busy: try again in a moment"
 
 
@@ -35,6 +39,7 @@ class CatalogService:
 
     def __init__(self, options: CatalogOptions, folder: Path, layouts: Sequence[str] = ()) -> None:
         self.currency = options.currency
+        self.default_tax = stored(options.default_rate)
         self.largest_file = limits.LARGEST_FILE
         self._money = options.money
         self._catalog = Catalog(folder)
@@ -49,13 +54,18 @@ class CatalogService:
     def count(self) -> int:
         return self._catalog.count()
 
-    def page(self, limit: int, *, after: str = "", search: str = "") -> list[Product]:
-        return self._catalog.page(limit, after=after, search=search)
+    def untaxed(self) -> int:
+        return self._catalog.untaxed()
+
+    def page(
+        self, limit: int, *, after: str = "", search: str = "", untaxed: bool = False
+    ) -> list[Product]:
+        return self._catalog.page(limit, after=after, search=search, untaxed=untaxed)
 
     def get(self, number: str) -> Product:
         return self._find(number)
 
-    def add(self, fields: Mapping[str, str]) -> Product:
+    def add(self, fields: Mapping[str, Any]) -> Product:
         product = self._checked(fields)
         # Of the two numbers that eight digits can mean, the caller may name one.
         if fields.get("gtin") in keys_of(product.barcode):
@@ -65,18 +75,17 @@ class CatalogService:
             edit.put(product)
         return product
 
-    def change(self, number: str, fields: Mapping[str, str], seen: str = "") -> Product:
+    def change(self, number: str, fields: Mapping[str, Any], seen: str = "") -> Product:
         with self._editing() as edit:
             old = self._as_seen(number, seen)
             is_moved = fields.get("barcode", old.barcode) != old.barcode
             moved = {} if is_moved else {"barcode": old.key}
-            new = self._checked({"name": old.name, **fields, **moved})
+            new = self._checked({"name": old.name, **fields, **moved}, old)
             # Eight digits can mean two numbers, and must go on meaning the same one.
-            kept = [field for field in FIELDS if field not in fields] + list(moved)
+            kept = [field for field in (*FIELDS, "codes") if field not in fields] + list(moved)
             new = replace(new, **{field: getattr(old, field) for field in kept})
-            if new.key != old.key:
-                self._require_free(new)
-                edit.delete(old.key)
+            self._require_free(new, old)
+            edit.delete(old.key)
             edit.put(new)
         return new
 
@@ -95,7 +104,10 @@ class CatalogService:
         return exporting.csv_chunks(self._catalog, spreadsheet=spreadsheet)
 
     def unknown(self, limit: int) -> list[Unknown]:
-        return self._catalog.unknown()[:limit]
+        return [
+            replace(entry, unit="weight") if self._is_weighed(entry.key) else entry
+            for entry in self._catalog.unknown()[:limit]
+        ]
 
     def unknown_count(self) -> int:
         return self._catalog.unknown_count()
@@ -137,21 +149,33 @@ class CatalogService:
     def _holder(self, key: str) -> Product | None:
         """Unlike a scan, an edit must not reach another product that has the same eight digits."""
         product = self._catalog.find(key)
-        return product if product and product.key == key else None
+        return product if product and key in _listed_keys(product) else None
 
-    def _checked(self, fields: Mapping[str, str]) -> Product:
+    def _is_weighed(self, key: str) -> bool:
+        if gtin_in(key) and (layout := self._layouts.get(key[:3])):
+            return layout.is_weight
+        return bool(gtin_in(key)) and key.startswith(_VARIABLE_MEASURE)
+
+    def _checked(self, fields: Mapping[str, Any], old: Product | None = None) -> Product:
         barcode, name, price = (fields.get(key, "") for key in ("barcode", "name", "price"))
         optional = {field: fields[field] for field in OPTIONAL if field in fields}
+        own = bool(fields.get("own_number") or (old and old.has_own_number))
         try:
-            return product_from(barcode, name, price, self._money, self._layouts, **optional)
+            codes = codes_from(fields.get("codes", ()), self._layouts, own)
+            rules = self._money, self._layouts, own
+            return replace(product_from(barcode, name, price, *rules, **optional), codes=codes)
         except CatalogError as error:
             raise ProductError(str(error), error.field) from error
 
-    def _require_free(self, product: Product) -> None:
-        if holder := self._holder(product.key):
-            raise ConflictError(
-                f"this barcode is already in the list, as {quoted(holder.name)}", "barcode"
-            )
+    def _require_free(self, product: Product, old: Product | None = None) -> None:
+        keys = _listed_keys(product)
+        if len(set(keys)) < len(keys):
+            raise ProductError("this product has the same barcode twice", "codes")
+        if (holder := self._holder(product.key)) and holder != old:
+            raise ConflictError(f"this barcode {_TAKEN} {quoted(holder.name)}", "barcode")
+        for code in product.codes:
+            if (holder := self._holder(code.key)) and holder != old:
+                raise ConflictError(f"{code.barcode} {_TAKEN} {quoted(holder.name)}", "codes")
 
     @contextmanager
     def _editing(self) -> Iterator[Edit]:
@@ -167,3 +191,7 @@ class CatalogService:
             raise ConflictError(_BUSY) from error
         finally:
             self._edit_lock.release()
+
+
+def _listed_keys(product: Product) -> list[str]:
+    return [product.key, *(code.key for code in product.codes)]

@@ -12,8 +12,17 @@ from typing import Any
 
 from appliance.catalog import changes
 from appliance.catalog.fields.numbers import gtins_of, keys_of, twin_of
-from appliance.catalog.product import FIELDS, OPTIONAL, Product, Unit, Unknown, folded
-from appliance.catalog.schema import AS_VERSION_2, IS_OWN_CODE, SCHEMA
+from appliance.catalog.product import (
+    FIELDS,
+    OPTIONAL,
+    Code,
+    Product,
+    Unit,
+    Unknown,
+    folded,
+    stored_codes,
+)
+from appliance.catalog.schema import IS_OWN_CODE, SCHEMA
 from appliance.core.errors import DamageError
 from appliance.core.scan import now
 from appliance.storage import database, quarantine
@@ -25,9 +34,11 @@ FILE_NAME = "catalog.sqlite3"
 _LOCK_TIMEOUT = 30.0
 # The most recent are kept. No owner will name more, and nothing else would ever delete them.
 MOST_UNKNOWN = 1000
-_COLUMNS = "key", *FIELDS, "folded"
-_PRODUCTS = f"SELECT key, {', '.join(FIELDS)} FROM products"
-_PUT = f"REPLACE INTO products ({', '.join(_COLUMNS)}) VALUES ({', '.join('?' * len(_COLUMNS))})"
+_COLUMNS = "key", *changes.RECORDED
+_PRODUCTS = f"SELECT key, {', '.join(FIELDS)}, codes FROM products"
+_BY_CODES = f"""{_PRODUCTS} WHERE key IN (
+    SELECT coalesce((SELECT product FROM codes WHERE key = value), value) FROM json_each(?))"""
+_PUT = f"INSERT INTO products ({', '.join(_COLUMNS)}) VALUES ({', '.join('?' * len(_COLUMNS))})"
 _NUMBER = re.compile(r"[0-9][0-9 -]*")
 _PRICE = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _MOST_WORDS = 10
@@ -43,9 +54,10 @@ class Edit:
     def put(self, product: Product) -> None:
         """Add a product or change it. It is then no longer unknown."""
         row = product.key, product.barcode, product.name, *product.stored(), folded(product.name)
-        self._execute(_PUT, row)
-        keys = product.key, twin_of(product.barcode)
-        self._execute("DELETE FROM unknown WHERE key IN (?, ?)", keys)
+        self.delete(product.key)
+        self._execute(_PUT, (*row, stored_codes(product.codes)))
+        for key in product.keys:
+            self.forget_unknown(key)
 
     def delete(self, key: str) -> None:
         self._execute("DELETE FROM products WHERE key = ?", (key,))
@@ -73,16 +85,22 @@ class Catalog:
         with self._reported("read"):
             return self.path.exists()
 
+    def upgrade(self) -> None:
+        """Migrate the file, if there is one. Until then, every reader migrates a copy."""
+        if self.exists():
+            with self.transaction(lock_timeout=0):
+                pass
+
     def find(self, key: str) -> Product | None:
-        """An EAN-8 also finds a product that is listed by the same 8 digits, under another GTIN."""
+        """By any of its codes. An EAN-8 also finds the UPC-E of the same digits."""
         return self.find_all([key]).get(key)
 
     def find_all(self, keys: Collection[str]) -> dict[str, Product]:
         """Those that are listed, each as `find` gives it."""
         as_upc_e = (gtins_of(key[-8:])[0] for key in keys if twin_of(key[-8:]) == key)
-        query = f"{_PRODUCTS} WHERE key IN (SELECT value FROM json_each(?))"
-        products = list(self._products(query, json.dumps([*keys, *as_upc_e])))
-        found = {twin_of(product.barcode): product for product in products}
+        products = list(self._products(_BY_CODES, json.dumps([*keys, *as_upc_e])))
+        found = {key: product for product in products for key in product.keys}
+        found.update((code.key, product) for product in products for code in product.codes)
         found.update((product.key, product) for product in products)
         return {key: found[key] for key in keys if key in found}
 
@@ -111,7 +129,9 @@ class Catalog:
     def choices(self) -> dict[str, dict[str, str]]:
         """By the header of an imported file, the columns that the owner chose."""
         rows = self._rows("SELECT header, columns FROM choices")
-        return {header: json.loads(columns) for header, columns in rows}
+        return {
+            header: {f"{k}_column": v for k, v in json.loads(columns)} for header, columns in rows
+        }
 
     def can_undo(self) -> bool:
         return bool(list(self._rows("SELECT 1 FROM last_import LIMIT 1")))
@@ -122,19 +142,32 @@ class Catalog:
     def count(self) -> int:
         return sum(count for (count,) in self._rows("SELECT count(*) FROM products"))
 
-    def page(self, limit: int, *, after: str = "", search: str = "") -> list[Product]:
+    def untaxed(self) -> int:
+        """How many have no tax rate, in a list in which some have one."""
+        counts = self._rows("SELECT count(*), count(tax) FROM products")
+        return sum(count - taxed for count, taxed in counts if taxed)
+
+    def page(
+        self, limit: int, *, after: str = "", search: str = "", untaxed: bool = False
+    ) -> list[Product]:
         """In the order of their keys, from the first that is above `after`.
 
         A search finds names with all of its words, and numbers in any of their forms.
         """
         condition, terms = _matching(search)
+        condition = f"tax IS NULL AND ({condition})" if untaxed else condition
         query = f"{_PRODUCTS} WHERE key > ? AND ({condition}) ORDER BY key LIMIT ?"
         return list(self._products(query, after, *terms, limit))
 
     def called(self, search: str) -> list[str]:
         """The keys under which the products with all of these words in their names are scanned."""
         condition, words = _matching_name(search)
-        rows = self._rows(f"SELECT key, barcode FROM products WHERE {condition}", *words)
+        rows = self._rows(
+            f"WITH named AS (SELECT key, barcode FROM products WHERE {condition})"
+            " SELECT * FROM named UNION ALL"
+            " SELECT key, barcode FROM codes WHERE product IN (SELECT key FROM named)",
+            *words,
+        )
         return [each for key, barcode in rows for each in (key, twin_of(barcode)) if each]
 
     def products(self) -> Iterator[Product]:
@@ -163,6 +196,7 @@ class Catalog:
             connection.execute(
                 "INSERT INTO unknown SELECT ?1, ?2, 1, ?3, ?3"
                 " WHERE NOT EXISTS (SELECT 1 FROM products WHERE key = ?1)"
+                " AND NOT EXISTS (SELECT 1 FROM codes WHERE key = ?1)"
                 " ON CONFLICT (key) DO UPDATE SET scans = scans + 1, last_seen = ?3",
                 (key, barcode, time),
             )
@@ -206,9 +240,12 @@ class Catalog:
             if self.path.exists() and not empty:
                 with database.reading(self.path) as connection:
                     connection.backup(other)
-            for migration in SCHEMA.migrations[database.version_of(other, self.path, SCHEMA) :]:
-                other.executescript(";".join(migration))
+            self._migrate(other)
             yield
+
+    def _migrate(self, copy: sqlite3.Connection) -> None:
+        for migration in SCHEMA.migrations[database.version_of(copy, self.path, SCHEMA) :]:
+            copy.executescript(";".join(migration))
 
     @contextmanager
     def transaction(self, lock_timeout: float = _LOCK_TIMEOUT) -> Iterator[sqlite3.Connection]:
@@ -222,12 +259,17 @@ class Catalog:
 
     def _products(self, query: str, *parameters: object) -> Iterator[Product]:
         for row in self._rows(query, *parameters):
-            key, barcode, name, price, tax, deposit, min_age, unit, button, quantity = row
+            key, barcode, name, price, tax, deposit, min_age, unit, button, quantity, codes = row
             price, tax, deposit = (self._exact(each, key) for each in (price, tax, deposit))
             sold: Unit = unit or "each"
-            yield Product(
-                key, barcode, name, price, tax, deposit, min_age, sold, bool(button), quantity
-            )
+            options = tax, deposit, min_age, sold, bool(button), quantity
+            yield Product(key, barcode, name, price, *options, self._codes(codes, key))
+
+    def _codes(self, text: str | None, key: str) -> tuple[Code, ...]:
+        try:
+            return tuple(Code(*code) for code in json.loads(text)) if text else ()
+        except (ValueError, TypeError) as error:
+            raise DamageError(f"{self.path} has garbled codes for {key}. {_WAY_OUT}") from error
 
     def _exact(self, amount: str | None, key: str) -> Decimal | None:
         if amount is not None and not _PRICE.fullmatch(str(amount)):
@@ -241,9 +283,12 @@ class Catalog:
             with database.reading(self.path, unchanged=True) as connection:
                 connection.execute("BEGIN")  # No migration may come between the two.
                 version = database.version_of(connection, self.path, SCHEMA)
-                if version == 1 and query.startswith("SELECT"):
-                    query = AS_VERSION_2 + query
-                if version:
+                if 0 < version < SCHEMA.version:
+                    with closing(sqlite3.connect("")) as copy:
+                        connection.backup(copy)
+                        self._migrate(copy)
+                        yield from copy.execute(query, parameters)
+                elif version:
                     yield from connection.execute(query, parameters)
 
     @contextmanager
@@ -277,9 +322,10 @@ def _matching(search: str) -> tuple[str, list[str]]:
     condition, words = _matching_name(search)
     if not words:
         return condition, words
-    if not _NUMBER.fullmatch(code := " ".join(words)):
-        return f"{condition} OR instr(lower(barcode), ?)", [*words, code]
-    digits = "".join(words).replace("-", "")
-    gtins = gtins_of(digits)
-    by_number = f"instr(key, ?) OR instr(barcode, ?) OR key IN ({', '.join('?' * len(gtins))})"
-    return f"{condition} OR {by_number} OR instr(key, ?)", [*words, digits, digits, *gtins, code]
+    by_code, terms = "instr(lower(barcode), ?)", [" ".join(words)]
+    if _NUMBER.fullmatch(terms[0]):
+        digits = "".join(words).replace("-", "")
+        terms += digits, digits, *gtins_of(digits)
+        by_code += " OR instr(barcode, ?)" + " OR instr(key, ?)" * (len(terms) - 2)
+    further = f"key IN (SELECT product FROM codes WHERE {by_code})"
+    return f"{condition} OR {by_code} OR {further}", [*words, *terms, *terms]

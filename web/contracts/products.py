@@ -1,7 +1,7 @@
 """What the page needs of the product list. The daemon hands in an object of this shape."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from appliance.catalog.importer.job import Import, Order
 from appliance.catalog.matching import Matcher
@@ -13,12 +13,17 @@ class ProductList(Protocol):
 
     Any thread may call these. Each may raise StorageError, and ProductError as it applies.
 
-    A `number` is a barcode in any of its forms. `fields` are those of a product, as typed.
+    A `number` is a barcode in any of its forms. `fields` are those of a product, as typed, with
+    its `codes` as pairs of a barcode and a quantity.
     """
 
     @property
     def currency(self) -> str:
         """An ISO 4217 code, or empty."""
+
+    @property
+    def default_tax(self) -> str | int | None:
+        """The rate of a product that has none."""
 
     @property
     def largest_file(self) -> int:
@@ -30,14 +35,19 @@ class ProductList(Protocol):
 
     def count(self) -> int: ...
 
-    def page(self, limit: int, *, after: str = "", search: str = "") -> Sequence[Product]:
+    def untaxed(self) -> int:
+        """How many have no tax rate, in a list in which some have one."""
+
+    def page(
+        self, limit: int, *, after: str = "", search: str = "", untaxed: bool = False
+    ) -> Sequence[Product]:
         """In the order of their keys, from the first that is above `after`."""
 
     def get(self, number: str) -> Product: ...
 
-    def add(self, fields: Mapping[str, str]) -> Product: ...
+    def add(self, fields: Mapping[str, Any]) -> Product: ...
 
-    def change(self, number: str, fields: Mapping[str, str], seen: str = "") -> Product:
+    def change(self, number: str, fields: Mapping[str, Any], seen: str = "") -> Product:
         """A field that is not given stays. `seen` is the version that it must still have."""
 
     def delete(self, number: str, seen: str = "") -> None: ...

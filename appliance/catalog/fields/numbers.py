@@ -14,6 +14,8 @@ from decoder._station import GTIN_DIGITS, expand_upc_e
 LONGEST_CODE = 80
 # What a file has in the place of a barcode.
 PLACEHOLDERS = frozenset(("n/a", "N/A", "none", "None", "NULL", "TBC", "TBD"))
+# Between the codes of one cell of an export.
+BETWEEN_CODES = " | "
 _SHORT = 8
 _UPC_A = 12
 _LENGTHS = (_SHORT, _UPC_A, 13, GTIN_DIGITS)
@@ -36,7 +38,18 @@ _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]*))?[Ee]\+?([0-9]{1,3})")
 _MANGLED = re.compile(r"[\W0-9]*[0-9]{12}[\W0-9]*")
 # What could not stand at the end of /api/products/, and a spreadsheet's errors.
 _RESERVED = re.compile(r"\W*|/.*|.*%2F.*|(?:import|unknown)(?:/.*)?|#N/A|#NV|#[A-Z/0]+[!?]")
+# The cards that steer a count are obeyed, and never looked up.
+_CARD = re.compile(r"SS:(?:NEW|IN|OUT|UNDO|X[0-9]+)")
+# What a hand scanner types for a pack: its symbology's identifier, GS1 data, or a Digital Link.
+_SCANNED = re.compile(
+    r"(?:\][A-Za-z][0-9]\x1d?)?(?:\(01\) ?|01)([0-9]{14}).*|\][EI][0-9]([0-9]{8,14})"
+    r"|https?://[^?]*/01/([0-9]{8,14})(?:[/?].*)?"
+)
 _CURE = "format the column as text, and enter the numbers again from their source"
+
+
+class CheckDigitError(CatalogError):
+    """A number of a GTIN's length is mistyped, or is the shop's own."""
 
 
 class SavedCode(NamedTuple):
@@ -77,21 +90,34 @@ def keys_of(code: str) -> list[str]:
     A GTIN is one in any symbology. There is none for what no product can have as its code.
     """
     try:
-        key, printed = typed_number(code)
+        key, printed = typed_number(code, own=True)
     except CatalogError:
         return []
-    return gtins_of(printed) if len(printed) == _SHORT and key != printed else [key]
+    return (len(printed) == _SHORT and gtins_of(printed)) or [key]
 
 
-def typed_number(text: str, layouts: Mapping[str, Layout] | None = None) -> tuple[str, str]:
-    """The key and the printed form of a code that a person has typed in full."""
+def typed_number(
+    text: str, layouts: Mapping[str, Layout] | None = None, *, own: bool = False
+) -> tuple[str, str]:
+    """The key and the printed form of a code that a person has typed in full.
+
+    `own` says that it may be the shop's own number, which needs no check digit.
+    """
     digits = _SPACING.sub("", unicodedata.normalize("NFKC", text))
     if digits.isascii() and digits.isdigit() and len(digits) in _LENGTHS:
         # 2024-0001 is a shop's own code, and no mistyped EAN-8.
         is_own = len(digits) == _SHORT and "-" in text and not gtins_of(digits)
         if not is_own:
-            return _identify(digits, text, layouts)
+            return _identify(digits, text, layouts, own)
     return _own_code(text)
+
+
+def product_number(text: str) -> str:
+    """What is to be listed of a text. A hand scanner types a batch or a date after the GTIN."""
+    if _CARD.fullmatch(text.strip()):
+        raise _bad(text, "is the text of a card for taking stock")
+    found = _SCANNED.fullmatch(text.strip())
+    return number if found and gtins_of(number := "".join(found.groups(""))) else text
 
 
 def _own_code(text: str) -> tuple[str, str]:
@@ -165,13 +191,17 @@ def _unformatted(text: str) -> str:
 
 
 def _identify(
-    digits: str, text: str, layouts: Mapping[str, Layout] | None = None
+    digits: str, text: str, layouts: Mapping[str, Layout] | None = None, own: bool = False
 ) -> tuple[str, str]:
+    written = digits
     if layouts and len(digits) > _SHORT and (layout := layouts.get(digits.zfill(GTIN_DIGITS)[:3])):
         digits = layout.completed(digits.zfill(GTIN_DIGITS))
     if not (gtins := gtins_of(digits)):
+        if own:
+            return digits.zfill(GTIN_DIGITS), written
         # The right digit is not offered: the mistake is more likely in one of the others.
-        raise _bad(text, "has a wrong check digit: compare it with the pack")
+        cause = f"the barcode {quoted(text)} has a wrong check digit: compare it with the pack"
+        raise CheckDigitError(cause, "barcode")
     if not int(digits):
         raise _bad(text, "is all zeros")
     return gtins[0], digits if len(digits) == _SHORT else _printed(gtins[0])

@@ -75,6 +75,11 @@ def fits(field: str, texts: list[str], is_ours: bool) -> bool:
     return 0 < len(values) == len(texts) and (field != "tax" or len(set(values)) <= _MOST_RATES)
 
 
+def rate_from(text: str) -> Decimal | None:
+    """Raises ValueError."""
+    return Decimal(_number(_RATE, text)).normalize() + 0 if text else None
+
+
 def _deposit(text: str, prices: PriceReader) -> Decimal | None:
     try:
         return (prices.read(text, settled=True) or None) if text else None
@@ -89,10 +94,7 @@ def _number(pattern: re.Pattern[str], text: str) -> str:
 
 
 _READERS: dict[str, tuple[Callable[[str], Value], str]] = {
-    "tax": (
-        lambda text: Decimal(_number(_RATE, text)).normalize() + 0 if text else None,
-        "a rate in per cent, such as 7 or 8.875",
-    ),
+    "tax": (rate_from, "a rate in per cent, such as 7 or 8.875"),
     "min_age": (lambda text: int(_number(_AGE, text or "0")) or None, "an age in years"),
     "unit": (lambda text: _UNITS[folded(text)], '"each" or "weight"'),
     "button": (lambda text: _ANSWERS[folded(text)], '"yes" or "no"'),

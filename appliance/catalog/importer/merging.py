@@ -48,7 +48,13 @@ def merge(
         added, changed, removed = db.execute(_COUNTS).fetchone()
         changes.apply(db)
     for header, chosen in choices.items():
-        db.execute(_REMEMBER, (header, json.dumps(chosen, sort_keys=True)))
+        db.execute(
+            _REMEMBER,
+            (
+                header,
+                json.dumps([(k.removesuffix("_column"), v) for k, v in sorted(chosen.items())]),
+            ),
+        )
     db.execute(_NOW_KNOWN)
     (good,) = db.execute("SELECT count(*) FROM lines WHERE NOT is_bad").fetchone()
     counts = {"added": added, "changed": changed, "unchanged": good - added - changed}
@@ -56,5 +62,5 @@ def merge(
 
 
 def _shown(db: sqlite3.Connection, query: str) -> list[dict[str, Any]]:
-    rows = (zip((*FIELDS, "", "old_price"), row, strict=False) for row in db.execute(query))
+    rows = (zip((*FIELDS, "", "", "old_price"), row, strict=False) for row in db.execute(query))
     return [{name: value for name, value in row if name and value is not None} for row in rows]

@@ -105,19 +105,19 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLi
         after, search = request.args.get("after", ""), parameters.search().strip()
         if len(after) > LONGEST_CODE:
             raise BadRequest("after must be a product's gtin, or its barcode if it has none")
-        found, following = products.page(limit + 1, after=after, search=search), None
+        untaxed, following = parameters.flag("untaxed"), None
+        found = products.page(limit + 1, after=after, search=search, untaxed=untaxed)
         if len(found) > limit:
-            last = found[limit - 1].key
-            versions = request.args.get("versions")
-            following = url_for(
-                ".entries", q=search or None, after=last, limit=limit, versions=versions
-            )
+            same = parameters.repeated("q", "versions", "untaxed")
+            following = url_for(".entries", **same, after=found[limit - 1].key, limit=limit)
         return replies.limited_json(
             large_pages,
             products=[_entry(product) for product in found[:limit]],
             next=following,
             total=products.count(),
             currency=products.currency or None,
+            untaxed=products.untaxed(),
+            default_tax=products.default_tax,
         )
 
     @routes.post("/api/products")
@@ -161,13 +161,7 @@ def _restore_slashes(_: str | None, values: dict[str, Any] | None) -> None:
 
 
 def _entry(product: Product) -> dict[str, object]:
-    return product.as_dict() | ({"version": product.version} if _is_set("versions") else {})
-
-
-def _is_set(name: str) -> bool:
-    if (value := request.args.get(name, "false")) not in ("true", "false"):
-        raise BadRequest(f"{name} must be true or false")
-    return value == "true"
+    return product.as_dict() | ({"version": product.version} if parameters.flag("versions") else {})
 
 
 def _as_json(error: ProductError) -> tuple[Response, int]:
@@ -175,7 +169,7 @@ def _as_json(error: ProductError) -> tuple[Response, int]:
     return jsonify(error=str(error), **field), _STATUS.get(type(error), 400)
 
 
-def _fields() -> dict[str, str]:
+def _fields() -> dict[str, Any]:
     """Whatever the Content-Type says: curl calls everything a form."""
     try:
         body = json.loads(request.get_data())
@@ -183,15 +177,26 @@ def _fields() -> dict[str, str]:
         body = None
     if not isinstance(body, dict):
         raise BadRequest("the body must be a JSON object with barcode, name or price")
+    lists = {"codes": _codes(body.pop("codes") or [])} if "codes" in body else {}
+    own = {"own_number": body.pop("own_number", False) is True}
     for field, value in body.items():
         if field in ("gtin", "version"):  # So that a product can be sent back as it came.
             continue
         if field not in FIELDS:
-            raise BadRequest(f"a product has {', '.join(FIELDS)}, and no {field[:40]!r}")
+            raise BadRequest(f"a product has {', '.join(FIELDS)}, codes, and no {field[:40]!r}")
         # A JSON number has lost its zeros, or is inexact.
         if not isinstance(value, str | None) and field not in _NEED_NO_QUOTES:
             raise ProductError(f"the {field} must be a string, in quotes", field)
-    return {field: "" if value is None else str(value) for field, value in body.items()}
+    texts = {field: "" if value is None else str(value) for field, value in body.items()}
+    return {**texts, **lists, **own}
+
+
+def _codes(given: object) -> list[tuple[str, str]]:
+    if not isinstance(given, list) or not all(
+        isinstance(code, dict) and isinstance(code.get("barcode"), str) for code in given
+    ):
+        raise ProductError('the codes must be as in [{"barcode": "...", "quantity": 6}]', "codes")
+    return [(code["barcode"], str(code.get("quantity", 1))) for code in given]
 
 
 def _order(largest: int) -> Order:
@@ -212,8 +217,8 @@ def _order(largest: int) -> Order:
         size=size,
         name=given.get("name", "")[:_LONGEST_FILE_NAME],
         replace=given.get("mode") == "replace",
-        dry_run=_is_set("dry_run"),
-        skip_bad_rows=_is_set("skip_bad_rows"),
+        dry_run=parameters.flag("dry_run"),
+        skip_bad_rows=parameters.flag("skip_bad_rows"),
         encoding=given.get("encoding", ""),
         **{option: given.get(option, "")[:_LONGEST_FILE_NAME] for option in CHOICES},
         decimal=_DECIMALS[given.get("decimal", "")],

@@ -192,7 +192,7 @@ worker.main(*sys.argv[2:])
 @pytest.mark.parametrize(
     ("statement", "stored"),
     [
-        ("REPLACE INTO products", False),
+        ("INSERT INTO products", False),
         ("DELETE FROM unknown", False),
         ("PRAGMA list.wal_checkpoint", True),
     ],

@@ -43,6 +43,7 @@ def listed(client):
 
 def test_looking_at_an_empty_list_makes_no_file(client, catalog):
     empty = {"products": [], "next": None, "total": 0, "currency": "EUR"}
+    empty |= {"untaxed": 0, "default_tax": None}
     assert client.get("/api/products").json == empty
     assert client.get("/api/products/unknown").json == {"unknown": [], "total": 0}
     assert client.get("/products").status_code == 200
