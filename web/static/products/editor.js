@@ -1,8 +1,10 @@
 // The dialogue in which a product is added, changed or deleted.
 
 import { announce, byId, element, setText, visible } from "../shared/common.js";
-import { attempt, clearProblems, send, sentence, toast } from "../shared/forms.js";
+import { attempt, moveOn } from "../shared/forms.js";
 import { tick } from "./labels.js";
+import { toast } from "../shared/notices.js";
+import { request } from "../shared/requests.js";
 import { extras, keyOf } from "./table.js";
 
 const FIELDS = ["barcode", "name", "price", "tax", "deposit", "min_age", "unit", "button", "quantity"];
@@ -21,10 +23,10 @@ export class Editor {
     this.#changed = changed;
     byId("add").addEventListener("click", () => this.open(null));
     byId("cancel").addEventListener("click", () => this.#dialog.close());
-    byId("delete").addEventListener("click", () => attempt(this.#form, () => this.#delete()));
+    byId("delete").addEventListener("click", () => this.#delete());
     this.#form.addEventListener("submit", (event) => {
       event.preventDefault();
-      attempt(this.#form, () => this.#save());
+      this.#save();
     });
   }
 
@@ -32,7 +34,7 @@ export class Editor {
   open(product, barcode = "") {
     const inputs = this.#form.elements;
     this.#product = product;
-    clearProblems(this.#form);
+    moveOn(this.#form);
     for (const field of FIELDS) inputs[field].value = textOf(product ?? { barcode }, field);
     this.#form.querySelector("details").open = extras(product ?? {}).length > 0;
     setText("editor-title", product ? "Edit the product" : "Add a product");
@@ -46,38 +48,44 @@ export class Editor {
     return Object.fromEntries(typed.filter(([field, value]) => value !== textOf(this.#product, field)));
   }
 
-  async #save() {
-    const old = this.#product;
-    const sending = old ? this.#sendAsSeen("PATCH", this.#edits) : send("POST", "api/products", this.#edits);
-    const saved = await sending.catch((error) => {
-      this.#form.elements[error.field]?.closest("details")?.setAttribute("open", "");
-      throw error;
+  #save() {
+    const [old, json] = [this.#product, this.#edits];
+    attempt(this.#form, `Saving “${visible(this.#form.elements.name.value)}”`, async (isShown) => {
+      const saved = await (old ? this.#sendAsSeen("PATCH", isShown, json) : request("POST", "api/products", { json }));
+      if (old && keyOf(old) !== keyOf(saved)) tick(keyOf(old), false);
+      if (isShown()) this.#dialog.close();
+      toast(`${old ? "Saved" : "Added"} ${described(saved)}`);
+      this.#changed();
     });
-    if (old && keyOf(old) !== keyOf(saved)) tick(keyOf(old), false);
-    this.#dialog.close();
-    toast(`${old ? "Saved" : "Added"} ${described(saved)}`);
-    this.#changed();
   }
 
-  async #delete() {
-    await this.#sendAsSeen("DELETE");
-    tick(keyOf(this.#product), false);
-    this.#dialog.close();
-    this.#offerUndo(this.#product);
-    this.#changed();
+  #delete() {
+    const product = this.#product;
+    attempt(this.#form, `Deleting “${visible(product.name)}”`, async (isShown) => {
+      await this.#sendAsSeen("DELETE", isShown);
+      tick(keyOf(product), false);
+      const undo = this.#offerUndo(product);
+      if (isShown()) {
+        this.#dialog.close();
+        undo.focus();
+      }
+      this.#changed();
+    });
   }
 
   // The station refuses if the product is no longer as the form has shown it. What was typed stays.
-  async #sendAsSeen(method, fields) {
+  async #sendAsSeen(method, isShown, json) {
     const address = addressOf(this.#product);
     try {
-      return await send(method, `${address}?version=${this.#product.version}`, fields);
+      return await request(method, `${address}?version=${this.#product.version}`, { json });
     } catch (error) {
       if (error.field !== "version") throw error;
+      const present = await request("GET", `${address}?versions=true`).catch(() => null);
+      if (!present || !isShown()) throw error;
       const edits = this.#edits;
-      this.#product = await send("GET", `${address}?versions=true`);
-      for (const field of FIELDS) this.#form.elements[field].value = edits[field] ?? textOf(this.#product, field);
-      throw new Error("price" in edits ? `${STALE}. It is listed as ${described(this.#product)}` : STALE);
+      this.#product = present;
+      for (const field of FIELDS) this.#form.elements[field].value = edits[field] ?? textOf(present, field);
+      throw new Error("price" in edits ? `${STALE}. It is listed as ${described(present)}` : STALE);
     }
   }
 
@@ -87,23 +95,21 @@ export class Editor {
     const [undo, close] = ["Undo", "Close"].map((label) => element("button", "button", label));
     const line = element("li", "", element("span", "", words), undo, close);
     const remove = () => {
-      byId("add").focus({ preventScroll: true });
+      if (line.contains(document.activeElement)) byId("add").focus({ preventScroll: true });
       line.remove();
     };
     close.addEventListener("click", remove);
-    undo.addEventListener("click", async (event) => {
+    undo.addEventListener("click", (event) => {
       if (event.detail > 1) return; // The next line has moved under a double click.
-      try {
-        toast(`Restored ${described(await send("POST", "api/products", product))}`);
+      attempt(line, `Restoring “${visible(product.name)}”`, async () => {
+        toast(`Restored ${described(await request("POST", "api/products", { json: product }))}`);
         remove();
-      } catch (error) {
-        toast(sentence(error.message));
-      }
-      this.#changed();
+        this.#changed();
+      });
     });
     byId("deleted").prepend(line);
     announce(words);
-    undo.focus();
+    return undo;
   }
 }
 

@@ -1,30 +1,31 @@
 // The numbers that the kiosk did not know, each with a form that names it.
 
-import { byId, counted, getJson, setText, showUnknownCount, when } from "../shared/common.js";
-import { attempt, send, toast } from "../shared/forms.js";
+import { byId, counted, setText, when } from "../shared/common.js";
 import { described } from "./editor.js";
+import { FAULTS, alertAs } from "../shared/faults.js";
+import { attempt } from "../shared/forms.js";
+import { toast } from "../shared/notices.js";
+import { Watch, request } from "../shared/requests.js";
 import { keyOf } from "./table.js";
 
 const SHOWN = 5;
 // The next row moves under the finger, and must not take the second tap.
 const DOUBLE_TAP_MS = 600;
-const TIMEOUT_MS = 4000;
+const POLL_MS = 3000;
 
 export class UnknownProducts {
+  watch = new Watch({ load: (get) => this.#load(get), settled: alertAs(FAULTS.catalog), everyMs: POLL_MS });
   // By key. A row stays in its place and keeps what has been typed, whatever is scanned meanwhile.
   #rows = new Map();
   #changed;
-  #turn = 0;
   #dismissed = -Infinity;
 
   constructor(changed) {
     this.#changed = changed;
   }
 
-  async reload() {
-    const turn = ++this.#turn;
-    const answer = await getJson(`api/products/unknown?limit=${SHOWN}`, TIMEOUT_MS).catch(() => null);
-    if (!answer || turn !== this.#turn) return;
+  async #load(get) {
+    const answer = await get(`api/products/unknown?limit=${SHOWN}`);
     const listed = new Set(answer.unknown.map(keyOf));
     for (const [key, row] of this.#rows) if (!listed.has(key) && !isInUse(row)) this.#remove(key);
     for (const entry of answer.unknown) {
@@ -35,7 +36,6 @@ export class UnknownProducts {
     byId("unknown").hidden = this.#rows.size === 0;
     byId("unknown-more").hidden = more <= 0;
     setText("unknown-more", `${more.toLocaleString()} more will follow as these are named or dismissed.`);
-    showUnknownCount(answer.total);
   }
 
   #add(entry) {
@@ -46,16 +46,16 @@ export class UnknownProducts {
     row.querySelector("b").textContent = entry.barcode;
     form.addEventListener("submit", (event) => {
       event.preventDefault();
-      attempt(form, async () => {
+      attempt(form, `Adding ${entry.barcode}`, async () => {
         // With its GTIN, for eight digits can mean two products.
-        const fields = { barcode: entry.barcode, gtin: entry.gtin, name: name.value, price: price.value };
-        this.#settle(entry, `Added ${described(await send("POST", "api/products", fields))}`);
+        const json = { barcode: entry.barcode, gtin: entry.gtin, name: name.value, price: price.value };
+        this.#settle(entry, `Added ${described(await request("POST", "api/products", { json }))}`);
       });
     });
     dismiss.addEventListener("click", (event) => {
       if (event.detail > 1 || (event.detail && event.timeStamp < this.#dismissed + DOUBLE_TAP_MS)) return;
-      attempt(form, async () => {
-        await send("DELETE", `api/products/unknown/${encodeURIComponent(keyOf(entry))}`).catch((error) => {
+      attempt(form, `Dismissing ${entry.barcode}`, async () => {
+        await request("DELETE", `api/products/unknown/${encodeURIComponent(keyOf(entry))}`).catch((error) => {
           if (error.status !== 404) throw error; // Otherwise it has been dealt with elsewhere.
         });
         this.#dismissed = performance.now();
@@ -67,12 +67,12 @@ export class UnknownProducts {
     return row;
   }
 
-  // The keyboard goes on to the next.
+  // The keyboard goes on to the next, unless it has gone elsewhere meanwhile.
   #settle(entry, words) {
     const key = keyOf(entry);
     const row = this.#rows.get(key);
     const following = row?.nextElementSibling ?? row?.previousElementSibling;
-    (following?.querySelector("input") ?? byId("add")).focus();
+    if (row?.contains(document.activeElement)) (following?.querySelector("input") ?? byId("add")).focus();
     this.#remove(key);
     toast(words);
     this.#changed();

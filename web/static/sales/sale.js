@@ -1,39 +1,60 @@
 // One sale: finding it by its reference or its receipt's code, showing it, and marking it.
 
-import { byId, getJson, setText, when } from "../shared/common.js";
+import { byId, hasChanged, sentence, setText, when } from "../shared/common.js";
+import { attempt, moveOn, showProblem } from "../shared/forms.js";
 import { drawReceipt } from "../shared/receipt.js";
+import { Watch, request } from "../shared/requests.js";
 
-const TIMEOUT_MS = 8000;
+// The open sale may be marked on another device.
+const POLL_MS = 2000;
 const MARKED = { unmarked: "The mark was taken back", paid: "Marked as paid", void: "Marked as void" };
+const MARKING = { unmarked: "as not paid", paid: "as paid", void: "as void" };
 
 const dialog = byId("receipt");
 const field = byId("reference");
 let shown = null;
-let searches = 0; // A slow answer must not open over a later search.
+
+const receiptOf = (reference) => `sales/${reference}/receipt`;
+
+const search = new Watch({
+  load: find,
+  settled: (failure) => failure && showProblem(byId("find"), sentence(failure.message)),
+});
+const openSale = new Watch({
+  load: async (get) => dialog.open && draw(await get(receiptOf(shown))),
+  settled: (failure) => failure && setText("marked", `This may be out of date: ${failure.message}.`),
+  everyMs: POLL_MS,
+});
 
 function draw(receipt) {
   shown = receipt.reference;
-  drawReceipt(byId("paper"), receipt);
+  if (hasChanged("paper", receipt)) drawReceipt(byId("paper"), receipt);
   for (const button of byId("marks").children) button.ariaPressed = button.value === receipt.status;
   const mark = receipt.marks.at(-1);
   setText("marked", mark ? `${MARKED[mark.status]}: ${when(mark.time)}` : "");
 }
 
-const receiptOf = (reference) => getJson(`sales/${reference}/receipt`, TIMEOUT_MS);
-
 // The first of these references that is a sale's.
-export async function showSale(...references) {
-  const search = ++searches;
-  const tries = await Promise.allSettled(references.map(receiptOf));
-  if (search !== searches) return;
+export function showSale(...references) {
+  moveOn(byId("find"));
+  search.ask(references);
+}
+
+async function find(get, references) {
+  const tries = await Promise.allSettled(references.map((reference) => get(receiptOf(reference))));
   const receipt = tries.find((each) => each.value)?.value;
-  setText("problem", receipt ? "" : `Sale ${references[0]} cannot be shown: ${tries[0].reason.message}`);
-  if (!receipt) return;
+  if (!receipt) {
+    const { reason } = tries.find((each) => each.reason.status !== 404) ?? tries[0];
+    throw Object.assign(reason, { message: `sale ${references[0]} cannot be shown: ${reason.message}` });
+  }
+  openSale.stop();
+  moveOn(byId("marking"));
   draw(receipt);
   field.value = "";
   field.blur(); // Or closing would give it back the focus with no caret, and it would take no keys.
   dialog.showModal();
   dialog.scrollTop = 0;
+  openSale.refresh();
 }
 
 // A scanner types the whole QR code, and perhaps its signs as others. A link may also hold a
@@ -44,17 +65,14 @@ function referencesIn(text) {
   return (within(unescaped) ?? within(text.replace(/\s/g, "")) ?? []).reverse().slice(0, 3);
 }
 
+// A second mark does not wait for the first to be answered: the last one counts.
 async function mark(status, onMarked) {
   const reference = shown;
-  try {
-    const request = { method: "POST", body: JSON.stringify({ status }), signal: AbortSignal.timeout(TIMEOUT_MS) };
-    const response = await fetch(`api/sales/${reference}/marks`, request);
-    if (!response.ok) throw new Error((await response.json()).error);
-    const receipt = await receiptOf(reference);
-    if (reference === shown) draw(receipt);
-  } catch (error) {
-    if (reference === shown) setText("marked", `The mark may not be stored: ${error.message}`);
-  }
+  moveOn(byId("marking"));
+  await attempt(byId("marking"), `Marking sale ${reference} ${MARKING[status]}`, () =>
+    request("POST", `api/sales/${reference}/marks`, { json: { status } }),
+  );
+  openSale.ask();
   onMarked();
 }
 
@@ -68,15 +86,16 @@ byId("find").addEventListener("submit", (event) => {
   if (!field.value.trim()) return;
   const references = referencesIn(field.value);
   if (references.length) return showSale(...references);
-  searches++;
-  setText("problem", "That is not a sale's reference, which is the number of ten digits at the foot of its receipt.");
+  search.stop();
+  showProblem(byId("find"), "That is not a sale's reference, which is the number of ten digits at the foot of its receipt.");
 });
+// The next scan has begun, and the answer to the last must not take the field from it.
+field.addEventListener("input", () => search.stop());
 // Wherever the focus is, typing goes to the search. A scanner's Enter would otherwise press a button.
 document.addEventListener("keydown", (event) => {
   const isCharacter = /^\S$/u.test(event.key) && !event.ctrlKey && !event.metaKey;
   const isForDate = event.target.type === "date" && !/\p{L}/u.test(event.key);
   if (!isCharacter || isForDate || event.target === field) return;
-  searches++;
   dialog.close();
   field.value = "";
   field.focus();

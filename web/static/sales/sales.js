@@ -1,13 +1,14 @@
 // The owner's page of sales. The days and the filter are in its address, and it keeps itself up to date.
 
 import { offerMarks, showSale } from "./sale.js";
-import { drawTakings } from "./takings.js";
+import { clearTakings, drawTakings } from "./takings.js";
 import { dateAndTime, itemCount, money } from "../shared/amounts.js";
-import { byId, element, getJson, setText } from "../shared/common.js";
+import { byId, element, hasChanged } from "../shared/common.js";
+import { alertAs } from "../shared/faults.js";
+import { followStation } from "../shared/owner.js";
+import { Watch } from "../shared/requests.js";
 
-// The sums of several years may take a small board this long.
-const TIMEOUT_MS = 30000;
-const REFRESH_MS = 5000;
+const POLL_MS = 3000;
 const MARKS = { unmarked: "", paid: "Paid", void: "Void" };
 
 // `from`, `to` and `status`, as the routes take them.
@@ -15,13 +16,32 @@ let chosen;
 // The addresses of the pages from the newest to the one that is shown.
 let trail;
 let older = null;
-let drawn = {};
-let loads = 0;
-let isLoading = false;
-let hasFailed = false;
 
 const query = (fields) => new URLSearchParams(Object.entries(fields).filter(([, value]) => value));
 const days = () => ({ from: chosen.from, to: chosen.to });
+
+const alertOfList = alertAs("The sales cannot be shown.");
+const alertOfSums = alertAs("The takings cannot be shown.");
+// After a failure nothing is left that could pass for the answer.
+const list = new Watch({
+  load: async (get) => drawPage(await get(trail.at(-1))),
+  settled(failure) {
+    if (failure) byId("table").hidden = byId("no-rows").hidden = true;
+    byId("table").ariaBusy = false;
+    alertOfList(failure);
+  },
+  everyMs: POLL_MS,
+  isCostly: true,
+});
+const sums = new Watch({
+  load: async (get) => drawTotals(await get(`api/sales/totals?${query(days())}`)),
+  settled(failure) {
+    if (failure) clearTakings();
+    alertOfSums(failure);
+  },
+  everyMs: POLL_MS,
+  isCostly: true,
+});
 
 function row(sale) {
   const opener = element("button", "button", sale.reference);
@@ -42,12 +62,10 @@ function drawPage(page) {
   byId("older").ariaDisabled = !older;
   byId("table").hidden = page.sales.length === 0;
   byId("no-rows").hidden = page.sales.length > 0;
-  // Rows that are left alone keep the focus.
   if (hasChanged("rows", page.sales)) byId("rows").replaceChildren(...page.sales.map(row));
 }
 
 function drawTotals(totals) {
-  if (!hasChanged("totals", totals)) return;
   drawTakings(totals);
   // Only the station knows its own today.
   for (const name of ["from", "to"]) {
@@ -56,40 +74,10 @@ function drawTotals(totals) {
   }
 }
 
-function hasChanged(part, content) {
-  const before = drawn[part];
-  drawn[part] = JSON.stringify(content);
-  return drawn[part] !== before;
-}
-
-// A long period is slow to add up, so a refresh does that only for today, or if the list has changed.
-async function load({ isRefresh = false } = {}) {
-  const [turn, rows] = [++loads, drawn.rows];
-  isLoading = true;
-  try {
-    const page = await getJson(trail.at(-1), TIMEOUT_MS);
-    if (turn !== loads) return;
-    drawPage(page);
-    if (!isRefresh || hasFailed || chosen.from === "today" || rows !== drawn.rows) {
-      const totals = await getJson(`api/sales/totals?${query(days())}`, TIMEOUT_MS);
-      if (turn !== loads) return;
-      drawTotals(totals);
-    }
-    if (hasFailed) setText("problem", "");
-    hasFailed = false;
-  } catch (error) {
-    if (turn !== loads) return;
-    hasFailed = true;
-    setText("problem", `The sales cannot be shown: ${error.message}`);
-    clear(); // The last sums are not those of these days.
-  }
-  isLoading = false;
-}
-
-function clear() {
-  drawn = {};
-  for (const figure of byId("takings").querySelectorAll("dd")) figure.textContent = "–";
-  for (const id of ["table", "by-rate", "by-product", "other-currencies"]) byId(id).hidden = true;
+function turnPage() {
+  older = null;
+  byId("table").ariaBusy = true;
+  list.ask();
 }
 
 function followAddress() {
@@ -103,8 +91,10 @@ function followAddress() {
   byId("csv").href = `api/sales.csv?${query(days())}`;
   byId("spreadsheet").href = `api/sales.csv?${query({ ...days(), format: "spreadsheet" })}`;
   trail = [`api/sales?${query(chosen)}`];
-  drawn.totals = null;
-  load();
+  turnPage();
+  if (!hasChanged("days", days())) return;
+  clearTakings();
+  sums.ask();
 }
 
 function choose(changes) {
@@ -122,15 +112,14 @@ byId("only-unmarked").addEventListener("change", ({ target }) => choose({ status
 byId("older").addEventListener("click", () => {
   if (!older) return;
   trail.push(older);
-  older = null;
-  load();
+  turnPage();
 });
 byId("newer").addEventListener("click", () => {
   if (trail.length === 1) return;
   trail.pop();
-  load();
+  turnPage();
 });
-offerMarks(load);
+offerMarks(() => [list, sums].forEach((watch) => watch.ask()));
 addEventListener("popstate", followAddress);
-setInterval(() => document.hidden || isLoading || load({ isRefresh: true }), REFRESH_MS);
+followStation();
 followAddress();

@@ -1,7 +1,7 @@
 // The sums of the chosen days.
 
 import { money, rate, weight } from "../shared/amounts.js";
-import { byId, counted, element, setText } from "../shared/common.js";
+import { byId, counted, element, hasChanged, setText } from "../shared/common.js";
 
 function fill(id, rows) {
   byId(id).hidden = rows.length === 0;
@@ -9,7 +9,14 @@ function fill(id, rows) {
   byId(id).querySelector("tbody").replaceChildren(...rows.map(cells));
 }
 
+export function clearTakings() {
+  hasChanged("takings", null);
+  for (const figure of byId("takings").querySelectorAll("dd")) figure.textContent = "–";
+  for (const id of ["by-rate", "by-product", "other-currencies"]) byId(id).hidden = true;
+}
+
 export function drawTakings(totals) {
+  if (!hasChanged("takings", totals)) return;
   const amount = (decimal) => money(decimal, totals);
   setText("sum-total", amount(totals.total));
   setText("sum-sales", totals.sales.toLocaleString());

@@ -1,5 +1,7 @@
 // What the pages share. A barcode's content only ever goes into text nodes.
 
+import { request } from "./requests.js";
+
 export const byId = (id) => document.getElementById(id);
 
 export function element(tag, className, ...children) {
@@ -22,16 +24,19 @@ export function announce(words) {
   if (announcer.children.length > KEPT) announcer.firstChild.remove();
 }
 
-// The station has answered, with an error that names its cause.
-export class Refusal extends Error {}
+const drawn = new Map();
 
-export async function getJson(url, timeoutMs) {
-  const response = await fetch(url, { signal: AbortSignal.timeout(timeoutMs) });
-  if (response.status === 401) location.reload(); // The session has ended: to the login page.
-  const body = await response.json();
-  if (!response.ok) throw new Refusal(body.error);
-  return body;
+// Whether a part of the page has other content than when this was last asked. Drawing the same
+// again would drop a selection and the focus, and swallow a click that has begun.
+export function hasChanged(part, content) {
+  const before = drawn.get(part);
+  return drawn.set(part, JSON.stringify(content)).get(part) !== before;
 }
+
+export const sentence = (cause) => `${cause[0].toUpperCase()}${cause.slice(1)}${cause.endsWith(".") ? "" : "."}`;
+
+// For products/import.js and checkout/offers.js alone.
+export const getJson = (url, timeoutMs) => request("GET", url, { timeoutMs });
 
 // Calls `find` when typing pauses in #search, or on Enter. "/" leads there from outside a field.
 export function offerSearch(find) {
@@ -55,31 +60,7 @@ export function offerSearch(find) {
   });
 }
 
-// The number beside "Products" in the navigation.
-export function showUnknownCount(count) {
-  byId("unknown-badge").hidden = count === 0;
-  setText("unknown-count", count.toLocaleString());
-}
-
 export const counted = (count, noun) => `${count.toLocaleString()} ${noun}${count === 1 ? "" : "s"}`;
-
-// Asks only while the <details> is open and in sight. No answer, and the end, are shown as {}.
-export function pollWhileOpen(id, url, pauseMs, show) {
-  const TIMEOUT_MS = 4000;
-  let running = false;
-  async function run() {
-    if (running) return;
-    running = true;
-    while (byId(id).open && !document.hidden) {
-      show(await getJson(url, TIMEOUT_MS).catch(() => ({})));
-      await new Promise((resolve) => setTimeout(resolve, pauseMs));
-    }
-    show({});
-    running = false;
-  }
-  byId(id).addEventListener("toggle", run);
-  document.addEventListener("visibilitychange", run);
-}
 
 // Control characters have no glyphs; they are shown as in the CSV export.
 export function visible(text) {

@@ -1,67 +1,74 @@
-// Sends changes to the station, and shows what comes of them.
+// The owner's changes. Each belongs to the thing that its form showed when it began.
 
-import { announce, byId, setText } from "./common.js";
+import { sentence } from "./common.js";
+import { reportFailure } from "./notices.js";
+import { Failure, request } from "./requests.js";
 
-// An import by command can keep an edit waiting for half a minute.
-const TIMEOUT_MS = 40000;
-const TOAST_MS = 6000;
-const SILENT = "the station is not answering";
-
+// By form, the attempt that it is waiting for.
+const awaited = new Map();
+let unanswered = 0;
 let problems = 0;
-let fading;
 
-export const sentence = (cause) => `${cause[0].toUpperCase()}${cause.slice(1)}${cause.endsWith(".") ? "" : "."}`;
-
-// Throws an Error with the reply's `status`, and the `field` at fault if the station names one.
-export async function send(method, url, fields) {
-  const headers = fields ? { "Content-Type": "application/json" } : {};
-  const request = { method, headers, body: JSON.stringify(fields), signal: AbortSignal.timeout(TIMEOUT_MS) };
-  const response = await fetch(url, request).catch(() => null);
-  if (response?.status === 401) location.reload();
-  const body = await response?.json().catch(() => null);
-  if (response?.ok) return body;
-  throw Object.assign(new Error(body?.error ?? SILENT), { field: body?.field, status: response?.status });
-}
-
-// One action of a form at a time. If it fails, the cause is shown at its field and the text stays.
-export async function attempt(form, action) {
-  if (form.dataset.busy) return;
+// Runs `action(isShown)`, unless the form is waiting for another. `isShown()` tells whether the
+// form still shows what it did, and only then may the action touch it. `what` names the change, as
+// in "Saving “Tea”". A failure is shown in the form if that is still there, and else over the page.
+export async function attempt(form, what, action) {
+  if (awaited.has(form)) return;
+  moveOn(form);
+  const ticket = Symbol();
+  const isShown = () => awaited.get(form) === ticket && form.getClientRects().length > 0;
+  awaited.set(form, ticket);
   form.dataset.busy = true;
-  clearProblems(form);
-  await action().catch((error) => showProblem(form, error));
-  delete form.dataset.busy;
+  unanswered++;
+  try {
+    await action(isShown);
+  } catch (error) {
+    const isUnsure = error instanceof Failure && !error.isRefusal;
+    const words = `${what} ${isUnsure ? "may have failed" : "failed"}. ${sentence(error.message)}`;
+    // With 401 the page is about to leave for the log-in.
+    if (!(isShown() && error.status !== 401 && showProblem(form, words, error))) reportFailure(words);
+  }
+  unanswered--;
+  if (awaited.get(form) === ticket) release(form);
 }
 
-export function clearProblems(form) {
+// The form is about to show something else. No earlier answer will touch it.
+export function moveOn(form) {
+  release(form);
   for (const place of form.querySelectorAll(".problem")) place.textContent = "";
-  for (const input of form.querySelectorAll("[aria-invalid]")) {
+  for (const input of form.querySelectorAll("input[aria-invalid]")) {
     input.removeAttribute("aria-invalid");
     input.removeAttribute("aria-describedby");
   }
 }
 
-function showProblem(form, { message, field }) {
-  const place = form.querySelector(`[data-field="${field}"]`) ?? form.querySelector(".problem:not([data-field])");
-  place.textContent = sentence(message);
-  const input = field && form.elements[field];
-  if (!input) return;
+function release(form) {
+  awaited.delete(form);
+  delete form.dataset.busy;
+}
+
+// In the .problem of the field at fault, or else in the form's own. False if there is neither.
+export function showProblem(form, words, { message, field } = {}) {
+  const own = form.querySelector(`.problem[data-field="${field}"]`);
+  const place = own ?? form.querySelector(".problem:not([data-field])");
+  if (!place) return false;
+  const input = form.querySelector(`input[name="${field}"]`);
+  place.textContent = own || input ? sentence(message) : words;
+  place.closest("details")?.setAttribute("open", "");
   place.id ||= `problem-${++problems}`;
-  input.setAttribute("aria-invalid", true);
-  input.setAttribute("aria-describedby", place.id);
-  input.focus();
+  input?.setAttribute("aria-invalid", true);
+  input?.setAttribute("aria-describedby", place.id);
+  input?.focus();
+  place.scrollIntoView({ block: "nearest" });
+  return true;
 }
 
-export function toast(words) {
-  setText("toast-words", words);
-  byId("toast").hidden = false;
-  announce(words);
-  clearTimeout(fading);
-  fading = setTimeout(closeToast, TOAST_MS);
-}
+// What is typed into a form that has been sent would be lost with its answer.
+document.addEventListener("beforeinput", (event) => event.target.closest("[data-busy]") && event.preventDefault());
+// Nobody would see a failure that came after the page had been left.
+addEventListener("beforeunload", (event) => unanswered && event.preventDefault());
 
-function closeToast() {
-  if (byId("toast").contains(document.activeElement)) byId("add").focus({ preventScroll: true });
-  byId("toast").hidden = true;
-}
-
-byId("toast-close").addEventListener("click", closeToast);
+// For products/import.js and preview.js alone.
+export { sentence };
+export { toast } from "./notices.js";
+export const send = (method, url, json) => request(method, url, { json });

@@ -34,7 +34,6 @@ export class Picture {
     try {
       const headers = { Accept: "application/octet-stream" };
       const response = await fetch("stream.mjpg", { headers, signal: request.signal });
-      if (response.status === 401) location.reload(); // To the login page.
       if (response.status === 503) {
         reason = "Too many people are watching. The picture appears when one of them leaves.";
       } else if (response.ok) {

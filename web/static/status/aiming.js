@@ -1,6 +1,7 @@
 // The aiming aid: the station's hint in words, and its tone for whoever asks for that.
 
-import { byId, pollWhileOpen, setText } from "../shared/common.js";
+import { followWhileOpen } from "./aid.js";
+import { byId, setText } from "../shared/common.js";
 import { inWords } from "./hints.js";
 import { Tone } from "./tone.js";
 
@@ -9,7 +10,7 @@ const POLL_MS = 100;
 let tone = null;
 
 export function offerAimingAid() {
-  pollWhileOpen("aiming", "api/aim", POLL_MS, show);
+  followWhileOpen("aiming", "api/aim", POLL_MS, show);
   byId("sound").addEventListener("click", toggleSound);
   const openIfNamed = () => (byId("aiming").open ||= location.hash === "#aiming");
   window.addEventListener("hashchange", openIfNamed);

@@ -1,6 +1,7 @@
-// The focus aid. It asks only while it is open and in sight, as the station measures only if asked.
+// The focus aid: gauges of sharpness and size, and what to do about them.
 
-import { byId, pollWhileOpen, setText } from "../shared/common.js";
+import { followWhileOpen } from "./aid.js";
+import { byId, setText } from "../shared/common.js";
 import { inWords } from "./hints.js";
 
 const POLL_MS = 200;
@@ -10,7 +11,7 @@ const FULL = { sharpness: 100, pixels: 6 };
 const NEAR_PEAK = 0.85;
 
 export function offerFocusAid() {
-  pollWhileOpen("focus", "api/focus", POLL_MS, show);
+  followWhileOpen("focus", "api/focus", POLL_MS, show);
 }
 
 function show(focus) {

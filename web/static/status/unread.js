@@ -1,9 +1,10 @@
 // The share of items that was read, and the last ones that were not.
 
-import { byId, counted, element, getJson, setText } from "../shared/common.js";
+import { byId, counted, element, setText } from "../shared/common.js";
+import { alertAs } from "../shared/faults.js";
+import { Watch } from "../shared/requests.js";
 import { momentText } from "../shared/station-time.js";
 
-const TIMEOUT_MS = 4000;
 const CAUSES = {
   small: ["Too small", "Hold the item closer to the camera."],
   blurred: ["Blurred", "Hold it still, at the distance at which the lens is sharp."],
@@ -17,9 +18,10 @@ const CAUSES = {
 
 let items = [];
 
-export async function refreshUnread() {
-  const answer = await getJson("api/unread", TIMEOUT_MS).catch(() => null);
-  if (!answer) return;
+export const unread = new Watch({ load, settled: alertAs("The unread items cannot be shown.") });
+
+async function load(get) {
+  const answer = await get("api/unread");
   const { read, unread, share } = answer;
   // Rounded down, so that 100% means every one.
   const words = share === null ? "no items yet" : `${Math.floor((100 * read) / (read + unread))}% of ${counted(read + unread, "item")} read`;

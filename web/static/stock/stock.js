@@ -1,65 +1,61 @@
 // The present count as it grows, and the earlier ones. Which is shown is in the address.
 
-import { Refusal, byId, counted, element, getJson, setText, visible } from "../shared/common.js";
-import { momentText, setStationTime } from "../shared/station-time.js";
+import { byId, counted, element, hasChanged, setText, visible } from "../shared/common.js";
+import { alertAs } from "../shared/faults.js";
+import { followStation } from "../shared/owner.js";
+import { Watch } from "../shared/requests.js";
+import { momentText } from "../shared/station-time.js";
 
 const POLL_MS = 1000;
-const TIMEOUT_MS = 20000;
 const PAGE_SIZE = 50;
 // The product list may have changed, so the lines are fetched this often even if nothing is scanned.
-const IDLE_MS = 15000;
-// Lines that took long are not fetched again until this many times as long has passed.
-const REST = 10;
+const IDLE_MS = 5000;
 
-let shown = { question: null, state: null, restsUntil: 0, expires: 0 };
+const alertOfCounts = alertAs("The count cannot be shown.");
+const alertOfLines = alertAs("The count cannot be shown.");
+const countsWatch = new Watch({
+  load: async (get) => showCounts((await get("api/stock/counts")).counts),
+  settled(failure) {
+    if (failure) setText("mode", ""); // An old mode must not pass for the present one.
+    alertOfCounts(failure);
+  },
+  everyMs: POLL_MS,
+});
+const linesWatch = new Watch({
+  async load(get) {
+    const query = new URLSearchParams(location.search);
+    query.set("limit", PAGE_SIZE);
+    showLines(await get(`api/stock?${query}`));
+  },
+  settled(failure) {
+    byId("lines").hidden = failure !== null; // They may be those of another count.
+    byId("lines").ariaBusy = false;
+    alertOfLines(failure);
+  },
+  everyMs: IDLE_MS,
+  isCostly: true,
+});
 let total = 0;
-let polling = false;
-let nextPoll;
 
 const asked = (name) => new URLSearchParams(location.search).get(name) ?? "";
 
 function go(changes) {
   const all = { count: asked("count"), differences: asked("differences"), ...changes };
   history.pushState(null, "", `?${new URLSearchParams(Object.entries(all).filter(([, value]) => value))}`);
-  poll();
+  followAddress();
 }
 
-async function poll() {
-  if (polling || document.hidden) return;
-  polling = true;
-  clearTimeout(nextPoll);
-  const question = location.search;
-  try {
-    await keepUp(question);
-    setText("problem", "");
-  } catch (error) {
-    setText("problem", error instanceof Refusal ? `The station says: ${error.message}.` : "The station is not answering.");
-    setText("mode", ""); // An old mode must not pass for the present one.
-  }
-  polling = false;
-  nextPoll = setTimeout(poll, question === location.search ? POLL_MS : 0);
-}
-
-async function keepUp(question) {
-  const status = await getJson("api/status", TIMEOUT_MS);
-  setStationTime(status.local_time);
-  const { counts } = await getJson("api/stock/counts", TIMEOUT_MS);
-  if (question === location.search) showCounts(counts);
-  const [state, began] = [`${status.started} ${status.scans} ${counts[0]?.id}`, performance.now()];
-  const isDue = began >= shown.restsUntil && (state !== shown.state || began >= shown.expires);
-  if (question === shown.question && !isDue) return;
-  const query = new URLSearchParams(question);
-  query.set("limit", PAGE_SIZE);
-  const page = await getJson(`api/stock?${query}`, TIMEOUT_MS);
-  if (question !== location.search) return;
-  showLines(page);
-  shown = { question, state, restsUntil: began + REST * (performance.now() - began), expires: began + IDLE_MS };
+function followAddress() {
+  byId("lines").ariaBusy = true;
+  countsWatch.ask();
+  linesWatch.ask();
 }
 
 function showCounts(counts) {
+  if (hasChanged("present count", counts[0]?.id)) linesWatch.refresh();
   const [{ mode, times } = { mode: "in", times: 1 }] = counts;
   const labels = counts.map(({ id, started }, place) => `${place ? "Count" : "Present count,"} no. ${id}, begun ${momentText(started)}`);
-  if (byId("count").textContent !== labels.join("")) {
+  if (hasChanged("counts", labels)) {
     byId("count").replaceChildren(...counts.map(({ id }, place) => new Option(labels[place], place ? id : "")));
   }
   byId("count").hidden = counts.length === 0;
@@ -81,7 +77,7 @@ function showLines({ lines, items, missing, extra, ...page }) {
   byId("differences").checked = asked("differences") === "true";
   byId("table").hidden = lines.length === 0;
   byId("table").classList.toggle("compares", compares);
-  byId("rows").replaceChildren(...lines.map(row));
+  if (hasChanged("rows", lines)) byId("rows").replaceChildren(...lines.map(row));
   byId("no-rows").hidden = lines.length > 0;
   setText("no-rows", asked("differences") ? "There are no differences." : "Nothing has been counted.");
   byId("pager").hidden = total <= PAGE_SIZE && !offset;
@@ -104,13 +100,15 @@ function row(line) {
 
 function turn(pages) {
   const offset = Math.max(Number(asked("offset")) + pages * PAGE_SIZE, 0);
-  if (pages < 0 || offset < total) go({ offset });
+  if (offset === Number(asked("offset")) || (pages > 0 && offset >= total)) return;
+  go({ offset });
+  scrollTo(0, 0);
 }
 
 byId("count").addEventListener("change", ({ target }) => go({ count: target.value }));
 byId("differences").addEventListener("change", ({ target }) => go({ differences: target.checked }));
 byId("previous").addEventListener("click", () => turn(-1));
 byId("next").addEventListener("click", () => turn(1));
-addEventListener("popstate", poll);
-document.addEventListener("visibilitychange", poll);
-poll();
+addEventListener("popstate", followAddress);
+followStation(({ started, scans }) => hasChanged("scans", [started, scans]) && linesWatch.refresh());
+followAddress();

@@ -1,8 +1,7 @@
-// The picture alone. A click or Enter fills the screen with it.
+// The picture alone, unless the station has a fault. A click or Enter fills the screen with it.
 
+import { followFaults } from "../shared/faults.js";
 import { Picture } from "../shared/picture.js";
-
-const RETRY_MS = 1000;
 
 const picture = new Picture();
 
@@ -19,5 +18,5 @@ function toggleFullScreen() {
 document.addEventListener("click", toggleFullScreen);
 document.addEventListener("keydown", (event) => event.key === "Enter" && toggleFullScreen());
 document.addEventListener("visibilitychange", keepUp);
-setInterval(keepUp, RETRY_MS);
+followFaults(keepUp);
 keepUp();
