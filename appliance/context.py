@@ -20,7 +20,8 @@ class Context:
         station: The station's name.
         folder: The data folder.
         live: False while a recording is scanned.
-        note_refusal: Stores with a scan why its item was not sold. It neither waits nor raises.
+        note_refusal: Stores with a scan why its item was not sold, or None if it was sold after
+            all. It neither waits nor raises.
     """
 
     station: str
@@ -29,4 +30,4 @@ class Context:
     signals: Signals
     faults: Faults
     live: bool
-    note_refusal: Callable[[Scan, str], None] = lambda scan, reason: None
+    note_refusal: Callable[[Scan, str | None], None] = lambda scan, reason: None

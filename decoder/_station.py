@@ -15,7 +15,7 @@ from decoder._geometry import centre, height, length, turn_between
 from decoder._result import Corners, Point
 from decoder._selection import DEFAULT, ITF_14, USUAL, Selection, name_of, symbologies_named
 from decoder._sighting import Guess, Sighting
-from decoder._symbols.gs1 import GTIN_DIGITS, check_digit, expand_upc_e
+from decoder._symbols.gs1 import GTIN_DIGITS, check_digit, expand_upc_e, fields_of
 
 if TYPE_CHECKING:
     from decoder._grey import as_grey
@@ -46,6 +46,7 @@ __all__ = [
     "confidence_of",
     "count_kernels",
     "expand_upc_e",
+    "fields_of",
     "fuse",
     "height",
     "hint_for",

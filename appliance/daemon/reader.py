@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     from appliance.tracking.zxing_pass import ZxingPass
     from decoder import Barcode
 
+# Seconds for which an EAN waits for its pack's 2D code, where a scan cannot be put right once it
+# is sent. GS1 has the two within 50 mm, which a slow hand covers in this time.
+PATIENCE = 0.5
+
 
 def prepare_reader(
     settings: Settings, parts: ExitStack, *, live: bool
@@ -41,9 +45,16 @@ def prepare_reader(
             zxing=_zxing_pass(zxing, symbologies.cpu_percent, parts, live=live) if zxing else None,
             without_gtin=symbologies.without_gtin,
             marking_of=marking_of,
+            patience=PATIENCE if zxing and _sends_for_good(settings) else 0.0,
         )
 
     return make
+
+
+def _sends_for_good(settings: Settings) -> bool:
+    """Whether a price or a count goes where no amendment follows it."""
+    sends_counts = settings.stock.enabled and (settings.webhook.enabled or settings.mqtt.enabled)
+    return settings.keyboard.enabled or settings.serial.enabled or sends_counts
 
 
 def _marking_reader(settings: Settings) -> Callable[[Barcode], Marking]:

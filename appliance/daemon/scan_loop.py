@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from appliance.aiming.feedback import AimingFeedback
     from appliance.capture.feed import Feed, Numbered
     from appliance.history.store import Store
+    from appliance.outputs.output import Output
     from appliance.status.faults import Faults
     from appliance.status.monitor import Monitor
     from appliance.status.notify import Notifier
@@ -44,17 +45,23 @@ class ScanHandler(Protocol):
     def take(self, scan: Scan) -> None: ...
 
     def amend(self, scan: Scan) -> None:
-        """A later read has added an add-on, a batch or an expiry to a scan already taken."""
+        """A later read has added an add-on, a batch, an expiry or a measure to a scan."""
 
 
 class Beeper:
-    """The handler of a station that is no kiosk: every scan is a good one."""
+    """The handler of a station that is no kiosk.
 
-    def __init__(self, signals: Signals) -> None:
-        self._signals = signals
+    Every scan is a good one, unless it is kept back from a till, whose output then sounds that.
+    """
+
+    def __init__(
+        self, signals: Signals, is_kept_back: Callable[[Scan], bool] = lambda scan: False
+    ) -> None:
+        self._signals, self._is_kept_back = signals, is_kept_back
 
     def take(self, scan: Scan) -> None:
-        self._signals.good_read()
+        if not self._is_kept_back(scan):
+            self._signals.good_read()
 
     def amend(self, scan: Scan) -> None:
         """The item has had its beep."""
@@ -75,6 +82,7 @@ class ScanLoop:
         notifier: Notifier,
         listeners: Sequence[Listener],
         aiming: AimingFeedback,
+        outputs: Sequence[Output] = (),
         lighting: Lighting | None = None,
         adviser: Adviser | None = None,
         handler: ScanHandler | None = None,
@@ -92,6 +100,7 @@ class ScanLoop:
         self._monitor = monitor
         self._notifier = notifier
         self._listeners = listeners
+        self._outputs = outputs
         self._aiming = aiming
         self._lighting = lighting or Lighting()
         self._adviser = adviser
@@ -108,7 +117,7 @@ class ScanLoop:
             self._faults.update("camera", cause)
         view = None if numbered is None else self._decode(numbered)
         if numbered is None:
-            self._record(self._reader.collect(ended=self._feed.ended))
+            self._record(self._reader.collect(ended=self._feed.ended or bool(cause)))
         if cause:
             self._aiming.rest()
             self._lighting.rest()
@@ -145,18 +154,28 @@ class ScanLoop:
             if item.scan is None:
                 item.scan = self._accept(item.code, numbered, batch, expiry)
             else:
-                item.scan = replace(item.scan, addon=item.code.addon, batch=batch, expiry=expiry)
-                self._amend(item.scan)
+                code, before = item.code, item.scan
+                item.scan = replace(
+                    before,
+                    text=code.text,
+                    symbology=str(code.symbology),
+                    addon=code.addon,
+                    batch=batch,
+                    expiry=expiry,
+                )
+                self._amend(item.scan, has_new_code=code.text != before.text)
 
-    def _amend(self, scan: Scan) -> None:
+    def _amend(self, scan: Scan, *, has_new_code: bool) -> None:
         """The handler hears of it whatever the disk does: an expired item must not be sold."""
         try:
             self._store.amend(scan)
         except StorageError as error:
             self._faults.report("storage", str(error))
-            log.error("not stored: the add-on, batch or expiry of scan %d", scan.id)
+            log.error("not stored: what a later read has added to scan %d", scan.id)
             self._notifier.alive()
         self._handler.amend(scan)
+        for output in self._outputs if has_new_code else ():
+            output.amend(scan)
 
     def _accept(
         self, code: Barcode, numbered: Numbered, batch: str | None = None, expiry: str | None = None
@@ -177,4 +196,6 @@ class ScanLoop:
         self._monitor.post_scan(scan.id)
         for listener in self._listeners:
             listener(scan, numbered.frame)
+        for output in self._outputs:
+            output.wake(scan)
         return scan

@@ -5,10 +5,13 @@ import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from appliance.aiming.feedback import AimingFeedback
 from appliance.capture.feed import Feed, LiveFeed, RecordedFeed
+from appliance.catalog.store import Catalog
 from appliance.context import Context
 from appliance.core.disk import MEGABYTE
 from appliance.core.errors import StationError, StorageError
@@ -22,13 +25,14 @@ from appliance.daemon.process import memory
 from appliance.daemon.process.clock_watch import ClockWatch
 from appliance.daemon.process.stop import Stop
 from appliance.daemon.reader import prepare_reader
-from appliance.daemon.scan_loop import Listener, ScanHandler, ScanLoop
+from appliance.daemon.scan_loop import Beeper, Listener, ScanHandler, ScanLoop
 from appliance.daemon.warming import prepare_decoder
 from appliance.exposure.lighting import Lighting
 from appliance.history.records import History
 from appliance.history.snapshots import SnapshotStore
 from appliance.history.store import Store
 from appliance.outputs.output import Output
+from appliance.outputs.till.text import is_kept_back
 from appliance.settings.sections import Settings
 from appliance.status.faults import Faults
 from appliance.status.line_writer import BACKLOG, LineWriter
@@ -87,7 +91,7 @@ class _Station:
     listeners: list[Listener]
     stdout: LineWriter | None
     printing: Printing
-    handler: ScanHandler | None
+    handler: ScanHandler
     intake: Intake
     unread: UnreadLog
     outputs: list[Output]
@@ -145,6 +149,7 @@ def _open(
         log.warning(
             "the method %s may read a wrong number: only auto is for a till", options.method
         )
+    _upgrade_list(options.folder)
     # Opened after the camera and so closed before it: one that hangs cannot leave a pin on.
     signals = parts.enter_context(closing(open_signals(settings.signals)))
     context = Context(
@@ -177,15 +182,28 @@ def _open(
         store=store,
         monitor=monitor,
         notifier=notifier,
-        listeners=[*listeners, *map(_waking, outputs)],
+        listeners=listeners,
         stdout=stdout,
         printing=printing,
-        handler=kiosk or counter,
+        handler=kiosk or counter or Beeper(signals, partial(_is_kept_back, settings)),
         intake=Intake(store, options.codes, counter),
         unread=shown.unread,
         outputs=outputs,
         page_fault=page_fault,
     )
+
+
+def _upgrade_list(folder: Path) -> None:
+    """An old product list can still be read, though slowly, so a failure stops nothing."""
+    try:
+        Catalog(folder).upgrade()
+    except StorageError as error:
+        log.warning("the product list is not upgraded: %s", error)
+
+
+def _is_kept_back(settings: Settings, scan: Scan) -> bool:
+    tills = settings.keyboard, settings.serial
+    return any(till.enabled and is_kept_back(scan, till) for till in tills)
 
 
 def _printer(printing: Printing, stdout: LineWriter | None) -> Listener:
@@ -194,10 +212,6 @@ def _printer(printing: Printing, stdout: LineWriter | None) -> Listener:
             stdout.write(line)
 
     return write
-
-
-def _waking(output: Output) -> Listener:
-    return lambda scan, frame: output.wake(scan)
 
 
 def _make_loop(station: _Station, source: Source, reader: "FrameReader") -> ScanLoop:
@@ -211,6 +225,7 @@ def _make_loop(station: _Station, source: Source, reader: "FrameReader") -> Scan
         monitor=station.monitor,
         notifier=station.notifier,
         listeners=station.listeners,
+        outputs=station.outputs,
         aiming=AimingFeedback(station.settings.aiming, context.signals, station.monitor),
         lighting=Lighting(source, context.signals.lamp if has_lamp else None),
         adviser=Adviser(station.settings.symbologies, station.monitor.post_advice),

@@ -74,7 +74,8 @@ class Recorder:
             with self._transaction():
                 return self._insert(scan)
         with self.stocktake() as stocktake:
-            return stocktake.book(self._insert(replace(scan, quantity=stocktake.take_quantity())))
+            quantity = stocktake.take_quantity() * scan.count
+            return stocktake.book(self._insert(replace(scan, quantity=quantity)))
 
     def take_back(self, frame: int) -> Scan | None:
         """Store the opposite of the stocktake's last item, if it has one."""
@@ -91,7 +92,7 @@ class Recorder:
         with self._transaction() as connection:
             yield stocktakes.Writer(connection, timestamp(self._clock()))
 
-    def note_refusal(self, scan: Scan, reason: str) -> None:
+    def note_refusal(self, scan: Scan, reason: str | None) -> None:
         """By its time too, since the history may have been replaced."""
         with self._without_waiting() as connection:
             query = "UPDATE scans SET refused = ? WHERE id = ? AND time = ?"
@@ -99,13 +100,15 @@ class Recorder:
         self.commits_since_checkpoint += 1
 
     def amend(self, scan: Scan) -> None:
-        """Store the add-on, the batch and the expiry that a scan has gained since it was added."""
-        with database.reported("write to", self.path):
-            self._connection.execute(
-                "UPDATE scans SET addon = ?, batch = ?, expiry = ? WHERE id = ?",
-                (scan.addon, scan.batch, scan.expiry, scan.id),
+        """Store what a later read has added to a scan, and count it by that."""
+        with self._transaction() as connection:
+            scan = stocktakes.recount(connection, scan)
+            connection.execute(
+                "UPDATE scans SET text = :text, symbology = :symbology, addon = :addon,"
+                " batch = :batch, expiry = :expiry, quantity = :quantity WHERE id = :id",
+                vars(scan),
             )
-        self.commits_since_checkpoint += 1
+            connection.execute(schema.NOTE_CODES.format("id = ?"), (scan.id,))
 
     def first_id(self) -> int:
         """The oldest scan's id, or 0."""

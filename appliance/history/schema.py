@@ -10,7 +10,7 @@ FILE_NAME = "history.sqlite3"
 CODE = """coalesce(gtin, iif(
     length(text) IN (8, 12, 13) AND text NOT GLOB '*[^0-9]*', substr('000000' || text, -14), text
 ))"""
-_NOTE_CODES = f"""
+NOTE_CODES = f"""
     INSERT INTO codes SELECT {CODE}, lower(text), id, id FROM scans WHERE {{}}
     ON CONFLICT (code, folded) DO UPDATE
     SET first_id = min(first_id, excluded.first_id), last_id = max(last_id, excluded.last_id)
@@ -29,9 +29,9 @@ _VERSION_3 = (
         last_id INTEGER NOT NULL,
         PRIMARY KEY (code, folded)
     ) WITHOUT ROWID""",
-    _NOTE_CODES.format("true"),
+    NOTE_CODES.format("true"),
     f"""CREATE TRIGGER note_code AFTER INSERT ON scans
-        BEGIN {_NOTE_CODES.format("id = new.id")}; END""",
+        BEGIN {NOTE_CODES.format("id = new.id")}; END""",
     """CREATE TABLE stocktakes (
         id INTEGER PRIMARY KEY,
         started TEXT NOT NULL,

@@ -1,12 +1,15 @@
 """The counts of stock. They lie in the history's file, so a scan and its count are one commit."""
 
 import sqlite3
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from appliance.core.scan import Scan
 
 _NEWEST = "(SELECT max(id) FROM stocktakes)"
+# Follows the GTIN in the `code` of pieces that GS1 data has counted. That GTIN may be listed as a
+# case, by whose size they must not be multiplied.
+PIECES = "\x1d"
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Writer:
     """Changes the present stocktake, within the caller's transaction. It begins one if need be."""
 
     def __init__(self, connection: sqlite3.Connection, time: str) -> None:
-        self._execute, self._time = connection.execute, time
+        self._connection, self._execute, self._time = connection, connection.execute, time
         if not newest(connection, 1):
             self.begin()
         (self._present,) = newest(connection, 1)
@@ -67,11 +70,7 @@ class Writer:
         return self._present.sign * self._present.times
 
     def book(self, scan: Scan) -> Scan:
-        self._execute(
-            "INSERT INTO stock VALUES (?1, ?2, ?3, ?4, ?5)"
-            " ON CONFLICT (stocktake, code) DO UPDATE SET quantity = quantity + ?4, last_id = ?5",
-            (self._present.id, scan.gtin or scan.text, scan.text, scan.quantity, scan.id),
-        )
+        _book(self._connection, scan)
         return scan
 
     def last_item(self) -> Scan | None:
@@ -85,6 +84,36 @@ class Writer:
                 return scan
             before = scan.undoes  # Every item since that one was taken back before it.
         return None
+
+
+def recount(connection: sqlite3.Connection, scan: Scan) -> Scan:
+    """Book an amended scan in the place of its stored self. Gives it with its quantity.
+
+    The cards count as they did then. An item that has been taken back keeps the code it had.
+    """
+    query = "SELECT * FROM scans WHERE id >= ?1 AND ?1 IN (id, undoes) ORDER BY id"
+    rows = [Scan(*row) for row in connection.execute(query, (scan.id,))]
+    if not rows or not (stored := rows[0]).quantity or stored.text == scan.text:
+        return replace(scan, quantity=rows[0].quantity if rows else None)
+    if rows[1:]:
+        return replace(scan, text=stored.text, symbology=stored.symbology, quantity=stored.quantity)
+    scan = replace(scan, quantity=stored.quantity // stored.count * scan.count)
+    _book(connection, replace(stored, quantity=-stored.quantity))
+    _book(connection, scan)
+    return scan
+
+
+def _book(connection: sqlite3.Connection, scan: Scan) -> None:
+    """In the stocktake in which it was scanned."""
+    code, measure = scan.gtin or scan.text, scan.measure
+    if measure and measure.count is not None and not measure.counts_codes:
+        code += PIECES
+    connection.execute(
+        "INSERT INTO stock SELECT max(id), ?1, ?2, ?3, ?4 FROM stocktakes WHERE after_id < ?4"
+        " ON CONFLICT (stocktake, code)"
+        " DO UPDATE SET quantity = quantity + ?3, last_id = max(last_id, ?4)",
+        (code, scan.text, scan.quantity, scan.id),
+    )
 
 
 def newest(

@@ -68,7 +68,7 @@ class Store(RecoveringFile[_Open]):
         self._lock_timeout = lock_timeout
         self._lock, self._ids = disk.FolderLock(folder), IdAllocator(folder)
         self._disk_is_full = False
-        self._refusals: deque[tuple[Scan, str]] = deque(maxlen=_MOST_REFUSALS)
+        self._refusals: deque[tuple[Scan, str | None]] = deque(maxlen=_MOST_REFUSALS)
         # From the notice until a history is open that goes on after the ids that were lost.
         self._gap_is_told = False
         self._looked = clock()
@@ -106,8 +106,8 @@ class Store(RecoveringFile[_Open]):
 
         self._insert(write)
 
-    def note_refusal(self, scan: Scan, reason: str) -> None:
-        """The kiosk would not sell this item. Any thread may say so, and `tend` stores it."""
+    def note_refusal(self, scan: Scan, reason: str | None) -> None:
+        """Why the kiosk did not sell it, or None. Any thread may say so, and `tend` stores it."""
         self._refusals.append((scan, reason))
 
     def amend(self, scan: Scan) -> None:

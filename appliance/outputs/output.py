@@ -39,6 +39,9 @@ class Output(Protocol):
     def wake(self, scan: Scan) -> None:
         """A scan has been stored. On the scan loop's thread: it must neither wait nor raise."""
 
+    def amend(self, scan: Scan) -> None:
+        """Likewise when a later code on its pack has given it a count, a weight or a price."""
+
     def state(self) -> OutputState:
         """Any thread may ask."""
 

@@ -52,7 +52,9 @@ class Counter:
         self._sounds.submit(self._sound, scan)
 
     def amend(self, scan: Scan) -> None:
-        """The item has had its sound."""
+        """The item has had its sound, unless it now proves to count for nothing."""
+        if not scan.count:
+            self.take(scan)
 
     def close(self) -> None:
         self._sounds.shutdown()
@@ -64,6 +66,8 @@ class Counter:
     def _sound(self, scan: Scan) -> None:
         if scan.undoes:
             self._signals.card()
+        elif not scan.count:
+            self._signals.refused()
         elif self._is_unknown(scan):
             self._signals.unknown_product()
         elif (scan.quantity or 0) < 0:

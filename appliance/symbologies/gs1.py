@@ -1,28 +1,24 @@
 """GTIN, batch and expiry from GS1 element strings and Digital Link addresses.
 
-biip knows the fields. The cutting is done here, since biip gives up a whole code for one field
+biip checks each field. It does not cut them apart, since it gives up a whole code for one field
 that it does not know, and pads any number after `/01/` to a GTIN, as in `/2027/01/17`.
 """
 
-import re
-from collections.abc import Iterable, Iterator
-from urllib.parse import unquote, urlsplit
+from collections import Counter
+from collections.abc import Iterable
 
 from biip import ParseConfig, ParseError
 from biip.gs1_element_strings import GS1ElementString
 
+from appliance.core.gs1 import element_fields, link_fields
 from appliance.symbologies.code import Code, Marking
 from decoder import Barcode, Symbology
-from decoder._station import GTIN_DIGITS
 
-_SEPARATOR = "\x1d"
 _GTIN, _BATCH = "01", "10"
+# The GTIN of what a case holds, and how many of those.
+_CONTENT, _CONTENT_COUNT = "02", "37"
 # Use by, as a date and with a time. Best before (15) and sell by (16) forbid no sale.
 _EXPIRIES = "17", "7003"
-# A date field ends by its length, so what follows an impossible one can still be found.
-_DATE_FIELD = re.compile(r"1[1-7][0-9]{6}")
-# The end of a Digital Link's path: a GTIN of any of its four lengths, and pairs of qualifiers.
-_LINK_PATH = re.compile(r"/01/([0-9]{8}|[0-9]{12,14})((?:/[0-9]{2,4}/[^/]+)*)/?\Z")
 _LENIENT = ParseConfig(gs1_element_strings_verify_date=False)
 
 
@@ -37,64 +33,34 @@ def marking_of(code: Barcode) -> Marking:
 
 def from_element_string(text: str) -> Marking:
     """Only for a code that is marked as GS1 data: any number can look like this."""
-    return _marking(field for part in text.split(_SEPARATOR) for field in _fields_in(part))
+    return _marking(element_fields(text))
 
 
 def from_address(text: str) -> Marking:
-    """Empty unless the text is the Digital Link of a product. Nothing is fetched."""
+    """Empty unless the text is the Digital Link of a product."""
+    return _marking(link_fields(text))
+
+
+def _checked(key: str, value: str) -> GS1ElementString | None:
     try:
-        address = urlsplit(text.strip())
-    except ValueError:
-        return Marking()
-    path = _LINK_PATH.search(address.path)
-    if not (address.scheme in ("http", "https") and address.netloc and path):
-        return Marking()
-    qualifiers = path[2].split("/")[1:]
-    pairs = [
-        (_GTIN, path[1].zfill(GTIN_DIGITS)),
-        *zip(qualifiers[::2], qualifiers[1::2], strict=True),
-        # Not as a form is read: a plus sign in a batch is no space.
-        *(term.partition("=")[::2] for term in re.split("[&;]", address.query)),
-    ]
-    return _marking(field for key, value in pairs if (field := _whole(key, unquote(value))))
-
-
-def _fields_in(part: str) -> Iterator[GS1ElementString]:
-    """Up to the first field that makes no sense, since its length is unknown."""
-    while part:
-        field = _first_field(part)
-        if field and not (field.ai.separator_required and len(field) < len(part)):
-            yield field
-            part = part[len(field) :]
-        elif date := _DATE_FIELD.match(part):
-            part = part[date.end() :]
-        else:
-            return
-
-
-def _whole(key: str, value: str) -> GS1ElementString | None:
-    field = _first_field(key + value)
-    return field if field and (field.ai.ai, field.value) == (key, value) else None
-
-
-def _first_field(text: str) -> GS1ElementString | None:
-    try:
-        field = GS1ElementString.extract(text, config=_LENIENT)
+        field = GS1ElementString.extract(key + value, config=_LENIENT)
     except (ParseError, ValueError, LookupError, ArithmeticError):  # As from an odd amount.
         return None
-    return field if field.value.isascii() else None  # biip takes the digits of any script.
+    # biip takes the digits of any script.
+    return field if (field.ai.ai, field.value) == (key, value) and value.isascii() else None
 
 
-def _marking(found: Iterable[GS1ElementString]) -> Marking:
-    """A field that is given twice, with different values, counts as absent."""
-    fields: dict[str, GS1ElementString] = {}
-    disputed = set()
-    for field in found:
-        if fields.setdefault(field.ai.ai, field).value != field.value:
-            disputed.add(field.ai.ai)
-    values = {key: field.value for key, field in fields.items() if key not in disputed}
-    if _GTIN not in values or fields[_GTIN].gtin is None:
+def _marking(given: Iterable[tuple[str, str]]) -> Marking:
+    """A field that is invalid, or given twice with different values, counts as absent."""
+    pairs = set(given)
+    keys = Counter(key for key, _ in pairs)
+    fields = {
+        key: field for key, value in pairs if keys[key] == 1 and (field := _checked(key, value))
+    }
+    number = fields.get(_CONTENT if _CONTENT_COUNT in keys and _GTIN not in keys else _GTIN)
+    if number is None or number.gtin is None:
         return Marking()
-    dates = (fields[key].date for key in _EXPIRIES if key in values)
+    values = {key: field.value for key, field in fields.items()}
+    dates = (fields[key].date for key in _EXPIRIES if key in fields)
     expiry = min((date.isoformat() for date in dates if date), default=None)
-    return Marking(values[_GTIN], values.get(_BATCH), expiry, values)
+    return Marking(number.value, values.get(_BATCH), expiry, values)

@@ -74,6 +74,7 @@ class FrameReader:
         budget: The decoding time allowed for a frame, in seconds.
         zone: Left, top, right and bottom, in per cent of the picture.
         marking_of: Reads the GS1 data of a code.
+        patience: Seconds for which a product's bare number waits for GS1 data on the same pack.
     """
 
     def __init__(
@@ -86,13 +87,14 @@ class FrameReader:
         zxing: ZxingPass | None = None,
         without_gtin: str = "alone",
         marking_of: Callable[[Barcode], Marking] = plain_marking,
+        patience: float = 0.0,
         clock: Callable[[], float] = clocks.monotonic,
     ) -> None:
         self._survey = survey or method_named("auto").survey
         self._live, self._budget, self._clock = live, budget, clock
         self._percent, self._zxing = tuple(zone), zxing
         self._new_tracker = partial(
-            Tracker, live=live, without_gtin=without_gtin, marking_of=marking_of
+            Tracker, live=live, without_gtin=without_gtin, marking_of=marking_of, patience=patience
         )
         self._tracker, self._fusion, self._gate = self._new_tracker(), Fusion(), IdleGate()
         self._found: list[Sighting] = []

@@ -40,7 +40,8 @@ def gtin_of(symbology: Symbology, text: str) -> str:
     return text.zfill(GTIN_DIGITS)
 
 
-def _fields_of(text: str) -> Iterator[str]:
+def fields_of(text: str) -> Iterator[str]:
+    """Each field of a GS1 element string, with its key."""
     for part in text.split("\x1d"):
         while part:
             length = _FIXED_LENGTHS.get(part[:2], len(part))
@@ -49,8 +50,11 @@ def _fields_of(text: str) -> Iterator[str]:
 
 
 def gtin_in_element_string(text: str) -> str | None:
-    """The GTIN in field 01 of a GS1 element string, wherever that stands, if there is just one."""
-    numbers = {field[2:] for field in _fields_of(text) if field.startswith("01")}
+    """The GTIN in field 01, if there is just one. Without 01, that in 02 if 37 says how many."""
+    fields = [(field[:2], field[2:]) for field in fields_of(text)]
+    keys = {key for key, _ in fields}
+    wanted = "02" if "37" in keys and "01" not in keys else "01"
+    numbers = {value for key, value in fields if key == wanted}
     number = numbers.pop() if len(numbers) == 1 else ""
     whole = len(number) == GTIN_DIGITS and number.isascii() and number.isdigit()
     return number if whole and check_digit(number[:-1]) == number[-1] else None

@@ -9,7 +9,7 @@ LAYOUTS = "us", "uk", "de", "fr"
 # "any" has only the characters for which the other two need the same keys.
 SYSTEMS = "any", "windows", "linux"
 
-_SHIFT, _ALT_GR = 0x02, 0x40
+_CTRL, _SHIFT, _ALT_GR = 0x01, 0x02, 0x40
 # The HID usages of the character keys, row by row. The last row opens with ISO's extra key.
 _PLACES = bytes.fromhex(
     "35 1e 1f 20 21 22 23 24 25 26 27 2d 2e"
@@ -29,7 +29,11 @@ class Stroke(NamedTuple):
 Keymap = Mapping[str, tuple[Stroke, ...]]
 
 CAPS_LOCK = Stroke(0x39)
-_ENTER, _TAB, _SPACE = Stroke(0x28), Stroke(0x2B), Stroke(0x2C)
+_ENTER, _ESC, _TAB, _SPACE = Stroke(0x28), Stroke(0x29), Stroke(0x2B), Stroke(0x2C)
+# GS1's separator is Ctrl+]. Linux goes by the character, and Windows by its place on a US keyboard.
+_SEPARATOR, _US_BRACKET = "\x1d", Stroke(0x30)
+# Ctrl with these is a control character that has no key of its own, unlike Backspace, Tab or Enter.
+_CONTROL_LETTERS = "abcdefgklnopqrstuvwxyz"
 # Each accent as a combining mark, and the letters on which Windows puts it. Linux has more.
 _ACCENTS = {
     "^": ("\N{COMBINING CIRCUMFLEX ACCENT}", "aeiouAEIOU"),
@@ -115,7 +119,11 @@ def _single_keys(layout: _Layout, system: str) -> dict[str, Stroke]:
     for pair in f"{layout.alt_gr} {layout.alt_gr_on.get(system, '')}".split():
         key, modifiers = keys[pair[0]]
         keys[pair[1]] = Stroke(key, modifiers | _ALT_GR)
-    return keys | {" ": _SPACE, "\n": _ENTER, "\t": _TAB}
+    controls = {chr(ord(letter) - ord("a") + 1): keys[letter] for letter in _CONTROL_LETTERS}
+    controls[_SEPARATOR] = _US_BRACKET if system == "windows" else keys["]"]
+    for sign, (key, modifiers) in controls.items():
+        keys[sign] = Stroke(key, modifiers | _CTRL)
+    return keys | {" ": _SPACE, "\n": _ENTER, "\t": _TAB, "\x1b": _ESC}
 
 
 def _after_dead_key(

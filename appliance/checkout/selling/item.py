@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from appliance.catalog.product import gtin_in
 
@@ -12,6 +12,7 @@ Reason = Literal[
     "expired",
     "foreign",
     "label",
+    "currency",
     "ambiguous",
     "full",
     "most",
@@ -45,6 +46,7 @@ class Item:
         labelled: It has its own price or weight, so that no other pack is like it.
         tax_rate: In per cent.
         deposit: For one pack, on top of its cost.
+        gs1: The content of the GS1 code that gave its price or weight.
     """
 
     key: str
@@ -58,6 +60,7 @@ class Item:
     tax_rate: Decimal | None = None
     deposit: Decimal | None = None
     min_age: int | None = None
+    gs1: str | None = None
 
     def times(self, quantity: int) -> dict[str, Any]:
         """A line of a sale. The fields and their order are public: see docs/sales.md."""
@@ -73,6 +76,7 @@ class Item:
             "tax_rate": None if self.tax_rate is None else f"{self.tax_rate.normalize():f}",
             "deposit_for": None,
             "min_age": self.min_age,
+            **({"gs1": self.gs1} if self.gs1 else {}),
         }
 
     def deposit_times(self, quantity: int) -> dict[str, Any] | None:
@@ -91,3 +95,10 @@ class Item:
         exact = [key for key in _EXACT if fields.get(key) is not None]
         amounts: dict[str, Any] = {key: Decimal(fields[key]) for key in exact}
         return cls(**fields | amounts)
+
+
+class Priced(NamedTuple):
+    """What one code puts in the basket. A case holds several of its item."""
+
+    item: Item
+    count: int  # type: ignore[assignment]

@@ -7,28 +7,27 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from decimal import Decimal
+from typing import TypeVar
 
 from appliance.catalog.fields.layouts import Layout, parse_layouts
-from appliance.catalog.fields.numbers import gtins_of, keys_of
+from appliance.catalog.fields.numbers import keys_of
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product, gtin_in
 from appliance.catalog.store import Catalog
 from appliance.checkout.actions import ActionError
 from appliance.checkout.options import KioskOptions
-from appliance.checkout.selling.item import Item, RefusalError
+from appliance.checkout.selling.item import Item, Priced, RefusalError
 from appliance.checkout.selling.offers import as_sold, offer_of
 from appliance.context import Context
 from appliance.core.errors import LockedError, StorageError
-from appliance.core.scan import Scan, now, timestamp
+from appliance.core.gs1 import Measure
+from appliance.core.scan import Scan, now, printed, timestamp
 
 log = logging.getLogger(__name__)
 
 FAULT = "catalog"
 # Unknown products kept while the list cannot be written. Beyond these, the oldest are forgotten.
 _MOST_WAITING = 1000
-_SHORT, _UPC_A = 8, 12
-# GS1's application identifiers for the count, the measures and the price of one variable pack.
-_OWN_MEASURE = re.compile(r"30|3[1256][0-9]{2}|39[235][0-9]")
 # The first of 14 digits, in the number of a product whose packs differ in weight or count.
 _VARIABLE_MEASURE = "9"
 # An unlisted code that is worth noting for the owner: no web address, receipt or command card.
@@ -36,6 +35,11 @@ _LIKE_A_LABEL = re.compile(r"[\w .+/-]{1,24}")
 # Under 100 units, so that grams typed for kilograms are refused. A scale shows three decimals.
 _WEIGHT = re.compile(r"[0-9]{1,2}(?:\.[0-9]{0,3})?|\.[0-9]{1,3}")
 _THOUSANDTH = Decimal("0.001")
+_KILOGRAMS = {"kg": Decimal(1), "lb": Decimal("0.45359237")}
+# So fine that the rounding of a converted weight is far below a cent of its cost.
+_CONVERTED_TO = Decimal("0.00001")
+
+_Value = TypeVar("_Value", int, Decimal)
 
 
 class Pricer:
@@ -46,7 +50,7 @@ class Pricer:
 
     def __init__(self, options: KioskOptions, catalog: CatalogOptions, context: Context) -> None:
         self._catalog = Catalog(context.folder)
-        self._currency = catalog.money
+        self._currency, self._default_rate = catalog.money, catalog.default_rate
         self._layouts = parse_layouts(options.layouts)
         self._unit = options.weight_unit
         self._faults = context.faults
@@ -56,34 +60,39 @@ class Pricer:
         if self._layouts:
             import biip.checksums  # noqa: F401  Now, or the first label's beep would be late.
 
-    def scanned(self, scan: Scan) -> Item:
+    def for_scan(self, scan: Scan) -> Priced:
         """Raises RefusalError."""
         if scan.gtin is None:
             return self._without_gtin(scan)
-        if scan.gtin in gtins_of(scan.text):
-            return self._item([scan.gtin], scan.text, scan.time)
-        item = self._item([scan.gtin], _printed(scan.gtin), scan.time)
-        if not item.labelled and _has_own_measure(scan.text):
-            raise _unpriced(item, "its GS1 data has a measure or a price")
-        return item
+        if not (measure := scan.measure):
+            return self._by_number([scan.gtin], scan.barcode, scan.time)
+        item, count = self._by_number([scan.gtin], scan.barcode, scan.time, measure)
+        return Priced(replace(item, gs1=scan.text) if item.labelled else item, count)
 
-    def typed(self, digits: str) -> Item:
+    def for_number(self, digits: str) -> Priced:
         """Raises RefusalError, or ActionError if they are no product's number."""
         keys = keys_of(digits)
         if not keys or not (gtin_in(keys[0]) or self._listed(keys)):
             raise ActionError("That number is not right. Check every digit.")
-        return self._item(keys, digits, timestamp(now()))
+        return self._by_number(keys, digits, timestamp(now()))
+
+    def scanned(self, scan: Scan) -> Item:
+        return self.for_scan(scan).item
+
+    def typed(self, digits: str) -> Item:
+        return self.for_number(digits).item
 
     def chosen(self, key: str, weight: str) -> Item:
         """By its button, or with a typed weight. Raises RefusalError or ActionError."""
-        if not (products := self._listed([key])):
+        if not (listed := self._listed([key])):
             raise RefusalError("unknown")
-        product = as_sold(products.pop(), self._layouts)
+        product = as_sold(listed[key], self._layouts)
         if not weight:
-            return self._pack(product)
+            return self._priced(product, product.key, Measure()).item
         if product.unit != "weight" or not _WEIGHT.fullmatch(weight) or not Decimal(weight):
             raise ActionError("That weight is not right. Check the unit and the decimals.")
-        return self._weighed(product, Decimal(weight).quantize(_THOUSANDTH))
+        weights = {self._unit: Decimal(weight).quantize(_THOUSANDTH)}
+        return self._priced(product, product.key, Measure(weights=weights)).item
 
     def name_of(self, scan: Scan) -> str:
         """Empty if it cannot be told."""
@@ -118,7 +127,7 @@ class Pricer:
         if barcodes := dict.fromkeys(barcode for _, barcode, _ in self._waiting):
             log.warning("unknown products that could not be noted: %s", ", ".join(barcodes))
 
-    def _without_gtin(self, scan: Scan) -> Item:
+    def _without_gtin(self, scan: Scan) -> Priced:
         """A shop's own code, or a GTIN as plain text."""
         if not (keys := keys_of(scan.text)):
             raise RefusalError("foreign")
@@ -127,33 +136,84 @@ class Pricer:
                 may_be_ours = _LIKE_A_LABEL.fullmatch(keys[0]) and self._catalog.has_own_codes()
             if not may_be_ours:
                 raise RefusalError("foreign")
-        return self._item(keys, scan.text.strip(), scan.time)
+        return self._by_number(keys, scan.text.strip(), scan.time)
 
-    def _listed(self, keys: Sequence[str]) -> set[Product]:
+    def _listed(self, keys: Sequence[str]) -> dict[str, Product]:
+        """In the order of the keys."""
         with self._reading(keys[0]):
-            return {product for key in keys if (product := self._catalog.find(key))}
+            return self._catalog.find_all(keys)
 
-    def _item(self, keys: Sequence[str], barcode: str, time: str) -> Item:
+    def _by_number(
+        self, keys: Sequence[str], barcode: str, time: str, measure: Measure | None = None
+    ) -> Priced:
+        measure = measure or Measure()
         if gtin_in(keys[0]) and (layout := self._layouts.get(keys[0][:3])):
-            return self._labelled(layout, keys[0], time)
-        if not (products := self._listed(keys)):
+            return self._in_store(layout, keys[0], time, measure)
+        if not (listed := self._listed(keys)):
             raise self._unknown(keys[0], barcode, time)
-        if len(products) > 1:
+        if len(set(listed.values())) > 1:
             raise RefusalError("ambiguous", barcode)
-        return self._pack(products.pop())
+        key, product = listed.popitem()
+        return self._priced(product, key, measure)
 
-    def _pack(self, product: Product) -> Item:
-        if product.unit == "weight":
-            self._payable(product, product.price)
+    def _in_store(self, layout: Layout, gtin: str, time: str, measure: Measure) -> Priced:
+        """The number's own value joins what any GS1 data round it says."""
+        barcode, numbers = printed(gtin), layout.item_numbers(gtin)
+        if not (value := layout.value(gtin) or Decimal(0)) and measure == Measure():
+            raise RefusalError("label", barcode)
+        # A label's own number may give a name. Its price might be the pack's, and not a kilogram's.
+        if not (listed := self._listed(numbers if layout.is_weight else [*numbers, gtin])):
+            raise self._unknown(numbers[0], printed(numbers[0]), time)
+        key, product = next(iter(listed.items()))
+        if layout.is_weight:
+            product = replace(product, unit="weight")
+            measure = replace(measure, weights=measure.weights or {self._unit: value})
+        else:
+            measure = replace(measure, prices=measure.prices or {"": value})
+        return Priced(replace(self._priced(product, key, measure).item, barcode=barcode), 1)
+
+    def _priced(self, product: Product, key: str, measure: Measure) -> Priced:
+        """The one rule for every code: its own price, or else its weight, or else the list's."""
+        count = _usable(measure.pieces(product.units(key)), product)
+        if measure.prices:
+            item = self._at_price(product, self._own_price(product, measure))
+        elif product.unit == "weight":
+            item = self._at_price(product, product.price)
+            weight = self._own_weight(product, measure)
+            cost = self._currency.rounded(item.price * weight)
+            item = replace(item, cost=cost, weight=weight, weight_unit=self._unit)
+        elif (
+            _is_variable(key) and product.units(key) == 1 and (measure.weights or not measure.count)
+        ):
+            raise _unpriced(product, "its packs differ in measure, and its unit is not weight")
+        else:
+            return Priced(self._at_price(product, product.price), count)
+        deposit = item.deposit and item.deposit * count
+        return Priced(replace(item, labelled=True, deposit=deposit), 1)
+
+    def _own_price(self, product: Product, measure: Measure) -> Decimal:
+        ours = {price for number, price in measure.prices.items() if self._is_ours(number)}
+        if not ours:
+            raise RefusalError("currency", product.name)
+        return _usable(ours.pop() if len(ours) == 1 else Decimal(0), product)
+
+    def _is_ours(self, currency_number: str) -> bool:
+        """A price that names no currency is in the shop's."""
+        if not currency_number:
+            return True
+        from iso4217 import raw_table  # It parses its table as it loads, and few labels need it.
+
+        known = raw_table.get(self._currency.code)
+        return known is not None and f"{known['CcyNbr']:03}" == currency_number
+
+    def _own_weight(self, product: Product, measure: Measure) -> Decimal:
+        if not measure.weights:
             raise RefusalError("weigh", product.name, offer=offer_of(product))
-        if product.gtin and product.gtin.startswith(_VARIABLE_MEASURE):
-            raise _unpriced(product, "its number is that of packs of variable measure")
-        return self._at_price(product, product.price)
-
-    def _weighed(self, product: Product, weight: Decimal) -> Item:
-        item = self._at_price(product, product.price)
-        cost = self._currency.rounded(item.price * weight)
-        return replace(item, cost=cost, weight=weight, weight_unit=self._unit, labelled=True)
+        if self._unit in measure.weights:
+            return _usable(measure.weights[self._unit], product)
+        ((unit, weight),) = measure.weights.items()
+        converted = weight * _KILOGRAMS[unit] / _KILOGRAMS[self._unit]
+        return _usable(converted.quantize(_CONVERTED_TO), product)
 
     def _at_price(self, product: Product, price: Decimal | None) -> Item:
         price = self._payable(product, price)
@@ -163,23 +223,10 @@ class Pricer:
             name=product.name,
             price=price,
             cost=price,
-            tax_rate=product.tax,
+            tax_rate=self._default_rate if product.tax is None else product.tax,
             deposit=self._payable(product, product.deposit) if product.deposit else None,
             min_age=product.min_age or None,
         )
-
-    def _labelled(self, layout: Layout, gtin: str, time: str) -> Item:
-        barcode, numbers = _printed(gtin), layout.item_numbers(gtin)
-        if not (value := layout.value(gtin)):
-            raise RefusalError("label", barcode)
-        # A label's own number may give a name. Its price might be the pack's, and not a kilogram's.
-        with self._reading(gtin):
-            listed = map(self._catalog.find, numbers if layout.is_weight else [*numbers, gtin])
-            product = next(filter(None, listed), None)
-        if product is None:
-            raise self._unknown(numbers[0], _printed(numbers[0]), time)
-        item = (self._weighed if layout.is_weight else self._at_price)(product, value)
-        return replace(item, barcode=barcode, labelled=True)
 
     def _payable(self, product: Product, price: Decimal | None) -> Decimal:
         if price is not None and self._currency.can_pay(price):
@@ -207,20 +254,16 @@ class Pricer:
             self._faults.clear(FAULT)
 
 
-def _unpriced(product: Product | Item, cause: str) -> RefusalError:
+def _unpriced(product: Product, cause: str) -> RefusalError:
     log.warning("%s is not sold: %s", product.barcode, cause)
     return RefusalError("unpriced", product.name)
 
 
-def _has_own_measure(text: str) -> bool:
-    """For such a pack, the list's price may well be that of a kilogram."""
-    from appliance.symbologies import gs1  # It loads biip, which plain barcodes never need.
-
-    marking = gs1.from_address(text) if "://" in text else gs1.from_element_string(text)
-    return any(map(_OWN_MEASURE.fullmatch, marking.fields))
+def _usable(value: _Value, product: Product) -> _Value:
+    if not value:
+        raise RefusalError("label", product.barcode)
+    return value
 
 
-def _printed(gtin: str) -> str:
-    """As an EAN-8 or a UPC-A if it is one."""
-    digits = gtin.lstrip("0")
-    return digits.zfill(_SHORT if len(digits) <= _SHORT else _UPC_A)
+def _is_variable(key: str) -> bool:
+    return gtin_in(key) is not None and key.startswith(_VARIABLE_MEASURE)

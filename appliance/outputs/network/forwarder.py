@@ -1,10 +1,12 @@
 """Takes the history to a receiver on the network: at least once, in order, on its own thread."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import islice, takewhile
 from pathlib import Path
 from typing import Literal
 
@@ -14,7 +16,7 @@ from appliance.history.records import History
 from appliance.outputs.network.backlog import Backlog
 from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.cursor import Cursor
-from appliance.outputs.network.link import Bell, DeliveryError, Link, SkippedError
+from appliance.outputs.network.link import Bell, DeliveryError, Link, RefusedError, SkippedError
 from appliance.outputs.output import OutputState
 
 log = logging.getLogger(__name__)
@@ -29,6 +31,8 @@ _STEADY_AFTER = 60.0
 _GRACE, _LAST_GRACE = 0.6, 0.2
 # Causes that are logged in one outage.
 _MOST_LOGGED = 8
+# Scans behind a refused one that are offered at each attempt. A wrong address refuses them all.
+_MOST_OFFERED = 20
 
 
 class Forwarder:
@@ -50,13 +54,18 @@ class Forwarder:
     ) -> None:
         self._name, self._target, self._link = name, target, link
         self._backoff, self._clock = backoff or Backoff(), clock
+        self._history = history
         self._backlog = Backlog(folder, name, history)
         self._cursor = Cursor(folder, name, history)
         self._state: Literal["connecting", "working", "failing"] = "connecting"
         self._cause: str | None = None
         self._logged: set[str] = set()
         self._failed = self._saved = clock()
-        self._begun = self._closing = self._pausing = self._news = False
+        self._begun = self._closing = self._pausing = False
+        # Ids: of the last scan that was stored, refused, and delivered ahead of a refused one.
+        self._woken = self._refused = self._ahead = 0
+        # A scan with a higher id ends the present rest.
+        self._rests_through: float = 0
         self._changed, self._saving, self._bell = threading.Condition(), threading.Lock(), Bell()
         with suppress(DeliveryError):  # The thread tries again, and tells.
             self._begin()
@@ -65,9 +74,12 @@ class Forwarder:
 
     def wake(self, scan: Scan) -> None:
         self._backlog.add(scan.id)
-        self._news = True
-        if not self._pausing:
+        self._woken = scan.id
+        if self._has_news():
             self._bell.ring()
+
+    def amend(self, scan: Scan) -> None:
+        """One that has not been sent yet is read from the history."""
 
     def state(self) -> OutputState:
         with self._changed:
@@ -102,7 +114,14 @@ class Forwarder:
 
     def _is_drained(self) -> bool:
         done = self._state == "working" and not self._backlog.size
-        return done or self._state == "failing" or self._closing
+        return (
+            done
+            or (self._state == "failing" and self._pausing and not self._has_news())
+            or self._closing
+        )
+
+    def _has_news(self) -> bool:
+        return self._woken > self._rests_through
 
     def _begin(self) -> None:
         if not self._begun:
@@ -122,7 +141,7 @@ class Forwarder:
             self._bell.close()
 
     def _deliver(self) -> None:
-        self._news = False
+        self._rests_through = self._woken
         self._begin()
         for scan in self._backlog.scans():
             self._link.connect()
@@ -138,17 +157,39 @@ class Forwarder:
         self._show_working()
 
     def _send(self, scan: Scan) -> bool:
+        """False if it is skipped.
+
+        A refused scan is skipped only if the receiver takes a later one, and then refuses it again.
+        """
         try:
-            self._link.send(scan)
-        except SkippedError as error:
-            log.warning("%s: a scan is skipped: %s", self._name, error)
-            return False
+            if scan.id != self._ahead:
+                self._link.send(scan)
+        except (SkippedError, RefusedError) as error:
+            if isinstance(error, SkippedError) or scan.id < self._ahead:
+                log.warning("%s: a scan is skipped: %s", self._name, error)
+                return False
+            if scan.id != self._refused:  # It is tried again at once, which keeps the order.
+                self._refused, self._rests_through = scan.id, -1
+            elif self._deliver_ahead_of(scan):
+                return self._send(scan)
+            raise
         return True
 
+    def _deliver_ahead_of(self, refused: Scan) -> bool:
+        """The newest is offered too, so that no run of refused scans is long enough to block."""
+        offered = list(islice(self._history.oldest(after=refused.id), _MOST_OFFERED))
+        if offered:
+            offered += self._history.newest(1, after=offered[-1].id)
+        for scan in takewhile(lambda _: not self._closing, offered):
+            with suppress(SkippedError, RefusedError):
+                self._link.send(scan)
+                self._ahead = scan.id
+                return True
+        return False
+
     def _rest(self, seconds: float) -> None:
-        """A new scan ends a rest, unless it is the pause after a failure."""
         until = self._clock() + seconds
-        while not self._closing and (self._pausing or not self._news):
+        while not self._closing and not self._has_news():
             self._save()
             if (left := until - self._clock()) <= 0:
                 return
@@ -165,6 +206,8 @@ class Forwarder:
             return
         if self._state == "working" and self._clock() - self._failed >= _STEADY_AFTER:
             self._backoff.reset()
+        if not isinstance(error, RefusedError):  # After a refusal, a new scan may well be taken.
+            self._rests_through = math.inf
         self._failed, self._pausing = self._clock(), True
         self._show_failing(error)
         _release_frames(error)

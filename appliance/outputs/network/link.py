@@ -22,7 +22,11 @@ class DeliveryError(Exception):
 
 
 class SkippedError(DeliveryError):
-    """The receiver will never take this scan, and the owner wants the later ones to go on."""
+    """The receiver will never take this scan, so the later ones go on."""
+
+
+class RefusedError(DeliveryError):
+    """The answer may be about this scan. It may also be what a wrong address gives for all."""
 
 
 class Bell:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
 from appliance.core.address import is_address
-from appliance.outputs.network.http.placeholders import PLACEHOLDER
+from appliance.outputs.network.http.placeholders import PLACEHOLDER, TEXTS
 from hw.limits import require_between, require_one_of
 
 _WEB_PORTS = {"http": 80, "https": 443}
@@ -130,7 +130,7 @@ class WebhookOptions(NetworkOptions):
         token_header: The header that carries the token, in place of Authorization.
         subtract_url: Takes the place of `url` for a negative quantity.
         body: JSON with placeholders, in place of the scan's own.
-        skip_refused: Go on to the next scan when the receiver calls one wrong.
+        skip_refused: Skip a scan as soon as the receiver calls it wrong.
     """
 
     token_file: str = ""
@@ -164,12 +164,12 @@ class WebhookOptions(NetworkOptions):
         if self.enabled and str(self.subtract_address) != str(self.address):
             raise ValueError("subtract_url must have the scheme, the host and the port of url")
         if self.body and not _is_json(self.body):
-            raise ValueError('body must be JSON, with {text} and {gtin} within quotes: "{text}"')
+            raise ValueError('body must be JSON, with each text within quotes: "{barcode}"')
 
 
 def _is_json(template: str) -> bool:
     """A letter is JSON only within quotes."""
-    filled = PLACEHOLDER.sub(lambda found: "x" if found[1] in ("text", "gtin") else "1", template)
+    filled = PLACEHOLDER.sub(lambda found: "x" if found[1] in TEXTS else "1", template)
     try:
         json.loads(filled)
     except (ValueError, RecursionError):

@@ -12,6 +12,7 @@ from appliance.core.fault import Fault, Severity
 from appliance.core.scan import Scan
 from appliance.outputs.output import OutputState
 from appliance.outputs.position import Position
+from appliance.outputs.till.text import KeptBackError
 from hw.till.interface import Till, TillError, UnsendableError
 
 log = logging.getLogger(__name__)
@@ -45,6 +46,7 @@ class TillOutput:
     ) -> None:
         self._name, self._target, self._till, self._text_for = name, target, till, text_for
         self._faults, self._live, self._clock = context.faults, context.live, clock
+        self._signals = context.signals
         self._position = Position(context.folder, name)
         self._changed = threading.Condition()
         # With the time of each. The first stays here while it is sent.
@@ -63,6 +65,11 @@ class TillOutput:
         with self._changed:
             self._waiting.append((scan, self._clock()))
             self._changed.notify_all()
+
+    def amend(self, scan: Scan) -> None:
+        """To send it again would ring the pack up twice, so only the cashier can put it right."""
+        log.warning("%s: scan %d has gained a count, weight or price too late", self._name, scan.id)
+        self._refuse(f"the till got {scan.barcode} without the count, weight or price on its pack")
 
     def state(self) -> OutputState:
         with self._changed:
@@ -139,7 +146,8 @@ class TillOutput:
             self._till.send(self._text_for(scan))
         except UnsendableError as error:
             log.warning("%s: scan %d was not sent: %s", self._name, scan.id, error)
-            self._give_notice(f"a scan was not sent: {error}")
+            tell = self._refuse if isinstance(error, KeptBackError) else self._give_notice
+            tell(f"a scan was not sent: {error}")
             self._finish(missed=1)
         else:
             self._notice = None
@@ -157,6 +165,12 @@ class TillOutput:
         with self._changed:
             self._notice = cause, self._clock() + NOTICE
         self._faults.report(self._name, Fault(cause, Severity.WARNING), insist=True)
+
+    def _refuse(self, cause: str) -> None:
+        """Nothing is at fault: this pack must be rung up by hand."""
+        with self._changed:
+            self._notice = cause, self._clock() + NOTICE
+        self._signals.refused()
 
     def _find_till(self) -> None:
         with self._changed:

@@ -7,17 +7,38 @@ from appliance.outputs.till.options import TillOptions
 from decoder import Symbology
 from hw.till.interface import UnsendableError
 
-# A till knows these as they are printed.
-_RETAIL = "EAN-13", "UPC-A", "EAN-8", "UPC-E"
 # By the start of their names. Any other counts as a 2D code, such as a phone can show.
 _LINEAR = (*map(str, Symbology), "DataBar")
 _GROUP_SEPARATOR = "\x1d"
-# The lengths in which each `content` writes a GTIN. It takes the shortest that holds it.
-_GTIN_LENGTHS = {"item": (8, 12, 13, 14), "gtin13": (13, 14), "gtin14": (14,)}
+# The digits to which each `content` pads a GTIN.
+_PADDED = {"gtin13": 13, "gtin14": 14}
+
+
+class KeptBackError(UnsendableError):
+    """The till would get the bare number of a pack that has its own count, weight or price."""
+
+
+def is_kept_back(scan: Scan, options: TillOptions) -> bool:
+    try:
+        text_for(scan, options)
+    except UnsendableError as error:
+        return isinstance(error, KeptBackError)
+    return False
 
 
 def text_for(scan: Scan, options: TillOptions) -> str:
     """With prefix and suffix. Raises UnsendableError for a scan that the settings keep back."""
+    if scan.measure is None:
+        return _framed(scan, options)
+    try:
+        if options.content != "text":
+            raise UnsendableError(f'content = "{options.content}" would leave that out')
+        return _framed(scan, options)
+    except UnsendableError as error:
+        raise KeptBackError(f"its code has a count, a weight or a price, and {error}") from None
+
+
+def _framed(scan: Scan, options: TillOptions) -> str:
     text = _content(scan, options) + ((scan.addon or "") if options.addon else "")
     fields = [
         "".join(sign for sign in field if unicodedata.category(sign) != "Cc")
@@ -32,11 +53,10 @@ def text_for(scan: Scan, options: TillOptions) -> str:
 
 
 def _content(scan: Scan, options: TillOptions) -> str:
-    if scan.symbology in _RETAIL and options.content in ("item", "text"):
-        return scan.text
-    if scan.gtin and options.content != "text":
-        digits = scan.gtin.lstrip("0")
-        return digits.zfill(min(n for n in _GTIN_LENGTHS[options.content] if n >= len(digits)))
+    if scan.gtin and options.content in _PADDED:
+        return scan.gtin.lstrip("0").zfill(_PADDED[options.content])
+    if scan.gtin and (options.content == "item" or scan.is_retail):
+        return scan.barcode
     if options.allow == "all" or (options.allow == "linear" and scan.symbology.startswith(_LINEAR)):
         return scan.text
     raise UnsendableError(f'allow = "{options.allow}" keeps back the text of a {scan.symbology}')

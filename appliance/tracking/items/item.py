@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
+from appliance.core.gs1 import measure_in
 from appliance.symbologies.code import TWO_DIMENSIONAL, Marking
 
 if TYPE_CHECKING:
@@ -33,7 +34,10 @@ class Status(Enum):
 
 @dataclass(eq=False)
 class Item:
-    """A pack. `code` is the first that was read on it, and `scan` its record, once stored."""
+    """A pack. `scan` is its record, once stored.
+
+    `code` is the first that was read on it, unless a later one says more of what the pack costs.
+    """
 
     code: Barcode
     marking: Marking
@@ -46,6 +50,11 @@ class Item:
     @property
     def names_no_product(self) -> bool:
         return self.code.symbology in TWO_DIMENSIONAL and not self.code.gtin
+
+    @property
+    def is_bare_number(self) -> bool:
+        """It has shown a product's number, and no code with GS1 data."""
+        return bool(self.code.gtin) and not self.marking.fields
 
     @property
     def seen(self) -> float:
@@ -67,12 +76,25 @@ class Item:
 
     def learn(self, code: Barcode, marking: Marking | None = None) -> bool:
         """Take what a further read says of the pack. True if that adds to its record."""
-        known = self.code.addon, self.marking.batch, self.marking.expiry
+        known = self._record
         if code.addon and not self.code.addon and identity(code) == identity(self.code):
             self.code = replace(self.code, addon=code.addon)
         if marking:
             self.marking = self.marking.completed_by(marking)
-        return known != (self.code.addon, self.marking.batch, self.marking.expiry)
+            if _rank(code) > _rank(self.code):
+                self.code = replace(code, addon=self.code.addon)
+        return known != self._record
+
+    @property
+    def _record(self) -> tuple[str | None, ...]:
+        return self.code.text, self.code.addon, self.marking.batch, self.marking.expiry
+
+
+def _rank(code: Barcode) -> tuple[bool, ...]:
+    """A price overrules a count, that a weight, and any of them a bare number."""
+    if (measure := measure_in(code.text, code.gtin)) is None:
+        return ()
+    return bool(measure.prices), measure.count is not None, bool(measure.weights)
 
 
 class Report(NamedTuple):

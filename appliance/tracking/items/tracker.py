@@ -36,17 +36,26 @@ class Moment:
 class Tracker:
     """The items of one unbroken run of frames of one size.
 
+    Args:
+        patience: Seconds for which a product's bare number waits for GS1 data on the same pack.
+
     Attributes:
         items: Those that are in view, or lately were.
     """
 
     def __init__(
-        self, *, live: bool, without_gtin: str, marking_of: Callable[[Barcode], Marking]
+        self,
+        *,
+        live: bool,
+        without_gtin: str,
+        marking_of: Callable[[Barcode], Marking],
+        patience: float = 0.0,
     ) -> None:
         self.items: list[Item] = []
         self.scene = Scene()
         self._dormant: deque[Item] = deque(maxlen=_MOST_DORMANT)
         self._without_gtin, self._marking_of = without_gtin, marking_of
+        self._patience = patience
         self._start = StartFilter() if live else None
         self._non_gtin = NonGtinFilter()
         self._news: dict[Item, Numbered] = {}
@@ -93,17 +102,24 @@ class Tracker:
             time = self.scene.history[-1].time
             self._news.update(self._non_gtin.release(self.items, min(looked, time)))
             self._prune(time)
-        reports = []
-        for item, numbered in sorted(self._news.items(), key=lambda entry: entry[1].number):
-            reports.append(Report(item, numbered, is_new=not item.is_reported))
-            item.is_reported = True
-        self._news.clear()
-        return reports
+            return self._reports(min(looked, time))
+        return self._reports(math.inf)
 
     def end(self) -> list[Report]:
         """No more frames will come, so nothing is worth waiting for."""
         self._news.update(self._non_gtin.release(self.items, math.inf))
-        return self.finish()
+        return self._reports(math.inf)
+
+    def _reports(self, looked: float) -> list[Report]:
+        """In the order of their frames, up to the first item that is still waiting."""
+        reports = []
+        for item, numbered in sorted(self._news.items(), key=lambda entry: entry[1].number):
+            if self._patience and item.is_bare_number and looked < item.began + self._patience:
+                break
+            reports.append(Report(item, numbered, is_new=not item.is_reported))
+            item.is_reported = True
+            del self._news[item]
+        return reports
 
     def _tracks_of(self, key: Identity) -> list[Followed]:
         return [

@@ -9,7 +9,7 @@ import pytest
 
 from appliance.checkout.options import KioskOptions
 from appliance.checkout.selling.pricing import Pricer
-from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, HAM_LABEL, OATS, number
+from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, HAM_LABEL, number
 
 
 def test_each_label_is_a_line_whose_quantity_is_fixed(till):
@@ -50,22 +50,13 @@ def test_a_weight_is_rounded_once_and_exactly(rig):
         (rng.randrange(10**11), rng.randrange(1, 10**5)) for _ in range(20)
     ]:
         rig.stock(number("290000100000"), "Nuts", Decimal(cents).scaleb(-2))
-        cost = pricer.typed(number(f"2900001{grams:05d}")).cost
+        cost = pricer.for_number(number(f"2900001{grams:05d}")).item.cost
         assert cost * 100 == math.floor(Fraction(cents * grams, 1000) + Fraction(1, 2))
 
 
 def test_a_label_s_price_that_the_currency_cannot_pay_is_refused(rig):
     rig.start(currency="JPY").scan(HAM_LABEL)
     assert (rig.basket, rig.said) == ([], ("unpriced", "Ham"))
-
-
-@pytest.mark.parametrize(
-    "text",
-    [f"010{OATS}3103000250", f"010{OATS}3922349", f"https://id.example/01/{OATS}?3103=000250"],
-)
-def test_gs1_data_with_a_weight_or_a_price_is_not_sold_at_the_list_s(till, text):
-    till.scan(text, gtin=f"0{OATS}")
-    assert (till.basket, till.said) == ([], ("unpriced", "Rolled Oats"))
 
 
 def test_the_number_of_a_pack_of_variable_measure_is_not_sold_without_its_measure(till):

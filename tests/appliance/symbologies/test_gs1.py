@@ -53,7 +53,7 @@ def test_the_gtin_need_not_come_first():
         "",
         "010952123450001917270331",  # the check digit
         START[:-1],
-        f"02{GTIN}3712",  # the product inside a case is not the case
+        f"02{GTIN}10A7",  # the product inside a case, with no word of how many
         f"{START}0109521234500025",
         "01" + "".join(chr(0x660 + int(digit)) for digit in GTIN),
     ],

@@ -14,6 +14,7 @@ from tests.support.xkb import Field
 ASCII = string.ascii_letters + string.digits + string.punctuation + " "
 OWN = {"us": "", "uk": "£€¬", "de": "äöüÄÖÜß€§°µ²éÈô", "fr": "éèçàùâÊëÿ€£§°µ"}
 DIGIT_TWO, DIGIT_SEVEN, SPACE, ALT_GR = 0x1F, 0x24, 0x2C, 0x40
+ESC, US_BRACKET, CTRL = 0x29, 0x30, 0x01
 
 
 def typed(text, layout, system="linux", **host):
@@ -50,12 +51,21 @@ def test_on_a_french_windows_two_more_keys_are_dead():
     assert keys["ñ"] == ((DIGIT_TWO, ALT_GR), *keys["n"])
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_control_characters_are_typed_as_control_keys(layout):
+    text = "\x02\x1b10A\x1d17\x1a\x03"
+    assert Field(layout).take(typed(text, layout)).text == text
+    assert keymap(layout, "any")["\x1b"] == ((ESC, 0),)
+    assert keymap(layout, "windows")["\x1d"] == ((US_BRACKET, CTRL),)
+    assert ("\x1d" in keymap(layout, "any")) == (layout in ("us", "uk"))
+
+
 def test_each_key_is_released_before_the_next():
     reports = typed("1100\n", "uk")
     assert [any(report) for report in reports] == [False] * 2 + [True, False] * 5
 
 
-@pytest.mark.parametrize(("layout", "text"), [("us", "12ä"), ("fr", "12~"), ("de", "12\x1b")])
+@pytest.mark.parametrize(("layout", "text"), [("us", "12ä"), ("fr", "12~"), ("de", "12\x08")])
 def test_of_a_text_that_the_layout_lacks_nothing_is_typed(layout, text):
     host = SimulatedHid()
     with pytest.raises(UnsendableError, match="has no key for"):

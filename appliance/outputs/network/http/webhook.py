@@ -18,9 +18,9 @@ from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.credentials import Credentials
 from appliance.outputs.network.forwarder import Forwarder
 from appliance.outputs.network.http.http_poster import LARGEST_REPLY, Poster
-from appliance.outputs.network.http.placeholders import in_json, in_path
+from appliance.outputs.network.http.placeholders import NAMES, in_json, in_path
 from appliance.outputs.network.label import label
-from appliance.outputs.network.link import Bell, DeliveryError, SkippedError, explain
+from appliance.outputs.network.link import Bell, DeliveryError, RefusedError, SkippedError, explain
 from appliance.outputs.network.options import WebhookOptions
 from appliance.outputs.output import Output
 
@@ -30,8 +30,10 @@ _KEY_PREFIX = "whsec_"
 # Bytes, by the Standard Webhooks specification.
 _SHORTEST_KEY = 24
 _ACCEPTED, _REDIRECTED, _UNAUTHORISED = range(200, 300), range(300, 400), (401, 403)
-# These blame the scan. A 404 is more likely a wrong URL, which must cost none.
+# These blame the scan, so `skip_refused` takes their word.
 _WRONG_SCAN = 400, 414, 422
+# Any of these may be a router's answer to one scan's text. The exceptions are never about a scan.
+_REFUSING = frozenset(range(300, 500)) - {*_UNAUTHORISED, 407, 408, 423, 425, 429}
 _MISSPELT = re.compile(r"%7B\w+%7D")
 _TOKEN = re.compile(r"(?:bearer +)?([!-~]+)", re.IGNORECASE | re.ASCII)
 
@@ -78,7 +80,7 @@ class _Webhook:
         self._body, self._skips = options.body, options.skip_refused
         self._path, self._subtract_path = options.address.path, options.subtract_address.path
         if _MISSPELT.search(self._path + self._subtract_path):
-            log.warning("webhook: only {text}, {gtin}, {quantity} and {amount} are filled in")
+            log.warning("webhook: only {%s} are filled in", "}, {".join(NAMES))
         self._timeout = options.timeout_seconds
         self._poster = Poster(options.address, credentials.tls(), self._timeout)
 
@@ -93,6 +95,8 @@ class _Webhook:
             reply = self._poster.post(path, body, self._headers | self._seal(scan, body))
         if self._skips and reply.status in _WRONG_SCAN:
             raise SkippedError(_refusal(reply.status, scan))
+        if reply.status in _REFUSING and "Retry-After" not in reply.headers:
+            raise RefusedError(_refusal(reply.status, scan))
         if reply.status not in _ACCEPTED:
             raise DeliveryError(_refusal(reply.status, scan), retry_after=_retry_after(reply))
 

@@ -12,7 +12,7 @@ from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.credentials import Credentials
 from appliance.outputs.network.forwarder import Forwarder
 from appliance.outputs.network.label import label
-from appliance.outputs.network.link import Bell, DeliveryError
+from appliance.outputs.network.link import Bell, DeliveryError, SkippedError
 from appliance.outputs.network.mqtt.home_assistant import discovery
 from appliance.outputs.network.mqtt.session import Login, Session
 from appliance.outputs.network.options import MqttOptions
@@ -21,6 +21,8 @@ from appliance.outputs.output import Output
 log = logging.getLogger(__name__)
 
 _ONLINE, _OFFLINE = "online", "offline"
+# The reasons by which a broker blames the message itself.
+_WRONG_SCAN = "Packet too large", "Payload format invalid"
 
 
 def open_mqtt(
@@ -84,7 +86,8 @@ class _Broker:
             refusal = session.publish(self._scans, scan.as_json())
         self._settle(asked)
         if refusal:
-            raise DeliveryError(f"the broker refused scan {scan.id} on {self._scans} ({refusal})")
+            failure = SkippedError if refusal in _WRONG_SCAN else DeliveryError
+            raise failure(f"the broker refused scan {scan.id} on {self._scans} ({refusal})")
         if self._options.resend_seconds:
             self._unsettled.append((scan.id, self._clock() + self._options.resend_seconds))
 

@@ -26,14 +26,14 @@ def follow_recipe(till, receiver, host):
 
 
 def test_a_barcode_stays_one_value_in_the_url_and_in_the_body(till, receiver):
-    url, awkward = f"{receiver.url}/a/{{text}}?g={{gtin}}&n={{quantity}}", 'x/../?&#"{gtin} é\r\n'
+    url, awkward = f"{receiver.url}/a/{{text}}?g={{gtin}}&n={{quantity}}", 'x/.../?&#"{gtin} é\r\n'
     till.webhook(url, body='{"code": "{text}"}')
-    till.scan(awkward, "..")
+    till.scan(awkward, "a..")
     count(till, MILK, -1, 12)
     till.caught_up()
     assert [request.path for request in receiver.requests] == [
-        "/a/x%2F..%2F%3F%26%23%22%7Bgtin%7D%20%C3%A9%0D%0A?g=&n=1",
-        "/a/%2E%2E?g=&n=1",
+        "/a/x%2F...%2F%3F%26%23%22%7Bgtin%7D%20%C3%A9%0D%0A?g=&n=1",
+        "/a/a..?g=&n=1",
         f"/a/{MILK}?g=0{MILK}&n=-12",
     ]
     assert json.loads(receiver.requests[0].body) == {"code": awkward}

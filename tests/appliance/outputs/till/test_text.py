@@ -4,7 +4,7 @@ import pytest
 
 from appliance.core.errors import SettingsError
 from appliance.outputs.till.options import SerialOptions
-from appliance.outputs.till.text import text_for
+from appliance.outputs.till.text import KeptBackError, is_kept_back, text_for
 from appliance.settings.loading import load_settings
 from appliance.symbologies.code import Kind
 from hw.till.interface import UnsendableError
@@ -85,6 +85,31 @@ def test_the_separator_has_a_stand_in(separator):
     assert sent(code, content="text", separator=separator) == f"01{GTIN}10AB{separator}17271231"
 
 
+@pytest.mark.parametrize(
+    ("text", "symbology", "allow"),
+    [
+        (f"01{GTIN}3103000750", "Code 128", "linear"),
+        (f"02{GTIN}3712", "Code 128", "linear"),
+        (f"01{GTIN}3202000165", "DataBar Expanded", "linear"),
+        (f"01{GTIN}3922250", "Data Matrix", "all"),
+        (f"01{GTIN}30x", "Data Matrix", "all"),
+        (f"https://a.example/01/{GTIN}?30=2", "QR Code", "all"),
+    ],
+)
+def test_a_pack_with_its_own_measure_is_sent_whole_or_not_at_all(text, symbology, allow):
+    code = scan(text, symbology, GTIN)
+    assert sent(code, content="text", allow=allow) == text
+    assert not is_kept_back(code, SerialOptions(content="text", allow=allow))
+    for options in (
+        *({"content": content, "allow": "all"} for content in ("item", "gtin13", "gtin14")),
+        {"content": "text", "allow": "products"},
+        {"content": "text", "allow": "all", "max_length": 14},
+    ):
+        assert is_kept_back(code, SerialOptions(**options))
+        with pytest.raises(KeptBackError):
+            sent(code, **options)
+
+
 def test_an_addon_is_sent_only_if_asked_for():
     assert (sent(scan(addon="05")), sent(scan(addon="05"), addon=True)) == (NUMBER, f"{NUMBER}05")
     assert sent(scan(), addon=True) == NUMBER
@@ -102,7 +127,8 @@ def test_a_long_text_is_refused_and_not_cut():
         ("keyboard", 'layout = "gb"', "layout must be one of us, uk, de, fr"),
         ("keyboard", 'prefix = "ä"', "prefix holds 'ä', for which the layout us has no key$"),
         ("keyboard", 'layout = "fr"\nprefix = "~"', "prefix holds '~'.*: set system"),
-        ("keyboard", 'separator = "\\u001d"', "separator holds"),
+        ("keyboard", 'layout = "de"\nseparator = "\\u001d"', "separator holds.*: set system"),
+        ("keyboard", 'suffix = "\\b"', "suffix holds"),
         ("keyboard", "suffix = '\\n'", "suffix holds a backslash"),
         ("keyboard", f'suffix = "{"x" * 33}"', "suffix must have at most 32"),
         ("keyboard", "pause_ms = -1", "pause_ms must be from 0 to 100"),

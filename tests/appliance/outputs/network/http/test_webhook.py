@@ -79,14 +79,24 @@ def test_a_receiver_that_comes_up_later_needs_no_new_scan(till):
     ("answer", "cause"),
     [
         (status(401), "401 Unauthorized: check the credentials"),
-        (status(410), "410 Gone"),
+        (status(403), "403 Forbidden: check the credentials"),
+        (status(429), "429 Too Many Requests"),
         (status(599), "with 599$"),
         (b"SSH-2.0-sesame\r\n", "not HTTP"),
         (endless(b"HTTP/1.1 200 OK\r\nX: ", b"x", 0.05), "no answer within 1 s"),
         (endless(b"", b"HTTP/1.1 100 Continue\r\n\r\n", 0.05), "no answer within 1 s"),
         (endless(b"HTTP/1.1 200 OK\r\n", b"X: " + b"x" * 5000 + b"\r\n"), "65536 bytes"),
     ],
-    ids=["401", "410", "599", "no HTTP", "trickling", "always continuing", "flood of headers"],
+    ids=[
+        "401",
+        "403",
+        "429",
+        "599",
+        "no HTTP",
+        "trickling",
+        "always continuing",
+        "flood of headers",
+    ],
 )
 def test_the_position_stays_without_an_acknowledgement(till, receiver, answer, cause):
     receiver.usual = answer
