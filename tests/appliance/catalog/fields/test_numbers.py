@@ -135,7 +135,8 @@ def test_a_typed_product_is_refused_by_field(typed, field):
         (UPC_E, [UPC_GTIN]),
         (EITHER, [EITHER_AS_UPC, EITHER_AS_EAN]),
         (EITHER_AS_EAN, [EITHER_AS_EAN]),
-        *((code, ["09521234500019"]) for code in ("", "9521234500019", "000", "A\x1dB", "x" * 81, "..", "import")),
+        *((code, []) for code in ("", "000", "A\x1dB", "x" * 81, "..", "import")),
+        ("9521234500019", ["09521234500019"]),
     ],
 )
 def test_the_keys_of_any_code(code, keys):
