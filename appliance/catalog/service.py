@@ -37,8 +37,14 @@ class CatalogService:
     It has no file, thread or process until it is used. `layouts` are those of in-store labels.
     """
 
-    def __init__(self, options: CatalogOptions, folder: Path, layouts: Sequence[str] = ()) -> None:
-        self.currency = options.currency
+    def __init__(
+        self,
+        options: CatalogOptions,
+        folder: Path,
+        layouts: Sequence[str] = (),
+        weight_unit: str = "kg",
+    ) -> None:
+        self.currency, self.weight_unit = options.currency, weight_unit
         self.default_tax = stored(options.default_rate)
         self.largest_file = limits.LARGEST_FILE
         self._money = options.money
@@ -95,8 +101,9 @@ class CatalogService:
 
     def labels(self, numbers: Sequence[str]) -> str:
         products = {number: self._find(number) for number in set(numbers)}
+        wanted = [products[number] for number in numbers]
         try:
-            return labels.sheet_for([products[number] for number in numbers], self.currency)
+            return labels.sheet_for(wanted, self.currency, self._layouts, self.weight_unit)
         except CatalogError as error:
             raise ProductError(str(error)) from error
 

@@ -26,7 +26,8 @@ def open_products(settings: Settings, parts: ExitStack) -> ProductList | None:
         return None
     from appliance.catalog.service import CatalogService
 
-    service = CatalogService(settings.catalog, settings.station.folder, settings.kiosk.layouts)
+    kiosk, folder = settings.kiosk, settings.station.folder
+    service = CatalogService(settings.catalog, folder, kiosk.layouts, kiosk.weight_unit)
     parts.callback(service.close)
     return service
 

@@ -26,6 +26,10 @@ class ProductList(Protocol):
         """The rate of a product that has none."""
 
     @property
+    def weight_unit(self) -> str:
+        """What the price of a product that is sold by weight is for."""
+
+    @property
     def largest_file(self) -> int:
         """Bytes."""
 

@@ -20,7 +20,7 @@ _WIDTH, _HEIGHT, _ACROSS = 60, 36, 3
 _MODULES = [dots * 25.4 / 300 for dots in (6, 5, 4, 3)]
 # Modules of white at each end. EAN-13 asks for the most.
 _QUIET = 11
-_BARS_TOP, _BARS_HEIGHT = 13, 16
+_BARS_TOP, _BARS_HEIGHT = 11, 15
 _LETTERS_A_LINE = 28
 
 
@@ -31,6 +31,7 @@ class Label(NamedTuple):
     caption: str
     detail: str = ""
     symbology: Symbology = Symbology.CODE_128
+    instead_of_bars: str = ""
 
 
 def sheet(labels: Iterable[Label | tuple[str, str]], title: str = "Labels") -> str:
@@ -49,22 +50,27 @@ def _drawn(label: Label) -> str:
         raise _undrawable(label, "has a character that Code 128 lacks") from None
     width, module = _fitted(label, len(modules))
     left = (width - module * len(modules)) / 2
+    middle = (
+        _text(label.instead_of_bars, 20, 3)
+        if label.instead_of_bars
+        else f'<path transform="translate({left:.3f} {_BARS_TOP})'
+        f' scale({module:.5f} {_BARS_HEIGHT})" d="{_bars(modules)}"/>'
+    )
     letters = _LETTERS_A_LINE * width // _WIDTH
     lines = textwrap.wrap(label.caption, letters, max_lines=2, placeholder="…")
-    caption = "".join(
-        f'<text x="3" y="{6 + 4.5 * at}" font-size="3.5">{escape(line)}</text>'
-        for at, line in enumerate(lines)
-    )
+    caption = "".join(_text(line, 5 + 4.2 * at, 3.5) for at, line in enumerate(lines))
     return (
         f'<svg width="{width}mm" height="{_HEIGHT}mm" viewBox="0 0 {width} {_HEIGHT}" role="img"'
-        f' aria-label="{escape(label.caption)}" font-family="sans-serif">'
+        f' aria-label="{escape(label.caption)}" font-family="sans-serif" text-anchor="middle">'
         f'<rect width="{width}" height="{_HEIGHT}" fill="#fff" stroke="#ccc" stroke-width="0.2"/>'
-        f'<path transform="translate({left:.3f} {_BARS_TOP}) scale({module:.5f} {_BARS_HEIGHT})"'
-        f' d="{_bars(modules)}"/>{caption}'
-        f'<text x="3" y="33.5" font-size="2.8">{escape(label.code)}</text>'
-        f'<text x="{width - 3}" y="33.5" font-size="3.8" font-weight="bold" text-anchor="end">'
-        f"{escape(label.detail)}</text></svg>"
+        f"{caption}{middle}{_text(label.code, 29, 2.8)}"
+        f'<g font-weight="bold">{_text(label.detail, 34, 4)}</g></svg>'
     )
+
+
+def _text(words: str, baseline: float, size: float) -> str:
+    """Each has a line to itself, so that none can run into another."""
+    return f'<text x="50%" y="{baseline}" font-size="{size}">{escape(words)}</text>'
 
 
 def _fitted(label: Label, length: int) -> tuple[int, float]:

@@ -59,6 +59,8 @@ def blueprint(site: Site) -> Blueprint:
         return render_template(
             "products/products.html",
             currency=products.currency,
+            weight_unit=products.weight_unit,
+            default_tax=products.default_tax,
             largest_file=products.largest_file,
             most_labels=MOST_LABELS,
             longest_search=parameters.LONGEST_SEARCH,
@@ -87,10 +89,12 @@ def blueprint(site: Site) -> Blueprint:
         restored, kept = products.undo_import()
         return jsonify(restored=restored, kept=kept)
 
-    @routes.get("/products/labels")
+    # The page posts its form, since a proxy refuses an address with hundreds of codes.
+    @routes.route("/products/labels", methods=["GET", "POST"])
     def labels() -> str:
-        copies = parameters.number("copies", 1, MOST_LABELS) or 1
-        codes = request.args.getlist("barcode")
+        given = request.values
+        copies = parameters.whole_number("copies", given.get("copies"), 1, MOST_LABELS) or 1
+        codes = given.getlist("barcode")
         if not 0 < copies * len(codes) <= MOST_LABELS:
             raise BadRequest(f"a sheet needs a barcode, and may have {MOST_LABELS} labels")
         return products.labels([code for code in codes for _ in range(copies)])

@@ -86,7 +86,8 @@ def _edit_or_print(args: argparse.Namespace, settings: Settings) -> int:
     from appliance.catalog.errors import ProductError
     from appliance.catalog.service import CatalogService
 
-    service = CatalogService(settings.catalog, settings.station.folder)
+    kiosk, folder = settings.kiosk, settings.station.folder
+    service = CatalogService(settings.catalog, folder, kiosk.layouts, kiosk.weight_unit)
     try:
         if args.action == "labels":
             return print_result([service.labels(args.barcodes)])
