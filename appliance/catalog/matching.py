@@ -1,14 +1,36 @@
 """Which product a stored scan is of, and which scans are of a product."""
 
+import sqlite3
 from collections.abc import Collection, Iterable, Iterator
+from contextlib import closing, contextmanager
+from copy import copy
 from pathlib import Path
 
 from appliance.catalog.fields.layouts import parse_layouts
-from appliance.catalog.fields.numbers import gtins_of, keys_of, twin_of, typed_number
+from appliance.catalog.fields.numbers import gtins_of, keys_of, typed_number
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.product import Product, gtin_in
+from appliance.catalog.schema import SCHEMA
 from appliance.catalog.store import Catalog
+from appliance.core.batches import batches
 from appliance.history.queries.selection import Products
+from appliance.history.queries.totals import Tally
+from appliance.storage import database, versions
+
+_TALLIES = """CREATE TEMP TABLE tallies (
+    key TEXT PRIMARY KEY, code TEXT, text TEXT, scans INTEGER, quantity INTEGER, last_id INTEGER
+) WITHOUT ROWID"""
+# Its parameters are a key, the fields of a Tally, and what its code stands for if that is known.
+_ADD = """
+    INSERT INTO tallies
+    SELECT coalesce(product, ?1), ?2, ?3, ?4, ?5 * iif(?7, 1, coalesce(?8, quantity, 1)), ?6
+    FROM (SELECT 1) LEFT JOIN codes ON key = ?1 WHERE true
+    ON CONFLICT DO UPDATE SET scans = scans + ?4, last_id = max(last_id, ?6),
+        quantity = coalesce(quantity + excluded.quantity, quantity, excluded.quantity)
+"""
+# How the GTIN of an EAN-8 starts, which may be listed as the UPC-E of the same digits.
+_SHORT = "000000"
+_GTIN_DIGITS = 14
 
 
 class Matcher:
@@ -46,35 +68,77 @@ class Matcher:
     def has_products(self) -> bool:
         return bool(self._catalog and self._catalog.page(1))
 
-    def stocked(self) -> Iterator[Product]:
-        """Those of which the list says how many there should be."""
-        return self._catalog.stocked() if self._catalog else iter(())
+    def units(self, product: Product, code: str) -> int:
+        """How many of the product one of its codes stands for."""
+        keys = product.keys
+        return next((keys[key] for key in self._keys_of(code) if key in keys), 1)
+
+    @contextmanager
+    def tallied(self, tallies: Iterable[Tally]) -> Iterator[sqlite3.Connection]:
+        """The list, with a temporary table `tallies` in which these are added up by product.
+
+        `key` is the product's, listed or not. `code` and `text` are those of its first tally, and
+        `quantity` has each case as so many of the product.
+        """
+        with (
+            database.reading(self._catalog.path, schema=SCHEMA, missing_ok=True, unchanged=True)
+            if self._catalog
+            else closing(versions.empty(SCHEMA))
+        ) as connection:
+            connection.execute("PRAGMA query_only = OFF")  # It forbids temporary tables too.
+            connection.execute("BEGIN")
+            connection.execute(_TALLIES)
+            for batch in batches(tallies):
+                connection.executemany(_ADD, self._keyed(batch))
+            yield connection
+
+    def without_list(self) -> "Matcher":
+        bare = copy(self)
+        bare._catalog = None
+        return bare
 
     def called(self, search: str) -> Products:
         """Those with all of these words in their names."""
         return self._with_labels(self._catalog.called(search) if self._catalog else [])
 
     def with_code(self, typed: str) -> Products:
-        """The one with this barcode, in any of its forms."""
-        keys = keys_of(typed) or [typed]
-        if product := self.products([typed]).get(typed):
-            keys = [key for key in (product.key, twin_of(product.barcode)) if key]
-        return self._with_labels(keys)
+        """The one with this code, under all of its codes."""
+        product = self.products([typed]).get(typed)
+        return self._with_labels(product.keys if product else keys_of(typed) or [typed])
+
+    def _keyed(self, tallies: list[Tally]) -> Iterator[tuple[object, ...]]:
+        """Most codes are GTINs that are their own keys, which SQLite looks up by itself."""
+        others = {tally.code for tally in tallies if not self._is_its_own_key(tally.code)}
+        listed = self.products(others)
+        for tally in tallies:
+            key, units = tally.code, None
+            if product := listed.get(tally.code):
+                key, units = product.key, self.units(product, tally.code)
+            elif tally.code in others:
+                key = self.key_of(tally.code)
+            yield key, *tally, units
+
+    def _is_its_own_key(self, code: str) -> bool:
+        is_gtin = len(code) == _GTIN_DIGITS and code.isascii() and code.isdigit()
+        return is_gtin and code[:3] not in self._layouts and not code.startswith(_SHORT)
 
     def _keys_of(self, code: str) -> list[str]:
         keys = [code] if gtin_in(code) else keys_of(code)
         layout = self._layouts.get(keys[0][:3]) if keys and gtin_in(keys[0]) else None
         return [*layout.item_numbers(keys[0]), *keys] if layout else keys
 
-    def _with_labels(self, keys: list[str]) -> Products:
-        prefixes = [
-            key[: layout.places.rindex("I") + 1]
-            for key in keys
-            if (layout := self._layouts.get(key[:3]))
-            and gtin_in(key)
-            and key in layout.item_numbers(key)
-        ]
-        return Products(keys, prefixes)
+    def _with_labels(self, keys: Iterable[str]) -> Products:
+        products = Products()
+        for batch in batches(keys):
+            prefixes = [
+                key[: layout.places.rindex("I") + 1]
+                for key in batch
+                if (layout := self._layouts.get(key[:3]))
+                and gtin_in(key)
+                and key in layout.item_numbers(key)
+            ]
+            products.add(batch, prefixes)
+        return products
 
 
 def matcher_in(folder: Path, options: CatalogOptions, layouts: Iterable[str]) -> Matcher:

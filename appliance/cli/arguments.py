@@ -38,7 +38,10 @@ def add_port(parser: argparse.ArgumentParser) -> None:
 
 def add_format(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--format", choices=("jsonl", "csv"), default="jsonl", help="(default: jsonl)"
+        "--format",
+        choices=("jsonl", "csv", "spreadsheet"),
+        default="jsonl",
+        help="(default: jsonl)",
     )
 
 

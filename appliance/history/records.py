@@ -14,11 +14,11 @@ from appliance.core import disk
 from appliance.core.errors import DamageError
 from appliance.core.scan import Scan, now, timestamp
 from appliance.history import schema, stocktakes
-from appliance.history.queries import export
+from appliance.history.queries import totals
 from appliance.history.queries.chart import Chart, chart
 from appliance.history.queries.selection import EVERY_SCAN, LARGEST_ID, Plan, Selection
-from appliance.history.queries.totals import Total, totals
-from appliance.history.stocktakes import Line, Stocktake
+from appliance.history.queries.totals import Tally
+from appliance.history.stocktakes import Stocktake
 from appliance.storage import database
 
 if TYPE_CHECKING:
@@ -191,9 +191,16 @@ class Recorder:
 class History:
     """Reads scans. Each query has a connection of its own, so it never holds up the writer."""
 
-    def __init__(self, folder: Path, on_damage: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        on_damage: Callable[[], None] = lambda: None,
+        *,
+        missing_ok: bool = False,
+    ) -> None:
+        """With `missing_ok`, a folder that has no history has no scans."""
         self._path = folder / schema.FILE_NAME
-        self._on_damage = on_damage
+        self._on_damage, self._missing_ok = on_damage, missing_ok
 
     def exists(self) -> bool:
         """False if no station has run here. Raises StorageError for a file that is not ours."""
@@ -231,48 +238,34 @@ class History:
         before = self.last_id() + 1
         with self._reading() as connection:
             plan = Plan(connection, selection, after, before)
-            batch = _select(connection, plan, "ASC", _BATCH)
+            while len(batch := _select(connection, plan, "ASC", _BATCH)) == _BATCH:
+                yield from batch
+                plan.after = batch[-1].id
         yield from batch
-        while len(batch) == _BATCH:
-            plan.after = batch[-1].id
-            with self._reading() as connection:
-                batch = _select(connection, plan, "ASC", _BATCH)
-            yield from batch
 
-    def csv(self, selection: Selection = EVERY_SCAN) -> Iterator[str]:
-        scans = self.oldest(selection=selection)
-        return export.csv_chunks(scans, quantities=bool(self.stocktakes(1)))
-
-    def totals(
-        self,
-        selection: Selection,
-        product_of: Callable[[str], str],
-        limit: int = -1,
-        offset: int = 0,
-    ) -> Iterator[Total]:
+    def tallies(self, selection: Selection) -> Iterator[Tally]:
         with self._reading() as connection:
-            plan = Plan(connection, selection)
-            yield from totals(connection, plan, product_of, limit, offset)
+            yield from totals.of_selection(connection, Plan(connection, selection))
 
     def chart(self, selection: Selection) -> Chart:
-        """Only for a history that a station has opened, and so upgraded."""
         with self._reading() as connection:
             return chart(connection, Plan(connection, selection), selection.period)
 
     def stocktakes(self, limit: int, *, through: int | None = None) -> list[Stocktake]:
         """Newest first, from the one with the id `through`."""
         with self._reading() as connection:
-            is_current = schema.is_current(connection)
-            return stocktakes.newest(connection, limit, through) if is_current else []
+            return stocktakes.newest(connection, limit, through)
 
-    def stock(self, stocktake: int) -> list[Line]:
+    def stock(self, stocktake: int) -> Iterator[Tally]:
         with self._reading() as connection:
-            return stocktakes.lines(connection, stocktake)
+            yield from totals.of_stocktake(connection, stocktake)
 
     @contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection]:
         try:
-            with database.reading(self._path) as connection:
+            with database.reading(
+                self._path, schema=schema.SCHEMA, missing_ok=self._missing_ok, unchanged=True
+            ) as connection:
                 yield connection
         except DamageError:
             self._on_damage()
@@ -282,7 +275,7 @@ class History:
 def _select(connection: sqlite3.Connection, plan: Plan, order: str, limit: int) -> list[Scan]:
     """The ids are sorted apart from their rows, which the index of times can do alone."""
     query = (
-        f"SELECT {', '.join(schema.scan_columns(connection))} FROM scans WHERE id IN"
+        f"SELECT {_COLUMNS} FROM scans WHERE id IN"
         f" (SELECT id FROM {plan.source} WHERE {plan.condition} ORDER BY id {order} LIMIT :limit)"
         f" ORDER BY id {order}"
     )

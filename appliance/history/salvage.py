@@ -21,19 +21,20 @@ def salvage(source: Path, target: Path) -> None:
         closing(database.open_to_write(target, schema.SCHEMA)) as new,
     ):
         database.version_of(old, source, schema.SCHEMA)
-        columns = tuple(column[1] for column in old.execute("PRAGMA table_info(scans)"))
-        if columns != schema.scan_columns(old):
+        columns = list(schema.scan_columns(old))
+        if not columns or columns != list(schema.scan_columns(new))[: len(columns)]:
             raise sqlite3.DatabaseError("its table of scans is not as this release lays it out")
         with new:
             new.execute("BEGIN")
             names, marks = ", ".join(columns), ", ".join("?" * len(columns))
             insert = f"INSERT OR IGNORE INTO scans ({names}) VALUES ({marks})"
             new.executemany(insert, _readable_rows(old))
-            for table in schema.STOCK_TABLES if schema.is_current(old) else ():
+            for table in schema.STOCK_TABLES:
                 _copy_until_damage(old, new, table)
 
 
 def _copy_until_damage(old: sqlite3.Connection, new: sqlite3.Connection, table: str) -> None:
+    """An earlier release's history has no such table."""
     with suppress(sqlite3.DatabaseError):
         for row in old.execute(f"SELECT * FROM {table}"):
             new.execute(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(row))})", row)

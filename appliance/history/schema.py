@@ -68,23 +68,12 @@ _MIGRATIONS = (
     ("ALTER TABLE scans ADD COLUMN batch TEXT", "ALTER TABLE scans ADD COLUMN expiry TEXT"),
     _VERSION_3,
 )
-# The columns of `scans` in each version.
-_FIRST = "id", "time", "station", "frame", "text", "symbology", "gtin", "addon", "confidence"
-_SECOND = *_FIRST, "batch", "expiry"
-_COLUMNS = {1: _FIRST, 2: _SECOND, 3: (*_SECOND, "quantity", "undoes", "refused")}
-_NUMERIC = "id", "frame", "confidence", "quantity", "undoes"
 SCHEMA = Schema("history", int.from_bytes(b"SCAN"), _MIGRATIONS)
 
 
-def scan_columns(connection: sqlite3.Connection) -> tuple[str, ...]:
-    """The columns that this history should have. Only a station upgrades one, never a reader."""
-    (version,) = connection.execute("PRAGMA user_version").fetchone()
-    return _COLUMNS.get(version, _COLUMNS[SCHEMA.version])
-
-
-def is_current(connection: sqlite3.Connection) -> bool:
-    """False for an earlier release's file, which has no indexes and no stocktakes."""
-    return scan_columns(connection) == _COLUMNS[SCHEMA.version]
+def scan_columns(connection: sqlite3.Connection) -> dict[str, str]:
+    """The columns that this history has, with their types. Each version has added at the end."""
+    return dict(connection.execute("SELECT name, type FROM pragma_table_info('scans')"))
 
 
 def padded(key: str) -> str:
@@ -94,7 +83,7 @@ def padded(key: str) -> str:
 
 def garbled_ids(connection: sqlite3.Connection) -> Iterator[int]:
     """The scans with a text that is no longer UTF-8. Other changes to a text leave no trace."""
-    texts = (column for column in scan_columns(connection) if column not in _NUMERIC)
+    texts = (column for column, kind in scan_columns(connection).items() if kind == "TEXT")
     joined = " || ' ' || ".join(f"coalesce({column}, '')" for column in texts)
     for scan_id, stored in connection.execute(f"SELECT id, CAST({joined} AS BLOB) FROM scans"):
         try:

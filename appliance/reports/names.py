@@ -3,29 +3,29 @@
 import json
 import logging
 from collections.abc import Collection, Iterable, Iterator
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from appliance.catalog.matching import Matcher
 from appliance.catalog.product import Product
+from appliance.core.batches import batches
 from appliance.core.errors import StorageError
 from appliance.core.period import Period
 from appliance.core.scan import Scan
 from appliance.history.queries.selection import Products, Selection
+from appliance.history.queries.totals import counts_pieces
 
 log = logging.getLogger(__name__)
 
-# Rows whose names are looked up at a time.
-_BATCH = 500
-
-_Row = TypeVar("_Row")
-
 
 class NamedScan(NamedTuple):
-    """A stored scan, with the name of its product if that is listed."""
+    """A stored scan, with the name of its product if that is listed.
+
+    `units` is the scan's quantity, with a case as so many of its product.
+    """
 
     scan: Scan
     name: str | None
+    units: int | None
 
     @property
     def id(self) -> int:
@@ -56,7 +56,7 @@ class Names:
             if by_name and search.strip():
                 named = self.matcher.called(search)
         except StorageError as error:
-            self._note(error)
+            self.note(error)
         return Selection(period=period, search=search, named=named, only=only)
 
     def of_scans(self, scans: Iterable[Scan]) -> Iterator[NamedScan]:
@@ -64,23 +64,22 @@ class Names:
             listed = self.products({scan.gtin or scan.text for scan in batch})
             for scan in batch:
                 product = listed.get(scan.gtin or scan.text)
-                yield NamedScan(scan, product.name if product else None)
+                yield NamedScan(scan, product.name if product else None, self._units(scan, product))
 
     def products(self, codes: Collection[str]) -> dict[str, Product]:
         try:
             return self.matcher.products(codes)
         except StorageError as error:
-            self._note(error)
+            self.note(error)
             return {}
 
-    def _note(self, error: StorageError) -> None:
+    def _units(self, scan: Scan, product: Product | None) -> int | None:
+        if not (product and scan.quantity) or counts_pieces(scan.text, scan.gtin):
+            return scan.quantity
+        return scan.quantity * self.matcher.units(product, scan.gtin or scan.text)
+
+    def note(self, error: StorageError) -> None:
         """Once, and not for each scan and each viewer."""
         if str(error) != self._last_cause:
             self._last_cause = str(error)
             log.warning("the history is shown without names: %s", error)
-
-
-def batches(rows: Iterable[_Row]) -> Iterator[list[_Row]]:
-    rest = iter(rows)
-    while batch := list(islice(rest, _BATCH)):
-        yield batch

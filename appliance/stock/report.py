@@ -1,78 +1,84 @@
-"""A count by product, beside the quantities that the product list expects."""
+"""A count by product, beside the quantities that the product list expects.
 
+The fields are public: see docs/stock.md. `stocktake` is None before anything has been counted.
+"""
+
+import sqlite3
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import contextmanager
 
 from appliance.catalog.matching import Matcher
-from appliance.catalog.product import folded
-from appliance.core.text.csv_cells import inert, pinned
-from appliance.history.queries import export
+from appliance.core.text.csv_file import csv_chunks
 from appliance.history.records import History
 
-_COLUMNS = "code", "name", "count"
-_COMPARISON = "expected", "missing", "extra"
+_COLUMNS = "code", "name", "count", "expected", "missing", "extra"
+# A list with quantities expects none of a product that it lacks. A shelf holds no less than
+# nothing, so no more can be missing than was expected.
+_ENTRIES = """
+    CREATE TEMP VIEW entries AS
+    SELECT *, max(expected - max(count, 0), 0) AS missing, max(count - expected, 0) AS extra FROM (
+        SELECT barcode, code, text, name, folded, last_id, tallies.quantity AS count,
+            iif(name IS NULL, {of_unlisted}, products.quantity) AS expected
+        FROM tallies LEFT JOIN products USING (key)
+        UNION ALL
+        SELECT barcode, NULL, NULL, name, folded, 0, 0, quantity FROM products
+        WHERE quantity AND key NOT IN (SELECT key FROM tallies)
+    ) WHERE count OR expected
+"""
+_COMPARES = "SELECT EXISTS (SELECT 1 FROM products WHERE quantity IS NOT NULL)"
+_BY_NAME = "name IS NULL, folded, coalesce(barcode, text)"
 
 
-@dataclass
-class Entry:
-    """One product in a count. `expected` is None where the list does not say."""
-
-    code: str
-    name: str | None
-    count: int = 0
-    expected: int | None = None
-
-    @property
-    def missing(self) -> int | None:
-        return None if self.expected is None else max(self.expected - self.count, 0)
-
-    @property
-    def extra(self) -> int | None:
-        return None if self.expected is None else max(self.count - self.expected, 0)
-
-    def as_dict(self) -> dict[str, object]:
-        """The fields are public: see docs/stock.md."""
-        return {field: getattr(self, field) for field in (*_COLUMNS, *_COMPARISON)}
-
-
-@dataclass(frozen=True)
-class Report:
-    """The last scanned first, and then the expected products that were not scanned.
-
-    Attributes:
-        compares: The list has quantities. It then expects none of a product that it lacks.
-    """
-
-    entries: list[Entry]
-    compares: bool
-
-    def csv_chunks(self, *, spreadsheet: bool = False) -> Iterator[str]:
-        """In the order of the names."""
-        header = (*_COLUMNS, *_COMPARISON) if self.compares else _COLUMNS
-        cell = pinned if spreadsheet else inert
-        rows = (
-            (cell(entry.code), inert(entry.name), *(getattr(entry, f) for f in header[2:]))
-            for entry in sorted(self.entries, key=_by_name)
+def page(
+    history: History,
+    matcher: Matcher,
+    stocktake: int | None,
+    *,
+    limit: int,
+    offset: int = 0,
+    differences: bool = False,
+) -> dict[str, object]:
+    """The last scanned first, and then the expected products that were not scanned."""
+    wanted = "count != expected" if differences else "true"
+    with _entries(history, matcher, stocktake) as connection:
+        sums = f"count(*) FILTER (WHERE {wanted}), total(count), total(missing), total(extra)"
+        total, items, missing, extra = map(
+            int, connection.execute(f"SELECT {sums} FROM entries").fetchone()
         )
-        return export.table(header, rows, spreadsheet=spreadsheet)
+        (compares,) = connection.execute(_COMPARES).fetchone()
+        choice = f"WHERE {wanted} ORDER BY last_id DESC, {_BY_NAME} LIMIT ? OFFSET ?"
+        rows = _rows(connection, matcher, choice, limit, offset)
+        return {
+            "lines": [dict(zip(_COLUMNS, row, strict=True)) for row in rows],
+            "total": total,
+            "items": items,
+            "missing": missing if compares else None,
+            "extra": extra if compares else None,
+        }
 
 
-def report(history: History, matcher: Matcher, stocktake: int | None) -> Report:
-    """None stands for a station that has not counted anything yet. Raises StorageError."""
-    lines = [] if stocktake is None else history.stock(stocktake)
-    listed, stocked = matcher.products([line.code for line in lines]), list(matcher.stocked())
-    entries: dict[str, Entry] = {}
-    for code, text, quantity in lines:
-        if product := listed.get(code):
-            key, new = product.key, Entry(product.barcode, product.name, 0, product.quantity)
-        else:
-            expected = 0 if stocked else None
-            key, new = matcher.key_of(code), Entry(matcher.printed(code, text), None, 0, expected)
-        entries.setdefault(key, new).count += quantity
-    unseen = (Entry(p.barcode, p.name, 0, p.quantity) for p in stocked if p.key not in entries)
-    every = *entries.values(), *sorted(unseen, key=_by_name)
-    return Report([entry for entry in every if entry.count or entry.expected], bool(stocked))
+def stock_csv(
+    history: History, matcher: Matcher, stocktake: int | None, *, spreadsheet: bool
+) -> Iterator[str]:
+    """In the order of the names."""
+    with _entries(history, matcher, stocktake) as connection:
+        rows = _rows(connection, matcher, f"ORDER BY {_BY_NAME}")
+        yield from csv_chunks(_COLUMNS, rows, spreadsheet=spreadsheet, codes=["code"])
 
 
-def _by_name(entry: Entry) -> tuple[bool, str, str]:
-    return entry.name is None, folded(entry.name or ""), entry.code
+@contextmanager
+def _entries(
+    history: History, matcher: Matcher, stocktake: int | None
+) -> Iterator[sqlite3.Connection]:
+    with matcher.tallied(() if stocktake is None else history.stock(stocktake)) as connection:
+        (compares,) = connection.execute(_COMPARES).fetchone()
+        connection.execute(_ENTRIES.format(of_unlisted="0" if compares else "NULL"))
+        yield connection
+
+
+def _rows(
+    connection: sqlite3.Connection, matcher: Matcher, choice: str, *parameters: int
+) -> Iterator[tuple[object, ...]]:
+    query = f"SELECT barcode, text, {', '.join(_COLUMNS)} FROM entries {choice}"
+    for barcode, text, code, *rest in connection.execute(query, parameters):
+        yield barcode or matcher.printed(code, text), *rest

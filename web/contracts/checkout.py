@@ -35,7 +35,8 @@ class Sales(Protocol):
         status: Status | None = ...,
     ) -> Sequence[Sale]: ...
 
-    def totals(self, period: Period) -> Mapping[str, object]: ...
+    def totals(self, period: Period) -> Iterator[str]:
+        """As JSON, in chunks."""
 
     def csv(self, period: Period, *, spreadsheet: bool = False) -> Iterator[str]: ...
 

@@ -1,6 +1,6 @@
 """One blueprint a module, made by its `blueprint(site)` and listed in web/app.py.
 
 A new route needs the owner's password and refuses other sites without asking for either. It may
-lower the first with `open_to`. It must not change anything on GET, and must take a slot from
-`site.stream_limiter` if its response is long or large.
+lower the first with `open_to`. It must not change anything on GET, and must be under a
+`site.stream_limiter` if its work is slow or its response long or large.
 """

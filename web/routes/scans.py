@@ -1,9 +1,9 @@
 """The history: in pages, as a download, and as events."""
 
-from flask import Blueprint, Response, request, url_for
+from flask import Blueprint, Response, jsonify, request, url_for
 
 from appliance.core.period import local_iso
-from appliance.history.queries import export
+from appliance.reports.export import scans_csv
 from web import parameters
 from web.events import EVENT_STREAM, ScanFeed, scan_events
 from web.server import replies
@@ -29,6 +29,7 @@ def blueprint(site: Site) -> Blueprint:
     large_pages = site.stream_limiter(MAX_LARGE_PAGES, "large pages at once")
 
     @routes.get("/api/scans")
+    @large_pages.paged
     def page() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
         before, after = parameters.number("before"), parameters.number("after")
@@ -53,18 +54,15 @@ def blueprint(site: Site) -> Blueprint:
         scans = [scan.as_dict() for scan in (names.of_scans(shown) if named else shown)]
         if parameters.flag("local"):
             scans = [{**scan, "local_time": local_iso(str(scan["time"]))} for scan in scans]
-        return replies.limited_json(large_pages, scans=scans, next=following)
+        return jsonify(scans=scans, next=following)
 
     @routes.get("/api/scans.csv")
+    @exports.whole
     def download() -> Response:
-        spreadsheet = replies.wants_spreadsheet()
         selection = parameters.selection(names, by_name=parameters.flag("names"))
-        history.last_id()  # An unreadable history fails here, not as an empty download.
-        if spreadsheet:
-            chunks = export.spreadsheet_chunks(names.of_scans(history.oldest(selection=selection)))
-        else:
-            chunks = history.csv(selection)
-        return replies.csv_download(exports, chunks, "scans.csv")
+        scans = names.of_scans(history.oldest(selection=selection))
+        chunks = scans_csv(scans, spreadsheet=replies.wants_spreadsheet())
+        return replies.download(chunks, "scans.csv")
 
     @routes.get("/api/events")
     def events() -> Response:

@@ -1,9 +1,9 @@
 """How many scans there were: of each product, and over time."""
 
-from flask import Blueprint, Response, url_for
+from flask import Blueprint, Response, jsonify, url_for
 
 from appliance.core.period import local_iso
-from appliance.reports.totals import csv_chunks, named_totals
+from appliance.reports.totals import all_totals, totals_csv, totals_of
 from web import parameters
 from web.server import replies
 from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
@@ -18,48 +18,33 @@ def blueprint(site: Site) -> Blueprint:
     sums = site.stream_limiter(MAX_SUMS, "totals at once")
 
     @routes.get("/api/scans/totals")
+    @sums.whole
     def page() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
-        offset, selection = parameters.number("offset") or 0, parameters.selection(names)
-
-        def answer() -> dict[str, object]:
-            found = list(named_totals(history, names, selection, limit, offset))
-            first = found or list(named_totals(history, names, selection, 1 if offset else 0))
-            products = first[0].total.all_products if first else 0
-            following = None
-            if offset + limit < products:
-                asked = parameters.repeated("q", "product", "from", "to")
-                following = url_for(".page", **asked, offset=offset + limit, limit=limit)
-            return {
-                "totals": [total.as_dict() for total in found],
-                "products": products,
-                "matches": first[0].total.all_scans if first else 0,
-                "next": following,
-            }
-
-        return replies.slow_json(sums, answer)
+        offset = parameters.number("offset") or 0
+        with totals_of(history, names, parameters.selection(names)) as totals:
+            entries, summary = list(totals.entries(limit, offset)), totals.summary()
+        following = None
+        if offset + limit < summary["products"]:
+            asked = parameters.repeated("q", "product", "from", "to")
+            following = url_for(".page", **asked, offset=offset + limit, limit=limit)
+        return jsonify(totals=entries, **summary, next=following)
 
     @routes.get("/api/scans/totals.csv")
+    @sums.whole
     def download() -> Response:
-        chunks = csv_chunks(
-            named_totals(history, names, parameters.selection(names)),
-            quantities=bool(history.stocktakes(1)),
-            spreadsheet=replies.wants_spreadsheet(),
-        )
-        return replies.csv_download(sums, chunks, "totals.csv")
+        entries = all_totals(history, names, parameters.selection(names))
+        chunks = totals_csv(entries, spreadsheet=replies.wants_spreadsheet())
+        return replies.download(chunks, "totals.csv")
 
     @routes.get("/api/scans/chart")
+    @sums.whole
     def chart() -> Response:
-        selection = parameters.selection(names)
-
-        def answer() -> dict[str, object]:
-            unit, bars = history.chart(selection)
-            shown = [
-                {"from": local_iso(start), "to": local_iso(end), "count": count}
-                for start, end, count in bars
-            ]
-            return {"matches": sum(bar.scans for bar in bars), "unit": unit, "bars": shown}
-
-        return replies.slow_json(sums, answer)
+        unit, bars = history.chart(parameters.selection(names))
+        shown = [
+            {"from": local_iso(start), "to": local_iso(end), "count": count}
+            for start, end, count in bars
+        ]
+        return jsonify(matches=sum(bar.scans for bar in bars), unit=unit, bars=shown)
 
     return routes

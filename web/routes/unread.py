@@ -25,12 +25,13 @@ def blueprint(site: Site) -> Blueprint:
         return jsonify(items=items, read=tally.read, unread=tally.missed, share=tally.share)
 
     @routes.get("/api/unread/<number>.png")
+    @crops.whole
     def crop(number: str) -> Response:
         wanted = parameters.whole_number("the id", number)
         if not (item := next((item for item in log.items() if item.id == wanted), None)):
             raise NotFound(f"there is no such crop: only the last {KEPT} of this run are kept")
         Image.fromarray(item.diagnosis.crop).save(png := io.BytesIO(), "PNG", compress_level=1)
-        return crops.hold(Response(png.getvalue(), content_type="image/png"))
+        return Response(png.getvalue(), content_type="image/png")
 
     return routes
 

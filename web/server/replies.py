@@ -1,6 +1,6 @@
-"""Replies that may be too large to be sent without a slot."""
+"""Replies that are streamed, and the sizes of those that come in pages."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 
 from flask import Response, jsonify, request
 from werkzeug.exceptions import BadRequest
@@ -8,25 +8,14 @@ from werkzeug.exceptions import BadRequest
 from web.server.stream_limiter import StreamLimiter
 
 DEFAULT_PAGE, LARGEST_PAGE = 50, 1000
-# Bytes. The kernel takes a reply up to this size whole, even if the client never reads it.
-_SMALL_REPLY = 16_384
 
 
 def limited_json(limiter: StreamLimiter, **fields: object) -> Response:
-    """Takes a slot only if it is large."""
-    reply = jsonify(fields)
-    return limiter.hold(reply) if len(reply.get_data()) > _SMALL_REPLY else reply
+    return limiter.paged(jsonify)(fields)
 
 
-def slow_json(limiter: StreamLimiter, answer: Callable[[], object]) -> Response:
-    """Takes a slot before it works out the answer."""
-    reply = limiter.hold(jsonify())
-    try:
-        reply.set_data(jsonify(answer()).get_data())
-    except BaseException:
-        reply.close()
-        raise
-    return reply
+def csv_download(limiter: StreamLimiter, chunks: Iterable[str], name: str) -> Response:
+    return limiter.whole(download)(iter(chunks), name)
 
 
 def wants_spreadsheet() -> bool:
@@ -36,7 +25,18 @@ def wants_spreadsheet() -> bool:
     return form == "spreadsheet"
 
 
-def csv_download(limiter: StreamLimiter, chunks: Iterable[str], name: str) -> Response:
-    response = Response(chunks, content_type="text/csv; charset=utf-8")
+def streamed(chunks: Iterator[str], content_type: str) -> Response:
+    """It makes the first chunk now, so that an unreadable file is an error and no empty reply."""
+    first = next(chunks)
+
+    def body() -> Iterator[str]:
+        yield first
+        yield from chunks
+
+    return Response(body(), content_type=content_type)
+
+
+def download(chunks: Iterator[str], name: str) -> Response:
+    response = streamed(chunks, "text/csv; charset=utf-8")
     response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
-    return limiter.hold(response)
+    return response

@@ -71,7 +71,7 @@ _VERSION_2 = (
 )
 SCHEMA = database.Schema("sales file", int.from_bytes(b"SSAL"), (_VERSION_1, _VERSION_2))
 
-# The columns of a sale and of its lines in version 1, which are those of the plain CSV.
+# The columns of a sale and of its lines in version 1.
 SALE_FIELDS = "id", "reference", "time", "station", "currency", "total"
 LINE_FIELDS = "barcode", "gtin", "name", "quantity", "weight", "weight_unit", "price", "amount"
 # The lists in a sale. Each has a table of its name, with these columns after `sale` and `place`.
@@ -85,11 +85,3 @@ STATUS = (
     "coalesce((SELECT status FROM marks WHERE sale = sales.id ORDER BY place DESC LIMIT 1),"
     " 'unmarked')"
 )
-# Put before a query, this lets it read a file of version 1, which a reader must not migrate.
-AS_VERSION_2 = """WITH
-    sales AS (SELECT *, 0 AS tax_added FROM main.sales),
-    lines AS (SELECT *, NULL AS tax_rate, NULL AS deposit_for, NULL AS min_age FROM main.lines),
-    taxes (sale, place, rate, net, tax, gross) AS (SELECT 0, 0, 0, 0, 0, 0 WHERE 0),
-    marks (sale, place, status, time) AS (SELECT 0, 0, 0, 0 WHERE 0),
-    abandoned (time) AS (SELECT 0 WHERE 0)
-"""

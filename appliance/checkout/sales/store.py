@@ -1,7 +1,7 @@
 """The sales' SQLite file, and the reading of it by any thread or process."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,10 +9,10 @@ from typing import Any
 from appliance.checkout.sales import export, takings
 from appliance.checkout.sales.sale import FIRST_REFERENCE, Sale, Status
 from appliance.checkout.sales.schema import LISTS, SALE_FIELDS, SCHEMA, STATUS
-from appliance.checkout.sales.takings import Query
 from appliance.core.errors import DamageError
 from appliance.core.period import ALWAYS, Period
 from appliance.core.scan import now, timestamp
+from appliance.core.text.json_stream import json_chunks
 from appliance.storage import database
 
 __all__ = ["FILE_NAME", "SCHEMA", "Sales", "insert", "query_of", "select"]
@@ -21,14 +21,9 @@ FILE_NAME = "sales.sqlite3"
 # Sales read at a time by an export, which holds no lock in between.
 _BATCH = 200
 _LARGEST_ID = 2**63 - 1
-# The columns that the plain CSV has only once some sale needs them, with the query that tells.
-_OPTIONAL_COLUMNS = {
-    "status": "SELECT 1 FROM marks",
-    "tax_rate": "SELECT 1 FROM taxes",
-    "net": "SELECT 1 FROM taxes",
-    "tax": "SELECT 1 FROM taxes",
-    "deposit_for": "SELECT 1 FROM lines WHERE deposit_for IS NOT NULL",
-}
+
+# Takes a statement and its parameters, and gives the rows.
+Query = Callable[..., list[Any]]
 
 
 class Sales:
@@ -43,8 +38,8 @@ class Sales:
     def find(self, number: int) -> Sale | None:
         """By its id or its reference."""
         column = "id" if number < FIRST_REFERENCE else "reference"
-        with self._reading() as query:
-            return next(iter(select(query, f"{column} = ?", str(number))), None)
+        with self._reading() as connection:
+            return next(iter(select(query_of(connection), f"{column} = ?", str(number))), None)
 
     def newest(
         self,
@@ -64,19 +59,18 @@ class Sales:
             yield from batch
             after = batch[-1].id
 
-    def totals(self, period: Period = ALWAYS) -> dict[str, object]:
-        with self._reading() as query:
+    def totals(self, period: Period = ALWAYS) -> Iterator[str]:
+        """As a line of JSON, in chunks, since a period may have sold every product."""
+        with self._reading() as connection:
             try:
-                return takings.totals(query, period)
+                sums = takings.totals(connection, period)
             except (ArithmeticError, ValueError) as error:
                 raise DamageError(f"{self.path} has a garbled sale in this period") from error
+            yield from json_chunks(sums)
+        yield "\n"
 
     def csv(self, period: Period = ALWAYS, *, spreadsheet: bool = False) -> Iterator[str]:
-        if spreadsheet:
-            return export.spreadsheet_chunks(self.oldest(period))
-        with self._reading() as query:
-            used = [name for name, test in _OPTIONAL_COLUMNS.items() if query(f"{test} LIMIT 1")]
-        return export.csv_chunks(self.oldest(period), used)
+        return export.sales_csv(self.oldest(period), spreadsheet=spreadsheet)
 
     def mark(self, number: int, status: Status) -> Sale | None:
         """Append a mark, unless the sale has that status already. None if there is no such sale."""
@@ -96,15 +90,15 @@ class Sales:
         if period != ALWAYS:
             condition = f"time >= ? AND time < ? AND {condition}"
             parameters = period.start, period.end, *parameters
-        with self._reading() as query:
-            return select(query, condition, *parameters)
+        with self._reading() as connection:
+            return select(query_of(connection), condition, *parameters)
 
     @contextmanager
-    def _reading(self) -> Iterator[Query]:
+    def _reading(self) -> Iterator[sqlite3.Connection]:
         """All its queries see one state of the file."""
         with database.reading(self.path, schema=SCHEMA, missing_ok=True) as connection:
             connection.execute("BEGIN")
-            yield query_of(connection)
+            yield connection
 
 
 def query_of(connection: sqlite3.Connection) -> Query:

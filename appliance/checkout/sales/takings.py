@@ -1,10 +1,7 @@
-"""The sums of a period's sales. Their form is public: see docs/sales.md.
+"""The sums of a period's sales. Their form is public: see docs/sales.md."""
 
-SQLite would add amounts as floats, so it only counts the equal ones, and they are added here.
-"""
-
-from collections import defaultdict
-from collections.abc import Callable
+import sqlite3
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
@@ -13,109 +10,121 @@ from appliance.checkout.sales.schema import STATUS
 from appliance.checkout.selling.bill import rate_order
 from appliance.core.period import EARLIEST, LATEST, Period, local
 
-# Takes a statement and its parameters, and gives the rows.
-Query = Callable[..., list[Any]]
+_IN_PERIOD = "time >= ?1 AND time < ?2"
+_SALES = f"(SELECT *, {STATUS} AS status FROM sales WHERE {_IN_PERIOD} AND currency = ?3) AS sales"
+_LINES = f"{_SALES} JOIN lines ON lines.sale = sales.id WHERE status != 'void'"
+# More than any price or weight has.
+_DECIMALS = 9
 
-_IN_PERIOD = "sales.time >= ?1 AND sales.time < ?2"
-_COUNTED = f"{_IN_PERIOD} AND currency = ?3 AND {STATUS} != 'void'"
 
+def totals(connection: sqlite3.Connection, period: Period) -> dict[str, object]:
+    """In the currency of the period's last sale. Any other has its own sums.
 
-def totals(query: Query, period: Period) -> dict[str, object]:
-    """In the currency of the period's last sale. Any other has its own sums."""
-    bounds = period.start, period.end
-    used = query(
-        f"SELECT currency FROM sales WHERE {_IN_PERIOD} GROUP BY 1 ORDER BY max(id) DESC", *bounds
-    ) or query("SELECT currency FROM sales ORDER BY id DESC LIMIT 1")
-    latest, *others = (_Sums(query, period, code).as_dict() for (code,) in used or [("",)])
-    abandoned = query("SELECT count(*) FROM abandoned WHERE time >= ? AND time < ?", *bounds)
+    Each list of products is an iterator that reads from the connection. A garbled amount raises
+    ValueError at once.
+    """
+    execute, bounds = connection.execute, (period.start, period.end)
+    query = f"SELECT currency FROM sales WHERE {_IN_PERIOD} GROUP BY 1 ORDER BY max(id) DESC"
+    used = execute(query, bounds).fetchall()
+    used = used or execute("SELECT currency FROM sales ORDER BY id DESC LIMIT 1").fetchall()
+    latest, *others = (_Sums(connection, period, code).as_dict() for (code,) in used or [("",)])
+    (abandoned,) = execute(f"SELECT count(*) FROM abandoned WHERE {_IN_PERIOD}", bounds).fetchone()
     return {
         "from": None if period.start == EARLIEST else local(period.start).isoformat(),
         "until": None if period.end == LATEST else local(period.end).isoformat(),
         **latest,
-        "abandoned": sum(count for (count,) in abandoned),
+        "abandoned": abandoned,
         "other_currencies": others,
     }
+
+
+def _sum(text: str) -> str:
+    """The exact sum of decimals in text, for `_exact`. SQLite's own would be a float.
+
+    The whole parts and the fractions are added apart, as integers. A garbled text makes it Inf.
+    """
+    is_garbled = f"{text} GLOB '*[^0-9.]*' OR {text} GLOB '*.*.*'"
+    zeros = "0" * _DECIMALS
+    fraction = f"substr({_fraction(text)} || '{zeros}', 1, {_DECIMALS})"
+    wholes = f"sum(iif({is_garbled}, 1e999, CAST({text} AS INTEGER)))"
+    return f"coalesce({wholes} || ' ' || sum(CAST({fraction} AS INTEGER)), '0 0')"
+
+
+def _fraction(text: str) -> str:
+    return f"substr({text}, instr({text} || '.', '.') + 1)"
+
+
+def _exact(summed: str) -> Decimal:
+    wholes, fractions = map(int, summed.split())
+    return wholes + Decimal(fractions).scaleb(-_DECIMALS)
 
 
 class _Sums:
     """The sums of one period in one currency."""
 
-    def __init__(self, query: Query, period: Period, code: str) -> None:
+    def __init__(self, connection: sqlite3.Connection, period: Period, code: str) -> None:
         self._currency = Currency(code)
-        self._query, self._parameters = query, (period.start, period.end, code)
+        self._connection, self._parameters = connection, (period.start, period.end, code)
 
     def as_dict(self) -> dict[str, object]:
-        groups = self._rows(
-            f"SELECT {STATUS}, total, count(*) FROM sales"
-            f" WHERE {_IN_PERIOD} AND currency = ?3 GROUP BY 1, 2"
-        )
+        query = f"SELECT status, count(*), {_sum('total')} FROM {_SALES} GROUP BY 1"
+        groups = self._rows(query).fetchall()
 
         def tally(*statuses: str) -> dict[str, Any]:
-            chosen = [(total, count) for status, total, count in groups if status in statuses]
-            amount = sum(Decimal(total) * count for total, count in chosen)
-            return {"sales": sum(count for _, count in chosen), "total": self._text(amount)}
+            chosen = [(count, total) for status, count, total in groups if status in statuses]
+            amount = sum((_exact(total) for _, total in chosen), Decimal(0))
+            return {"sales": sum(count for count, _ in chosen), "total": self._text(amount)}
 
-        counted, products = tally("unmarked", "paid"), self._products()
-        on_lines = sum(Decimal(product["amount"]) for product in products)
+        counted = tally("unmarked", "paid")
+        # With the weights, so that a garbled one is found before any product is sent.
+        query = f"SELECT {_sum('amount')}, {_sum('weight')} FROM {_LINES}"
+        on_lines, _ = map(_exact, self._rows(query).fetchone())
         return {
             "currency": self._currency.code,
             **counted,
-            "products": products,
+            "products": self._products(),
             "added_tax": self._text(Decimal(counted["total"]) - on_lines),
             "taxes": self._taxes(),
             "unmarked": tally("unmarked"),
             "void": tally("void"),
         }
 
-    def _products(self) -> list[dict[str, Any]]:
+    def _products(self) -> Iterator[dict[str, object]]:
         """The largest amount first, each under its latest name. All deposits are one entry."""
-        rows = self._rows(
-            "SELECT gtin, CASE WHEN gtin IS NULL THEN barcode END, weight_unit, name, quantity,"
-            " weight, amount, count(*) FROM sales JOIN lines ON lines.sale = sales.id"
-            f" WHERE {_COUNTED} GROUP BY 1, 2, 3, 4, 5, 6, 7 ORDER BY max(sales.id)"
-        )
-        products: dict[tuple[str, str | None], dict[str, Any]] = {}
-        for gtin, barcode, unit, name, quantity, weight, amount, count in rows:
-            code = gtin or barcode
-            empty = {"code": code, "name": "", "quantity": 0, "weight": 0, "weight_unit": unit}
-            product = products.setdefault((code, unit), empty | {"amount": 0})
-            product["name"] = name
-            product["quantity"] += quantity * count
-            product["weight"] += Decimal(weight or 0) * count
-            product["amount"] += Decimal(amount) * count
-        return [
-            product
-            | {
-                "weight": f"{product['weight']:f}" if product["weight_unit"] else None,
-                "amount": self._text(product["amount"]),
+        query = f"""
+            SELECT coalesce(gtin, barcode), weight_unit,
+                substr(max(printf('%019d', sale) || name), 20), sum(quantity),
+                {_sum("weight")}, max(length({_fraction("weight")})), {_sum("amount")}
+            FROM {_LINES} GROUP BY 1, 2 ORDER BY round(total(amount), 3) DESC, min(sale), 1
+        """
+        for code, unit, name, quantity, weight, decimals, amount in self._rows(query):
+            yield {
+                "code": code,
+                "name": name,
+                "quantity": quantity,
+                "weight": f"{_exact(weight):.{decimals or 0}f}" if unit else None,
+                "weight_unit": unit,
+                "amount": self._text(_exact(amount)),
             }
-            for product in sorted(products.values(), key=lambda product: -product["amount"])
-        ]
 
     def _taxes(self) -> list[dict[str, Any]]:
         """The sums of what the receipts say, so nothing is rounded again."""
         rows = self._rows(
-            "SELECT rate, coalesce(net, total), coalesce(tax, '0'), count(*)"
-            f" FROM sales LEFT JOIN taxes ON taxes.sale = sales.id WHERE {_COUNTED}"
-            " GROUP BY 1, 2, 3"
+            f"SELECT rate, {_sum('coalesce(net, total)')}, {_sum('tax')} FROM {_SALES}"
+            " LEFT JOIN taxes ON taxes.sale = sales.id WHERE status != 'void' GROUP BY 1"
         )
-        nets: dict[str | None, Decimal] = defaultdict(Decimal)
-        taxes: dict[str | None, Decimal] = defaultdict(Decimal)
-        for rate, net, tax, count in rows:
-            nets[rate] += Decimal(net) * count
-            taxes[rate] += Decimal(tax) * count
         return [
             {
                 "rate": rate,
-                "net": self._text(nets[rate]),
-                "tax": self._text(taxes[rate]),
-                "gross": self._text(nets[rate] + taxes[rate]),
+                "net": self._text(_exact(net)),
+                "tax": self._text(_exact(tax)),
+                "gross": self._text(_exact(net) + _exact(tax)),
             }
-            for rate in sorted(nets, key=rate_order)
+            for rate, net, tax in sorted(rows, key=lambda row: rate_order(row[0]))
         ]
 
-    def _rows(self, sql: str) -> list[Any]:
-        return self._query(sql, *self._parameters)
+    def _rows(self, query: str) -> sqlite3.Cursor:
+        return self._connection.execute(query, self._parameters)
 
-    def _text(self, amount: Decimal | int) -> str:
-        return f"{self._currency.rounded(Decimal(amount)):f}"
+    def _text(self, amount: Decimal) -> str:
+        return f"{self._currency.rounded(amount):f}"

@@ -1,1 +1,1 @@
-"""Questions to the history: which scans, how many, when, and as CSV."""
+"""Questions to the history: which scans, how many, and when."""

@@ -3,7 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from appliance.core.period import ALWAYS, Period
@@ -18,17 +18,24 @@ _FEW_SCANS = 50_000
 _FEW_CODES = 1000
 
 
-@dataclass(frozen=True)
 class Products:
     """Some products, as their scans can be told.
 
     Attributes:
-        keys: GTINs of 14 digits, and a shop's own codes.
+        key_arrays: Their GTINs and own codes, as arrays in JSON. A search for "e" may name a
+            whole list, which would take four times the memory as single texts.
         prefixes: The starts of the GTINs of labels that go on with a price or a weight.
     """
 
-    keys: Collection[str] = ()
-    prefixes: Collection[str] = ()
+    def __init__(self, keys: Collection[str] = (), prefixes: Collection[str] = ()) -> None:
+        self.key_arrays: list[str] = []
+        self.prefixes: list[str] = []
+        self.add(keys, prefixes)
+
+    def add(self, keys: Collection[str], prefixes: Collection[str]) -> None:
+        if keys:
+            self.key_arrays.append(json.dumps([schema.padded(key) for key in keys]))
+        self.prefixes += prefixes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,13 +49,12 @@ class Selection:
 
     period: Period = ALWAYS
     search: str = ""
-    named: Products = Products()
+    named: Products = field(default_factory=Products)
     only: Products | None = None
 
 
 EVERY_SCAN = Selection()
 
-_IN_LIST = "{} IN (SELECT value FROM json_each({}))"
 # Most scans are of these two, which hold only digits. Not to fold them is twice as quick.
 _FOLDED = "iif(symbology = 'EAN-13' OR symbology = 'UPC-A', NULL, lower(text))"
 
@@ -62,6 +68,8 @@ class _Test(NamedTuple):
 
 class Plan:
     """A selection in SQL, for the scans with ids between `after` and `before`.
+
+    It holds for one connection, which can have no other plan.
 
     Time need not rise with the id. So a short period is read through the index of times, and
     anything else in the order of the ids, from the first to the last scan of a matching code.
@@ -81,7 +89,7 @@ class Plan:
     ) -> None:
         self._connection, self._period = connection, selection.period
         self._values: dict[str, object] = {"start": self._period.start, "end": self._period.end}
-        self.after, self.before = after, before
+        self.after, self.before, self._tables = after, before, 0
         self.source, self.by_time = "scans NOT INDEXED", "scans INDEXED BY scans_by_time"
         # A scan must pass one test of each group.
         groups = [] if selection.only is None else [self._among(selection.only)]
@@ -90,7 +98,7 @@ class Plan:
         self._conditions = [
             f"({' OR '.join(test.on_scans for test in tests) or '0'})" for tests in groups
         ]
-        if before - after <= _FEW_SCANS or not schema.is_current(connection):
+        if before - after <= _FEW_SCANS:
             return
         if self._period != ALWAYS and self._is_short():
             self.source = self.by_time
@@ -134,16 +142,23 @@ class Plan:
         return tests + [_Test(f"gtin {test}", f"code {test}") for test in of_gtin]
 
     def _among(self, products: Products) -> list[_Test]:
-        """Each list is one parameter, since a statement may have only so many."""
-        lists = {"{}": [schema.padded(key) for key in products.keys]}
+        by_length: dict[int, list[str]] = {}
         for prefix in products.prefixes:
-            lists.setdefault(f"substr({{}}, 1, {len(prefix)})", []).append(prefix)
-        forms = (
-            _IN_LIST.format(subject, self._parameter(json.dumps(wanted)))
-            for subject, wanted in lists.items()
-            if wanted
-        )
+            by_length.setdefault(len(prefix), []).append(prefix)
+        lists = {f"substr({{}}, 1, {n})": [json.dumps(each)] for n, each in by_length.items()}
+        lists["{}"] = products.key_arrays
+        forms = [f"{part} IN {self._table(arrays)}" for part, arrays in lists.items() if arrays]
         return [_Test(form.format(schema.CODE), form.format("code")) for form in forms]
+
+    def _table(self, arrays: list[str]) -> str:
+        """A temporary one, which an export's many statements need not each read anew."""
+        self._tables += 1
+        name, execute = f"temp.wanted{self._tables}", self._connection.execute
+        execute("PRAGMA query_only = OFF")  # It forbids temporary tables too.
+        execute(f"CREATE TABLE {name} (code TEXT PRIMARY KEY) WITHOUT ROWID")
+        for array in arrays:
+            execute(f"INSERT OR IGNORE INTO {name} SELECT value FROM json_each(?)", (array,))
+        return name
 
     def _is_short(self) -> bool:
         query = f"SELECT 1 FROM {self.by_time} WHERE time >= :start AND time < :end"
@@ -162,4 +177,6 @@ class Plan:
         codes = [text for code, folded, _, _ in found for text in (code, folded)]
         if not any("\0" in code for code in codes):
             listed = self._parameter(json.dumps(codes))
-            self._conditions.insert(0, _IN_LIST.format("coalesce(gtin, text)", listed))
+            self._conditions.insert(
+                0, f"coalesce(gtin, text) IN (SELECT value FROM json_each({listed}))"
+            )

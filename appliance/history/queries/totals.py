@@ -1,57 +1,52 @@
-"""How many scans each product has. SQLite groups and sorts them, in constant memory."""
+"""How many scans each code has, and how many of it a stocktake holds. SQLite adds them up."""
 
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from appliance.history import schema
+from appliance.core.gs1 import measure_in
 from appliance.history.queries.selection import Plan
-from appliance.storage.database import lenient_text
-
-# Any GTIN but those that GS1 keeps for a shop's own labels. Python need not be asked about these.
-_IS_ITS_OWN_KEY = "gtin NOT GLOB '02*' AND gtin NOT GLOB '002*'"
+from appliance.history.stocktakes import PIECES
 
 
-class Total(NamedTuple):
-    """The selected scans of one product. A record of an item that was taken back is no scan.
+class Tally(NamedTuple):
+    """Some scans of one code, which is their `gtin or text`.
 
     Attributes:
-        code, text: The `gtin or text` and the text of one of them.
+        text: That of one of them.
+        scans: How many they are. The record of an item that was taken back is no scan.
         quantity: The sum of their quantities, if a stocktake has given them any.
-        all_products, all_scans: The same in each total of one selection.
+        in_pieces: That sum is of single pieces, even if the code is a case's.
     """
 
     code: str
     text: str
     scans: int
     quantity: int | None
-    all_products: int
-    all_scans: int
+    last_id: int
+    in_pieces: bool
 
 
-def totals(
-    connection: sqlite3.Connection,
-    plan: Plan,
-    product_of: Callable[[str], str],
-    limit: int,
-    offset: int,
-) -> Iterator[Total]:
-    """The most scanned first. Codes for which `product_of` gives the same are added up."""
-    connection.create_function(
-        "product_of", 1, lambda code: product_of(lenient_text(code)), deterministic=True
-    )
-    sums = "count(*) - count(undoes) AS scans, sum(quantity) AS quantity"
-    if not schema.is_current(connection):
-        sums = "count(*) AS scans, NULL AS quantity"
+def of_selection(connection: sqlite3.Connection, plan: Plan) -> Iterator[Tally]:
+    """A code has a tally for each text with which it was counted, since GS1 data may differ."""
     query = f"""
-        WITH by_code AS (
-            SELECT coalesce(gtin, text) AS code, text, gtin, {sums}
-            FROM {plan.source} WHERE {plan.condition} GROUP BY 1
-        ), by_product AS MATERIALIZED (
-            SELECT min(code) AS code, text, sum(scans) AS scans, sum(quantity) FROM by_code
-            GROUP BY iif({_IS_ITS_OWN_KEY}, code, product_of(CAST(code AS BLOB)))
-        )
-        SELECT *, (SELECT count(*) FROM by_product), (SELECT sum(scans) FROM by_product)
-        FROM by_product ORDER BY scans DESC, code LIMIT :limit OFFSET :offset
+        SELECT gtin, text, count(*) - count(undoes), sum(quantity), max(id) FROM {plan.source}
+        WHERE {plan.condition} GROUP BY coalesce(gtin, text), iif(quantity, text, NULL)
     """
-    return map(Total._make, connection.execute(query, plan.bound(limit=limit, offset=offset)))
+    for gtin, text, scans, quantity, last_id in connection.execute(query, plan.bound()):
+        in_pieces = bool(quantity) and counts_pieces(text, gtin)
+        yield Tally(gtin or text, text, scans, quantity, last_id, in_pieces)
+
+
+def of_stocktake(connection: sqlite3.Connection, stocktake: int) -> Iterator[Tally]:
+    """A count outlasts its scans, and does not know how many they were."""
+    query = "SELECT code, text, quantity, last_id FROM stock WHERE stocktake = ?"
+    for code, text, quantity, last_id in connection.execute(query, (stocktake,)):
+        in_pieces = code != text and code.endswith(PIECES)
+        yield Tally(code[:-1] if in_pieces else code, text, 0, quantity, last_id, in_pieces)
+
+
+def counts_pieces(text: str, gtin: str | None) -> bool:
+    """Whether a scan's GS1 data says how many single pieces its pack holds."""
+    measure = measure_in(text, gtin)
+    return measure is not None and measure.count is not None and not measure.counts_codes

@@ -6,6 +6,7 @@ import re
 from appliance.checkout.selling.offers import offers
 from appliance.settings.loading import load_settings
 from tests.support.common import scanstation
+from tests.support.exports import takings
 from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, TEA
 from tests.support.paths import ROOT
 from web.words import load_words
@@ -37,7 +38,7 @@ def test_the_sale_and_the_totals_are_as_shown(till):
     (shown, totals), sale = map(json.loads, examples("json")), till.sales.mark(1, "paid").as_dict()
     shown |= {key: sale[key] for key in ("reference", "time", "local_time")}
     shown["marks"][0]["time"] = sale["marks"][0]["time"]
-    assert json.dumps([shown, totals]) == json.dumps([sale, till.sales.totals()])
+    assert json.dumps([shown, totals]) == json.dumps([sale, takings(till.sales)])
 
 
 def test_the_owner_s_sentence_is_taken(tmp_path):

@@ -14,6 +14,7 @@ from appliance.checkout.selling.basket import Line
 from appliance.checkout.selling.bill import bill_for
 from appliance.checkout.selling.item import Item
 from appliance.checkout.selling.offers import offers
+from tests.support.exports import takings
 from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, CIDER, EGGS, JUICE, POTATOES, SEPA, TEA
 
 
@@ -96,7 +97,7 @@ def test_added_tax_is_rounded_once_and_spares_the_deposit(rig):
     sale = rig.sales.find(1)
     # 8.875% of 2.08 is 0.1846. Line by line it would be 0.18 and 0.01.
     assert (sale.total, sale.taxes[0]["tax"], sale.tax_added) == ("2.36", "0.18", True)
-    assert rig.sales.totals()["added_tax"] == "0.18"
+    assert takings(rig.sales)["added_tax"] == "0.18"
 
 
 def test_a_deposit_that_cannot_be_paid_refuses_its_product(rig):

@@ -1,7 +1,5 @@
 """Marks, the sums of a period, and the exports."""
 
-import csv
-import io
 import json
 import random
 import shutil
@@ -16,7 +14,9 @@ from appliance.checkout import register
 from appliance.checkout.sales.sale import STATUSES
 from appliance.core.errors import DamageError
 from appliance.core.period import parse_period
+from appliance.core.text.csv_cells import unmarked
 from tests.support.common import json_lines, scanstation
+from tests.support.exports import rows_of, takings
 from tests.support.kiosk_rig import EGGS, JUICE, MINTS, OATS, POTATOES, TEA
 from tests.support.paths import DATA
 from tests.support.time_zones import BERLIN, time_zone
@@ -33,10 +33,6 @@ def sell(till, monkeypatch):
     return sell
 
 
-def rows_of(chunks):
-    return list(csv.DictReader(io.StringIO("".join(chunks))))
-
-
 def added(entries, key):
     return sum(Decimal(entry[key] or 0) for entry in entries)
 
@@ -45,15 +41,15 @@ def test_marks_are_appended_and_a_void_sale_is_in_no_total(till, sell):
     sell(OATS)
     sell(TEA)
     before = till.sales.find(1)
-    for status, total, unmarked in (
+    for status, total, unpaid in (
         ("paid", "3.30", "2.20"),
         ("paid", "3.30", "2.20"),
         ("void", "2.20", "2.20"),
         ("unmarked", "3.30", "3.30"),
     ):
         assert till.sales.mark(int(before.reference), status).status == status
-        totals = till.sales.totals()
-        assert (totals["total"], totals["unmarked"]["total"]) == (total, unmarked)
+        totals = takings(till.sales)
+        assert (totals["total"], totals["unmarked"]["total"]) == (total, unpaid)
     after = till.sales.find(1)
     assert [mark["status"] for mark in after.marks] == ["paid", "void", "unmarked"]
     assert vars(after) | {"marks": []} == vars(before)
@@ -75,11 +71,15 @@ def test_a_day_is_local_when_the_clocks_change(till, sell, day, first, after):
         sell(code, at=f"{time}Z")
     with time_zone(BERLIN):
         period = parse_period(day, day)
-    assert (till.sales.totals(period)["total"], len(list(till.sales.oldest(period)))) == ("3.30", 2)
+    assert (takings(till.sales, period)["total"], len(list(till.sales.oldest(period)))) == (
+        "3.30",
+        2,
+    )
 
 
+@pytest.mark.parametrize("spreadsheet", [False, True])
 @pytest.mark.parametrize("add_tax", [False, True])
-def test_every_breakdown_and_every_spreadsheet_column_adds_up(rig, add_tax):
+def test_every_breakdown_and_every_column_adds_up(rig, add_tax, spreadsheet):
     rng, totals_due = random.Random(15), []
     rig.stock_farm_shop()
     rig.start(add_tax=add_tax)
@@ -92,13 +92,14 @@ def test_every_breakdown_and_every_spreadsheet_column_adds_up(rig, add_tax):
         rig.act("done")
         if rig.sales.mark(sale, rng.choice(STATUSES)).status != "void":
             totals_due.append(due)
-    totals, rows = rig.sales.totals(), rows_of(rig.sales.csv(spreadsheet=True))
+    totals, rows = takings(rig.sales), rows_of(rig.sales.csv(spreadsheet=spreadsheet))
     products, taxes, total = totals["products"], totals["taxes"], sum(totals_due)
     assert (totals["sales"], totals["void"]["sales"]) == (len(totals_due), 20 - len(totals_due))
     assert Decimal(totals["total"]) == added(taxes, "gross") == added(rows, "total") == total
     assert added(rows, "net") + added(rows, "tax") == total
     assert added(rows, "tax") == added(taxes, "tax")
     assert Decimal(totals["added_tax"]) == add_tax * added(taxes, "tax")
+    assert added(rows, "amount") + added(rows, "added_tax") == total
     for column in "amount", "quantity", "weight":
         assert added(products, column) == added(rows, column)
     assert len(products) == 6
@@ -109,7 +110,7 @@ def test_currencies_are_never_added_together(till, sell):
     till.stop()
     till.start(currency="USD")
     sell(TEA)
-    totals = till.sales.totals()
+    totals = takings(till.sales)
     sums = [(each["currency"], each["total"]) for each in (totals, *totals["other_currencies"])]
     assert sums == [("USD", "2.20"), ("EUR", "1.10")]
 
@@ -121,20 +122,46 @@ def test_a_garbled_sale_is_still_exported_but_never_summed(till, sell):
     assert till.sales.find(1).as_dict()["local_time"] == "2026-0?"
     assert rows_of(till.sales.csv(spreadsheet=True))[0]["total"] == "1.?0"
     with pytest.raises(DamageError, match="garbled sale"):
-        till.sales.totals()
+        takings(till.sales)
 
 
-def test_the_plain_csv_gains_a_column_only_when_a_sale_needs_it(till, sell):
-    def added_columns():
-        return list(rows_of(till.sales.csv())[0])[14:]
+@pytest.mark.parametrize("column", ["amount", "weight"])
+def test_a_garbled_line_is_found_before_anything_is_sent(till, sell, column):
+    sell(OATS)
+    with closing(sqlite3.connect(till.sales.path, isolation_level=None)) as other:
+        other.execute(f"UPDATE lines SET {column} = '1.1.0'")
+    with pytest.raises(DamageError, match="garbled sale"):
+        next(till.sales.totals())
 
-    sell(OATS, TEA)
-    assert added_columns() == []
-    till.sales.mark(1, "void")
-    assert added_columns() == ["status"]
+
+def test_sums_are_exact_where_floats_are_not(till, sell):
+    amounts = ["90071992547409.93", "0.10", "0.20", "7"]
+    for _ in amounts:
+        sell(OATS)
+    with closing(sqlite3.connect(till.sales.path, isolation_level=None)) as other:
+        for sale, amount in enumerate(amounts, 1):
+            other.execute("UPDATE sales SET total = ? WHERE id = ?", (amount, sale))
+            other.execute(
+                "UPDATE lines SET amount = ?, name = ?, weight = ?, weight_unit = 'kg'"
+                " WHERE sale = ?",
+                (amount, f"Oats {5 - sale}", f"0.{'0' * sale}1", sale),
+            )
+    totals = takings(till.sales)
+    (oats,) = totals["products"]
+    assert totals["total"] == oats["amount"] == totals["taxes"][0]["gross"] == "90071992547417.23"
+    assert (oats["name"], oats["weight"]) == ("Oats 1", "0.01111")
+
+
+def test_both_forms_always_have_the_same_columns_and_values(till, sell):
+    (header,) = "".join(till.sales.csv()).splitlines()
     till.stock_farm_shop()
-    sell(JUICE)
-    assert added_columns() == ["status", "tax_rate", "net", "tax", "deposit_for"]
+    sell(JUICE, TEA)
+    sell(OATS)
+    till.sales.mark(2, "void")
+    plain, spreadsheet = (rows_of(till.sales.csv(spreadsheet=form)) for form in (False, True))
+    assert ",".join(plain[0]) == header
+    assert plain == [{key: unmarked(cell) for key, cell in row.items()} for row in spreadsheet]
+    assert (plain[-1]["status"], plain[-1]["total"], plain[-1]["amount"]) == ("void", "", "")
 
 
 def test_the_spreadsheet_has_local_times(till, sell):
@@ -145,7 +172,7 @@ def test_the_spreadsheet_has_local_times(till, sell):
 
 def test_a_file_of_version_1_gives_the_same_before_and_after_its_migration(rig):
     def contents():
-        return list(rig.sales.oldest()), rig.sales.totals(), list(rig.sales.csv())
+        return list(rig.sales.oldest()), takings(rig.sales), list(rig.sales.csv())
 
     shutil.copy(DATA / "sales-v1.sqlite3", rig.sales.path)
     before = contents()

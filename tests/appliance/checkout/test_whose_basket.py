@@ -6,13 +6,14 @@ import pytest
 
 from appliance.checkout.actions import ActionError, StaleError
 from appliance.checkout.register import RECEIPT_HOLD, UNDO_HOLD
+from tests.support.exports import takings
 from tests.support.kiosk_rig import MINTS, OATS, SEPA, STRANGER, TEA
 
 COUNTDOWN = 125
 
 
 def abandoned(rig):
-    return rig.sales.totals()["abandoned"]
+    return takings(rig.sales)["abandoned"]
 
 
 @pytest.mark.parametrize("first", [OATS, STRANGER])

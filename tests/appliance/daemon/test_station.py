@@ -1,7 +1,5 @@
 """The daemon within this process, where its pins and its reader can be looked at."""
 
-import csv
-import io
 import logging
 import math
 import threading
@@ -23,6 +21,7 @@ from hw.sim.passing import Pass, background, scenes
 from hw.sim.sensor import MODULE_2, Sensor
 from hw.sources.source import SourceError
 from tests.support.common import connect, json_lines
+from tests.support.exports import exported_scans
 from tests.support.histories import newer
 from tests.support.sources import HOSTILE, Blank, Label
 from tests.support.waiting import TIMEOUT
@@ -172,7 +171,7 @@ def test_a_hostile_label_stays_text_on_stdout_and_in_the_csv(run, tmp_path, capf
     out = capfd.readouterr().out
     assert out.removesuffix("\n").isprintable()
     assert [scan["text"] for scan in json_lines(out)] == [HOSTILE]
-    (row,) = csv.DictReader(io.StringIO("".join(History(tmp_path).csv())))
+    (row,) = exported_scans(tmp_path)
     assert row["text"] == "'=1+<b>␛[2J␍␊ERROR x"
 
 

@@ -84,8 +84,8 @@ def test_every_version_is_backed_up_whole(tmp_path, version, rows, flags):
     main(["backup", str(copy / schema.FILE_NAME), "--data-dir", str(tmp_path), *flags])
     for folder in tmp_path, copy:
         assert list(History(folder).oldest()) == rows
-        counts = [History(folder).stock(each.id) for each in History(folder).stocktakes(9)]
-        assert counts == ([[("A-1", "A-1", 12)]] if version == 3 else [])
+        counts = [list(History(folder).stock(each.id)) for each in History(folder).stocktakes(9)]
+        assert counts == ([[("A-1", "A-1", 0, 12, 8, False)]] if version == 3 else [])
     assert (tmp_path / schema.FILE_NAME).read_bytes() == sample.read_bytes()
 
 
@@ -110,7 +110,7 @@ def test_a_search_also_finds_any_number_of_named_products(recorder, tmp_path):
     tea = Selection(search="tea", named=Products(gtins))
     assert ids(stored.newest(9, selection=tea)) == [3, 1]
     assert ids(stored.newest(9, selection=tea, after=1)) == [3]
-    assert "".join(stored.csv(tea)).count("\n") == 3
+    assert ids(stored.oldest(selection=tea)) == [1, 3]
 
 
 def test_every_schema_version_has_a_sample():

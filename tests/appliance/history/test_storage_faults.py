@@ -15,6 +15,7 @@ from appliance.history.store import Store
 from appliance.storage import database
 from appliance.storage.recovery import NOTICE_FOR
 from tests.support.common import barcode, connect, fill
+from tests.support.exports import exported_scans
 from tests.support.histories import (
     PAGE,
     foreign,
@@ -248,7 +249,7 @@ def test_a_flipped_bit_in_a_text_costs_no_other_scan(tmp_path):
     overwrite(history_in(tmp_path), history_in(tmp_path).read_bytes().find(b"item 2"), 1)
     texts = [scan.text for scan in History(tmp_path).oldest()]
     assert texts == ["item 1", "\ufffdtem 2", "item 3"]
-    assert "item 3" in "".join(History(tmp_path).csv())
+    assert "item 3" in str(exported_scans(tmp_path))
 
 
 def test_a_damaged_history_s_pictures_stay_until_they_expire(tmp_path):

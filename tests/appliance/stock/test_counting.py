@@ -18,12 +18,14 @@ from appliance.history.records import History, Recorder
 from appliance.history.store import Store
 from appliance.settings.loading import load_settings
 from appliance.stock.counter import Counter
-from appliance.stock.report import report
+from appliance.stock.report import page
 from decoder import Symbology
 from tests.support.common import barcode, connect
+from tests.support.exports import exported_scans
 from tests.support.web import ean
 
 MILK, TEA, STRANGER = ean(1), ean(2), ean(3)
+HEADER = "code,name,count,expected,missing,extra"
 
 
 class Ear:
@@ -48,8 +50,8 @@ def show(folder, *texts, patterns=(), counting=True):
 
 def counted(folder):
     history = History(folder)
-    found = report(history, Matcher(), history.stocktakes(1)[0].id)
-    return {entry.code: entry.count for entry in found.entries}
+    found = page(history, Matcher(), history.stocktakes(1)[0].id, limit=99)
+    return {line["code"]: line["count"] for line in found["lines"]}
 
 
 def printed(capfd, folder, *flags):
@@ -101,8 +103,9 @@ def test_taking_back_is_a_record_but_no_scan_and_a_count_outlasts_its_scans(tmp_
     show(tmp_path, "SS:X6", MILK, MILK, "SS:UNDO")
     history = History(tmp_path)
     assert [(s.quantity, s.undoes) for s in history.oldest()] == [(6, None), (1, None), (-1, 2)]
-    assert [(t.scans, t.quantity) for t in history.totals(EVERY_SCAN, str)] == [(2, 6)]
-    assert "".join(history.csv()).endswith(",0.9,-1\r\n")
+    assert [(t.scans, t.quantity) for t in history.tallies(EVERY_SCAN)] == [(2, 6)]
+    marks = [(row["quantity"], row["undoes"], row["count"]) for row in exported_scans(tmp_path)]
+    assert marks == [("6", "", "1"), ("1", "", "1"), ("-1", "2", "0")]
     with closing(Recorder(tmp_path, "till")) as recorder:
         recorder.delete_oldest(9, through=9)
     assert (show(tmp_path, "SS:UNDO"), counted(tmp_path)) == (["refused"], {MILK: 6})
@@ -140,16 +143,16 @@ def test_patterns_say_which_codes_are_scans(tmp_path, patterns, scans):
 
 
 def test_the_command_compares_with_the_list(tmp_path, capfd):
-    assert printed(capfd, tmp_path) == ["code,name,count"]
+    assert printed(capfd, tmp_path) == [HEADER]
     plain = barcode(MILK, Symbology.CODE_128, gtin=None)
     show(tmp_path, TEA, "SS:NEW", "SS:NEW", "SS:X10", MILK, plain, STRANGER, "=BOX")
-    assert printed(capfd, tmp_path, "--count", "1") == ["code,name,count", f'"{TEA}","",1']
+    assert printed(capfd, tmp_path, "--count", "1") == [HEADER, f'"{TEA}","",1,"","",""']
     assert "no count 3: the present one is 2" in printed(capfd, tmp_path, "--count", "3")
     Catalog(tmp_path).put(Product(f"0{MILK}", MILK, "Milk", None, quantity=9))
     Catalog(tmp_path).put(Product(f"0{TEA}", TEA, "Tea", None, quantity=4))
     Catalog(tmp_path).put(Product("=BOX", "=BOX", "box", None))
     assert printed(capfd, tmp_path) == [
-        "code,name,count,expected,missing,extra",
+        HEADER,
         '"\'=BOX","box",1,"","",""',
         f'"{MILK}","Milk",11,9,0,2',
         f'"{TEA}","Tea",0,4,4,0',

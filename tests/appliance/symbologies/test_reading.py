@@ -1,6 +1,5 @@
 """Single pictures: what is read, what is refused, and what content can do."""
 
-import csv
 import io
 import json
 import shutil
@@ -12,7 +11,6 @@ import pytest
 from PIL import Image
 
 from appliance.cli import main
-from appliance.history.records import History
 from appliance.symbologies import zxing
 from appliance.symbologies.advice import Adviser
 from appliance.symbologies.options import NAMES, SymbologyOptions
@@ -22,6 +20,7 @@ from bench._symbols import PAPER, laid, symbol
 from bench.symbology_misreads import alone, gated, views
 from decoder._station import method_named
 from decoder._symbols.gs1 import check_digit
+from tests.support.exports import exported_scans
 from tests.support.symbology_rig import OATS, Till
 
 ALL = SymbologyOptions(read=NAMES)
@@ -170,7 +169,7 @@ def test_any_content_is_stored_and_exported_as_harmless_text(tmp_path, content, 
     (scan,) = Till(tmp_path).scans([by_zint(tmp_path, content, *options)])
     assert scan.text == (text or scan.text.encode().decode()) != ""
     assert scan.as_json().isascii() and json.loads(scan.as_json())["text"] == scan.text
-    (row,) = csv.DictReader(io.StringIO("".join(History(tmp_path).csv())))
+    (row,) = exported_scans(tmp_path)
     assert min(row["text"]) >= " " and not row["text"].startswith("=")
 
 

@@ -28,7 +28,7 @@ SCANNED = [
     ("02T14:00", barcode(ean(2))),
     ("02T14:10", barcode(ean(1), Symbology.CODE_128, gtin=None)),
     ("02T14:20", barcode("2112345003504")),
-    ("02T14:59", barcode("2112345001200")),
+    ("02T14:59", barcode("2112345001203")),
     ("03T09:00", barcode(ean(3))),
     ("02T15:00", barcode("ART-7")),  # The clock has gone back.
     ("02T23:59", barcode(ean(9))),
@@ -109,7 +109,7 @@ def test_totals_are_by_product_in_all_its_forms(client, history):
     lines = history("--totals", "--from", "2026-07-02", "--to", "2026-07-02").splitlines()
     assert list(map(json.loads, lines)) == THE_DAY
     with client.get("/api/scans/totals.csv?q=candle") as reply:
-        assert reply.text == 'code,name,count\r\n"ART-7","\'=Candle",1\r\n'
+        assert reply.text == 'code,name,count,quantity\r\n"ART-7","\'=Candle",1,""\r\n'
         assert history("--totals", "--search", "candle", "--format", "csv") == reply.text
 
 

@@ -19,7 +19,6 @@ from web.auth.access import open_to
 from web.auth.sessions import Role
 from web.contracts.checkout import Checkout
 from web.events import EVENT_STREAM, HEARTBEAT
-from web.server.replies import limited_json
 from web.site import Site
 
 # The station's own display has slots of its own, with some to spare: a reload holds the old one
@@ -66,9 +65,10 @@ def _add_checkout(routes: Blueprint, site: Site, checkout: Checkout) -> None:
 
     @routes.get("/kiosk/offers")
     @open_to(Role.SHOPPER)
+    @large_replies.paged
     def offers() -> Response:
         try:
-            return limited_json(large_replies, offers=checkout.offers())
+            return jsonify(offers=checkout.offers())
         except StorageError as error:  # Its cause is not for a shopper.
             raise ServiceUnavailable from error
 

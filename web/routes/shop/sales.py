@@ -10,10 +10,10 @@ from werkzeug.exceptions import BadRequest, NotFound
 
 from appliance.checkout.sales.sale import STATUSES, Status
 from web import parameters
-from web.server.replies import csv_download, limited_json, wants_spreadsheet
+from web.server.replies import download, streamed, wants_spreadsheet
 from web.site import Site
 
-MAX_EXPORTS, MAX_LARGE_REPLIES = 1, 2
+MAX_EXPORTS, MAX_LARGE_REPLIES, MAX_SUMS = 1, 2, 3
 DEFAULT_PAGE, LARGEST_PAGE = 25, 100
 _NUMBER = re.compile(r"[0-9]{1,19}")
 
@@ -27,16 +27,19 @@ def blueprint(site: Site) -> Blueprint:
     sales = checkout.sales
     exports = site.stream_limiter(MAX_EXPORTS, "exports of sales at once")
     large_replies = site.stream_limiter(MAX_LARGE_REPLIES, "large pages of sales at once")
+    sums = site.stream_limiter(MAX_SUMS, "totals of sales at once")
 
     @routes.get("/sales")
     def page() -> str:
         return render_template("sales/sales.html", words=site.shop.words)
 
     @routes.get("/sales/<number>/receipt")
+    @large_replies.paged
     def receipt(number: str) -> Response:
-        return limited_json(large_replies, **_looked_up(checkout.receipt, number))
+        return jsonify(**_looked_up(checkout.receipt, number))
 
     @routes.get("/api/sales")
+    @large_replies.paged
     def newest() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
         wanted = request.args.get("status")
@@ -51,11 +54,12 @@ def blueprint(site: Site) -> Blueprint:
             kept: dict[str, Any] = {key: request.args.get(key) for key in ("from", "to", "status")}
             following = url_for(".newest", before=found[limit - 1].id, limit=limit, **kept)
         shown = [sale.as_dict() for sale in found[:limit]]
-        return limited_json(large_replies, sales=shown, next=following)
+        return jsonify(sales=shown, next=following)
 
     @routes.get("/api/sales/totals")
+    @sums.whole
     def totals() -> Response:
-        return limited_json(large_replies, **sales.totals(parameters.period()))
+        return streamed(sales.totals(parameters.period()), "application/json")
 
     @routes.post("/api/sales/<number>/marks")
     def mark(number: str) -> Response:
@@ -63,15 +67,15 @@ def blueprint(site: Site) -> Blueprint:
         return jsonify(_looked_up(lambda found: checkout.mark(found, status), number).as_dict())
 
     @routes.get("/api/sales/<number>")
+    @large_replies.paged
     def one(number: str) -> Response:
-        return limited_json(large_replies, **_looked_up(sales.find, number).as_dict())
+        return jsonify(**_looked_up(sales.find, number).as_dict())
 
     @routes.get("/api/sales.csv")
+    @exports.whole
     def export() -> Response:
-        period, spreadsheet = parameters.period(), wants_spreadsheet()
-        sales.newest(1)  # An unreadable file fails here, not as an empty download.
-        chunks = sales.csv(period, spreadsheet=spreadsheet)
-        return csv_download(exports, chunks, "sales.csv")
+        chunks = sales.csv(parameters.period(), spreadsheet=wants_spreadsheet())
+        return download(chunks, "sales.csv")
 
     return routes
 

@@ -4,9 +4,9 @@ from flask import Blueprint, Response, jsonify, render_template, request
 from werkzeug.exceptions import NotFound
 
 from appliance.core.period import local_iso
+from appliance.history.records import History
 from appliance.history.stocktakes import Stocktake
-from appliance.stock import cards
-from appliance.stock.report import Report, report
+from appliance.stock import cards, report
 from web import parameters
 from web.server import replies
 from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
@@ -17,7 +17,7 @@ _MOST_COUNTS = 100
 
 
 def blueprint(site: Site) -> Blueprint:
-    routes, history = Blueprint("stock", __name__), site.archive
+    routes, history, matcher = Blueprint("stock", __name__), site.archive, site.names.matcher
     reports = site.stream_limiter(MAX_REPORTS if site.shop.stock else 0, "counts at once")
 
     @routes.before_request
@@ -40,37 +40,35 @@ def blueprint(site: Site) -> Blueprint:
         return jsonify(counts=[_described(each) for each in history.stocktakes(_MOST_COUNTS)])
 
     @routes.get("/api/stock")
+    @reports.whole
     def lines() -> Response:
-        limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
-        offset, differences = parameters.number("offset") or 0, parameters.flag("differences")
-
-        def answer() -> dict[str, object]:
-            found = _asked_report(site)
-            wanted = [e for e in found.entries if not differences or e.missing or e.extra]
-            return {
-                "lines": [entry.as_dict() for entry in wanted[offset : offset + limit]],
-                "total": len(wanted),
-                "items": sum(entry.count for entry in found.entries),
-                "missing": sum(e.missing or 0 for e in found.entries) if found.compares else None,
-                "extra": sum(e.extra or 0 for e in found.entries) if found.compares else None,
-            }
-
-        return replies.slow_json(reports, answer)
+        return jsonify(
+            report.page(
+                history,
+                matcher,
+                _asked_count(history),
+                limit=parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE,
+                offset=parameters.number("offset") or 0,
+                differences=parameters.flag("differences"),
+            )
+        )
 
     @routes.get("/api/stock.csv")
+    @reports.whole
     def download() -> Response:
-        chunks = _asked_report(site).csv_chunks(spreadsheet=replies.wants_spreadsheet())
-        return replies.csv_download(reports, chunks, "stock.csv")
+        count, spreadsheet = _asked_count(history), replies.wants_spreadsheet()
+        chunks = report.stock_csv(history, matcher, count, spreadsheet=spreadsheet)
+        return replies.download(chunks, "stock.csv")
 
     return routes
 
 
-def _asked_report(site: Site) -> Report:
+def _asked_count(history: History) -> int | None:
     number = parameters.number("count", 1)
-    found = site.archive.stocktakes(1, through=number)
+    found = history.stocktakes(1, through=number)
     if number and [each.id for each in found] != [number]:
         raise NotFound(f"there is no count {number}")
-    return report(site.archive, site.names.matcher, found[0].id if found else None)
+    return found[0].id if found else None
 
 
 def _described(count: Stocktake) -> dict[str, object]:

@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable
 
 from appliance.cli.arguments import (
+    add_format,
     add_period,
     add_storage,
     matcher_for,
@@ -13,20 +14,15 @@ from appliance.cli.arguments import (
     settings_in_force,
 )
 from appliance.core.errors import tell
-from appliance.history.queries import export
 from appliance.history.records import History
-from appliance.reports import totals
+from appliance.reports.export import scans_csv
 from appliance.reports.names import Names
+from appliance.reports.totals import all_totals, totals_csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_storage(parser)
-    parser.add_argument(
-        "--format",
-        choices=("jsonl", "csv", "spreadsheet"),
-        default="jsonl",
-        help="(default: jsonl)",
-    )
+    add_format(parser)
     add_period(parser)
     parser.add_argument("--search", default="", metavar="TEXT", help="part of a code or a name")
     parser.add_argument("--product", default="", metavar="CODE", help="only this product")
@@ -35,23 +31,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     period, settings = period_asked(args), settings_in_force(args)
-    stored, names = History(settings.station.folder), Names(matcher_for(settings))
-    if not (exists := stored.exists()):
+    stored, names = History(settings.station.folder, missing_ok=True), Names(matcher_for(settings))
+    if not stored.exists():
         tell(f"there is no history in {settings.station.folder}")
     selection = names.selection(period, args.search, args.product)
-    quantities = exists and bool(stored.stocktakes(1))
+    spreadsheet = args.format == "spreadsheet"
     if args.totals:
-        rows = totals.named_totals(stored, names, selection) if exists else iter(())
+        totals = all_totals(stored, names, selection)
         if args.format == "jsonl":
-            return _print_lines(row.as_dict() for row in rows)
-        spreadsheet = args.format == "spreadsheet"
-        return print_result(totals.csv_chunks(rows, quantities=quantities, spreadsheet=spreadsheet))
-    scans = stored.oldest(selection=selection) if exists else iter(())
-    if args.format == "spreadsheet":
-        return print_result(export.spreadsheet_chunks(names.of_scans(scans)))
-    if args.format == "csv":
-        return print_result(export.csv_chunks(scans, quantities=quantities))
-    return _print_lines(scan.as_dict() for scan in scans)
+            return _print_lines(totals)
+        return print_result(totals_csv(totals, spreadsheet=spreadsheet))
+    scans = stored.oldest(selection=selection)
+    if args.format == "jsonl":
+        return _print_lines(scan.as_dict() for scan in scans)
+    return print_result(scans_csv(names.of_scans(scans), spreadsheet=spreadsheet))
 
 
 def _print_lines(objects: Iterable[dict[str, object]]) -> int:

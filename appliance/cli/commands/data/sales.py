@@ -27,13 +27,13 @@ def run(args: argparse.Namespace) -> int:
     from appliance.checkout.sales.store import Sales  # A station that is no kiosk never loads it.
 
     folder = settings_in_force(args).station.folder
-    if args.totals and args.format == "csv":
-        raise StationError("--totals prints JSON, and cannot be used with --format csv")
+    if args.totals and args.format != "jsonl":
+        raise StationError(f"--totals prints JSON, and cannot be used with --format {args.format}")
     sales, period = Sales(folder), period_asked(args)
     if not sales.newest(1):
         tell(f"there are no sales in {folder}")
     if args.totals:
-        return print_result([f"{json.dumps(sales.totals(period))}\n"])
-    if args.format == "csv":
-        return print_result(sales.csv(period))
+        return print_result(sales.totals(period))
+    if args.format != "jsonl":
+        return print_result(sales.csv(period, spreadsheet=args.format == "spreadsheet"))
     return print_result(f"{json.dumps(sale.as_dict())}\n" for sale in sales.oldest(period))

@@ -6,7 +6,7 @@ from appliance.cli.arguments import add_storage, matcher_for, print_result, sett
 from appliance.core.errors import StationError, tell
 from appliance.history.records import History
 from appliance.stock import cards
-from appliance.stock.report import report
+from appliance.stock.report import stock_csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,13 +29,13 @@ def run(args: argparse.Namespace) -> int:
             raise StationError(f"--cards takes numbers from 0 to {cards.MOST_TIMES}")
         return print_result([cards.sheet_of_cards(args.cards)])
     settings = settings_in_force(args)
-    history = History(settings.station.folder)
-    newest = history.stocktakes(1) if history.exists() else []
+    history = History(settings.station.folder, missing_ok=True)
+    newest = history.stocktakes(1)
     present = newest[0].id if newest else None
     if args.count is not None and not 1 <= args.count <= (present or 0):
         known = f"the present one is {present}" if present else "nothing has been counted"
         raise StationError(f"there is no count {args.count}: {known}")
     if present is None:
         tell(f"nothing has been counted in {settings.station.folder}: see stock.enabled")
-    found = report(history, matcher_for(settings), args.count or present)
-    return print_result(found.csv_chunks(spreadsheet=args.spreadsheet))
+    matcher, asked = matcher_for(settings), args.count or present
+    return print_result(stock_csv(history, matcher, asked, spreadsheet=args.spreadsheet))

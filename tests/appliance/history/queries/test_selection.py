@@ -68,7 +68,7 @@ def test_every_plan_finds_the_same(jumbled, monkeypatch, few_scans, few_codes, a
         assert list(history.oldest(selection=selection)) == right
         below = [scan for scan in right if scan.id < 100]
         assert history.newest(5, before=100, selection=selection) == below[::-1][:5]
-        totals = {total.code: total.scans for total in history.totals(selection, str)}
+        totals = {total.code: total.scans for total in history.tallies(selection)}
         assert totals == Counter(scan.gtin or scan.text for scan in right)
         bars = history.chart(selection).bars
         assert sum(bar.scans for bar in bars) == len(right)
@@ -103,7 +103,7 @@ def test_an_earlier_releases_scans_are_found(tmp_path, monkeypatch, upgraded):
         Recorder(tmp_path, "till").close()
     milk = Selection(period=parse_period("2026-12-01", ""), search=MILK)
     assert [scan.id for scan in History(tmp_path).oldest(selection=milk)] == [1, 5]
-    assert [total.scans for total in History(tmp_path).totals(milk, str)] == [2]
+    assert [total.scans for total in History(tmp_path).tallies(milk)] == [2]
 
 
 def test_a_code_is_forgotten_with_its_last_scan(recorder, tmp_path):

@@ -112,7 +112,7 @@ def test_the_owner_turns_pages_and_scans_a_receipt_to_print_it(page, station, ri
     for typed, cause in ("1234567890", "there is no sale"), ("2", "number of ten digits"):
         page.get_by_label("Find a sale").fill(typed)
         page.keyboard.press("Enter")
-        expect(page.get_by_role("alert")).to_contain_text(cause)
+        expect(page.get_by_role("alert").filter(has_text=cause)).to_be_visible()
     page.get_by_label("Find a sale").fill(f"SALE:{rig.sales.find(3).reference}:5.50:EUR")
     page.keyboard.press("Enter")
     expect(page.locator("#paper bdi")).to_have_text(["Rolled Oats", NAME, "Summe"])

@@ -8,24 +8,33 @@ import pytest
 
 from appliance.core.scan import Scan
 from appliance.core.text.printable import printable
-from appliance.history.queries.export import csv_chunks, spreadsheet_chunks
+from appliance.reports.export import scans_csv
+from appliance.reports.names import NamedScan
+from tests.support.time_zones import BERLIN, time_zone
 
 
 def scan(text, station="till", gtin=None):
     return Scan(1, "2026-12-21T09:30:00.250Z", station, 7, text, "Code 128", gtin, None, 0.9)
 
 
+def csv_chunks(scans, spreadsheet=False):
+    return scans_csv((NamedScan(scan, None, None) for scan in scans), spreadsheet=spreadsheet)
+
+
 def row(scan, spreadsheet=False):
-    chunks = spreadsheet_chunks([(scan, None)]) if spreadsheet else csv_chunks([scan])
+    chunks = csv_chunks([scan], spreadsheet)
     (only,) = csv.DictReader(io.StringIO("".join(chunks), newline=""))
     return only
 
 
 def test_layout():
-    assert "".join(csv_chunks([scan('a,"b"')])) == (
-        "id,time,station,frame,text,symbology,gtin,addon,confidence\r\n"
-        '1,"2026-12-21T09:30:00.250Z","till",7,"a,""b""","Code 128","","",0.9\r\n'
-    )
+    with time_zone(BERLIN):
+        assert "".join(csv_chunks([scan('a,"b"')])) == (
+            "id,time,station,frame,text,symbology,gtin,addon,confidence,"
+            "quantity,batch,expiry,name,local_time,refused,undoes,count,units\r\n"
+            '1,"2026-12-21T09:30:00.250Z","till",7,"a,""b""","Code 128","","",0.9,'
+            '"","","","","2026-12-21 10:30:00","","",1,""\r\n'
+        )
 
 
 @pytest.mark.parametrize("spreadsheet", [False, True])
@@ -60,13 +69,13 @@ def test_the_spreadsheet_form_keeps_leading_zeros():
     assert pinned["\ufeffid"] == "1"
 
 
-def test_batch_and_expiry_leave_the_forms_for_programs_as_they_were():
+def test_batch_and_expiry_are_in_every_form():
     plain = scan("a")
     dated = replace(plain, batch="007", expiry="2027-03-31")
     assert list(plain.as_dict())[-1] == "confidence"
     assert json.loads(dated.as_json()) == plain.as_dict() | {"batch": "007", "expiry": "2027-03-31"}
-    assert row(dated) == row(plain)
-    assert list(row(dated, spreadsheet=True).items())[9:11] == [
+    assert row(dated) == row(plain) | {"batch": "007", "expiry": "2027-03-31"}
+    assert list(row(dated, spreadsheet=True).items())[10:12] == [
         ("batch", '="007"'),
         ("expiry", "2027-03-31"),
     ]
@@ -75,7 +84,7 @@ def test_batch_and_expiry_leave_the_forms_for_programs_as_they_were():
 
 def test_rows_come_before_all_scans_are_read():
     scans = itertools.repeat(scan("a"), 100_000)
-    assert next(csv_chunks(scans)).endswith("0.9\r\n")
+    assert next(csv_chunks(scans)).endswith(',1,""\r\n')
     assert next(scans, None) is not None
 
 
