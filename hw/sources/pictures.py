@@ -17,6 +17,8 @@ from hw.sources.grey import to_grey
 
 # Room for a 64-megapixel phone photo, which takes about 0.5 GB to read.
 MAX_PIXELS = 80_000_000
+# As in JPEG. Pillow and the decoder take some 30 bytes for each row and column, however thin.
+MAX_SIDE = 65_535
 
 # Pillow knows more formats, some of which start outside programs.
 _FORMATS = ("JPEG", "PNG", "GIF", "TIFF", "BMP", "WEBP", "AVIF", "JPEG2000", "PPM")
@@ -127,6 +129,10 @@ def _turn_to(image: Image.Image, number: int) -> bool:
 def _load(image: Image.Image, number: int) -> Page:
     if image.width * image.height > MAX_PIXELS:
         raise PictureError(too_large(*image.size))
+    if max(image.size) > MAX_SIDE:
+        raise PictureError(
+            f"a side of {max(image.size):,} pixels is past the limit of {MAX_SIDE:,}"
+        )
     animated = _is_animation(image)
     image.load()
     grey = _upright(to_grey(image), image)

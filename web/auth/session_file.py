@@ -16,6 +16,8 @@ log = logging.getLogger(__name__)
 FILE_NAME = "sessions.json"
 # The file must tell one password from another, and this makes guessing at it slow.
 _ROUNDS = 100_000
+# What reading any text as sessions may raise.
+_GARBLED = ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError
 
 # For each session's key, its role and the time of its last use, in seconds since 1970.
 Stored = Mapping[str, tuple[int, float]]
@@ -30,12 +32,13 @@ class SessionFile:
 
     def open(self, password: bytes) -> Stored:
         """The sessions that were saved under this password. Any others are deleted."""
-        with suppress(OSError, ValueError, TypeError, KeyError, AttributeError):
+        with suppress(OSError, *_GARBLED):
             saved = json.loads(self._path.read_bytes())
             self._seal = _seal(password, saved["salt"])
             if self._seal["password"] == saved["password"]:
                 sessions = saved["sessions"].items()
-                return {key: (int(role), float(used)) for key, (role, used) in sessions}
+                # Unlike `float`, `round` refuses NaN, with which a session would never end.
+                return {key: (int(role), float(round(used))) for key, (role, used) in sessions}
         self._seal = _seal(password, secrets.token_hex(16))
         self._delete()
         return {}

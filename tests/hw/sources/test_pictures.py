@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PIL import ExifTags, Image, ImageOps
 
-from hw.sources.pictures import PictureError, read_pages
+from hw.sources.pictures import MAX_SIDE, PictureError, read_pages
 from tests.support.devices import label
 
 NOISE = np.random.default_rng(0).integers(0, 256, (20, 30), np.uint8)
@@ -76,3 +76,11 @@ def test_any_damage_gives_a_picture_or_a_picture_error(tmp_path, kind):
         except PictureError:
             refused += 1
     assert refused > 0
+
+
+@pytest.mark.parametrize("size", [(MAX_SIDE + 1, 1), (1, MAX_SIDE + 1)])
+def test_a_thin_picture_is_refused_by_its_header(tmp_path, size):
+    Image.new("L", size).save(path := tmp_path / "thin.png")
+    path.write_bytes(path.read_bytes()[:50])
+    with pytest.raises(PictureError, match="a side of 65,536 pixels is past the limit of 65,535"):
+        greys(path)

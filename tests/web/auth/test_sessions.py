@@ -1,6 +1,7 @@
 """A log-in over a restart."""
 
 import json
+import re
 import stat
 
 import pytest
@@ -71,6 +72,15 @@ def test_a_password_changed_while_stopped_ends_the_sessions_for_good(station, to
 @pytest.mark.parametrize("content", [b"", b"\0\xff", b"[]", b'{"salt": 1}', b'{"salt": "a"'])
 def test_a_damaged_file_costs_only_a_log_in(station, token, tmp_path, content):
     (tmp_path / FILE_NAME).write_bytes(content)
+    assert (status(station, token), status(station, logged_in(station))) == (401, 200)
+
+
+@pytest.mark.parametrize(
+    "entry", ["[1e999, 0]", "[2, NaN]", f"[2, {'9' * 400}]", "[2]", "null", "[" * 100_000], ids=len
+)
+def test_so_does_a_garbled_session(station, token, tmp_path, entry):
+    path = tmp_path / FILE_NAME
+    path.write_text(re.sub(r"\[.*\]", entry, path.read_text()))
     assert (status(station, token), status(station, logged_in(station))) == (401, 200)
 
 
