@@ -9,7 +9,7 @@ from appliance.core.gs1 import Measure, measure_in
 # The fields that only GS1 data fills.
 GS1_FIELDS = "batch", "expiry"
 # Where these are empty they are not shown at all.
-_OPTIONAL = frozenset((*GS1_FIELDS, "quantity", "undoes", "refused"))
+_OPTIONAL = frozenset((*GS1_FIELDS, "quantity", "undoes", "refused", "count"))
 # The symbologies whose text is a product's number, as it is printed under the bars.
 _RETAIL = "EAN-13", "UPC-A", "EAN-8", "UPC-E"
 _EAN_8, _UPC_A = 8, 12
@@ -57,9 +57,11 @@ class Scan:
         return measure.pieces(1) if (measure := self.measure) else 1
 
     def as_dict(self) -> dict[str, object]:
+        measure = self.measure
+        fields = vars(self) | {"count": measure and measure.count}
         return {
             name: value
-            for name, value in vars(self).items()
+            for name, value in fields.items()
             if value is not None or name not in _OPTIONAL
         }
 

@@ -69,10 +69,12 @@ def test_gs1_128_gives_its_fields_and_its_gtin():
         ("[17]290331[01]09527314008627", "09527314008627"),
         ("[10]01[3103]000450[01]09527314008627[21]7", "09527314008627"),
         ("[10]0109527314008627", None),
-        ("[00]095273140000000018[02]09527314008627[37]4", None),
+        ("[00]095273140000000018[02]09527314008627[37]4", "09527314008627"),
+        ("[02]09527314008627[10]7", None),
+        ("[02]09527314008627[01]19527314008624[37]4", "19527314008624"),
     ],
 )
-def test_a_gtin_is_found_in_field_01_wherever_that_stands(data, gtin):
+def test_a_gtin_is_found_in_field_01_or_a_counted_02_wherever_that_stands(data, gtin):
     (code,) = decoder.decode(render(zint(16, data, "--gs1", "--gs1nocheck")))
     assert code.gtin == gtin
 

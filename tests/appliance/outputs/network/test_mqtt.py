@@ -267,3 +267,11 @@ def test_the_templates_fire_once_for_a_scan_and_cut_a_long_text(till):
     assert fired(second, second) == fired(first, second) == ""
     assert fired(first | {"time": "2999"}, second)  # a new card, whose ids begin again
     assert sensor.render(value_json=second) == second["text"][:255]
+
+
+def test_a_scan_that_is_too_large_for_the_broker_holds_up_nothing(till, broker):
+    broker.start("message_size_limit 500")
+    till.mqtt(broker.url, home_assistant=False)
+    till.scan("a", "x" * 600, "b")
+    state = till.caught_up()
+    assert (state.delivered, state.missed) == (2, 1)

@@ -65,6 +65,38 @@ def test_grocy_gets_amounts_and_an_unknown_barcode_holds_up_nothing(till, receiv
     assert (state.delivered, state.missed) == (2, 1)
 
 
+@pytest.mark.parametrize(
+    ("host", "path"),
+    [
+        ("grocy.example", "/api/stock/products/by-barcode/{}/add"),
+        ("buddy.example", "/api/action/scan?add={}"),
+    ],
+)
+def test_a_pack_is_found_by_its_printed_number_whichever_code_is_read(till, receiver, host, path):
+    follow_recipe(till, receiver, host)
+    codes = [
+        (f"010{MILK}10A/7", "Data Matrix", f"0{MILK}", MILK),
+        (f"https://a.example/01/{MILK}", "QR Code", f"0{MILK}", MILK),
+        ("0100042100005264", "DataBar", "00042100005264", "042100005264"),
+        ("04252614", "UPC-E", "00042100005264", "04252614"),
+        ("0100000095200002", "DataBar", "00000095200002", "95200002"),
+        ("19521234500015", "ITF", "19521234500015", "19521234500015"),
+        ("SHELF-1", "Code 128", None, "SHELF-1"),
+    ]
+    for text, symbology, gtin, _ in codes:
+        till.output.wake(till.store.add(barcode(text, symbology, gtin=gtin), 0))
+    till.caught_up()
+    assert [request.path for request in receiver.requests] == [path.format(c[3]) for c in codes]
+
+
+def test_a_count_in_the_code_is_sent_also_when_no_stock_is_taken(till, receiver):
+    till.webhook(f"{receiver.url}/{{barcode}}/{{amount}}")
+    till.output.wake(till.store.add(barcode(f"020{MILK}3712", "Code 128", gtin=f"0{MILK}"), 0))
+    till.caught_up()
+    ((path, _, body),) = receiver.requests
+    assert (path, json.loads(body)["count"]) == (f"/{MILK}/12", 12)
+
+
 def test_barcode_buddy_gets_the_text(till, receiver):
     follow_recipe(till, receiver, "buddy.example")
     till.scan("BBUDDY-Q-2")

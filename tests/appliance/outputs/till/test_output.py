@@ -40,10 +40,12 @@ class Rig(ExitStack):
     def __init__(self, folder):
         super().__init__()
         self.folder, self.clock, self.alarms = folder, Clock(), []
+        self.refusals = []
         self.recorder = self.enter_context(closing(Recorder(folder, "till")))
 
     def start(self, till, live=True):
         signals = SimpleNamespace(undelivered=lambda: self.alarms.append(1), clear_fault=int)
+        signals.refused = lambda: self.refusals.append(1)
         self.faults = Faults(signals, Monitor("till", "camera"), SimpleNamespace(status=str))
         parts = {"history": History(self.folder), "signals": signals, "faults": self.faults}
         context = Context(station="till", folder=self.folder, live=live, **parts)
@@ -195,3 +197,14 @@ def test_an_item_that_a_card_takes_back_is_not_typed_again(rig):
     rig.output.wake(rig.recorder.take_back(1))
     rig.output.drain()
     assert (len(typed), rig.counts()) == (1, (1, 0, 0))
+
+
+def test_a_pack_with_its_own_weight_is_missed_with_the_refusal_s_sound_and_no_fault(rig):
+    rig.start(keyboard_sender(host := SimulatedHid()))
+    label = barcode(f"010{NUMBER}3103000750", "Code 128", gtin=f"0{NUMBER}")
+    rig.output.wake(rig.recorder.add(label, 0))
+    rig.output.drain()
+    assert 'a weight or a price, and content = "item"' in rig.output.state().cause
+    rig.scan(OTHER)
+    assert (rig.counts(), rig.refusals, rig.faults.standing) == ((1, 1, 0), [1], {})
+    assert Field("us").take(host.reports).text == f"{OTHER}\n"
