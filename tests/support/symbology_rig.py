@@ -119,7 +119,9 @@ class Till:
 
     fault, stuck, ended = None, False, False
 
-    def __init__(self, folder, late=None, read=NAMES, worker=None, zone=WHOLE, **options):
+    def __init__(
+        self, folder, late=None, read=NAMES, worker=None, zone=WHOLE, patience=0, **options
+    ):
         self.taken, self.amended, self.heard, self.views, self.aims = [], [], [], [], []
         self.worker = worker or (LateWorker(late) if late else InlineWorker())
         self.folder, self._number = folder, 0
@@ -132,6 +134,7 @@ class Till:
             zxing=ZxingPass(Zxing(options), self.worker) if options.needs_zxing else None,
             without_gtin=options.without_gtin,
             marking_of=marking_of,
+            patience=patience,
         )
         quiet = dict.fromkeys(("ready", "fault", "clear_fault", "stop_aiming"), lambda: None)
         signals = SimpleNamespace(**quiet, aim=lambda *aim: self.aims.append(self._number))

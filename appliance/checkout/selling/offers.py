@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from appliance.catalog.fields.layouts import Layout
-from appliance.catalog.product import Product, folded
+from appliance.catalog.product import Product, folded, gtin_in
 from appliance.catalog.store import Catalog
 from appliance.core.errors import StorageError
 
@@ -36,8 +36,8 @@ class OfferWatch:
 
 def as_sold(product: Product, layouts: Mapping[str, Layout]) -> Product:
     """If a scale's labels hold its weight, its price is that of a weight, whatever its `unit`."""
-    layout = layouts.get(product.key[:3]) if product.gtin else None
-    return replace(product, unit="weight") if layout and layout.is_weight else product
+    own = (layouts.get(key[:3]) for key in filter(gtin_in, product.keys))
+    return replace(product, unit="weight") if any(it and it.is_weight for it in own) else product
 
 
 def offers(catalog: Catalog, layouts: Mapping[str, Layout]) -> list[dict[str, object]]:

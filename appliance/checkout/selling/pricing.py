@@ -86,7 +86,7 @@ class Pricer:
         """By its button, or with a typed weight. Raises RefusalError or ActionError."""
         if not (listed := self._listed([key])):
             raise RefusalError("unknown")
-        product = as_sold(listed[key], self._layouts)
+        product = listed[key]
         if not weight:
             return self._priced(product, product.key, Measure()).item
         if product.unit != "weight" or not _WEIGHT.fullmatch(weight) or not Decimal(weight):
@@ -141,7 +141,8 @@ class Pricer:
     def _listed(self, keys: Sequence[str]) -> dict[str, Product]:
         """In the order of the keys."""
         with self._reading(keys[0]):
-            return self._catalog.find_all(keys)
+            listed = self._catalog.find_all(keys)
+        return {key: as_sold(product, self._layouts) for key, product in listed.items()}
 
     def _by_number(
         self, keys: Sequence[str], barcode: str, time: str, measure: Measure | None = None
@@ -166,11 +167,13 @@ class Pricer:
             raise self._unknown(numbers[0], printed(numbers[0]), time)
         key, product = next(iter(listed.items()))
         if layout.is_weight:
-            product = replace(product, unit="weight")
             measure = replace(measure, weights=measure.weights or {self._unit: value})
         else:
             measure = replace(measure, prices=measure.prices or {"": value})
-        return Priced(replace(self._priced(product, key, measure).item, barcode=barcode), 1)
+        item = self._priced(product, key, measure).item
+        # The takings know a product with no GTIN by its `barcode`.
+        item = replace(item, barcode=barcode) if product.gtin else replace(item, gs1=barcode)
+        return Priced(item, 1)
 
     def _priced(self, product: Product, key: str, measure: Measure) -> Priced:
         """The one rule for every code: its own price, or else its weight, or else the list's."""

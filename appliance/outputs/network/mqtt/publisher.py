@@ -14,7 +14,7 @@ from appliance.outputs.network.forwarder import Forwarder
 from appliance.outputs.network.label import label
 from appliance.outputs.network.link import Bell, DeliveryError, SkippedError
 from appliance.outputs.network.mqtt.home_assistant import discovery
-from appliance.outputs.network.mqtt.session import Login, Session
+from appliance.outputs.network.mqtt.session import TOO_LARGE, Login, Session
 from appliance.outputs.network.options import MqttOptions
 from appliance.outputs.output import Output
 
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 _ONLINE, _OFFLINE = "online", "offline"
 # The reasons by which a broker blames the message itself.
-_WRONG_SCAN = "Packet too large", "Payload format invalid"
+_WRONG_SCAN = TOO_LARGE, "Payload format invalid"
 
 
 def open_mqtt(

@@ -1,5 +1,6 @@
 """One connection to a broker, worked by the caller's thread, one question at a time."""
 
+import math
 import select
 import socket
 import ssl
@@ -26,6 +27,9 @@ _KEEPALIVE = 30
 _TURN_EVERY = 1.0
 # Bytes in a packet that a broker of version 5 may send. All that is wanted is the word "online".
 _LARGEST_PACKET = 65_536
+# Bytes of a published packet besides its topic and payload, if it has from 128 to 16,383 in all.
+_PUBLISH_OVERHEAD = 8
+TOO_LARGE = "Packet too large"
 _CHECK_CREDENTIALS = "check mqtt.username and mqtt.password_file"
 _CURES = {
     "Bad user name or password": _CHECK_CREDENTIALS,
@@ -60,6 +64,7 @@ class Session:
         self._options = options
         self._answers: dict[int, ReasonCode | None] = {}
         self._welcomed = False
+        self._most_bytes: float = math.inf
         self._farewell: ReasonCode | None = None
         self._client = client = Client(
             CallbackAPIVersion.VERSION2,
@@ -90,6 +95,8 @@ class Session:
 
     def publish(self, topic: str, payload: str, *, retain: bool = False) -> str | None:
         """At QoS 1. Gives the broker's reason if it refuses."""
+        if len(f"{topic}{payload}".encode()) + _PUBLISH_OVERHEAD > self._most_bytes:
+            return TOO_LARGE  # The broker would only hang up.
         return self._ask(lambda: self._client.publish(topic, payload, qos=1, retain=retain).mid)
 
     def subscribe(self, topic: str) -> str | None:
@@ -113,7 +120,7 @@ class Session:
 
     def close(self) -> None:
         # These refer back to us, and each attempt would stay in memory until a full collection.
-        self._client.on_message = self._client.on_disconnect = None
+        self._client.on_connect = self._client.on_message = self._client.on_disconnect = None
         if (connection := self._client.socket()) is not None:
             connection.close()
 
@@ -123,12 +130,16 @@ class Session:
 
     def _listen(self) -> None:
         client, file = self._client, self._answers.__setitem__
-        client.on_connect = lambda _, __, flags, reason, properties: file(_CONNECT, reason)
+        client.on_connect = lambda _, __, flags, reason, limits: self._on_connect(reason, limits)
         client.on_publish = lambda _, __, packet, reason, properties: file(packet, reason)
         client.on_subscribe = lambda _, __, packet, reasons, properties: file(packet, reasons[0])
         client.on_unsubscribe = lambda _, __, packet, reasons, properties: file(packet, None)
         client.on_message = lambda _, __, message: self._on_message(message)
         client.on_disconnect = self._on_disconnect
+
+    def _on_connect(self, reason: ReasonCode, limits: Properties | None) -> None:
+        self._answers[_CONNECT] = reason
+        self._most_bytes = getattr(limits, "MaximumPacketSize", math.inf)
 
     def _on_message(self, message: MQTTMessage) -> None:
         if not message.retain:

@@ -140,3 +140,13 @@ def test_the_default_rate_is_only_for_a_product_with_none(pricer):
     rates = [pricer(default_tax=rate).for_number(JUICE).item.tax_rate for rate in ("", "8.1")]
     assert rates == [None, Decimal("8.1")]
     assert pricer(default_tax="19").chosen(APPLES, "1").tax_rate == 0
+
+
+def test_a_scale_s_item_may_be_the_further_code_of_a_product_with_no_gtin(pricer, rig):
+    item = number("0291234500000")
+    rig.catalog.put(Product("4011", "4011", "Nuts", Decimal(10), codes=(Code(item, item[1:]),)))
+    pricer, label = pricer(layouts=("29 IIIII WW.WWW",)), number("291234500250")
+    line = pricer.for_number(label).item.times(1)
+    assert (line["barcode"], line["gs1"], line["amount"]) == ("4011", label, "2.50")
+    with pytest.raises(RefusalError, match="weigh"):
+        pricer.for_number("4011")

@@ -270,7 +270,7 @@ def test_the_templates_fire_once_for_a_scan_and_cut_a_long_text(till):
 
 
 def test_a_scan_that_is_too_large_for_the_broker_holds_up_nothing(till, broker):
-    broker.start("message_size_limit 500")
+    broker.start("max_packet_size 500")
     till.mqtt(broker.url, home_assistant=False)
     till.scan("a", "x" * 600, "b")
     state = till.caught_up()
