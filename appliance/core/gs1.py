@@ -98,6 +98,12 @@ def measure_in(text: str, gtin: str | None) -> Measure | None:
     return Measure(int(counts[""]) if counts else None, "01" not in dict(fields), weights, prices)
 
 
+def counts_pieces(text: str, gtin: str | None) -> bool:
+    """Whether a scan's GS1 data says how many single pieces its pack holds."""
+    measure = measure_in(text, gtin)
+    return measure is not None and measure.count is not None and not measure.counts_codes
+
+
 def _number(key: str, value: str) -> Decimal:
     """The fourth digit of a key gives the decimals."""
     return Decimal(value if re.fullmatch(_FORMS[key[:3]], value) else 0).scaleb(-int(key[3:] or 0))

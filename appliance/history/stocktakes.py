@@ -2,8 +2,8 @@
 
 import sqlite3
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
+from appliance.core.gs1 import counts_pieces
 from appliance.core.scan import Scan
 
 _NEWEST = "(SELECT max(id) FROM stocktakes)"
@@ -27,14 +27,6 @@ class Stocktake:
     after: int
     sign: int
     times: int
-
-
-class Line(NamedTuple):
-    """What a stocktake holds of one code, which is the scans' `gtin or text`."""
-
-    code: str
-    text: str
-    quantity: int
 
 
 class Writer:
@@ -105,8 +97,8 @@ def recount(connection: sqlite3.Connection, scan: Scan) -> Scan:
 
 def _book(connection: sqlite3.Connection, scan: Scan) -> None:
     """In the stocktake in which it was scanned."""
-    code, measure = scan.gtin or scan.text, scan.measure
-    if measure and measure.count is not None and not measure.counts_codes:
+    code = scan.gtin or scan.text
+    if counts_pieces(scan.text, scan.gtin):
         code += PIECES
     connection.execute(
         "INSERT INTO stock SELECT max(id), ?1, ?2, ?3, ?4 FROM stocktakes WHERE after_id < ?4"
@@ -121,9 +113,3 @@ def newest(
 ) -> list[Stocktake]:
     query = f"SELECT * FROM stocktakes WHERE id <= coalesce(?, {_NEWEST}) ORDER BY id DESC LIMIT ?"
     return [Stocktake(*row) for row in connection.execute(query, (through, limit))]
-
-
-def lines(connection: sqlite3.Connection, stocktake: int) -> list[Line]:
-    """The last scanned first."""
-    query = "SELECT code, text, quantity FROM stock WHERE stocktake = ? ORDER BY last_id DESC"
-    return [Line(*row) for row in connection.execute(query, (stocktake,))]

@@ -9,10 +9,10 @@ from appliance.catalog.matching import Matcher
 from appliance.catalog.product import Product
 from appliance.core.batches import batches
 from appliance.core.errors import StorageError
+from appliance.core.gs1 import counts_pieces
 from appliance.core.period import Period
 from appliance.core.scan import Scan
 from appliance.history.queries.selection import Products, Selection
-from appliance.history.queries.totals import counts_pieces
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from appliance.core.gs1 import measure_in
+from appliance.core.gs1 import counts_pieces
 from appliance.history.queries.selection import Plan
 from appliance.history.stocktakes import PIECES
 
@@ -44,9 +44,3 @@ def of_stocktake(connection: sqlite3.Connection, stocktake: int) -> Iterator[Tal
     for code, text, quantity, last_id in connection.execute(query, (stocktake,)):
         in_pieces = code != text and code.endswith(PIECES)
         yield Tally(code[:-1] if in_pieces else code, text, 0, quantity, last_id, in_pieces)
-
-
-def counts_pieces(text: str, gtin: str | None) -> bool:
-    """Whether a scan's GS1 data says how many single pieces its pack holds."""
-    measure = measure_in(text, gtin)
-    return measure is not None and measure.count is not None and not measure.counts_codes
