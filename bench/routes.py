@@ -84,7 +84,9 @@ def _questions(products: int) -> dict[str, list[_Question]]:
         "GET /api/products/<path:barcode>": [f"/api/products/{ean(1)}"],
         "GET /api/products/unknown": ["?limit=1000"],
         "GET /products/labels": [f"?barcode={ean(1)}&copies=500"],
-        "DELETE /api/products/unknown/<path:barcode>": [f"/api/products/unknown/{ean(3 * products - 1)}"],
+        "DELETE /api/products/unknown/<path:barcode>": [
+            f"/api/products/unknown/{ean(3 * products - 1)}"
+        ],
     }
     price_list = "".join(f'{ean(item)},"{name(item)}",0.49\n' for item in range(products))
     changes = {

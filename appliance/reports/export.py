@@ -9,7 +9,8 @@ from appliance.reports.names import NamedScan
 # Public: see docs/history.md#csv. A new column goes last.
 _COLUMNS = (
     *("id", "time", "station", "frame", "text", "symbology", "gtin", "addon", "confidence"),
-    *("quantity", "batch", "expiry", "name", "local_time", "refused", "undoes", "count", "units"),
+    *("quantity", "batch", "expiry", "name", "local_time", "refused", "undoes"),
+    *("count", "scans", "units"),
 )
 _CODES = "text", "gtin", "addon", "batch"
 
@@ -23,7 +24,7 @@ def _row(named: NamedScan) -> Iterable[object]:
     derived = {
         "name": named.name,
         "local_time": local_text(scan.time),
-        "count": int(scan.undoes is None),
+        "scans": int(scan.undoes is None),
         "units": named.units,
     }
-    return map((vars(scan) | derived).get, _COLUMNS)
+    return map((scan.as_dict() | derived).get, _COLUMNS)

@@ -31,9 +31,9 @@ def test_layout():
     with time_zone(BERLIN):
         assert "".join(csv_chunks([scan('a,"b"')])) == (
             "id,time,station,frame,text,symbology,gtin,addon,confidence,"
-            "quantity,batch,expiry,name,local_time,refused,undoes,count,units\r\n"
+            "quantity,batch,expiry,name,local_time,refused,undoes,count,scans,units\r\n"
             '1,"2026-12-21T09:30:00.250Z","till",7,"a,""b""","Code 128","","",0.9,'
-            '"","","","","2026-12-21 10:30:00","","",1,""\r\n'
+            '"","","","","2026-12-21 10:30:00","","","",1,""\r\n'
         )
 
 

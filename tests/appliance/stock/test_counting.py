@@ -104,7 +104,7 @@ def test_taking_back_is_a_record_but_no_scan_and_a_count_outlasts_its_scans(tmp_
     history = History(tmp_path)
     assert [(s.quantity, s.undoes) for s in history.oldest()] == [(6, None), (1, None), (-1, 2)]
     assert [(t.scans, t.quantity) for t in history.tallies(EVERY_SCAN)] == [(2, 6)]
-    marks = [(row["quantity"], row["undoes"], row["count"]) for row in exported_scans(tmp_path)]
+    marks = [(row["quantity"], row["undoes"], row["scans"]) for row in exported_scans(tmp_path)]
     assert marks == [("6", "", "1"), ("1", "", "1"), ("-1", "2", "0")]
     with closing(Recorder(tmp_path, "till")) as recorder:
         recorder.delete_oldest(9, through=9)

@@ -79,7 +79,7 @@ def test_every_code_of_a_product_adds_to_its_one_line(tmp_path, matcher, seed):
     for search, product in ("juice", ""), ("", JUICE), ("", CASE), ("", PLACE):
         scans = history.oldest(selection=names.selection(ALWAYS, search, product))
         rows = rows_of(scans_csv(names.of_scans(scans), spreadsheet=False))
-        assert sum(int(row["count"]) for row in rows) == len(shown)
+        assert sum(int(row["scans"]) for row in rows) == len(shown)
         assert sum(int(row["units"]) for row in rows) == units
 
 
