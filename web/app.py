@@ -1,11 +1,11 @@
 """Puts the blueprints together behind the checks that every route gets."""
 
-from flask import Flask, Response, jsonify
+from flask import Flask, Response, jsonify, render_template, request
 from flask.json.provider import DefaultJSONProvider
 from werkzeug.exceptions import HTTPException, ServiceUnavailable
 
 from appliance.core.errors import StorageError
-from web.auth import origin_check
+from web.auth import caller, origin_check
 from web.auth.access import open_to
 from web.auth.sessions import Role
 from web.routes import camera, login, metrics, outputs, scans, status, totals, unread
@@ -39,6 +39,7 @@ def create_app(site: Site) -> Flask:
     app.before_request(origin_check.check_origin)
     app.before_request(site.access.admit)
     app.after_request(origin_check.add_headers)
+    app.after_request(_error_as_page)
     app.register_error_handler(HTTPException, _as_json)
     app.register_error_handler(StorageError, lambda error: _as_json(ServiceUnavailable(str(error))))
     open_to(Role.ANYONE)(app.view_functions["static"])  # The same files on every station.
@@ -51,4 +52,17 @@ def _as_json(error: HTTPException) -> Response:
     response = jsonify(error=error.description)
     response.status_code = error.code or 500
     response.headers.extend(pair for pair in error.get_headers() if pair[0] != "Content-Type")
+    return response
+
+
+def _error_as_page(response: Response) -> Response:
+    """A person who opens a page or a download reads its error as a page, whoever made it."""
+    is_for_programs = request.path.startswith("/api/") and not (
+        request.path.endswith(".csv") and caller.is_browser()
+    )
+    if is_for_programs or "text/html" not in request.headers.get("Accept", ""):
+        return response
+    if response.status_code >= 400 and (cause := (response.json or {}).get("error")):
+        response.set_data(render_template("shared/error.html", cause=cause))
+        response.mimetype = "text/html"
     return response

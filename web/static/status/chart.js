@@ -10,7 +10,7 @@ const STYLES = {
   month: { year: "numeric", month: "short" },
   year: { year: "numeric" },
 };
-// As many as fit under the bars on a phone.
+// As many as fit under one row of bars.
 const MOST_LABELS = 6;
 const DAY = "2026-03-31".length;
 const MINUTE = "2026-03-31T14:00".length;
@@ -25,7 +25,7 @@ export function showChart({ unit, bars }, narrow) {
     const label = format(bar.from, STYLES[unit]);
     const fill = element("i", "");
     fill.style.height = `${(100 * bar.count) / most}%`;
-    const button = element("button", "", fill, place % step ? "" : element("span", "", label));
+    const button = element("button", "", fill, element("span", place % step ? "between" : "", label));
     button.type = "button";
     button.disabled = bar.count === 0;
     button.ariaLabel = button.title = `${label}: ${counted(bar.count, "scan")}`;
