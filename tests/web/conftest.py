@@ -1,6 +1,7 @@
 import shutil
 import sys
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from appliance.history.records import History, Recorder
 from appliance.status.live import View
 from appliance.status.monitor import Monitor
 from tests.support.common import Clock, barcode
-from tests.support.waiting import TIMEOUT
+from tests.support.waiting import TIMEOUT, until
 from tests.support.web import PASSWORD, Gate
 from web.app import create_app
 from web.options import WebOptions
@@ -118,6 +119,29 @@ def browser():
         yield playwright.chromium.launch(
             executable_path=next(found, None), args=[names, "--no-proxy-server"]
         )
+
+
+class Delay:
+    """Holds the first request to an address until the test lets it go on, or answers it."""
+
+    def __init__(self, page, address):
+        self._page, self._routes = page, []
+        page.route(address, lambda route: self._routes.append(route), times=1)
+
+    def wait(self):
+        until(lambda: self._page.wait_for_timeout(10) or self._routes)
+        return self._routes[0]
+
+    def release(self):
+        self.wait().continue_()
+
+    def refuse(self, cause, status=503):
+        self.wait().fulfill(status=status, json={"error": cause})
+
+
+@pytest.fixture
+def delay(page):
+    return partial(Delay, page)
 
 
 @pytest.fixture

@@ -49,7 +49,10 @@ def test_how_many_yesterday_between_two_and_three_on_a_phone_in_another_zone(bro
     with browser.new_context(**PHONE, locale="en-GB", timezone_id="America/New_York") as phone:
         visit(page := phone.new_page(), shop)
         button(page, "Yesterday").tap()
-        button(page, "14: 3 scans").tap()
+        hour = button(page, "14: 3 scans")
+        expect(hour.locator("span")).to_be_visible()
+        assert min(hour.bounding_box()[side] for side in ("width", "height")) >= 44
+        hour.tap()
         button(page, "Totals").tap()
         answer = [f"Oat Milk{OAT}2", f"Goat Milk{GOAT}1"]
         expect(page.locator("#totals tr")).to_have_text(answer)

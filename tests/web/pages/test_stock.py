@@ -1,11 +1,14 @@
 """The page of counts, in headless Chromium."""
 
 import io
+import re
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from appliance.core.fault import Fault
 from decoder import decode
 from tests.support.common import barcode
 from tests.support.web import ean
@@ -45,6 +48,43 @@ def test_the_count_is_live_and_earlier_ones_are_kept(page, station, service):
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").click()
     assert f'"{TEA}","Tea",1,1,0,0' in download.value.path().read_text()
+
+
+@pytest.fixture
+def long_count(page, station, service):
+    for item in range(1, 61):
+        service.add({"barcode": ean(item), "name": f"Item {item:02}", "quantity": "12000"})
+    station.show()
+    station.serve(Shop(products=service, stock=True))
+    page.set_viewport_size({"width": 320, "height": 640})
+    page.goto(f"{station.server.url}stock")
+    expect(page.locator("#page-number")).to_have_text("1 to 50 of 60")
+
+
+def test_on_a_phone_a_code_stays_on_one_line_and_the_next_page_starts_at_its_top(page, long_count):
+    assert page.locator("#rows small").first.bounding_box()["height"] < 20
+    page.get_by_role("button", name="Next").click()
+    expect(page.get_by_text("Item 51")).to_be_in_viewport(ratio=1)
+    page.get_by_role("button", name="Previous").click()
+    expect(page.get_by_text("Item 01")).to_be_in_viewport(ratio=1)
+
+
+def test_a_late_page_does_not_cover_the_one_that_was_asked_for_since(page, long_count, delay):
+    slow = delay(re.compile("api/stock.*offset=50"))
+    page.get_by_role("button", name="Next").click()
+    slow.wait()
+    with page.expect_event("requestfailed", lambda request: "offset=50" in request.url):
+        page.go_back()
+    expect(page.locator("#lines")).to_have_attribute("aria-busy", "false")
+    expect(page.locator("#page-number")).to_have_text("1 to 50 of 60")
+
+
+def test_it_is_not_green_while_the_camera_is_dead(page, station, long_count):
+    mode, green = expect(page.locator("#mode")), "rgb(10, 110, 56)"
+    mode.to_have_css("color", green)
+    station.monitor.post_turn({"camera": Fault("Is it plugged in?")})
+    expect(page.get_by_role("alert")).to_have_text("The camera is not working. Is it plugged in?")
+    mode.not_to_have_css("color", green)
 
 
 def test_every_card_on_the_sheet_reads(page, station):

@@ -1,11 +1,13 @@
 // The dialogue in which a product is added, changed or deleted.
 
+import { codesOf, mergedCodes, showCodes, typedCodes } from "./codes.js";
 import { announce, byId, element, setText, visible } from "../shared/common.js";
 import { attempt, moveOn } from "../shared/forms.js";
 import { tick } from "./labels.js";
 import { toast } from "../shared/notices.js";
+import { described, showUnit } from "./price.js";
 import { request } from "../shared/requests.js";
-import { extras, keyOf } from "./table.js";
+import { keyOf, options } from "./table.js";
 
 const FIELDS = ["barcode", "name", "price", "tax", "deposit", "min_age", "unit", "button", "quantity"];
 const STALE = "this product has been changed elsewhere, and the form now shows that. Check it, and try again";
@@ -33,19 +35,30 @@ export class Editor {
   // With no product, a new one.
   open(product, barcode = "") {
     const inputs = this.#form.elements;
-    this.#product = product;
     moveOn(this.#form);
-    for (const field of FIELDS) inputs[field].value = textOf(product ?? { barcode }, field);
-    this.#form.querySelector("details").open = extras(product ?? {}).length > 0;
+    this.#fill(product, product ? {} : { barcode });
+    inputs.own_number.checked = Boolean(product?.own_number);
+    byId("options").open = options(product ?? {}).length > 0 || !byId("untaxed").hidden;
     setText("editor-title", product ? "Edit the product" : "Add a product");
     byId("delete").hidden = !product;
     this.#dialog.showModal();
     inputs[inputs.barcode.value ? "name" : "barcode"].focus();
   }
 
+  #fill(product, edits) {
+    const codes = edits.codes ?? codesOf(product);
+    this.#product = product;
+    for (const field of FIELDS) this.#form.elements[field].value = edits[field] ?? textOf(product, field);
+    showUnit(this.#form);
+    showCodes(codes);
+    byId("further").open = codes.length > 0;
+  }
+
   get #edits() {
     const typed = FIELDS.map((field) => [field, this.#form.elements[field].value]);
-    return Object.fromEntries(typed.filter(([field, value]) => value !== textOf(this.#product, field)));
+    const edits = Object.fromEntries(typed.filter(([field, value]) => value !== textOf(this.#product, field)));
+    if (JSON.stringify(typedCodes()) !== JSON.stringify(codesOf(this.#product))) edits.codes = typedCodes();
+    return { ...edits, own_number: this.#form.elements.own_number.checked };
   }
 
   #save() {
@@ -83,8 +96,7 @@ export class Editor {
       const present = await request("GET", `${address}?versions=true`).catch(() => null);
       if (!present || !isShown()) throw error;
       const edits = this.#edits;
-      this.#product = present;
-      for (const field of FIELDS) this.#form.elements[field].value = edits[field] ?? textOf(present, field);
+      this.#fill(present, { ...edits, codes: mergedCodes(codesOf(this.#product), codesOf(present)) });
       throw new Error("price" in edits ? `${STALE}. It is listed as ${described(present)}` : STALE);
     }
   }
@@ -111,10 +123,4 @@ export class Editor {
     announce(words);
     return undo;
   }
-}
-
-// With the price as the station has understood it.
-export function described({ name, price }) {
-  if (price === null) return `“${name}” with no price.`;
-  return `“${name}” at ${price}${Number(price) ? "" : ", so it is free"}.`;
 }

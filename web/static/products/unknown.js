@@ -1,10 +1,10 @@
 // The numbers that the kiosk did not know, each with a form that names it.
 
 import { byId, counted, setText, when } from "../shared/common.js";
-import { described } from "./editor.js";
 import { FAULTS, alertAs } from "../shared/faults.js";
 import { attempt } from "../shared/forms.js";
 import { toast } from "../shared/notices.js";
+import { described, showUnit } from "./price.js";
 import { Watch, request } from "../shared/requests.js";
 import { keyOf } from "./table.js";
 
@@ -41,14 +41,18 @@ export class UnknownProducts {
   #add(entry) {
     const row = byId("unknown-entry").content.firstElementChild.cloneNode(true);
     const form = row.querySelector("form");
-    const { name, price, dismiss } = form.elements;
+    const { name, price, tax, unit, dismiss } = form.elements;
+    unit.value = entry.unit ?? "";
+    unit.disabled = entry.unit === "weight"; // Its labels state a weight.
+    showUnit(form);
     form.setAttribute("aria-label", `Unknown product ${entry.barcode}`);
     row.querySelector("b").textContent = entry.barcode;
     form.addEventListener("submit", (event) => {
       event.preventDefault();
       attempt(form, `Adding ${entry.barcode}`, async () => {
-        // With its GTIN, for eight digits can mean two products.
-        const json = { barcode: entry.barcode, gtin: entry.gtin, name: name.value, price: price.value };
+        // With its GTIN, for eight digits can mean two products. What was scanned is not mistyped.
+        const code = { barcode: entry.barcode, gtin: entry.gtin, own_number: !entry.gtin };
+        const json = { ...code, name: name.value, price: price.value, tax: tax.value, unit: unit.value };
         this.#settle(entry, `Added ${described(await request("POST", "api/products", { json }))}`);
       });
     });
@@ -85,5 +89,5 @@ export class UnknownProducts {
 }
 
 function isInUse(row) {
-  return row.contains(document.activeElement) || [...row.querySelectorAll("input")].some((input) => input.value);
+  return row.contains(document.activeElement) || [...row.querySelectorAll("input")].some((input) => input.value !== input.defaultValue);
 }

@@ -46,7 +46,7 @@ export function followFaults(heard, lost) {
     const hasNone = last?.started === status.started && last.outputs.length === 0;
     const { outputs } = hasNone ? last : await get("api/outputs", { timeoutMs: TIMEOUT_MS });
     const failing = outputs.filter(({ state }) => state === "failing").map(({ name, cause }) => [name, cause ?? ""]);
-    faults = [...failing, ...Object.entries(status.faults)].map(([part, cause]) => [headline(part, cause), cause]);
+    faults = [...Object.entries(status.faults), ...failing].map(([part, cause]) => [headline(part, cause), cause]);
     last = { ...status, outputs };
     heard?.(last);
   }
