@@ -137,6 +137,13 @@ def test_an_overtaken_search_is_not_shown(page, shop, delay):
     expect(page.locator("td.name bdi")).to_have_text(["Jam"])
 
 
+def test_the_next_page_starts_at_its_top(page, shop):
+    for item in range(3, 31):
+        shop.add({"barcode": ean(item), "name": f"Item {item}"})
+    press(page, "Next")
+    expect(page.get_by_text("Item 16", exact=True)).to_be_in_viewport(ratio=1)
+
+
 def test_further_barcodes_and_cases_are_scanned_in_shown_and_removed(page, shop):
     press(page, "Edit Tea")
     page.get_by_text("Further barcodes").click()
@@ -174,7 +181,9 @@ def test_a_code_that_was_added_elsewhere_meanwhile_is_kept(page, shop):
 
 def test_the_shops_own_number_needs_no_check_digit_once_the_owner_says_so(page, shop):
     press(page, "Add a product")
-    page.keyboard.type("12345678\tRolls\n")
+    page.keyboard.type("12345678")
+    field(page, "Name").fill("Rolls")
+    press(page, "Save")
     expect(page.get_by_role("dialog")).to_contain_text("wrong check digit")
     page.get_by_text("Further barcodes").click()
     field(page, "own, with no check digit").check()

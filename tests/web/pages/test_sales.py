@@ -45,7 +45,9 @@ def test_a_mark_that_fails_once_the_next_receipt_is_open_is_reported(page, sold,
     page.keyboard.type(f"{sold[1]}\n")
     expect(page.locator("#paper")).to_contain_text(sold[1])
     slow.refuse("the disk is full")
-    failure = page.get_by_text(f"Marking sale {sold[0]} as {mark.lower()} failed. The disk is full.")
+    failure = page.get_by_text(
+        f"Marking sale {sold[0]} as {mark.lower()} failed. The disk is full."
+    )
     expect(failure).to_be_in_viewport(ratio=1)
     expect(page.locator("#marking .problem")).to_be_empty()
     page.keyboard.press("Escape")

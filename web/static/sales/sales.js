@@ -8,7 +8,7 @@ import { alertAs } from "../shared/faults.js";
 import { followStation } from "../shared/owner.js";
 import { Watch } from "../shared/requests.js";
 
-const POLL_MS = 3000;
+const POLL_MS = 5000;
 const MARKS = { unmarked: "", paid: "Paid", void: "Void" };
 
 // `from`, `to` and `status`, as the routes take them.

@@ -1,4 +1,4 @@
-// What every owner's page shows of the station: its state, its faults and its unknown products.
+// What the owner's pages share: the station's state, its faults, its unknown products, and pagers.
 
 import { byId, setText } from "./common.js";
 import { FAULTS, alertAs, followFaults } from "./faults.js";
@@ -30,6 +30,12 @@ function showState(state) {
   document.body.dataset.state = state;
   setText("state", STATES[state] ?? state);
 }
+
+// The next page of a table starts at its top, which on a phone has long been scrolled past.
+document.addEventListener("click", ({ target }) => {
+  const table = target.closest('.pager [aria-disabled="false"]')?.closest(".card").querySelector("table:not([hidden])");
+  if (table?.getBoundingClientRect().top < 0) table.scrollIntoView();
+});
 
 // The number beside "Products" in the navigation.
 export const unknownCount = new Watch({

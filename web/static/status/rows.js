@@ -10,6 +10,7 @@ const REFUSALS = {
   expired: "past its expiry date",
   foreign: "not a product’s code",
   label: "its label’s price or weight is not valid",
+  currency: "its label’s price is in another currency",
   ambiguous: "two products have this number",
   full: "the basket is full",
   most: "too many of it in the basket",

@@ -100,9 +100,7 @@ function row(line) {
 
 function turn(pages) {
   const offset = Math.max(Number(asked("offset")) + pages * PAGE_SIZE, 0);
-  if (offset === Number(asked("offset")) || (pages > 0 && offset >= total)) return;
-  go({ offset });
-  scrollTo(0, 0);
+  if (pages < 0 || offset < total) go({ offset });
 }
 
 byId("count").addEventListener("change", ({ target }) => go({ count: target.value }));
