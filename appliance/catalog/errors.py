@@ -1,6 +1,6 @@
 """Why a product, or a file of them, is not taken."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from appliance.core.errors import StationError
@@ -25,12 +25,14 @@ class Problem(NamedTuple):
     """One thing that is wrong with an imported file.
 
     `row` is as a spreadsheet numbers it, or None for a fault of the whole file. `option`
-    names the field of the import's order with which the owner can answer it.
+    names the field of the import's order with which the owner can answer it. `answers` are
+    the likely values for that option, each with the words in which it is offered.
     """
 
     row: int | None
     cause: str
     option: str | None = None
+    answers: Mapping[str, str] | None = None
 
     def as_dict(self) -> dict[str, Any]:
         return {key: value for key, value in self._asdict().items() if value or key == "row"}
@@ -47,6 +49,7 @@ class Refusal(CatalogError):  # noqa: N818
         self.problems = tuple(problems)
         self.more = more
         self.columns: dict[str, Any] | None = None
+        self.remembered: Sequence[tuple[str, str]] = ()
 
 
 class ProductError(Exception):
@@ -66,10 +69,6 @@ class MissingError(ProductError):
 
 class ConflictError(ProductError):
     """The number is taken, the product has changed meanwhile, or an import is running."""
-
-
-class NoRoomError(ProductError):
-    """The disk cannot take the file."""
 
 
 def refusal(cause: str, row: int | None = None, option: str | None = None) -> Refusal:

@@ -1,55 +1,52 @@
 """The product list as CSV, which an import reads back exactly."""
 
-import csv
-import io
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterator, Sequence
 
-from appliance.catalog.fields.numbers import is_misread, looks_rounded
-from appliance.catalog.product import OPTIONAL, Product
+from appliance.catalog.fields.numbers import BETWEEN_CODES, is_misread, looks_rounded
+from appliance.catalog.product import EXPORTED, Code, Product, gtin_in
 from appliance.catalog.store import Catalog
-from appliance.core.text.csv_cells import BYTE_ORDER_MARK, inert, pinned
-
-_ROWS_A_CHUNK = 1000
+from appliance.core.text import csv_file
+from appliance.core.text.csv_cells import inert, pinned
+from appliance.core.text.csv_file import Verbatim
 
 
 def csv_chunks(catalog: Catalog, *, spreadsheet: bool = False) -> Iterator[str]:
-    """A header and one row a product, all as of one moment.
-
-    `spreadsheet` also keeps barcodes from becoming numbers. A list that cannot be opened raises
-    before the first chunk.
-    """
-    fields = catalog.fields_in_use()
-    rows = (_row(product, fields, spreadsheet) for product in catalog.products())
-    header = ",".join(["barcode", "name", "price", *fields])
-    yield f"{BYTE_ORDER_MARK if spreadsheet else ''}{header}\r\n" + _chunk(rows)
-    while chunk := _chunk(rows):
-        yield chunk
+    """All as of one moment. `spreadsheet` also keeps barcodes from becoming numbers."""
+    rows = (_row(product, spreadsheet) for product in catalog.products())
+    return csv_file.csv_chunks(EXPORTED, rows, spreadsheet=spreadsheet, quoted=False)
 
 
-def _chunk(rows: Iterator[list[object]]) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer).writerows(islice(rows, _ROWS_A_CHUNK))
-    return buffer.getvalue()
-
-
-def _row(product: Product, fields: list[str], spreadsheet: bool) -> list[object]:
-    price, *stored = product.stored()
-    values = dict(zip(OPTIONAL, stored, strict=True))
-    values |= {"unit": product.unit, "button": "yes" if product.button else "no"}
-    if product.tax and product.tax < 1:  # Or an import would ask whether it is a fraction.
-        values["tax"] = f"{product.tax:f}%"
+def _row(product: Product, spreadsheet: bool) -> list[object]:
+    price, tax, deposit, min_age, *_ = product.stored()
+    if product.tax and product.tax < 1:  # Or an import would take it for a fraction.
+        tax = f"{tax}%"
     # A name such as 1/2 or 007 would become a date or a number.
-    name = (
-        pinned(product.name) if spreadsheet and product.name[:1].isdigit() else inert(product.name)
-    )
-    return [_barcode(product, spreadsheet), name, price, *map(values.get, fields)]
+    name = (pinned if spreadsheet and product.name[:1].isdigit() else inert)(product.name)
+    cases = [code for code in product.codes if code.quantity > 1]
+    return [
+        _barcodes([Code(product.key, product.barcode)], spreadsheet),
+        Verbatim(name),
+        *(price, tax, deposit, min_age, product.unit),
+        "yes" if product.button else "no",
+        product.quantity,
+        _barcodes(cases, spreadsheet),
+        BETWEEN_CODES.join(str(case.quantity) for case in cases),
+        _barcodes([code for code in product.codes if code.quantity == 1], spreadsheet),
+    ]
 
 
-def _barcode(product: Product, spreadsheet: bool) -> str:
-    code = product.barcode
-    if product.gtin:
-        code = f"0{code}" if looks_rounded(code) else code
-    elif is_misread(code):
-        return '="{}"'.format(code.replace('"', '""'))
-    return pinned(code) if spreadsheet else inert(code)
+def _barcodes(codes: Sequence[Code], spreadsheet: bool) -> Verbatim:
+    texts = [_exact(code) for code in codes]
+    if len(texts) != 1:
+        return Verbatim(inert(BETWEEN_CODES.join(texts)))
+    if texts[0].startswith('="'):
+        return Verbatim(texts[0])
+    return Verbatim((pinned if spreadsheet else inert)(texts[0]))
+
+
+def _exact(code: Code) -> str:
+    """So that an import takes it for nothing else."""
+    if gtin_in(code.key):
+        return f"0{code.barcode}" if looks_rounded(code.barcode) else code.barcode
+    is_plain = code.key != code.barcode or not is_misread(code.barcode)
+    return code.barcode if is_plain else '="{}"'.format(code.barcode.replace('"', '""'))

@@ -14,6 +14,9 @@ Unit = Literal["each", "weight"]
 # The fields that a product may do without, in the order of their columns.
 OPTIONAL = "tax", "deposit", "min_age", "unit", "button", "quantity"
 FIELDS = "barcode", "name", "price", *OPTIONAL
+# The fields that a column of a file can be, and the columns of an export.
+COLUMN_FIELDS = *FIELDS, "case_barcode", "case_quantity"
+EXPORTED = *COLUMN_FIELDS, "other_barcodes"
 
 _ACCENTS = re.compile(r"[\u0300-\u036f]")
 # What Unicode does not take apart, as it is typed on a keyboard that lacks it. The list stores

@@ -130,13 +130,13 @@ class CatalogService:
     def last_import(self) -> Import:
         return self._importer.state
 
-    def can_undo(self) -> bool:
-        return self._catalog.can_undo()
+    def undoable(self) -> dict[str, str | None] | None:
+        return self._catalog.undoable()
 
     def undo_import(self) -> tuple[int, int]:
-        if not self._catalog.can_undo():
+        if not self.undoable():
             raise MissingError("there is no import to undo")
-        with self._editing() as edit:
+        with self._editing(is_big=True) as edit:
             counts = edit.undo_import()
         self._importer.state = Import()
         return counts
@@ -185,14 +185,14 @@ class CatalogService:
                 raise ConflictError(f"{code.barcode} {_TAKEN} {quoted(holder.name)}", "codes")
 
     @contextmanager
-    def _editing(self) -> Iterator[Edit]:
+    def _editing(self, *, is_big: bool = False) -> Iterator[Edit]:
         """One transaction. What is looked up within it stays true, for nobody else can write."""
         if self._importer.state.state in RUNNING:
             raise ConflictError("an import is running: try again when it has finished")
         if not self._edit_lock.acquire(timeout=_EDIT_TIMEOUT):
             raise ConflictError(_BUSY)
         try:
-            with self._catalog.transaction(_EDIT_TIMEOUT) as connection:
+            with self._catalog.transaction(_EDIT_TIMEOUT, is_big=is_big) as connection:
                 yield Edit(connection)
         except LockedError as error:
             raise ConflictError(_BUSY) from error

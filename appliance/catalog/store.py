@@ -3,10 +3,9 @@
 import json
 import re
 import sqlite3
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from decimal import Decimal
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,6 @@ from appliance.catalog import changes
 from appliance.catalog.fields.numbers import gtins_of, keys_of, twin_of
 from appliance.catalog.product import (
     FIELDS,
-    OPTIONAL,
     Code,
     Product,
     Unit,
@@ -25,7 +23,8 @@ from appliance.catalog.product import (
 from appliance.catalog.schema import IS_OWN_CODE, SCHEMA
 from appliance.core.errors import DamageError
 from appliance.core.scan import now
-from appliance.storage import database, quarantine
+from appliance.storage import database, quarantine, versions
+from appliance.storage.room import Room, big_write
 
 __all__ = ["FILE_NAME", "SCHEMA", "Catalog", "Edit"]
 
@@ -109,32 +108,29 @@ class Catalog:
         products = set(self.find_all(keys_of(code)).values())
         return products.pop() if len(products) == 1 else None
 
-    def names(self, keys: Iterable[str]) -> dict[str, str]:
-        return {key: product.name for key, product in self.find_all(set(keys)).items()}
-
     def buttons(self, search: str = "", limit: int = -1) -> list[Product]:
         """Those that the kiosk offers on its screen, by name. The search is as in `page`."""
         condition, terms = _matching(search)
         query = f"{_PRODUCTS} WHERE button AND ({condition}) ORDER BY folded, key LIMIT ?"
         return list(self._products(query, *terms, limit))
 
-    def keys(self) -> set[str]:
-        return {key for (key,) in self._rows("SELECT key FROM products")}
+    def codes(self) -> Iterator[tuple[str, str, int, str, bool]]:
+        """Every code with its product's key, its quantity, the name, and whether it has others."""
+        return self._rows(
+            "SELECT key, key, 1, name, codes NOT NULL FROM products UNION ALL"
+            " SELECT codes.key, product, codes.quantity, name, 1"
+            " FROM codes JOIN products ON products.key = product"
+        )
 
-    def fields_in_use(self) -> list[str]:
-        """The optional fields that some product has."""
-        counts = chain(*self._rows(f"SELECT count({'), count('.join(OPTIONAL)}) FROM products"))
-        return [field for field, count in zip(OPTIONAL, counts, strict=False) if count]
-
-    def choices(self) -> dict[str, dict[str, str]]:
-        """By the header of an imported file, the columns that the owner chose."""
+    def choices(self) -> dict[str, list[tuple[str, str]]]:
+        """What the owner has answered, by the kind of imported file."""
         rows = self._rows("SELECT header, columns FROM choices")
-        return {
-            header: {f"{k}_column": v for k, v in json.loads(columns)} for header, columns in rows
-        }
+        return {kind: list(map(tuple, json.loads(answers))) for kind, answers in rows}
 
-    def can_undo(self) -> bool:
-        return bool(list(self._rows("SELECT 1 FROM last_import LIMIT 1")))
+    def undoable(self) -> dict[str, str | None] | None:
+        """The name and time of the import that can be taken back. Older lists kept neither."""
+        query = "SELECT name, time FROM (SELECT 1 FROM last_import LIMIT 1) LEFT JOIN last_file"
+        return next(({"name": name, "time": time} for name, time in list(self._rows(query))), None)
 
     def has_own_codes(self) -> bool:
         return bool(list(self._rows(f"SELECT 1 FROM products WHERE {IS_OWN_CODE} LIMIT 1")))
@@ -159,24 +155,20 @@ class Catalog:
         query = f"{_PRODUCTS} WHERE key > ? AND ({condition}) ORDER BY key LIMIT ?"
         return list(self._products(query, after, *terms, limit))
 
-    def called(self, search: str) -> list[str]:
+    def called(self, search: str) -> Iterator[str]:
         """The keys under which the products with all of these words in their names are scanned."""
         condition, words = _matching_name(search)
         rows = self._rows(
-            f"WITH named AS (SELECT key, barcode FROM products WHERE {condition})"
-            " SELECT * FROM named UNION ALL"
-            " SELECT key, barcode FROM codes WHERE product IN (SELECT key FROM named)",
-            *words,
+            f"SELECT key, barcode FROM products WHERE {condition} UNION ALL"
+            " SELECT codes.key, codes.barcode FROM codes CROSS JOIN products"
+            f" ON products.key = product WHERE {condition}",
+            *words * 2,
         )
-        return [each for key, barcode in rows for each in (key, twin_of(barcode)) if each]
+        return (each for key, barcode in rows for each in (key, twin_of(barcode)) if each)
 
     def products(self) -> Iterator[Product]:
         """All of them in the order of their keys, as they were when the first was asked for."""
         return self._products(f"{_PRODUCTS} ORDER BY key")
-
-    def stocked(self) -> Iterator[Product]:
-        """Those with a `quantity`."""
-        return self._products(f"{_PRODUCTS} WHERE quantity IS NOT NULL")
 
     def put(self, product: Product) -> None:
         with self.transaction() as connection:
@@ -211,7 +203,8 @@ class Catalog:
         try:
             for _ in self.products():
                 pass
-            return list(self._rows("PRAGMA quick_check(1)")) not in ([], [("ok",)])
+            with self._reported("read"), self._reading() as connection:
+                return database.damage_in(connection) is not None
         except DamageError:
             return True
 
@@ -229,7 +222,7 @@ class Catalog:
             other.execute(f"PRAGMA busy_timeout = {1000 * _LOCK_TIMEOUT:.0f}")
             other.execute("ATTACH ? AS list", (str(self.path.absolute()),))
             other.execute("PRAGMA list.synchronous = FULL")
-            with _writing(other, "list"):
+            with big_write(other, self.path, "list"):
                 yield
 
     @contextmanager
@@ -237,23 +230,26 @@ class Catalog:
         """As `joined` for a dry run: a copy of the list replaces the other's main database."""
         with self._reported("copy"):
             other.commit()
-            if self.path.exists() and not empty:
-                with database.reading(self.path) as connection:
-                    connection.backup(other)
-            self._migrate(other)
-            yield
+            with closing(versions.empty(SCHEMA)) if empty else self._reading() as connection:
+                self.room().require(self.path.stat().st_size if self.path.exists() else 0)
+                connection.backup(other)
+            with self.room().watching(other):
+                yield
 
-    def _migrate(self, copy: sqlite3.Connection) -> None:
-        for migration in SCHEMA.migrations[database.version_of(copy, self.path, SCHEMA) :]:
-            copy.executescript(";".join(migration))
+    def room(self) -> Room:
+        """Of the list's disk, also before its folder has been made."""
+        with self._reported("read"):
+            return Room(next(filter(Path.exists, self.path.absolute().parents)))
 
     @contextmanager
-    def transaction(self, lock_timeout: float = _LOCK_TIMEOUT) -> Iterator[sqlite3.Connection]:
+    def transaction(
+        self, lock_timeout: float = _LOCK_TIMEOUT, *, is_big: bool = False
+    ) -> Iterator[sqlite3.Connection]:
         """Holds the write lock."""
         with (
             self._reported("write to"),
             closing(database.open_to_write(self.path, SCHEMA, lock_timeout)) as connection,
-            _writing(connection, "main"),
+            big_write(connection, self.path) if is_big else _writing(connection),
         ):
             yield connection
 
@@ -277,19 +273,11 @@ class Catalog:
         return None if amount is None else Decimal(amount)
 
     def _rows(self, query: str, *parameters: object) -> Iterator[Any]:
-        with self._reported("read"):
-            if not (self.path.exists() or database.has_log(self.path)):
-                return
-            with database.reading(self.path, unchanged=True) as connection:
-                connection.execute("BEGIN")  # No migration may come between the two.
-                version = database.version_of(connection, self.path, SCHEMA)
-                if 0 < version < SCHEMA.version:
-                    with closing(sqlite3.connect("")) as copy:
-                        connection.backup(copy)
-                        self._migrate(copy)
-                        yield from copy.execute(query, parameters)
-                elif version:
-                    yield from connection.execute(query, parameters)
+        with self._reported("read"), self._reading() as connection:
+            yield from connection.execute(query, parameters)
+
+    def _reading(self) -> AbstractContextManager[sqlite3.Connection]:
+        return database.reading(self.path, schema=SCHEMA, missing_ok=True, unchanged=True)
 
     @contextmanager
     def _reported(self, action: str) -> Iterator[None]:
@@ -301,14 +289,14 @@ class Catalog:
 
 
 @contextmanager
-def _writing(connection: sqlite3.Connection, schema: str) -> Iterator[None]:
+def _writing(connection: sqlite3.Connection) -> Iterator[None]:
     with connection:
         connection.execute("BEGIN IMMEDIATE")
         yield
     # Closing would do this too, but under a lock that readers wait for. The change is stored
     # either way.
     with suppress(sqlite3.Error):
-        connection.execute(f"PRAGMA {schema}.wal_checkpoint(PASSIVE)")
+        connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
 
 
 def _matching_name(search: str) -> tuple[str, list[str]]:

@@ -47,8 +47,7 @@ def read_text(path: Path) -> str:
             f"{path}: too large for settings (the limit is {LARGEST_FILE} bytes)"
         ) from None
     except UnicodeDecodeError as error:
-        encoding = text_file.encoding_of(content)
-        raise SettingsError(f"{path}: not valid {encoding} text; save it as UTF-8") from error
+        raise SettingsError(f"{path}: not valid {error.encoding} text; save it as UTF-8") from error
 
 
 def _faulty_line(text: str, complaint: str) -> str:

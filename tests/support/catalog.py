@@ -69,6 +69,10 @@ class Shop:
         return self.file
 
     def take(self, content, currency="", layouts=(), progress=lambda _: None, **options):
+        """An option such as `price_column` chooses that field's column."""
+        chosen = [option for option in options if option.endswith("_column")]
+        columns = [(option.removesuffix("_column"), options.pop(option)) for option in chosen]
+        options.setdefault("columns", columns)
         job = self.save(content), self.catalog, Currency(currency), Order(**options)
         return import_file(*job, layouts, progress)
 
@@ -81,6 +85,15 @@ class Shop:
             (product.barcode, product.name, None if product.price is None else str(product.price))
             for product in self.catalog.products()
         ]
+
+    def field(self, name):
+        """As text, of each listed product."""
+        values = (getattr(product, name) for product in self.catalog.products())
+        return [None if value is None else str(value) for value in values]
+
+    def asked(self, content, **options):
+        """The options of the questions that the file raises."""
+        return [problem.option for problem in self.refusal(content, **options).problems]
 
     def after(self, content, currency="", **options):
         self.take(content, currency, **options)

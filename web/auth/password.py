@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 LONGEST_PASSWORD = 256
 # Shorter ones draw a warning. They are not refused: that would stop the till at its next start.
 _SHORTEST_ADVISED = 8
-# Bytes: room for the longest password in UTF-32, with empty lines around it.
+# Bytes: room for the longest password in UTF-16, with empty lines around it.
 _LARGEST_FILE = 4096
 # What editors and pasting leave around a word unseen: space, zero-width marks, DOS's end of file.
 _PADDING = re.compile(r"^[\s\ufeff\u200b\x1a]+|[\s\ufeff\u200b\x1a]+$")

@@ -73,7 +73,8 @@ class ProductList(Protocol):
 
     def last_import(self) -> Import: ...
 
-    def can_undo(self) -> bool: ...
+    def undoable(self) -> Mapping[str, str | None] | None:
+        """The `name` and `time` of the import that an undo would take back."""
 
     def undo_import(self) -> tuple[int, int]:
         """The numbers of products that were restored, and that stay because of a later edit."""

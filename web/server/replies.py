@@ -1,21 +1,11 @@
 """Replies that are streamed, and the sizes of those that come in pages."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from flask import Response, jsonify, request
+from flask import Response, request
 from werkzeug.exceptions import BadRequest
 
-from web.server.stream_limiter import StreamLimiter
-
 DEFAULT_PAGE, LARGEST_PAGE = 50, 1000
-
-
-def limited_json(limiter: StreamLimiter, **fields: object) -> Response:
-    return limiter.paged(jsonify)(fields)
-
-
-def csv_download(limiter: StreamLimiter, chunks: Iterable[str], name: str) -> Response:
-    return limiter.whole(download)(iter(chunks), name)
 
 
 def wants_spreadsheet() -> bool:

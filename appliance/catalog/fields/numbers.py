@@ -13,7 +13,9 @@ from decoder._station import GTIN_DIGITS, expand_upc_e
 # Characters of a shop's own code. A short web address fits, and no linear label holds more.
 LONGEST_CODE = 80
 # What a file has in the place of a barcode.
-PLACEHOLDERS = frozenset(("n/a", "N/A", "none", "None", "NULL", "TBC", "TBD"))
+PLACEHOLDER = re.compile(
+    r"(?i)(?:no|none|null|n/?a|tb[acd]|missing|kein\w?|ohne|sans|aucun|sin|geen)(?: \D*)?"
+)
 # Between the codes of one cell of an export.
 BETWEEN_CODES = " | "
 _SHORT = 8
@@ -36,6 +38,8 @@ _GROUPED = re.compile(r"([0-9]{1,3}([.,'\u2019])[0-9]{3}(?:\2[0-9]{3})+)(?:(?!\2
 _SCIENTIFIC = re.compile(r"([0-9])(?:[.,]([0-9]*))?[Ee]\+?([0-9]{1,3})")
 # A barcode with a sign, with decimals, or with a second one beside it.
 _MANGLED = re.compile(r"[\W0-9]*[0-9]{12}[\W0-9]*")
+# Whole barcodes in one cell. A number that is merely written in groups has shorter ones.
+_SEVERAL = re.compile(r"[0-9]{8,14}(?:[\s,;/|]+[0-9]{8,14})+[\s,;/|]*")
 # What could not stand at the end of /api/products/, and a spreadsheet's errors.
 _RESERVED = re.compile(r"\W*|/.*|.*%2F.*|(?:import|unknown)(?:/.*)?|#N/A|#NV|#[A-Z/0]+[!?]")
 # The cards that steer a count are obeyed, and never looked up.
@@ -134,14 +138,31 @@ def _own_code(text: str) -> tuple[str, str]:
     return code, code
 
 
-def saved_number(text: str, layouts: Mapping[str, Layout] | None = None) -> SavedCode:
-    """A code that may have been through a spreadsheet. ="123457" is taken as it is."""
+def codes_in(cell: str) -> list[str]:
+    """The codes of one cell, each still as it was saved."""
+    if cell.isdigit() or cell.startswith("="):
+        return [cell]
+    if _SEVERAL.fullmatch(cell.lstrip("'")):
+        return re.findall("[0-9]+", cell)
+    return unmarked(cell).split(BETWEEN_CODES) if BETWEEN_CODES in cell else [cell]
+
+
+def saved_number(
+    text: str, layouts: Mapping[str, Layout] | None = None, *, own: bool = False
+) -> SavedCode:
+    """A code that may have been through a spreadsheet. ="123457" is taken as it is.
+
+    So is every number if they are the shop's `own`.
+    """
     if _ORDINARY.fullmatch(text) and _checks(text):
         return SavedCode(f"0{text}", text)
+    text = product_number(text)
     bare = text if text.isascii() and text.isdigit() else _unformatted(text)
     digits = bare if bare.isdigit() else _SPACING.sub("", unicodedata.normalize("NFKC", bare))
     if not (digits.isascii() and digits.isdigit()):
         return SavedCode(*_own_code(bare))
+    if own:
+        return SavedCode(*typed_number(bare, layouts, own=True))
     if looks_rounded(digits):
         cure = f"{_CURE}. If it is right, write it as 0{digits}"
         raise _bad(text, f"looks rounded by a spreadsheet: {cure}")
@@ -163,7 +184,11 @@ def _may_have_lost_zeros(digits: str) -> bool:
 def is_misread(code: str) -> bool:
     """True for a shop's own code that an import would take for something else."""
     try:
-        return code in PLACEHOLDERS or saved_number(code).key != code
+        return (
+            bool(PLACEHOLDER.fullmatch(code))
+            or codes_in(code) != [code]
+            or saved_number(code).key != code
+        )
     except CatalogError:
         return True
 

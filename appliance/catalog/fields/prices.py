@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
 
@@ -101,6 +102,14 @@ class PriceReader:
         if not self._possible or not self._possible <= meant:
             self._possible = (self._possible or meant) & meant
             self._narrowed_by = f"other prices in the file are in {sign}"
+
+    def note_formats(self, signs: Sequence[str]) -> None:
+        """Which of a workbook's cells show which currency is not known, so one must be ours."""
+        ours = self.currency.code
+        if ours and signs and not any(ours in currencies_of(sign, ours) for sign in signs):
+            raise CatalogError(
+                f"the workbook shows amounts in {signs[0]}, but the station's currency is {ours}"
+            )
 
     def _scientific(self, text: str) -> Decimal:
         amount = Decimal(text.replace(",", "."))

@@ -1,1 +1,1 @@
-"""Takes a shop's CSV or xlsx file into the product list."""
+"""Takes a shop's CSV file or workbook into the product list."""

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 from appliance.catalog.errors import Problem, Refusal, quoted
+from appliance.catalog.importer.job import Choice
 
 # Enough to show the pattern. Reading stops there, so that a hopeless file is refused quickly.
 MOST_PROBLEMS = 20
@@ -12,7 +13,7 @@ _ROWS_NAMED = 5
 
 
 class Place(NamedTuple):
-    """A row of an imported file, or 0 for all of it. `sheet` is empty unless there are several."""
+    """A row of an imported file. `sheet` is empty unless there are several."""
 
     sheet: str
     row: int
@@ -22,26 +23,37 @@ class Place(NamedTuple):
 
 
 class Findings:
-    """The problems and notes that an import has gathered so far, and the columns that it chose."""
+    """The problems and notes that an import has gathered so far, and the columns that it chose.
+
+    Attributes:
+        remembered: The answers of earlier imports that this one has used.
+        choices: The answers that later imports are to use, by the kind of file.
+    """
 
     def __init__(self, *, skipping: bool) -> None:
         self.skipping = skipping
         self.columns: dict[str, Any] | None = None
+        self.remembered: list[Choice] = []
+        self.choices: dict[str, list[Choice]] = {}
         self.notes: list[str] = []
-        self._problems: list[tuple[Place, str, str | None]] = []
+        self._problems: list[tuple[str, Problem]] = []
         self._counts: Counter[str] = Counter()
         self._examples: dict[str, list[str]] = defaultdict(list)
+
+    def reads(self, field: str) -> bool:
+        """Whether the file, or its first sheet, has a column for it."""
+        return bool(self.columns and field in self.columns["used"])
 
     def problem(self, place: Place, cause: str, option: str | None = None) -> None:
         """Raises Refusal once there are too many."""
         if len(self._problems) == (MOST_SKIPPED if self.skipping else MOST_PROBLEMS):
             raise Refusal(self.problems()[:MOST_PROBLEMS], more=True)
-        self._problems.append((place, cause, option))
+        self._problems.append((place.sheet, Problem(place.row, cause, option)))
 
     def problems(self) -> list[Problem]:
         return [
-            Problem(row or None, f"in the sheet {quoted(sheet)}, {cause}" if sheet else cause, cure)
-            for (sheet, row), cause, cure in sorted(self._problems, key=lambda each: each[0])
+            each._replace(cause=f"in the sheet {quoted(sheet)}, {each.cause}") if sheet else each
+            for sheet, each in sorted(self._problems, key=lambda pair: (pair[0], pair[1].row or 0))
         ]
 
     def remark(self, kind: str, place: Place) -> None:
@@ -58,6 +70,6 @@ class Findings:
 
     def refusal(self, sheet: str, cause: Refusal) -> Refusal:
         """For a fault of a whole table. It joins the bad rows, unless those are skipped."""
-        ends = [(Place(sheet, row or 0), words, cure) for row, words, cure in cause.problems]
+        ends = [(sheet, problem) for problem in cause.problems]
         self._problems = ends if self.skipping else self._problems + ends
         return Refusal(self.problems())

@@ -12,8 +12,8 @@ from appliance.catalog.fields.prices import PriceReader
 from appliance.catalog.importer import limits
 from appliance.catalog.importer.findings import MOST_PROBLEMS, Findings, Place
 from appliance.catalog.importer.formats.opening import tables_in
-from appliance.catalog.importer.header.sheets import lists_among
-from appliance.catalog.importer.job import CHOICES, Import, Order
+from appliance.catalog.importer.header.sheets import Sheet, lists_among
+from appliance.catalog.importer.job import Import, Order
 from appliance.catalog.importer.merging import merge
 from appliance.catalog.importer.rows import RowReader
 from appliance.catalog.importer.staging import Staging
@@ -39,14 +39,19 @@ def import_file(
     """
     findings = Findings(skipping=order.skip_bad_rows)
     is_lost = order.replace and catalog.is_damaged()
-    chosen = {option: choice for option in CHOICES if (choice := getattr(order, option))}
     with closing(Staging(findings)) as staging:
         try:
-            prices = PriceReader(currency, order.decimal or None)
-            reader = RowReader(staging, findings, prices, parse_layouts(layouts))
             earlier = {} if is_lost else catalog.choices()
-            rows, choices = _read(path, order.encoding, reader, chosen, earlier, progress)
-            count = staging.settle(set if is_lost else catalog.keys)
+            tables = tables_in(path, order.encoding, findings, earlier)
+            prices, scale = PriceReader(currency, order.decimal or None), parse_layouts(layouts)
+            reader = RowReader(staging, findings, prices, scale, replacing=order.replace)
+            # SQLite's temporary files lie on the station's one disk.
+            with catalog.room().watching(staging.db):
+                rows = _read(
+                    lists_among(tables, findings, order, earlier), reader, findings, progress
+                )
+                del tables
+                count = staging.settle(() if is_lost else catalog.codes(), replace=order.replace)
             problems = findings.problems()
             if problems and not (count and order.skip_bad_rows):
                 raise Refusal(problems[:MOST_PROBLEMS], more=len(problems) > MOST_PROBLEMS)
@@ -55,7 +60,7 @@ def import_file(
                     "the file holds no products", option="barcode_column" if rows else None
                 )
         except Refusal as refused:
-            refused.columns = findings.columns
+            refused.columns, refused.remembered = findings.columns, findings.remembered
             raise
         except sqlite3.Error as error:
             raise CatalogError(f"cannot keep the rows in a temporary file: {error}") from error
@@ -64,7 +69,7 @@ def import_file(
             findings.notes += [f"the damaged list has been moved to {catalog.set_aside()}"]
         db = staging.db
         with catalog.copied(db, empty=is_lost) if order.dry_run else catalog.joined(db):
-            counts, preview = merge(db, findings, order, choices)
+            counts, preview = merge(db, findings, order)
     return Import(
         state="done",
         rows=rows,
@@ -73,34 +78,30 @@ def import_file(
         notes=findings.notes + findings.remarks(),
         problems=[problem.as_dict() for problem in problems],
         columns=findings.columns,
+        remembered=findings.remembered,
         preview=preview,
     )
 
 
 def _read(
-    path: Path,
-    encoding: str,
-    reader: RowReader,
-    chosen: dict[str, str],
-    earlier: dict[str, dict[str, str]],
-    progress: Callable[[Import], None],
-) -> tuple[int, dict[str, dict[str, str]]]:
-    """Gives the number of rows, and by header the choices that are to be remembered."""
-    findings, count = reader.findings, 0
-    lists = lists_among(tables_in(path, encoding, findings.notes), findings, chosen, earlier)
-    for done, (table, sample, columns) in enumerate(lists):
+    sheets: list[Sheet], reader: RowReader, findings: Findings, progress: Callable[[Import], None]
+) -> int:
+    """Gives the number of rows."""
+    count, total = 0, sum(sheet.length for sheet in sheets)
+    for sheet in sheets:
         try:
-            reader.begin(table, columns, sample)
-            for row, cells in (row for row in table.rows if row[0] >= columns.start):
-                reader.read(Place(table.sheet, row), cells)
+            reader.begin(sheet)
+            for row, cells in sheet.table.rows():
+                if row < sheet.columns.start:
+                    continue
+                reader.read(Place(sheet.table.sheet, row), cells)
                 if (count := count + 1) > limits.MOST_ROWS:
                     raise limits.too_many_rows()
                 if count % _ROWS_A_REPORT == 0:
-                    fraction = round((done + table.fraction()) / len(lists), 3)
-                    progress(Import(state="reading", rows=count, fraction=fraction))
+                    progress(Import(state="reading", rows=count, fraction=round(count / total, 3)))
         except Refusal as refused:  # The rest cannot be read, and so cannot be skipped.
             if refused.more:
                 raise
-            raise findings.refusal(table.sheet, refused) from refused
+            raise findings.refusal(sheet.table.sheet, refused) from refused
     reader.finish()
-    return count, {each.header: each.chosen for *_, each in lists if each.header and each.chosen}
+    return count

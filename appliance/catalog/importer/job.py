@@ -4,14 +4,33 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from appliance.catalog.product import COLUMN_FIELDS
+
 Stage = Literal["idle", "receiving", "reading", "storing", "done", "refused", "failed"]
 RUNNING = ("receiving", "reading", "storing")
-CHOICES = "barcode_column", "name_column", "price_column"
+# An answer of the owner's: a field, and the heading or number of its column. Either may be NONE.
+# The encoding and the shop's own numbers are remembered in this form too.
+Choice = tuple[str, str]
+NONE = "none"
+OWN_NUMBERS = "own_numbers", "true"
+
+
+def choice_from(text: str) -> Choice:
+    """From FIELD=HEADING. Raises ValueError."""
+    field, _, name = text.partition("=")
+    if (field := field.strip().lower()) not in (*COLUMN_FIELDS, NONE) or not name.strip():
+        raise ValueError(
+            f"write a column as FIELD=HEADING, with one of {', '.join(COLUMN_FIELDS)} or none"
+        )
+    return field, name
 
 
 @dataclass(frozen=True, kw_only=True)
 class Order:
-    """How a file is to be imported. `size` is in bytes, and `name` is only shown."""
+    """How a file is to be imported. `size` is in bytes, and `name` is only shown.
+
+    Where `own_numbers` is None, it is as it was for the last file with this header.
+    """
 
     size: int = 0
     name: str = ""
@@ -20,9 +39,8 @@ class Order:
     skip_bad_rows: bool = False
     encoding: str = ""
     decimal: str = ""
-    barcode_column: str = ""
-    name_column: str = ""
-    price_column: str = ""
+    columns: Sequence[Choice] = ()
+    own_numbers: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,4 +59,5 @@ class Import:
     error: str | None = None
     dry_run: bool = False
     columns: Mapping[str, Any] | None = None
+    remembered: Sequence[Choice] = ()
     preview: Mapping[str, Sequence[Mapping[str, Any]]] | None = None

@@ -11,8 +11,11 @@ MOST_ROWS = 250_000
 MOST_LINES = 2_200_000
 # Those further to the right are not looked at. Web shops export about a hundred.
 MOST_COLUMNS = 500
-# Characters in a line of CSV, or in a cell of a workbook.
+# Characters in a line of CSV.
 LONGEST_LINE = 100_000
+MOST_SHEETS = 100
+# Bytes. Unpacking costs time, and the memory is what a running station leaves of 512 MB.
+LARGEST_UNPACKED, WORKBOOK_MEMORY = 300 * MEGABYTE, 200 * MEGABYTE
 TOO_LARGE = (
     f"the file is too large: the limit is {LARGEST_FILE // MEGABYTE} MB."
     " Delete the columns that are not needed, or import it in parts"

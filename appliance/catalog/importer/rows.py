@@ -1,164 +1,243 @@
 """Turns the rows of a file into products, and gathers what is wrong with them."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
-from appliance.catalog.entry import name_from
+from appliance.catalog.entry import MOST_CODES, further_code, name_from
 from appliance.catalog.errors import CatalogError, Refusal, quoted, refusal
 from appliance.catalog.fields.layouts import Layout
-from appliance.catalog.fields.numbers import PLACEHOLDERS, SavedCode, gtins_of, saved_number
+from appliance.catalog.fields.numbers import (
+    PLACEHOLDER,
+    CheckDigitError,
+    SavedCode,
+    codes_in,
+    saved_number,
+)
 from appliance.catalog.fields.optional import saved_value
 from appliance.catalog.fields.prices import AmbiguousPriceError, PriceReader
 from appliance.catalog.importer.findings import Findings, Place
 from appliance.catalog.importer.formats.alignment import Alignment
-from appliance.catalog.importer.formats.table import BLANKS, Cell, Number, Row, Table, Unusable, at
-from appliance.catalog.importer.header.columns import Columns, which
+from appliance.catalog.importer.formats.table import BLANKS, DASHES, Number, at
+from appliance.catalog.importer.header.cells import bare_price
 from appliance.catalog.importer.header.headings import signs_in
-from appliance.catalog.importer.staging import Staging
-from appliance.catalog.product import stored
+from appliance.catalog.importer.header.proposing import is_export, reading_of
+from appliance.catalog.importer.header.sheets import Sheet
+from appliance.catalog.importer.staging import Line, Staging
+from appliance.catalog.product import OPTIONAL, Code, stored
 from appliance.core.text.csv_cells import unmarked
 
-_NO_BARCODE = BLANKS | PLACEHOLDERS
-_NO_PRICE = BLANKS | {"variable", "Variable", "VARIABLE"}
 _LONG_NUMBER = re.compile(r"[0-9]{6}|[0-9][Ee]\+[0-9]")
 _WHOLE_BARCODE = re.compile(r"[0-9]{12,14}")
-_CASE = re.compile(r"[1-9][0-9]{13}")
+_CASE = re.compile(r"[1-8][0-9]{13}")
 _OWN_CODE = re.compile(r"\S*[-_0-9]\S*")
+# What a variant has of its parent, unless it has its own.
+_SHARED = "tax", "deposit", "min_age", "unit"
+_bare_price = lru_cache(maxsize=8192)(bare_price)
 
 
 class RowReader:
-    """Turns the rows of one file, with all of its sheets, into products."""
+    """Turns the rows of one file, with all of its sheets, into products.
+
+    `replacing` makes an empty cell clear its field, as a dash always does.
+    """
 
     def __init__(
-        self, staging: Staging, findings: Findings, prices: PriceReader, layouts: dict[str, Layout]
+        self,
+        staging: Staging,
+        findings: Findings,
+        prices: PriceReader,
+        layouts: dict[str, Layout],
+        *,
+        replacing: bool,
     ) -> None:
-        self._staging, self.findings = staging, findings
+        self._staging, self._findings = staging, findings
         self._prices, self._layouts = prices, layouts
-        self._undecided: list[tuple[Place, list[SavedCode], str, dict[str, Any]]] = []
+        self._clearing = BLANKS if replacing else DASHES
+        self._undecided: list[tuple[Line, str]] = []
 
-    def begin(self, table: Table, columns: Columns, sample: Sequence[Row]) -> None:
-        """The rows that follow are this table's."""
-        self._columns = columns
-        self._alignment = Alignment(columns, sample, table.separator) if table.separator else None
-        heading = str(at(columns.headings, columns.price))
+    def begin(self, sheet: Sheet) -> None:
+        """The rows that follow are this sheet's."""
+        self._sheet, columns = sheet, sheet.columns
+        self._alignment = Alignment(sheet) if sheet.table.separator else None
+        self._barcodes, self._name = columns.places("barcode"), columns.place("name")
+        self._price, self._case = columns.places("price"), columns.place("case_barcode")
+        self._optional = {field: columns.used[field] for field in OPTIONAL if columns.used[field]}
+        self._shared = [place for field in _SHARED for place in columns.places(field)]
+        self._currency = columns.places("currency")
+        self._is_per_kg = any("kg" in column.meaning for column in columns.used["price"])
+        # Words that stand in the place of several barcodes are none.
+        words = Counter(text for each in columns.used["barcode"] for text in each.filled)
+        repeated = (text for text in words if words[text] > 1 and not re.search("[0-9]", text))
+        self._no_barcode = BLANKS.union(repeated) - set(columns.headings) | {""}
         try:
-            for sign in signs_in(heading):
-                self._prices.note_sign(sign, heading)
+            for column in columns.used["price"]:
+                for sign in signs_in(column.label):
+                    self._prices.note_sign(sign, column.label)
+            self._prices.note_formats(sheet.table.signs if self._price else ())
         except CatalogError as error:
-            raise refusal(str(error), columns.start - 1) from error
+            raise refusal(str(error), columns.row) from error
 
-    def read(self, place: Place, cells: list[Cell]) -> None:
-        codes: list[SavedCode] = []
+    def read(self, place: Place, cells: list[str]) -> None:
+        line = Line(place)
         try:
-            self._read(place, cells, codes)
+            self._read(line, cells)
         except Refusal:
             raise
         except CatalogError as error:
-            self.findings.problem(place, str(error))
-            self._stage(place, codes, None)
+            self._refuse(line, error)
 
     def finish(self) -> None:
         """Now that the whole file has shown its decimal mark, read the prices such as 1.234."""
-        for place, codes, text, values in self._undecided:
+        for line, text in self._undecided:
             try:
-                values["price"] = str(self._prices.read(text, settled=True))
+                line.values["price"] = str(self._prices.read(text, settled=True))
+                self._staging.add(line)
             except CatalogError as error:
-                is_open = isinstance(error, AmbiguousPriceError)
-                self.findings.problem(place, str(error), "decimal" if is_open else None)
-            self._stage(place, codes, values if "price" in values else None)
+                self._refuse(line, error)
 
-    def _read(self, place: Place, cells: list[Cell], codes: list[SavedCode]) -> None:
-        """Fills `codes` as soon as they are known."""
-        columns, till = self._columns, self._columns.till
-        barcodes = [cell for n in columns.barcodes if (cell := at(cells, n)) not in _NO_BARCODE]
-        name, price = at(cells, columns.name), at(cells, columns.price)
-        if barcodes and barcodes[0] in columns.headings and name in (*columns.headings, ""):
+    def _refuse(self, line: Line, error: CatalogError) -> None:
+        options = {AmbiguousPriceError: "decimal", CheckDigitError: "own_numbers"}
+        self._findings.problem(line.place, str(error), options.get(type(error)))
+        if line.code:
+            self._staging.add(Line(line.place, line.code, {"is_bad": 1}))
+
+    def _read(self, line: Line, cells: list[str]) -> None:
+        columns, till = self._sheet.columns, self._sheet.columns.till
+        barcodes = self._codes_among([at(cells, place) for place in self._barcodes])
+        if (
+            barcodes
+            and barcodes[0] in columns.headings
+            and at(cells, self._name) in (*columns.headings, "")
+        ):
             return  # The header again, at the top of each printed page.
-        if till:
-            name = till.name(cells, name)
-            barcodes = barcodes or list(filter(_is_gtin, till.cells(cells, "sku")))
+        row = till.complete(cells, self._name, self._shared) if till else cells
+        if till and till.says(row, "gone"):
+            self._findings.remark("archived at the till, and left out", line.place)
+            return
+        barcodes = barcodes or (till.gtins_among_skus(row) if till else [])
+        name, price = at(row, self._name), self._in_force(row, line.place)
         if _is_no_product(barcodes, name, price, cells):
             if price or (not till and (barcodes or name)):
-                self.findings.remark("without a barcode, and left out", place)
+                self._findings.remark("without a barcode, and left out", line.place)
             return
         if self._alignment:
             self._alignment.check(cells)
-        codes += [saved_number(_text(cell, "barcode"), self._layouts) for cell in barcodes]
-        if codes[1:]:  # Beside an item's own number, a GTIN-14 is that of a whole case.
-            codes[:] = [code for code in codes if not _CASE.fullmatch(code.key)] or codes
-        values, price = self._values(name, cells), self._in_force(price, cells, place)
+        self._read_codes(line, barcodes, row)
+        if name not in BLANKS and (tidy := name_from(unmarked(name))):
+            line.values["name"] = tidy
+        self._read_optional(line.values, row)
         try:
-            if columns.price is not None:
-                values["price"] = self._price_in(price, place)
+            if self._price and (exact := self._price_in(price, row, line.place)) is not None:
+                line.values["price"] = exact
         except AmbiguousPriceError:
-            self._undecided.append((place, codes, unmarked(str(price)), values))
+            self._undecided.append((line, _bare_price(unmarked(price))))
         else:
-            self._stage(place, codes, values)
+            self._staging.add(line)
 
-    def _in_force(self, price: Cell, cells: list[Cell], place: Place) -> Cell:
-        columns = self._columns
-        for rival in columns.rivals:
-            if (other := at(cells, rival)) not in BLANKS and str(other) != str(price):
-                raise which("price", columns.headings, [columns.price or 0, rival], place.row)
-        if sign := at(cells, columns.currency):
-            self._prices.note_sign(str(sign), f"{price} {sign}")
-        if not (till := columns.till):
+    def _codes_among(self, cells: list[str]) -> list[str]:
+        filled = (cell for cell in cells if cell not in self._no_barcode)
+        return [
+            code for cell in filled for code in codes_in(cell) if not PLACEHOLDER.fullmatch(code)
+        ]
+
+    def _saved(self, text: str) -> SavedCode:
+        return saved_number(text, self._layouts, own=self._sheet.own_numbers)
+
+    def _read_codes(self, line: Line, barcodes: list[str], cells: list[str]) -> None:
+        line.code = self._saved(barcodes[0])
+        if self._barcodes[1:] and any(at(cells, n) in self._clearing for n in self._barcodes[1:]):
+            line.values["clears_others"] = 1
+        if not barcodes[1:] and self._case is None:
+            return
+        codes = [line.code, *map(self._saved, barcodes[1:])]
+        # Beside an item's own number, a GTIN-14 is that of a case, whose quantity is not known.
+        singles = [code for code in codes if not _CASE.fullmatch(code.key)]
+        if 0 < len(singles) < len(codes) and not is_export(self._sheet.columns):
+            self._findings.remark("with a case's number among its barcodes, left out", line.place)
+            codes = singles
+        line.code = codes[0]
+        further = [further_code(key, barcode, "1") for key, barcode, _ in codes[1:]]
+        line.further = further + self._cases(line, cells)
+        if len(line.further) > MOST_CODES:
+            raise CatalogError(f"a product may have {MOST_CODES} further codes")
+
+    def _cases(self, line: Line, cells: list[str]) -> list[Code]:
+        if self._case is None:
+            return []
+        if at(cells, self._case) in self._clearing:
+            line.values["clears_cases"] = 1
+        codes = [self._saved(text) for text in self._codes_among([at(cells, self._case)])]
+        written = at(cells, self._sheet.columns.place("case_quantity"))
+        quantities = written.split("|") if "|" in written else [written] * len(codes)
+        if codes and len(quantities) != len(codes):
+            raise CatalogError(f"there are {len(quantities)} quantities for {len(codes)} cases")
+        pairs = zip(codes, quantities, strict=False)
+        return [further_code(key, barcode, quantity) for (key, barcode, _), quantity in pairs]
+
+    def _read_optional(self, values: dict[str, Any], cells: list[str]) -> None:
+        till, chosen = self._sheet.columns.till, self._sheet.columns.chosen
+        if self._is_per_kg:
+            values["unit"] = "weight"
+        for field, columns in self._optional.items():
+            text, reading = at(cells, columns[0].place), reading_of(field, columns[0])
+            if till and field == "tax":
+                text = till.tax(cells, [column.place for column in columns])
+            elif till and reading == "unit" and field not in chosen and text not in BLANKS:
+                text = till.unit(text)
+            if text not in BLANKS:
+                value = stored(saved_value(reading, unmarked(text), self._prices))
+                values[field] = "" if value is None else value
+            elif text in self._clearing:
+                values.setdefault(field, "")
+
+    def _in_force(self, cells: list[str], place: Place) -> str:
+        columns, till = self._sheet.columns, self._sheet.columns.till
+        price = at(cells, self._price[0]) if self._price else ""
+        if not till or not set(self._price) & set(till.parts["price"]):
             return price
-        if "price_column" in columns.chosen:  # No sale overrules the owner's choice.
-            return till.price(cells, price) if columns.price in till.columns["price"] else price
-        sale = till.sale_price(cells, lambda kind: self.findings.remark(kind, place))
-        return sale or till.price(cells, price)
+        if len(prices := {at(cells, n) for n in self._price} - BLANKS) > 1:
+            raise Refusal([columns.ask("price", columns.used["price"], place.row)])
+        if till.says(cells, "open"):
+            return "-"
+        # No sale overrules the owner's choice.
+        sale = (
+            ""
+            if "price" in columns.chosen
+            else till.sale_price(cells, lambda kind: self._findings.remark(kind, place))
+        )
+        return sale or next(iter([*prices, *till.cells(cells, "default")]), price)
 
-    def _stage(self, place: Place, codes: list[SavedCode], values: dict[str, Any] | None) -> None:
-        for code in codes:
-            self._staging.add(place, code, values)
-
-    def _values(self, name: Cell, cells: list[Cell]) -> dict[str, Any]:
-        """All but the price. An empty name leaves the listed one."""
-        tidy = name_from(unmarked(_text(name, "name")))
-        values: dict[str, Any] = {"name": tidy} if tidy else {}
-        for field, column in self._columns.optional.items():
-            cell = till.unit(cells) if (till := self._columns.till) else at(cells, column)
-            text = "" if cell in BLANKS else unmarked(_text(cell, field))
-            value = stored(saved_value(field, text, self._prices))
-            values[field] = "" if value is None else value
-        return values
-
-    def _price_in(self, cell: Cell, place: Place) -> str:
-        if not isinstance(cell, Number):
-            return (
-                "" if cell in _NO_PRICE else str(self._prices.read(unmarked(_text(cell, "price"))))
+    def _price_in(self, cell: str, cells: list[str], place: Place) -> str | None:
+        """Empty to clear the price, and None to leave it."""
+        if not self._sheet.table.is_calculated and cell in ("", "0"):
+            raise CatalogError(
+                "the price may be a formula with no result: save the file from a spreadsheet"
             )
-        if cell.sign:
-            self._prices.note_sign(cell.sign, f"{cell} {cell.sign}")
-        as_shown = cell.decimals == self._prices.currency.decimals
-        price = self._prices.exact(cell.value, str(cell), rounding=as_shown)
-        if price != cell.value:
-            self.findings.remark("with a price that was rounded as the sheet shows it", place)
+        if cell in BLANKS or cell.lower() == "variable":
+            return None if cell in BLANKS and cell not in self._clearing else ""
+        for sign in filter(None, (at(cells, n) for n in self._currency)):
+            self._prices.note_sign(sign, f"{cell} {sign}")
+        if not isinstance(cell, Number):
+            return str(self._prices.read(_bare_price(unmarked(cell))))
+        price = self._prices.exact(Decimal(cell), cell, rounding=True)
+        if price != Decimal(cell):
+            self._findings.remark("with a price that was rounded", place)
         return str(price)
 
 
-def _is_no_product(barcodes: list[Cell], name: Cell, price: Cell, cells: list[Cell]) -> bool:
+def _is_no_product(barcodes: list[str], name: str, price: str, cells: list[str]) -> bool:
     """Goods with no code, the heading of a section, or a total."""
     if barcodes:
         first = barcodes[0]
-        if name or not isinstance(first, str) or _LONG_NUMBER.search(first):
+        if name or _LONG_NUMBER.search(first):
             return False
         if not any(map(str.isalpha, first)) or (len(cells) > 1 and _OWN_CODE.fullmatch(first)):
             return False
-    elif len(cells) == 1 and _WHOLE_BARCODE.search(whole := str(cells[0])):
-        raise CatalogError(f"{quoted(whole)} is not split into columns like the other rows")
-    for slipped in filter(_WHOLE_BARCODE.fullmatch, (str(name), str(price))):
+    elif len(cells) == 1 and _WHOLE_BARCODE.search(cells[0]):
+        raise CatalogError(f"{quoted(cells[0])} is not split into columns like the other rows")
+    for slipped in filter(_WHOLE_BARCODE.fullmatch, (name, price)):
         raise CatalogError(f"the barcode {slipped} is in another column than the others")
     return True
-
-
-def _text(cell: Cell, field: str) -> str:
-    if isinstance(cell, Unusable):
-        raise CatalogError(f"the {field} {cell.cause}")
-    return str(cell)
-
-
-def _is_gtin(cell: Cell) -> bool:
-    return bool(gtins_of(str(cell).strip("'=\"")))

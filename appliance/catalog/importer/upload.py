@@ -13,19 +13,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
-from appliance.catalog.errors import ConflictError, NoRoomError
+from appliance.catalog.errors import ConflictError
 from appliance.catalog.importer.job import RUNNING, Import, Order
-from appliance.core import disk
 from appliance.core.errors import StorageError
 from appliance.core.scan import now, timestamp
-from appliance.history.store import LEAST_FREE
+from appliance.storage.room import Room
 
 log = logging.getLogger(__name__)
 
 # -P, so that no file in the working directory passes for one of ours.
 WORKER = (sys.executable, "-P", "-m", "appliance.catalog.importer.worker")
-# The file is on the disk beside its rows and their record for an undo, in SQLite's log and list.
-_COPIES = 5
 _BROKE_OFF = "the import broke off ({}): the list has either all of the file or none of it"
 
 
@@ -74,13 +71,8 @@ class Importer:
         with self._lock:
             if self.state.state in RUNNING:
                 raise ConflictError("an import is running: try again when it has finished")
-            needed = _COPIES * order.size + LEAST_FREE
             with suppress(OSError):  # Making the file will fail too, and name the cause.
-                if (free := disk.free_bytes(self._folder)) < needed:
-                    raise NoRoomError(
-                        f"the import needs {needed / disk.MEGABYTE:.0f} MB on the station's disk,"
-                        f" and {free / disk.MEGABYTE:.0f} MB are free"
-                    )
+                Room(self._folder).require(order.size)
             self.state = Import(
                 state="receiving", name=order.name, started=timestamp(now()), dry_run=order.dry_run
             )

@@ -10,6 +10,7 @@ import json
 import os
 import sys
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from appliance.catalog.errors import Refusal
@@ -28,7 +29,8 @@ def main(file: str, folder: str, currency: str, order: str, *layouts: str) -> No
         say(import_file(*job, layouts, say))
     except Refusal as no:
         problems = [problem.as_dict() for problem in no.problems]
-        say(Import(state="refused", problems=problems, more_problems=no.more, columns=no.columns))
+        state = Import(state="refused", problems=problems, more_problems=no.more)
+        say(replace(state, columns=no.columns, remembered=no.remembered))
     except StationError as error:
         say(Import(state="failed", error=str(error)))
 

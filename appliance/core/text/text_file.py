@@ -1,16 +1,9 @@
-"""Reads a small text file, such as the settings or a password, however an editor saved it."""
+"""Reads a small text file, such as the settings or a password."""
 
-import codecs
 import os
 from pathlib import Path
 
-# UTF-32 comes first, as its little-endian mark starts like that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+import webencodings
 
 
 class TooLargeError(Exception):
@@ -41,17 +34,5 @@ def read_bytes(path: Path, largest: int, *, allow_pipe: bool = False) -> bytes:
 
 
 def decode(content: bytes, errors: str = "strict") -> str:
-    """The text without its byte-order mark. Raises UnicodeDecodeError."""
-    return content.decode(encoding_of(content), errors).lstrip("\ufeff")
-
-
-def encoding_of(content: bytes) -> str:
-    """By the byte-order mark, or else by the zero bytes that come with a first ASCII character."""
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    if content.startswith(b"\0"):
-        return "utf-32-be" if content[1:2] == b"\0" else "utf-16-be"
-    if content[1:2] == b"\0":
-        return "utf-32-le" if content[2:4] == b"\0\0" else "utf-16-le"
-    return "utf-8"
+    """As its byte-order mark says, or else as UTF-8. Raises UnicodeDecodeError."""
+    return str(webencodings.decode(content, "utf-8", errors)[0])

@@ -15,7 +15,7 @@ EXTRAS = {
     "mqtt": "paho.mqtt.client",
     "serial": "serial",
     "symbologies": "zxingcpp",
-    "xlsx": "openpyxl",
+    "xlsx": "python_calamine",
 }
 
 

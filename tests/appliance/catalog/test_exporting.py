@@ -30,19 +30,22 @@ def test_an_export_imports_as_the_same_list(shop, currency, price, spreadsheet):
     shop.catalog.path.unlink()
     shop.take(text, currency)
     assert list(shop.catalog.products()) == before
-    for _, name, _ in csv.reader(io.StringIO(text)):
+    for _, name, *_ in csv.reader(io.StringIO(text)):
         is_constant = re.fullmatch(r'="[^"]*"', name)
         assert is_constant or not re.search(r'(^|;)[ "]*[=+@-]', name)
 
 
 def test_the_two_forms(shop):
     shop.take(f'barcode;name;price\n{UPC_E};1/2;\n{MILK};"Milk, whole";1,2\n')
-    assert "".join(csv_chunks(shop.catalog)) == (
-        f'barcode,name,price\r\n{UPC_E},1/2,\r\n{MILK},"Milk, whole",1.20\r\n'
-    )
+    header, *rows = "".join(csv_chunks(shop.catalog)).splitlines()
+    assert rows == [f"{UPC_E},1/2,,,,,each,no,,,,", f'{MILK},"Milk, whole",1.20,,,,each,no,,,,']
     assert "".join(csv_chunks(shop.catalog, spreadsheet=True)).startswith(
-        f'\ufeffbarcode,name,price\r\n"=""{UPC_E}""","=""1/2""",\r\n'
+        f'\ufeff{header}\r\n"=""{UPC_E}""","=""1/2""",,'
     )
+
+
+def first_columns(text):
+    return [",".join(line.split(",")[:3]) for line in text.splitlines()]
 
 
 def test_an_export_is_of_one_moment_and_holds_up_no_import(shop):
@@ -51,14 +54,14 @@ def test_an_export_is_of_one_moment_and_holds_up_no_import(shop):
     first = next(chunks)
     shop.take(long_list(10, price="9"), replace=True)
     assert len(first.splitlines()) < 2500
-    assert (first + "".join(chunks)).splitlines() == long_list(2500).splitlines()
+    assert first_columns(first + "".join(chunks)) == long_list(2500).splitlines()
 
 
 def test_an_export_that_can_take_no_lock_fails_if_the_list_changes(shop, monkeypatch):
     shop.take(long_list(2500))
     os.utime(shop.catalog.path, (0, 0))
     monkeypatch.setattr(disk, "free_bytes", lambda _: 0)  # As for a user who may only read.
-    assert "".join(csv_chunks(shop.catalog)).splitlines() == long_list(2500).splitlines()
+    assert first_columns("".join(csv_chunks(shop.catalog))) == long_list(2500).splitlines()
     chunks = csv_chunks(shop.catalog)
     next(chunks)
     shop.take(long_list(2500, price="2.00"))

@@ -27,8 +27,8 @@ def tamper(shop, statement):
 
 def test_there_is_no_file_until_something_is_written(shop):
     catalog = shop.catalog
-    assert (catalog.find(UPC_GTIN), catalog.names([UPC_GTIN]), catalog.count()) == (None, {}, 0)
-    assert catalog.page(10) == catalog.unknown() == catalog.called("a") == []
+    assert (catalog.find(UPC_GTIN), catalog.count()) == (None, 0)
+    assert catalog.page(10) == catalog.unknown() == list(catalog.called("a")) == []
     assert not (catalog.is_damaged() or shop.folder.exists())
 
 

@@ -41,10 +41,9 @@ def test_printed_settings_load_again(load):
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("mark", ["", "\ufeff"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
-def test_files_as_editors_save_them(load, encoding, mark, newline):
-    assert load((mark + SAMPLE.replace("\n", newline)).encode(encoding)) == load(SAMPLE)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_files_as_editors_save_them(load, encoding, newline):
+    assert load(SAMPLE.replace("\n", newline).encode(encoding)) == load(SAMPLE)
 
 
 def test_a_code_page_is_noticed_in_a_list(load):

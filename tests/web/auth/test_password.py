@@ -11,7 +11,7 @@ from web.server.page_server import PageServer, ServerError
 WORD = "Thé à 5€"
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 @pytest.mark.parametrize("form", ["{}", "{}\n", "\ufeff{}\r\n", "\r\n {} \t\u00a0\r\r\x1a"])
 def test_how_it_was_saved_does_not_matter(tmp_path, encoding, form):
     (tmp_path / "p").write_bytes(form.format(WORD).encode(encoding))

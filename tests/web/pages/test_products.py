@@ -231,27 +231,48 @@ def test_an_import_shows_its_progress_also_after_a_reload(page, visit, gate):
 
 
 def test_bad_rows_are_listed_and_left_out_only_by_consent(page, visit, service):
+    page.set_viewport_size({"width": 360, "height": 560})
     visit()
     send(page, product_file(1) + b"9.52123E+12,Tea,1.00\n7,Jam,<b>1</b>\n")
     causes = ['Row 3: The barcode "9.52123E+12"', 'Row 4: The price "<b>1</b>"']
     expect(page.locator("#preview-problems li")).to_contain_text(causes)
     expect(page.locator("#agree")).to_be_disabled()
     assert service.count() == 0
+    expect(page.locator("#preview-problems li").first).to_be_in_viewport()
+    expect(page.get_by_label("Import without these rows")).to_be_in_viewport()
     page.get_by_label("Import without these rows").check()
     agree(page)
     expect(page.locator("#outcome li")).to_contain_text(causes)
     names(page).to_have_text(["Item 1"])
 
 
-def test_an_ambiguous_file_leads_to_the_choices(page, visit):
+def test_each_question_is_answered_with_one_touch_and_remembered(page, visit, service):
     visit()
-    send(page, f"barcode;name;price\n{ean(1)};Ψάρι;1.250\n".encode("cp1253"))
-    for label, choice in ("Encoding", "cp1253"), ("Decimal mark", "comma"):
-        expect(page.locator("#preview-problems")).to_contain_text(f"under “{label}”")
-        page.get_by_label(label).select_option(choice)
+    file = "barcode;name;price\n770010000019;Ψάρι;1.250\n".encode("cp1253")
+    send(page, file)
+    for answer in '"Ψάρι"', "These are the shop's own numbers", "Comma: 1.234,50":
+        button(page, answer).click()
     agree(page)
     names(page).to_have_text(["Ψάρι"])
     expect(page.locator("td.price")).to_have_text(["1250.00"])
+    send(page, file)
+    remembered = ["The encoding is cp1253.", "The list holds the shop's own numbers."]
+    expect(page.locator("#preview-remembered li")).to_have_text(remembered)
+    expect(page.locator("#preview-remembered")).to_be_in_viewport()
+
+
+def test_any_column_can_be_given_any_field(page, visit, service):
+    visit()
+    send(page, f"EAN,Name,Price,Old code,Hylly\n{ean(1)},Ale,2.20,{ean(2)},16\n".encode())
+    columns = page.locator("#preview-columns")
+    expect(columns.locator("small")).to_have_text([ean(1), "Ale", "2.20", ean(2), "16"])
+    columns.get_by_label("Hylly").select_option("Least age")
+    expect(page.locator("#agree")).to_be_enabled()
+    columns.get_by_label("Old code").select_option("Barcode")
+    expect(columns.get_by_label("EAN")).to_have_value("barcode")
+    agree(page)
+    names(page).to_have_text(["Ale"])
+    assert (service.get(ean(2)).barcode, service.get(ean(2)).min_age) == (ean(1), 16)
 
 
 def test_on_a_phone_a_column_is_chosen_remembered_and_the_import_undone(page, visit, service):
@@ -261,11 +282,12 @@ def test_on_a_phone_a_column_is_chosen_remembered_and_the_import_undone(page, vi
     file = f"EAN,Name,Price,RRP\n{ean(1)},Beans,0.62,1.19\n{ean(2)},Lentils,0.95,2.35\n".encode()
     page.get_by_role("radio", name="Replace the whole list").check()
     send(page, file)
-    expect(dialog).to_contain_text("could each be the selling price. Choose it under “Price”.")
+    expect(dialog.get_by_text("could each be the selling price")).to_be_in_viewport()
     expect(page.locator("#agree")).to_be_disabled()
-    dialog.get_by_label("Price", exact=True).select_option("RRP")
+    button(dialog, '"RRP"').click()
     expect(page.locator("#preview-changes b")).to_have_text(["1.02 → 2.35", "1.01 → 1.19"])
     expect(page.locator("#preview-rows bdi")).to_have_text(["Beans", "Lentils"])
+    expect(page.locator("#preview-removals bdi")).to_have_text(["Item 3"])
     assert dialog.evaluate("(box) => box.scrollWidth <= box.clientWidth")
     assert service.page(9) == before
     button(page, "Import, and remove 1").click()
@@ -273,8 +295,10 @@ def test_on_a_phone_a_column_is_chosen_remembered_and_the_import_undone(page, vi
     expect(page.get_by_label("Add and update")).to_be_checked()
     send(page, file)
     expect(page.locator("#preview-counts")).to_contain_text("2 unchanged")
+    expect(page.locator("#preview-remembered li")).to_have_text(["Selling price: “RRP”."])
     button(dialog, "Cancel").click()
     button(page, "Undo the last import").click()
+    expect(page.locator("#confirm")).to_contain_text("It was of “list.csv”")
     button(page, "Undo the import").click()
     names(page).to_have_text(items(1, 3))
     assert service.page(9) == before
@@ -296,7 +320,8 @@ def test_export(page, visit):
     visit(2)
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").click()
-    assert download.value.path().read_text() == product_file(2).decode()
+    rows = [line.split(",")[:3] for line in download.value.path().read_text().splitlines()]
+    assert rows == [line.split(",") for line in product_file(2).decode().splitlines()]
 
 
 def test_a_damaged_list_is_not_passed_off_as_an_empty_one(page, station, service, catalog):

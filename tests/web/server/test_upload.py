@@ -207,8 +207,8 @@ def test_a_sender_must_keep_up(station, begin, service, seconds, expected):
 
 def test_an_upload_leaves_the_history_its_room(begin, monkeypatch):
     monkeypatch.setattr(disk, "free_bytes", lambda folder: 30_000_000)
-    code, body = answer(begin(10_000_000))
-    assert (code, "30 MB are free" in body["error"]) == (507, True)
+    code, body = answer(begin(20_000_000))
+    assert (code, "30 MB that are free" in body["error"]) == (507, True)
 
 
 def test_a_disk_that_fails_is_named(call, service, monkeypatch):

@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict
-from itertools import chain
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, render_template, request, url_for
@@ -16,11 +15,11 @@ from werkzeug.exceptions import (
     UnsupportedMediaType,
 )
 
-from appliance.catalog.errors import ConflictError, MissingError, NoRoomError, ProductError
+from appliance.catalog.errors import ConflictError, MissingError, ProductError
 from appliance.catalog.fields.numbers import LONGEST_CODE
-from appliance.catalog.importer.job import CHOICES, Order
-from appliance.catalog.product import FIELDS, Product
-from appliance.core.errors import StorageError
+from appliance.catalog.importer.job import Order, choice_from
+from appliance.catalog.product import COLUMN_FIELDS, FIELDS, Product
+from appliance.core.errors import DiskFullError, StorageError
 from web import parameters
 from web.contracts.products import ProductList
 from web.server import replies, upload
@@ -30,7 +29,7 @@ from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_PAGES = 1, 2
 MOST_LABELS = 500
-_STATUS = {MissingError: 404, ConflictError: 409, NoRoomError: 507}
+_STATUS = {MissingError: 404, ConflictError: 409, DiskFullError: 507}
 _NEED_NO_QUOTES = "tax", "min_age", "button", "quantity"
 _ENCODING = re.compile(r"[\w .:-]{0,40}", re.ASCII)
 _DECIMALS = {"": "", "point": ".", "comma": ","}
@@ -46,10 +45,10 @@ def blueprint(site: Site) -> Blueprint:
         return routes
     large_pages = site.stream_limiter(MAX_LARGE_PAGES, "large pages of products at once")
     exports = site.stream_limiter(MAX_EXPORTS, "exports of the product list at once")
-    site.stream_limiter(
-        1, "imports at once"
-    )  # For its thread. The list itself refuses a second import.
+    # For its thread. The list itself refuses a second import.
+    site.stream_limiter(1, "imports at once")
     routes.register_error_handler(ProductError, _as_json)
+    routes.register_error_handler(DiskFullError, _as_json)
     routes.url_value_preprocessor(_restore_slashes)
     _add_entries(routes, products, large_pages)
     _add_unknown(routes, products, large_pages)
@@ -67,10 +66,10 @@ def blueprint(site: Site) -> Blueprint:
         )
 
     @routes.get("/api/products.csv")
+    @exports.whole
     def export() -> Response:
         chunks = products.csv(spreadsheet=replies.wants_spreadsheet())
-        first = next(chunks)  # An unreadable list fails here, not as an empty download.
-        return replies.csv_download(exports, chain([first], chunks), "products.csv")
+        return replies.download(chunks, "products.csv")
 
     @routes.post(upload.PATH)
     def start_import() -> tuple[Response, int, dict[str, str]]:
@@ -78,11 +77,12 @@ def blueprint(site: Site) -> Blueprint:
         return jsonify(asdict(started)), 202, {"Location": upload.PATH}
 
     @routes.get(upload.PATH)
+    @large_pages.paged
     def last_import() -> Response:
-        can_undo = False
+        undo = None
         with suppress(StorageError):  # The import that replaces a damaged list is still followed.
-            can_undo = products.can_undo()
-        return replies.limited_json(large_pages, **vars(products.last_import()), can_undo=can_undo)
+            undo = products.undoable()
+        return jsonify(**vars(products.last_import()), can_undo=bool(undo), undo=undo)
 
     @routes.post(f"{upload.PATH}/undo")
     def undo_import() -> Response:
@@ -91,19 +91,21 @@ def blueprint(site: Site) -> Blueprint:
 
     # The page posts its form, since a proxy refuses an address with hundreds of codes.
     @routes.route("/products/labels", methods=["GET", "POST"])
-    def labels() -> str:
+    @large_pages.whole
+    def labels() -> Response:
         given = request.values
         copies = parameters.whole_number("copies", given.get("copies"), 1, MOST_LABELS) or 1
         codes = given.getlist("barcode")
         if not 0 < copies * len(codes) <= MOST_LABELS:
             raise BadRequest(f"a sheet needs a barcode, and may have {MOST_LABELS} labels")
-        return products.labels([code for code in codes for _ in range(copies)])
+        return Response(products.labels([code for code in codes for _ in range(copies)]))
 
     return routes
 
 
 def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLimiter) -> None:
     @routes.get("/api/products")
+    @large_pages.paged
     def entries() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
         after, search = request.args.get("after", ""), parameters.search().strip()
@@ -114,8 +116,7 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLi
         if len(found) > limit:
             same = parameters.repeated("q", "versions", "untaxed")
             following = url_for(".entries", **same, after=found[limit - 1].key, limit=limit)
-        return replies.limited_json(
-            large_pages,
+        return jsonify(
             products=[_entry(product) for product in found[:limit]],
             next=following,
             total=products.count(),
@@ -147,10 +148,11 @@ def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLi
 
 def _add_unknown(routes: Blueprint, products: ProductList, large_pages: StreamLimiter) -> None:
     @routes.get("/api/products/unknown")
+    @large_pages.paged
     def unknown() -> Response:
         limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
         waiting = [entry.as_dict() for entry in products.unknown(limit)]
-        return replies.limited_json(large_pages, unknown=waiting, total=products.unknown_count())
+        return jsonify(unknown=waiting, total=products.unknown_count())
 
     @routes.delete("/api/products/unknown/<path:barcode>")
     def dismiss(barcode: str) -> tuple[str, int]:
@@ -168,8 +170,8 @@ def _entry(product: Product) -> dict[str, object]:
     return product.as_dict() | ({"version": product.version} if parameters.flag("versions") else {})
 
 
-def _as_json(error: ProductError) -> tuple[Response, int]:
-    field = {"field": error.field} if error.field else {}
+def _as_json(error: ProductError | DiskFullError) -> tuple[Response, int]:
+    field = {"field": error.field} if isinstance(error, ProductError) and error.field else {}
     return jsonify(error=str(error), **field), _STATUS.get(type(error), 400)
 
 
@@ -217,6 +219,14 @@ def _order(largest: int) -> Order:
         raise BadRequest("decimal must be point or comma")
     if not _ENCODING.fullmatch(given.get("encoding", "")):
         raise BadRequest("encoding must be a name such as cp1252")
+    # A question names such an option as the one that answers it.
+    single = (f"{f}={given[f'{f}_column']}" for f in COLUMN_FIELDS if given.get(f"{f}_column"))
+    try:
+        columns = [
+            choice_from(text[:_LONGEST_FILE_NAME]) for text in (*given.getlist("column"), *single)
+        ]
+    except ValueError as error:
+        raise BadRequest(str(error)) from error
     return Order(
         size=size,
         name=given.get("name", "")[:_LONGEST_FILE_NAME],
@@ -224,7 +234,8 @@ def _order(largest: int) -> Order:
         dry_run=parameters.flag("dry_run"),
         skip_bad_rows=parameters.flag("skip_bad_rows"),
         encoding=given.get("encoding", ""),
-        **{option: given.get(option, "")[:_LONGEST_FILE_NAME] for option in CHOICES},
+        columns=columns,
+        own_numbers=parameters.flag("own_numbers") if "own_numbers" in given else None,
         decimal=_DECIMALS[given.get("decimal", "")],
     )
 

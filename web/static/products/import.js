@@ -1,13 +1,15 @@
 // Uploads a file for a preview, and again to import it. An import runs on the station, so any
 // page can take it up.
 
-import { announce, byId, counted, element, getJson, setText, visible } from "../shared/common.js";
-import { send, sentence, toast } from "../shared/forms.js";
+import { announce, byId, counted, element, sentence, setText, visible, when } from "../shared/common.js";
+import { alertAs } from "../shared/faults.js";
+import { attempt } from "../shared/forms.js";
+import { toast } from "../shared/notices.js";
+import { request, Watch } from "../shared/requests.js";
 import { Preview, problemLine } from "./preview.js";
 
 const ADDRESS = "api/products/import";
-const POLL_MS = 400;
-const TIMEOUT_MS = 4000;
+const RUNNING_POLL_MS = 400;
 const MEGABYTE = 1e6;
 const STAGES = { receiving: "Sending", reading: "Checking", storing: "Storing" };
 // Under this key the tab remembers the import whose outcome has been closed.
@@ -15,18 +17,19 @@ const CLOSED = "closed import";
 
 const form = byId("import");
 const preview = new Preview(check, () => upload(preview.choices));
+const watch = new Watch({
+  load: async (get) => show(await get(ADDRESS)),
+  settled: alertAs("The import cannot be followed."),
+  everyMs: 3000,
+});
 let imported;
 // The start of this page's own dry run, until its preview is shown.
 let awaited = null;
 let isRecheck = false;
 let running = false;
-let uploading = false;
-let asking = false;
 // The start of the import whose outcome has been shown: undefined until the first answer.
 let reported;
-let nextLook;
 
-// Gives the way to ask whether an import has begun elsewhere.
 export function offerImport(onImported) {
   imported = onImported;
   form.addEventListener("submit", (event) => {
@@ -43,8 +46,7 @@ export function offerImport(onImported) {
   });
   byId("undo-import").addEventListener("click", () => byId("confirm").showModal());
   byId("confirm-undo").addEventListener("click", undo);
-  addEventListener("beforeunload", (event) => uploading && event.preventDefault());
-  return look;
+  watch.ask();
 }
 
 // Bad rows are skipped here, so that the preview shows them beside what the others would do.
@@ -54,38 +56,40 @@ function check() {
   upload([...preview.choices, ["dry_run", true], ["skip_bad_rows", true]]);
 }
 
-async function undo() {
-  try {
-    const { restored, kept } = await send("POST", `${ADDRESS}/undo`);
+// What the open question names must stay what it will take back.
+function offerUndo(last) {
+  const words = last?.name ? `It was of ${named(last.name)}, at ${when(last.time)}.` : "";
+  if (byId("confirm-file").textContent !== words) byId("confirm").close();
+  setText("confirm-file", words);
+  byId("undo-import").hidden = !last;
+}
+
+function undo() {
+  attempt(byId("confirm-form"), "Undoing the import", async () => {
+    const { restored, kept } = await request("POST", `${ADDRESS}/undo`);
     const rest = kept ? ` It left ${counted(kept, "product")} as edited since.` : "";
     toast(`The import is undone, for ${counted(restored, "product")}.${rest}`);
     byId("outcome").hidden = byId("undo-import").hidden = true;
     byId("start").focus();
-  } catch (error) {
-    toast(sentence(error.message));
-  }
-  imported();
+    imported();
+  });
 }
 
-// Not fetch, which cannot tell how much has been sent.
 function upload(choices) {
-  const [file] = byId("file").files;
-  const request = new XMLHttpRequest();
-  const showSent = (fraction) => showProgress({ state: "receiving", name: file.name, fraction });
-  request.open("POST", `${ADDRESS}?${new URLSearchParams([...new FormData(form), ...choices, ["name", file.name]])}`);
-  request.responseType = "json";
-  request.upload.addEventListener("progress", (event) => showSent(event.loaded / event.total));
-  request.addEventListener("loadend", () => {
-    uploading = false;
-    if (request.status === 401) location.reload();
-    else if (request.status === 202) {
-      awaited = request.response.dry_run ? request.response.started : null;
-      show(request.response);
-    } else refuse(request.response?.error ?? whyNotSent(request.status));
+  const [body] = byId("file").files;
+  const query = new URLSearchParams([...new FormData(form), ...choices, ["name", body.name]]);
+  const onProgress = (fraction) => showProgress({ state: "receiving", name: body.name, fraction });
+  attempt(form, `Sending ${named(body.name)}`, async () => {
+    watch.stop();
+    onProgress(0);
+    try {
+      const state = await request("POST", `${ADDRESS}?${query}`, { body, onProgress, timeoutMs: 0 });
+      awaited = state.dry_run ? state.started : null;
+    } catch (failure) {
+      refuse(failure.isRefusal ? failure.message : whyNotSent(failure.status));
+    }
+    watch.ask();
   });
-  uploading = true;
-  showSent(0);
-  request.send(file);
 }
 
 function whyNotSent(status) {
@@ -96,22 +100,13 @@ function whyNotSent(status) {
   return "the file could not be sent: choose it again, and check the connection";
 }
 
-async function look() {
-  if (uploading || asking) return;
-  asking = true;
-  const state = await getJson(ADDRESS, TIMEOUT_MS).catch(() => null);
-  asking = false;
-  if (state && !uploading) show(state);
-}
-
 function show(state) {
   if (state.state in STAGES) {
     showProgress(state);
-    clearTimeout(nextLook);
-    nextLook = setTimeout(look, POLL_MS);
+    setTimeout(() => form.dataset.busy || watch.refresh(), RUNNING_POLL_MS);
     return;
   }
-  byId("undo-import").hidden = !state.can_undo;
+  offerUndo(state.undo);
   if (state.dry_run) return showPreview(state);
   const wasRunning = running;
   const isNews = wasRunning || reported !== undefined;
@@ -177,7 +172,7 @@ function conclude(kind, headline, ...details) {
   outcome.replaceChildren(element("h3", "", headline), ...details, close);
   outcome.hidden = false;
   announce(`${headline} ${details[0].firstChild.textContent}`);
-  if (wasRunning && form.contains(document.activeElement)) outcome.scrollIntoView({ block: "nearest" });
+  if (kind === "bad" || (wasRunning && form.contains(document.activeElement))) outcome.scrollIntoView({ block: "nearest" });
 }
 
 function setRunning(now) {

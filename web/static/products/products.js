@@ -6,13 +6,11 @@ import { followStation, unknownCount } from "../shared/owner.js";
 import { ProductTable } from "./table.js";
 import { UnknownProducts } from "./unknown.js";
 
-const POLL_MS = 3000;
-
 const refresh = () => [table.watch, unknown.watch, unknownCount].forEach((watch) => watch.ask());
 const editor = new Editor(refresh);
 const table = new ProductTable((product) => editor.open(product));
 const unknown = new UnknownProducts(refresh);
-const lookForImport = offerImport(refresh);
+offerImport(refresh);
 
 // The status page sends a scan here to be named.
 const wanted = new URLSearchParams(location.hash.slice(1)).get("add");
@@ -24,5 +22,3 @@ if (wanted) {
 followStation();
 table.watch.ask();
 unknown.watch.ask();
-lookForImport();
-setInterval(() => document.hidden || lookForImport(), POLL_MS);

@@ -2,7 +2,7 @@
 
 import { sentence } from "./common.js";
 import { reportFailure } from "./notices.js";
-import { Failure, request } from "./requests.js";
+import { Failure } from "./requests.js";
 
 // By form, the attempt that it is waiting for.
 const awaited = new Map();
@@ -67,8 +67,3 @@ export function showProblem(form, words, { message, field } = {}) {
 document.addEventListener("beforeinput", (event) => event.target.closest("[data-busy]") && event.preventDefault());
 // Nobody would see a failure that came after the page had been left.
 addEventListener("beforeunload", (event) => unanswered && event.preventDefault());
-
-// For products/import.js and preview.js alone.
-export { sentence };
-export { toast } from "./notices.js";
-export const send = (method, url, json) => request(method, url, { json });

@@ -1,1 +1,1 @@
-"""Turns a CSV or xlsx file into rows of cells."""
+"""Turns a CSV file or a workbook into rows of cells."""

@@ -17,17 +17,16 @@ _SEPARATORS = "\t;,|"
 _DECLARATION = re.compile(r'"?sep=([,;\t|:~^#])"?[,;\t ]*[\r\n]*', re.IGNORECASE)
 # The end of a file in DOS, and the mark that each of several joined files begins with.
 _INVISIBLE = "\x1a\ufeff"
-_NUMBERED_LINE = re.compile(rb"[0-9]{6}[^\r\n]*")
 _FILLED = re.compile(r"[^\s;,|]")
 _TOO_LONG = f"the line is too long: the limit is {limits.LONGEST_LINE:,} characters"
 _UNCLOSED = 'a quotation mark (") opens a cell and is not closed'
 
 
-def csv_table(data: bytes, encoding: str) -> Table:
-    line_count = max(data.count(b"\n"), data.count(b"\r"))
-    if line_count > limits.MOST_LINES:
+def csv_table(data: bytes) -> Table:
+    """From UTF-8."""
+    if max(data.count(b"\n"), data.count(b"\r")) > limits.MOST_LINES:
         raise refusal(f"the file has too many lines: the limit is {limits.MOST_LINES:,}")
-    head = list(islice(filter(_FILLED.search, _lines(io.BytesIO(data), encoding)), 2 * SAMPLE_ROWS))
+    head = list(islice(filter(_FILLED.search, _lines(data)), 2 * SAMPLE_ROWS))
     declared = _DECLARATION.fullmatch(head[0] if head else "")
 
     def promise(separator: str) -> tuple[int, int, int]:
@@ -37,19 +36,13 @@ def csv_table(data: bytes, encoding: str) -> Table:
         return likeness(sample)
 
     separator = declared[1] if declared else max(_SEPARATORS, key=promise)
-    # Lines with a long number are counted, since a spreadsheet may add a million empty ones.
-    numbered, beyond = _NUMBERED_LINE.finditer(data), limits.MOST_ROWS + SAMPLE_ROWS
-    stream = io.BytesIO(data)
     return Table(
-        rows=_rows(islice(_lines(stream, encoding), bool(declared), None), separator),
-        fraction=lambda: 1.0 if stream.closed else stream.tell() / len(data),
-        is_too_long=lambda: line_count > beyond and any(islice(numbered, beyond, None)),
-        separator=separator,
+        lambda: _rows(islice(_lines(data), bool(declared), None), separator), separator=separator
     )
 
 
-def _lines(stream: io.BytesIO, encoding: str) -> Iterator[str]:
-    with io.TextIOWrapper(stream, encoding, newline="") as text:
+def _lines(data: bytes) -> Iterator[str]:
+    with io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="") as text:
         while line := text.readline(limits.LONGEST_LINE + 1):
             yield line if len(line) > limits.LONGEST_LINE else line.strip(_INVISIBLE)
 

@@ -1,54 +1,61 @@
-"""Tells what a file is by its content, whatever its name, and gives its tables."""
+"""Gives the tables of a file, which is a workbook or text."""
 
+import codecs
 import io
 import re
-import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from appliance.catalog.errors import Refusal, refusal
+import webencodings
+
+from appliance.catalog.errors import Problem, Refusal, quoted, refusal
 from appliance.catalog.importer import limits
+from appliance.catalog.importer.findings import Findings
 from appliance.catalog.importer.formats.csv_table import csv_table
-from appliance.catalog.importer.formats.encoding import encoding_of
 from appliance.catalog.importer.formats.table import Table
+from appliance.catalog.importer.job import Choice
+from appliance.core.disk import MEGABYTE
 from appliance.core.extras import needing
 
 STANDARD_INPUT = Path("-")
-_ASSUMED = "the file was read as {}: if names look wrong, import it again with another encoding"
-_ZIP = b"PK\x03\x04"
-_OTHER_KINDS = {
-    rb"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or a workbook with a password",
-    rb"%PDF-": "a PDF",
-    rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
-    rb"\x1f\x8b|7z\xbc\xaf|Rar!": "a packed archive",
-    rb"SQLite format 3": "a database",
-    rb"\{\\rtf": "a text document",
-    rb'(?:\xef\xbb\xbf)?\s*(?:\[\s*)?\{\s*"': "JSON",
-    rb"(?i)(?:\xef\xbb\xbf)?\s*<(?:\?xml|!doctype|html|table|head|meta)": "a web page or XML",
-}
-_OTHER_ARCHIVES = {
-    "content.xml": "an OpenDocument file (.ods)",
-    "Index/Document.iwa": "a Numbers file",
-    "Index.zip": "a Numbers file",
-    "xl/workbook.bin": "a binary workbook (.xlsb)",
-    "word/document.xml": "a Word document",
-}
+# Those that the question offers: Windows's, and the older ones of DOS and the Mac.
+_CODE_PAGES = "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp850", "macroman"
+_NO_LIST = (
+    "the file is neither a sound workbook nor text: save the list again, as xlsx or CSV UTF-8"
+)
+# Bytes of a first line that tell one kind of file from another.
+_KIND_LENGTH = 200
+# Bytes on each side of one that is not valid, which the question shows.
+_AROUND = re.compile(rb'[^\r\n\t,;|"]{0,20}[\x80-\xff][^\r\n\t,;|"]{0,20}')
 
 
-def tables_in(path: Path, encoding: str, notes: list[str]) -> list[Table]:
-    """Adds to `notes` what was assumed."""
+def tables_in(
+    path: Path, encoding: str, findings: Findings, earlier: Mapping[str, list[Choice]]
+) -> list[Table]:
     data = _content(path)
-    if data.startswith(_ZIP):
-        _insist_on_a_workbook(data)
-        with needing("xlsx", "an xlsx file"):
-            from appliance.catalog.importer.formats.xlsx_tables import xlsx_tables
-        return xlsx_tables(data)
-    for start, kind in _OTHER_KINDS.items():
-        if re.match(start, data):
-            raise _wrong_kind(kind)
-    found = encoding_of(data, encoding)
-    if not (encoding or found.startswith("utf-")):
-        notes.append(_ASSUMED.format(found))
-    return [csv_table(data, found)]
+    if b"\0" in data[:MEGABYTE]:  # Every workbook has a zero byte, and no text but UTF-16.
+        with needing("xlsx", "a workbook"):
+            from appliance.catalog.importer.formats.workbook import workbook_tables
+        if tables := workbook_tables(data):
+            return tables
+    # The header cannot be read yet, so a kind of file is known by its first line, less any date.
+    letters = re.sub(rb"[^A-Za-z]", b"", re.split(rb"[\r\n]", data[:_KIND_LENGTH].lstrip())[0])
+    kind = f"first line {letters.decode()}"
+    recalled = earlier.get(kind, [])
+    try:
+        text = _as_utf8(data, encoding or "utf-8")
+    except Refusal:
+        if encoding or not recalled:
+            raise
+        text = _as_utf8(data, recalled[0][1])
+        findings.remembered += recalled
+    if encoding:
+        findings.choices[kind] = [("encoding", encoding)]
+    if b"\0" in text:
+        raise refusal(_NO_LIST)
+    return [csv_table(text)]
 
 
 def _content(path: Path) -> bytes:
@@ -63,17 +70,33 @@ def _content(path: Path) -> bytes:
     return data
 
 
-def _insist_on_a_workbook(data: bytes) -> None:
+def _as_utf8(data: bytes, name: str) -> bytes:
+    """A byte-order mark overrules the name. One long string could take four times the room."""
     try:
-        names = set(zipfile.ZipFile(io.BytesIO(data)).namelist())
-    except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
-        raise refusal("the workbook is damaged or incomplete: copy or save it again") from error
-    for name, kind in _OTHER_ARCHIVES.items():
-        if name in names:
-            raise _wrong_kind(kind)
-    if "[Content_Types].xml" not in names:
-        raise _wrong_kind("a zip archive")
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise refusal(f"there is no encoding {quoted(name)}: try cp1252 or utf-8") from None
+    chunks = iter(partial(io.BytesIO(data).read, MEGABYTE), b"")
+    try:
+        texts, _ = webencodings.iter_decode(
+            chunks, webencodings.Encoding(name, codecs.lookup(name)), "strict"
+        )
+        return b"".join(map(str.encode, texts))
+    except UnicodeError as error:
+        raise (refusal(_NO_LIST) if b"\0" in data else _which_encoding(data, error)) from error
 
 
-def _wrong_kind(kind: str) -> Refusal:
-    return refusal(f"the file is {kind}, which cannot be imported: save the list as xlsx or CSV")
+def _which_encoding(data: bytes, error: UnicodeError) -> Refusal:
+    chunk, at = getattr(error, "object", data), getattr(error, "start", 0)
+    found = _AROUND.search(chunk, max(at - 20, 0))
+    sample = found[0] if found else b""
+    answers: dict[str, str] = {}
+    for name in _CODE_PAGES:
+        with suppress(UnicodeError):
+            answers.setdefault(quoted(sample.decode(name)), name)
+    line = len(re.findall(rb"\r\n?|\n", data[: data.find(sample)])) + 1
+    readings = ", ".join(f"{text} in {name}" for text, name in answers.items())
+    cause = f"the file's encoding is not clear. A text in line {line} reads {readings}"
+    return Refusal(
+        [Problem(None, cause, "encoding", {name: text for text, name in answers.items()})]
+    )

@@ -2,44 +2,19 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
+
+# The row's number as a spreadsheet shows it, and its cells, which are stripped.
+Row = tuple[int, list[str]]
+# A dash clears a field. The others are what people and programs write for no value.
+DASHES = frozenset(("-", "--", "\u2013", "\u2014"))
+BLANKS = DASHES | {"", "NULL"}
 
 
-@dataclass(frozen=True, slots=True)
-class Number:
-    """A workbook's number, whose decimal mark is not in doubt.
-
-    Attributes:
-        decimals: How many the cell shows, if its format fixes that.
-        sign: The currency that its format shows.
-    """
-
-    value: Decimal
-    decimals: int | None = None
-    sign: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.value:f}"
+class Number(str):
+    """A workbook's number, whose point is not in doubt, and which may have been calculated."""
 
 
-@dataclass(frozen=True, slots=True)
-class Unusable:
-    """A workbook's cell with no value to trust. `cause` completes "the price ..."."""
-
-    cause: str
-
-    def __str__(self) -> str:
-        return "#"
-
-
-Cell = str | Number | Unusable
-# The row's number as a spreadsheet shows it, and its cells. Texts are stripped.
-Row = tuple[int, list[Cell]]
-# What people and programs write in a cell that has no value.
-BLANKS = frozenset(("", "-", "--", "\u2013", "\u2014", "NULL"))
-
-
-def at(cells: Sequence[Cell], column: int | None) -> Cell:
+def at(cells: Sequence[str], column: int | None) -> str:
     return cells[column] if column is not None and column < len(cells) else ""
 
 
@@ -48,15 +23,15 @@ class Table:
     """A CSV file, or one sheet of a workbook.
 
     Attributes:
-        rows: Those that are not empty. It may raise Refusal.
-        fraction: How much of the table has been read.
-        is_too_long: A quick look for more rows than the limit. It may miss some.
+        rows: Gives those that are not empty, from the start. It may raise Refusal.
         sheet: The name, if the workbook has several.
         separator: Of a CSV file.
+        signs: The currencies that the workbook's number formats show.
+        is_calculated: False if it has formulas, and no spreadsheet has worked them out.
     """
 
-    rows: Iterator[Row]
-    fraction: Callable[[], float]
-    is_too_long: Callable[[], bool]
+    rows: Callable[[], Iterator[Row]]
     sheet: str = ""
     separator: str = ""
+    signs: Sequence[str] = ()
+    is_calculated: bool = True

@@ -5,8 +5,9 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,23 +34,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     importing = add("import", "add and change products from a file: all of them, or none")
     importing.add_argument(
-        "file", type=Path, metavar="FILE", help="CSV or xlsx; - is standard input"
+        "file", type=Path, metavar="FILE", help="CSV or a workbook; - is standard input"
     )
     importing.add_argument(
         "--replace", action="store_true", help="also remove the products that are not in the file"
     )
     importing.add_argument(
-        "--encoding", metavar="NAME", help="of a CSV file that leaves it open, such as cp1250"
+        "--encoding", metavar="NAME", help="of a CSV file that is not UTF-8, such as cp1252"
     )
     importing.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the prices' decimal mark: . or ,"
     )
+    importing.add_argument(
+        "--column",
+        dest="columns",
+        action="append",
+        type=partial(_choice, ""),
+        metavar="FIELD=HEADING",
+        help="say which field a column is, by its heading or number; either side may be none",
+    )
     for field in "barcode", "name", "price":
         importing.add_argument(
             f"--{field}-column",
+            dest="columns",
+            action="append",
+            type=partial(_choice, f"{field}="),
             metavar="COLUMN",
-            help=f"the heading or number of the {field}'s column",
+            help=f"the same as --column {field}=COLUMN",
         )
+    importing.add_argument(
+        "--own-numbers",
+        action=argparse.BooleanOptionalAction,
+        help="the file holds the shop's own numbers, which need no check digit",
+    )
     importing.add_argument(
         "--skip-bad-rows", action="store_true", help="list the bad rows, and import the others"
     )
@@ -65,6 +82,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="write it so that a spreadsheet keeps the barcodes and accents",
     )
+
+
+def _choice(start: str, text: str) -> tuple[str, str]:
+    from appliance.catalog.importer.job import choice_from
+
+    try:
+        return choice_from(start + text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from error
 
 
 def run(args: argparse.Namespace) -> int:
@@ -83,7 +109,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _edit_or_print(args: argparse.Namespace, settings: Settings) -> int:
-    from appliance.catalog.errors import ProductError
+    from appliance.catalog.errors import ProductError, quoted
     from appliance.catalog.service import CatalogService
 
     kiosk, folder = settings.kiosk, settings.station.folder
@@ -91,10 +117,12 @@ def _edit_or_print(args: argparse.Namespace, settings: Settings) -> int:
     try:
         if args.action == "labels":
             return print_result([service.labels(args.barcodes)])
+        last = service.undoable() or {}
         restored, kept = service.undo_import()
     except ProductError as error:
         raise StationError(str(error)) from error
-    tell(f"the last import is undone: {restored} restored, {kept} kept as edited since")
+    name = f"import of {quoted(last['name'])} at {last['time']}" if last["name"] else "last import"
+    tell(f"the {name} is undone: {restored} restored, {kept} kept as edited since")
     return 0
 
 
@@ -103,9 +131,8 @@ def _import(args: argparse.Namespace, catalog: Catalog, settings: Settings) -> i
     from appliance.catalog.importer.job import Order
 
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
-    order = Order(
-        **{key: value for key, value in vars(args).items() if value and key in vars(Order())}
-    )
+    given = {key: value for key, value in vars(args).items() if value is not None}
+    order = Order(name=args.file.name, **{key: given[key] for key in given.keys() & vars(Order())})
     job = args.file, catalog, settings.catalog.money, order, settings.kiosk.layouts
     try:
         try:
@@ -116,6 +143,7 @@ def _import(args: argparse.Namespace, catalog: Catalog, settings: Settings) -> i
     except DamageError as error:
         raise DamageError(f"{error} with --replace") from error
     except Refusal as refusal:
+        _recall(refusal.remembered)
         for problem in refusal.problems:
             tell(_described(problem.as_dict()))
         rest = ", and has more problems than these" if refusal.more else ""
@@ -128,15 +156,18 @@ def _report(result: Import) -> None:
     from appliance.catalog.errors import quoted
 
     assert result.columns and result.counts
+    _recall(result.remembered)
     used = (
         f"{field} from {' and '.join(map(quoted, names))}"
         for field, names in result.columns["used"].items()
     )
     layout = result.columns["layout"]
     tell(f"{f'an export from {layout}, with ' if layout else ''}{', '.join(used)}")
-    for row in (row for rows in (result.preview or {}).values() for row in rows):
-        was = f", was {row['old_price']}" if "old_price" in row else ""
-        tell(f"  {row['barcode']} {quoted(row['name'])} {row.get('price', 'no price')}{was}")
+    for kind, rows in (result.preview or {}).items():
+        for row in rows:
+            was = f", was {row['old_price']}" if "old_price" in row else ""
+            fate = ", would be removed" if kind == "removals" else was
+            tell(f"  {row['barcode']} {quoted(row['name'])} {row.get('price', 'no price')}{fate}")
     for problem in result.problems:
         tell(f"skipped {_described(problem)}")
     for note in result.notes:
@@ -145,9 +176,22 @@ def _report(result: Import) -> None:
     tell(f"a dry run, so nothing has changed. It would be {counts}" if result.preview else counts)
 
 
+def _recall(remembered: Sequence[tuple[str, str]]) -> None:
+    if remembered:
+        tell(f"as chosen for an earlier file like this: {', '.join(map('='.join, remembered))}")
+
+
 def _described(problem: Mapping[str, Any]) -> str:
     row = "" if problem["row"] is None else f"row {problem['row']}: "
-    cure = f". Choose with --{problem['option'].replace('_', '-')}" if "option" in problem else ""
+    field, is_column, _ = problem.get("option", "").partition("_column")
+    if is_column:
+        cure = f". Choose with --column {field}=HEADING" + f" or {field}=none" * (
+            field != "barcode"
+        )
+    elif field == "own_numbers":
+        cure = ". If these are the shop's own numbers, say so with --own-numbers"
+    else:
+        cure = field and f". Choose with --{field}"
     return f"{row}{problem['cause']}{cure}"
 
 

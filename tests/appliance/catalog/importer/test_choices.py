@@ -1,17 +1,21 @@
-"""Questions and their answers, dry runs, skipped rows, own codes, optional fields and undo."""
+"""Questions and their answers, dry runs, skipped rows, own codes and undo."""
 
 import random
 import shutil
+import sqlite3
+import string
+from collections import Counter
+from contextlib import closing
 
 import pytest
 
 from appliance.catalog.entry import product_from
-from appliance.catalog.errors import CatalogError
+from appliance.catalog.errors import CatalogError, Refusal
 from appliance.catalog.exporting import csv_chunks
 from appliance.catalog.fields.money import Currency
 from appliance.catalog.importer import findings, limits
 from appliance.catalog.store import Edit
-from tests.support.catalog import JAM, MILK, TEA, UPC_A, long_list, workbook
+from tests.support.catalog import JAM, MILK, TEA, UPC_A, long_list, numbered, workbook
 from tests.support.paths import DATA
 
 HEADER = "barcode,name,price\n"
@@ -34,6 +38,14 @@ def undo(shop):
     "headings",
     [
         "Price;RRP",
+        "MSRP;Selling price",
+        "Was price;Price",
+        "Case price;Price",
+        "Price per kg;Price",
+        "Price;Hylly",
+        "Price;€",
+        "Price;Inc VAT",
+        "Price;Cost Cutter",
         "Unit Price;MSRP",
         "Preis;UVP",
         "Prijs;Adviesprijs",
@@ -62,9 +74,12 @@ def test_a_second_possible_price_is_asked_about_once(shop, headings):
     "headings",
     [
         "Dealer price;RRP",
-        "Cost;Price [Old Mill Stores]",
-        "Price (net);Price (Old Town)",
-        "MSRP;Selling price",
+        "Price (net);Price",
+        "Purchase price inc VAT;Selling price",
+        "VK netto;VK brutto",
+        "Inkoopprijs;Consumentenprijs",
+        "Prix d'achat HT;Prix de vente TTC",
+        "Precio sin IVA;Precio con IVA",
         "Weight;Price",
     ],
 )
@@ -81,14 +96,8 @@ def test_neither_a_case_s_price_nor_a_cost_is_taken_or_advised(shop, headings):
     assert problem.option == "price_column" and "Cost" not in problem.cause
 
 
-@pytest.mark.parametrize("heading", ["Was price", "Case price", "Price per kg", "Weight"])
-def test_a_higher_amount_that_is_something_else_is_no_question(shop, heading):
-    shop.take(priced(f"Price;{heading}"))
-    assert prices(shop) == ["0.62", "0.95"]
-
-
 def test_a_column_counts_only_if_it_holds_prices(shop):
-    shop.take(f"EAN,Name,Price,MSRP,Sale price on,Price unit\n{MILK},Milk,1.29,0.00,no,each\n")
+    shop.take(f"EAN,Name,Price,MSRP,Sale price on,Price unit\n{MILK},Milk,1.29,0.00,no,\n")
     assert prices(shop) == ["1.29"]
 
 
@@ -147,7 +156,7 @@ def test_undo_restores_all_but_later_edits_and_forgets_the_choice(shop):
     shop.catalog.put(jam := product_from(JAM, "Jam", "4", Currency()))
     assert undo(shop) == (3, 1)
     assert list(shop.catalog.products()) == [*before[:2], jam]
-    assert not shop.catalog.can_undo() and "could each be" in str(shop.refusal(text))
+    assert not shop.catalog.undoable() and "could each be" in str(shop.refusal(text))
 
 
 def test_own_numbers_are_not_taken_for_gtins_that_lost_their_zeros(shop):
@@ -156,33 +165,6 @@ def test_own_numbers_are_not_taken_for_gtins_that_lost_their_zeros(shop):
     assert [code for code, _, _ in shop.after(HEADER + rows)] == [UPC_A, *codes]
     for code in codes:
         assert shop.counts(f"barcode,price\n{code},2\n") == (0, 1, 0, 0)
-
-
-def test_an_optional_column_sets_clears_or_leaves(shop):
-    header = ["Barcode", "Name", "Tax", "Deposit", "Min age", "Unit", "Button", "Quantity"]
-    book = workbook(
-        [header, [4011, "Ale", 0.07, 0.08, 16, "weight", True, 0]], formats={"C2": "0%"}
-    )
-    shop.take(book)
-    shop.take("barcode,deposit,price\n4011,,2\n")
-    exported = (
-        "barcode,name,price,tax,min_age,unit,button,quantity\r\n4011,Ale,2.00,7,16,weight,yes,0\r\n"
-    )
-    assert "".join(csv_chunks(shop.catalog)) == exported
-    assert "the tax" in str(shop.refusal("barcode,tax\n4011,high\n"))
-
-
-def test_another_program_s_tax_and_unit_are_not_ours(shop):
-    result = shop.take(f"EAN,Name,Price,Tax,Unit\n{MILK},Sugar,1.29,Yes,kg\n")
-    assert shop.catalog.fields_in_use() == []
-    assert [note.split('"')[1] for note in result.notes] == ["tax", "unit"]
-
-
-@pytest.mark.parametrize("taxes", [("standard", "reduced"), ("0.19", "0.07")])
-def test_a_tax_column_with_no_rate_in_it_does_not_refuse_the_list(shop, taxes):
-    rows = f"{MILK},Milk,1,{taxes[0]}\n{TEA},Tea,2,{taxes[1]}\n"
-    assert '"tax"' in shop.take(f"barcode,name,price,tax\n{rows}").notes[0]
-    assert len(shop.listed()) == 2 and shop.catalog.fields_in_use() == []
 
 
 @pytest.mark.parametrize("spreadsheet", [False, True])
@@ -209,21 +191,111 @@ def test_a_file_of_empty_lines_is_refused_before_it_is_read(shop):
     assert "too many lines" in str(shop.refusal(long_list(1) + "\n" * limits.MOST_LINES))
 
 
-def test_a_rate_that_may_be_a_fraction_needs_its_sign(shop):
-    assert "19% or 0.19%" in str(shop.refusal(f"barcode,name,price,tax\n{MILK},Milk,1,0.19\n"))
-    shop.take(f"barcode,name,price,tax\n{MILK},Milk,1,0.9%\n{TEA},Tea,1,0\n")
-    assert [str(product.tax) for product in shop.catalog.products()] == ["0.9", "0"]
-    assert shop.counts("".join(csv_chunks(shop.catalog))) == (0, 0, 2, 0)
+def test_the_preview_has_every_column_and_names_those_that_are_not_used(shop):
+    result = shop.take(f"EAN;Name;Price;Colour;Cost;Empty\n{MILK};Milk;1,29;white;0,80;\n")
+    assert result.columns["samples"] == [[MILK], ["Milk"], ["1,29"], ["white"], ["0,80"], []]
+    assert result.notes == ['these columns of the file were not used: "Colour", "Cost"']
 
 
-@pytest.mark.parametrize("amounts", [["0.19", "1.90"], [f"{n}.90" for n in range(1, 12)]])
-def test_amounts_of_tax_are_not_taken_for_rates(shop, amounts):
-    rows = "".join(f"A{n},Thing,{tax},99.00\n" for n, tax in enumerate(amounts))
-    assert '"tax"' in shop.take(f"Barcode,Description,Tax,Price\n{rows}").notes[0]
-    assert shop.catalog.fields_in_use() == []
+def test_a_choice_is_remembered_said_and_can_be_changed(shop):
+    text = priced("Price;RRP")
+    assert shop.take(text, columns=[("none", "price")]).remembered == []
+    assert shop.take(text).remembered == [("none", "Price")] and prices(shop) == ["1.19", "2.35"]
+    assert shop.take(text, price_column="Price").remembered == []
+    assert shop.take(text).remembered == [("price", "Price")] and prices(shop) == ["0.62", "0.95"]
 
 
-@pytest.mark.parametrize(("code", "each"), [("PLU", "each"), ("barcode", "Stück")])
-def test_kilograms_beside_pieces_are_sold_by_weight(shop, code, each):
-    shop.take(f"{code},Name,Price,Unit\n1,Egg,1,{each}\n2,Leek,1,{each}\n3,Potato,2,kg\n")
-    assert [product.unit for product in shop.catalog.products()] == ["each", "each", "weight"]
+def test_a_choice_of_version_2_is_still_remembered(shop):
+    shop.folder.mkdir()
+    shutil.copyfile(DATA / "catalog-v2.sqlite3", shop.catalog.path)
+    with closing(sqlite3.connect(shop.catalog.path)) as old, old:
+        choice = "ean\tname\tprice\trrp", '{"price_column": "rrp"}'
+        old.execute("INSERT INTO choices VALUES (?, ?, 0)", choice)
+        old.execute("DELETE FROM last_import")
+        row = f'["{MILK}","Müsli","%s",null,null,null,null,null,null,"musli"]'
+        old.execute(
+            "INSERT INTO last_import VALUES (?, ?, ?)", (f"0{MILK}", row % "0.99", row % "1.29")
+        )
+    assert shop.catalog.undoable() == {"name": None, "time": None}
+    assert undo(shop) == (1, 0) and str(shop.catalog.lookup(MILK).price) == "0.99"
+    shop.take(priced("Price;RRP"))
+    assert str(shop.catalog.lookup(MILK).price) == "1.19"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"EAN;Name;Price;Selling price\n{MILK};Milk;0,62;\n",
+        f"EAN;Name;Pack size;Price\n{MILK};Milk;12;13,20\n",
+        f"EAN;Name;Price + VAT\n{MILK};Milk;1,29\n",
+        f"EAN;Name;Price;Hylly\n{MILK};Milk;0,62;2\n",
+    ],
+)
+def test_a_lone_price_is_asked_about_where_the_list_may_be_a_supplier_s(shop, text):
+    assert shop.asked(text) == ["price_column"]
+
+
+def test_a_chosen_price_per_kilogram_sells_by_weight(shop):
+    text = f"EAN;Name;Preis/kg\n{MILK};Käse;18,40\n"
+    assert shop.asked(text) == ["price_column"]
+    shop.take(text, price_column="3")
+    assert shop.field("unit") == ["weight"]
+
+
+def test_a_replacing_import_shows_what_it_will_remove_and_undo_names_its_file(shop):
+    shop.take(priced("Cost;Price"), name="spring.csv")
+    trial = shop.take(f"{HEADER}{MILK},Beans,1\n", replace=True, dry_run=True, name="other.csv")
+    assert trial.preview["removals"] == [{"barcode": TEA, "name": "Lentils", "price": "2.35"}]
+    assert shop.catalog.undoable()["name"] == "spring.csv"
+
+
+# A renamed heading is one of its synonyms, or a word that means nothing here.
+SYNONYMS = {
+    "barcode": ["EAN", "Barcode", "Code-barres", "GTIN"],
+    "name": ["Name", "Bezeichnung", "Libellé", "Omschrijving"],
+    "price": ["Price", "Selling price", "VK brutto", "PVP", "Prix TTC", "RRP", "Verkoopprijs"],
+    "cost": ["Cost", "Price", "Price inc VAT", "EK", "Preis", "Net price", "Prix", "Unit price"],
+    "case": ["Case price", "Price", "Kartonpreis", "Total"],
+    "stock": ["Stock", "Bestand", "Qty", "Amount"],
+    "weight": ["Weight", "Gewicht (kg)", "Poids"],
+    "tax": ["VAT", "MwSt", "TVA %", "Tax"],
+}
+
+
+def test_however_columns_are_shuffled_or_renamed_the_prices_are_right_or_it_asks(shop):
+    chance, outcomes = random.Random(0), Counter()
+    for _ in range(400):
+        step = chance.choice([1, 10, 100])
+        cents = [
+            step * chance.randint(100 // step, 3000 // step) for _ in range(chance.randint(1, 6))
+        ]
+        written = "{:.2f}" if step == 1 or chance.random() < 0.5 else "{:g}"
+        columns = {
+            "barcode": [numbered(n) for n in range(len(cents))],
+            "name": [f"Thing {n}" for n in range(len(cents))],
+            "price": [written.format(each / 100) for each in cents],
+            "cost": [f"{each * chance.uniform(0.1, 0.9) / 100:.2f}" for each in cents],
+            "case": [f"{each * 12 / 100:.2f}" for each in cents],
+            "stock": [str(chance.randint(0, 40)) for _ in cents],
+            "weight": [f"{chance.uniform(0.1, 2):.2f}" for _ in cents],
+            "tax": [chance.choice(["7", "19"]) for _ in cents],
+        }
+        fields = [*list(columns)[:3], *chance.sample(list(columns)[3:], chance.randint(0, 3))]
+        chance.shuffle(fields)
+        headings = [
+            chance.choice(SYNONYMS[field])
+            if chance.random() < 0.8
+            else "".join(chance.choices(string.ascii_lowercase, k=chance.randint(0, 7)))
+            for field in fields
+        ]
+        rows = [headings, *zip(*map(columns.get, fields), strict=True)]
+        try:
+            result = shop.take("\n".join(map(";".join, rows)), dry_run=True)
+        except Refusal as refusal:
+            assert all(problem.option for problem in refusal.problems), rows
+            outcomes["asked"] += 1
+            continue
+        taken = [row.get("price") for row in result.preview["first_rows"]]
+        assert taken == [f"{each / 100:.2f}" for each in cents[:5]], rows
+        outcomes["right"] += 1
+    assert min(outcomes["asked"], outcomes["right"]) > 80

@@ -4,12 +4,18 @@ import re
 import subprocess
 import sys
 
+import pytest
+
 from appliance.cli import main
 from tests.support.catalog import MILK, TEA, long_list
-from tests.support.paths import ROOT
+from tests.support.paths import DATA, ROOT
 
 GOOD = f"EAN;Name;Price\n{MILK};Müsli;1,29 €\n"
 USED = 'scanstation: barcode from "EAN", name from "Name", price from "Price"\n'
+EXPORTED = (
+    "barcode,name,price,tax,deposit,min_age,unit,button,quantity,"
+    "case_barcode,case_quantity,other_barcodes\r\n"
+)
 BAD = f"EAN;Name;Price\n9,52123E+12;Milk;1\n{TEA};Tea;\x1b[2J\n"
 
 
@@ -28,7 +34,7 @@ def test_import_and_export(shop, capfd):
         USED + "scanstation: 1 added, 0 changed, 0 unchanged, 0 removed\n",
     )
     assert catalog(shop, "export") == 0
-    assert capfd.readouterr() == (f"barcode,name,price\r\n{MILK},Müsli,1.29\r\n", "")
+    assert capfd.readouterr() == (f"{EXPORTED}{MILK},Müsli,1.29,,,,each,no,,,,\r\n", "")
 
 
 def test_a_refusal_has_a_line_for_each_problem(shop, capfd):
@@ -42,7 +48,7 @@ def test_a_refusal_has_a_line_for_each_problem(shop, capfd):
 def test_an_export_of_no_list(shop, capfd):
     assert catalog(shop, "export") == 0
     out, err = capfd.readouterr()
-    assert out == "barcode,name,price\r\n" and "no product list" in err
+    assert out == EXPORTED and "no product list" in err
 
 
 def test_the_currency_is_the_settings(shop, tmp_path, capfd):
@@ -74,7 +80,7 @@ def test_a_question_a_dry_run_an_answer_and_an_undo(shop, capfd):
     file = shop.save(f"EAN;Name;Price;RRP\n{MILK};Milk;0,62;1,19\n{TEA};Tea;1;x\n")
     assert catalog(shop, "import", file) == 1
     assert (
-        '"Price" and "RRP" could each be the selling price. Choose with --price-column'
+        '"Price" and "RRP" could each be the selling price. Choose with --column price='
         in capfd.readouterr().err
     )
     answer = "import", file, "--price-column", "rrp", "--skip-bad-rows"
@@ -111,7 +117,7 @@ def test_the_worker_loads_nothing_heavy():
     loaded = child(
         "-c", "import sys, appliance.catalog.importer.worker; print(*sys.modules)"
     ).stdout.split()
-    assert b"sqlite3" in loaded and not {b"numba", b"flask", b"openpyxl"} & set(loaded)
+    assert b"sqlite3" in loaded and not {b"numba", b"flask", b"python_calamine"} & set(loaded)
 
 
 def test_the_manual_s_example(shop, capfd):
@@ -120,3 +126,52 @@ def test_the_manual_s_example(shop, capfd):
     assert catalog(shop, "import", shop.save(saved)) == catalog(shop, "export") == 0
     out, err = capfd.readouterr()
     assert out.splitlines() == exported.splitlines() and err in manual
+
+
+def test_any_field_is_chosen_remembered_at_the_top_and_undone_by_name(shop, capfd):
+    file = shop.save("Nr;Was;A;B\n770010000019;Jam;4,10;7\n")
+    chosen = "--column=barcode=Nr", "--column", "name=2", "--column=price=a", "--column=tax=B"
+    assert catalog(shop, "import", file, *chosen) == 1
+    assert "--own-numbers" in capfd.readouterr().err
+    assert catalog(shop, "import", file, *chosen, "--own-numbers") == 0
+    assert shop.field("tax") == ["7"]
+    capfd.readouterr()
+    assert catalog(shop, "import", file) == catalog(shop, "undo") == 0
+    first, *_, last = capfd.readouterr().err.splitlines()
+    assert "price=A" in first and 'import of "list"' in last
+    with pytest.raises(SystemExit):
+        catalog(shop, "import", file, "--column", "colour=A")
+
+
+# The lists in tests/data/lists, each with its flags and the rows of its export.
+LISTS = {
+    "barcode-placeholder.csv": ("", "9527183000012,Comb,2.40,,,,each,no,,,,"),
+    "case-code.csv": ("", "9527183000012,Apple juice,2.00,,,,each,no,,19527183000019,12,"),
+    "case-price.csv": ("--column price=RSP", "Oat milk 1 l,1.79,", "Rye bread,2.99,"),
+    "cost-with-vat.csv": ("--column price=4", "Candle,15.00,", "Mug,9.00,", "Card,3.00,"),
+    "german-tax.csv": ("", "Apfelsaft 1 l,2.49,19,0.15,", "Haferflocken,1.89,7,,"),
+    "list.ods": ("", "Lentilles,3.20,"),
+    "loyverse-es-variants.csv": ("", "Aceite - 1 l,8.50,", "Aceite - 5 l,36.00,"),
+    "loyverse-es-weight.csv": ("", "Queso curado,18.40,,,,weight,", "Miel 500 g,6.20,,,,each,"),
+    "own-numbers.csv": (
+        "--own-numbers",
+        "770010000019,Plum jam,4.10",
+        "770010000026,Pear jam,4.30",
+    ),
+    "price-with-tax-words.csv": ("", "Houten kam,6.45,", "Scheerzeep,11.20,"),
+    "scanned-gs1-in-list.csv": ("", "9527183000012,Goat cheese,7.90,"),
+    "supplier-unit.csv": ("--column none=Unit --column none=Quantity", "1.29,,,,each,", "0.89,"),
+    "till-with-tax.csv": ("", "Honey,6.50,7,,,each,", "Pale ale,2.20,19,0.08,16,each,"),
+    "two-barcodes.csv": ("", "9527183000012,Rice 1 kg,2.15,,,,each,no,2,,,9527183000029"),
+    "two-in-cell.csv": ("", "9527183000012,Rice 1 kg,2.15,,,,each,no,,,,9527183000029"),
+    "woo-de-sale.csv": ("", "Leinöl 250 ml,4.20,", "Hirse 500 g,2.30,"),
+}
+
+
+@pytest.mark.parametrize("name", LISTS)
+def test_a_reported_list_is_right_or_is_asked_about(shop, capfd, name):
+    (flags, *rows), file = LISTS[name], DATA / "lists" / name
+    assert catalog(shop, "import", file, "--dry-run") == bool(flags)
+    assert catalog(shop, "import", file, *flags.split()) == catalog(shop, "export") == 0
+    for row, line in zip(rows, capfd.readouterr().out.splitlines()[1:], strict=True):
+        assert row in line

@@ -47,7 +47,7 @@ def test_a_file_as_it_is_saved_gives_the_clean_list(shop, text):
         "UPC;Description;Retail Price;Cost;SKU",
         "GTIN-13;Product Name;Price (EUR);Cost price;Supplier name",
         "Bar code;Item;Price incl. VAT;Price excl. VAT;Item no.",
-        "Variant Barcode;Title;Variant Price;Variant Compare At Price;Option1 Name",
+        "Variant Barcode;Title;Variant Price;Cost per item;Variant SKU",
         "barcode_number;productName;salePrice;costPrice;Case GTIN",
         "EAN-Code;Artikelbezeichnung;VK brutto;EK-Preis;Artikel",
         "Strichcode;Artikel;Verkaufspreis;Einkaufspreis;Artikelnummer",
@@ -60,9 +60,7 @@ def test_a_file_as_it_is_saved_gives_the_clean_list(shop, text):
         "Streckkod;Benämning;Pris;Inköpspris;Nr",
         "Штрих-код;Наименование;Цена;Закупочная цена;Артикул",
         "EAN;Name;Preis p. Stück;EK;Bestand",
-        "Code;Name;Price;Price per kg;Stock",
-        "EAN;Name (ar);Price;2026-12-21;Price level",
-        "EAN;Name;Unit price;Price per 100 g;Price in cents",
+        "Code;Name;Unit price;Weight;Stock",
     ],
 )
 def test_the_usual_headings_in_either_order(shop, header):
@@ -70,23 +68,6 @@ def test_the_usual_headings_in_either_order(shop, header):
     assert shop.after("\n".join(rows)) == CLEAN
     backwards = (";".join(row.split(";")[::-1]) for row in rows)
     assert shop.take("\n".join(backwards)).counts["unchanged"] == 2
-
-
-def test_an_amount_may_be_the_stock_and_an_item_a_number(shop):
-    summary = shop.take(f"Item,EAN,Description,Amount\nA-100,{MILK},Milk,12\n")
-    assert shop.listed() == [(MILK, "Milk", None)]
-    assert "no column of prices" in summary.notes[0]
-
-
-def test_a_column_of_prices_that_starts_empty_must_stay_so(shop):
-    text = long_list(SAMPLE_ROWS).replace("price", "price,sale price") + f"{JAM},Jam,3.00,2.00\n"
-    (problem,) = shop.refusal(text).problems
-    assert problem.row == SAMPLE_ROWS + 2 and "could each be the selling price" in problem.cause
-
-
-def test_two_columns_of_barcodes(shop):
-    text = f"EAN;UPC;GTIN;Name;Price\n{MILK};{UPC_A};19521234500015;Milk;1,29\n;;{TEA};Tea;2,5\n"
-    assert shop.after(text) == [(UPC_A, "Milk", "1.29"), *CLEAN]
 
 
 @pytest.mark.parametrize(
@@ -103,21 +84,21 @@ def test_two_columns_of_barcodes(shop):
         ),
         ("barcode,name,Pack price,Price per piece\n<m>,Milk,12.90,1.29\n", 1, "could each be"),
         ("barcode,name,Price,Advised price inc VAT\n<m>,Milk,1.29,1.49\n", 1, "could each be"),
-        ("barcode,name,price_in_cents\n<m>,Milk,129\n", 1, "which column is the selling"),
-        ("barcode,name,Price (p)\n<m>,Milk,129\n", 1, "which column is the selling"),
+        ("barcode,name,price_in_cents\n<m>,Milk,129\n", 1, "may not be the selling"),
+        ("barcode,name,Price (p)\n<m>,Milk,129\n", 1, "may not be the selling"),
         ("<m>,Milk,1.29\nbarcode,name,price\n<t>,Tea,2.50\n", 1, "above the header"),
         ("barcode,name,price\n<t>,Tea,2.50\n,<m>,Milk,1.29\n", 3, "in another column"),
         ("name,note,barcode,price\nMilk, whole,,<m>,1.29\n", 2, "in another column"),
         ("Code,name,price\n9.52123E+12,Milk,1.29\n", 2, "scientific"),
         ("barcode,name,cost\n<m>,Milk,0.80\n", 1, "which column is the selling"),
-        ("<m>,Milk,0.80,1.29\n", 1, "not clear which column"),
-        ("<m>,Milk,12\n", 1, "not clear which column"),
-        ("<m>,Milk,1,29\n", 1, "not clear which column"),
-        ("a,b,c\n<m>,Milk,1.29\n", 1, "not clear which column"),
+        ("<m>,Milk,0.80,1.29\n", 1, "could each be"),
+        ("<m>,Milk,12\n", 1, "may not be"),
+        ("<m>,Milk,1,29\n", 1, "could each be"),
+        ("a,b,c\n<m>,Milk,1.29\n", 1, "may not be the selling price"),
         ("9.52123E+12,Milk,1.29\n<t>,Tea,2.50\n", 1, "scientific"),
         ("barcode,name,price\n<m>,Milk,1,29\n", 2, '"1,29" is split'),
         ("barcode,name,price\n<m>,TV,1,299.00\n", 2, "is split"),
-        ("barcode,name,price,\n<m>,Milk,1,29\n", 2, "is split"),
+        ("barcode,name,price,\n<m>,Milk,1,29\n", 1, "could each be"),
         ("barcode,name,price,note\n<m>,Milk,1,29,\n", 2, "is split"),
         ("barcode,price,name\n<m>,1,29,Milk\n", 2, "is split"),
         ("barcode,name,price\n<m>,Eggs, 12,2.99\n", 2, "4 cells for 3 columns"),
@@ -131,8 +112,8 @@ def test_two_columns_of_barcodes(shop):
     ],
 )
 def test_what_is_in_doubt_is_refused_with_its_row(shop, text, row, cause):
-    (problem,) = shop.refusal(filled(text)).problems
-    assert problem.row == row and cause in problem.cause
+    problems = shop.refusal(filled(text)).problems
+    assert [problem.row for problem in problems if cause in problem.cause] == [row]
 
 
 @pytest.mark.parametrize("separator", ",;\t")
@@ -164,16 +145,23 @@ def test_rows_that_are_left_out_are_named(shop):
     ]
 
 
-@pytest.mark.parametrize(
-    ("data", "kind"),
-    [
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), ".xls"),
-        (b"%PDF-1.7\n", "PDF"),
-        (b"\n<html><table><tr><td>", "web page"),
-        (b'[{"barcode": "1"}]', "JSON"),
-        (bytes(range(256)), "does not hold text"),
-        (bytes(512), "does not hold text"),
-    ],
-)
-def test_another_kind_of_file_is_named(shop, data, kind):
-    assert kind in str(shop.refusal(data))
+def test_an_item_s_number_is_not_its_name(shop):
+    summary = shop.take(f"Item,EAN,Description\nA-100,{MILK},Milk\n")
+    assert shop.listed() == [(MILK, "Milk", None)]
+    assert "no column of prices" in summary.notes[1]
+
+
+def test_a_column_of_prices_that_starts_empty_is_asked_about(shop):
+    text = long_list(5 * SAMPLE_ROWS).replace("price", "price,sale") + f"{JAM},Jam,3.00,2.00\n"
+    assert shop.asked(text) == ["price_column"]
+
+
+def test_a_case_s_number_among_the_barcodes_is_left_out(shop):
+    text = f"EAN;UPC;GTIN;Name;Price\n{MILK};{UPC_A};19521234500015;Milk;1,29\n;;{TEA};Tea;2,5\n"
+    assert "a case's number" in shop.take(text).notes[0]
+    assert shop.listed() == CLEAN and shop.catalog.lookup(UPC_A).name == "Milk"
+
+
+@pytest.mark.parametrize("data", [b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), bytes(512)])
+def test_another_kind_of_file_is_refused(shop, data):
+    assert "neither a sound workbook nor text" in str(shop.refusal(data))

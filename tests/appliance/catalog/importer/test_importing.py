@@ -47,14 +47,18 @@ def test_a_missing_column_keeps_what_is_listed(shop, replace):
     renamed = shop.after(f"barcode,name\n{MILK},Crème\n", replace=replace)
     assert renamed == [(MILK, "Crème", "1.29")]
     assert shop.after(f"barcode,price\n{MILK},2\n", replace=replace) == [(MILK, "Crème", "2.00")]
-    assert shop.catalog.called("creme") == [f"0{MILK}"]
+    assert list(shop.catalog.called("creme")) == [f"0{MILK}"]
 
 
-def test_an_empty_price_removes_the_price(shop):
+def test_a_half_filled_list_erases_no_price(shop):
     shop.take(FIRST)
-    summary = shop.take(f"{HEADER}{MILK},Milk,\n{JAM},Jam,\n")
-    assert (MILK, "Milk", None) in shop.listed()
-    assert summary.notes[-1] == "1 row with an empty price, which removed the listed one: row 2"
+    summary = shop.take(f"{HEADER}{MILK},Milk,\n{TEA},Tea,-\n{JAM},Jam,\n")
+    assert shop.listed()[1:] == [(MILK, "Milk", "1.29"), (TEA, "Tea", None), (JAM, "Jam", None)]
+    assert summary.notes == [
+        "1 row without a price: row 4",
+        "1 row whose listed price stays: row 2",
+        "1 row whose listed price was removed: row 3",
+    ]
 
 
 def test_a_new_product_needs_a_name(shop):
@@ -86,7 +90,6 @@ def test_a_second_name_is_only_noted(shop):
 def test_eight_digits_of_either_kind_are_found_by_either_scan(shop):
     shop.take(f"{HEADER}{EITHER},Gum,1\n")
     assert shop.catalog.find(EITHER_AS_UPC).name == shop.catalog.find(EITHER_AS_EAN).name == "Gum"
-    assert shop.catalog.names([EITHER_AS_EAN]) == {EITHER_AS_EAN: "Gum"}
 
 
 @pytest.mark.parametrize(
@@ -101,8 +104,8 @@ def test_a_long_form_is_never_found_by_the_other_kind(shop, listed, other):
 
 def test_both_kinds_can_be_listed(shop):
     shop.take(f"{HEADER}{EITHER},Gum,1\n{EITHER_AS_EAN},Own brand,2\n")
-    names = shop.catalog.names([EITHER_AS_UPC, EITHER_AS_EAN])
-    assert names == {EITHER_AS_UPC: "Gum", EITHER_AS_EAN: "Own brand"}
+    found = shop.catalog.find_all([EITHER_AS_UPC, EITHER_AS_EAN])
+    assert [product.name for product in found.values()] == ["Gum", "Own brand"]
 
 
 def test_imported_products_are_no_longer_unknown(shop):

@@ -58,7 +58,8 @@ variant_option_two_value,supply_price,retail_price,supplier_code
 @pytest.mark.parametrize("till", EXPORTS)
 def test_an_export_needs_no_question(shop, till):
     result = shop.take(EXPORTS[till])
-    assert (shop.listed(), result.notes) == (SOCKS, [])
+    assert shop.listed() == SOCKS
+    assert [note for note in result.notes if "were not used" not in note] == []
     assert till.startswith(result.columns["layout"])
 
 
@@ -72,7 +73,7 @@ def test_a_sale_price_wins_while_it_is_in_force(shop, starts, ends, price):
     )
     result = shop.take(f"{WOO}\n1,simple,,{MILK},Pad,1,{first},{last},4.50,6.00,,,\n")
     assert shop.listed() == [(MILK, "Pad", price)]
-    assert bool(result.notes) == (ends is not None and ends >= 0)
+    assert ("import again" in result.notes[-1]) == (ends is not None and ends >= 0)
 
 
 def test_a_sale_s_date_is_not_guessed(shop):
@@ -92,12 +93,6 @@ def test_two_shops_are_a_question_only_where_their_prices_differ(shop):
 def test_with_no_barcodes_at_all_the_skus_are_the_codes(shop):
     text = "Token,Item Name,Variation Name,SKU,GTIN,Price\nT1,Fudge,Regular,HC1,,2.00\n"
     assert shop.after(text) == [("HC1", "Fudge", "2.00")]
-
-
-def test_a_long_export_with_no_barcodes_asks_for_their_column(shop):
-    text = "Token,Item Name,Variation Name,SKU,GTIN,Price\n"
-    text += "".join(f"T,Fudge,Regular,HC{n},,2.00\n" for n in range(150))
-    assert shop.refusal(text).problems[0].option == "barcode_column"
 
 
 @pytest.mark.parametrize(
@@ -128,3 +123,48 @@ def test_the_variants_of_loose_goods_are_sold_by_weight(shop, text):
 def test_a_chosen_shop_still_has_the_default_price(shop):
     text = f"{LOYVERSE},Default price,Price [Quay],Price [Mill]\na,1,Jam,N,,,1,{JAM},2.00,2.10,\n"
     assert shop.after(text, price_column="Price [Mill]") == [(JAM, "Jam", "2.00")]
+
+
+TRANSLATED = [
+    "ID,Type,UGS,EAN,Nom,Publié,Date de début de promo,Date de fin de promo,Tarif promo,"
+    "Tarif régulier,Parent,Valeur(s) de l\u2019attribut 1,Valeur(s) de l\u2019attribut 2",
+    'ID,Typ,Artikelnummer,EAN,Name,Veröffentlicht,"Datum, an dem Angebotspreis beginnt",'
+    '"Datum, an dem Angebotspreis endet",Angebotspreis,Regulärer Preis,Übergeordnetes Produkt,'
+    "Attribut 1 Wert(e),Attribut 2 Wert(e)",
+    'ID,Tipo,SKU,"GTIN, UPC, EAN o ISBN",Nombre,Publicado,Día en que empieza el precio rebajado,'
+    "Día en que termina el precio rebajado,Precio rebajado,Precio normal,Superior,"
+    "Valor(es) del atributo 1,Valor(es) del atributo 2",
+    'ID,Type,SKU,"GTIN, UPC, EAN of ISBN",Naam,Gepubliceerd,Startdatum actieprijs,'
+    "Einddatum actieprijs,Actieprijs,Reguliere prijs,Hoofd,Waarde eigenschap 1,Waarde eigenschap 2",
+]
+
+
+@pytest.mark.parametrize("header", TRANSLATED)
+def test_an_export_is_known_in_other_languages(shop, header):
+    text = EXPORTS["WooCommerce"].replace(WOO, header)
+    assert shop.after(text) == SOCKS
+    for dates in "2999-01-01,", ",2001-01-01":
+        assert shop.after(text.replace(",,,7.50", f",{dates},7.50"))[0][2] == "9.00"
+
+
+def test_a_column_for_each_tax_gives_the_rate_and_archived_rows_are_left_out(shop):
+    result = shop.take(
+        "Token,Item Name,Variation Name,GTIN,Price,Archived,Tax - State (6%),Tax - City (2.875%)\n"
+        f"A,Ale,Regular,{MILK},5,N,Y,Y\nB,Bread,Regular,{TEA},3,N,N,N\nC,Old,Regular,{JAM},1,Y,Y,N\n"
+    )
+    assert shop.field("tax") == ["8.875", "0"] and "archived" in result.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'Handle,REF,Nombre,Vendido por peso,Opción 1 valor,Codigo de barras,Precio [Mar],"impuesto'
+        ' - ""IVA"" (21%)",Depósito,Edad mínima\na,1,Caña,N,S,1,2,Y,0.08,18\na,2,,,L,2,3,,,\n',
+        "Item name,Variations,Unit,Barcode,Price,Tax rate (%),Takeaway tax rate,deposit,min_age\n"
+        "Ale,,each.each,,,21.00,7,0.08,18\n,S,,1,2,,,,\n,L,,2,3,,,,\n",
+    ],
+)
+def test_a_variant_has_its_parent_s_tax_deposit_and_age(shop, text):
+    shop.take(text)
+    found = [shop.field(name) for name in ("tax", "deposit", "min_age")]
+    assert found == [["21"] * 2, ["0.08"] * 2, ["18"] * 2]

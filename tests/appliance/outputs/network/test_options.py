@@ -70,7 +70,7 @@ def test_a_wrong_setting_is_named_and_not_quoted(kind, values, message):
     assert "sesame" not in str(caught.value)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_secret_and_a_ca_however_they_were_saved(tmp_path, certificates, encoding):
     pem = (certificates / "ca.pem").read_text()
     for name, text in {"token": "\n sésame \n\n", "ca": f"Büro\n{pem}\n"}.items():

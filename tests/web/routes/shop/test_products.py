@@ -239,7 +239,8 @@ def test_export(client):
     client.post("/api/products", json=MILK)
     with client.get("/api/products.csv") as reply:
         assert reply.headers["Content-Disposition"] == 'attachment; filename="products.csv"'
-        assert list(csv.DictReader(io.StringIO(reply.text))) == [MILK]
+        (row,) = csv.DictReader(io.StringIO(reply.text))
+        assert row.items() >= MILK.items()
     with client.get("/api/products.csv?format=spreadsheet") as reply:
         assert f'=""{ean(1)}""' in reply.text
 
