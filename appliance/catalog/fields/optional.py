@@ -17,8 +17,9 @@ HIGHEST_SHARE = 0.3
 _AGE = re.compile(r"(?:ab |\+)?([0-9]{1,2})(?:[.,]0+|\+| [^\W\d]+)?")
 # 1.000 is left out: it may be one or a thousand.
 _COUNT = re.compile(r"(-?[0-9]{1,9})(?:[.,]00?)?")
-_EACH = """each ea piece pc pcs unit item pack bottle can box bag jar stuck stk st flasche fl dose
-    glas packung pck unite u bouteille boite unidad ud uds pieza botella stuk stuks fles blik pak"""
+_EACH = """each ea piece pc pcs unit units item pack bottle can box bag jar stuck stk st flasche
+    fl dose glas packung pck unite u bouteille boite unidad ud uds pieza botella stuk stuks fles
+    blik pak"""
 _WEIGHT = "weight kg kilo kilogram kilogramm kilogramme kilogramo lb pound gewicht poids peso"
 _UNITS: dict[str, Unit] = dict.fromkeys(["", *_EACH.split()], "each")
 _UNITS |= dict.fromkeys(["by weight", *_WEIGHT.split()], "weight")

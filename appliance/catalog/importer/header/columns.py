@@ -21,6 +21,7 @@ _SHOWN, _SHOWN_LENGTH = 3, 40
 _ROLES = {"barcode", "sku", "name", "description", "item", "price", "selling", "recommended"}
 _ROLES |= {"tax", "deposit", "age", "unit", "stock", "quantity", "button", "code"}
 _CALLED = {"price": "selling price", "tax": "tax rate", "unit": "unit that the price is for"}
+_CALLED |= {"case_barcode": "barcode of a case", "case_quantity": "quantity in a case"}
 _CALLED |= {"min_age": "least age", "quantity": "stock that a count should find"}
 
 

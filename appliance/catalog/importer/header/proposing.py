@@ -11,7 +11,7 @@ from typing import Any
 
 from appliance.catalog.errors import CatalogError
 from appliance.catalog.fields.money import Currency
-from appliance.catalog.fields.optional import HIGHEST_SHARE, optional_value
+from appliance.catalog.fields.optional import HIGHEST_SHARE, is_yes, optional_value
 from appliance.catalog.fields.prices import PriceReader
 from appliance.catalog.importer.header import cells
 from appliance.catalog.importer.header.cells import LIKE_MONEY, amount_in
@@ -22,11 +22,21 @@ from appliance.catalog.product import EXPORTED
 _OF_A_PRODUCT = {"item", "variant"}
 _NAME = {"name", "description"}
 _PRICE = {"price", "selling", "recommended"}
-_OF_A_PRICE = {"offer", "regular", "default", "gross", "tax", "each", "unit", *_OF_A_PRODUCT}
+_OF_A_PRICE = {
+    "offer",
+    "regular",
+    "default",
+    "gross",
+    "tax",
+    "rate",
+    "each",
+    "unit",
+    *_OF_A_PRODUCT,
+}
 _NO_MONEY = {"barcode", "sku", "code", "name", "description", "measure", "quantity", "stock"}
-_NO_MONEY |= {"tax", "rate", "deposit", "age", "date", "detail", "button", "by_weight", "type"}
+_NO_MONEY |= {"tax", "rate", "deposit", "age", "date", "margin", "button", "by_weight", "type"}
 # These head a count as often as a price, so that the cells decide.
-_EITHER = {"case", "unit", "kg", "item", UNKNOWN}
+_EITHER = {"case", "unit", "kg", "item", "detail", UNKNOWN}
 # For each optional field, the meanings that name it, and the others that its heading may have.
 _OPTIONAL = {
     "tax": ({"tax"}, {"rate", "selling", "value"}),
@@ -115,11 +125,12 @@ def _settle_cases(columns: Columns) -> None:
     codes = [each for each in free if each.says({"barcode"}, {"case", "code"}) and each.filled]
     codes += [each for each in free if each.says({"barcode"}, {"case"}) and not codes]
     sizes = _case_sizes(columns)
+    counts = [each for each in columns.free if "quantity" in each.meaning and each.filled]
     if used.get("case_barcode", codes) and "case_quantity" not in used:
         if len(sizes) == 1:
             used["case_quantity"] = sizes
-        elif sizes or used.get("case_barcode"):
-            columns.ask("case_quantity", sizes)
+        elif sizes or counts or used.get("case_barcode"):
+            columns.ask("case_quantity", sizes or counts)
     if not used.get("case_quantity"):
         used["case_barcode"] = []
     elif "case_barcode" not in used and len(codes) != 1:
@@ -175,8 +186,8 @@ def _is_plain_price(column: Column) -> bool:
 
 
 def _is_cost(column: Column, beside_selling: bool) -> bool:
-    """Beside a bare "Price", an "RRP ex VAT" shows that the list is a supplier's."""
-    if UNKNOWN in column.meaning or not column.meaning & {"cost", "net"}:
+    """Not "Price without deposit", nor an "RRP ex VAT" that shows "Price" to be a supplier's."""
+    if column.meaning & {UNKNOWN, "deposit", "offer"} or not column.meaning & {"cost", "net"}:
         return False
     return beside_selling or not column.meaning & {"selling", "recommended"}
 
@@ -193,17 +204,26 @@ def _optional(columns: Columns, field: str) -> list[Column]:
         return filled
     # A till's own further columns, such as "Takeaway tax rate", are known not to be these.
     vague = [] if columns.till or field in ("button", "quantity") else columns.free
-    vague = [each for each in vague if each.meaning & needed and not each.meaning & _PRICE]
-    doubtful = [
-        column
-        for column in dict.fromkeys(filled + vague)
-        if any(value not in (None, "each") for value in _values(field, column))
-        or (column in filled and field in ("deposit", "min_age"))
-    ]
+    doubtful = [each for each in columns.free if each in filled or each in vague]
+    doubtful = [each for each in doubtful if _may_be(field, each, is_named=each in filled)]
     if doubtful and (field != "quantity" or _has_sizes(columns, doubtful[0])):
         columns.ask(field, doubtful)
         return []
     return [] if filled else named[:1]  # An empty column may still clear the field.
+
+
+def _may_be(field: str, column: Column, *, is_named: bool) -> bool:
+    """Whether to leave the column out could lose something that the field is for."""
+    meaning, values = column.meaning, _values(field, column)
+    if field == "unit":  # "Price unit" may say "100 g", and any unknown heading "kg".
+        is_odd = is_named and "price" in meaning and len(values) < len(column.filled)
+        return (is_odd and not column.is_mostly(LIKE_MONEY.search)) or (
+            "weight" in values and (is_named or "measure" not in meaning)
+        )
+    if not is_named and (meaning & {"gross", "net", *_PRICE} or not meaning & _OPTIONAL[field][0]):
+        return False
+    is_flag = field in ("deposit", "min_age") and (is_named or any(map(is_yes, column.filled)))
+    return is_flag or any(value is not None for value in values)
 
 
 def _values(field: str, column: Column) -> list[Any]:
@@ -268,6 +288,5 @@ def _are_rates(values: list[Decimal], columns: Columns, column: Column) -> bool:
     }
     pairs = {(tax, price) for tax, price in pairs if tax and price}
     # An amount is a small share of its price, and differs where the price does.
-    return any(tax > max(1, HIGHEST_SHARE * price) for tax, price in pairs) or len(pairs) > 2 * len(
-        rates
-    )
+    is_too_high = any(tax > max(1, HIGHEST_SHARE * price) for tax, price in pairs)
+    return is_too_high or len(pairs) >= 2 * len(rates)

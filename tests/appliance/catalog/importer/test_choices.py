@@ -44,6 +44,8 @@ def undo(shop):
         "Price per kg;Price",
         "Price;Hylly",
         "Price;€",
+        "Price;Shelf",
+        "Preis zzgl. Pfand;UVP",
         "Price;Inc VAT",
         "Price;Cost Cutter",
         "Unit Price;MSRP",

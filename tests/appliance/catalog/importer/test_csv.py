@@ -102,8 +102,6 @@ def test_the_usual_headings_in_either_order(shop, header):
         ("barcode,name,price,note\n<m>,Milk,1,29,\n", 2, "is split"),
         ("barcode,price,name\n<m>,1,29,Milk\n", 2, "is split"),
         ("barcode,name,price\n<m>,Eggs, 12,2.99\n", 2, "4 cells for 3 columns"),
-        ("barcode,name,price,note\n<t>,Tea,2.5,\n<m>,Eggs, 12,2.99,\n", 3, "5 cells"),
-        ("barcode,name,price,note\n<m>,Eggs, 12,299.50 €,\n", 2, "is split"),
         ('barcode,name,price\n<m>,"Milk,1.29\n', 2, "not closed"),
         ('barcode,name,price\n<m>,"Milk,1.29\n<t>,Tea 5",2.50\n', 2, "not closed"),
         ("name,price,barcode\nTea,2.5,<t>\nMilk;1.29;<m>\n", 3, "not split"),
@@ -165,3 +163,10 @@ def test_a_case_s_number_among_the_barcodes_is_left_out(shop):
 @pytest.mark.parametrize("data", [b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), bytes(512)])
 def test_another_kind_of_file_is_refused(shop, data):
     assert "neither a sound workbook nor text" in str(shop.refusal(data))
+
+
+@pytest.mark.parametrize(("price", "cause"), [("2.99", "5 cells"), ("299.50 €", "is split")])
+def test_a_price_that_has_slipped_is_refused_also_once_its_column_is_chosen(shop, price, cause):
+    text = filled(f"barcode,name,price,note\n<t>,Tea,2.5,\n<m>,Eggs, 12,{price},\n")
+    assert shop.asked(text) == ["price_column"]
+    assert cause in str(shop.refusal(text, price_column="price"))

@@ -40,9 +40,13 @@ def test_every_field_is_known_in_five_languages(shop, headings):
         ("Unit", "kg", "kg", "unit"),
         ("Size;Unit", "1;each", "1;kg", "unit"),
         ("Inhalt;Einheit", "500;g", "2,5;kg", "unit"),
+        ("Per", "each", "kg", "unit"),
+        ("Preiseinheit", "Stück", "100 g", "unit"),
+        ("Outer barcode;Qty", "19521234500015;6", ";", "case_quantity"),
+        ("Age restricted", "yes", "no", "min_age"),
         ("Pfand", "ja", "nein", "deposit"),
         ("Age", "12", "3+", "min_age"),
-        ("Age restricted", "18", "", "min_age"),
+        ("Age on label", "18", "", "min_age"),
     ],
 )
 def test_what_could_mean_something_else_is_asked_about(shop, headings, first, second, field):
