@@ -40,13 +40,16 @@ export function showSale(...references) {
   search.ask(references);
 }
 
-async function find(get, references) {
-  const tries = await Promise.allSettled(references.map((reference) => get(receiptOf(reference))));
-  const receipt = tries.find((each) => each.value)?.value;
-  if (!receipt) {
-    const { reason } = tries.find((each) => each.reason.status !== 404) ?? tries[0];
-    throw Object.assign(reason, { message: `sale ${references[0]} cannot be shown: ${reason.message}` });
+async function find(get, [reference, ...others]) {
+  try {
+    openReceipt(await get(receiptOf(reference)));
+  } catch (error) {
+    if (error.status === 404 && others.length) return find(get, others);
+    throw Object.assign(error, { message: `sale ${reference} cannot be shown: ${error.message}` });
   }
+}
+
+function openReceipt(receipt) {
   openSale.stop();
   moveOn(byId("marking"));
   draw(receipt);
