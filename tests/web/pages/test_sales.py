@@ -109,3 +109,8 @@ def test_the_last_sums_do_not_pass_for_those_of_other_days(page, sold, delay):
     expect(page.locator("#alert")).to_have_text("The takings cannot be shown. Too many at once.")
     expect(page.locator("#sum-total")).to_have_text("€0.00")
     expect(page.locator("#alert")).to_be_empty()
+
+
+def test_a_link_may_hold_a_telephone_number_beside_the_reference(page, sold):
+    page.keyboard.type(f"https://pay.example/?note={sold[0]}&to=2025550123\n")
+    expect(page.locator("#paper")).to_contain_text(sold[0])

@@ -10,11 +10,18 @@ import { momentText } from "../shared/station-time.js";
 const PAGE_SIZE = 8;
 // Products that are offered when a search has found several.
 const OFFERED = 5;
+// A scan's name, batch or refusal may come after it.
+const POLL_MS = 3000;
 
 export class History {
   #question = new Question(() => this.#ask());
   #page = { scans: [], next: null };
-  #watch = new Watch({ load: (get) => this.#load(get), settled: (failure) => this.#settled(failure), isCostly: true });
+  #watch = new Watch({
+    load: (get) => this.#load(get),
+    settled: (failure) => this.#settled(failure),
+    everyMs: POLL_MS,
+    isCostly: true,
+  });
   #stepBack = new Watch({ load: (get) => this.#findNewer(get), settled: (failure) => failure && this.#settled(failure) });
 
   constructor() {

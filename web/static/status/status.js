@@ -1,7 +1,7 @@
 // The status page. Each word from the station restarts whichever stream has ended.
 
 import { offerAimingAid } from "./aiming.js";
-import { byId, counted, setText } from "../shared/common.js";
+import { byId, counted, hasChanged, setText } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
 import { offerFocusAid } from "./focus.js";
 import { History } from "./history.js";
@@ -14,25 +14,20 @@ import { momentText, toLocal } from "../shared/station-time.js";
 import { unread } from "./unread.js";
 import { Windows } from "./windows.js";
 
-// Polls after a scan at which it is looked up again. No event tells that a second code on the pack
-// has added its batch, or that the kiosk did not know the product.
-const SECOND_LOOKS = 3;
-// Polls between looks while nothing is scanned. A product may have been named elsewhere.
-const IDLE_POLLS = 4;
+// No event tells that a second code on the pack has added its batch, that the kiosk did not know
+// the product, or that it has been named elsewhere.
+const POLL_MS = 2000;
 // With one stream of events, these leave a browser two connections for everything else.
 const WINDOWS_WITH_PICTURE = 3;
 
 const picture = new Picture();
 const history = new History();
 const windows = new Windows(releaseStreams);
-const newest = new Watch({ load: loadNewest, settled: alertAs("The last scan cannot be shown.") });
+const newest = new Watch({ load: loadNewest, settled: alertAs("The last scan cannot be shown."), everyMs: POLL_MS });
 let events = null;
 let started = null;
-let scans = null;
-let idlePolls = 0;
 // The newest scan shown: undefined until the first answer, null for an empty history.
 let last;
-let secondLooks = 0;
 
 function keepUp(status) {
   if (document.hidden) return;
@@ -46,23 +41,15 @@ function keepUp(status) {
     picture.stop("Getting ready. The very first start takes a minute or more.");
   } else picture.stop("No picture from the camera");
 
-  const restarted = status.started !== started;
-  if (restarted) stopListening();
-  if (status.scans !== scans && !restarted) secondLooks = SECOND_LOOKS;
-  const isDue = restarted || secondLooks > 0 || ++idlePolls >= IDLE_POLLS;
-  [started, scans] = [status.started, status.scans];
-  if (isDue) lookAgain();
-  if (last !== undefined && !restarted) listen();
+  if (status.started !== started) stopListening();
+  else if (last !== undefined) listen();
+  // A window without the stream of events lives on this alone, and is then a second behind.
+  if (hasChanged("scans", status.scans) || status.started !== started) {
+    for (const part of [history, unread, newest]) part.refresh();
+  }
+  started = status.started;
   history.tick();
   if (last) setText("last-time", momentText(last.local_time));
-}
-
-// A window without the stream of events lives on this alone, and is then a second behind.
-function lookAgain() {
-  [secondLooks, idlePolls] = [Math.max(secondLooks - 1, 0), 0];
-  history.refresh();
-  unread.refresh();
-  newest.refresh();
 }
 
 async function loadNewest(get) {
@@ -80,7 +67,7 @@ function listen() {
   events.addEventListener("scan", (event) => {
     const scan = JSON.parse(event.data);
     if (scan.id <= last?.id) return; // A poll was quicker.
-    newest.stop(); // Its answer may be older than this.
+    newest.ask(); // An answer that is on its way may be older than this.
     showLast({ ...scan, local_time: toLocal(scan.time) });
     greet(scan);
     history.refresh();

@@ -5,6 +5,7 @@ import { alertAs } from "../shared/faults.js";
 import { Watch } from "../shared/requests.js";
 import { momentText } from "../shared/station-time.js";
 
+const POLL_MS = 4000;
 const CAUSES = {
   small: ["Too small", "Hold the item closer to the camera."],
   blurred: ["Blurred", "Hold it still, at the distance at which the lens is sharp."],
@@ -18,7 +19,7 @@ const CAUSES = {
 
 let items = [];
 
-export const unread = new Watch({ load, settled: alertAs("The unread items cannot be shown.") });
+export const unread = new Watch({ load, settled: alertAs("The unread items cannot be shown."), everyMs: POLL_MS });
 
 async function load(get) {
   const answer = await get("api/unread");
