@@ -16,6 +16,8 @@ import decoder
 from tests.support.waiting import free_port, is_listening, until
 
 FIXTURES = Path(__file__).parent / "fixtures"
+# For each release, the data that it wrote and the surface that it showed on them.
+RECORDED = Path(__file__).parent / "recorded"
 # The checkout under test, which is the release's own while the fixtures are recorded.
 CHECKOUT = Path(decoder.__file__).parents[1]
 # Long enough to compile the decoder on a busy machine.
@@ -23,7 +25,10 @@ TIMEOUT_S = 600
 INHERITED = ("PATH", "LD_LIBRARY_PATH", "NUMBA_CACHE_DIR", "OPENBLAS_NUM_THREADS", "TMPDIR")
 
 
-def copy_fixtures(folder):
+def copy_fixtures(folder, release=None):
+    """With the data folder that this release wrote."""
+    if release:
+        shutil.copytree(RECORDED / release / "data", folder / "data")
     return shutil.copytree(FIXTURES, folder, dirs_exist_ok=True)
 
 

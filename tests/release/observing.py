@@ -1,7 +1,7 @@
 """Uses the public surface, and describes what it sees.
 
 Each function in `PARTS` takes a fresh copy of the fixtures. What it gave for the release is in
-fixtures/surface/, under the function's name. A value that may differ from run to run is described
+recorded/COMMIT/surface/, under the function's name. A value that may differ from run to run is described
 by its type, as "<number>".
 """
 
@@ -187,7 +187,7 @@ def scanning_station(folder):
     """The routes that need a picture, on the demo's simulated camera."""
     with running(folder, "demo") as station:
         until(lambda: station.json("/api/status")["decode_ms"] is not None, TIMEOUT_S)
-        varying = "station version started source width height fps decode_ms scans"
+        varying = "station version started source width height fps decode_ms scans local_time"
         found = {
             "GET /healthz": _reply(station, "GET /healthz"),
             "GET /api/status": typed(_reply(station, "GET /api/status"), *varying.split()),

@@ -1,12 +1,12 @@
-"""Makes fixtures/data/ and fixtures/surface/ with the code of release 28f19b7.
+"""Makes recorded/COMMIT/ with the code of that release.
 
 From the top of the repository, with a checkout of that commit in RELEASE, less its tests/:
 
     PYTHONPATH=RELEASE:. python -P -m tests.release.record
 
-Never record from later code: the fixtures would then hold no promise. The data folder is made only
-if it is missing. The other fixtures are inputs. zint drew the pictures, and scanstation.toml and
-dm6437.toml are the release's examples, with the "#" taken from before every key.
+Record only releases: other code holds no promise. The fixtures are the inputs. zint drew the
+pictures, and scanstation.toml and dm6437.toml are the examples of release 28f19b7, with the "#"
+taken from before every key.
 """
 
 import json
@@ -17,7 +17,7 @@ from tempfile import TemporaryDirectory
 
 from .driving import (
     CHECKOUT,
-    FIXTURES,
+    RECORDED,
     command,
     copy_fixtures,
     scan,
@@ -28,7 +28,7 @@ from .driving import (
 from .observing import PARTS, observe
 
 
-def make_data(folder):
+def make_data(folder, target):
     """One finished sale whose scans the webhook has had, and an open basket whose it has not."""
     with webhook_receiver() as (url, _):
         set_up_shop(folder, webhook=url)
@@ -39,20 +39,19 @@ def make_data(folder):
         station.press("finish")
         station.press("done")
     assert scan(folder, "mints", "mints", "cheese", "milk")[0] == 0
-    shutil.copytree(folder / "data", FIXTURES / "data")
+    shutil.copytree(folder / "data", target)
 
 
 def main():
     commit = subprocess.check_output(["git", "-C", CHECKOUT, "rev-parse", "HEAD"], text=True)
-    assert commit.startswith("28f19b7"), f"{CHECKOUT} is not the release"
+    place = RECORDED / commit[:7]
+    (place / "surface").mkdir(parents=True)
     with TemporaryDirectory() as scratch:
-        if not (FIXTURES / "data").exists():
-            make_data(copy_fixtures(Path(scratch, "making")))
-        (FIXTURES / "surface").mkdir(exist_ok=True)
+        make_data(copy_fixtures(Path(scratch, "making")), place / "data")
         for part in PARTS:
-            seen = observe(part, copy_fixtures(Path(scratch, part.__name__)))
+            seen = observe(part, copy_fixtures(Path(scratch, part.__name__), place.name))
             text = json.dumps(seen, indent=2, ensure_ascii=False)
-            (FIXTURES / "surface" / f"{part.__name__}.json").write_text(f"{text}\n", "utf-8")
+            (place / "surface" / f"{part.__name__}.json").write_text(f"{text}\n", "utf-8")
 
 
 if __name__ == "__main__":

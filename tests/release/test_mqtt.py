@@ -12,7 +12,7 @@ import pytest
 
 from tests.support.waiting import free_port, is_listening, until
 
-from .driving import FIXTURES, copy_fixtures, set_up_shop, without_camera
+from .driving import RECORDED, copy_fixtures, set_up_shop, without_camera
 from .test_surface import losses
 
 
@@ -50,9 +50,9 @@ def published(broker_port):
 
 
 def test_the_topics_and_messages_remain(tmp_path, broker_port, published):
-    surface = json.loads((FIXTURES / "surface/stored_station.json").read_bytes())
+    surface = json.loads((RECORDED / "28f19b7/surface/stored_station.json").read_bytes())
     scans = surface["GET /api/scans"]["body"]["scans"][::-1]
-    copy_fixtures(tmp_path)
+    copy_fixtures(tmp_path, "28f19b7")
     set_up_shop(tmp_path, mqtt=f"mqtt://127.0.0.1:{broker_port}")
     (tmp_path / "data/outputs/mqtt").write_text("through 0\n")
     with without_camera(tmp_path):

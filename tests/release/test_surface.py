@@ -1,16 +1,19 @@
-"""Today's program does all that release 28f19b7 was seen to do, on that release's own data.
+"""Today's program does all that each release was seen to do, on that release's own data.
 
 record.py says how the fixtures were made. A failure here is a broken promise: mend the program,
-and leave the fixtures as they are. This folder uses no private name, and of the helpers only
+and leave the recordings as they are. This folder uses no private name, and of the helpers only
 waiting.py, so that moving code cannot change it.
 """
 
+import csv
 import json
 
 import pytest
 
-from .driving import FIXTURES, copy_fixtures
+from .driving import RECORDED, copy_fixtures
 from .observing import PARTS, observe
+
+_EXPORTS = ".csv", "--format csv", "catalog export --"
 
 
 def losses(released, today, where=""):
@@ -28,20 +31,36 @@ def losses(released, today, where=""):
         yield f"{where} was {released!r} and is {today!r}"
 
 
+def by_columns(seen):
+    """Each CSV by its columns' names, and a plain one also by their places: it may gain more."""
+    for request, reply in seen.items():
+        if "POST" in request or not any(word in request for word in _EXPORTS):
+            continue
+        if "columns" in reply:
+            columns = reply.pop("columns").values()
+        else:
+            lines = reply.pop("body" if "body" in reply else "stdout")
+            columns = list(zip(*csv.reader(lines), strict=True))
+            reply["places"] = {str(place): column[0] for place, column in enumerate(columns)}
+        reply["cells"] = {name.lstrip("\ufeff"): cells for name, *cells in columns}
+    return seen
+
+
 def corrected(released):
-    """The release had one wrong result: a spreadsheet repeated a sale's total, so sums were off."""
-    if export := released.get("GET /api/sales.csv?format=spreadsheet"):
-        columns = {column[0].lstrip("\ufeff"): column for column in export["columns"].values()}
-        for row in range(2, len(columns["id"])):
-            if columns["id"][row] == columns["id"][row - 1]:
-                columns["total"][row] = ""
+    """The releases had one wrong result: they repeated a sale's total, so that sums were off."""
+    for cells in (reply["cells"] for reply in released.values() if "cells" in reply):
+        for row in range(1, len(cells.get("total", ()))):
+            if cells["id"][row] == cells["id"][row - 1]:
+                cells["total"][row] = ""
     return released
 
 
 @pytest.mark.parametrize("part", PARTS, ids=lambda part: part.__name__)
-def test_nothing_of_the_release_is_lost(part, tmp_path):
-    released = json.loads((FIXTURES / "surface" / f"{part.__name__}.json").read_bytes())
-    lost = list(losses(corrected(released), observe(part, copy_fixtures(tmp_path))))
+@pytest.mark.parametrize("release", sorted(path.name for path in RECORDED.iterdir()))
+def test_nothing_of_a_release_is_lost(release, part, tmp_path):
+    released = json.loads((RECORDED / release / "surface" / f"{part.__name__}.json").read_bytes())
+    today = observe(part, copy_fixtures(tmp_path, release))
+    lost = list(losses(corrected(by_columns(released)), by_columns(today)))
     assert not lost, "\n".join(lost)
 
 
