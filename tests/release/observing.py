@@ -1,8 +1,8 @@
 """Uses the public surface, and describes what it sees.
 
 Each function in `PARTS` takes a fresh copy of the fixtures. What it gave for the release is in
-recorded/COMMIT/surface/, under the function's name. A value that may differ from run to run is described
-by its type, as "<number>".
+recorded/COMMIT/surface/, under the function's name. A value that may differ from run to run is
+described by its type, as "<number>".
 """
 
 import csv
@@ -157,7 +157,7 @@ def _metrics(station):
 def _finished_basket(station):
     station.press("undo")
     station.press("finish")
-    return typed(station.json("/api/sales/2"), "reference", "time")
+    return typed(station.json("/api/sales/2"), "reference", "time", "local_time")
 
 
 def _import(station):
