@@ -1,4 +1,4 @@
-# `make demo`, `make test` and `make lint` each set up what they need, in .venv.
+# `make demo`, `make test`, `make lint` and `make bench` each set up what they need, in .venv.
 
 PYTHON ?= python3
 VENV ?= .venv
@@ -52,7 +52,7 @@ MISSING_TOOLS = $(strip \
 	$(call unless_found,zint,zint) \
 	$(call unless_installed,libx11-data libxkbcommon0 linux-libc-dev xkb-data))
 
-.PHONY: help demo test test-quick test-aarch64 test-gadget test-install lint clean compiled tools
+.PHONY: help demo test test-quick test-aarch64 test-gadget test-install lint bench clean compiled tools
 .DELETE_ON_ERROR:
 
 help:
@@ -63,6 +63,7 @@ help:
 	@echo "make test-gadget   try the USB outputs on a real kernel, under qemu"
 	@echo "make test-install  run the installer in a clean Debian container (SUITE=trixie)"
 	@echo "make lint          check style, types, imports and shell scripts"
+	@echo "make bench         score the decoder and its peers on public photos (ARGS=--help)"
 	@echo "make clean         remove $(VENV) and the caches"
 
 demo: $(VENV)/.installed
@@ -100,6 +101,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+bench: $(VENV)/.installed-bench
+	@$(call need,zbarimg,zbar-tools)
+	$(BIN)/python -m bench.photos $(ARGS)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
@@ -151,6 +156,7 @@ $(VENV)/.installed: pyproject.toml $(CONSTRAINTS) | $(BIN)/pip
 	$(PIP_INSTALL) --editable .
 	@touch $@
 
-$(VENV)/.installed-dev: pyproject.toml $(CONSTRAINTS) | $(BIN)/pip
-	$(PIP_INSTALL) --editable '.[dev]'
+# The project with one of its extras.
+$(VENV)/.installed-%: pyproject.toml $(CONSTRAINTS) | $(BIN)/pip
+	$(PIP_INSTALL) --editable '.[$*]'
 	@touch $(VENV)/.installed $@

@@ -1,16 +1,23 @@
-"""Holds the read rates reached on real photos, and no wrong read. Needs `../shared`."""
+"""Holds the read rates reached on real photos, and no wrong read.
 
-import importlib.util
+The photos are in the folder that BENCH_PHOTOS names, or where `make bench` has left them.
+"""
+
 from pathlib import Path
 
 import pytest
 
-SHARED = Path(__file__).resolve().parents[3] / "shared"
+from bench.photos.cache import CACHE, OWN_FOLDER
+from bench.photos.readers import OURS
+from bench.photos.scoring import score
+from bench.photos.sets import SETS
+
 # The fewest photos read of each set. Each allows for a photo or two that rounding may tip.
 FLOORS = {
     "focused": 121,
     "fixed-focus": 114,
     "groceries": 77,
+    "crops": 197,
     "phone": 215,
     "blurred": 15,
     "code128": 32,
@@ -30,21 +37,13 @@ FLOORS = {
 }
 
 
-@pytest.fixture(scope="module")
-def scorer():
-    if not (SHARED / "corpus" / "labels.tsv").exists():
-        pytest.skip("the labelled photos are not beside this checkout")
-    spec = importlib.util.spec_from_file_location("score", SHARED / "bench" / "score.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-@pytest.mark.parametrize("name", FLOORS)
-def test_a_set_of_photos_is_read_and_never_wrongly(scorer, name):
-    result = scorer.score(
-        SHARED / "corpus", name, {"ours": scorer.ours(tags=name in scorer.WITH_TAGS)}
-    )["ours"]
-    assert result["n"] > 0
-    assert result["wrong"] == []
-    assert result["read"] >= FLOORS[name], result["missed"]
+@pytest.mark.parametrize("name", SETS)
+def test_a_set_of_photos_is_read_and_never_wrongly(name):
+    photo_set = SETS[name]
+    if not OWN_FOLDER and not all((CACHE / photo.file).exists() for photo in photo_set.photos):
+        pytest.skip("`make bench` has not fetched these photos")
+    readers = {"ours": OURS["scanstation"](photo_set.family)}
+    result = score(photo_set, Path(OWN_FOLDER or CACHE), readers)["ours"]
+    assert result.seconds
+    assert result.wrong == []
+    assert result.read >= FLOORS[name], result.unread

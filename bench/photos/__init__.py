@@ -1,0 +1,1 @@
+"""Read rates on public photos, beside those of other readers."""
