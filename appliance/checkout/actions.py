@@ -12,8 +12,10 @@ Verb = Literal[
     "clear",
     "type",
     "choose",
+    "confirm",
     "finish",
     "done",
+    "reopen",
     "stay",
     "claim",
     "disown",
@@ -23,7 +25,7 @@ Verb = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Action:
-    """A touch.
+    """A touch. To `confirm` is to `choose` with a weight that has been asked about.
 
     Attributes:
         revision: That of the screen which was touched.

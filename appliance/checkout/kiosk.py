@@ -84,8 +84,14 @@ class Kiosk:
 
     def mark(self, number: int, status: Status) -> Sale | None:
         """On the kiosk's thread, so that no scan finds the sales file locked."""
+
+        def mark(checker: Checker) -> Sale | None:
+            if sale := self.sales.mark(number, status):
+                checker.note_mark(sale)
+            return sale
+
         failure = StorageError("the kiosk is not answering, so the sale was not marked")
-        return self._ask(lambda _: self.sales.mark(number, status), failure)
+        return self._ask(mark, failure)
 
     def offers(self) -> list[dict[str, object]]:
         return offers(Catalog(self._context.folder), parse_layouts(self._options.layouts))

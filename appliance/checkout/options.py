@@ -25,8 +25,8 @@ class KioskOptions:
         words_file: A gettext catalogue of the owner's own sentences.
         message_s: Seconds for which a price or a message is shown.
         idle_s: Seconds without a scan or a touch until the warning that the basket will be cleared.
-        warning_s: Seconds for which that warning counts down.
-        receipt_s: Seconds for which a receipt is shown.
+        warning_s: Seconds for which that warning counts down, and a receipt before it closes.
+        receipt_s: Seconds for which a receipt is shown after the last touch.
         receipt_heading: The lines at the top of a receipt.
         receipt_qr: What its QR code holds, and so how the shopper pays.
         payee: The holder of the account for "sepa".

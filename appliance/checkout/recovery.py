@@ -18,7 +18,7 @@ class Tail(NamedTuple):
     """The end of the history, oldest first.
 
     Attributes:
-        seen: The last scans that the kiosk dealt with. They may have gained an expiry since.
+        seen: The last scans that the kiosk dealt with. They may have been amended since.
         owed: All those that it never got to.
     """
 
@@ -37,7 +37,7 @@ class Recovery:
 
     def __init__(self, context: Context) -> None:
         self._history = context.history
-        self._noted = marker.read(context.folder)
+        self._was_cut_short = marker.is_placed(context.folder)
         self.position: str | None = None
         try:
             newest = self._history.newest(1)
@@ -46,8 +46,8 @@ class Recovery:
         self.position = position_of(newest[0]) if newest else start_position()
 
     def tail_at(self, position: str | None) -> Tail | None:
-        """None unless the last run was cut short there, with this history and this sales file."""
-        if self._noted is None or position is None or self.position is None:
+        """None unless the last run was cut short there, with this history."""
+        if not self._was_cut_short or position is None or self.position is None:
             return None
         try:
             tail = self._read(position, id_at(self.position))
@@ -62,8 +62,6 @@ class Recovery:
 
     def _read(self, position: str, last: int) -> Tail | None:
         reached = id_at(position)
-        if reached < (self._noted or 0):  # The sales file is from a backup.
-            return None
         seen = self._history.newest(AMENDABLE, before=reached + 1)[::-1]
         if reached and position not in map(position_of, seen):  # The history is another.
             return None

@@ -5,16 +5,18 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.actions import Action, ActionError, UnavailableError
 from appliance.checkout.options import KioskOptions
+from appliance.checkout.ownership import Event, after, corrected, holding, question, seconds_in
 from appliance.checkout.price_checker import FAULT, Checker
 from appliance.checkout.recovery import Recovery
 from appliance.checkout.sales.journal import Journal
 from appliance.checkout.sales.receipt import receipt_of
 from appliance.checkout.sales.sale import Sale, new_reference
-from appliance.checkout.sales.state import State, position_of
+from appliance.checkout.sales.state import Phase, State, position_of
 from appliance.checkout.selling.basket import Basket
 from appliance.checkout.selling.bill import Bill, bill_for
 from appliance.checkout.selling.item import Item, RefusalError
@@ -27,10 +29,10 @@ from appliance.core.scan import Scan, now, timestamp
 log = logging.getLogger(__name__)
 
 UNAVAILABLE = "That did not work: the scanner has a fault."
-# Seconds after Finish in which a scan is more likely a late one than the next shopper's first.
+# Seconds after Finish, or a touch on the receipt, in which its shopper is likely still there.
 RECEIPT_HOLD = 10.0
-# Seconds for which the removal of the last line can be undone. Later it would be a newcomer's Undo.
-UNDO_HOLD = 10.0
+# A typed weight of this many units is asked about: it may be grams, or lack its point.
+HEAVY = 10
 
 
 class Register(Checker):
@@ -51,10 +53,10 @@ class Register(Checker):
         super().__init__(options, catalog, context, clock)
         self._currency = catalog.money
         self._journal = Journal(context.folder, clock)
-        self._basket_time = Timeout(self._options.idle_s + self._options.warning_s, clock)
-        self._receipt_time = Timeout(self._options.receipt_s, clock)
-        self._undo_time = Timeout(UNDO_HOLD, clock)
-        self._finished = -math.inf
+        self._phase_time = Timeout(seconds_in(Phase.IDLE, options), clock)
+        self._is_scanning = True
+        # The last scan whose weight was asked for, by its product's key.
+        self._unweighed: dict[str, Scan] = {}
         self._drawn_receipt: dict[str, object] | None = None
         self._recovery: Recovery | None = Recovery(context)
         self._state = State(position=self._recovery.position, currency=self._currency.code)
@@ -64,38 +66,37 @@ class Register(Checker):
         if self._recovery:
             self._mend()
         # Even if the scan cannot be stored: it gets the fault signal, and is then done with.
-        self._state = replace(self._state, position=position_of(scan))
-        if self._clears_in() is not None:  # Its owner may have gone, and this be a newcomer.
-            self._adopt(replace(self._state, certain=Basket()))
+        self._adopt(replace(after(self._state, Event.ITEM), position=position_of(scan)))
+        if self._state.phase is Phase.SHOPPING:
+            self._phase_time.renew()
         super().scan(scan)
 
     def act(self, action: Action) -> None:
-        self._basket_time.renew()
-        self._receipt_time.renew()
-        if action.verb != "stay":
-            self._undo_time.renew()
+        if self._state.phase is not Phase.EMPTIED:
+            self._phase_time.renew()
         try:
+            if action.verb == "stay" and (state := after(self._state, Event.STAY)) != self._state:
+                self._impose(state)
             super().act(action)
         except StorageError as error:
             raise UnavailableError(UNAVAILABLE) from error
 
     def watch(self, *, scanning: bool) -> None:
-        self._receipt_time.begin()
-        if scanning:
-            self._basket_time.begin()
-        else:  # Whoever waits for the station has not walked away.
-            self._basket_time.renew()
+        super().watch(scanning=scanning)
+        self._is_scanning = scanning
+        self._phase_time.begin()
+        if not scanning and self._state.phase in (Phase.RESUMED, Phase.LEAVING):
+            self._phase_time.renew()  # Whoever waits for the station has not walked away.
+
+    def note_mark(self, sale: Sale) -> None:
+        if (shown := self._state.receipt) and shown.reference == sale.reference:
+            self._adopt(replace(self._state, receipt=sale))
 
     def tick(self) -> None:
         super().tick()
-        if self._state.receipt and self._receipt_time.left <= 0:
-            self._impose(replace(self._state, receipt=None))
-        basket = self._state.basket
-        if basket.lines and self._basket_time.left <= 0:
-            log.info("an abandoned basket is cleared")
-            self._abandon(Basket())
-        elif basket.steps and not basket.lines and self._undo_time.left <= 0:
-            self._impose(self._state.with_basket(Basket()))
+        if self._phase_time.left <= 0:
+            is_outage = self._state.phase is Phase.SHOPPING and not self._is_scanning
+            self._give_up(after(self._state, Event.OUTAGE if is_outage else Event.TIMEOUT))
 
     def screen(self) -> dict[str, object]:
         state, bill = self._state, self._bill()
@@ -104,14 +105,17 @@ class Register(Checker):
             | {"id": line.id, "most": line.most, "deposit": line.item.deposit_times(line.quantity)}
             for line in state.basket.lines
         ]
+        is_paying = state.phase is Phase.PAYING
         return super().screen() | {
             "lines": lines,
             "taxes": bill.taxes,
             "total": bill.total,
             "can_undo": bool(state.basket.steps),
-            "unclaimed": [line.item.times(line.quantity) for line in state.unclaimed],
-            "clears_in": self._clears_in(),
-            "receipt": self._drawn_receipt,
+            **question(state.basket),
+            "clears_in": self._countdown(Phase.LEAVING),
+            "closes_in": self._countdown(Phase.PAYING),
+            "receipt": self._drawn_receipt if is_paying else None,
+            "can_reopen": bool(state.receipt) and not is_paying,
             "print_button": self._options.print_button,
         }
 
@@ -120,10 +124,12 @@ class Register(Checker):
         self._journal.close()
 
     def _do(self, action: Action) -> None:
-        if self._state.unclaimed and action.verb in ("quantity", "undo", "finish"):
+        if self._state.basket.doubts and action.verb in ("quantity", "undo", "finish"):
             raise ActionError("Please say first whether these items are yours.")
-        if action.verb in ("type", "choose"):
+        if action.verb == "type":
             super()._do(action)
+        elif action.verb in ("choose", "confirm"):
+            self._choose(action)
         elif action.verb == "undo":
             self._undo()
         else:
@@ -131,41 +137,55 @@ class Register(Checker):
             self._message = None
 
     def _do_silently(self, action: Action) -> None:
-        state = self._state
+        state, basket = self._state, self._state.basket
         match action.verb:
             case "quantity":
                 self._set_quantity(action.line, action.quantity)
             case "clear":
-                self._store(state.with_basket(Basket()))
-            case "claim":
-                self._store(state.with_basket(state.basket))
-            case "disown":
-                self._abandon(state.certain or state.basket)
+                self._store(holding(state, Basket()))
+            case "claim" if basket.doubts:
+                self._store(holding(state, basket.claimed(basket.doubts[0])))
+            case "disown" if basket.doubts:
+                self._give_up(holding(state, basket.disowned(basket.doubts[0])))
             case "abandon":
-                self._abandon(Basket())
+                self._give_up(holding(state, Basket()))
             case "finish":
                 self._finish()
             case "done":
-                self._impose(replace(state, receipt=None))
+                self._impose(after(state, Event.DONE))
+            case "reopen":
+                self._impose(after(state, Event.REOPEN))
+
+    def _choose(self, action: Action) -> None:
+        item, count = self._chosen(action)
+        if action.verb == "choose" and (item.weight or 0) >= HEAVY:
+            self._show(item, count, "heavy")
+            return
+        # The weight is that scan's, whose pack may yet show a code with its own.
+        if scan := self._unweighed.get(item.key):
+            self._note(scan, None)
+        self._accept(item, count, scan.id if scan else None)
 
     def _set_quantity(self, line_id: int, quantity: int) -> None:
         basket = self._state.basket
         if (line := basket.line(line_id)) is None:
             raise ActionError("That item is not in the basket.")
         if quantity != line.quantity:
-            self._store(self._state.with_basket(basket.setting(line, quantity)))
+            self._store(holding(self._state, basket.setting(line, quantity)))
 
     def _undo(self) -> None:
-        basket = self._state.basket
-        if basket.steps:
-            line = basket.steps[-1].before
-            self._store(self._state.with_basket(basket.undone()))
-            self._say("undone", line.item.name, line=line.id, quantity=line.quantity)
+        if steps := self._state.basket.steps:
+            self._store(holding(self._state, self._state.basket.undone()))
+            line = self._state.basket.line(steps[-1].id)
+            quantity = line.quantity if line else 0
+            self._say("undone", steps[-1].item.name, line=steps[-1].id, quantity=quantity)
 
-    def _abandon(self, kept: Basket) -> None:
-        if self._state.basket.beyond(kept):
+    def _give_up(self, state: State) -> None:
+        """Any lines that the new state lacks were abandoned."""
+        if len(state.basket.lines) < len(self._state.basket.lines):
+            log.info("an abandoned basket is cleared")
             self._journal.note_abandoned()
-        self._impose(self._state.with_basket(kept))
+        self._impose(state)
 
     def _finish(self) -> None:
         if not (lines := self._state.basket.lines):
@@ -181,52 +201,66 @@ class Register(Checker):
             tax_added=self._options.add_tax,
             **self._bill()._asdict(),
         )
-        self._store(self._state.with_basket(Basket()), sale)
-        self._finished = self._clock()
+        self._store(replace(self._state, phase=Phase.PAYING, basket=Basket()), sale)
 
-    def _accept(self, item: Item, scan: Scan | None, count: int = 1) -> None:
+    def _accept(self, item: Item, count: int, scan: int | None) -> None:
+        state = self._making_room()
+        if state.phase is Phase.PAYING:  # The item may be either shopper's, and so may the next.
+            basket = state.basket.adding(item, count, scan, state.basket.next_doubt)
+            self._sell(replace(state, basket=basket), item, count)
+        else:
+            self._sell(holding(state, state.basket.adding(item, count, scan)), item, count)
+        self._context.signals.good_read()
+
+    def _reprice(self, item: Item, count: int, scan: int) -> None:
+        """A pack that has been taken out stays out, and a sale is never changed."""
+        before = self._state.basket
+        made, basket = before.step_of(scan), before.without_scan(scan)
+        if made and basket.lines != before.lines:
+            basket = basket.adding(item, count, scan, made.doubt)
+            self._sell(corrected(self._state, basket), item, count)
+
+    def _sell(self, state: State, item: Item, count: int) -> None:
+        """Store the state whose last step is that item. Raises RefusalError."""
         self._check_age(item)
         try:
-            self._store(self._adding(item, scan.id if scan else None, count))
+            self._store(state)
         except StorageError as error:
             raise RefusalError("fault", item.name) from error
-        self._context.signals.good_read()
-        self._basket_time.renew()
-        line = self._state.basket.steps[-1].before.id
-        deposit = item.deposit_times(count)
-        self._say("accepted", item.name, item=item.times(count), deposit=deposit, line=line)
+        self._show(item, count, line=state.basket.steps[-1].id)
 
-    def _adding(self, item: Item, scan: int | None, count: int) -> State:
-        """The state with the item in its basket. Raises RefusalError."""
-        state = self._state
-        basket = state.basket.adding(item, scan, count)
+    def _making_room(self) -> State:
+        """The state in which an item arrives. It ends a receipt that nobody seems to need."""
+        state = after(self._state, Event.ITEM)
         # A shopper who is paying by phone needs the code for as long as that takes.
-        is_held = self._options.is_self_payment or self._clock() < self._finished + RECEIPT_HOLD
-        if state.receipt and is_held:  # The item may be either shopper's.
-            return replace(state, basket=basket, certain=Basket())
-        certain = state.certain.adding(item, scan, count) if state.certain else None
-        return replace(state, basket=basket, certain=certain, receipt=None)
+        is_held = self._options.is_self_payment or self._phase_time.elapsed < RECEIPT_HOLD
+        return state if is_held else after(state, Event.DONE)
 
     def _check_age(self, item: Item) -> None:
         if item.min_age and self._options.is_self_payment:
             raise RefusalError("age", item.name, age=item.min_age)
 
-    def _withdraw(self, scan: Scan) -> None:
-        basket, certain = self._state.basket, self._state.certain
-        certain = certain and certain.without_scan(scan.id)
-        self._impose(replace(self._state, basket=basket.without_scan(scan.id), certain=certain))
+    def _withdraw(self, scan: int) -> None:
+        self._impose(corrected(self._state, self._state.basket.without_scan(scan)))
 
     def _refuse(self, refusal: RefusalError, scan: Scan | None) -> None:
         """The position is stored, or a restart would judge the scan again by a later list."""
-        self._basket_time.renew()
-        if scan and refusal.reason == "fault":
-            self._impose(self._state)
-        elif scan:
+        state = self._state
+        if refusal.reason == "weigh":
+            offer: Any = refusal.details["offer"]
+            state, self._unweighed = self._making_room(), {offer["key"]: scan} if scan else {}
+        if refusal.reason == "fault" or not scan:
+            self._impose(state)
+        else:
             try:
-                self._store(self._state)
+                self._store(state)
             except StorageError:
                 refusal = RefusalError("fault", refusal.name)
         super()._refuse(refusal, scan)
+
+    def _note(self, scan: Scan, refusal: str | None) -> None:
+        super()._note(scan, refusal)
+        self._state, self._unweighed = replace(self._state, outcomes=self._outcomes), {}
 
     def _mend(self) -> None:
         with suppress(StorageError):
@@ -242,26 +276,30 @@ class Register(Checker):
     def _recover(self, recovery: Recovery) -> None:
         """Take up the stored basket. Until that has worked, nothing may be written over it."""
         stored, position = self._journal.load(), self._state.position
-        if stored.currency != self._currency.code and stored.basket.is_open:
+        is_mispriced = stored.currency != self._currency.code and stored.basket.lines
+        if is_mispriced:
             log.warning("the currency has changed: the open basket is cleared")
-            stored = stored.with_basket(Basket())
+            stored = holding(stored, Basket())
         tail = recovery.tail_at(stored.position)
         state = replace(stored, currency=self._currency.code)
+        if not tail:  # The ids may be those of another history.
+            state = replace(state, outcomes=())
         if not (tail and tail.owed):
             state = replace(state, position=position)
         self._journal.save(state)
-        self._recovery = None
+        self._recovery, self._outcomes = None, state.outcomes
         self._adopt(state)
+        if is_mispriced:
+            self._say("emptied", "")
         if tail:
-            self._accepted.extend(step.scan for step in state.basket.steps if step.scan)
             for scan in tail.seen:
                 self.amend(scan)
             for scan in tail.owed:
                 self.scan(scan)
-        if self._state.position != position:  # Scans were refused while the file was out of reach.
-            self._impose(replace(self._state, position=position))
-        self._basket_time.await_screen()
-        self._receipt_time.await_screen()
+        # Scans may have been refused while the file was out of reach.
+        self._impose(replace(after(self._state, Event.OUTAGE), position=position))
+        self._phase_time.await_screen()
+        self._message_time.await_screen()
 
     def _store(self, state: State, sale: Sale | None = None) -> None:
         """Raises StorageError after the fault signal, with nothing changed."""
@@ -288,15 +326,19 @@ class Register(Checker):
 
     def _adopt(self, state: State) -> None:
         before, self._state = self._state, state
+        if state.phase is not before.phase:
+            self._phase_time = Timeout(seconds_in(state.phase, self._options), self._clock)
         if (sale := state.receipt) != before.receipt:
             self._drawn_receipt = receipt_of(sale, self._options) if sale else None
-        if replace(state, position=None) != replace(before, position=None):
+        if state.basket != before.basket or (state.phase, before.phase).count(Phase.PAYING) == 1:
             self._revise()
 
     def _bill(self) -> Bill:
         return bill_for(self._state.basket.lines, self._currency, add_tax=self._options.add_tax)
 
-    def _clears_in(self) -> int | None:
-        """The seconds of the countdown, while that runs."""
-        left = max(math.ceil(self._basket_time.left), 0)
-        return left if self._state.basket.lines and left <= self._options.warning_s else None
+    def _countdown(self, phase: Phase) -> int | None:
+        """The last seconds of that phase, while they run."""
+        if self._state.phase is not phase:
+            return None
+        left = min(self._phase_time.left, seconds_in(phase, self._options))
+        return max(math.ceil(left), 0) if left <= self._options.warning_s else None

@@ -20,6 +20,10 @@ class Timeout:
     def left(self) -> float:
         return self._until - self._clock()
 
+    @property
+    def elapsed(self) -> float:
+        return self._seconds - self.left
+
     def renew(self) -> None:
         self._until = self._clock() + self._seconds
 

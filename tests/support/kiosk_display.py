@@ -7,9 +7,23 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from appliance.checkout.kiosk import Kiosk
+from tests.support.paths import ROOT
 from web.auth.caller import DISPLAY_ADDRESS
 from web.contracts.shop import Shop
 from web.words import load_words
+
+# The texts that reach beyond their box or the screen, other than in a list that scrolls.
+CUT_OFF = """() => {
+    const within = document.querySelector("dialog[open]") ?? document.querySelector("main");
+    const parts = within.querySelectorAll(".fit, h1, h2, .figure, .name, .paper, .lines");
+    return [...parts].filter((part) => {
+        const box = part.getBoundingClientRect();
+        const isTall = part.matches(".fit") && part.scrollHeight > part.clientHeight;
+        const isWide = box.right > innerWidth || part.scrollWidth > part.clientWidth;
+        const isLow = box.bottom > innerHeight && !part.closest("li, .tiles");
+        return box.width && (isTall || isWide || isLow || part.matches(".tight"));
+    }).map((part) => part.textContent);
+}"""
 
 
 class Display:
@@ -24,6 +38,19 @@ class Display:
         self.page.set_viewport_size({"width": size[0], "height": size[1]})
         self.page.goto(f"http://{DISPLAY_ADDRESS}:{self.station.port}/kiosk")
         expect(self.page.locator("#idle")).to_be_visible()
+
+    def open_with_a_still_clock(self, **options):
+        """That clock is driven faster than the station's heartbeat, so the page waits longer."""
+        link = (ROOT / "web/static/shared/kiosk-link.js").read_text()
+        before, after = link.split("SILENCE_MS = 5000")
+        patient = f"{before}SILENCE_MS = 3_600_000{after}"
+        self.page.route(
+            "**/kiosk-link.js*",
+            lambda route: route.fulfill(body=patient, content_type="text/javascript"),
+        )
+        self.page.clock.install(time=0)
+        self.open(**options)
+        self.page.clock.pause_at(self.page.evaluate("Date.now()") / 1000 + 2)
 
     def restart(self, **options):
         self.station.hang_up()
@@ -52,6 +79,10 @@ class Display:
         """In one task, so that a slow machine cannot stretch it."""
         self.button(name).hover()
         self.button(name).evaluate("button => { button.click(); button.click(); }")
+
+
+def look(page, name):
+    assert page.evaluate(CUT_OFF) == [], name
 
 
 def read_qr(locator):

@@ -1,12 +1,13 @@
 """A kiosk with a real history, product list and sales file. The test is the scan loop."""
 
+import math
 from dataclasses import replace
 from datetime import UTC, datetime
 from decimal import Decimal
 
 from appliance.catalog.fields.numbers import gtins_of, keys_of
 from appliance.catalog.options import CatalogOptions
-from appliance.catalog.product import Product
+from appliance.catalog.product import Code, Product
 from appliance.catalog.store import Catalog
 from appliance.checkout.actions import Action
 from appliance.checkout.kiosk import Kiosk
@@ -41,6 +42,7 @@ PRODUCTS = [
 # 3.49 of ham, and 0.250 kg of cheese.
 HAM_LABEL, CHEESE_LABEL = number("211234500349"), number("281234300250")
 JUICE, CIDER, EGGS, POTATOES = number("952000000101"), number("952000000102"), "101", "4072"
+TEA_CASE = number("952000000103")
 SEPA = {"receipt_qr": "sepa", "payee": "Hofladen Müller", "iban": "DE36 0000 0000 0000 0000 00"}
 
 
@@ -77,6 +79,11 @@ class Rig:
         """Under any code. `tax` and `deposit` are texts."""
         fields |= {key: Decimal(fields[key]) for key in ("tax", "deposit") if key in fields}
         self.catalog.put(Product(keys_of(code)[0], code, name, Decimal(price), **fields))
+
+    def stock_case(self):
+        """Of twelve packs of tea."""
+        tea = self.catalog.lookup(TEA)
+        self.catalog.put(replace(tea, codes=(Code(gtins_of(TEA_CASE)[0], TEA_CASE, 12),)))
 
     def stock_farm_shop(self):
         self.list(OATS, "Haferflocken", "1.89", tax="7")
@@ -126,12 +133,20 @@ class Rig:
             self.kiosk.scan(scan := self.record(text, **details))
         return scan
 
+    def turn_over(self, scan, data, **details):
+        """The same pack shows a 2D code with that GS1 data. Into the history alone."""
+        scan = replace(scan, text=f"01{scan.gtin}{data}", symbology="Data Matrix", **details)
+        self.recorder.amend(scan)
+        return scan
+
     def act(self, verb, **fields):
         self.kiosk.act(Action(verb=verb, **{"revision": self.screen["revision"], **fields}))
 
     def wait(self, seconds=MEND_EVERY):
-        self.clock.sleep(seconds)
-        self.kiosk.tick()
+        """A phase's time starts as it is entered, so the timers are looked at every second."""
+        for passed in range(math.ceil(seconds) or 1):
+            self.clock.sleep(min(seconds - passed, 1))
+            self.kiosk.tick()
 
     @property
     def screen(self):

@@ -6,11 +6,10 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from appliance.checkout.sales import marker, store
 from appliance.checkout.sales.sale import Sale, new_reference
-from appliance.checkout.sales.state import State, id_at
+from appliance.checkout.sales.state import State
 from appliance.core import disk
 from appliance.core.scan import now, timestamp
 from appliance.storage import database
@@ -32,16 +31,12 @@ class Journal(RecoveringFile[sqlite3.Connection]):
         super().__init__(folder / store.FILE_NAME, store.SCHEMA, clock, now, "sales-")
         self._folder = folder
         self._identity: tuple[int, int] | None = None
-        self._noted: int | None = None
+        self._serial, self._is_marked = marker.last_serial(folder), False
         self._abandoned: list[tuple[str]] = []
 
     def load(self) -> State:
-        row = self._attempt(self._read)
-        try:
-            return State.from_json(row[0]) if row else State()
-        except ValueError as error:
-            log.error("the basket in %s is garbled, and is dropped: %s", self._path, error)
-            return State()
+        """The stored state. That of a file from a backup is past, and so is left out."""
+        return self._attempt(self._read)
 
     def save(self, state: State) -> None:
         """Return once it is on the disk."""
@@ -58,9 +53,23 @@ class Journal(RecoveringFile[sqlite3.Connection]):
     def close(self) -> None:
         self._shut()
 
-    def _read(self, file: sqlite3.Connection) -> Any:
+    def _read(self, file: sqlite3.Connection) -> State:
         database.require_in_place(self._path, self._identity)
-        return file.execute("SELECT state FROM kiosk").fetchone()
+        if not (row := file.execute("SELECT state, serial FROM kiosk").fetchone()):
+            return State()
+        if row[1] < self._serial:
+            log.warning("%s is from a backup, so its basket is dropped", self._path)
+            return State()
+        self._serial = row[1]
+        try:
+            state = State.from_json(row[0])
+        except ValueError as error:
+            log.error("the basket in %s is garbled, and is dropped: %s", self._path, error)
+            return State()
+        if shown := state.receipt:  # It may have been marked since.
+            stored = store.select(store.query_of(file), "reference = ?", shown.reference)
+            state = replace(state, receipt=next(iter(stored), shown))
+        return state
 
     def _write(self, file: sqlite3.Connection, state: State, sale: Sale | None) -> State:
         database.require_in_place(self._path, self._identity)
@@ -72,14 +81,16 @@ class Journal(RecoveringFile[sqlite3.Connection]):
                 while store.select(store.query_of(file), "reference = ?", sale.reference):
                     sale = replace(sale, reference=new_reference())
                 state = replace(state, receipt=replace(sale, id=store.insert(file, sale)))
-            file.execute("INSERT OR REPLACE INTO kiosk VALUES (1, ?)", (state.as_json(),))
+            row = state.as_json(), self._serial + 1
+            file.execute("INSERT OR REPLACE INTO kiosk VALUES (1, ?, ?)", row)
             file.executemany("INSERT INTO abandoned VALUES (?)", self._abandoned)
         self._abandoned.clear()
-        if (scan_id := id_at(state.position)) != self._noted:
-            with suppress(OSError):  # The state is stored, and the next write tries again.
-                # Only the first is synced, so that a beep waits for no second sync.
-                marker.note(self._folder, scan_id, synced=self._noted is None)
-                self._noted = scan_id
+        self._serial += 1
+        with suppress(OSError):  # The state is stored, and the next write tries again.
+            if not self._is_marked:
+                marker.place(self._folder)
+                self._is_marked = True
+            marker.note_serial(self._folder, self._serial)
         self.failure = None
         return state
 
@@ -103,5 +114,5 @@ class Journal(RecoveringFile[sqlite3.Connection]):
     def _shut(self) -> None:
         """Also unmarks the run: a scan that got the fault signal must never join the basket."""
         marker.remove(self._folder)
-        self._noted = None
+        self._is_marked = False
         super()._shut()

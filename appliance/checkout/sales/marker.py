@@ -1,7 +1,8 @@
-"""A file that outlasts a run only if that run ended while it was filling baskets.
+"""Two small files beside the sales, which tell what became of the basket that is stored there.
 
-Without it, the scans after the basket's position were made while the kiosk was off or had a fault.
-It holds the id of the last scan that was dealt with, which gives away a sales file that is older.
+The marker outlasts a run only if that run ended while it was filling baskets. Without it, the scans
+after the basket's position were made while the kiosk was off or had a fault. The other file holds
+the serial of the last state that was stored, which gives away a sales file that is older.
 """
 
 import os
@@ -10,32 +11,36 @@ from pathlib import Path
 
 from appliance.core.disk import sync
 
-_FILE_NAME = "kiosk-running"
+_MARKER, _SERIAL = "kiosk-running", "kiosk-serial"
 # Of fixed length, so that a rewrite needs no space and is never torn.
 _DIGITS = 19
 
 
-def read(folder: Path) -> int | None:
-    """The id that was noted last, or an earlier one after a power cut. None with no marker."""
-    try:
-        noted = (folder / _FILE_NAME).read_bytes()[:_DIGITS]
-    except OSError:
-        return None
-    return int(noted) if noted.isdigit() else 0
+def is_placed(folder: Path) -> bool:
+    return os.path.exists(folder / _MARKER)  # noqa: PTH110  Path.exists may raise.
 
 
-def note(folder: Path, scan_id: int, *, synced: bool) -> None:
-    """Place the marker, or bring it up to date. Raises OSError."""
-    path = folder / _FILE_NAME
-    with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT, 0o666), "wb") as file:
-        file.write(b"%0*d" % (_DIGITS, scan_id))
-    if synced:
-        sync(path)
-        sync(folder)
+def place(folder: Path) -> None:
+    """Raises OSError."""
+    (folder / _MARKER).touch()
+    sync(folder)
 
 
 def remove(folder: Path) -> None:
     """This works on a full disk. Where it fails, no scan can be stored either."""
     with suppress(OSError):
-        (folder / _FILE_NAME).unlink()
+        (folder / _MARKER).unlink()
         sync(folder)
+
+
+def last_serial(folder: Path) -> int:
+    """The one that was noted last, or an earlier one after a power cut."""
+    with suppress(OSError, ValueError):
+        return int((folder / _SERIAL).read_bytes()[:_DIGITS])
+    return 0
+
+
+def note_serial(folder: Path, serial: int) -> None:
+    """It is not synced, so that a beep waits for no second sync. Raises OSError."""
+    with os.fdopen(os.open(folder / _SERIAL, os.O_WRONLY | os.O_CREAT, 0o666), "wb") as file:
+        file.write(b"%0*d" % (_DIGITS, serial))

@@ -55,14 +55,14 @@ def _transfer(sale: Sale, options: KioskOptions) -> segno.QRCode | None:
 
 def _for_a_till(sale: Sale, form: str) -> str:
     goods = [line for line in sale.lines if not line.get("deposit_for")]  # A till adds its own.
-    barcodes = [line["barcode"] for line in goods for _ in range(line["quantity"])]
-    if form == "barcodes" and len(barcodes) <= MOST_IN_QR and not any(map(_was_weighed, goods)):
+    is_short = sum(line["quantity"] for line in goods) <= MOST_IN_QR
+    if form == "barcodes" and is_short and all(map(_is_priced_by_its_barcode, goods)):
         # A till's scanner types a carriage return as Enter, and adds the last one itself.
-        return "\r".join(barcodes)
+        return "\r".join(line["barcode"] for line in goods for _ in range(line["quantity"]))
     return f"SALE:{sale.reference}:{sale.total}:{sale.currency}"
 
 
-def _was_weighed(line: dict[str, object]) -> bool:
-    """Its weight was typed. A scale's label holds the weight, and so differs from the GTIN."""
+def _is_priced_by_its_barcode(line: dict[str, object]) -> bool:
+    """Not by GS1 data or a typed weight. A scale's label holds the weight, unlike the GTIN."""
     is_label = line["gtin"] not in (None, *keys_of(str(line["barcode"])))
-    return line["weight"] is not None and not is_label
+    return not line.get("gs1") and (line["weight"] is None or is_label)

@@ -69,14 +69,23 @@ _VERSION_2 = (
     ) WITHOUT ROWID""",
     "CREATE TABLE abandoned (time TEXT NOT NULL)",
 )
-SCHEMA = database.Schema("sales file", int.from_bytes(b"SSAL"), (_VERSION_1, _VERSION_2))
+_VERSION_3 = (
+    "ALTER TABLE lines ADD COLUMN gs1 TEXT",
+    # It rises with each write of the state. State.from_json also reads the earlier versions' JSON.
+    "ALTER TABLE kiosk ADD COLUMN serial INTEGER NOT NULL DEFAULT 0",
+)
+SCHEMA = database.Schema(
+    "sales file", int.from_bytes(b"SSAL"), (_VERSION_1, _VERSION_2, _VERSION_3)
+)
 
-# The columns of a sale and of its lines in version 1.
+# The columns of `sales` before `tax_added`.
 SALE_FIELDS = "id", "reference", "time", "station", "currency", "total"
-LINE_FIELDS = "barcode", "gtin", "name", "quantity", "weight", "weight_unit", "price", "amount"
 # The lists in a sale. Each has a table of its name, with these columns after `sale` and `place`.
 LISTS = {
-    "lines": (*LINE_FIELDS, "tax_rate", "deposit_for", "min_age"),
+    "lines": (
+        *("barcode", "gtin", "name", "quantity", "weight", "weight_unit", "price", "amount"),
+        *("tax_rate", "deposit_for", "min_age", "gs1"),
+    ),
     "taxes": ("rate", "net", "tax", "gross"),
     "marks": ("status", "time"),
 }

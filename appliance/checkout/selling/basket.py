@@ -1,126 +1,125 @@
 """A basket as a value: each change gives a new one, which counts only once it is stored."""
 
-from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
 
 from appliance.checkout.selling.item import Item, RefusalError
 
 # The whole basket is written at each change, and sent to each screen.
 MOST_LINES, MOST_STEPS = 100, 50
-MOST_OF_ONE = 99
+# Enough for several of the largest cases, which hold a gross.
+MOST_OF_ONE = 999
 
 
 @dataclass(frozen=True)
 class Line:
-    """One item of the basket, with its quantity.
+    """So many of one item. As a step, it is what one change added to the line with its id.
 
-    Lines are in the order of their ids. One with a quantity of 0 is not in the basket.
+    Attributes:
+        doubt: 0 for the present shopper's. Other lines are asked about, a number at a time.
+        scan: The id of the scan that made the step, if one did.
     """
 
     id: int
     item: Item
     quantity: int
+    doubt: int = 0
+    scan: int | None = None
 
     @property
     def most(self) -> int:
         return 1 if self.item.labelled else MOST_OF_ONE
 
-    @classmethod
-    def from_stored(cls, fields: dict[str, Any]) -> "Line":
-        return cls(fields["id"], Item.from_stored(fields["item"]), fields["quantity"])
-
-
-@dataclass(frozen=True)
-class Step:
-    """A line as it was before a change, and the id of the scan that made the change, if one did."""
-
-    before: Line
-    scan: int | None
-
 
 @dataclass(frozen=True)
 class Basket:
-    """The items that a shopper has scanned, and the steps that can be undone."""
+    """The steps that have filled a basket, oldest first. Its lines are their sums."""
 
-    lines: tuple[Line, ...] = ()
-    steps: tuple[Step, ...] = ()
+    steps: tuple[Line, ...] = ()
 
     @property
-    def is_open(self) -> bool:
-        return bool(self.lines or self.steps)
+    def lines(self) -> list[Line]:
+        return _summed(self.steps)
+
+    @property
+    def doubts(self) -> list[int]:
+        """The questions that are still to be asked, in their order."""
+        return list(dict.fromkeys(line.doubt for line in self.lines if line.doubt))
+
+    @property
+    def next_doubt(self) -> int:
+        return max((step.doubt for step in self.steps), default=0) + 1
 
     def line(self, line_id: int) -> Line | None:
         return next((line for line in self.lines if line.id == line_id), None)
 
-    def adding(self, item: Item, scan: int | None = None, count: int = 1) -> "Basket":
-        """It joins a line only if name and price are still the same. Raises RefusalError."""
-        if self.steps and not self.lines:  # Whoever emptied it may have gone: forget their items.
-            return Basket().adding(item, scan, count)
-        line = next((line for line in self.lines if line.item == item and not item.labelled), None)
-        if line is None:
+    def step_of(self, scan: int) -> Line | None:
+        """The last, since ids come again in a history that has been replaced."""
+        return next((step for step in reversed(self.steps) if step.scan == scan), None)
+
+    def adding(self, item: Item, count: int, scan: int | None = None, doubt: int = 0) -> "Basket":
+        """Raises RefusalError."""
+        if not (line := self._line_for(item, doubt)):
             if len(self.lines) >= MOST_LINES:
                 raise RefusalError("full", item.name)
-            known = *self.lines, *(step.before for step in self.steps)
-            line = Line(max((line.id for line in known), default=0) + 1, item, 0)
+            line = Line(max((step.id for step in self.steps), default=0) + 1, item, 0, doubt)
         return self.setting(line, line.quantity + count, scan)
 
     def setting(self, line: Line, quantity: int, scan: int | None = None) -> "Basket":
-        """Raises RefusalError."""
-        if quantity > line.most:
+        """Older steps than the last few become one for each line. Raises RefusalError."""
+        if quantity > max(line.most, line.quantity):
             raise RefusalError("most", line.item.name)
-        steps = *self.steps, Step(line, scan)
-        return Basket(self._with(replace(line, quantity=quantity)), steps[-MOST_STEPS:])
-
-    def beyond(self, part: "Basket") -> list[Line]:
-        """The lines that remain when the packs of `part` are taken away."""
-        taken, lines = Counter[Item](), []
-        for line in part.lines:
-            taken[line.item] += line.quantity
-        for line in self.lines:
-            shared = min(taken[line.item], line.quantity)
-            taken[line.item] -= shared
-            if shared < line.quantity:
-                lines.append(replace(line, quantity=line.quantity - shared))
-        return lines
+        steps = *self.steps, replace(line, quantity=quantity - line.quantity, scan=scan)
+        return Basket((*_summed(steps[:-MOST_STEPS]), *steps[-MOST_STEPS:]))
 
     def undone(self) -> "Basket":
-        return Basket(self._with(self.steps[-1].before), self.steps[:-1]) if self.steps else self
+        return Basket(self.steps[:-1])
 
     def without_scan(self, scan: int) -> "Basket":
-        """As if that scan had not been made, so that no undoing brings its item back."""
-        # The last, since ids come again in a history that has been replaced.
-        at = max((at for at, step in enumerate(self.steps) if step.scan == scan), default=None)
-        if at is None:
+        """As if that scan had not been made, so that no undoing brings its packs back."""
+        if not (made := self.step_of(scan)):
             return self
-        steps, line = list(self.steps), self.steps[at].before
-        del steps[at]
-        for place, step in enumerate(steps[at:], at):
-            if step.before.id != line.id:
-                continue
-            steps[place] = Step(_less_one(step.before), step.scan)
-            after = self._quantity_after(place + 1)
-            if after <= line.quantity:  # The shopper has taken that pack out already.
-                if after == step.before.quantity - 1:
-                    del steps[place]
-                return Basket(self.lines, tuple(steps))
-        return Basket(self._with(_less_one(self.line(line.id) or line)), tuple(steps))
+        at = self.steps.index(made)
+        steps, owed, added = list(self.steps[:at]), made.quantity, 0
+        for step in self.steps[at + 1 :]:
+            # Packs that the shopper has taken out since, beyond those added since, were its own.
+            taken = min(owed, max(-added - step.quantity, 0)) if step.id == made.id else 0
+            owed -= taken
+            added += step.quantity + taken if step.id == made.id else 0
+            if quantity := step.quantity + taken:
+                steps.append(replace(step, quantity=quantity))
+        return Basket(tuple(steps))
 
-    def _quantity_after(self, at: int) -> int:
-        """Of the line which that step changed."""
-        line_id = self.steps[at].before.id
-        later = *(step.before for step in self.steps[at + 1 :]), *self.lines
-        return next((line.quantity for line in later if line.id == line_id), 0)
+    def doubted(self) -> "Basket":
+        """What was the present shopper's becomes one more question."""
+        doubt = self.next_doubt
+        return Basket(tuple(replace(step, doubt=step.doubt or doubt) for step in self.steps))
 
-    def _with(self, changed: Line) -> tuple[Line, ...]:
-        lines = {line.id: line for line in (*self.lines, changed)}
-        return tuple(line for _, line in sorted(lines.items()) if line.quantity)
+    def claimed(self, doubt: int) -> "Basket":
+        """Those lines join the shopper's own."""
+        asked = (line for line in self.lines if line.doubt == doubt)
+        ids = {line.id: own.id for line in asked if (own := self._line_for(line.item, 0))}
+        steps = (
+            replace(step, id=ids.get(step.id, step.id), doubt=0) if step.doubt == doubt else step
+            for step in self.steps
+        )
+        return Basket(tuple(steps))
 
-    @classmethod
-    def from_stored(cls, fields: dict[str, Any]) -> "Basket":
-        steps = (Step(Line.from_stored(step["before"]), step["scan"]) for step in fields["steps"])
-        return cls(tuple(map(Line.from_stored, fields["lines"])), tuple(steps))
+    def disowned(self, doubt: int) -> "Basket":
+        return Basket(tuple(step for step in self.steps if step.doubt != doubt))
+
+    def _line_for(self, item: Item, doubt: int) -> Line | None:
+        """An item joins a line only if name and price are still the same."""
+        alike = (line for line in self.lines if (line.item, line.doubt) == (item, doubt))
+        return None if item.labelled else next(alike, None)
 
 
-def _less_one(line: Line) -> Line:
-    return replace(line, quantity=line.quantity - 1)
+def _summed(steps: Iterable[Line]) -> list[Line]:
+    firsts: dict[int, Line] = {}
+    sums: dict[int, int] = {}
+    for step in steps:
+        firsts.setdefault(step.id, step)
+        sums[step.id] = sums.get(step.id, 0) + step.quantity
+    return [
+        Line(id_, first.item, sums[id_], first.doubt) for id_, first in firsts.items() if sums[id_]
+    ]

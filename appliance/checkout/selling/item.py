@@ -76,7 +76,7 @@ class Item:
             "tax_rate": None if self.tax_rate is None else f"{self.tax_rate.normalize():f}",
             "deposit_for": None,
             "min_age": self.min_age,
-            **({"gs1": self.gs1} if self.gs1 else {}),
+            "gs1": self.gs1,
         }
 
     def deposit_times(self, quantity: int) -> dict[str, Any] | None:

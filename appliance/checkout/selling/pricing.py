@@ -76,12 +76,6 @@ class Pricer:
             raise ActionError("That number is not right. Check every digit.")
         return self._by_number(keys, digits, timestamp(now()))
 
-    def scanned(self, scan: Scan) -> Item:
-        return self.for_scan(scan).item
-
-    def typed(self, digits: str) -> Item:
-        return self.for_number(digits).item
-
     def chosen(self, key: str, weight: str) -> Item:
         """By its button, or with a typed weight. Raises RefusalError or ActionError."""
         if not (listed := self._listed([key])):

@@ -40,12 +40,21 @@ _PACKS = {
     "Bread at Home": "12.95,7,",
     "Dark Chocolate": "2.15,7,",
 }
-_LOOSE = (
-    "101,Egg,0.45,7,,each,yes",
-    "102,Potatoes,1.99,7,,weight,yes",
-    "103,Apples,2.80,7,,weight,yes",
-    "104,Lettuce,1.50,7,,each,yes",
-)
+_LOOSE = {
+    "Egg": "101,{},0.45,7,,each,yes",
+    "Potatoes": "102,{},1.99,7,,weight,yes",
+    "Apples": "103,{},2.80,7,,weight,yes",
+    "Lettuce": "104,{},1.50,7,,each,yes",
+}
+# The names of both, in their order, in the kiosk's other languages.
+_NAMES = {
+    "de": "Haferflocken; Erdnussbutter; Pfefferminzbonbons; Grüner Tee; Zitronenlimonade;"
+    " Brot selbst backen; Zartbitterschokolade; Ei; Kartoffeln; Äpfel; Kopfsalat",
+    "fr": "Flocons d\u2019avoine; Beurre de cacahuète; Pastilles à la menthe; Thé vert; Limonade;"
+    " Le pain maison; Chocolat noir; Œuf; Pommes de terre; Pommes; Laitue",
+    "es": "Copos de avena; Crema de cacahuete; Caramelos de menta; Té verde; Refresco de limón;"
+    " Pan casero; Chocolate negro; Huevo; Patatas; Manzanas; Lechuga",
+}
 # Seconds of bare counter after each round of products: time to change the basket and finish.
 _REST = 20
 
@@ -113,7 +122,7 @@ def _stock(settings: Settings) -> Path:
     samples, catalog = settings.station.folder / _LIST, Catalog(settings.station.folder)
     try:
         if not samples.exists():
-            _write_list(samples)
+            _write_list(samples, settings.kiosk.locale.partition("-")[0].lower())
         if not catalog.exists():  # What a visitor has changed in it stays.
             import_file(samples, catalog, settings.catalog.money)
     except OSError as error:
@@ -123,15 +132,19 @@ def _stock(settings: Settings) -> Path:
     return samples
 
 
-def _write_list(path: Path) -> None:
+def _write_list(path: Path, language: str) -> None:
     from hw.sim.counter import PRODUCTS
 
     path.parent.mkdir(parents=True, exist_ok=True)
     if any(path.parent.iterdir()):  # Invented scans and sales must not get among a shop's own.
         raise StationError(f"{path.parent} is not a demo's folder: give a new or empty one")
+    names = {pack.name: f"{pack.name}, {pack.detail}" for pack in PRODUCTS}
+    if language in _NAMES:
+        names = dict(zip([*_PACKS, *_LOOSE], _NAMES[language].split("; "), strict=True))
     rows = [
-        f'{pack.text},"{pack.name}, {pack.detail}",{_PACKS[pack.name]},,'
+        f'{pack.text},"{names[pack.name]}",{_PACKS[pack.name]},,'
         for pack in PRODUCTS
         if pack.name in _PACKS
     ]
-    path.write_text("\n".join([_HEADER, *rows, *_LOOSE, ""]), encoding="utf-8")
+    rows += [row.format(names.get(name, name)) for name, row in _LOOSE.items()]
+    path.write_text("\n".join([_HEADER, *rows, ""]), encoding="utf-8")

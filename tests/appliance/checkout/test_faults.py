@@ -165,8 +165,8 @@ def test_an_unreadable_list_is_a_fault_and_not_an_unknown_product(till):
 
 
 def test_a_stalled_kiosk_holds_up_neither_the_loop_nor_the_page(rig, monkeypatch):
-    go, scanned = threading.Event(), Pricer.scanned
-    monkeypatch.setattr(Pricer, "scanned", lambda *given: go.wait(TIMEOUT) and scanned(*given))
+    go, for_scan = threading.Event(), Pricer.for_scan
+    monkeypatch.setattr(Pricer, "for_scan", lambda *given: go.wait(TIMEOUT) and for_scan(*given))
     monkeypatch.setattr(kiosk, "_ACTION_TIMEOUT", 0)
     revision = rig.start(Kiosk).kiosk.next_screen(None, 0)["revision"]
     rig.kiosk.take(rig.record(STRANGER))
@@ -178,8 +178,8 @@ def test_a_stalled_kiosk_holds_up_neither_the_loop_nor_the_page(rig, monkeypatch
 
 
 def test_an_unexpected_error_is_a_fault_and_the_next_scan_is_served(rig, monkeypatch):
-    scanned = Pricer.scanned
-    monkeypatch.setattr(Pricer, "scanned", lambda self, scan: scanned(self, scan.id > 2 and scan))
+    for_scan = Pricer.for_scan
+    monkeypatch.setattr(Pricer, "for_scan", lambda self, scan: for_scan(self, scan.id > 2 and scan))
     rig.start(Kiosk)
     for _ in range(3):
         rig.kiosk.take(rig.record(OATS))

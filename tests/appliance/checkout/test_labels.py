@@ -26,7 +26,7 @@ def test_each_label_is_a_line_whose_quantity_is_fixed(till):
         "weight_unit": "kg",
         "price": "12.90",
         "amount": "3.23",
-        **dict.fromkeys(["tax_rate", "deposit_for", "min_age"]),
+        **dict.fromkeys(["tax_rate", "deposit_for", "min_age", "gs1"]),
     }
 
 

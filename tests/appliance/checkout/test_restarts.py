@@ -1,5 +1,6 @@
 """The basket follows the history through power cuts, and takes no scan that is not its own."""
 
+import json
 import shutil
 import sqlite3
 from contextlib import ExitStack, closing
@@ -12,8 +13,8 @@ from appliance.core.scan import now
 from appliance.daemon import optional_parts
 from appliance.history.records import Recorder
 from appliance.settings.sections import Settings, StationOptions
-from tests.support.common import connect
-from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA
+from tests.support.common import connect, scanstation
+from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA, Rig
 from tests.support.paths import DATA
 from web.options import WebOptions
 
@@ -36,21 +37,59 @@ def test_scans_that_only_the_history_has_join_the_basket_once(till, before, behi
     assert caplog.messages == [f"scans recovered from before the restart: {behind}"]
 
 
-@pytest.mark.parametrize("since", [1, 30])
-def test_restored_sales_take_no_scan_that_was_made_since_the_backup(till, since, caplog):
-    till.scan(OATS)
-    backup = till.folder / "backup"
-    with closing(sqlite3.connect(till.sales.path)) as old, closing(sqlite3.connect(backup)) as new:
+def copy_of_the_sales(rig):
+    """Whole, as earlier releases and other programs make a backup."""
+    backup = rig.folder / "backup"
+    with closing(sqlite3.connect(rig.sales.path)) as old, closing(sqlite3.connect(backup)) as new:
         old.backup(new)
-    till.scan(*[TEA] * since)
+    return backup
+
+
+@pytest.mark.parametrize("ending", ["stop", "cut_power"])
+@pytest.mark.parametrize("since", [0, 1, 30])
+def test_restored_sales_bring_back_no_basket_and_take_no_later_scan(till, since, ending, caplog):
+    till.scan(OATS)
+    backup = copy_of_the_sales(till)
+    for _ in range(since):
+        till.scan(TEA)
     till.act("finish")
-    till.cut_power()
+    getattr(till, ending)()
     backup.replace(till.sales.path)
-    assert till.start().basket == ONE_OATS
-    assert "do not belong together" in caplog.text
+    assert (till.start().basket, till.screen["can_undo"]) == ([], False)
+    assert "is from a backup" in caplog.text
     till.record(MINTS)
     till.cut_power()
-    assert till.start().screen["total"] == "1.45"
+    assert till.start().screen["total"] == "0.35"
+
+
+def test_restored_sales_bring_back_no_payment_code(till):
+    till.scan(OATS)
+    till.act("finish")
+    backup = copy_of_the_sales(till)
+    till.act("done")
+    till.stop()
+    backup.replace(till.sales.path)
+    assert (till.start().screen["receipt"], till.screen["can_reopen"]) == (None, False)
+
+
+def test_a_backup_of_an_earlier_release_brings_back_no_basket(till):
+    till.stop()
+    shutil.copy(DATA / "sales-v2.sqlite3", till.sales.path)
+    assert (till.start().basket, len(till.sales.newest(9))) == ([], 2)
+
+
+def test_a_backup_brings_no_basket_to_a_new_card(till, tmp_path_factory):
+    till.scan(OATS)
+    till.act("finish")
+    till.scan(TEA)
+    stick, card = tmp_path_factory.mktemp("stick"), tmp_path_factory.mktemp("card")
+    assert scanstation("backup", stick / "b.db", "--data-dir", till.folder).returncode == 0
+    with closing(Rig(card)) as new:
+        shutil.copy(stick / "b.sales.db", new.sales.path)
+        assert (new.start().basket, new.screen["receipt"]) == ([], None)
+        assert new.sales.find(1).total == "1.10"
+    till.cut_power()
+    assert till.start().basket == [("Green Tea", 1, "2.20")]
 
 
 def test_a_history_restored_to_a_new_station_adds_nothing(till):
@@ -120,6 +159,8 @@ def test_a_basket_in_another_currency_is_dropped(till, caplog):
     till.stop()
     assert (till.start(currency="USD").basket, till.screen["can_undo"]) == ([], False)
     assert "the currency has changed" in caplog.text
+    till.wait(300)  # Until the display is up.
+    assert till.said == ("emptied", "")
 
 
 def test_a_receipt_is_still_shown_after_a_power_cut(till):
@@ -164,9 +205,36 @@ def test_a_file_of_version_1_opens_whole(rig):
     rig.act("undo")
     assert rig.screen["total"] == "5.78"
     (sale,) = rig.sales.oldest()
-    assert (sale.currency, sale.total, rig.screen["receipt"]["id"]) == ("EUR", "8.92", sale.id)
+    assert (sale.currency, sale.total) == ("EUR", "8.92")
     assert [(line["name"], line["quantity"], line["weight"]) for line in sale.lines] == [
         ("Rolled Oats", 2, None),
         ("Ham", 1, None),
         ("Cheese", 1, "0.250"),
     ]
+
+
+@pytest.mark.parametrize(("answer", "total"), [("claim", "11.10"), ("disown", "4.09")])
+def test_a_file_of_version_2_opens_whole_with_its_open_question(rig, answer, total):
+    shutil.copy(DATA / "sales-v2.sqlite3", rig.sales.path)
+    before = [sale.as_dict() for sale in rig.sales.oldest()]
+    assert rig.start().unclaimed == [("Haferflocken", 2), ("Cheese", 1)]
+    rig.act(answer)
+    assert rig.screen["total"] == total
+    rig.act("undo")
+    assert rig.said == ("undone", "Green Tea")
+    paid, void = rig.sales.oldest()
+    assert [paid.as_dict(), void.as_dict()] == before
+    assert (paid.status, paid.total, len(paid.lines), len(paid.taxes)) == ("paid", "14.16", 4, 2)
+    assert (void.status, void.total) == ("void", "2.20")
+
+
+def test_a_receipt_of_version_2_is_still_shown_and_its_late_items_asked_about(rig):
+    shutil.copy(DATA / "sales-v2.sqlite3", rig.sales.path)
+    sale = json.dumps(vars(rig.sales.find(1)))
+    with closing(sqlite3.connect(rig.sales.path, isolation_level=None)) as old:
+        old.execute(
+            "UPDATE kiosk SET state = json_set(state, '$.receipt', json(?), '$.certain', json(?))",
+            (sale, '{"lines": [], "steps": []}'),
+        )
+    assert rig.start().screen["receipt"]["total"] == "14.16"
+    assert rig.unclaimed == [("Haferflocken", 3), ("Cheese", 1), ("Green Tea", 1)]

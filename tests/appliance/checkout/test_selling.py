@@ -50,6 +50,26 @@ def test_a_wrong_weight_sells_nothing(farm, weight):
     assert farm.basket == []
 
 
+@pytest.mark.parametrize(("weight", "amount"), [("80", "159.20"), ("10", "19.90")])
+def test_a_great_weight_is_sold_only_once_it_is_confirmed(farm, weight, amount):
+    farm.start().act("choose", digits=POTATOES, weight=weight)
+    assert (farm.basket, farm.said, farm.ear.take()) == ([], ("heavy", "Kartoffeln"), [])
+    farm.act("confirm", digits=POTATOES, weight=weight)
+    assert (farm.basket, farm.ear.take()) == ([("Kartoffeln", 1, amount)], ["good_read"])
+
+
+@pytest.mark.parametrize("verb", [None, "type", "choose"])
+def test_a_price_checker_gives_the_price_of_a_kilogram(farm, verb):
+    farm.start(Checker, mode="price")
+    if verb:
+        farm.act(verb, digits=POTATOES)
+    else:
+        farm.scan(POTATOES)
+    item = farm.screen["message"]["item"]
+    assert (item["amount"], item["weight"], item["weight_unit"]) == ("1.99", None, "kg")
+    assert farm.ear.take() == ["good_read"]
+
+
 def test_a_product_that_has_changed_its_unit_is_not_sold_by_the_old_one(farm):
     with pytest.raises(ActionError):
         farm.start().act("choose", digits=EGGS, weight="6")
@@ -114,8 +134,8 @@ def test_an_age_is_the_cashier_s_to_check_and_bars_self_payment(farm):
     farm.scan(CIDER)
     farm.stop()
     farm.ear.take()
-    farm.start(**SEPA).scan(CIDER)
-    farm.act("finish")
+    farm.start(**SEPA).act("finish")
+    farm.scan(CIDER)
     assert (farm.said, farm.ear.take()) == (("age", "Most"), ["refused"] * 2)
     assert (farm.basket, len(farm.sales.newest(9))) == ([("Most", 1, "3.90")], 1)
     farm.stop()

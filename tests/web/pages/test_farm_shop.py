@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from appliance.checkout.actions import Action
-from tests.support.kiosk_display import read_qr
+from tests.support.kiosk_display import look, read_qr
 from tests.support.kiosk_rig import CIDER, JUICE, OATS, POTATOES, SEPA, STRANGER
 from web.words import load_words
 
@@ -18,22 +18,6 @@ VEGETABLES = (
     *("Äpfel", "Birnen", "Süßkartoffeln", "Frühlingszwiebeln", "Hokkaidokürbis", "Lauch"),
     *("Möhren, ungewaschen, aus eigenem Anbau", "Pastinaken", "Quitten", "Rote Bete", "Zucchini"),
 )
-# The texts that reach beyond their box or the screen, other than in a list that scrolls.
-CUT_OFF = """() => {
-    const within = document.querySelector("dialog[open]") ?? document.querySelector("main");
-    const parts = within.querySelectorAll(".fit, h1, h2, .figure, .name, .paper, .lines");
-    return [...parts].filter((part) => {
-        const box = part.getBoundingClientRect();
-        const isTall = part.matches(".fit") && part.scrollHeight > part.clientHeight;
-        const isWide = box.right > innerWidth || part.scrollWidth > part.clientWidth;
-        const isLow = box.bottom > innerHeight && !part.closest("li, .tiles");
-        return box.width && (isTall || isWide || isLow || part.matches(".tight"));
-    }).map((part) => part.textContent);
-}"""
-
-
-def look(page, name):
-    assert page.evaluate(CUT_OFF) == [], name
 
 
 @pytest.fixture

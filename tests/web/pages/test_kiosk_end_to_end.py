@@ -97,6 +97,23 @@ def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, start, tmp_pa
     assert "Traceback" not in demo.log.whole()
 
 
+@pytest.mark.parametrize(
+    ("locale", "oats", "loose"),
+    [
+        ("de-DE", "Haferflocken", "Kopfsalat"),
+        ("fr", "Flocons d\u2019avoine", "Laitue"),
+        ("es-ES", "Copos de avena", "Lechuga"),
+        ("nl-NL", "Rolled Oats, wholegrain, 500 g", "Lettuce"),
+    ],
+)
+def test_the_demo_s_products_are_in_the_kiosk_s_language(start, tmp_path, locale, oats, loose):
+    with start("demo", "--locale", locale, "--data-dir", tmp_path, "--port", 0) as demo:
+        port = demo.port()
+        names = [get_json(port, f"/api/products/{code}")[1]["name"] for code in (OATS, "104")]
+        assert demo.end_with(signal.SIGTERM) == 0
+    assert names == [oats, loose]
+
+
 def test_the_demo_leaves_a_folder_that_is_not_its_own_alone(tmp_path):
     (history := tmp_path / "history.sqlite3").touch()
     for folder, cause in (tmp_path, "is not a demo's folder"), (history, "cannot write"):

@@ -10,7 +10,6 @@ from playwright.sync_api import expect
 
 from appliance.checkout.actions import Action
 from tests.support.kiosk_rig import MINTS, OATS, TEA
-from tests.support.paths import ROOT
 from tests.support.waiting import until
 
 SETTLED_MS = 1100
@@ -24,17 +23,7 @@ def context_options():
 
 @pytest.fixture
 def shop(display):
-    """The page's clock is driven faster than the station's heartbeat, so it must wait longer."""
-    link = (ROOT / "web/static/shared/kiosk-link.js").read_text()
-    before, after = link.split("SILENCE_MS = 5000")
-    patient = f"{before}SILENCE_MS = 3_600_000{after}"
-    display.page.route(
-        "**/kiosk-link.js*",
-        lambda route: route.fulfill(body=patient, content_type="text/javascript"),
-    )
-    display.page.clock.install(time=0)
-    display.open(print_button=True)
-    display.page.clock.pause_at(display.page.evaluate("Date.now()") / 1000 + 2)
+    display.open_with_a_still_clock(print_button=True)
     return display
 
 

@@ -2,6 +2,7 @@
 // last. Nothing is ever sent twice.
 
 import { ASK } from "../shared/kiosk-link.js";
+import { request } from "../shared/requests.js";
 import { _ } from "../shared/words.js";
 
 const ANSWER_MS = 8000;
@@ -20,13 +21,10 @@ export function afterOwnChanges(revision) {
 
 async function post(fields) {
   try {
-    const request = { method: "POST", body: new URLSearchParams(fields), signal: AbortSignal.timeout(ANSWER_MS) };
-    const response = await fetch("kiosk/actions", request);
-    const answer = await response.json();
-    if (response.ok) return { screen: answer };
-    return { problem: response.status === UNAVAILABLE ? `${_(answer.error)} ${ASK}` : _(answer.error) };
-  } catch {
-    return { problem: _("The scanner did not answer. Please check the screen.") };
+    return { screen: await request("POST", "kiosk/actions", { body: new URLSearchParams(fields), timeoutMs: ANSWER_MS }) };
+  } catch ({ isRefusal, status, message }) {
+    if (!isRefusal) return { problem: _("The scanner did not answer. Please check the screen.") };
+    return { problem: status === UNAVAILABLE ? `${_(message)} ${ASK}` : _(message) };
   }
 }
 

@@ -2,33 +2,30 @@
 // each screen that it is sent, and reports touches.
 
 import { afterOwnChanges, send } from "./actions.js";
+import { awaitTouch, closesIn, dialogue, dropped, leaveDialogue, noteDropped, onDialogueChange, setDialogue } from "./dialogue.js";
 import { fitTexts } from "./fit.js";
 import { setUpKeypad } from "./keypad.js";
 import { drawLines, reveal } from "./lines.js";
-import { hintFor, wordsFor, wordsInDialogue } from "./messages.js";
-import { loadOffers, onOffer, priceOf } from "./offers.js";
+import { besideQuestion, closingIn, hintFor, withDropped, wordsFor } from "./messages.js";
+import { drawOffers, onOffer, priceOf } from "./offers.js";
 import { onTouch, rearranging } from "./touch.js";
 import { DIALOGUES, VIEWS, drawBar, fillReceipt } from "./views.js";
-import { announce, byId } from "../shared/common.js";
+import { announce, byId, hasChanged } from "../shared/common.js";
 import { ASK, NOTICES, follow } from "../shared/kiosk-link.js";
+import { Watch } from "../shared/requests.js";
 import { _ } from "../shared/words.js";
 
 const PROBLEM_MS = 6000;
 // Between reports that somebody is touching the screen.
 const PRESENCE_MS = 1000;
-// Untouched for this long, a dialogue has been left behind.
-const LEFT_MS = 30000;
 
 let state = "starting";
 let screen = null;
 let isCurrent = false; // Whether `screen` has come over the present connection.
 let view = "notice";
-let opened = null; // The id of the dialogue that the shopper has opened.
-let heard = null; // The number of the message from before that.
-let asked = null; // The key of the product whose amount the keypad takes.
 let problem = null; // Why the last touch came to nothing.
 let touchedRevision = null; // What was on the screen as the finger came down.
-let problemTimer, leftTimer;
+let problemTimer;
 let presenceTold = -Infinity;
 const unanswered = new Set();
 
@@ -45,6 +42,7 @@ function report(fieldsFor) {
 // Gives the screen that results, if the action was done.
 async function act(fieldsFor) {
   const from = view;
+  noteDropped(null);
   const answer = await report(fieldsFor);
   // Another view means that it has been done after all: by a double tap, or on another screen.
   showProblem(view === from && answer.problem);
@@ -56,7 +54,8 @@ async function actOnBasket(verb) {
   if (unanswered.has(verb)) return;
   const seen = touchedRevision ?? screen.revision;
   unanswered.add(verb);
-  await act(() => ({ verb, revision: afterOwnChanges(seen) }));
+  // An answer is only for the question that was seen, and never for the one that follows it.
+  await act(() => ({ verb, revision: ["claim", "disown"].includes(verb) ? seen : afterOwnChanges(seen) }));
   unanswered.delete(verb);
 }
 
@@ -74,15 +73,13 @@ function receive(next) {
   const before = isCurrent ? screen : null;
   [screen, isCurrent] = [next, true];
   const isNews = next.message && next.message.number !== before?.message?.number;
-  const isNewReceipt = next.receipt && next.receipt.reference !== before?.receipt?.reference;
-  if (opened === "confirm" && next.revision !== before?.revision) opened = null;
+  if (dialogue?.id === "confirm" && next.revision !== before?.revision) setDialogue(null);
   if (isNews) problem = null;
   rearranging(() => {
     if (next.lines) drawLines(next);
-    // A scan does not take the keypad from under a finger.
-    if (isNews && before && next.message.offer && !opened && !next.receipt) askAmount(next.message.offer);
+    if (isNews && before) answer(next.message);
     draw();
-    if (isNewReceipt) fillReceipt(next);
+    if (hasChanged("receipt", next.receipt) && next.receipt) fillReceipt(next);
     if (isNews) reveal(next.message.line);
     fitTexts();
   });
@@ -90,8 +87,16 @@ function receive(next) {
   else if (before && next.total !== before.total && view === "basket") announce(`${_("Total")} ${byId("total").textContent}`);
 }
 
+// A scan may be the next shopper's, so it ends the typing of an amount. It leaves any other dialogue.
+function answer({ name, offer, by_touch: byTouch }) {
+  const unfinished = !byTouch && dialogue?.offer;
+  if (unfinished) openDialogue(null);
+  if (offer && !screen.receipt && (!dialogue || byTouch)) askAmount(offer);
+  noteDropped(unfinished && unfinished.name !== name ? unfinished.name : null);
+}
+
 function tell(message) {
-  const { title, name, text } = wordsFor(message, screen);
+  const { title, name, text } = newsOf(message);
   announce([title, name, text].filter(Boolean).join(". "));
   // The same product twice must be noticed twice.
   if (matchMedia("(prefers-reduced-motion)").matches) return;
@@ -106,58 +111,70 @@ function chooseView() {
   if (screen.receipt) return "receipt";
   if (screen.lines?.length || screen.can_undo) return "basket";
   if (screen.message) return screen.message.kind === "accepted" && !screen.lines ? "price" : "notice";
-  return state === "scanning" && !problem ? "idle" : "notice";
+  return state === "scanning" && !problem && !dropped ? "idle" : "notice";
 }
 
 function chooseDialogue() {
-  if (!screen || state === "lost" || view === "receipt") return null;
+  if (!screen || state === "lost" || screen.receipt) return null;
   if (screen.clears_in != null) return "warning";
-  return screen.unclaimed?.length ? "whose" : opened;
+  return screen.unclaimed?.length ? "whose" : (dialogue?.id ?? null);
+}
+
+function troubleOf() {
+  const [title, text] = NOTICES[state] ?? [];
+  return title ? { tone: state === "starting" ? "wait" : "bad", title, text } : null;
+}
+
+// What the last scan or touch has come to, if that is still worth saying.
+function newsOf(message) {
+  const words = problem ?? (message ? wordsFor(message, screen, dialogue) : null);
+  return dropped ? withDropped(words, dropped) : words;
 }
 
 function chooseWords() {
-  const [title, text] = NOTICES[state] ?? [];
-  const trouble = title && { tone: state === "starting" ? "wait" : "bad", title, text };
-  if (!screen || state === "lost") return trouble;
-  const news = problem ?? (screen.message && wordsFor(screen.message, screen));
-  // A receipt is good whatever has happened to the scanner since.
-  return news ?? (screen.receipt ? null : trouble) ?? hintFor(screen);
+  if (!screen || state === "lost") return troubleOf();
+  // A receipt is good whatever has happened to the scanner since, so it has a note for that.
+  return newsOf(screen.message) ?? (screen.receipt ? null : troubleOf()) ?? hintFor(screen);
+}
+
+// A dialogue covers the view, so it must itself tell what happens.
+function chooseDialogueWords(id) {
+  const { message } = screen;
+  if (id === "whose") return newsOf(message?.kind === "accepted" ? null : message) ?? troubleOf() ?? besideQuestion(screen);
+  if (closesIn) return { tone: "wait", title: _("Are you still there?"), text: closingIn(closesIn) };
+  return newsOf(message?.number === dialogue.heard ? null : message) ?? troubleOf();
 }
 
 function draw() {
   rearranging(() => {
+    const id = chooseDialogue();
+    if (id === null || id === "warning") leaveDialogue();
     view = chooseView();
     document.body.dataset.state = state;
     document.body.classList.toggle("has-offers", Boolean(screen?.has_offers));
-    for (const id of Object.keys(VIEWS)) byId(id).hidden = id !== view;
-    VIEWS[view](screen, chooseWords());
-    drawDialogue(chooseDialogue());
+    document.body.classList.toggle("can-reopen", Boolean(screen?.can_reopen) && state !== "lost");
+    for (const each of Object.keys(VIEWS)) byId(each).hidden = each !== view;
+    VIEWS[view](screen, chooseWords(), troubleOf());
+    drawDialogue(id);
     fitTexts();
   });
 }
 
 function drawDialogue(id) {
-  if (id === null || id === "warning") opened = null;
   for (const other of document.querySelectorAll("dialog[open]")) if (other.id !== id) other.close();
   if (id === null) return;
-  DIALOGUES[id]?.(screen);
-  // It covers the view, so it must itself tell what a scan or a touch has come to.
-  const message = screen.message?.number !== heard && screen.message;
+  DIALOGUES[id]?.(screen, dialogue);
   const bar = byId(id).querySelector(".bar");
-  if (bar) drawBar(bar, problem ?? (message ? wordsInDialogue(message, screen, asked) : null));
+  if (bar) drawBar(bar, chooseDialogueWords(id));
   if (!byId(id).open) byId(id).showModal();
 }
 
 // With null, this closes it.
-function openDialogue(id, key = null) {
-  [opened, asked, heard, problem] = [id, key, screen.message?.number, null];
-  awaitTouch();
+function openDialogue(id, about = {}) {
+  offers.stop();
+  setDialogue(id && { id, heard: screen.message?.number, ...about });
+  problem = null;
   draw();
-}
-
-function awaitTouch() {
-  clearTimeout(leftTimer);
-  leftTimer = setTimeout(() => opened && openDialogue(null), LEFT_MS);
 }
 
 // Touches
@@ -171,30 +188,33 @@ function askNumber() {
 function askAmount(offer) {
   const name = `${offer.name}, ${priceOf(offer, screen)}`;
   const choose = (amount) => enterItem({ verb: "choose", digits: offer.key, ...amount });
+  if (screen.mode === "price") return choose({});
   if (offer.by_weight) {
     const enter = (weight) => choose({ weight });
     setUpKeypad({ form: "weight", title: _("What does it weigh?"), name, unit: screen.weight_unit, enter });
   } else {
     setUpKeypad({ form: "count", title: _("How many?"), name, enter: (quantity) => choose({ quantity }) });
   }
-  openDialogue("keypad", offer.key);
+  openDialogue("keypad", { offer });
 }
 
 // If the item is refused, the keypad stays, with what was typed.
 async function enterItem(fields) {
-  const message = (await act(() => fields))?.message;
+  const from = dialogue;
+  const message = (await act(() => (dialogue === from ? fields : null)))?.message;
+  if (dialogue !== from) return; // The shopper, or a scan, has moved on.
   if (message?.kind === "accepted") openDialogue(null);
-  else if (message?.offer && opened === "keypad") askAmount(message.offer);
+  if (message?.kind === "heavy") openDialogue("heavy", { offer: from.offer, item: message.item, fields });
 }
 
-async function offerProducts() {
-  try {
-    await loadOffers(screen);
+// Anew each time, since the owner may have changed them.
+const offers = new Watch({
+  async load(get) {
+    drawOffers((await get("kiosk/offers")).offers, screen);
     openDialogue("offers");
-  } catch {
-    showProblem(`${_("The scanner has a fault.")} ${ASK}`);
-  }
-}
+  },
+  settled: (failure) => failure && showProblem(`${_("The scanner has a fault.")} ${ASK}`),
+});
 
 function changeLine(button) {
   const id = Number(button.closest("li").dataset.line);
@@ -208,7 +228,9 @@ function changeLine(button) {
 
 function notePresence() {
   touchedRevision = screen?.revision;
+  const wasClosing = closesIn;
   awaitTouch();
+  if (wasClosing) draw();
   // Under the warning, only its buttons can tell who is there.
   if (!screen || byId("warning").open || performance.now() - presenceTold < PRESENCE_MS) return;
   presenceTold = performance.now();
@@ -220,11 +242,14 @@ const each = (selector, handle) => document.querySelectorAll(selector).forEach((
 each("#lines", changeLine);
 each("[data-verb]", (button) => actOnBasket(button.dataset.verb));
 each(".type", askNumber);
-each(".choose", offerProducts);
+each(".choose", () => offers.ask());
+each("#reweigh", () => askAmount(dialogue.offer));
+each("#heavy-yes", () => enterItem({ ...dialogue.fields, verb: "confirm" }));
 each(".cancel", () => openDialogue(null));
 each("#clear", () => openDialogue("confirm"));
 each("#print", () => print());
 onOffer(askAmount);
+onDialogueChange(draw);
 for (const dialog of document.querySelectorAll("dialog")) {
   dialog.addEventListener("cancel", (event) => {
     event.preventDefault();

@@ -3,10 +3,9 @@
 import { fitTexts } from "./fit.js";
 import { enable, onTouch, rearranging } from "./touch.js";
 import { money } from "../shared/amounts.js";
-import { byId, element, getJson, setText } from "../shared/common.js";
+import { byId, element, setText } from "../shared/common.js";
 import { _ } from "../shared/words.js";
 
-const TIMEOUT_MS = 8000;
 // As many as the smallest display shows at once.
 const FEW = 12;
 // With the key that deletes, these fill two rows of that display.
@@ -48,9 +47,7 @@ function show(letters) {
   }
 }
 
-// Anew each time, since the owner may have changed them. Throws if they cannot be had.
-export async function loadOffers(shop) {
-  const { offers } = await getJson("kiosk/offers", TIMEOUT_MS);
+export function drawOffers(offers, shop) {
   tiles.clear();
   for (const offer of offers) {
     const parts = [element("bdi", "name", offer.name), " ", element("small", "", priceOf(offer, shop))];

@@ -1,17 +1,17 @@
 // Draws the parts of the shopper's page. Which of them is shown is for checkout.js to say.
 
 import { plainRow } from "./lines.js";
-import { extras } from "./messages.js";
+import { amountOf, closingIn, countedName, extras } from "./messages.js";
 import { enable } from "./touch.js";
-import { itemCount, money, reckoning } from "../shared/amounts.js";
+import { itemCount, money, reckoning, weight } from "../shared/amounts.js";
 import { byId, element, setText } from "../shared/common.js";
-import { drawReceipt, qrCode } from "../shared/receipt.js";
+import { drawReceipt, howToPay, qrCode } from "../shared/receipt.js";
 import { _, ngettext } from "../shared/words.js";
 
 // Characters of a name that fit at the price checker's largest size.
 const SHORT_NAME = 40;
 
-// Each takes the screen, and the words that are to be said.
+// Each takes the screen, the words that are to be said, and those of any fault of the station.
 export const VIEWS = {
   notice(screen, { tone, title, name, text }) {
     byId("notice").dataset.tone = tone;
@@ -26,7 +26,7 @@ export const VIEWS = {
     const { item } = screen.message;
     setText("price-name", item.name);
     byId("price-name").classList.toggle("long", item.name.length > SHORT_NAME);
-    setFigure("price-amount", money(item.amount, screen));
+    setFigure("price-amount", amountOf(item, screen));
     setText("price-reckoning", [reckoning(item, screen), ...extras(screen.message, screen)].filter(Boolean).join(", "));
   },
   basket(screen, words) {
@@ -37,8 +37,10 @@ export const VIEWS = {
     enable(byId("undo"), screen.can_undo);
     enable(byId("finish"), count > 0);
   },
-  receipt(screen, words) {
+  receipt(screen, words, trouble) {
+    const fault = trouble ? `${trouble.title}. ${trouble.text}` : "";
     drawBar(byId("receipt-bar"), words);
+    setText("receipt-note", screen.closes_in === null ? fault : closingIn(screen.closes_in));
   },
 };
 
@@ -48,9 +50,16 @@ export const DIALOGUES = {
   },
   whose(screen) {
     const lines = screen.unclaimed;
-    setText("whose-title", ngettext("Is this item yours?", "Are these items yours?", itemCount(lines)));
-    const name = (line) => (line.quantity > 1 ? `${line.quantity} × ${line.name}` : line.name);
-    byId("unclaimed").replaceChildren(...lines.map((line) => plainRow("", name(line), money(line.amount, screen))));
+    const count = itemCount(lines);
+    const title = screen.has_scanned_since
+      ? ngettext("This item was here before your scan. Is it yours too?", "These items were here before your scan. Are they yours too?", count)
+      : ngettext("This item was scanned earlier. Is it yours?", "These items were scanned earlier. Are they yours?", count);
+    setText("whose-title", title);
+    byId("unclaimed").replaceChildren(...lines.map((line) => plainRow("", countedName(line), money(line.amount, screen))));
+  },
+  heavy(screen, { item }) {
+    setText("heavy-title", _("Does it really weigh {weight}?", { weight: weight({ ...item, weight: String(Number(item.weight)) }) }));
+    setText("heavy-item", `${item.name}, ${money(item.amount, screen)}`);
   },
 };
 
@@ -66,7 +75,8 @@ export function drawBar(bar, words) {
 export function fillReceipt({ receipt, print_button: prints }) {
   drawReceipt(byId("paper"), receipt);
   byId("paper").scrollTop = 0;
-  const words = Number(receipt.total) ? receipt.pay_text : _("There is nothing to pay.");
+  const words = howToPay(receipt) || _("There is nothing to pay.");
+  setText("due-title", { unmarked: _("Pay"), paid: _("Total"), void: _("Void") }[receipt.status]);
   byId("qr").replaceChildren(receipt.qr ? qrCode(receipt.qr) : element("p", "fit", words));
   setFigure("due", money(receipt.total, receipt));
   byId("print").hidden = !prints;

@@ -1,6 +1,7 @@
 // A shopper's page runs unattended and with no keyboard, so it never leaves for a page that might
 // not load, and finds the station again by itself.
 
+import { request } from "./requests.js";
 import { _ } from "./words.js";
 
 // The station speaks every second.
@@ -40,9 +41,8 @@ export function follow(handlers) {
     events.close();
     handlers.state("lost");
     // An EventSource does not say why it failed. On another device, the session may have ended.
-    const probe = { method: "HEAD", signal: AbortSignal.timeout(SILENCE_MS) };
-    const answer = await fetch("kiosk/events", probe).catch(() => null);
-    if (answer?.status === 401) location.assign("login?next=/kiosk");
+    const failure = await request("HEAD", "kiosk/events", { timeoutMs: SILENCE_MS }).catch((error) => error);
+    if (failure?.status === 401) location.assign("login?next=/kiosk");
     else setTimeout(listen, RETRY_MS);
   }
 

@@ -52,6 +52,12 @@ function taxTable(receipt) {
   return element("table", "taxes", cells("th", [_("Rate"), _("Net"), _("Tax"), _("Gross")]), ...rows);
 }
 
+// In words, for a receipt that has no code or has the owner's own.
+export function howToPay({ status, total, pay_text: own, qr }) {
+  if (status !== "unmarked" || !Number(total)) return "";
+  return own || (qr ? "" : _("Please ask a member of staff how to pay."));
+}
+
 export function drawReceipt(paper, receipt) {
   const added = receipt.tax_added ? receipt.taxes.filter((tax) => tax.rate) : [];
   const rows = [
@@ -68,7 +74,7 @@ export function drawReceipt(paper, receipt) {
     paragraph("stamp", receipt.status === "void" ? _("Void") : age),
     element("ul", "", ...rows),
     receipt.taxes.length && taxTable(receipt),
-    paragraph("how", receipt.status === "unmarked" && receipt.pay_text),
+    paragraph("how", howToPay(receipt)),
     receipt.qr && qrCode(receipt.qr),
     paragraph("", payee),
     paragraph("", iban?.replace(/.{4}(?!$)/g, "$& ")),

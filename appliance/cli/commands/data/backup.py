@@ -139,4 +139,7 @@ def _finish(part: _Part, source: Path, draft: Path) -> int:
             raise DamageError(f"{source} is damaged ({damage}), so no backup was made{cure}")
         if not database.version_of(new, source, part.schema):
             return 0
+        if part.schema is store.SCHEMA:  # By the time of a restore, its shopper has long gone.
+            new.execute("DELETE FROM kiosk")
+            new.commit()
         return int(new.execute(f"SELECT count(*) FROM {part.item}s").fetchone()[0])

@@ -189,7 +189,7 @@ def test_a_late_scan_leaves_the_receipt_and_the_next_shopper_s_ends_it(till):
     assert (till.screen["receipt"], till.unclaimed) == (None, [("Green Tea", 1)])
 
 
-def test_a_receipt_goes_by_itself_and_for_good(till):
+def test_a_receipt_goes_by_itself_and_stays_away(till):
     till.scan(OATS)
     till.act("finish")
     till.wait(59)
@@ -324,22 +324,33 @@ def test_a_price_checker_shows_one_product_for_a_while_and_keeps_nothing(rig):
     assert not rig.sales.path.exists()
 
 
-def test_a_withdrawal_takes_at_most_one_pack_and_undo_still_leads_to_an_empty_basket():
+def packs_in(basket):
+    return sum(line.quantity for line in basket.lines)
+
+
+def test_a_withdrawal_takes_at_most_its_own_packs_and_undo_still_leads_to_an_empty_basket():
     rng, one = random.Random(1), Decimal(1)
     items = [Item(key=name, barcode=name, name=name, price=one, cost=one) for name in "ab"]
     for _ in range(300):
-        basket = Basket()
-        for scan in range(12):
+        basket, counts = Basket(), rng.choices([1, 1, 6], k=12)
+        for scan, count in enumerate(counts):
             if basket.lines and rng.random() < 0.4:
                 line = rng.choice(basket.lines)
                 basket = basket.setting(line, rng.choice([0, line.quantity - 1, line.quantity + 1]))
             else:
-                basket = basket.adding(rng.choice(items), scan)
+                basket = basket.adding(rng.choice(items), count, scan)
             if rng.random() < 0.3:
-                before, basket = basket, basket.without_scan(rng.randrange(scan + 1))
-                assert sum(line.quantity for line in before.beyond(basket)) in (0, 1)
+                before, basket = basket, basket.without_scan(gone := rng.randrange(scan + 1))
+                assert 0 <= packs_in(before) - packs_in(basket) <= counts[gone]
         while basket.steps:
             assert all(line.quantity > 0 for line in basket.lines)
             before, basket = basket, basket.undone()
             assert basket.lines != before.lines
-        assert basket.lines == ()
+        assert basket.lines == []
+
+
+def test_beyond_its_last_steps_undo_takes_out_a_line_at_a_time(till):
+    till.scan(*[TEA, OATS] * MOST_STEPS)
+    for _ in range(MOST_STEPS + 1):
+        till.act("undo")
+    assert till.basket == [("Green Tea", MOST_STEPS // 2, "55.00")]
