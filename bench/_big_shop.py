@@ -37,12 +37,15 @@ def name(item: int) -> str:
 
 def fill(folder: Path, products: int, sold: int, scans: int) -> None:
     """Every product has an expected stock, and the count holds every code that was scanned."""
-    chance, catalog = random.Random(0), Catalog(folder)
-    with catalog.transaction() as connection:
+    chance = random.Random(0)
+    with Catalog(folder).transaction() as connection:
         for item in range(products):
             Edit(connection).put(_product(item, products))
-    for item in range(2 * products, 3 * products)[-MOST_UNKNOWN:]:
-        catalog.note_unknown(f"0{ean(item)}", ean(item), timestamp(now()))
+        unknown = map(ean, range(2 * products, 3 * products)[-MOST_UNKNOWN:])
+        connection.executemany(
+            "INSERT INTO unknown VALUES ('0' || ?1, ?1, 1, ?2, ?2)",
+            ((code, timestamp(now())) for code in unknown),
+        )
     with closing(database.open_to_write(folder / schema.FILE_NAME, schema.SCHEMA)) as file, file:
         file.execute("BEGIN")
         file.executemany(

@@ -4,7 +4,9 @@
 
 The real daemon scans the simulated counter in another process: as a kiosk, and then for the
 routes of stock as a counter. The routes are read from its app, so none is left out. Each is asked
-for the most that it gives. A slow one is then asked six times at once.
+for the most that it gives. A slow one is then asked six times at once. "MB" is the growth of the
+daemon's peak memory, and "Turn" the scan loop's longest, which is 33 ms when it only waits for a
+frame.
 """
 
 import ctypes
@@ -219,10 +221,12 @@ def _measure(daemon: _Daemon, route: str, question: _Question) -> tuple[_Cost, _
     one, crowd = daemon.cost(method, path, question.body), None
     if method == "GET" and one.seconds > _SLOW:
         crowd = daemon.cost(method, path, at_once=_AT_ONCE)
-    together = f"{crowd.statuses.count(200)} | {crowd.megabytes:.0f}" if crowd else " | "
+    together = " | | "
+    if crowd:
+        together = f"{crowd.statuses.count(200)} | {crowd.megabytes:.0f} | {crowd.turn_ms:.0f}"
     print(
         f"| `{method} {path}` | {one.statuses[0]} | {one.size / 1000:,.0f} | {one.seconds:.3f}"
-        f" | {one.megabytes:.0f} | {together} | {max(one.turn_ms, (crowd or one).turn_ms):.0f} |",
+        f" | {one.megabytes:.0f} | {one.turn_ms:.0f} | {together} |",
         flush=True,
     )
     return one, crowd
@@ -238,8 +242,8 @@ def main() -> None:
     with scratch(args.folder) as folder:
         fill(folder, *sizes)
         print(", ".join(f"{p.name} {p.stat().st_size // MEGABYTE} MB" for p in folder.iterdir()))
-        print("\n| Request | Status | kB | s | MB | Of six, served | MB | Longest turn, ms |")
-        print(f"|---|{'--:|' * 7}")
+        print("\n| Request | Status | kB | s | MB | Turn, ms | Served of six | MB | Turn, ms |")
+        print(f"|---|{'--:|' * 8}")
         for mode in _MODES:
             with _daemon(folder, mode) as daemon:
                 unlisted = [route for route in daemon.routes if route not in questions]

@@ -151,7 +151,10 @@ def open_to_read(path: Path, *, lenient: bool = False) -> sqlite3.Connection:
 def _connect_to_read(path: Path, mode: str, lenient: bool) -> sqlite3.Connection:
     address = f"{path.absolute().as_uri()}?{mode}"
     with ExitStack() as on_failure:
-        connection = sqlite3.connect(address, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None)
+        # The collector may close that of an abandoned export, on any thread.
+        connection = sqlite3.connect(
+            address, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None, check_same_thread=False
+        )
         on_failure.callback(connection.close)
         connection.text_factory = lenient_text
         connection.execute("PRAGMA query_only = ON")

@@ -34,17 +34,24 @@ class Room:
     @contextmanager
     def watching(self, connection: sqlite3.Connection) -> Iterator[None]:
         """Ends a statement with DiskFullError once the room is used up, also by temporary files."""
-        connection.set_progress_handler(self._lacks, _STEPS)
+        is_short = False
+
+        def look() -> bool:
+            nonlocal is_short
+            return (is_short := self._lacks(0))
+
+        connection.set_progress_handler(look, _STEPS)
         try:
             yield
         except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode == sqlite3.SQLITE_INTERRUPT:
-                raise self._refusal() from error
-            raise
+            if error.sqlite_errorcode != sqlite3.SQLITE_INTERRUPT:
+                raise
+            # Ctrl-C is raised within `look`, where sqlite3 swallows it and ends the statement.
+            raise self._refusal() if is_short else KeyboardInterrupt from error
         finally:
             connection.set_progress_handler(None, 0)
 
-    def _lacks(self, size: int = 0) -> bool:
+    def _lacks(self, size: int) -> bool:
         return disk.free_bytes(self._folder) - size < self._least
 
     def _refusal(self) -> DiskFullError:
@@ -63,6 +70,7 @@ def big_write(connection: sqlite3.Connection, path: Path, name: str = "main") ->
     way. Raises DiskFullError or sqlite3.Error.
     """
     # Debian's SQLite would write each page that is freed to the log, all in one step.
+    (erases,) = connection.execute(f"PRAGMA {name}.secure_delete").fetchone()
     connection.execute(f"PRAGMA {name}.secure_delete = FAST")
     try:
         with connection:
@@ -75,4 +83,5 @@ def big_write(connection: sqlite3.Connection, path: Path, name: str = "main") ->
             room.require(pages * page_size - path.stat().st_size)
     finally:
         with suppress(sqlite3.Error):  # A later write cuts the log down to its usual size.
+            connection.execute(f"PRAGMA {name}.secure_delete = {erases}")
             connection.execute(f"PRAGMA {name}.wal_checkpoint(TRUNCATE)").fetchall()

@@ -4,8 +4,6 @@ import re
 
 from appliance.core.text.printable import printable
 
-# Without it Excel reads the file in the local code page.
-BYTE_ORDER_MARK = "\ufeff"
 # Where a formula could start: at the front of the cell, or after a semicolon, at which a
 # spreadsheet in much of Europe splits the line. An apostrophe there is marked as well, so that
 # a program can undo the marking exactly.

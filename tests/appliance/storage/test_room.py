@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -83,7 +84,7 @@ def a_history_waits_for_room(folder):
         store.tend(idle=True)
         assert store.fault and bytes_written() - written < MEGABYTE
 
-        leave_free(folder, room.RESERVE + 3 * size)  # What the manual asks for.
+        leave_free(folder, room.RESERVE + 3 * size)
         time[0] += 10
         store.tend(idle=True)
         assert store.fault is None
@@ -139,3 +140,12 @@ def test_a_log_that_a_reader_kept_is_cut_by_later_writes(tmp_path):
         for _ in range(2):
             file.execute("INSERT INTO notes VALUES ('')")
         assert log.stat().st_size <= room.USUAL_LOG
+
+
+def test_ctrl_c_is_not_taken_for_a_full_disk(tmp_path, monkeypatch):
+    path = tmp_path / "notes"
+    with closing(database.open_to_write(path, NOTES)) as file:
+        with pytest.raises(KeyboardInterrupt), room.big_write(file, path):
+            monkeypatch.setattr(disk, "free_bytes", lambda _: signal.raise_signal(signal.SIGINT))
+            file.execute(f"{NUMBERS} INSERT INTO notes SELECT i FROM n", (10_000,))
+        assert file.execute("SELECT count(*) FROM notes").fetchone() == (0,)
