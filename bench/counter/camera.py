@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from PIL import Image, ImageFilter
 
 from bench.counter import props
+from hw.sources.source import Frame
 
 WIDTH, HEIGHT = 640, 480
 _SHUTTER = 0.002
@@ -82,7 +82,7 @@ def eased(*keys: tuple[float, Pose]) -> Path:
     return pose_at
 
 
-def film(script: Script, conditions: Conditions, rng: props.Rng) -> Iterator[NDArray[np.uint8]]:
+def film(script: Script, conditions: Conditions, rng: props.Rng) -> Iterator[Frame]:
     ground = props.counter(rng, (WIDTH + 2 * _MARGIN, HEIGHT + 2 * _MARGIN))
     layers = [_passer_by(rng)] * conditions.crowd + script.layers
     drawers = [_Drawer(layer) for layer in layers]
@@ -102,7 +102,7 @@ def film(script: Script, conditions: Conditions, rng: props.Rng) -> Iterator[NDA
         first = rng.integers(64)
         bands = 1 + conditions.flicker * np.sin(math.tau * _MAINS * (time + _ROW_TIMES))
         seen = scene * (light * bands).astype(np.float32) + noise[first : first + HEIGHT]
-        yield seen.clip(0, 255, out=seen).astype(np.uint8)
+        yield Frame(seen.clip(0, 255, out=seen).astype(np.uint8), time)
 
 
 def _passer_by(rng: props.Rng) -> Layer:

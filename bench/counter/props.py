@@ -84,6 +84,15 @@ def on_a_can(wrapper: NDArray[np.uint8], turn: float) -> Image.Image:
     return Image.fromarray(lit.astype(np.uint8))
 
 
+def on_a_box(front: Image.Image, side: Image.Image, turn: float) -> Image.Image:
+    """Two sides of a box. At a turn of 0 only the front shows, and at pi / 2 only the side."""
+    shown = []
+    for picture, share in (front, math.cos(turn)), (side, math.sin(turn)):
+        size = max(round(picture.width * share), 1), picture.height
+        shown.append(np.asarray(picture.resize(size, Image.Resampling.BOX)) * (0.6 + 0.4 * share))
+    return Image.fromarray(np.hstack(shown).astype(np.uint8))
+
+
 def mirror_image(picture: Image.Image, shine: float) -> Image.Image:
     """What a glossy counter shows below a pack. The counter shows through it."""
     flipped = picture.transpose(Image.Transpose.FLIP_TOP_BOTTOM)

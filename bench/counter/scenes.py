@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bench.counter.camera import Layer, Path, Pose, Script, eased
-from bench.counter.props import Rng, face, hand, mirror_image, number, on_a_can, shadow
+from bench.counter.props import Rng, face, hand, mirror_image, number, on_a_box, on_a_can, shadow
 
 # A pack is out of sight at these x, and none comes before this many seconds.
 LEFT, RIGHT, START = -250, 890, 0.4
@@ -114,6 +114,20 @@ def turned(rng: Rng) -> Script:
 
 
 @_scene
+def turned_away(rng: Rng) -> Script:
+    """Large equal packs are each turned, so that the code is hidden, as they are taken off."""
+    text, period, layers = number(rng), rng.uniform(1.3, 1.8), []
+    front, back = face(rng, text, (420, 340)), face(rng, None, (420, 340))
+    for start in START + period * np.arange(3):
+        shown = _held(rng)
+        away = shown._replace(turn=180)
+        poses = shown._replace(x=LEFT), shown, shown, away, away._replace(x=RIGHT)
+        times = start + np.array([0, 0.25, 0.6, 0.75, 1.0])
+        layers.append(Layer(front, eased(*zip(times, poses, strict=True)), back))
+    return Script(START + 3 * period, layers, {text: 3})
+
+
+@_scene
 def from_afar(rng: Rng) -> Script:
     """Equal packs are brought up to the camera from far away, and taken off to one side."""
     text, layers = number(rng), []
@@ -199,6 +213,16 @@ def can(rng: Rng) -> Script:
     turn = eased(*((time, Pose(angle, 0)) for time, angle in zip(times, angles, strict=True)))
     layer = Layer(lambda t: on_a_can(wrapper, turn(t).x), _visit(_held(rng), START, 1.7 + away))
     return Script(2.8 + away, [layer], {text: 1})
+
+
+@_scene
+def sides(rng: Rng) -> Script:
+    """A box with the same code on every side, as discounters print it, is turned in the hand."""
+    text = number(rng)
+    front, side = face(rng, text, SIZE, 2.5), face(rng, text, SIZE, 2.5)
+    turn = eased((1.1, Pose(0, 0)), (1.1 + rng.uniform(0.5, 1.2), Pose(math.pi / 2, 0)))
+    layer = Layer(lambda t: on_a_box(front, side, turn(t).x), _visit(_held(rng), START, 2.1))
+    return Script(3.3, [layer], {text: 1})
 
 
 @_scene

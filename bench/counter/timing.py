@@ -17,7 +17,7 @@ from bench.counter.takes import shoot
 from decoder._station import Grey, Sighting, method_named
 from hw.sources.source import Frame
 
-_FPS, _PEER_EVERY = 30, 10
+_PEER_EVERY = 10
 
 
 def _seconds(scene: str, condition: str) -> tuple[list[float], list[float]]:
@@ -31,14 +31,14 @@ def _seconds(scene: str, condition: str) -> tuple[list[float], list[float]]:
         return sightings
 
     reader, frames = FrameReader(timed_survey), list(shoot(scene, condition, 1, 0)[1])
-    for number, luma in enumerate(frames):
-        numbered = Numbered(number, Frame(luma.copy(), number / _FPS))
+    for number, frame in enumerate(frames):
+        numbered = Numbered(number, Frame(frame.luma.copy(), frame.time))
         decoding[0], began = 0.0, time.thread_time()
         reader.read(numbered)
         own.append(time.thread_time() - began - decoding[0])
-    for luma in frames[::_PEER_EVERY]:
+    for frame in frames[::_PEER_EVERY]:
         began = time.thread_time()
-        zxingcpp.read_barcodes(luma, formats=zxingcpp.BarcodeFormat.EAN13)
+        zxingcpp.read_barcodes(frame.luma, formats=zxingcpp.BarcodeFormat.EAN13)
         peer.append(time.thread_time() - began)
     return own, peer
 

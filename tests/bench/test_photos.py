@@ -1,7 +1,6 @@
 """The photo benchmark, on drawn pictures that a local server hands out in the photos' place."""
 
 import io
-import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -68,18 +67,18 @@ def publish(host, tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def bench(host, tmp_path, monkeypatch, capsys):
+def bench(host, tmp_path, monkeypatch, run):
     """Runs the command, and gives its status and the lines below the table's head."""
     monkeypatch.setattr(cache, "CACHE", tmp_path / "cache")
     monkeypatch.setattr(cache, "OWN_FOLDER", None)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
-    def run(*arguments):
+    def bench(*arguments):
         usual = "--host", f"http://127.0.0.1:{host.server_port}", "--readers", "scanstation"
-        monkeypatch.setattr(sys, "argv", ["bench", *usual, *map(str, arguments)])
-        return command.main(), capsys.readouterr().out.splitlines()[2:]
+        status, lines = run(command, *usual, *arguments)
+        return status, lines[2:]
 
-    return run
+    return bench
 
 
 def test_reads_misses_and_wrong_reads_are_counted_and_named(publish, bench):
