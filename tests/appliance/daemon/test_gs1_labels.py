@@ -173,9 +173,9 @@ def test_a_case_and_a_bottle_are_one_line_of_the_basket(station):
 @pytest.mark.parametrize(
     ("shown", "products", "row"),
     [
-        (lambda: still(gs1("Code128", f"(02){JUICE}(37)12")), SHOP, "Apple juice,12"),
-        (lambda: still(bars("ITF", CASE)), CASES, "Apple juice,12"),
-        (lambda: late(JUICE, "(30)12", 0.7), SHOP, "Apple juice,12"),
+        (lambda: still(gs1("Code128", f"(02){JUICE}(37)12")), SHOP, "Apple juice,12,,,"),
+        (lambda: still(bars("ITF", CASE)), CASES, "Apple juice,12,,,"),
+        (lambda: late(JUICE, "(30)12", 0.7), SHOP, "Apple juice,12,,,"),
     ],
     ids=["contents", "listed case", "after the EAN"],
 )
