@@ -35,7 +35,7 @@ def resolves(address, origin):
     return target.exists() and (not anchor or anchor in anchors(target))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
 def test_every_relative_link_and_anchor_resolves(page):
     assert [address for address in links(page) if not resolves(address, page)] == []
 
