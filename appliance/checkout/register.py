@@ -275,9 +275,9 @@ class Register(Checker):
 
     def _recover(self, recovery: Recovery) -> None:
         """Take up the stored basket. Until that has worked, nothing may be written over it."""
-        stored, position = self._journal.load(), self._state.position
-        is_mispriced = stored.currency != self._currency.code and stored.basket.lines
-        if is_mispriced:
+        loaded, position = self._journal.load(), self._state.position
+        stored = loaded or State()
+        if stored.currency != self._currency.code and stored.basket.lines:
             log.warning("the currency has changed: the open basket is cleared")
             stored = holding(stored, Basket())
         tail = recovery.tail_at(stored.position)
@@ -289,7 +289,7 @@ class Register(Checker):
         self._journal.save(state)
         self._recovery, self._outcomes = None, state.outcomes
         self._adopt(state)
-        if is_mispriced:
+        if stored is not loaded:
             self._say("emptied", "")
         if tail:
             for scan in tail.seen:

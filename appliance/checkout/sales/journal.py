@@ -34,8 +34,8 @@ class Journal(RecoveringFile[sqlite3.Connection]):
         self._serial, self._is_marked = marker.last_serial(folder), False
         self._abandoned: list[tuple[str]] = []
 
-    def load(self) -> State:
-        """The stored state. That of a file from a backup is past, and so is left out."""
+    def load(self) -> State | None:
+        """None if the last state is lost: the file is new, garbled, or from a backup."""
         return self._attempt(self._read)
 
     def save(self, state: State) -> None:
@@ -53,19 +53,19 @@ class Journal(RecoveringFile[sqlite3.Connection]):
     def close(self) -> None:
         self._shut()
 
-    def _read(self, file: sqlite3.Connection) -> State:
+    def _read(self, file: sqlite3.Connection) -> State | None:
         database.require_in_place(self._path, self._identity)
         if not (row := file.execute("SELECT state, serial FROM kiosk").fetchone()):
-            return State()
+            return None if self._serial else State()
         if row[1] < self._serial:
             log.warning("%s is from a backup, so its basket is dropped", self._path)
-            return State()
+            return None
         self._serial = row[1]
         try:
             state = State.from_json(row[0])
         except ValueError as error:
             log.error("the basket in %s is garbled, and is dropped: %s", self._path, error)
-            return State()
+            return None
         if shown := state.receipt:  # It may have been marked since.
             stored = store.select(store.query_of(file), "reference = ?", shown.reference)
             state = replace(state, receipt=next(iter(stored), shown))

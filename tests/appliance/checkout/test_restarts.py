@@ -56,7 +56,7 @@ def test_restored_sales_bring_back_no_basket_and_take_no_later_scan(till, since,
     getattr(till, ending)()
     backup.replace(till.sales.path)
     assert (till.start().basket, till.screen["can_undo"]) == ([], False)
-    assert "is from a backup" in caplog.text
+    assert "is from a backup" in caplog.text and till.said == ("emptied", "")
     till.record(MINTS)
     till.cut_power()
     assert till.start().screen["total"] == "0.35"
@@ -102,7 +102,7 @@ def test_a_history_restored_to_a_new_station_adds_nothing(till):
 def test_scans_from_before_the_kiosk_was_on_stay_out(rig):
     rig.record(TEA)
     rig.start().cut_power()
-    assert (rig.start().basket, rig.ear.take()) == ([], [])
+    assert (rig.start().basket, rig.ear.take(), rig.said) == ([], [], None)
 
 
 @pytest.mark.parametrize("ending", ["stop", "cut_power"])
@@ -180,6 +180,7 @@ def test_a_garbled_basket_costs_no_sale(till):
     with closing(sqlite3.connect(till.sales.path, isolation_level=None)) as other:
         other.execute("UPDATE kiosk SET state = replace(state, '2.20', '2.?0')")
     assert (till.start().basket, till.sales.find(1).total) == ([], "1.10")
+    assert till.said == ("emptied", "")
 
 
 def test_closing_deals_with_what_is_queued(rig):

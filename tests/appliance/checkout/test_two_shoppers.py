@@ -202,6 +202,7 @@ class Shop:
             self.empty()
             self.last_sale = None
             self.start()
+            assert self.rig.said == ("emptied", "")
             return "restored"
         with closing(sqlite3.connect(live)) as old, closing(sqlite3.connect(backup)) as new:
             old.backup(new)

@@ -59,7 +59,7 @@ def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, start, tmp_pa
         samples.write_text(samples.read_text().replace("0.95", "0.35"))
         owner = page.context.new_page()
         owner.goto(f"http://127.0.0.1:{port}/products")
-        owner.get_by_label("CSV or Excel file").set_input_files(samples)
+        owner.get_by_label("CSV file or workbook").set_input_files(samples)
         for name in "Preview", "Import":
             owner.get_by_role("button", name=name, exact=True).click()
         expect(owner.locator("#rows tr").filter(has_text="Mints")).to_contain_text("0.35")
