@@ -48,8 +48,8 @@ _LOOSE = {
 }
 # The names of both, in their order, in the kiosk's other languages.
 _NAMES = {
-    "de": "Haferflocken; Erdnussbutter; Pfefferminzbonbons; Grüner Tee; Zitronenlimonade;"
-    " Brot selbst backen; Zartbitterschokolade; Ei; Kartoffeln; Äpfel; Kopfsalat",
+    "de": "Haferflocken; Erdnussbutter; Minzbonbons; Grüner Tee; Limonade;"
+    " Brot selbst backen; Dunkle Schokolade; Ei; Kartoffeln; Äpfel; Kopfsalat",
     "fr": "Flocons d\u2019avoine; Beurre de cacahuète; Pastilles à la menthe; Thé vert; Limonade;"
     " Le pain maison; Chocolat noir; Œuf; Pommes de terre; Pommes; Laitue",
     "es": "Copos de avena; Crema de cacahuete; Caramelos de menta; Té verde; Refresco de limón;"

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from appliance.checkout.register import UNAVAILABLE
 from appliance.core.fault import Fault
 from tests.support.kiosk_display import look, read_qr
 from tests.support.kiosk_rig import MINTS, OATS, POTATOES, SEPA, STRANGER, TEA, TEA_CASE, number
@@ -67,18 +68,16 @@ def test_a_late_item_and_the_next_shopper_s_are_two_questions(shop):
     shop.total.to_have_text("€0.35")
 
 
-def test_a_second_answer_on_a_slow_link_is_not_taken_for_the_next_question(shop):
+def test_a_second_answer_on_a_slow_link_is_not_taken_for_the_next_question(shop, delay):
     shop.open(**SEPA)
     sell_oats(shop)
     shop.scan(TEA, MINTS)
     shop.bar.to_contain_text("Not on this receipt: Mints")
     shop.touch("Done")
     shop.question.to_contain_text("Green Tea")
-    waiting = []
-    shop.page.route("**/kiosk/actions", lambda route: waiting.append(route))
+    first = delay("**/kiosk/actions")
     shop.touch("No, not mine", "Yes, mine")
-    until(lambda: shop.page.evaluate("true") and waiting)
-    shop.page.unroute_all()  # Which lets the waiting request go on.
+    first.release()
     shop.question.to_contain_text("Mints €0.35 Something has just changed")
 
 
@@ -221,19 +220,34 @@ def test_a_dialogue_tells_of_the_station_s_fault(shop):
     shop.keypad.to_contain_text("Out of order")
 
 
-def test_buttons_that_come_late_do_not_take_the_keypad_away_and_a_failure_is_told(shop):
+def test_buttons_that_come_late_leave_the_keypad_open_and_a_failure_is_told(shop, delay):
     shop.open()
-    waiting = []
-    shop.page.route("**/kiosk/offers", lambda route: waiting.append(route))
+    late = delay("**/kiosk/offers")
     shop.touch("No barcode")
-    until(lambda: shop.page.evaluate("true") and waiting)
+    late.wait()
     with shop.page.expect_event("requestfailed"):
         shop.touch("Type a number")
     shop.keypad.to_be_visible()
+    failing = delay("**/kiosk/offers")
     shop.touch("Cancel", "No barcode")
-    until(lambda: shop.page.evaluate("true") and len(waiting) == 2)
-    waiting[1].fulfill(status=503)
+    failing.refuse("the list is locked")
     expect(shop.page.locator("#notice")).to_contain_text("The scanner has a fault.")
+
+
+def test_a_touch_that_fails_is_told_although_a_scan_has_changed_the_view(shop, delay):
+    shop.open()
+    shop.touch("Type a number")
+    shop.page.keyboard.type(MINTS)
+    shop.page.evaluate(
+        "import('./static/checkout/actions.js').then(({ send }) => send(() => null))"
+    )
+    entry = delay("**/kiosk/actions")
+    shop.button("Enter").dispatch_event("click")
+    entry.wait()
+    shop.scan(OATS)
+    shop.total.to_have_text("€1.10")
+    entry.refuse(UNAVAILABLE)
+    shop.keypad.to_contain_text("That did not work")
 
 
 @pytest.mark.slow

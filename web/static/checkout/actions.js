@@ -6,6 +6,7 @@ import { request } from "../shared/requests.js";
 import { _ } from "../shared/words.js";
 
 const ANSWER_MS = 8000;
+const STALE = 409;
 const UNAVAILABLE = 503;
 // More than anybody taps while one answer is awaited.
 const KEPT_CHANGES = 100;
@@ -24,7 +25,7 @@ async function post(fields) {
     return { screen: await request("POST", "kiosk/actions", { body: new URLSearchParams(fields), timeoutMs: ANSWER_MS }) };
   } catch ({ isRefusal, status, message }) {
     if (!isRefusal) return { problem: _("The scanner did not answer. Please check the screen.") };
-    return { problem: status === UNAVAILABLE ? `${_(message)} ${ASK}` : _(message) };
+    return { problem: status === UNAVAILABLE ? `${_(message)} ${ASK}` : _(message), isStale: status === STALE };
   }
 }
 

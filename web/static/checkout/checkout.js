@@ -44,8 +44,9 @@ async function act(fieldsFor) {
   const from = view;
   noteDropped(null);
   const answer = await report(fieldsFor);
-  // Another view means that it has been done after all: by a double tap, or on another screen.
-  showProblem(view === from && answer.problem);
+  // Such as Finish, when that has just been touched on another screen.
+  const isDoneElsewhere = answer.isStale && view !== from && !dialogue;
+  showProblem(!isDoneElsewhere && answer.problem);
   return answer.screen;
 }
 

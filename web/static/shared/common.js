@@ -1,7 +1,5 @@
 // What the pages share. A barcode's content only ever goes into text nodes.
 
-import { request } from "./requests.js";
-
 export const byId = (id) => document.getElementById(id);
 
 export function element(tag, className, ...children) {
@@ -34,9 +32,6 @@ export function hasChanged(part, content) {
 }
 
 export const sentence = (cause) => `${cause[0].toUpperCase()}${cause.slice(1)}${cause.endsWith(".") ? "" : "."}`;
-
-// For products/import.js and checkout/offers.js alone.
-export const getJson = (url, timeoutMs) => request("GET", url, { timeoutMs });
 
 // Calls `find` when typing pauses in #search, or on Enter. "/" leads there from outside a field.
 export function offerSearch(find) {
