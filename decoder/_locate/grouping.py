@@ -21,14 +21,24 @@ _MAX_CONTRAST_RATIO = 3.5
 # The smallest code, a UPC-E at one pixel a module, is six cells long.
 _MIN_LENGTH = 4.5
 MIN_CELLS = 6
-# A strip much taller than it is long is the edge of something.
-_MAX_HEIGHT_TO_LENGTH = 3.0
+# A strip much taller than it is long is the edge of something, unless it is so many cells long
+# that it may be a column of labels.
+_MAX_HEIGHT_TO_LENGTH, _COLUMN_LENGTH = 3.0, 12.0
 # How far the run of a code may lean from square to its bars, as a tangent.
 _MAX_SHEAR = 0.6
 # A row of cells across the bars belongs to a code if it has this share of the fullest row's cells.
 _FULL_ROW = 0.5
 # A ragged group of this many cells may hold a code, and is cut down to those rows.
 _FEWEST_TO_TRIM = 24
+# Bars that are only a cell or two high agree less, since their ends are edges too: 0.35 at a height
+# of three modules, and less when blurred or beside print. Their cells are weighted by energy, or
+# the paper round them would count as much.
+_LOW_SEED, _LOW_GROW = 0.15, 0.08
+# Such a cell has this contrast, a slope of about seven grey levels a pixel.
+_LOW_CONTRAST = 40.0
+# With the paper and the digits beside it, a strip of low bars is at most so many cells high. It is
+# at least so many long.
+_LOW_HEIGHT, _LOW_LENGTH = 7.0, 9.0
 
 
 @leaf
@@ -43,7 +53,7 @@ def _smooth(plane: Floats, stride: int, tall: Floats) -> None:
 
 @leaf
 def _flood(
-    seed: int, stride: int, cells: Floats, agreement: Floats, members: Ints
+    seed: int, stride: int, cells: Floats, agreement: Floats, weakest: float, members: Ints
 ) -> tuple[int, float, float]:
     """Collect the cells joined to `seed`, clearing their agreement. Gives count and direction."""
     cos, sin, contrast = cells[COS], cells[SIN], cells[CONTRAST]
@@ -56,7 +66,7 @@ def _flood(
         for step in (-1, 1, -stride, stride):
             cell = np.uint64(centre + step)
             strength = agreement[cell]
-            if strength <= _GROW_AGREEMENT:
+            if strength <= weakest:
                 continue
             along = cos[cell] * total_cos + sin[cell] * total_sin
             aligned = along * abs(along) > least * strength * strength
@@ -122,13 +132,24 @@ def _trim(members: Ints, stride: int, angle: float) -> int:
 @leaf
 def _is_shaped(strip: Floats) -> bool:
     """Whether a strip has the proportions of a code, and fills its outline."""
-    sized = 2 * strip[5] >= _MIN_LENGTH and strip[6] <= _MAX_HEIGHT_TO_LENGTH * strip[5]
+    length, height = 2 * strip[5], 2 * strip[6]
+    tall = height > _MAX_HEIGHT_TO_LENGTH * length
+    sized = length >= (_COLUMN_LENGTH if tall else _MIN_LENGTH)
     return bool(sized and strip[7] > _MIN_MEAN_AGREEMENT * 4 * strip[5] * strip[6])
+
+
+@leaf
+def _clear_border(agreement: Floats, stride: int) -> None:
+    """A border of zeros ends a flood."""
+    for cell in range(stride):
+        agreement[cell] = agreement[-1 - cell] = 0
+    for cell in range(stride, len(agreement), stride):
+        agreement[cell - 1] = agreement[cell] = 0
 
 
 @kernel
 def _agreement(cells: Floats, stride: int) -> Floats:
-    """Smooth flat planes of cells. Gives their agreement, whose border of zeros ends a flood."""
+    """Smooth flat planes of cells. Gives their agreement."""
     agreement = np.empty(cells.shape[1], np.float32)
     for plane in range(PLANES):
         _smooth(cells[plane], stride, agreement)
@@ -136,11 +157,43 @@ def _agreement(cells: Floats, stride: int) -> Floats:
     for cell in range(len(cos)):
         balanced = net_p[cell] ** 2 + net_q[cell] ** 2 < np.float32(_MAX_NET_SLOPE**2)
         agreement[cell] = np.sqrt(cos[cell] ** 2 + sin[cell] ** 2) * np.float32(balanced)
-    for cell in range(stride):
-        agreement[cell] = agreement[-1 - cell] = 0
-    for cell in range(stride, len(cos), stride):
-        agreement[cell - 1] = agreement[cell] = 0
+    _clear_border(agreement, stride)
     return agreement
+
+
+@leaf
+def _multiply_by_energy(cells: Floats) -> None:
+    cos, sin, contrast = cells[COS], cells[SIN], cells[CONTRAST]
+    for cell in range(len(cos)):
+        energy = contrast[cell] * contrast[cell]
+        cos[cell], sin[cell], contrast[cell] = cos[cell] * energy, sin[cell] * energy, energy
+
+
+@kernel
+def _weighted_agreement(cells: Floats, stride: int) -> Floats:
+    """The same, where each cell counts by its energy."""
+    agreement = np.empty(cells.shape[1], np.float32)
+    _multiply_by_energy(cells)
+    for plane in COS, SIN, CONTRAST:
+        _smooth(cells[plane], stride, agreement)
+    _divide_by_energy(cells, agreement)
+    _clear_border(agreement, stride)
+    return agreement
+
+
+@leaf
+def _divide_by_energy(cells: Floats, agreement: Floats) -> None:
+    cos, sin, contrast = cells[COS], cells[SIN], cells[CONTRAST]
+    for cell in range(len(cos)):
+        energy = contrast[cell]
+        cos[cell], sin[cell], contrast[cell] = (
+            cos[cell] / energy,
+            sin[cell] / energy,
+            np.sqrt(energy),
+        )
+    for cell in range(len(cos)):
+        strong = contrast[cell] > np.float32(_LOW_CONTRAST)
+        agreement[cell] = np.sqrt(cos[cell] ** 2 + sin[cell] ** 2) * np.float32(strong)
 
 
 @kernel
@@ -155,7 +208,9 @@ def find_strips(cells: Floats, strips: Floats) -> int:
     for seed in range(len(agreement)):
         if agreement[seed] < _SEED_AGREEMENT:
             continue
-        count, total_cos, total_sin = _flood(seed, stride, flat, agreement, members)
+        count, total_cos, total_sin = _flood(
+            seed, stride, flat, agreement, _GROW_AGREEMENT, members
+        )
         if count < MIN_CELLS:
             continue
         strip, angle = strips[found], math.atan2(total_sin, total_cos) / 2
@@ -167,4 +222,22 @@ def find_strips(cells: Floats, strips: Floats) -> int:
             strip[7] *= kept / count
             count = kept
         found += count >= MIN_CELLS and _is_shaped(strip)
+    return found
+
+
+@kernel
+def find_low_strips(cells: Floats, strips: Floats) -> int:
+    """The same for bars that are too low to fill 3x3 cells."""
+    stride, flat = cells.shape[2], cells.reshape(PLANES, -1)
+    agreement = _weighted_agreement(flat, stride)
+    members, found = np.empty(len(agreement), np.int32), 0
+    for seed in range(len(agreement)):
+        if agreement[seed] < _LOW_SEED:
+            continue
+        count, total_cos, total_sin = _flood(seed, stride, flat, agreement, _LOW_GROW, members)
+        if count >= 2 * _LOW_LENGTH:
+            strip = strips[found]
+            _measure(members[:count], stride, math.atan2(total_sin, total_cos) / 2, strip)
+            strip[7] = math.hypot(total_cos, total_sin)
+            found += 2 * strip[5] >= _LOW_LENGTH and 2 * strip[6] <= _LOW_HEIGHT
     return found

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._jit import Floats, Grey, kernel, leaf
-from decoder._locate.grouping import MIN_CELLS, find_strips
+from decoder._locate.grouping import MIN_CELLS, find_low_strips, find_strips
 from decoder._locate.pyramid import CELL, Pyramid, halve, level_of
 from decoder._result import Corners, Line, Point
 
@@ -36,6 +36,11 @@ class Region(NamedTuple):
         x, y = x - self.x, y - self.y
         u = x * self.normal_x + y * self.normal_y
         return u, y * self.normal_x - x * self.normal_y - self.shear * u
+
+    def holds(self, other: "Region") -> bool:
+        """Whether the centre of another region lies in this one."""
+        u, v = self.place(other.x, other.y)
+        return abs(u) < self.half_length and abs(v) < self.half_height
 
 
 @leaf
@@ -72,6 +77,18 @@ def _weightiest(strips: Floats, most: int) -> Floats:
     return regions
 
 
+@leaf
+def _to_pixels(strips: Floats, level: int, height: int, width: int) -> None:
+    size = CELL << level
+    for strip in strips:
+        # The last cells overhang, so the middle of a thin picture's may lie outside it.
+        strip[_X] = min(strip[_X] * size - 0.5, width - 1)
+        strip[_Y] = min(strip[_Y] * size - 0.5, height - 1)
+        strip[_HALF_LENGTH] *= size
+        strip[_HALF_HEIGHT] *= size
+        strip[_LEVEL] = level
+
+
 @kernel
 def _search_levels(image: Grey, wanted: int) -> tuple[Grey, int, Floats]:
     """The halves and depth of the picture's pyramid, and a row for each region that is wanted."""
@@ -84,19 +101,32 @@ def _search_levels(image: Grey, wanted: int) -> tuple[Grey, int, Floats]:
     found = 0
     for level in range(depth):
         cells = halve(level_of(pyramid, level), level_of(pyramid, level + 1))
-        first, found, size = found, found + find_strips(cells, regions[found:]), CELL << level
-        for region in regions[first:found]:
-            # The last cells overhang, so the middle of a thin picture's may lie outside it.
-            region[_X] = min(region[_X] * size - 0.5, width - 1)
-            region[_Y] = min(region[_Y] * size - 0.5, height - 1)
-            region[_HALF_LENGTH] *= size
-            region[_HALF_HEIGHT] *= size
-            region[_LEVEL] = level
+        first, found = found, found + find_strips(cells, regions[found:])
+        _to_pixels(regions[first:found], level, height, width)
     return halves, depth, _weightiest(regions[:found], wanted)
 
 
 def locate(image: Grey, most: int) -> tuple[Pyramid, list[Region]]:
     """The picture at every scale, and the `most` weightiest regions, in that order."""
     halves, depth, found = _search_levels(image, most)
-    regions = [Region._make((*row, int(level))) for *row, level in found.tolist()]
-    return Pyramid(image, halves, depth), regions
+    return Pyramid(image, halves, depth), _regions(found)
+
+
+@kernel
+def _search_low(image: Grey, wanted: int) -> Floats:
+    height, width = image.shape
+    cells = halve(image, np.empty((height // 2, width // 2), np.uint8))
+    strips = np.empty((cells[0].size // MIN_CELLS + 1, _LEVEL + 1), np.float32)
+    found = find_low_strips(cells, strips)
+    _to_pixels(strips[:found], 0, height, width)
+    return _weightiest(strips[:found], wanted)
+
+
+def locate_low(pyramid: Pyramid, most: int) -> list[Region]:
+    """The `most` weightiest strips that may hold low bars, though many are lines of print."""
+    return _regions(_search_low(pyramid.image, most)) if pyramid.depth else []
+
+
+def _regions(rows: Floats) -> list[Region]:
+    *columns, levels = rows.T.tolist()
+    return list(map(Region._make, zip(*columns, map(int, levels), strict=True)))

@@ -1,6 +1,7 @@
-"""Shares the effort among a picture's regions: each gets a first look before any gets a second."""
+"""Finds every code of a picture once, and what else looks like bars."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,12 +9,12 @@ import numpy as np
 from decoder._jit import Grey
 from decoder._locate.combing import is_combed, one_field
 from decoder._locate.joining import doubled, joined
-from decoder._locate.pyramid import CELL, Pyramid
-from decoder._locate.regions import Region, locate
+from decoder._locate.pyramid import CELL
+from decoder._locate.regions import Region, locate, locate_low
 from decoder._read.addon import read_addon
-from decoder._read.cascade import STAGES, Cascade
 from decoder._read.finding import Finding
-from decoder._sample.patch import sample_region
+from decoder._read.schedule import MAX_PURSUED, Schedule
+from decoder._sample.gap import is_paper_between
 from decoder._symbols.layouts import RETAIL_LAYOUTS
 
 if TYPE_CHECKING:
@@ -21,14 +22,9 @@ if TYPE_CHECKING:
 
 # Room for a sheet of labels, each of which is located at two or three scales.
 _MAX_REGIONS = 400
-# The search ends after this many regions in a row have given nothing.
-_TIMEOUT = 12
-# Once a code has been read, the rest of a picture is nearly always clutter. A further region must
-# then agree this well on its direction, as 97 codes in 100 do and 15 in 100 of the others.
-_PLAIN = 0.6
-# Only this many unread regions, the most promising, get more than a first look, and one more for
-# each code that has been read.
-_MAX_PURSUED = 3
+# Low bars are sought unless a code is in view that is this high, as a share of its length. Such a
+# one is a product's own, and the rest of its pack is print.
+_HIGH = 0.2
 # If nothing is read, this many of the weightiest regions are tried as pieces of a larger one.
 _MOST_PIECES = 5
 
@@ -54,31 +50,36 @@ def _examine(
     image: Grey, keep_going: Callable[[], bool], widths: "WidthReader | None"
 ) -> list[Finding]:
     pyramid, regions = locate(image, _MAX_REGIONS)
-    read, unread = _read(pyramid, regions, keep_going, widths)
-    if not read and keep_going() and (wider := _wider_regions(unread)):
-        read = _read(pyramid, wider, keep_going, widths)[0]
-        unread = [f for f in unread if not any(each.covers(f.region) for each in read)]
+    new_schedule = partial(Schedule, pyramid, keep_going, widths)
+    (schedule := new_schedule()).read_regions(regions)
+    if not schedule.read and keep_going() and (wider := _wider_regions(schedule.unread)):
+        (second := new_schedule()).read_regions(wider)
+        for finding in second.read:
+            schedule.accept(finding)
+    if not any(map(_is_a_high_code, schedule.read + schedule.unread)) and keep_going():
+        finest = [region for region in regions if region.level == 0]
+        schedule.read_labels(finest + locate_low(pyramid, _MAX_REGIONS))
     distinct: list[Finding] = []
-    for finding in read:
-        if not any(map(finding.repeats, distinct)):
+    for finding in schedule.read:
+        if not any(_is_one_label(finding, other, image) for other in distinct):
             distinct.append(finding)
             if (verdict := finding.verdict) and verdict.layout in RETAIL_LAYOUTS:
                 finding.addon = read_addon(pyramid, verdict)
-    return distinct + unread
+    return distinct + schedule.unread
 
 
-def _read(
-    pyramid: Pyramid,
-    regions: list[Region],
-    keep_going: Callable[[], bool],
-    widths: "WidthReader | None",
-) -> tuple[list[Finding], list[Finding]]:
-    """The regions that are read, and the others that were looked at."""
-    read, unread = _first_looks(pyramid, regions, keep_going, widths)
-    for _ in range(STAGES - 1):
-        if not unread or not _pursue(unread, read, keep_going):
-            break
-    return read, unread
+def _is_a_high_code(finding: Finding) -> bool:
+    region, cascade = finding.region, finding.cascade
+    if not cascade or region.half_height < _HIGH * region.half_length:
+        return False
+    return cascade.proven or (cascade.shows_bars and cascade.nearly)
+
+
+def _is_one_label(finding: Finding, other: Finding, image: Grey) -> bool:
+    if not (finding.verdict and finding.repeats(other)):
+        return False
+    (_, (_, own, _)), (_, (_, theirs, _)) = finding.drawing(), other.drawing()
+    return not is_paper_between(image, own, theirs, finding.verdict.modules)
 
 
 def _wider_regions(unread: list[Finding]) -> list[Region]:
@@ -88,61 +89,4 @@ def _wider_regions(unread: list[Finding]) -> list[Region]:
     first = unread[:_MOST_PIECES]
     pieces = [f.region for f in first if not f.cascade or f.cascade.is_piece]
     halves = [f.region for f in first if f.cascade and f.cascade.is_piece][:1]
-    return [*joined(pieces), *(region for half in halves for region in doubled(half))][
-        :_MAX_PURSUED
-    ]
-
-
-def _first_looks(
-    pyramid: Pyramid,
-    regions: list[Region],
-    keep_going: Callable[[], bool],
-    widths: "WidthReader | None",
-) -> tuple[list[Finding], list[Finding]]:
-    """The regions that are read at once, and the others that were looked at."""
-    read: list[Finding] = []
-    unread: list[Finding] = []
-    fruitless = 0
-    for region in regions:
-        if (read and region.agreement <= _PLAIN) or _is_known(region, read, unread):
-            continue
-        patch = sample_region(pyramid, region, strict=bool(read))
-        finding = Finding(region, Cascade(patch, pyramid, widths) if patch else None)
-        if finding.cascade and finding.cascade.advance(keep_going):
-            _accept(finding, read, unread)
-            fruitless = 0
-        else:
-            unread.append(finding)
-            fruitless += 1
-        if fruitless >= _TIMEOUT or not keep_going():
-            break
-    return read, unread
-
-
-def _is_known(region: Region, read: list[Finding], unread: list[Finding]) -> bool:
-    for finding in read:
-        if finding.covers(region):
-            return True
-    return bool(unread) and any(finding.includes(region) for finding in unread if finding.cascade)
-
-
-def _accept(finding: Finding, read: list[Finding], unread: list[Finding]) -> None:
-    """Count a region as read, and forget the unread ones of the same bars."""
-    read.append(finding)
-    if unread:
-        unread[:] = [f for f in unread if f is not finding and not finding.covers(f.region)]
-
-
-def _pursue(unread: list[Finding], read: list[Finding], keep_going: Callable[[], bool]) -> bool:
-    """Take the most promising regions one stage further. False if there are none."""
-    hopeful = [
-        (f.cascade, f)
-        for f in unread
-        if f.cascade and (not read or f.cascade.nearly) and f.cascade.hopeful
-    ]
-    if len(hopeful) > 1:
-        hopeful.sort(key=lambda pair: -pair[0].promise)
-    for cascade, finding in hopeful[: _MAX_PURSUED + len(read)]:
-        if finding in unread and keep_going() and cascade.advance(keep_going):
-            _accept(finding, read, unread)
-    return bool(hopeful)
+    return [*joined(pieces), *(region for half in halves for region in doubled(half))][:MAX_PURSUED]

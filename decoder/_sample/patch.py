@@ -8,7 +8,7 @@ from decoder._locate.pyramid import Pyramid, level_of
 from decoder._locate.regions import Region
 from decoder._sample.blend import coherence, weigh
 from decoder._sample.border import inside
-from decoder._sample.probe import probe
+from decoder._sample.probe import MIN_EDGES, probe
 from decoder._sample.rows import BLOCK, frame_of, sample_rows
 
 # Both rules aim at three to four samples a module; blur hides edges, and long codes have more.
@@ -89,16 +89,16 @@ def sample_span(
 
 
 @kernel
-def _probe_and_sample(levels: Plain, fields: Plain, strict: bool, most: int) -> _Fields | None:
+def _probe_and_sample(levels: Plain, fields: Plain, fewest: int, most: int) -> _Fields | None:
     region = Region(*fields)
-    first, last, spacing = probe(Pyramid(*levels), region, strict)
+    first, last, spacing = probe(Pyramid(*levels), region, fewest)
     if not spacing:
         return None
     step = min(2 * region.half_length / _SAMPLES_PER_REGION, spacing / _SAMPLES_PER_EDGE)
     return _sample(levels, fields, first, last, max(step, _MIN_STEP), most)
 
 
-def sample_region(pyramid: Pyramid, region: Region, strict: bool) -> Patch | None:
+def sample_region(pyramid: Pyramid, region: Region, fewest_edges: int = MIN_EDGES) -> Patch | None:
     """The region's rows, or None if it fails the cheap tests for bars."""
-    fields = _probe_and_sample(pyramid[:], region[:], strict, _ROWS_EACH_SIDE)
+    fields = _probe_and_sample(pyramid[:], region[:], fewest_edges, _ROWS_EACH_SIDE)
     return Patch(region, pyramid.image.shape, *fields) if fields else None

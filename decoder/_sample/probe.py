@@ -18,10 +18,10 @@ _LENGTHENINGS = 2
 _PROBE_ROWS = (0.0, -0.55, 0.55)
 # Lines that are compared, in the same shares or, on a tall region, in shares of this many pixels.
 _COMPARED_ROWS, _COMPARED_HEIGHT = (-0.6, -0.2, 0.2, 0.6), 40
-# Print and most textures score less than the first; 99 codes in 100 score more than the second.
-_MIN_LIKENESS, _PLAIN_LIKENESS = 0.6, 0.85
+# Print and most textures score less than this; 99 codes in 100 score over 0.85.
+_MIN_LIKENESS = 0.6
 # A badly blurred UPC-E still has this many edges.
-_MIN_EDGES = 10
+MIN_EDGES = 10
 # A code's widest element is 4 modules and its mean 1.6; blur can merge a few more into one.
 _MAX_GAP_TO_MEAN = 3.5
 # Lines are compared in this many parts, each shifted by up to this many samples: bars fan out.
@@ -93,7 +93,9 @@ def _repetition(image: Grey, region: Region) -> float:
 
 
 @kernel
-def _run_through(image: Grey, region: Region, reach: float) -> tuple[float, float, float]:
+def _run_through(
+    image: Grey, region: Region, reach: float, fewest: int
+) -> tuple[float, float, float]:
     step = _PROBE_STEP * (1 << region.level)
     frame = frame_of(region, region.level, -reach, step, region.half_height)
     count, middle, inner = int(2 * reach / step), reach / step, region.half_length / step
@@ -102,26 +104,26 @@ def _run_through(image: Grey, region: Region, reach: float) -> tuple[float, floa
         line = sample_lines(image, frame, np.full(1, np.float32(row)), count)[0]
         found = find_edges(line, local_contrast(line), _PROBE_SENSITIVITY, edges, greys)
         inside, first, last, spacing = _edge_run(edges[:found], middle - inner, middle + inner)
-        if inside >= _MIN_EDGES:
+        if inside >= MIN_EDGES and last - first >= (fewest - 1.5) * spacing:
             return first * step - reach, last * step - reach, spacing * step
-        if inside < _MIN_EDGES / 2:
+        if inside < MIN_EDGES / 2:
             break
     return 0.0, 0.0, 0.0
 
 
 @kernel
-def probe(pyramid: Pyramid, region: Region, strict: bool) -> tuple[float, float, float]:
+def probe(pyramid: Pyramid, region: Region, fewest: int) -> tuple[float, float, float]:
     """The u at which a run of edges starts and ends, and their mean spacing: 0 if there is none.
 
-    A `strict` probe passes only what plainly is bars.
+    The run must have the `fewest` edges.
     """
     image = level_of(pyramid, region.level)
-    if _repetition(image, region) <= (_PLAIN_LIKENESS if strict else _MIN_LIKENESS):
+    if _repetition(image, region) <= _MIN_LIKENESS:
         return 0.0, 0.0, 0.0
     reach = _PROBE_REACH * region.half_length
-    first, last, spacing = _run_through(image, region, reach)
+    first, last, spacing = _run_through(image, region, reach, fewest)
     for _ in range(_LENGTHENINGS):
         if spacing and max(-first, last) + _MAX_GAP_TO_MEAN * spacing > reach:
             reach *= _PROBE_REACH
-            first, last, spacing = _run_through(image, region, reach)
+            first, last, spacing = _run_through(image, region, reach, fewest)
     return first, last, spacing
