@@ -141,16 +141,17 @@ def _clipped(rng: Generator) -> Scene:
 def covered_at_both_ends(rng: Generator, look: Look | None = None) -> Scene:
     """A UPC-A of which little more than an EAN-8's length shows.
 
-    Where what shows is an EAN-8 bar for bar, nothing could tell them apart, so another is drawn.
+    In half of the frames its centre guard is longer than the other bars, as in most print. Where
+    what shows is an EAN-8 bar for bar, another is drawn, since a frame may not show that length.
     """
     while True:
         text = random_text(rng, Symbology.UPC_A)
-        modules = np.trim_zeros(
-            encode(Symbology.UPC_A, text)[rng.integers(11, 16) : -rng.integers(11, 16)]
-        )
+        whole, first = encode(Symbology.UPC_A, text), rng.integers(11, 16)
+        modules = np.trim_zeros(whole[first : -rng.integers(11, 16)])
         if not np.array_equal(modules, encode(Symbology.EAN_8, text[2:9] + check_digit(text[2:9]))):
-            look = look or random_look(rng)
-            image = render(modules, look, size=size_for(len(modules), look), rng=rng)
+            look, centre = look or random_look(rng), 46 - int(first + whole[first:].argmax())
+            guards = [(centre, centre + 3)] * (int(text[0]) % 2)
+            image = render(modules, look, size=size_for(len(modules), look), rng=rng, guards=guards)
             return Scene("covered at both ends", image, text)
 
 

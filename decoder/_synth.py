@@ -29,6 +29,8 @@ Plane = NDArray[np.float32]
 
 # White kept above and below the bars, in modules.
 _LABEL_MARGIN = 4
+# Modules by which guards are longer than the other bars, where they are.
+_LONGER_GUARDS = 5
 # Glare is a round spot whose standard deviation is this share of the code's length.
 _GLARE_SIZE = 0.1
 # Keeps a strongly curved label on the visible half of its cylinder.
@@ -85,10 +87,14 @@ def render(
     *,
     size: tuple[int, int] | None = None,
     rng: np.random.Generator | None = None,
+    guards: Sequence[tuple[int, int]] = (),
 ) -> NDArray[np.uint8]:
-    """A grey picture of `size` (width, height), or just large enough for the label."""
+    """A grey picture of `size` (width, height), or just large enough for the label.
+
+    `guards` are the ranges of modules whose bars reach further down than the others.
+    """
     edges = np.flatnonzero(np.diff(modules, prepend=False, append=False))
-    return _render(edges.astype(float), len(modules), look, size, rng)
+    return _render(edges.astype(float), len(modules), look, size, rng, guards)
 
 
 def render_widths(
@@ -113,11 +119,15 @@ def _render(
     look: Look | None,
     size: tuple[int, int] | None,
     rng: np.random.Generator | None,
+    guards: Sequence[tuple[int, int]] = (),
 ) -> NDArray[np.uint8]:
     look, rng = look or Look(), rng or np.random.default_rng(0)
     across, along = _label_coordinates(length, look, size or _fitted_size(length, look), rng)
     cover = _ink_cover(edges - length / 2, look.ink_spread, across)
     cover *= np.abs(along) <= look.height / 2
+    if guards:
+        long = [abs(across + (length - a - b) / 2) < (b - a + 1) / 2 for a, b in guards]
+        cover *= np.any(long, 0) | (along <= look.height / 2 - _LONGER_GUARDS)
     scene = look.paper + (look.ink - look.paper) * cover
     if look.surround is not None:
         beyond = np.abs(across) > length / 2 + look.quiet

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from decoder._edge.reader import EdgeRead
-from decoder._jit import Ints
+from decoder._jit import Floats, Ints
 from decoder._model.blurs import WIDTHS
-from decoder._model.fit import Fit
+from decoder._model.fit import Fit, centres_of
 from decoder._model.fit import fit as fit_seed
 from decoder._model.forward import RESIDUAL
 from decoder._model.margins import outer_excess
@@ -64,7 +64,7 @@ CUT_OFF = "the edge of the picture cuts it off, or its quiet zone"
 class Verdict(NamedTuple):
     """One reading of a band. It is accepted from a `proof` of 1.
 
-    `edge_error` is the grounds where there is no fit. `dissent` is the proof that other fits hold
+    `edge_read` is the grounds where there is no fit. `dissent` is the proof that other fits hold
     against it, which has been taken off already. `grounds` are in words, where the numbers do not
     tell. A symbology of `_widths` has a `width_fit`, and no `layout`.
     """
@@ -77,7 +77,7 @@ class Verdict(NamedTuple):
     proof: float
     shapes: Ints
     fit: Fit | None = None
-    edge_error: float = 0.0
+    edge_read: EdgeRead | None = None
     dissent: float = 0.0
     width_fit: "WidthFit | None" = None
     grounds: str = ""
@@ -90,6 +90,14 @@ class Verdict(NamedTuple):
         return measured.modules
 
     @property
+    def centres(self) -> Floats:
+        """Where the cells of a layout lie in the band's profile."""
+        if self.edge_read:
+            return self.edge_read.centres
+        assert self.fit
+        return centres_of(self.fit.seed.layout, self.fit.places)
+
+    @property
     def likely(self) -> bool:
         """True if the reading is accepted, or could be with the help of other frames."""
         return self.proof >= _LIKELY
@@ -99,10 +107,8 @@ class Verdict(NamedTuple):
         """Why it is accepted or not, for people."""
         if self.layout and not _is_whole(self.layout, self.band, self.ends):
             return CUT_OFF
-        reason = f"the edges of separate bands agree, to {self.edge_error:.2f} of a module"
-        if self.grounds:
-            reason = self.grounds
-        elif self.fit:
+        reason = self.grounds
+        if self.fit and not reason:
             reason = _objection(self.fit) or _reason(self.fit)
         if self.dissent:
             reason += f", but another fit counts {self.dissent:.0%} of that against it"
@@ -229,6 +235,6 @@ def _on_edges(read: EdgeRead, band: Band, error: float) -> Verdict:
         read.light_on_dark,
         proof,
         read.shapes,
-        None,
-        error,
+        edge_read=read,
+        grounds=f"the edges of separate bands agree, to {error:.2f} of a module",
     )

@@ -5,7 +5,7 @@ from decoder._model.blurs import LIGHT
 from decoder._model.forward import RESIDUAL
 from decoder._model.margins import outer_excess
 from decoder._read.acceptance import BEYOND_DOUBT, Verdict
-from decoder._read.guards import guards_fit
+from decoder._read.guards import guards_fit, only_the_centre_guard_is_long
 from decoder._read.quiet_zones import bars_beyond_glare, bars_in_other_rows, is_whiter_than_paper
 from decoder._read.stacked import is_codablock_row
 from decoder._result import Symbology
@@ -27,6 +27,8 @@ def sign_of_a_part(verdict: Verdict, pyramid: Pyramid) -> str | None:
         return "a guard looks like the end of a digit, so this may be the middle of a UPC-A"
     if kind is Symbology.EAN_8 and all(_is_covered(verdict, *end) for end in _ends(verdict)):
         return "both ends seem to be covered, so this may be the middle of a UPC-A"
+    if kind is Symbology.EAN_8 and only_the_centre_guard_is_long(verdict, pyramid):
+        return "its centre guard is long and its side guards are not, as in the middle of a UPC-A"
     if _has_a_false_end(verdict):
         return "an end fits far worse than the rest, so this may be a part of a longer code"
     unchecked = kind is Symbology.ITF and not gtin

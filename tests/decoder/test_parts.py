@@ -65,6 +65,21 @@ def test_nor_if_the_bars_go_on_beside_the_covers():
     assert EAN_8 not in read(covered(190, np.s_[60:]))
 
 
+@pytest.mark.parametrize("angle", [0, 100, 180])
+@pytest.mark.parametrize(
+    "look",
+    [{}, {"blur": 0.8}, {"perspective": 0.1}, {"curvature": 1.2}, {"paper": 30, "ink": 220}],
+    ids=str,
+)
+def test_nor_if_its_centre_guard_alone_is_longer_than_the_digits(angle, look):
+    def seen(*guards):
+        return read(render(encode(*EAN_8), Look(angle=angle, noise=2, **look), guards=guards))
+
+    left, centre, right = (0, 3), (32, 35), (64, 67)
+    assert seen(centre) == []
+    assert seen() == seen(left, centre, right) == seen(left, centre) == [EAN_8]
+
+
 def test_an_itf_does_not_end_where_the_sampled_rows_do():
     # The pair 12 opens with the three elements of a stop, and a wide space.
     image = render_widths(widths_of(Symbology.ITF, "3456781290", 3), Look(module=3, blur=0.2))
