@@ -29,6 +29,7 @@ from decoder._sample.blend import blend
 from decoder._sample.patch import sample_span
 from decoder._sample.repairs import clear_dark_ends, darken_traces, fill_dead_dots
 from decoder._sample.rows import BLOCK
+from decoder._sample.warm_up import find_labels
 from decoder._selection import DEFAULT, USUAL, Selection
 from decoder._symbols.encode import encode
 from decoder._symbols.layouts import CODE_128, EAN_13, RETAIL, RETAIL_LAYOUTS
@@ -70,7 +71,7 @@ def width_reader(selection: Selection) -> "WidthReader | None":
 
 def warm_up_steps(selection: Selection) -> list[Callable[[], None]]:
     """The work of compiling, in steps that share few kernels, for processes to take in turn."""
-    steps = [_fit_a_seed, _sample_and_trace, _search_a_profile, _fit_a_clipped_seed]
+    steps = [_fit_a_seed, _sample_and_trace, find_labels, _search_a_profile, _fit_a_clipped_seed]
     if not selection.symbologies <= USUAL:
         from decoder._widths.warm_up import fit_a_seed, search_a_profile
 
