@@ -114,12 +114,13 @@ class Catalog:
         query = f"{_PRODUCTS} WHERE button AND ({condition}) ORDER BY folded, key LIMIT ?"
         return list(self._products(query, *terms, limit))
 
-    def codes(self) -> Iterator[tuple[str, str, int, str, bool]]:
-        """Every code with its product's key, its quantity, the name, and whether it has others."""
+    def codes(self, main_too: bool = True) -> Iterator[tuple[str, str, int, str, bool]]:
+        """Each code with its product's key, its quantity, the name, and whether it has others."""
         return self._rows(
-            "SELECT key, key, 1, name, codes NOT NULL FROM products UNION ALL"
+            "SELECT key, key, 1, name, codes NOT NULL FROM products WHERE ? UNION ALL"
             " SELECT codes.key, product, codes.quantity, name, 1"
-            " FROM codes JOIN products ON products.key = product"
+            " FROM codes JOIN products ON products.key = product",
+            main_too,
         )
 
     def choices(self) -> dict[str, list[tuple[str, str]]]:

@@ -140,7 +140,7 @@ def _own_code(text: str) -> tuple[str, str]:
 
 def codes_in(cell: str) -> list[str]:
     """The codes of one cell, each still as it was saved."""
-    if cell.isdigit() or cell.startswith("="):
+    if cell.startswith("="):
         return [cell]
     if _SEVERAL.fullmatch(cell.lstrip("'")):
         return re.findall("[0-9]+", cell)

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
-from functools import lru_cache
 
 from appliance.catalog.errors import CatalogError, quoted
 from appliance.catalog.fields.money import Currency
@@ -16,8 +15,6 @@ _TOO_HIGH = 10**9
 _LONGEST = 60
 # A binary float holds 15 digits. What a program prints after them is noise: 1.2900000000000001.
 _FLOAT_DIGITS = 15
-# Prices that are remembered as read. A long list has the same few again and again.
-_REMEMBERED = 8192
 _PLAIN = re.compile(r"[0-9]{1,9}([.,])[0-9]{2}")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]{1,20})?[Ee][+-]?[0-9]{1,2}")
 _SIGN = r"(?:[^\W\d_]|[$£¥฿\u20a0-\u20bf])+"
@@ -56,9 +53,8 @@ class PriceReader:
         self._groups_thousands = False
         self._possible = frozenset([currency.code] if currency.code else [])
         self._narrowed_by = f"the station's currency is {currency.code}"
-        self.read = lru_cache(_REMEMBERED)(self._read)
 
-    def _read(self, text: str, *, settled: bool = False) -> Decimal:
+    def read(self, text: str, *, settled: bool = False) -> Decimal:
         """`settled` says that all other prices have been read, and may decide about 1.234."""
         if (plain := _PLAIN.fullmatch(text)) and self._stated in (None, plain[1]):
             self._marks_seen.add(plain[1])

@@ -1,6 +1,6 @@
 """Settles which product each staged code belongs to, so that none belongs to two.
 
-It works on the tables of staging.py, and on `listed`, which has every code of the stored list.
+It works on the tables of staging.py, and on `listed`, which has the codes of the stored list.
 """
 
 import sqlite3

@@ -51,7 +51,9 @@ def import_file(
                     lists_among(tables, findings, order, earlier), reader, findings, progress
                 )
                 del tables
-                count = staging.settle(() if is_lost else catalog.codes(), replace=order.replace)
+                count = staging.settle(
+                    (lambda _: ()) if is_lost else catalog.codes, replace=order.replace
+                )
             problems = findings.problems()
             if problems and not (count and order.skip_bad_rows):
                 raise Refusal(problems[:MOST_PROBLEMS], more=len(problems) > MOST_PROBLEMS)

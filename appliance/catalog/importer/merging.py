@@ -10,7 +10,8 @@ from appliance.catalog.importer.findings import Findings, Place
 from appliance.catalog.importer.job import Order
 from appliance.core.scan import now, timestamp
 
-_OLD = f"json_array(old.{', old.'.join(changes.RECORDED)})"
+_LISTED = ", ".join(f"old.{each}" for each in changes.RECORDED)
+_OLD = f"json_array({_LISTED})"
 _NEW = ", ".join(f"nullif(coalesce(new.{each}, old.{each}), '')" for each in changes.RECORDED)
 # A product keeps its listed codes, unless the file clears them or gives them to another.
 _CODES = (
@@ -27,11 +28,11 @@ _CODES = (
 # A product goes if the file replaces the list, or makes its barcode one of another product's.
 _REMOVED = """products AS old WHERE key NOT IN (SELECT key FROM lines)
     AND (:replace OR key IN (SELECT key FROM claims))"""
-_PAIRS = "lines AS new INDEXED BY by_key LEFT JOIN products AS old USING (key) WHERE NOT is_bad"
-_CHANGES = f"""SELECT * FROM (
-        SELECT key, iif(old.key IS NULL, NULL, {_OLD}) AS before, json_array({_NEW}) AS after
-        FROM {_PAIRS} AND coalesce(new.name, old.name) NOT NULL
-    ) WHERE before IS NOT after
+_PAIRS = "lines AS new LEFT JOIN products AS old USING (key) WHERE NOT is_bad"
+# In the order of the keys, in which the list is quickest to write.
+_CHANGES = f"""SELECT key, iif(old.key IS NULL, NULL, {_OLD}), json_array({_NEW})
+    FROM {_PAIRS.replace("new", "new INDEXED BY by_key")}
+    AND coalesce(new.name, old.name) NOT NULL AND ({_NEW}) IS NOT ({_LISTED})
     UNION ALL SELECT key, {_OLD}, NULL FROM {_REMOVED}"""
 _REMARKS = {
     "without a price": ":priced AND coalesce(new.price, '') = '' AND old.price IS NULL",

@@ -35,7 +35,8 @@ _CASE = re.compile(r"[1-8][0-9]{13}")
 _OWN_CODE = re.compile(r"\S*[-_0-9]\S*")
 # What a variant has of its parent, unless it has its own.
 _SHARED = "tax", "deposit", "min_age", "unit"
-_bare_price = lru_cache(maxsize=8192)(bare_price)
+# Cells that are remembered as read. A long list has the same few again and again.
+_REMEMBERED = 16_384
 
 
 class RowReader:
@@ -57,6 +58,7 @@ class RowReader:
         self._prices, self._layouts = prices, layouts
         self._clearing = BLANKS if replacing else DASHES
         self._undecided: list[tuple[Line, str]] = []
+        self._value = lru_cache(_REMEMBERED)(self._read_value)
 
     def begin(self, sheet: Sheet) -> None:
         """The rows that follow are this sheet's."""
@@ -64,14 +66,22 @@ class RowReader:
         self._alignment = Alignment(sheet) if sheet.table.separator else None
         self._barcodes, self._name = columns.places("barcode"), columns.place("name")
         self._price, self._case = columns.places("price"), columns.place("case_barcode")
-        self._optional = {field: columns.used[field] for field in OPTIONAL if columns.used[field]}
+        self._optional = [
+            (field, reading_of(field, columns.used[field][0]), columns.places(field))
+            for field in OPTIONAL
+            if columns.used[field]
+        ]
+        self._has_till_price = columns.till and not set(self._price).isdisjoint(
+            columns.till.parts["price"]
+        )
         self._shared = [place for field in _SHARED for place in columns.places(field)]
-        self._currency = columns.places("currency")
+        self._currency = columns.place("currency")
         self._is_per_kg = any("kg" in column.meaning for column in columns.used["price"])
         # Words that stand in the place of several barcodes are none.
         words = Counter(text for each in columns.used["barcode"] for text in each.filled)
         repeated = (text for text in words if words[text] > 1 and not re.search("[0-9]", text))
-        self._no_barcode = BLANKS.union(repeated) - set(columns.headings) | {""}
+        self._headings = {*columns.headings, ""}
+        self._no_barcode = BLANKS | (set(repeated) - self._headings)
         try:
             for column in columns.used["price"]:
                 for sign in signs_in(column.label):
@@ -105,13 +115,9 @@ class RowReader:
             self._staging.add(Line(line.place, line.code, {"is_bad": 1}))
 
     def _read(self, line: Line, cells: list[str]) -> None:
-        columns, till = self._sheet.columns, self._sheet.columns.till
+        till = self._sheet.columns.till
         barcodes = self._codes_among([at(cells, place) for place in self._barcodes])
-        if (
-            barcodes
-            and barcodes[0] in columns.headings
-            and at(cells, self._name) in (*columns.headings, "")
-        ):
+        if barcodes and barcodes[0] in self._headings and at(cells, self._name) in self._headings:
             return  # The header again, at the top of each printed page.
         row = till.complete(cells, self._name, self._shared) if till else cells
         if till and till.says(row, "gone"):
@@ -133,15 +139,18 @@ class RowReader:
             if self._price and (exact := self._price_in(price, row, line.place)) is not None:
                 line.values["price"] = exact
         except AmbiguousPriceError:
-            self._undecided.append((line, _bare_price(unmarked(price))))
+            self._undecided.append((line, bare_price(unmarked(price))))
         else:
             self._staging.add(line)
 
     def _codes_among(self, cells: list[str]) -> list[str]:
-        filled = (cell for cell in cells if cell not in self._no_barcode)
-        return [
-            code for cell in filled for code in codes_in(cell) if not PLACEHOLDER.fullmatch(code)
-        ]
+        codes: list[str] = []
+        for cell in cells:
+            if cell.isdigit():
+                codes.append(cell)
+            elif cell not in self._no_barcode and not PLACEHOLDER.fullmatch(cell):
+                codes += codes_in(cell)
+        return codes
 
     def _saved(self, text: str) -> SavedCode:
         return saved_number(text, self._layouts, own=self._sheet.own_numbers)
@@ -181,22 +190,28 @@ class RowReader:
         till, chosen = self._sheet.columns.till, self._sheet.columns.chosen
         if self._is_per_kg:
             values["unit"] = "weight"
-        for field, columns in self._optional.items():
-            text, reading = at(cells, columns[0].place), reading_of(field, columns[0])
+        for field, reading, places in self._optional:
+            text = at(cells, places[0])
             if till and field == "tax":
-                text = till.tax(cells, [column.place for column in columns])
+                text = till.tax(cells, places)
             elif till and reading == "unit" and field not in chosen and text not in BLANKS:
                 text = till.unit(text)
             if text not in BLANKS:
-                value = stored(saved_value(reading, unmarked(text), self._prices))
-                values[field] = "" if value is None else value
+                values[field] = self._value(reading, text)
             elif text in self._clearing:
                 values.setdefault(field, "")
+
+    def _read_value(self, reading: str, cell: str) -> str | int:
+        """As the table of lines holds it."""
+        if reading == "price":
+            return str(self._prices.read(bare_price(unmarked(cell))))
+        value = stored(saved_value(reading, unmarked(cell), self._prices))
+        return "" if value is None else value
 
     def _in_force(self, cells: list[str], place: Place) -> str:
         columns, till = self._sheet.columns, self._sheet.columns.till
         price = at(cells, self._price[0]) if self._price else ""
-        if not till or not set(self._price) & set(till.parts["price"]):
+        if not (till and self._has_till_price):
             return price
         if len(prices := {at(cells, n) for n in self._price} - BLANKS) > 1:
             raise Refusal([columns.ask("price", columns.used["price"], place.row)])
@@ -218,10 +233,10 @@ class RowReader:
             )
         if cell in BLANKS or cell.lower() == "variable":
             return None if cell in BLANKS and cell not in self._clearing else ""
-        for sign in filter(None, (at(cells, n) for n in self._currency)):
+        if sign := at(cells, self._currency):
             self._prices.note_sign(sign, f"{cell} {sign}")
         if not isinstance(cell, Number):
-            return str(self._prices.read(_bare_price(unmarked(cell))))
+            return str(self._value("price", cell))
         price = self._prices.exact(Decimal(cell), cell, rounding=True)
         if price != Decimal(cell):
             self._findings.remark("with a price that was rounded", place)

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -19,7 +19,7 @@ _CLEARS = "clears_others", "clears_cases"
 # NULL in a field leaves the listed value, and '' removes it. A bad line changes nothing, but keeps
 # its product from being removed. `short` is the number as written, if it has too few digits.
 _COLUMNS = "sheet", "row", "is_bad", "short", "key", *RECORDED, "twin", *_CLEARS
-# `claims` are the further codes of the lines, and `listed` all the codes of the stored list.
+# `claims` are the further codes of the lines, and `listed` the codes of the stored list.
 _TABLES = f"""PRAGMA temp.journal_mode = OFF;
     CREATE TEMP TABLE lines ({", ".join(_COLUMNS).replace("key", "key TEXT")});
     CREATE TEMP TABLE claims (line INTEGER, product TEXT, key TEXT, barcode, quantity);
@@ -27,6 +27,9 @@ _TABLES = f"""PRAGMA temp.journal_mode = OFF;
     WITHOUT ROWID"""
 _BATCH = 1000
 _LISTED = "(SELECT key FROM listed)"
+# Other lines depend only on the list's further codes, which are far fewer than its products.
+_NEEDS_ALL = """SELECT 1 FROM claims UNION ALL
+    SELECT 1 FROM lines WHERE short != '' OR twin NOT NULL OR name IS NULL LIMIT 1"""
 # One in ten of a shop's own numbers passes for a GTIN that has lost its zeros, so the others of
 # its length decide. Eleven digits are nearly always a UPC-A.
 _TO_OWN_CODES = f"""UPDATE lines SET key = short, barcode = short, twin = NULL
@@ -73,9 +76,10 @@ class Staging:
 
     def add(self, line: Line) -> None:
         assert line.code
-        values: dict[str, Any] = {"is_bad": 0, **line.values}
+        values = line.values
+        values.setdefault("is_bad", 0)
         if "name" in values:
-            values["folded"] = folded(line.values["name"])
+            values["folded"] = folded(values["name"])
         if twin := twin_of(line.code.barcode):
             values["twin"] = twin
         self._count += 1
@@ -87,11 +91,15 @@ class Staging:
         if self._count % _BATCH == 0:
             self._flush()
 
-    def settle(self, listed: Iterable[Sequence[object]], *, replace: bool) -> int:
-        """Leaves one line a product, and gives the number of good ones."""
+    def settle(self, listed: Callable[[bool], Iterable[Sequence[object]]], *, replace: bool) -> int:
+        """Leaves one line a product, and gives the number of good ones.
+
+        `listed` is as `Catalog.codes`.
+        """
         self._flush()
         execute = self.db.execute
-        self.db.executemany("INSERT OR IGNORE INTO listed VALUES (?, ?, ?, ?, ?)", listed)
+        codes_listed = listed(bool(execute(_NEEDS_ALL).fetchall()))
+        self.db.executemany("INSERT OR IGNORE INTO listed VALUES (?, ?, ?, ?, ?)", codes_listed)
         execute(_TO_OWN_CODES)
         execute(_TO_TWINS)
         codes.rename(self.db, replace=replace)

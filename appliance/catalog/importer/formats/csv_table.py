@@ -65,8 +65,8 @@ def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
             if ended or (reader.line_num > lines_before + 1 and _holds_a_row(texts, separator)):
                 raise refusal(_UNCLOSED, number)
             lines_before = reader.line_num
-            if "".join(texts[: limits.MOST_COLUMNS]).strip():
-                yield number, [text.strip() for text in texts[: limits.MOST_COLUMNS]]
+            if any(cells := list(map(str.strip, texts[: limits.MOST_COLUMNS]))):
+                yield number, cells
     except csv.Error as error:
         raise refusal(_UNCLOSED, number + 1) from error
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from copy import copy
-from itertools import islice
+from itertools import compress, islice
 from typing import NamedTuple
 
 from appliance.catalog.errors import Refusal, quoted, refusal
@@ -66,16 +66,20 @@ def _survey(table: Table) -> tuple[list[Row], int]:
     """
     sample: list[Row] = []
     seen: dict[int, set[str]] = defaultdict(lambda: {""})
-    undecided, count = [0], 0
+    undecided: list[bool] = []
+    known: list[set[str]] = []
+    count = 0
     for count, (number, cells) in enumerate(table.rows(), 1):
         if count > limits.MOST_ROWS + SAMPLE_ROWS // 2:
             raise limits.too_many_rows()
         is_new = count <= SAMPLE_ROWS or len(cells) > len(seen)
-        if is_new or (undecided and any(at(cells, n) not in seen[n] for n in undecided)):
+        # `compress` picks the cells of the undecided columns, with no step of Python for each.
+        if is_new or not all(map(set.__contains__, known, compress(cells, undecided))):
             sample.append((number, cells))
             for place, cell in enumerate(cells):
                 seen[place].add(cell)
-            undecided = [place for place in seen if len(seen[place]) <= _VALUES_JUDGED]
+            undecided = [len(values) <= _VALUES_JUDGED for values in seen.values()]
+            known = list(compress(seen.values(), undecided))
     return sample, count
 
 

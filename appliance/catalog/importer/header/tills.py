@@ -60,6 +60,7 @@ _SHOP = re.compile(r"\[.*\]")
 _RATE = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?%")
 # What the only variant of a product is called.
 _NO_OPTION = {"default title", "regular", "normal", "standard", "régulier", "standaard"}
+_BETWEEN_OPTIONS = re.compile(" - |, | / ")
 _MASS = re.compile(r"\b(?:kg|lb|g|oz|kilo\w*|pound|gram\w*|ounce)\b", re.IGNORECASE)
 
 
@@ -84,7 +85,7 @@ class Till:
         self.fits = all([*signs, self.parts["name"], self.parts["price"]])
         found = ((place, _RATE.search(headings[place])) for place in self.parts["tax"])
         self._rates = {place: Decimal(rate[1].replace(",", ".")) for place, rate in found if rate}
-        self._has_parents = "parent" in layout
+        self._has_parents, self._width = "parent" in layout, len(headings)
         self._parents: dict[str, dict[int, str]] = {}
 
     def places_read(self) -> list[int]:
@@ -92,20 +93,21 @@ class Till:
         return [place for part in parts for place in self.parts[part]]
 
     def cells(self, cells: list[str], part: str) -> list[str]:
-        """Those of the part's columns that are not empty."""
-        return [cell for n in self.parts[part] if (cell := at(cells, n)) not in BLANKS]
+        """Those of the part's columns that are not empty, in a complete row."""
+        return [cells[n] for n in self.parts[part] if cells[n] not in BLANKS]
 
     def gtins_among_skus(self, cells: list[str]) -> list[str]:
         return [sku for sku in self.cells(cells, "sku") if gtins_of(sku.strip("'=\""))]
 
     def says(self, cells: list[str], part: str) -> bool:
-        return any(map(is_yes, self.cells(cells, part)))
+        return bool(self.parts[part]) and any(map(is_yes, self.cells(cells, part)))
 
     def complete(self, cells: list[str], name: int | None, shared: Sequence[int]) -> list[str]:
         """A variant's row with its whole name, and its parent's cells in the `shared` columns."""
+        cells = cells + [""] * (self._width - len(cells))
         parent = "".join(self.cells(cells, "parent")).removeprefix("id:")
         places = [*shared] if name is None else [name, *shared]
-        own = {place: cell for place in places if (cell := at(cells, place))}
+        own = {place: cell for place in places if (cell := cells[place])}
         is_variant = bool(parent) or not self._has_parents
         is_child = name not in own or (parent and self.parts["parent"] != self.parts["id"])
         values = (self._parents.get(parent, {}) if is_variant and is_child else {}) | own
@@ -114,7 +116,9 @@ class Till:
             self._parents |= dict.fromkeys(ids, own)
         if name is not None and name in values and is_variant:
             values[name] = _variant(values[name], self.cells(cells, "options"))
-        return [values.get(n) or at(cells, n) for n in range(max([len(cells) - 1, *places]) + 1)]
+        for place, cell in values.items():
+            cells[place] = cell
+        return cells
 
     def tax(self, cells: list[str], places: Sequence[int]) -> str:
         if not self._rates.keys() & places:
@@ -153,7 +157,7 @@ def _fits(meaning: frozenset[str], pattern: set[str]) -> bool:
 
 
 def _variant(name: str, options: list[str]) -> str:
-    said = _NO_OPTION | set(re.split(" - |, | / ", name.lower())[1:])
+    said = _NO_OPTION.union(_BETWEEN_OPTIONS.split(name.lower())[1:])
     parts = (part for option in options for part in option.split(", "))
     new = [part for part in dict.fromkeys(parts) if part.lower() not in said]
     return f"{name} - {', '.join(new)}" if new else name
