@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from decoder._jit import Floats, Plain, kernel
+from decoder._jit import Floats, Plain, kernel, leaf
 from decoder._locate.pyramid import Pyramid, level_of
 from decoder._locate.regions import Region
 from decoder._sample.blend import coherence, weigh
-from decoder._sample.border import inside
-from decoder._sample.probe import MIN_EDGES, probe
+from decoder._sample.border import crossing, fill_in, inside
+from decoder._sample.probe import MAX_GAP_TO_MEAN, MIN_EDGES, probe
 from decoder._sample.rows import BLOCK, frame_of, sample_rows
 
 # Both rules aim at three to four samples a module; blur hides edges, and long codes have more.
@@ -34,7 +34,7 @@ class Patch(NamedTuple):
         start: The u of sample 0. It and both steps are in pixels of the whole picture.
         bars: The samples between which the locator saw bars.
         coherence: From 0 to 1, how much of the rows' detail is common to them all.
-        shown: For each row, the samples between which it is in the picture.
+        shown: For each row, the samples between which it shows the picture.
     """
 
     region: Region
@@ -67,8 +67,9 @@ def _sample(
     frame = frame_of(region, level, start, step, reach / each_side)
     rows, shifts = sample_rows(level_of(pyramid, level), frame, each_side, blocks)
     bars = (-region.half_length - start) / step, (region.half_length - start) / step
-    common = coherence(rows, bars)
     shown = inside(frame_of(region, 0, start, step, reach / each_side), shifts, pyramid.image.shape)
+    fill_in(rows, shown)
+    common = coherence(rows, bars)
     return start, step, reach / each_side, bars, common, rows, shifts, weigh(rows), shown
 
 
@@ -88,12 +89,29 @@ def sample_span(
     return Patch(region, pyramid.image.shape, *fields)
 
 
+@leaf
+def _past_the_edge(
+    region: Region, size: tuple[int, ...], first: float, last: float, spacing: float
+) -> tuple[float, float]:
+    """Lengthen a run of edges that the picture cuts off, to where its outer rows are cut off."""
+    frame = frame_of(region, 0, 0.0, 1.0, _HEIGHT_USED * region.half_height)
+    (low, high), near = crossing(frame, 0.0, size), MAX_GAP_TO_MEAN * spacing
+    above, below = crossing(frame, -1.0, size), crossing(frame, 1.0, size)
+    lowest, highest = min(above[0], below[0]), max(above[1], below[1])
+    if lowest + near < first < low + near:
+        first = max(lowest, first - region.half_length)
+    if high - near < last < highest - near:
+        last = min(highest, last + region.half_length)
+    return first, last
+
+
 @kernel
 def _probe_and_sample(levels: Plain, fields: Plain, fewest: int, most: int) -> _Fields | None:
     region = Region(*fields)
     first, last, spacing = probe(Pyramid(*levels), region, fewest)
     if not spacing:
         return None
+    first, last = _past_the_edge(region, Pyramid(*levels).image.shape, first, last, spacing)
     step = min(2 * region.half_length / _SAMPLES_PER_REGION, spacing / _SAMPLES_PER_EDGE)
     return _sample(levels, fields, first, last, max(step, _MIN_STEP), most)
 

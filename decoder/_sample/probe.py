@@ -23,7 +23,7 @@ _MIN_LIKENESS = 0.6
 # A badly blurred UPC-E still has this many edges.
 MIN_EDGES = 10
 # A code's widest element is 4 modules and its mean 1.6; blur can merge a few more into one.
-_MAX_GAP_TO_MEAN = 3.5
+MAX_GAP_TO_MEAN = 3.5
 # Lines are compared in this many parts, each shifted by up to this many samples: bars fan out.
 _PARTS, _MAX_SHIFT = 4, 3
 
@@ -43,9 +43,9 @@ def _edge_run(edges: Floats, start: float, end: float) -> tuple[int, float, floa
     if count < 2:
         return count, start, end, 0.0
     spacing = (edges[last] - edges[first]) / (count - 1)
-    while first > 0 and edges[first] - edges[first - 1] < _MAX_GAP_TO_MEAN * spacing:
+    while first > 0 and edges[first] - edges[first - 1] < MAX_GAP_TO_MEAN * spacing:
         first -= 1
-    while last < len(edges) - 1 and edges[last + 1] - edges[last] < _MAX_GAP_TO_MEAN * spacing:
+    while last < len(edges) - 1 and edges[last + 1] - edges[last] < MAX_GAP_TO_MEAN * spacing:
         last += 1
     return count, min(edges[first], start), max(edges[last], end), spacing
 
@@ -123,7 +123,7 @@ def probe(pyramid: Pyramid, region: Region, fewest: int) -> tuple[float, float, 
     reach = _PROBE_REACH * region.half_length
     first, last, spacing = _run_through(image, region, reach, fewest)
     for _ in range(_LENGTHENINGS):
-        if spacing and max(-first, last) + _MAX_GAP_TO_MEAN * spacing > reach:
+        if spacing and max(-first, last) + MAX_GAP_TO_MEAN * spacing > reach:
             reach *= _PROBE_REACH
             first, last, spacing = _run_through(image, region, reach, fewest)
     return first, last, spacing

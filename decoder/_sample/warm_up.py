@@ -13,7 +13,7 @@ from decoder._synth import Look, render
 def find_labels() -> None:
     """One step of the warm-up."""
     modules = encode(Symbology.EAN_8, "20012342")
-    pyramid, (region, *_) = locate(render(modules, Look(module=2, height=20)), 1)
+    pyramid, (region, *_) = locate(render(modules, Look(module=3, height=20)), 1)
     locate_low(pyramid, 1)
     labels_in(pyramid, region)
     patch = sample_span(pyramid, region, -1.0, 1.0, 1.0)
