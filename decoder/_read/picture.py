@@ -60,7 +60,8 @@ def _examine(
         finest = [region for region in regions if region.level == 0]
         schedule.read_labels(finest + locate_low(pyramid, _MAX_REGIONS))
     distinct: list[Finding] = []
-    for finding in schedule.read:
+    # The lowest come first, since a higher region may have taken in two equal labels.
+    for finding in sorted(schedule.read, key=lambda each: each.region.half_height):
         if not any(_is_one_label(finding, other, image) for other in distinct):
             distinct.append(finding)
             if (verdict := finding.verdict) and verdict.layout in RETAIL_LAYOUTS:
@@ -78,6 +79,8 @@ def _is_a_high_code(finding: Finding) -> bool:
 def _is_one_label(finding: Finding, other: Finding, image: Grey) -> bool:
     if not (finding.verdict and finding.repeats(other)):
         return False
+    if finding.region.holds(other.region):
+        return True
     (_, (_, own, _)), (_, (_, theirs, _)) = finding.drawing(), other.drawing()
     return not is_paper_between(image, own, theirs, finding.verdict.modules)
 

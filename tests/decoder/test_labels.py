@@ -114,3 +114,8 @@ def test_the_covered_rows_of_a_code_are_no_label_of_their_own(top):
         covered = itf.copy()
         covered[top:, left:] = PAPER
         assert texts(covered, symbologies=["itf"], itf_length=0) in ([], [digits])
+
+
+def test_a_region_over_two_equal_labels_is_not_a_further_one():
+    image = Image.open(PICTURES / "equal-itf-labels.png")
+    assert texts(image, symbologies=["itf"]) == ["45967910029312"] * 3
