@@ -52,7 +52,7 @@ MISSING_TOOLS = $(strip \
 	$(call unless_found,zint,zint) \
 	$(call unless_installed,libx11-data libxkbcommon0 linux-libc-dev xkb-data))
 
-.PHONY: help demo test test-quick test-aarch64 test-gadget test-install lint bench clean compiled tools
+.PHONY: help demo test test-quick test-aarch64 test-gadget test-install lint bench train clean compiled tools
 .DELETE_ON_ERROR:
 
 help:
@@ -64,6 +64,7 @@ help:
 	@echo "make test-install  run the installer in a clean Debian container (SUITE=trixie)"
 	@echo "make lint          check style, types, imports and shell scripts"
 	@echo "make bench         score the decoder and its peers on public photos (ARGS=--help)"
+	@echo "make train         make the decoder's weights again, in about half an hour"
 	@echo "make clean         remove $(VENV) and the caches"
 
 demo: $(VENV)/.installed
@@ -105,6 +106,9 @@ lint: $(VENV)/.installed-dev
 bench: $(VENV)/.installed-bench
 	@$(call need,zbarimg,zbar-tools)
 	$(BIN)/python -m bench.photos $(ARGS)
+
+train: $(VENV)/.installed-train
+	$(BIN)/python -m training.train decoder/_propose/weights.npz $(ARGS)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache

@@ -8,9 +8,9 @@ import numpy as np
 from decoder._grey import as_grey
 from decoder._jit import Floats, Grey
 from decoder._model.fit import fit as fit_seed
-from decoder._read.cascade import Cascade
 from decoder._read.finding import Finding
 from decoder._read.picture import examine
+from decoder._read.region_reader import RegionReader
 from decoder._result import Corners
 from decoder._selection import DEFAULT, Selection
 from decoder._symbols.layouts import Content
@@ -54,43 +54,43 @@ class Diagnosis:
 def diagnose(picture: Grey, selection: Selection = DEFAULT) -> list[Diagnosis]:
     """Every region of a picture: the accepted ones first, and then the most promising."""
     findings = examine(as_grey(picture), lambda: True, width_reader(selection))
-    findings.sort(key=lambda f: (not f.accepted, -f.cascade.coherence if f.cascade else np.inf))
+    findings.sort(key=lambda f: (not f.accepted, -f.reader.coherence if f.reader else np.inf))
     return [
-        Diagnosis(f.corners, "accepted" if f.accepted else "refused", _attempt(f, f.cascade))
-        if f.cascade
+        Diagnosis(f.corners, "accepted" if f.accepted else "refused", _attempt(f, f.reader))
+        if f.reader
         else Diagnosis(f.corners, "dropped", None)
         for f in findings
     ]
 
 
-def _attempt(finding: Finding, cascade: Cascade) -> Attempt:
-    verdict, code = finding.verdict, None
-    if verdict and verdict.content:
-        code = _named(verdict.content) + (f" + {finding.addon}" if finding.addon else "")
-    (profile, model), reason = _curves(cascade), _reason(cascade)
+def _attempt(finding: Finding, reader: RegionReader) -> Attempt:
+    reading, code = finding.reading, None
+    if reading and reading.content:
+        code = _named(reading.content) + (f" + {finding.addon}" if finding.addon else "")
+    (profile, model), reason = _curves(reader), _reason(reader)
     # The clipped model samples rows of its own, and its curves lie in those.
-    patch = verdict.band.patch if verdict and model else cascade.patch
+    patch = reading.band.patch if reading and model else reader.patch
     return Attempt(code=code, reason=reason, rows=patch.rows, profile=profile, model=model)
 
 
-def _reason(cascade: Cascade) -> str:
-    if (verdict := cascade.best) is None:
-        alike = f"Its rows are {cascade.coherence:.0%} alike."
+def _reason(reader: RegionReader) -> str:
+    if (reading := reader.best) is None:
+        alike = f"Its rows are {reader.coherence:.0%} alike."
         return f"{alike} No symbol fits the edges or the profile."
-    reason = verdict.reason[0].upper() + verdict.reason[1:] + "."
-    fit = verdict.fit or verdict.width_fit
-    if verdict.fit and not (verdict.fit.rival or verdict.fit.is_clipped):
-        fit = fit_seed(verdict.fit.seed, thorough=True)
+    reason = reading.reason[0].upper() + reading.reason[1:] + "."
+    fit = reading.fit or reading.width_fit
+    if reading.fit and not (reading.fit.rival or reading.fit.is_clipped):
+        fit = fit_seed(reading.fit.seed, thorough=True)
     if fit and fit.rival:
         reason += f" Next best is {_named(fit.rival)}."
     return reason
 
 
-def _curves(cascade: Cascade) -> tuple[Curve, Curve | None]:
-    if fit := cascade.best_fit():
+def _curves(reader: RegionReader) -> tuple[Curve, Curve | None]:
+    if fit := reader.best_fit():
         places = (fit.places[:-1] + fit.places[1:]) / 2
         return Curve(places, fit.seen), Curve(places, fit.model)
-    profile = cascade.whole.profile
+    profile = reader.whole.profile
     darkness = (profile.max() - profile) / (np.ptp(profile) + 1)
     return Curve(np.arange(len(profile), dtype=np.float32), darkness), None
 

@@ -23,9 +23,9 @@ def survey(
     """
     warm_up()
     findings = examine(image, keep_going, width_reader(selection))
-    findings = [f for f in findings if f.cascade and f.cascade.shows_bars]
+    findings = [f for f in findings if f.reader and f.reader.shows_bars]
     if len(findings) > 1:
-        findings.sort(key=lambda finding: -finding.verdict.proof if finding.verdict else 0)
+        findings.sort(key=lambda finding: -finding.reading.proof if finding.reading else 0)
     distinct: list[Finding] = []
     for finding in findings:
         if finding.accepted or not any(other.covers(finding.region) for other in distinct):
@@ -34,19 +34,19 @@ def survey(
 
 
 def _sighting(finding: Finding) -> Sighting:
-    verdict, (corners, lines) = finding.verdict, finding.drawing()
-    if not (verdict and verdict.content and verdict.likely):
-        edges = finding.cascade.whole.edge_sets[0][0] if finding.cascade else None
+    reading, (corners, lines) = finding.reading, finding.drawing()
+    if not (reading and reading.content and reading.likely):
+        edges = finding.reader.whole.edge_sets[0][0] if finding.reader else None
         return Sighting(corners, lines, None, edges=edges)
-    symbology, text, gtin = verdict.content
+    symbology, text, gtin = reading.content
     code = Barcode(
         text=text,
         symbology=symbology,
         gtin=gtin,
         addon=finding.addon,
-        confidence=confidence_of(verdict.proof),
+        confidence=confidence_of(reading.proof),
         corners=corners,
     )
     if finding.accepted:
         return Sighting(corners, lines, code)
-    return Sighting(corners, lines, None, Guess(code, verdict.fit) if verdict.fit else None)
+    return Sighting(corners, lines, None, Guess(code, reading.fit) if reading.fit else None)

@@ -7,20 +7,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from decoder._clipped.fit import fit_clipped
-from decoder._clipped.search import CLIPPED_INK
 from decoder._edge.reader import chains_in
 from decoder._grey import as_grey, luma
 from decoder._jit import Floats
 from decoder._jit.cache_state import CacheState, probe_cache
 from decoder._locate.combing import one_field
 from decoder._locate.regions import draw_region, locate
-from decoder._model.blurs import THIN_INK, bank
-from decoder._model.coarse import BOTH_WAYS, Stretch, try_code_128_lengths, try_stretch
 from decoder._model.fit import fit
 from decoder._model.margins import lead, outer_excess
 from decoder._model.priors import tables_of
-from decoder._model.search import Search
 from decoder._model.seed import Seed
+from decoder._model.signal import signal_of
+from decoder._propose.any_length import CODE_128_TABLE, code_128_seeds
+from decoder._propose.beam import follow
+from decoder._propose.proposal import Proposal
+from decoder._propose.templates import templates_of
 from decoder._read.addon import something_follows
 from decoder._read.band import Band
 from decoder._read.picture import examine
@@ -32,7 +33,7 @@ from decoder._sample.rows import BLOCK
 from decoder._sample.warm_up import find_labels
 from decoder._selection import DEFAULT, USUAL, Selection
 from decoder._symbols.encode import encode
-from decoder._symbols.layouts import CODE_128, EAN_13, RETAIL, RETAIL_LAYOUTS
+from decoder._symbols.layouts import EAN_13, RETAIL_LAYOUTS
 from decoder._synth import Look, render
 
 if TYPE_CHECKING:
@@ -46,9 +47,6 @@ def warm_up() -> None:
     """Load the kernels of the usual symbologies, and work out their tables."""
     for step in warm_up_steps(DEFAULT):
         step()
-    for spread in 0.0, THIN_INK, CLIPPED_INK:
-        bank(RETAIL, spread)
-    bank(CODE_128, 0.0)
     for layout in RETAIL_LAYOUTS:
         tables_of(layout)
 
@@ -59,7 +57,6 @@ def width_reader(selection: Selection) -> "WidthReader | None":
     if selection.symbologies <= USUAL:
         return None
     from decoder._read.widths import WidthReader
-    from decoder._widths.templates import templates_of
 
     for step in warm_up_steps(selection):
         step()
@@ -71,11 +68,11 @@ def width_reader(selection: Selection) -> "WidthReader | None":
 
 def warm_up_steps(selection: Selection) -> list[Callable[[], None]]:
     """The work of compiling, in steps that share few kernels, for processes to take in turn."""
-    steps = [_fit_a_seed, _sample_and_trace, find_labels, _search_a_profile, _fit_a_clipped_seed]
+    steps = [_fit_a_seed, _sample_and_trace, find_labels, _propose_seeds, _fit_a_clipped_seed]
     if not selection.symbologies <= USUAL:
-        from decoder._widths.warm_up import fit_a_seed, search_a_profile
+        from decoder._widths.warm_up import fit_a_seed
 
-        steps += [fit_a_seed, search_a_profile]
+        steps.append(fit_a_seed)
     return steps
 
 
@@ -86,7 +83,7 @@ def _sample_and_trace() -> None:
         finding.drawing()
         draw_region(finding.region)
         sample_span(locate(image, 1)[0], finding.region, -1.0, 1.0, 1.0)
-        for band in Band.split(finding.cascade.patch, 1) if finding.cascade else ():
+        for band in Band.split(finding.reader.patch, 1) if finding.reader else ():
             something_follows(band.edges, 0, 0.0, 1.0)
             fill_dead_dots(band.profile, band.edges, band.levels)
             darken_traces(band.profile, band.edges, band.levels)
@@ -115,14 +112,11 @@ def _fit_a_clipped_seed() -> None:
     outer_excess(profile)
 
 
-def _search_a_profile() -> None:
-    profile, stretch = _profile(), Stretch(False, 22.0, 212.0, 60.0)
-    levels = np.resize(np.array([200, 50], np.float32), EAN_13.edges + 1)
-    Search(
-        profile, np.linspace(22, 212, EAN_13.edges, dtype=np.float32), levels, (22.0, 212.0), False
-    )
-    try_stretch(profile, stretch[:], EAN_13.cells, 0, bank(RETAIL, 0.0)[:], 0, BOTH_WAYS)
-    try_code_128_lengths(profile, stretch, 8, 9, bank(CODE_128, 0.0))
+def _propose_seeds() -> None:
+    proposal, tables = Proposal(_profile(), False), templates_of(CODE_128_TABLE)[:]
+    proposal.even_seeds(inner=True)
+    list(code_128_seeds(proposal))
+    follow(signal_of(proposal.profile, False, False), (0.0, 1.0), 1.0, tables, 0, 0, 1, 1)
 
 
 def cache_state(selection: Selection = DEFAULT) -> CacheState:

@@ -81,6 +81,5 @@ def _rival(own: Model, start: Model, shapes: Ints, steps: int = STEPS) -> Rival:
 
 def _is_blank(own: Model, cells: NDArray[np.bool_]) -> bool:
     """Whether no bar shows in these cells."""
-    borders = (QUIET + own.seed.layout.borders) * SAMPLES
-    parts = zip(borders[:-1][cells].tolist(), borders[1:][cells].tolist(), strict=True)
-    return all(own.rows[SEEN, start + 1 : end - 1].max() < _BLANK for start, end in parts)
+    borders, seen = (QUIET + own.seed.layout.borders) * SAMPLES, own.rows[SEEN]
+    return all(seen[borders[k] + 1 : borders[k + 1] - 1].max() < _BLANK for k in cells.nonzero()[0])

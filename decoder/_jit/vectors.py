@@ -11,7 +11,7 @@ from functools import partial, reduce
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
@@ -21,7 +21,9 @@ Vector = NDArray[np.float32]
 
 # The numbers in one register of a PC, or in two of a Pi.
 REGISTER = 8
-_PART, _FAST = ir.VectorType(ir.FloatType(), REGISTER), ("fast",)
+# The most numbers that this processor takes at once. Any width runs on any processor.
+WIDEST = 2 * REGISTER if binding.get_host_cpu_features().get("avx512f") else REGISTER
+_FAST = ("fast",)
 
 
 def load(values: NDArray[np.float32], at: int, width: int) -> Vector:
@@ -49,23 +51,19 @@ def total(vector: Vector) -> np.float32:
     return np.float32(vector.sum())
 
 
-def lowest(vector: Vector) -> np.float32:
-    """The least of its values."""
-    return np.float32(vector.min())
-
-
 class _VectorType(types.Type):  # type: ignore[misc]
     """To LLVM it is an array of registers: one of 24 numbers would be split into single ones."""
 
     def __init__(self, width: int) -> None:
-        self.parts = width // REGISTER
+        lanes = REGISTER if width % WIDEST else WIDEST
+        self.part, self.parts = ir.VectorType(ir.FloatType(), lanes), width // lanes
         super().__init__(f"Vector{width}")
 
 
 @register_model(_VectorType)
 class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: _VectorType) -> None:
-        super().__init__(manager, kind, ir.ArrayType(_PART, kind.parts))
+        super().__init__(manager, kind, ir.ArrayType(kind.part, kind.parts))
 
 
 def _of_width(width: Any) -> _VectorType | None:
@@ -82,38 +80,39 @@ def _is_run(values: Any) -> bool:
     return (values.dtype, values.ndim, values.layout) == (types.float32, 1, "C")
 
 
-def _parts(context: Any, builder: Any, value: Any, kind: Any, count: int) -> list[Any]:
-    """The registers of a vector, or `count` that are filled with a number."""
+def _parts(context: Any, builder: Any, value: Any, kind: Any, wanted: _VectorType) -> list[Any]:
+    """The registers of a vector, or those of the `wanted` type filled with a number."""
     if isinstance(kind, _VectorType):
-        return list(cgutils.unpack_tuple(builder, value, count))
+        return list(cgutils.unpack_tuple(builder, value, wanted.parts))
     number, index = context.cast(builder, value, kind, types.float32), ir.IntType(32)
-    first = builder.insert_element(_PART(None), number, index(0))
-    return [builder.shuffle_vector(first, first, ir.VectorType(index, REGISTER)(None))] * count
+    first = builder.insert_element(wanted.part(None), number, index(0))
+    zeros = ir.VectorType(index, wanted.part.count)(None)
+    return [builder.shuffle_vector(first, first, zeros)] * wanted.parts
 
 
-def _addresses(context: Any, builder: Any, kinds: Any, args: Any, count: int) -> list[Any]:
-    """Where `count` registers lie in the array that is the first argument, from the second on."""
+def _addresses(context: Any, builder: Any, kinds: Any, args: Any, kind: _VectorType) -> list[Any]:
+    """Where a vector's registers lie in the array that is the first argument, from the second."""
     at = context.cast(builder, args[1], kinds[1], types.intp)
     start = builder.gep(context.make_array(kinds[0])(context, builder, args[0]).data, [at])
-    first = builder.bitcast(start, _PART.as_pointer())
-    return [builder.gep(first, [at.type(part)]) for part in range(count)]
+    first = builder.bitcast(start, kind.part.as_pointer())
+    return [builder.gep(first, [at.type(part)]) for part in range(kind.parts)]
 
 
 def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    places = _addresses(context, builder, signature.args, args, signature.return_type.parts)
+    places = _addresses(context, builder, signature.args, args, signature.return_type)
     return cgutils.pack_array(builder, [builder.load(place, align=4) for place in places])
 
 
 def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    places = _addresses(context, builder, signature.args, args, signature.args[2].parts)
+    places = _addresses(context, builder, signature.args, args, signature.args[2])
     for part, place in zip(cgutils.unpack_tuple(builder, args[2]), places, strict=True):
         builder.store(part, place, align=4)
     return context.get_dummy_value()
 
 
 def _filled(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    count = signature.return_type.parts
-    return cgutils.pack_array(builder, _parts(context, builder, args[0], signature.args[0], count))
+    parts = _parts(context, builder, args[0], signature.args[0], signature.return_type)
+    return cgutils.pack_array(builder, parts)
 
 
 def _combine(builder: Any, name: str, first: Any, second: Any) -> Any:
@@ -124,18 +123,17 @@ def _combine(builder: Any, name: str, first: Any, second: Any) -> Any:
 
 
 def _pairwise(name: str, context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    count, operands = signature.return_type.parts, zip(args, signature.args, strict=True)
-    sides = (_parts(context, builder, value, kind, count) for value, kind in operands)
+    wanted, operands = signature.return_type, zip(args, signature.args, strict=True)
+    sides = (_parts(context, builder, value, kind, wanted) for value, kind in operands)
     return cgutils.pack_array(builder, list(map(partial(_combine, builder, name), *sides)))
 
 
-def _reduction(name: str, context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    register = reduce(partial(_combine, builder, name), cgutils.unpack_tuple(builder, args[0]))
-    operands = [ir.FloatType()(0), register] if name == "fadd" else [register]
-    kind = ir.FunctionType(ir.FloatType(), [each.type for each in operands])
-    full_name = f"llvm.vector.reduce.{name}.v{REGISTER}f32"
-    function = cgutils.get_or_insert_function(builder.module, kind, full_name)
-    return builder.call(function, operands, fastmath=_FAST)
+def _total(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    register = reduce(partial(_combine, builder, "fadd"), cgutils.unpack_tuple(builder, args[0]))
+    kind = ir.FunctionType(ir.FloatType(), [ir.FloatType(), register.type])
+    name = f"llvm.vector.reduce.fadd.v{register.type.count}f32"
+    function = cgutils.get_or_insert_function(builder.module, kind, name)
+    return builder.call(function, [ir.FloatType()(0), register], fastmath=_FAST)
 
 
 def _define(
@@ -166,8 +164,7 @@ _define(
     *(types.Array, types.Integer, _VectorType),
 )
 _define(filled, lambda value, width: _of_width(width), _filled, types.Number, types.Integer)
-_define(total, lambda vector: types.float32, partial(_reduction, "fadd"), _VectorType)
-_define(lowest, lambda vector: types.float32, partial(_reduction, "fmin"), _VectorType)
+_define(total, lambda vector: types.float32, _total, _VectorType)
 _define_pairwise(lesser, "fmin")
 for _operator, _name in ("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv"):
     _define_pairwise(getattr(operator, _operator), _name)

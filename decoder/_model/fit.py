@@ -139,12 +139,16 @@ def linear_light(profile: Floats) -> Floats:
     return np.asarray(255 * (np.maximum(profile, 0) / 255) ** _GAMMA, np.float32)
 
 
+def resumed(found: Fit) -> Seed:
+    """A seed that goes on from a fit."""
+    centres = centres_of(found.seed.layout, found.places)
+    return found.seed._replace(shapes=found.shapes, centres=centres, spelt=True)
+
+
 def in_linear_light(found: Fit) -> Seed:
     """A seed that goes on from a fit, with the camera's gamma undone.
 
     A lens blurs light, not grey levels. Where the paper is overexposed, that leaves narrow bars
     fainter than the fitted tone curve can make them.
     """
-    seed = found.seed
-    profile, centres = linear_light(seed.profile), centres_of(seed.layout, found.places)
-    return seed._replace(profile=profile, shapes=found.shapes, centres=centres, spelt=True)
+    return resumed(found)._replace(profile=linear_light(found.seed.profile))

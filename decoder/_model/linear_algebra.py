@@ -3,7 +3,7 @@
 import numpy as np
 
 from decoder._jit import Floats, kernel, leaf
-from decoder._jit.vectors import REGISTER, filled, load, total
+from decoder._jit.vectors import WIDEST, filled, load, total
 
 # Loops over padded rows take this many numbers at a time.
 CHUNK = 32
@@ -44,11 +44,11 @@ def _fill_products(first: Floats, second: Floats, triangle: bool, out: Floats) -
         upper, lower = first[i], first[min(i + 1, len(first) - 1)]
         for j in range(i if triangle else 0, len(second), 4):
             k, m, n = second[min(j + 1, last)], second[min(j + 2, last)], second[min(j + 3, last)]
-            a = b = c = d = e = f = g = h = filled(0, REGISTER)
-            for at in range(0, len(upper), REGISTER):
-                x, y = load(upper, at, REGISTER), load(lower, at, REGISTER)
-                s, t = load(second[j], at, REGISTER), load(k, at, REGISTER)
-                u, v = load(m, at, REGISTER), load(n, at, REGISTER)
+            a = b = c = d = e = f = g = h = filled(0, WIDEST)
+            for at in range(0, len(upper), WIDEST):
+                x, y = load(upper, at, WIDEST), load(lower, at, WIDEST)
+                s, t = load(second[j], at, WIDEST), load(k, at, WIDEST)
+                u, v = load(m, at, WIDEST), load(n, at, WIDEST)
                 a, b, c, d = a + x * s, b + x * t, c + x * u, d + x * v
                 e, f, g, h = e + y * s, f + y * t, g + y * u, h + y * v
             above, below = out[i, j:], out[i + 1, j:]

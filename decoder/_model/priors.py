@@ -34,7 +34,7 @@ _TAP, _FAR_TAP = 0.04, 0.004
 _INK, _TONE = (-0.03, 0.15), (0.1, 0.2)
 # Deviations of the tone curve's S-shape, and of the change of focus.
 _TWIST, _FOCUS = 0.15, 0.05
-# The error of a cell's place as the coarse search gives it, in modules.
+# The error of a cell's place as a seed gives it, in modules.
 _CENTRE_ERROR = 0.3
 _STIFFNESS = np.diag([0, 0, *(_CENTRE_ERROR / np.array(_PLACE[2:])) ** 2])
 _LENGTHS_KEPT = 64

@@ -1,5 +1,6 @@
 """Decides whether a reading is proven, and says why."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -53,6 +54,9 @@ OVERHANG = 0.4
 # Edges alone prove a code if all are within this many modules of their places, in this many bands.
 # Wrong edge reads of real photos had errors over 0.45. The proof grows as a lead would, to a limit.
 _MAX_EDGE_ERROR, _EDGE_BANDS, _MAX_EDGE_PROOF = 0.35, 2, 10.0
+# A row has a vote if its edges are nearer to one symbol's than this. The winner needs so many
+# votes, and so many times those of the next.
+_MAX_ROW_ERROR, _FEWEST_ROWS, _MAJORITY = 0.5, 3, 3
 # From this share of the proof, a reading is worth remembering for the next frame.
 _LIKELY = 0.2
 # Wrong readings have reached a proof of 1.7. One of this much stands without a second opinion.
@@ -61,7 +65,7 @@ BEYOND_DOUBT = 3.0
 CUT_OFF = "the edge of the picture cuts it off, or its quiet zone"
 
 
-class Verdict(NamedTuple):
+class Reading(NamedTuple):
     """One reading of a band. It is accepted from a `proof` of 1.
 
     `edge_read` is the grounds where there is no fit. `dissent` is the proof that other fits hold
@@ -128,8 +132,10 @@ def _objection(fit: Fit) -> str | None:
         return "the best fit is not a code that may be reported"
     if fit.misfit > _MAX_MISFIT:
         return f"the misfit is {fit.misfit:.2f}, and {_MAX_MISFIT} is the limit"
-    if _is_short(fit.seed.layout) and fit.stain > _MAX_STAIN:
-        return "a short code with a dark quiet zone may be part of a longer one"
+    # The edge reader has seen the quiet zones of a Code 128 that it spells. The network need not.
+    any_length = fit.seed.layout.alphabet is not RETAIL and not fit.seed.spelt
+    if (any_length or _is_short(fit.seed.layout)) and fit.stain > _MAX_STAIN:
+        return "a code with a dark quiet zone may be part of a longer one"
     return None
 
 
@@ -137,12 +143,11 @@ def _strictness(fit: Fit) -> float:
     layout, blur = fit.seed.layout, WIDTHS[fit.seed.blur]
     if fit.is_clipped:
         return (max(fit.flaw / _USUAL_CLIPPED_FLAW, 1) * max(blur / _CLIPPED_BLUR, 1)) ** 2
-    if layout.alphabet is not RETAIL:
-        return max(outer_excess(fit.rows[RESIDUAL]) / _USUAL_EXCESS, 1) ** 2
-    if blur < _BLURRED:
-        return 1.0
     usual = _USUAL_SHORT_FLAW if _is_short(layout) and blur >= HEAVY_BLUR else _USUAL_FLAW
-    return max(fit.flaw / usual, 1.0)
+    flawed = max(fit.flaw / usual, 1.0) if blur >= _BLURRED else 1.0
+    if layout.alphabet is RETAIL:
+        return flawed
+    return flawed * max(outer_excess(fit.rows[RESIDUAL]) / _USUAL_EXCESS, 1) ** 2
 
 
 def _needed(fit: Fit) -> tuple[float, float]:
@@ -178,21 +183,21 @@ def _reason(fit: Fit) -> str:
     return f"its lead is {fit.lead:.0f}, and {lead:.0f} is needed"
 
 
-def judge_fit(fit: Fit, band: Band) -> Verdict:
-    """The verdict on a fit of the model."""
+def judge_fit(fit: Fit, band: Band) -> Reading:
+    """The reading that a fit gives."""
     layout = fit.seed.layout
     proof = proof_of(fit) if _is_whole(layout, band, fit.ends) else 0.0
-    return Verdict(fit.content, layout, band, fit.ends, fit.seed.inverted, proof, fit.shapes, fit)
+    return Reading(fit.content, layout, band, fit.ends, fit.seed.inverted, proof, fit.shapes, fit)
 
 
-def judge_seeds(seeds: Iterable[Seed], band: Band) -> Iterator[Verdict | None]:
-    """The verdict on each seed's fit. None for one that fails, so that the caller can stop."""
+def judge_seeds(seeds: Iterable[Seed], band: Band) -> Iterator[Reading | None]:
+    """The reading of each seed's fit. None for one that fails, so that the caller can stop."""
     for found in map(fit_seed, seeds):
         yield judge_fit(found, band) if found else None
 
 
-def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
-    """A verdict in favour, if the crisp reads of separate bands are enough and all agree."""
+def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Reading | None:
+    """A reading, if the crisp reads of separate bands are enough and all agree."""
     crisp = [
         (read, band)
         for read, band in reads
@@ -204,8 +209,17 @@ def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Verdict | None:
     return _on_edges(read, band, read.error)
 
 
-def judge_halves(whole: Band) -> Verdict | None:
-    """A verdict in favour, if both halves of a patch are crisp and agree with all of its reads."""
+def judge_rows(reads: list[tuple[EdgeRead, Band]]) -> Reading | None:
+    """The same for single rows. They are many, so a clear majority must agree, valid or not."""
+    votes = Counter(read.shapes.tobytes() for read, _ in reads if read.error < _MAX_ROW_ERROR)
+    (shapes, most), (_, second), *_ = *votes.most_common(2), (b"", 0), (b"", 0)
+    if most < max(_FEWEST_ROWS, _MAJORITY * second):
+        return None
+    return judge_edges([(read, row) for read, row in reads if read.shapes.tobytes() == shapes])
+
+
+def judge_halves(whole: Band) -> Reading | None:
+    """A reading, if both halves of a patch are crisp and agree with all of its reads."""
     (row, upper, lower), reads = whole.halves, whole.edge_reads
     if not 0 <= row < len(reads) or max(upper, lower) >= _MAX_EDGE_ERROR:
         return None
@@ -217,17 +231,17 @@ def judge_halves(whole: Band) -> Verdict | None:
     return _on_edges(read, whole, min(upper, lower)) if sound else None
 
 
-def judge_unrounded(read: EdgeRead, band: Band) -> Verdict | None:
-    """A verdict in favour, if the one symbol that rounds to a band's pixels is valid and whole."""
+def judge_unrounded(read: EdgeRead, band: Band) -> Reading | None:
+    """A reading, if the one symbol that rounds to a band's pixels is valid and whole."""
     if not (read.content and _is_whole(read.layout, band, read.ends)):
         return None
     grounds = "its edges are those of this symbol alone, rounded to whole pixels"
     return _on_edges(read, band, read.error)._replace(grounds=grounds)
 
 
-def _on_edges(read: EdgeRead, band: Band, error: float) -> Verdict:
+def _on_edges(read: EdgeRead, band: Band, error: float) -> Reading:
     proof = min((_MAX_EDGE_ERROR / (error + 1e-6)) ** 2, _MAX_EDGE_PROOF)
-    return Verdict(
+    return Reading(
         read.content,
         read.layout,
         band,

@@ -9,7 +9,7 @@ from decoder._jit import Floats, leaf
 from decoder._locate.pyramid import Pyramid
 from decoder._model.fit import Fit, fit
 from decoder._model.seed import Seed
-from decoder._read.acceptance import Verdict, is_sure
+from decoder._read.acceptance import Reading, is_sure
 from decoder._read.band import Band
 from decoder._read.quiet_zones import is_whiter_than_paper
 from decoder._sample.patch import sample_span
@@ -30,7 +30,7 @@ _BANDS = 3
 _BOOKS = "0978", "0979"
 
 
-def read_addon(pyramid: Pyramid, main: Verdict) -> str | None:
+def read_addon(pyramid: Pyramid, main: Reading) -> str | None:
     """The digits of the add-on of an accepted retail code, if it has one and its edges show."""
     patch, (start, end) = main.band.patch, main.ends
     module = (end - start) / main.modules

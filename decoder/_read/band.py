@@ -1,6 +1,6 @@
 """One band of a patch's rows, and what both readers start from."""
 
-from functools import cache
+from functools import cache, cached_property
 
 from decoder._edge.reader import EdgeRead, edge_read
 from decoder._edge.trace import (
@@ -9,12 +9,10 @@ from decoder._edge.trace import (
     EDGES,
     LEVELS,
     PROFILE,
-    TELLING_EDGES,
     trace_band,
 )
 from decoder._jit import Floats
-from decoder._model.ends import LOOSE, Onset
-from decoder._model.search import Search
+from decoder._propose.proposal import Proposal
 from decoder._sample.blend import coherent_bands
 from decoder._sample.patch import Patch
 
@@ -28,15 +26,15 @@ class Band:
     """Rows `first` up to `end`, averaged into a profile, and what the edge reader finds in it.
 
     It is `crisp` if blur can have hidden none of the edges. `in_picture` holds the samples between
-    which its line is in the picture, which may lie beyond the profile.
+    which its line is in the picture, which may lie beyond the profile. The network first takes
+    its bars for light on dark if they are `inverted`.
     """
 
-    def __init__(self, patch: Patch, first: int, end: int) -> None:
-        self.patch, self.first, self.end = patch, first, end
+    def __init__(self, patch: Patch, first: int, end: int, inverted: bool = False) -> None:
+        self.patch, self.first, self.end, self._inverted = patch, first, end, inverted
         traced = trace_band(patch.rows, patch.weights, patch.shown, patch.bars, first, end)
         self._trace, self.in_picture, self.crisp, self.edge_count, self._bold_count = traced[:5]
         plain, found, matches, self.halves = traced[5:]
-        self._search: Search | None = None
         self.edge_reads: list[EdgeRead] = []
         if matches:
             for row in range(found):
@@ -45,13 +43,15 @@ class Band:
                 self.edge_reads.append(edge_read(matches, row))
 
     @classmethod
-    def split(cls, patch: Patch, count: int, coherence: float = 0.0) -> list["Band"]:
+    def split(
+        cls, patch: Patch, count: int, coherence: float = 0.0, inverted: bool = False
+    ) -> list["Band"]:
         """Up to `count` bands of at least this coherence that share no row, the middle first."""
         rows = len(patch.rows)
         count = min(count, rows)
         wanted = coherent_bands(patch.rows, patch.bars, count, coherence)
         return [
-            cls(patch, rows * k // count, rows * (k + 1) // count)
+            cls(patch, rows * k // count, rows * (k + 1) // count, inverted)
             for k in _middle_first(count)
             if wanted >> k & 1
         ]
@@ -74,6 +74,12 @@ class Band:
         return self._trace[EDGES, : self.edge_count]
 
     @property
+    def bar_edges(self) -> int:
+        """How many edges lie where the locator saw bars."""
+        first, last = self.edges.searchsorted(self.patch.bars)
+        return int(last - first)
+
+    @property
     def levels(self) -> Floats:
         """The grey levels before, between and after the edges."""
         return self._trace[LEVELS, : self.edge_count + 1]
@@ -85,16 +91,10 @@ class Band:
         fewer = self._trace[BOLD_EDGES, :bold], self._trace[BOLD_LEVELS, : bold + 1]
         return [fewer, every] if bold else [every]
 
-    @property
-    def search(self) -> Search:
-        """The model reader's search for places to start."""
-        self._search = self._search or self.search_with(LOOSE)
-        return self._search
-
-    def search_with(self, onset: Onset) -> Search:
-        """A new search, with this rule for where a symbol's ends lie."""
-        edges, levels = self.edge_sets[0 if self._bold_count >= TELLING_EDGES else -1]
-        return Search(self.profile, edges, levels, self.patch.bars, self.crisp, onset)
+    @cached_property
+    def proposal(self) -> Proposal:
+        """What the network sees in it."""
+        return Proposal(self.profile, self._inverted)
 
     def shows(self, start: float, end: float, margin: float) -> bool:
         """Whether the profile has both places of the picture, and `margin` times their distance.

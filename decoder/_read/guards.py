@@ -15,7 +15,7 @@ from decoder._model.blurs import taps
 from decoder._model.fit import Fit
 from decoder._model.forward import BLUR, CONTRAST, PAPER, PLACE, RESIDUAL, WRINKLES
 from decoder._model.grids import QUIET, SAMPLES
-from decoder._read.acceptance import Verdict
+from decoder._read.acceptance import Reading
 from decoder._sample.patch import sample_span
 from decoder._symbols.layouts import EAN_8
 
@@ -52,18 +52,18 @@ def guards_fit(found: Fit) -> bool:
     return bool((changes @ residual < _SEEN * (changes * changes).sum(1)).all())
 
 
-def only_the_centre_guard_is_long(verdict: Verdict, pyramid: Pyramid) -> bool:
+def only_the_centre_guard_is_long(reading: Reading, pyramid: Pyramid) -> bool:
     """Whether an EAN-8's centre guard goes on where its digits end, and neither side guard does."""
-    band, patch, (start, end) = verdict.band, verdict.band.patch, verdict.ends
+    band, patch, (start, end) = reading.band, reading.band.patch, reading.ends
     module = abs(end - start) * patch.step / EAN_8.modules
-    known = [0, *EAN_8.middles, EAN_8.modules], [start, *verdict.centres, end]
+    known = [0, *EAN_8.middles, EAN_8.modules], [start, *reading.centres, end]
     samples = np.interp(np.arange(EAN_8.modules) + 0.5, *known)
     places = patch.start + patch.step * samples
     region = patch.region._replace(half_height=patch.region.half_height + _BEYOND * module)
     each_side = int(region.half_height / module)
     tall = sample_span(pyramid, region, places.min(), places.max(), patch.step, each_side)
     columns = np.rint((places - tall.start) / tall.step).astype(int)
-    way, quiet = (-1 if verdict.light_on_dark else 1), _QUIET * module / patch.step
+    way, quiet = (-1 if reading.light_on_dark else 1), _QUIET * module / patch.step
     paper = way * band.profile[max(int(samples.min() - quiet), 0) : int(samples.max() + quiet)]
     rows = paper.max() - way * tall.rows[:, columns]
     own, middle = -way * band.profile[np.rint(samples).astype(int)], len(rows) // 2

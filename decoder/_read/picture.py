@@ -1,19 +1,17 @@
 """Finds every code of a picture once, and what else looks like bars."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from decoder._jit import Grey
 from decoder._locate.combing import is_combed, one_field
-from decoder._locate.joining import doubled, joined
 from decoder._locate.pyramid import CELL
-from decoder._locate.regions import Region, locate, locate_low
+from decoder._locate.regions import locate, locate_low
 from decoder._read.addon import read_addon
 from decoder._read.finding import Finding
-from decoder._read.schedule import MAX_PURSUED, Schedule
+from decoder._read.schedule import Schedule
 from decoder._sample.gap import is_paper_between
 from decoder._symbols.layouts import RETAIL_LAYOUTS
 
@@ -25,8 +23,6 @@ _MAX_REGIONS = 400
 # Low bars are sought unless a code is in view that is this high, as a share of its length. Such a
 # one is a product's own, and the rest of its pack is print.
 _HIGH = 0.2
-# If nothing is read, this many of the weightiest regions are tried as pieces of a larger one.
-_MOST_PIECES = 5
 
 
 def examine(
@@ -50,12 +46,7 @@ def _examine(
     image: Grey, keep_going: Callable[[], bool], widths: "WidthReader | None"
 ) -> list[Finding]:
     pyramid, regions = locate(image, _MAX_REGIONS)
-    new_schedule = partial(Schedule, pyramid, keep_going, widths)
-    (schedule := new_schedule()).read_regions(regions)
-    if not schedule.read and keep_going() and (wider := _wider_regions(schedule.unread)):
-        (second := new_schedule()).read_regions(wider)
-        for finding in second.read:
-            schedule.accept(finding)
+    (schedule := Schedule(pyramid, keep_going, widths)).read_regions(regions)
     if not any(map(_is_a_high_code, schedule.read + schedule.unread)) and keep_going():
         finest = [region for region in regions if region.level == 0]
         schedule.read_labels(finest + locate_low(pyramid, _MAX_REGIONS))
@@ -64,32 +55,22 @@ def _examine(
     for finding in sorted(schedule.read, key=lambda each: each.region.half_height):
         if not any(_is_one_label(finding, other, image) for other in distinct):
             distinct.append(finding)
-            if (verdict := finding.verdict) and verdict.layout in RETAIL_LAYOUTS:
-                finding.addon = read_addon(pyramid, verdict)
+            if (reading := finding.reading) and reading.layout in RETAIL_LAYOUTS:
+                finding.addon = read_addon(pyramid, reading)
     return distinct + schedule.unread
 
 
 def _is_a_high_code(finding: Finding) -> bool:
-    region, cascade = finding.region, finding.cascade
-    if not cascade or region.half_height < _HIGH * region.half_length:
+    region, reader = finding.region, finding.reader
+    if not reader or region.half_height < _HIGH * region.half_length:
         return False
-    return cascade.proven or (cascade.shows_bars and cascade.nearly)
+    return reader.proven or (reader.shows_bars and reader.nearly)
 
 
 def _is_one_label(finding: Finding, other: Finding, image: Grey) -> bool:
-    if not (finding.verdict and finding.repeats(other)):
+    if not (finding.reading and finding.repeats(other)):
         return False
     if finding.region.holds(other.region):
         return True
     (_, (_, own, _)), (_, (_, theirs, _)) = finding.drawing(), other.drawing()
-    return not is_paper_between(image, own, theirs, finding.verdict.modules)
-
-
-def _wider_regions(unread: list[Finding]) -> list[Region]:
-    """Where a code may lie of which these are pieces."""
-    if any(f.cascade and (f.cascade.is_part or (f.verdict and f.verdict.likely)) for f in unread):
-        return []
-    first = unread[:_MOST_PIECES]
-    pieces = [f.region for f in first if not f.cascade or f.cascade.is_piece]
-    halves = [f.region for f in first if f.cascade and f.cascade.is_piece][:1]
-    return [*joined(pieces), *(region for half in halves for region in doubled(half))][:MAX_PURSUED]
+    return not is_paper_between(image, own, theirs, finding.reading.modules)

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from decoder._locate.pyramid import Pyramid
 from decoder._locate.regions import Region
-from decoder._read.cascade import STAGES, Cascade
 from decoder._read.finding import Finding
+from decoder._read.region_reader import RegionReader
 from decoder._sample.labels import ONE_LABEL, labels_in, may_be_a_stack, sample_label
 from decoder._sample.patch import Patch, sample_region
 
@@ -22,7 +22,7 @@ _TIMEOUT = 12
 _PLAIN, _PLAIN_LENGTH, _PLAIN_ROWS = 0.6, 51, 0.8
 # Only this many unread regions, the most promising, get more than a first look, and one more for
 # each code that has been read.
-MAX_PURSUED = 3
+_MAX_PURSUED = 3
 
 
 def _is_plain(region: Region) -> bool:
@@ -72,7 +72,7 @@ class Schedule:
         if len(self.unread) > looked:
             self._pursue()
 
-    def accept(self, finding: Finding) -> None:
+    def _accept(self, finding: Finding) -> None:
         """Count a region as read, and forget the unread ones of the same bars."""
         self.read.append(finding)
         self.unread = [f for f in self.unread if f is not finding and not finding.covers(f.region)]
@@ -90,7 +90,7 @@ class Schedule:
         for finding in self.read:
             if finding.covers(region):
                 return True
-        return any(finding.includes(region) for finding in self.unread if finding.cascade)
+        return any(finding.includes(region) for finding in self.unread if finding.reader)
 
     def _look_at_labels(self, labels: list[Region]) -> None:
         for label in self._news(labels):
@@ -100,31 +100,30 @@ class Schedule:
     def _look(self, region: Region, patch: Patch | None) -> None:
         if self.read and patch and patch.coherence < _PLAIN_ROWS:
             patch = None
-        finding = Finding(region, Cascade(patch, self._pyramid, self._widths) if patch else None)
-        if finding.cascade and finding.cascade.advance(self._keep_going):
-            self.accept(finding)
+        finding = Finding(
+            region, RegionReader(patch, self._pyramid, self._widths) if patch else None
+        )
+        if finding.reader and finding.reader.advance(self._keep_going):
+            self._accept(finding)
             self._fruitless = 0
         else:
             self.unread.append(finding)
             self._fruitless += not (patch and patch.coherence > ONE_LABEL)
 
     def _pursue(self) -> None:
-        """Take the most promising regions through the further stages. A read starts that anew."""
-        stage = 1
-        while stage < STAGES and (hopeful := self._most_promising()):
-            stage += 1
-            for cascade, finding in hopeful:
-                wanted = finding in self.unread and self._keep_going()
-                if wanted and cascade.advance(self._keep_going):
-                    self.accept(finding)
-                    stage = 1
-
-    def _most_promising(self) -> list[tuple[Cascade, Finding]]:
-        hopeful = [
-            (f.cascade, f)
-            for f in self.unread
-            if f.cascade and (not self.read or f.cascade.nearly) and f.cascade.hopeful
-        ]
-        if len(hopeful) > 1:
-            hopeful.sort(key=lambda pair: -pair[0].promise)
-        return hopeful[: MAX_PURSUED + len(self.read)]
+        """Always take the most promising region one stage further."""
+        pursued: set[Finding] = set()
+        while self.unread and self._keep_going():
+            room = len(pursued) < _MAX_PURSUED + len(self.read)
+            hopeful = [
+                (f.reader, f)
+                for f in self.unread
+                if f.reader and f.reader.hopeful and (room or f in pursued)
+                if not self.read or f.reader.nearly
+            ]
+            if not hopeful:
+                return
+            reader, finding = max(hopeful, key=lambda pair: pair[0].promise)
+            pursued.add(finding)
+            if reader.advance(self._keep_going):
+                self._accept(finding)

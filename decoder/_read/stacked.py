@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from decoder._jit import Floats
 from decoder._locate.pyramid import Pyramid
 from decoder._locate.regions import Region
-from decoder._read.acceptance import Verdict
+from decoder._read.acceptance import Reading
 from decoder._sample.rows import frame_of, sample_lines
 from decoder._symbols.tables import CODE_128_MODULES, START_A
 
@@ -19,18 +19,18 @@ _SAMPLES = 2
 _SAME, _ROW_LINES = 0.7, 3
 
 
-def is_codablock_row(verdict: Verdict, pyramid: Pyramid) -> bool:
+def is_codablock_row(reading: Reading, pyramid: Pyramid) -> bool:
     """Whether a Code 128 opens as such a row does, and its start and stop run on into another."""
-    if verdict.shapes[0] != START_A or verdict.shapes[1] not in _SELECTORS:
+    if reading.shapes[0] != START_A or reading.shapes[1] not in _SELECTORS:
         return False
     # A region that takes in parts of several rows may lean, though the rows do not.
-    region = verdict.band.patch.region
-    return any(_is_stacked(verdict, pyramid, each) for each in (region, region._replace(shear=0.0)))
+    region = reading.band.patch.region
+    return any(_is_stacked(reading, pyramid, each) for each in (region, region._replace(shear=0.0)))
 
 
-def _is_stacked(verdict: Verdict, pyramid: Pyramid, region: Region) -> bool:
-    band, patch, (start, end) = verdict.band, verdict.band.patch, verdict.ends
-    module, count = (end - start) * patch.step / verdict.modules, verdict.modules * _SAMPLES
+def _is_stacked(reading: Reading, pyramid: Pyramid, region: Region) -> bool:
+    band, patch, (start, end) = reading.band, reading.band.patch, reading.ends
+    module, count = (end - start) * patch.step / reading.modules, reading.modules * _SAMPLES
     # The bars lean as the patch's rows were found to, and so must the lines beyond them.
     shifts, middle = patch.shifts.mean(1), (band.first + band.end) // 2
     lean = float(np.median(np.diff(shifts))) * patch.step / patch.row_step * _SAMPLES

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from decoder._read.acceptance import BEYOND_DOUBT, CUT_OFF, OVERHANG, Verdict
+from decoder._propose.any_length import paths_in
+from decoder._read.acceptance import BEYOND_DOUBT, CUT_OFF, OVERHANG, Reading
 from decoder._read.band import Band
+from decoder._result import Symbology
 from decoder._selection import Selection
 from decoder._symbols.families import FAMILIES
 from decoder._widths.acceptance import lead_needed, objection_to
-from decoder._widths.fit import Fit, fit
-from decoder._widths.search import edge_seeds, model_seeds
+from decoder._widths.edges import edge_seeds
+from decoder._widths.fit import Fit, Seed, fit
 
 # The shortest symbol has more edges than this.
 _FEWEST_EDGES = 26
@@ -19,6 +21,8 @@ _SHOWN_QUIET, _SHOWN_IF_BLURRED = 5.0, 1.5
 # Fits are tried from this many seeds of a search. One that is not beyond doubt waits for the
 # others, and falls if another symbol's misfit is within this factor of its own.
 _MOST_FITS, _AS_GOOD = 3, 1.15
+# Of several bands, one leads further by chance, and no check catches it. It needs this much more.
+_BEST_OF_BANDS = 1.3
 
 
 class WidthReader:
@@ -26,10 +30,11 @@ class WidthReader:
 
     def __init__(self, selection: Selection) -> None:
         self._selection = selection
-        self.families = [each for name, each in FAMILIES.items() if name in selection.symbologies]
+        self.symbologies = [name for name in FAMILIES if name in selection.symbologies]
+        self.families = [FAMILIES[name] for name in self.symbologies]
 
-    def by_edges(self, band: Band) -> Iterator[Verdict | None]:
-        """The verdicts on what a band's edges spell."""
+    def by_edges(self, band: Band) -> Iterator[Reading | None]:
+        """The readings of what a band's edges spell."""
         for edges, levels in band.edge_sets:
             enough = len(edges) >= _FEWEST_EDGES
             seeds = edge_seeds(band.profile, edges, levels, self.families) if enough else []
@@ -39,13 +44,14 @@ class WidthReader:
             if seeds:
                 return
 
-    def by_model(self, band: Band) -> Iterator[Verdict | None]:
-        """The verdict on what a search of its profile finds. None allows the caller to stop."""
-        if (stretch := band.search.any_length) is None:
+    def by_model(self, band: Band, symbology: Symbology) -> Iterator[Reading | None]:
+        """The reading of what a search of its profile finds. None allows the caller to stop."""
+        family, proposal = FAMILIES[symbology], band.proposal
+        if family not in self.families:
             return
-        fits: list[tuple[Verdict, Fit]] = []
-        seeds = model_seeds(band.profile, stretch, band.crisp, self.families)
-        for seed in islice(seeds, _MOST_FITS):
+        fits: list[tuple[Reading, Fit]] = []
+        for path in islice(paths_in(proposal, family), _MOST_FITS):
+            seed = Seed(band.profile, proposal.inverted, family, *path)
             if found := fit(seed, self._selection):
                 fits.append((_judge(found, band), found))
                 if fits[-1][0].proof >= BEYOND_DOUBT:
@@ -53,10 +59,10 @@ class WidthReader:
                     return
             yield None
         if fits:
-            verdict, best = max(fits, key=lambda pair: (pair[0].proof, -pair[1].misfit))
-            if verdict.proof and any(_is_as_good(other, best) for _, other in fits):
-                verdict = verdict._replace(proof=0.0, grounds="another symbol fits as well")
-            yield verdict
+            reading, best = max(fits, key=lambda pair: (pair[0].proof, -pair[1].misfit))
+            if reading.proof and any(_is_as_good(other, best) for _, other in fits):
+                reading = reading._replace(proof=0.0, grounds="another symbol fits as well")
+            yield reading
 
 
 def _is_as_good(other: Fit, best: Fit) -> bool:
@@ -70,12 +76,13 @@ def _quiet_needed(found: Fit) -> float:
     return -OVERHANG if family.checked or found.is_spelt else _SHOWN_IF_BLURRED
 
 
-def _judge(found: Fit, band: Band) -> Verdict:
+def _judge(found: Fit, band: Band) -> Reading:
     whole = band.shows(*found.ends, _quiet_needed(found) / found.modules)
     objection = objection_to(found) if whole else CUT_OFF
-    needed = lead_needed(found)
+    chosen = band.end - band.first < len(band.patch.rows) and not found.seed.spelt
+    needed = lead_needed(found) * (_BEST_OF_BANDS if chosen else 1)
     lead = f"its weakest character has a lead of {found.lead:.0f}, and {needed:.0f} is needed"
-    return Verdict(
+    return Reading(
         content=found.content,
         layout=None,
         band=band,

@@ -30,29 +30,13 @@ class Proportions(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Family:
-    """One symbology.
+class ShapeTable:
+    """The shapes of a symbology. Searches start from its `proportions`, and a fit frees them."""
 
-    Attributes:
-        proportions: Those that searches start from. The fit finds the true ones.
-        content: What the values of the body shapes say, or None if they may not be reported.
-        values: The reverse, for drawing.
-        lead: The least lead that proves a character. The more freely other bars can be read as
-            this symbology, the higher it is.
-        checked: True if the symbol has check characters that every symbol must have.
-        delimited: True if its start and stop cannot be taken for a part of its body.
-    """
-
-    symbology: Symbology
     starts: tuple[str, ...]
     body: tuple[str, ...]
     stops: tuple[str, ...]
     proportions: tuple[Proportions, ...]
-    content: Callable[[Sequence[int], Selection], Content | None]
-    values: Callable[[str], list[int]]
-    lead: float
-    checked: bool = False
-    delimited: bool = True
 
     @cached_property
     def shapes(self) -> tuple[str, ...]:
@@ -83,6 +67,27 @@ class Family:
     def places(self) -> Floats:
         """By proportions, shape and edge, its place in modules."""
         return np.array([self.terms @ (1, *each) for each in self.proportions], np.float32)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Family(ShapeTable):
+    """One symbology.
+
+    Attributes:
+        content: What the values of the body shapes say, or None if they may not be reported.
+        values: The reverse, for drawing.
+        lead: The least lead that proves a character. The more freely other bars can be read as
+            this symbology, the higher it is.
+        checked: True if the symbol has check characters that every symbol must have.
+        delimited: True if its start and stop cannot be taken for a part of its body.
+    """
+
+    symbology: Symbology
+    content: Callable[[Sequence[int], Selection], Content | None]
+    values: Callable[[str], list[int]]
+    lead: float
+    checked: bool = False
+    delimited: bool = True
 
     def spell(self, shapes: Sequence[int], selection: Selection) -> Content | None:
         """What a whole symbol says, or None if it may not be reported."""

@@ -1,8 +1,14 @@
 """Matches runs of edges against a family's shapes, by distances between similar edges."""
 
+from collections.abc import Sequence
+from functools import cache
+
 import numpy as np
 
 from decoder._jit import Floats, Ints, kernel, leaf
+from decoder._model.blurs import LIGHT
+from decoder._symbols.family import Family, Proportions
+from decoder._widths.fit import Seed
 
 # A quiet zone is at least this many times the mean of the elements beside it: about 3 modules.
 _QUIET, _BESIDE = 2.0, 6
@@ -117,3 +123,26 @@ def match(
                     outside = first if way > 0 else len(edges) - first
                     inverted = levels[outside + way] > levels[outside]
     return best, form, gap, inverted
+
+
+def edge_seeds(
+    profile: Floats, edges: Floats, levels: Floats, families: Sequence[Family]
+) -> list[Seed]:
+    """A seed for each family whose structure a run of the edges has, the longest first."""
+    seeds = []
+    for family in families:
+        found, form, gap, inverted = match(
+            edges, levels, _places_by_edge(family), family.sizes, family.groups
+        )
+        if found.size:
+            shapes, ratio = found[SHAPES].astype(np.int32), family.proportions[form].ratio
+            proportions = Proportions(ratio, max(gap, 0.5))
+            seeds.append(
+                Seed(profile, inverted, family, shapes, found[CENTRES], proportions, LIGHT, True)
+            )
+    return sorted(seeds, key=lambda seed: -abs(seed.centres[-1] - seed.centres[0]))
+
+
+@cache
+def _places_by_edge(family: Family) -> Floats:
+    return np.ascontiguousarray(family.places.swapaxes(1, 2))

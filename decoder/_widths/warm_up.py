@@ -1,14 +1,13 @@
-"""Calls this package's kernels, in two steps that share few of them."""
+"""Calls this package's kernels."""
 
 import numpy as np
 
 from decoder._jit import Floats
-from decoder._model.coarse import Stretch
 from decoder._selection import DEFAULT
 from decoder._symbols.codabar import CODABAR
 from decoder._synth import Look, render_widths, widths_of
+from decoder._widths.edges import edge_seeds
 from decoder._widths.fit import fit
-from decoder._widths.search import edge_seeds, model_seeds
 
 _WIDTHS = widths_of(CODABAR.symbology, "1234")
 _LOOK = Look(module=2, height=20, blur=0.5)
@@ -26,9 +25,3 @@ def fit_a_seed() -> None:
     for seed in edge_seeds(_profile(), _EDGES, levels, [CODABAR]):
         if found := fit(seed, DEFAULT):
             found.measure_ends()
-
-
-def search_a_profile() -> None:
-    """The coarse search."""
-    stretch = Stretch(False, float(_EDGES[0]), float(_EDGES[-1]), float(len(_EDGES)))
-    list(model_seeds(_profile(), stretch, False, [CODABAR]))

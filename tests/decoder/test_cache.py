@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+from decoder._warm_up import warm_up
+
 pytestmark = pytest.mark.slow
 
 # A kernel that takes a constant from another module, as the decoder's own do.
@@ -118,3 +120,10 @@ def test_an_empty_cache_is_found_cold_without_compiling(tmp_path):
 def test_a_filled_cache_that_has_become_read_only_is_still_used(start):
     start()
     assert start("read-only") == ("42 loaded", "")
+
+
+def test_a_second_start_of_the_decoder_compiles_nothing():
+    """The cache uses numba's internals, and an upgrade could stop it without an error."""
+    warm_up()
+    program = "from decoder._warm_up import cache_state; print(cache_state().warm)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "True"

@@ -16,10 +16,10 @@ from bench.photos.sets import SETS
 FLOORS = {
     "focused": 121,
     "fixed-focus": 114,
-    "groceries": 77,
-    "crops": 197,
-    "phone": 215,
-    "blurred": 15,
+    "groceries": 78,
+    "crops": 198,
+    "phone": 221,
+    "blurred": 16,
     "code128": 32,
     "none": 0,
     "muenster": 274,
@@ -31,7 +31,7 @@ FLOORS = {
     "turned": 121,
     "composite": 234,
     "swiped": 120,
-    "ruined": 82,
+    "ruined": 85,
     "glare": 209,
     "tags-soft": 79,
 }

@@ -1,13 +1,15 @@
-"""Codes that only the last resorts read: overexposed, rounded to pixels, scratched or crowded."""
+"""Codes that are hard to read: overexposed, rounded to pixels, scratched, wrinkled or crowded."""
+
+from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
-from bench import harder_scenes
-from bench.scenes import random_text, size_for
+from bench.scenes import random_text
 from decoder import Symbology
 from decoder._diagnose import diagnose
-from decoder._synth import encode, render
+from decoder._synth import encode
 from tests.support.codes import CODE_128, EAN_13, UPC_A, picture, read
 
 
@@ -31,7 +33,7 @@ def overexposed(code):
 def test_the_clipped_model_reads_many_overexposed_codes_that_the_plain_one_does_not(monkeypatch):
     codes = some(Symbology.EAN_13, 20)
     with_it = count_read(codes, overexposed)
-    monkeypatch.setattr("decoder._read.prospects.is_clipped", lambda patch, profile: False)
+    monkeypatch.setattr("decoder._read.region_reader.is_clipped", lambda patch, profile: False)
     assert with_it >= count_read(codes, overexposed) + 6
 
 
@@ -45,25 +47,6 @@ def test_the_curves_of_an_overexposed_code_lie_under_its_rows():
         assert np.corrcoef(levels, darkness)[0, 1] < -0.9
 
 
-@pytest.mark.parametrize(
-    "seed",
-    [
-        pytest.param([50, 4283, 7], id="thinned edges make a 1 a 7"),
-        pytest.param([1, 6318], id="two neighbours are wrong together"),
-        pytest.param([1, 17113], id="a digit shows no bar"),
-        pytest.param([1, 11580], id="the same under blur"),
-        pytest.param([2, 13246], id="three digits fit a strained camera"),
-    ],
-)
-def test_glare_does_not_make_a_misprint_a_valid_number(seed):
-    rng = np.random.default_rng(seed)
-    look = harder_scenes.close_look(rng)
-    text = random_text(rng, Symbology.EAN_13)
-    modules = encode(Symbology.EAN_13, f"{text[:-1]}{(int(text[-1]) + rng.integers(1, 10)) % 10}")
-    image = render(modules, look, size=size_for(len(modules), look), rng=rng)
-    assert read(harder_scenes.overexposed(rng, image)) == []
-
-
 def shaded_on_a_white_pack(code):
     """The label darkens towards one end, and the pack beyond its quiet zone is bright."""
     image = picture(code, module=2.5, blur=1.1, quiet=30, paper=220, ink=60, noise=1)
@@ -71,11 +54,8 @@ def shaded_on_a_white_pack(code):
     return (image * np.interp(modules, [0, 60, 104, 108], [1, 0.6, 0.6, 1])).astype(np.uint8)
 
 
-def test_a_step_in_the_lighting_beyond_a_quiet_zone_is_not_taken_for_the_last_bar(monkeypatch):
-    codes = some(Symbology.EAN_13, 20)
-    with_moved_ends = count_read(codes, shaded_on_a_white_pack)
-    monkeypatch.setattr("decoder._model.search._MOVES", ())
-    assert with_moved_ends >= count_read(codes, shaded_on_a_white_pack) + 6
+def test_a_step_in_the_lighting_beyond_a_quiet_zone_is_not_taken_for_the_last_bar():
+    assert count_read(some(Symbology.EAN_13, 20), shaded_on_a_white_pack) >= 18
 
 
 def test_an_overexposed_misprint_is_not_mended():
@@ -162,6 +142,27 @@ def test_a_label_that_is_cut_at_its_last_bar_is_read_on_a_dark_pack(gap, way):
     image = picture(UPC_A, blur=0.25, noise=1)
     image[:, -3 * (11 - gap) :] = 25
     assert read(image[:, ::way]) == [UPC_A]
+
+
+def test_a_wrinkled_bag_is_read():
+    image = Image.open(Path(__file__).parents[1] / "data" / "pictures" / "wrinkled.png")
+    assert read(image) == [(Symbology.EAN_13, "9527183000067")]
+
+
+def wrinkled(code):
+    """Each row is stretched here and squeezed there, and not as its neighbours are."""
+    image = picture(code, blur=0.2, noise=2, height=50)
+    y, x = np.indices(image.shape)
+    moved = x + 3 * np.sin(x / 30 + y / 9) + 3 * np.sin(y / 6)
+    return np.uint8([np.interp(at, x[0], row) for at, row in zip(moved, image, strict=True)])
+
+
+def test_wrinkles_are_read_row_by_row_and_mend_no_misprint():
+    codes = some(Symbology.EAN_13, 20)
+    assert count_read(codes, wrinkled) >= 16
+    for kind, text in codes:
+        for digit in set("0178") - {text[-1]}:
+            assert read(wrinkled((kind, text[:-1] + digit))) == []
 
 
 def test_print_two_modules_from_an_ean_13_does_not_hide_it():

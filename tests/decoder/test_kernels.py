@@ -6,13 +6,11 @@ import numpy as np
 import pytest
 
 from decoder._clipped import forward as clipped_model
-from decoder._clipped.spans import outermost_spans
 from decoder._edge.reader import chains_in
 from decoder._edge.sharpness import is_crisp
 from decoder._locate.pyramid import COS, SIN, halve, level_of
 from decoder._locate.regions import locate
-from decoder._model import blurs, characters, elastic, grids, margins, priors, solve
-from decoder._model.coarse import BOTH_WAYS, Stretch, try_stretch
+from decoder._model import characters, grids, margins, priors, solve
 from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, RESIDUAL, TONE, compare
 from decoder._model.linear_algebra import row_products
 from decoder._model.n_best import is_valid, valid_symbols
@@ -194,19 +192,6 @@ def test_the_rivals_are_the_cheapest_of_all_valid_symbols():
     )
 
 
-@pytest.mark.parametrize(
-    ("look", "width"), [({"blur": 0.5}, 0.5), ({"blur": 1.1}, 1.1), ({"smear": 3.5}, 1.0)]
-)
-def test_the_coarse_search_finds_blur_and_shapes_from_rough_ends(look, width):
-    stretch, bank = Stretch(False, 41.0, 315.0, 44.0)[:], blurs.bank(RETAIL, 0.0)[:]
-    blur, _, found = try_stretch(profile_of(**look), stretch, EAN_8.cells, 44, bank, 0, BOTH_WAYS)
-    assert blurs.WIDTHS[blur] == pytest.approx(width, abs=0.25)
-    shapes, centres = found[0]
-    assert shapes.tolist() == SHAPES.tolist()
-    middles = 43.5 + 2 * (EAN_8.borders[:-1] + EAN_8.borders[1:])
-    np.testing.assert_allclose(centres, middles, atol=2.5)
-
-
 def test_the_model_is_the_printed_bars_through_the_blur_filter():
     change = np.zeros(RESIDUAL, np.float32)
     change[INK] = -comparison()[0][INK]
@@ -236,30 +221,6 @@ def test_edges_match_the_digits_whose_widths_are_nearest():
             if count > 1:
                 misfit = RETAIL.widths[low : low + count, :4] - np.diff(edges[at : at + 5])
                 assert shape == low + (misfit**2).sum(1).argmin()
-
-
-def test_the_coarse_search_finds_the_cheapest_of_all_shapes_and_lanes():
-    bank, fine, lanes = blurs.bank(RETAIL, 0.0), grids.FINE, np.arange(grids.LANES)
-    templates, pairs = bank.slopes[3], bank.pairs[3]
-    cells = np.array([(30, 1, 0), (0, 7, 3), (0, 7, 10), (31, 1, 17)], np.int32)
-    slopes = np.random.default_rng(0).normal(size=22 * fine + 2 * grids.MARGIN + 1).astype("f4")
-
-    def own(shape, module):
-        taps = (bank.modules[shape] + 2 * grids.SLOPE_REACH) * grids.SAMPLES
-        seen = slopes[module * fine + lanes[:, None] + np.arange(taps) * fine // grids.SAMPLES]
-        return ((seen - templates[shape, :taps]) ** 2 - seen**2).sum(1)
-
-    def least(shapes):
-        slip, total = lanes - lanes[:, None], own(shapes[0], 0)
-        for before, shape, module in zip(shapes, shapes[1:], cells[1:, 2], strict=False):
-            step = pairs[before, shape, np.clip(slip, -2, 2) + 2]
-            total = np.where(abs(slip) <= 2, total[:, None] + step, np.inf).min(0)
-            total += own(shape, module)
-        return total.min()
-
-    path = np.zeros((2, len(cells)), np.int32)
-    elastic.search(slopes, cells, bank.modules, templates, pairs, path)
-    assert tuple(path[0]) == min(itertools.product([30], range(7), range(7), [31]), key=least)
 
 
 def test_a_refitted_error_is_what_least_squares_leaves():
@@ -360,12 +321,3 @@ def test_a_row_slides_as_linear_interpolation_would_have_it():
     expected = np.interp(np.arange(48) + shifts, np.arange(48), row)
     _slide(row, shifts, -2.5, 1.2, np.empty(48 + 2 * _SLACK, np.float32))
     np.testing.assert_allclose(row, expected, atol=0.01)
-
-
-def test_a_clipped_span_reaches_a_faint_guard_but_not_the_surround():
-    profile = np.full(400, 255, np.float32)
-    profile[:60] = 40
-    profile[90:93] = 249
-    profile[130:300:4] = 90
-    assert outermost_spans(profile, (130.0, 300.0)) == [(129.5, 298.5), (89.5, 298.5)]
-    assert outermost_spans(np.full(400, 255, np.float32), (130.0, 300.0)) == []

@@ -88,8 +88,8 @@ def test_an_itf_does_not_end_where_the_sampled_rows_do():
     proven = set()
     for last in range(-120, 200, 2):
         patch = sample_span(pyramid, region, last - 400.0, float(last), 0.75)
-        verdicts = reader.by_edges(Band(patch, 0, len(patch.rows)))
-        proven |= {each.content.text for each in verdicts if each and each.proof >= 1}
+        readings = reader.by_edges(Band(patch, 0, len(patch.rows)))
+        proven |= {each.content.text for each in readings if each and each.proof >= 1}
     assert proven == {"3456781290"}
 
 

@@ -39,7 +39,7 @@ def test_a_table_of_widths_is_read_by_its_edges_or_by_the_model(blur):
     image = render_widths(widths_of(Symbology.CODABAR, "407"), Look(**SMALL, blur=blur))
     reader = WidthReader(Selection(frozenset([Symbology.CODABAR])))
     found = [each for each in examine(image, lambda: True, reader) if each.accepted]
-    assert [each.verdict.content.text for each in found] == ["407"]
+    assert [each.reading.content.text for each in found] == ["407"]
 
 
 def test_an_add_on_is_read():

@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from decoder._jit.vectors import filled, lesser, load, lowest, store, total
+from decoder._jit.vectors import filled, lesser, load, store, total
 
 WIDTH = 24
 
@@ -15,16 +15,16 @@ def arithmetic(values, out):
     mixed += (2 * first - second) / (first * first + 1)
     mixed -= 3 - lesser(first, second) * values[0]
     store(out, 3, mixed)
-    return total(mixed), lowest(mixed)
+    return total(mixed)
 
 
 def test_arithmetic_is_that_of_arrays():
     values, out = np.random.default_rng(0).normal(size=54).astype("f4"), np.zeros(30, np.float32)
     a, b = values[1:25], values[30:]
     expected = 0.5 + (2 * a - b) / (a * a + 1) - 3 + np.minimum(a, b) * values[0]
-    summed, least = numba.njit(arithmetic)(values, out)
+    summed = numba.njit(arithmetic)(values, out)
     np.testing.assert_allclose(out, np.pad(expected, 3), atol=1e-5)
-    assert (summed, least) == pytest.approx((expected.sum(), expected.min()), abs=1e-4)
+    assert summed == pytest.approx(expected.sum(), abs=1e-4)
 
 
 def test_without_compilation_a_run_may_not_leave_its_array():

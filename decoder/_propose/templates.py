@@ -1,4 +1,4 @@
-"""What the slopes of a family's shapes look like under each blur, for the beam search.
+"""What the slopes of a table's shapes look like under each blur, for the beam search.
 
 A shape is compared in a window as long as itself, which opens a little before it. The window then
 holds little of the next shape, which is unknown, and the tail of the last, which is known.
@@ -15,7 +15,7 @@ from decoder._model import blurs
 from decoder._model.blurs import Blur
 from decoder._model.grids import SAMPLES
 from decoder._model.linear_algebra import padded
-from decoder._symbols.family import Family
+from decoder._symbols.family import ShapeTable
 
 # The blurs that are told apart. The fit frees the blur, so a few are enough.
 BLURS = tuple(
@@ -33,7 +33,7 @@ _TAIL = 9
 
 
 class Templates(NamedTuple):
-    """A family's windows. All but `groups` are first of all by proportions.
+    """A table's windows. All but `groups` are first of all by proportions.
 
     Attributes:
         own: By blur, sample and shape (padded), its slopes and the mean of those that may follow.
@@ -50,42 +50,42 @@ class Templates(NamedTuple):
     groups: Ints
 
 
-def _slopes(family: Family, edges: Floats, blur: int, places: NDArray[np.floating]) -> Floats:
+def _slopes(table: ShapeTable, edges: Floats, blur: int, places: NDArray[np.floating]) -> Floats:
     """By shape, its slopes at its row of `places`."""
     numbers = np.arange(edges.shape[1])
-    signs = (-1.0) ** numbers * (numbers < (family.sizes + family.sizes % 2)[:, None])
+    signs = (-1.0) ** numbers * (numbers < (table.sizes + table.sizes % 2)[:, None])
     each = blurs.edge_slope(blur, (places[:, None] - edges[..., None]).astype(np.float32))
     return np.asarray(np.einsum("se,set->st", signs, each), np.float32)
 
 
 def _windows(
-    family: Family, edges: Floats, blur: int, leads: Floats, lengths: Floats, samples: int
+    table: ShapeTable, edges: Floats, blur: int, leads: Floats, lengths: Floats, samples: int
 ) -> tuple[Floats, Floats]:
-    _, body, stops, count = family.groups
+    _, body, stops, count = table.groups
     steps = np.arange(samples, dtype=np.float32) / SAMPLES
     places, pitches = steps - leads[:, None], edges[:, -1:]
-    own = _slopes(family, edges, blur, places)
+    own = _slopes(table, edges, blur, places)
     around = np.arange(-3 * _EARLY, 0, 0.25)
-    usual = _slopes(family, edges, blur, around[None])[body:stops].mean(0)
+    usual = _slopes(table, edges, blur, around[None])[body:stops].mean(0)
     own[:stops] += np.interp(places - pitches, around, usual, 0, 0)[:stops]
     own *= steps < lengths[:, None]
-    tails = _slopes(family, edges, blur, pitches + steps[:_TAIL] - _EARLY)
+    tails = _slopes(table, edges, blur, pitches + steps[:_TAIL] - _EARLY)
     return np.pad(own.T, [(0, 0), (0, padded(count) - count)]), tails
 
 
 @cache
-def templates_of(family: Family) -> Templates:
+def templates_of(table: ShapeTable) -> Templates:
     """Worked out once."""
-    numbers, places = np.arange(len(family.shapes)), family.places
-    leads = np.where(numbers < family.groups[1], QUIET, _EARLY).astype(np.float32)
-    beyond = np.where(numbers < family.groups[2], -_EARLY, QUIET).astype(np.float32)
+    numbers, places = np.arange(len(table.shapes)), table.places
+    leads = np.where(numbers < table.groups[1], QUIET, _EARLY).astype(np.float32)
+    beyond = np.where(numbers < table.groups[2], -_EARLY, QUIET).astype(np.float32)
     lengths, middles = (
         leads + places[..., -1] + beyond,
-        leads + places[:, numbers, family.sizes] / 2,
+        leads + places[:, numbers, table.sizes] / 2,
     )
     samples = int(lengths.max() * SAMPLES) + 1
     windows = [
-        [_windows(family, edges, blur, leads, long, samples) for blur in BLURS]
+        [_windows(table, edges, blur, leads, long, samples) for blur in BLURS]
         for edges, long in zip(places, lengths, strict=True)
     ]
     own, tails = (np.array([[pair[k] for pair in row] for row in windows]) for k in (0, 1))
@@ -95,5 +95,5 @@ def templates_of(family: Family) -> Templates:
         (own**2).sum(2),
         lengths,
         np.array(middles, np.float32, order="C"),
-        family.groups,
+        table.groups,
     )

@@ -1,4 +1,4 @@
-"""The coarse search: from a symbol's start, follows the likeliest shapes until one is a stop.
+"""A beam search: from a symbol's start, follows the likeliest shapes until one is a stop.
 
 Each path keeps its own place and module, and corrects both at every shape. So neither the length
 nor the tilt need be known. A shape costs what its template fails to correlate with the slopes.
@@ -11,7 +11,7 @@ from decoder._jit.vectors import filled, load, store
 from decoder._model.grids import SAMPLES
 from decoder._model.linear_algebra import CHUNK
 from decoder._model.signal import interpolate
-from decoder._widths.templates import QUIET, Templates
+from decoder._propose.templates import QUIET, Templates
 
 # Columns of a path's last step: its cost, shape and parent; where its next window opens, and with
 # what module; by what share that grows a shape; its shape's centre; and the modules covered.

@@ -1,0 +1,1 @@
+"""Programs that make the decoder's weights from rendered data. The library never needs them."""
