@@ -140,6 +140,11 @@ def gtin_in(key: str) -> str | None:
     return key if len(key) == _GTIN_DIGITS and gtins_of(key) else None
 
 
+def is_variable(key: str) -> bool:
+    """Whether it is the number of a product whose packs differ in weight or count."""
+    return key.startswith("9") and gtin_in(key) is not None
+
+
 def stored_codes(codes: tuple[Code, ...]) -> str | None:
     """Exactly as SQLite's json_array writes them, since an import compares the texts."""
     return json.dumps(codes, ensure_ascii=False, separators=(",", ":")) if codes else None

@@ -18,15 +18,21 @@ from appliance.catalog.importer.upload import Importer
 from appliance.catalog.matching import Matcher
 from appliance.catalog.options import CatalogOptions
 from appliance.catalog.printing import labels
-from appliance.catalog.product import FIELDS, OPTIONAL, Product, Unknown, gtin_in, stored
+from appliance.catalog.product import (
+    FIELDS,
+    OPTIONAL,
+    Product,
+    Unknown,
+    gtin_in,
+    is_variable,
+    stored,
+)
 from appliance.catalog.store import Catalog, Edit
 from appliance.core.errors import LockedError
 
 # Seconds for which an edit waits for an earlier one, or for an import by command. The page has few
 # threads.
 _EDIT_TIMEOUT = 2.0
-# The first of 14 digits, in the number of a product whose packs differ in weight.
-_VARIABLE_MEASURE = "9"
 _TAKEN = "is already in the list, as"
 _BUSY = "the product list is busy: try again in a moment"
 
@@ -125,7 +131,7 @@ class CatalogService:
                 raise MissingError(f"{quoted(number)} is not among the unknown products")
 
     def start_import(self, chunks: Iterable[bytes], order: Order) -> Import:
-        return self._importer.start(chunks, order)
+        return self._importer.start(chunks, replace(order, weight_unit=self.weight_unit))
 
     def last_import(self) -> Import:
         return self._importer.state
@@ -161,7 +167,7 @@ class CatalogService:
     def _is_weighed(self, key: str) -> bool:
         if gtin_in(key) and (layout := self._layouts.get(key[:3])):
             return layout.is_weight
-        return bool(gtin_in(key)) and key.startswith(_VARIABLE_MEASURE)
+        return is_variable(key)
 
     def _checked(self, fields: Mapping[str, Any], old: Product | None = None) -> Product:
         barcode, name, price = (fields.get(key, "") for key in ("barcode", "name", "price"))

@@ -44,7 +44,7 @@ def import_file(
             earlier = {} if is_lost else catalog.choices()
             tables = tables_in(path, order.encoding, findings, earlier)
             prices, scale = PriceReader(currency, order.decimal or None), parse_layouts(layouts)
-            reader = RowReader(staging, findings, prices, scale, replacing=order.replace)
+            reader = RowReader(staging, findings, prices, scale, order)
             # SQLite's temporary files lie on the station's one disk.
             with catalog.room().watching(staging.db):
                 rows = _read(

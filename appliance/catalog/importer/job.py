@@ -30,6 +30,7 @@ class Order:
     """How a file is to be imported. `size` is in bytes, and `name` is only shown.
 
     Where `own_numbers` is None, it is as it was for the last file with this header.
+    `weight_unit` is the station's.
     """
 
     size: int = 0
@@ -40,6 +41,7 @@ class Order:
     encoding: str = ""
     decimal: str = ""
     columns: Sequence[Choice] = ()
+    weight_unit: str = "kg"
     own_numbers: bool | None = None
 
 

@@ -25,6 +25,7 @@ from appliance.catalog.importer.header.cells import bare_price
 from appliance.catalog.importer.header.headings import signs_in
 from appliance.catalog.importer.header.proposing import is_export, reading_of
 from appliance.catalog.importer.header.sheets import Sheet
+from appliance.catalog.importer.job import Order
 from appliance.catalog.importer.staging import Line, Staging
 from appliance.catalog.product import OPTIONAL, Code, stored
 from appliance.core.text.csv_cells import unmarked
@@ -33,6 +34,8 @@ _LONG_NUMBER = re.compile(r"[0-9]{6}|[0-9][Ee]\+[0-9]")
 _WHOLE_BARCODE = re.compile(r"[0-9]{12,14}")
 _CASE = re.compile(r"[1-8][0-9]{13}")
 _OWN_CODE = re.compile(r"\S*[-_0-9]\S*")
+# By the station's unit of weight, the other one. Its price would be out by a factor of 2.2.
+_OTHER_WEIGHT = {"kg": re.compile("(?i)lb|pound"), "lb": re.compile("(?i)kg|kilo")}
 # What a variant has of its parent, unless it has its own.
 _SHARED = "tax", "deposit", "min_age", "unit"
 # Cells that are remembered as read. A long list has the same few again and again.
@@ -42,7 +45,7 @@ _REMEMBERED = 16_384
 class RowReader:
     """Turns the rows of one file, with all of its sheets, into products.
 
-    `replacing` makes an empty cell clear its field, as a dash always does.
+    Where the file replaces the list, an empty cell clears its field, as a dash always does.
     """
 
     def __init__(
@@ -51,12 +54,12 @@ class RowReader:
         findings: Findings,
         prices: PriceReader,
         layouts: dict[str, Layout],
-        *,
-        replacing: bool,
+        order: Order,
     ) -> None:
         self._staging, self._findings = staging, findings
         self._prices, self._layouts = prices, layouts
-        self._clearing = BLANKS if replacing else DASHES
+        self._clearing = BLANKS if order.replace else DASHES
+        self._weight_unit = order.weight_unit
         self._undecided: list[tuple[Line, str]] = []
         self._value = lru_cache(_REMEMBERED)(self._read_value)
 
@@ -206,6 +209,8 @@ class RowReader:
         if reading == "price":
             return str(self._prices.read(bare_price(unmarked(cell))))
         value = stored(saved_value(reading, unmarked(cell), self._prices))
+        if reading == "unit" and _OTHER_WEIGHT[self._weight_unit].match(cell):
+            raise CatalogError(f"the unit {quoted(cell)} is not the station's, {self._weight_unit}")
         return "" if value is None else value
 
     def _in_force(self, cells: list[str], place: Place) -> str:

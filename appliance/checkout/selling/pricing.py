@@ -12,7 +12,7 @@ from typing import TypeVar
 from appliance.catalog.fields.layouts import Layout, parse_layouts
 from appliance.catalog.fields.numbers import keys_of
 from appliance.catalog.options import CatalogOptions
-from appliance.catalog.product import Product, gtin_in
+from appliance.catalog.product import Product, gtin_in, is_variable
 from appliance.catalog.store import Catalog
 from appliance.checkout.actions import ActionError
 from appliance.checkout.options import KioskOptions
@@ -28,8 +28,6 @@ log = logging.getLogger(__name__)
 FAULT = "catalog"
 # Unknown products kept while the list cannot be written. Beyond these, the oldest are forgotten.
 _MOST_WAITING = 1000
-# The first of 14 digits, in the number of a product whose packs differ in weight or count.
-_VARIABLE_MEASURE = "9"
 # An unlisted code that is worth noting for the owner: no web address, receipt or command card.
 _LIKE_A_LABEL = re.compile(r"[\w .+/-]{1,24}")
 # Under 100 units, so that grams typed for kilograms are refused. A scale shows three decimals.
@@ -180,7 +178,7 @@ class Pricer:
             cost = self._currency.rounded(item.price * weight)
             item = replace(item, cost=cost, weight=weight, weight_unit=self._unit)
         elif (
-            _is_variable(key) and product.units(key) == 1 and (measure.weights or not measure.count)
+            is_variable(key) and product.units(key) == 1 and (measure.weights or not measure.count)
         ):
             raise _unpriced(product, "its packs differ in measure, and its unit is not weight")
         else:
@@ -260,7 +258,3 @@ def _usable(value: _Value, product: Product) -> _Value:
     if not value:
         raise RefusalError("label", product.barcode)
     return value
-
-
-def _is_variable(key: str) -> bool:
-    return gtin_in(key) is not None and key.startswith(_VARIABLE_MEASURE)

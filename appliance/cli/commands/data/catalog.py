@@ -132,7 +132,8 @@ def _import(args: argparse.Namespace, catalog: Catalog, settings: Settings) -> i
 
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     given = {key: value for key, value in vars(args).items() if value is not None}
-    order = Order(name=args.file.name, **{key: given[key] for key in given.keys() & vars(Order())})
+    given |= {"name": args.file.name, "weight_unit": settings.kiosk.weight_unit}
+    order = Order(**{key: given[key] for key in given.keys() & vars(Order())})
     job = args.file, catalog, settings.catalog.money, order, settings.kiosk.layouts
     try:
         try:

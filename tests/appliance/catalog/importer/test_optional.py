@@ -108,3 +108,11 @@ def test_words_beside_a_price(shop, price):
 def test_words_that_make_it_another_price(shop, price):
     text = f"EAN;Name;Price\n{TEA};Tea;1,00\n{MILK};Comb;{price}\n"
     assert "not an amount" in str(shop.refusal(text))
+
+
+@pytest.mark.parametrize(("unit", "ours", "other"), [("lb", "lb", "kg"), ("Kilo", "kg", "lb")])
+def test_a_price_per_pound_is_not_taken_for_one_per_kilogram(shop, unit, ours, other):
+    text = listing("Unit", "each", unit)
+    assert "not the station's" in str(shop.refusal(text, weight_unit=other))
+    shop.take(text, weight_unit=ours)
+    assert shop.field("unit") == ["each", "weight"]
