@@ -33,6 +33,8 @@ _POSSIBLE, _POSSIBLE_128 = 0.1, 0.3
 _BEHIND = 8.0
 # From this blur on, in modules, the network finds a code far better than it tells what it is.
 _VAGUE = 0.95
+# A short code needs this probability of a retail code, and this share of the length that is seen.
+_LIKELY_RETAIL, _COVERED = 0.6, 0.9
 # The cells of an EAN-13 that are not near its ends.
 _INNER = slice(3, -3)
 
@@ -97,7 +99,13 @@ class Proposal:
                 paths.append((odds, rows, layout, way))
         least = max([_BEHIND, *(path[0] for path in paths)]) - _BEHIND
         ranked = self._ranked([path for path in paths if path[0] > least])
-        return [seed for odds, seed in ranked if odds > ranked[0][0] - _BEHIND]
+        near = (seed for odds, seed in ranked if odds > ranked[0][0] - _BEHIND)
+        return [seed for seed in near if seed.layout is EAN_13 or self._is_all_there_is(seed)]
+
+    def _is_all_there_is(self, short: Seed) -> bool:
+        """A part of another code can fit as an EAN-8 or a UPC-E. The network then sees more."""
+        length = np.ptp(short.centres) / np.ptp(short.layout.middles) * short.layout.modules
+        return bool(self.retail > _LIKELY_RETAIL and length > _COVERED * np.ptp(self.ends))
 
     def even_seeds(self, moves: tuple[int, int] = (0, 0), *, inner: bool = False) -> list[Seed]:
         """An EAN-13 in evenly spaced cells, each way, for where blur or glare hides some cells.

@@ -20,7 +20,7 @@ from decoder._read.hard_print import as_clipped, as_raster, as_repaired, row_by_
 from decoder._read.parts import sign_of_a_part
 from decoder._result import Symbology
 from decoder._sample.patch import Patch
-from decoder._symbols.layouts import UPC_E
+from decoder._symbols.layouts import EAN_13, UPC_E
 
 if TYPE_CHECKING:
     from decoder._read.widths import WidthReader
@@ -33,7 +33,7 @@ _FOR_EDGES, _FOR_NETWORK, _BARS, _CLEAN = 0.35, 0.7, 0.75, 0.86
 _EVEN, _SAME = 0.97, 0.995
 # The bars of a wrinkled code still agree this well on their direction, as little clutter does.
 _WRINKLED = 0.6
-# Of those codes, 95 in 100 showed the first number of edges, and 99 the second.
+# Of codes that needed the network, 95 in 100 showed the first number of edges, 99 the second.
 _USUAL_EDGES, _FEWEST_EDGES = 20, 12
 # With these probabilities, the network's proposal is sampled again, fitted, and taken for a code.
 _FAINT, _POSSIBLE, _SURE = 0.25, 0.4, 0.9
@@ -208,21 +208,25 @@ class RegionReader:
             yield from judge_seeds((s._replace(blur=b) for b, s in product(blurs, even())), view)
             if not self._is_led and view.proposal.retail > _POSSIBLE:
                 yield from judge_seeds(chain.from_iterable(map(even, _MOVES)), view)
-                yield from chain.from_iterable(map(self._fits, trimmed(view)))
+                for band in trimmed(view):  # Any other code could be made by the trimming.
+                    seeds = (seed for seed in band.proposal.retail_seeds if seed.layout is EAN_13)
+                    yield from judge_seeds(seeds, band)
         yield from self._other_blurs()
 
     def _new_frame(self, tried: list[Frame]) -> Frame | None:
-        assert self._view
-        frames = frames_of(self._view) if self._probability > _FAINT else []
+        frames = frames_of(self._view) if self._view and self._probability > _FAINT else []
         if self._probability < _SURE and self._is_blurred_code and not self._is_led:
             frames.append(closer(self.whole))
             frames.append(frames[0]._replace(inverted=not frames[0].inverted))
         return next((frame for frame in frames if not any(map(frame.is_like, tried))), None)
 
     def _other_blurs(self) -> Attempts:
-        """A fit stays near the network's blur and ink spread, so a near miss gets others."""
+        """A fit stays near the network's blur and ink spread, so a near miss gets others.
+
+        Only an EAN-13 does. Other codes are so pliant that some blur would suit a wrong one.
+        """
         tried: set[int] = set()
-        while (best := self.best) and best.fit and best.proof > _NEARLY:
+        while (best := self.best) and best.fit and best.layout is EAN_13 and best.proof > _NEARLY:
             if best.fit.is_clipped or (seed := resumed(best.fit)).blur in tried:
                 break
             tried.add(seed.blur)
