@@ -51,6 +51,9 @@ _MAX_ADDON_MISFIT, _MAX_GLARE = 0.12, 0.5
 _SHORT_QUIET, _MAX_STAIN = 4.5, 0.3
 # The ends of a closely cropped long code may be measured this many modules outside the picture.
 OVERHANG = 0.4
+# The picture must hold this many modules of the quiet zones of a symbol of any length that is too
+# blurred for its edges to tell a stop from a character that is cut off.
+SHOWN_IF_BLURRED = 1.5
 # Edges alone prove a code if all are within this many modules of their places, in this many bands.
 # Wrong edge reads of real photos had errors over 0.45. The proof grows as a lead would, to a limit.
 _MAX_EDGE_ERROR, _EDGE_BANDS, _MAX_EDGE_PROOF = 0.35, 2, 10.0
@@ -106,10 +109,23 @@ class Reading(NamedTuple):
         """True if the reading is accepted, or could be with the help of other frames."""
         return self.proof >= _LIKELY
 
+    def against(self, other: "Reading") -> float:
+        """The proof that this holds against another reading of the same bars.
+
+        A proof below 0 is evidence that the bars are an invalid symbol. That counts against its own
+        content, and against any that fits worse. A worse fit of the very same band is overruled.
+        """
+        if self.content == other.content:
+            return -self.proof
+        closer = self.fit and other.fit and self.fit.misfit < other.fit.misfit
+        if closer and self.band is other.band:
+            return max(self.proof, BEYOND_DOUBT)
+        return abs(self.proof) if closer else self.proof
+
     @property
     def reason(self) -> str:
         """Why it is accepted or not, for people."""
-        if self.layout and not _is_whole(self.layout, self.band, self.ends):
+        if self.layout and not _is_whole(self.layout, self.band, self.ends, self.fit):
             return CUT_OFF
         reason = self.grounds
         if self.fit and not reason:
@@ -123,8 +139,16 @@ def _is_short(layout: Layout) -> bool:
     return layout is EAN_8 or layout is UPC_E
 
 
-def _is_whole(layout: Layout, band: Band, ends: tuple[float, float]) -> bool:
-    return band.shows(*ends, (_SHORT_QUIET if _is_short(layout) else -OVERHANG) / layout.modules)
+def has_unseen_ends(fit: Fit | None) -> bool:
+    """Whether it is of a Code 128 whose start, stop and quiet zones no edges vouch for."""
+    return bool(fit and fit.seed.layout.alphabet is not RETAIL and not fit.seed.spelt)
+
+
+def _is_whole(
+    layout: Layout, band: Band, ends: tuple[float, float], fit: Fit | None = None
+) -> bool:
+    quiet = SHOWN_IF_BLURRED if has_unseen_ends(fit) else -OVERHANG
+    return band.shows(*ends, (_SHORT_QUIET if _is_short(layout) else quiet) / layout.modules)
 
 
 def _objection(fit: Fit) -> str | None:
@@ -132,9 +156,9 @@ def _objection(fit: Fit) -> str | None:
         return "the best fit is not a code that may be reported"
     if fit.misfit > _MAX_MISFIT:
         return f"the misfit is {fit.misfit:.2f}, and {_MAX_MISFIT} is the limit"
-    # The edge reader has seen the quiet zones of a Code 128 that it spells. The network need not.
-    any_length = fit.seed.layout.alphabet is not RETAIL and not fit.seed.spelt
-    if (any_length or _is_short(fit.seed.layout)) and fit.stain > _MAX_STAIN:
+    # Under heavy blur, a fit that has left a guard outside can stretch the rest into other digits.
+    pliant = _is_short(fit.seed.layout) or WIDTHS[fit.seed.blur] >= HEAVY_BLUR
+    if (pliant or has_unseen_ends(fit)) and fit.stain > _MAX_STAIN:
         return "a code with a dark quiet zone may be part of a longer one"
     return None
 
@@ -186,7 +210,7 @@ def _reason(fit: Fit) -> str:
 def judge_fit(fit: Fit, band: Band) -> Reading:
     """The reading that a fit gives."""
     layout = fit.seed.layout
-    proof = proof_of(fit) if _is_whole(layout, band, fit.ends) else 0.0
+    proof = proof_of(fit) if _is_whole(layout, band, fit.ends, fit) else 0.0
     return Reading(fit.content, layout, band, fit.ends, fit.seed.inverted, proof, fit.shapes, fit)
 
 

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._locate.pyramid import Pyramid
+from decoder._model.seed import Seed
+from decoder._propose.proposal import Proposal
 from decoder._read.band import Band
 from decoder._sample.patch import Patch, sample_span
 from decoder._symbols.layouts import EAN_13
@@ -66,15 +68,17 @@ def _frame(band: Band, first: float, last: float, module: float) -> Frame:
     return Frame(patch, start, end, module * patch.step, band.proposal.inverted)
 
 
-def trimmed(band: Band) -> Iterator[Band]:
-    """The band with paper from a little within each end of the proposed code in turn.
+def trimmed_seeds(proposal: Proposal) -> Iterator[Seed]:
+    """The EAN-13 that the network sees with paper from a little within each end in turn.
 
-    Under heavy blur, shade or other print beside a quiet zone can pass for one more digit.
+    Under heavy blur, shade or other print beside a quiet zone can pass for one more digit. The
+    seeds have the whole profile, since a fit of the trimmed one could mend a misprint.
     """
-    (first, last), inside = band.proposal.ends, _TRIMMED * band.proposal.module
-    samples = np.arange(len(band.profile))
+    (first, last), inside = proposal.ends, _TRIMMED * proposal.module
+    samples = np.arange(len(proposal.profile))
     for kept in samples.clip(int(first + inside)), samples.clip(0, int(last - inside)):
-        yield Band.of_profile(band.patch, band.profile[kept])
+        seeds = Proposal(proposal.profile[kept], proposal.inverted).retail_seeds
+        yield from (s._replace(profile=proposal.profile) for s in seeds if s.layout is EAN_13)
 
 
 def framed(pyramid: Pyramid, frame: Frame, each_side: int = 7) -> Band:

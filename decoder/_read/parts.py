@@ -4,7 +4,7 @@ from decoder._locate.pyramid import Pyramid
 from decoder._model.blurs import LIGHT
 from decoder._model.forward import RESIDUAL
 from decoder._model.margins import outer_excess
-from decoder._read.acceptance import BEYOND_DOUBT, Reading
+from decoder._read.acceptance import BEYOND_DOUBT, Reading, has_unseen_ends
 from decoder._read.guards import guards_fit, only_the_centre_guard_is_long
 from decoder._read.quiet_zones import bars_beyond_glare, bars_in_other_rows, is_whiter_than_paper
 from decoder._read.stacked import is_codablock_row
@@ -44,7 +44,8 @@ def _has_a_false_end(reading: Reading) -> bool:
     """Only where neither the edges nor the structure of the symbol vouch for its ends."""
     if reading.width_fit and reading.width_fit.is_spelt:
         return False
-    found = reading.fit if reading.layout is EAN_8 else reading.width_fit
+    doubtful = reading.layout is EAN_8 or has_unseen_ends(reading.fit)
+    found = reading.fit if doubtful else reading.width_fit
     return bool(found and outer_excess(found.rows[RESIDUAL]) > _MAX_EXCESS)
 
 

@@ -15,7 +15,7 @@ from decoder._propose.any_length import code_128_seeds
 from decoder._read.acceptance import Reading, judge_edges, judge_halves, judge_seeds
 from decoder._read.band import Band
 from decoder._read.cross_check import cross_check
-from decoder._read.framing import Frame, closer, framed, frames_of, trimmed
+from decoder._read.framing import Frame, closer, framed, frames_of, trimmed_seeds
 from decoder._read.hard_print import as_clipped, as_raster, as_repaired, row_by_row
 from decoder._read.parts import sign_of_a_part
 from decoder._result import Symbology
@@ -155,8 +155,7 @@ class RegionReader:
         best = reading
         if len(self.readings) > 1:
             best = max(self.readings, key=lambda each: each.proof)
-            # A proof below 0 is evidence that the bars are an invalid symbol rather than that one.
-            dissent = max(-v.proof if v.content == best.content else v.proof for v in self.readings)
+            dissent = max(each.against(best) for each in self.readings)
             if dissent > 0 and best.proof > 0:
                 best = best._replace(proof=best.proof - dissent, dissent=dissent)
         self.best, self.proven = best, best.proof >= 1
@@ -208,9 +207,7 @@ class RegionReader:
             yield from judge_seeds((s._replace(blur=b) for b, s in product(blurs, even())), view)
             if not self._is_led and view.proposal.retail > _POSSIBLE:
                 yield from judge_seeds(chain.from_iterable(map(even, _MOVES)), view)
-                for band in trimmed(view):  # Any other code could be made by the trimming.
-                    seeds = (seed for seed in band.proposal.retail_seeds if seed.layout is EAN_13)
-                    yield from judge_seeds(seeds, band)
+                yield from judge_seeds(trimmed_seeds(view.proposal), view)
         yield from self._other_blurs()
 
     def _new_frame(self, tried: list[Frame]) -> Frame | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from decoder._propose.any_length import paths_in
-from decoder._read.acceptance import BEYOND_DOUBT, CUT_OFF, OVERHANG, Reading
+from decoder._read.acceptance import BEYOND_DOUBT, CUT_OFF, OVERHANG, SHOWN_IF_BLURRED, Reading
 from decoder._read.band import Band
 from decoder._result import Symbology
 from decoder._selection import Selection
@@ -15,9 +15,8 @@ from decoder._widths.fit import Fit, Seed, fit
 
 # The shortest symbol has more edges than this.
 _FEWEST_EDGES = 26
-# The modules of quiet zone that the picture must hold of a symbol whose ends are no sure sign,
-# and of one that is too blurred for its edges to tell a stop from a character that is cut off.
-_SHOWN_QUIET, _SHOWN_IF_BLURRED = 5.0, 1.5
+# The modules of quiet zone that the picture must hold of a symbol whose ends are no sure sign.
+_SHOWN_QUIET = 5.0
 # Fits are tried from this many seeds of a search. One that is not beyond doubt waits for the
 # others, and falls if another symbol's misfit is within this factor of its own.
 _MOST_FITS, _AS_GOOD = 3, 1.15
@@ -73,7 +72,7 @@ def _quiet_needed(found: Fit) -> float:
     family = found.seed.family
     if not family.delimited:
         return _SHOWN_QUIET
-    return -OVERHANG if family.checked or found.is_spelt else _SHOWN_IF_BLURRED
+    return -OVERHANG if family.checked or found.is_spelt else SHOWN_IF_BLURRED
 
 
 def _judge(found: Fit, band: Band) -> Reading:
