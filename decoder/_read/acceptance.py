@@ -60,6 +60,8 @@ _MAX_EDGE_ERROR, _EDGE_BANDS, _MAX_EDGE_PROOF = 0.35, 2, 10.0
 # A row has a vote if its edges are nearer to one symbol's than this. The winner needs so many
 # votes, and so many times those of the next.
 _MAX_ROW_ERROR, _FEWEST_ROWS, _MAJORITY = 0.5, 3, 3
+# The best of several fits leads further by chance, so its proof counts for this share.
+_RETRIED = 0.8
 # From this share of the proof, a reading is worth remembering for the next frame.
 _LIKELY = 0.2
 # Wrong readings have reached a proof of 1.7. One of this much stands without a second opinion.
@@ -218,6 +220,15 @@ def judge_seeds(seeds: Iterable[Seed], band: Band) -> Iterator[Reading | None]:
     """The reading of each seed's fit. None for one that fails, so that the caller can stop."""
     for found in map(fit_seed, seeds):
         yield judge_fit(found, band) if found else None
+
+
+def as_retried(reading: Reading | None) -> Reading | None:
+    """A reading of heavily blurred bars that was found by trying one blur after another."""
+    if not reading or reading.proof <= 0:
+        return reading
+    proof = _RETRIED * reading.proof
+    grounds = f"under the best of several blurs, it has {proof:.0%} of the proof that is needed"
+    return reading._replace(proof=proof, grounds=grounds)
 
 
 def judge_edges(reads: list[tuple[EdgeRead, Band]]) -> Reading | None:

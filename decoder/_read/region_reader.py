@@ -12,7 +12,7 @@ from decoder._model.blurs import neighbours_of
 from decoder._model.fit import Fit, fit, in_linear_light, resumed
 from decoder._model.seed import Seed
 from decoder._propose.any_length import code_128_seeds
-from decoder._read.acceptance import Reading, judge_edges, judge_halves, judge_seeds
+from decoder._read.acceptance import Reading, as_retried, judge_edges, judge_halves, judge_seeds
 from decoder._read.band import Band
 from decoder._read.cross_check import cross_check
 from decoder._read.framing import Frame, closer, framed, frames_of, trimmed_seeds
@@ -228,7 +228,8 @@ class RegionReader:
                 break
             tried.add(seed.blur)
             others = (seed._replace(blur=blur, spread=0.0) for blur in neighbours_of(seed.blur))
-            yield from judge_seeds(others, best.band)
+            readings = judge_seeds(others, best.band)
+            yield from map(as_retried, readings) if best.band.proposal.is_vague else readings
         if best and best.fit and best.likely and not best.fit.is_clipped:
             yield from judge_seeds([in_linear_light(best.fit)], best.band)
 
