@@ -35,6 +35,7 @@ _BLURRED, _USUAL_FLAW = 0.4, 0.35
 HEAVY_BLUR, _USUAL_SHORT_FLAW = 0.8, 0.16
 # One part of a Code 128 in 103 has a right check, and its last bars must then pass for a stop. The
 # proof needed grows with the square of an excess over this, which 9 whole codes in 10 stay under.
+# So does that of any code under heavy blur, whose end the network may have misplaced.
 _USUAL_EXCESS = 2.6
 # The clipped model can hide bars under its floor, so it needs more of both. Two neighbours that
 # are wrong together have had flaws from 0.36, and real photos seldom have over 0.3.
@@ -49,6 +50,8 @@ _MAX_ADDON_MISFIT, _MAX_GLARE = 0.12, 0.5
 # A short code can be part of a longer one, whose widest space is 4 modules. So it needs this many
 # modules of quiet zone in the picture, with nothing in them darker than this share of a bar.
 _SHORT_QUIET, _MAX_STAIN = 4.5, 0.3
+# Heavy blur leaves a guard so pale that any code is then held to this much.
+_MAX_BLURRED_STAIN = 0.2
 # The ends of a closely cropped long code may be measured this many modules outside the picture.
 OVERHANG = 0.4
 # The picture must hold this many modules of the quiet zones of a symbol of any length that is too
@@ -159,8 +162,9 @@ def _objection(fit: Fit) -> str | None:
     if fit.misfit > _MAX_MISFIT:
         return f"the misfit is {fit.misfit:.2f}, and {_MAX_MISFIT} is the limit"
     # Under heavy blur, a fit that has left a guard outside can stretch the rest into other digits.
-    pliant = _is_short(fit.seed.layout) or WIDTHS[fit.seed.blur] >= HEAVY_BLUR
-    if (pliant or has_unseen_ends(fit)) and fit.stain > _MAX_STAIN:
+    doubtful = _is_short(fit.seed.layout) or has_unseen_ends(fit)
+    blurred = WIDTHS[fit.seed.blur] >= HEAVY_BLUR
+    if (blurred and fit.stain > _MAX_BLURRED_STAIN) or (doubtful and fit.stain > _MAX_STAIN):
         return "a code with a dark quiet zone may be part of a longer one"
     return None
 
@@ -171,7 +175,7 @@ def _strictness(fit: Fit) -> float:
         return (max(fit.flaw / _USUAL_CLIPPED_FLAW, 1) * max(blur / _CLIPPED_BLUR, 1)) ** 2
     usual = _USUAL_SHORT_FLAW if _is_short(layout) and blur >= HEAVY_BLUR else _USUAL_FLAW
     flawed = max(fit.flaw / usual, 1.0) if blur >= _BLURRED else 1.0
-    if layout.alphabet is RETAIL:
+    if layout.alphabet is RETAIL and blur < HEAVY_BLUR:
         return flawed
     return flawed * max(outer_excess(fit.rows[RESIDUAL]) / _USUAL_EXCESS, 1) ** 2
 
