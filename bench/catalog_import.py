@@ -36,7 +36,7 @@ if sys.argv[1].endswith("xlsx"):
     import openpyxl
     rows = openpyxl.load_workbook(sys.argv[1], read_only=True).active.values
 else:
-    rows = csv.reader(open(sys.argv[1], encoding="cp1252", newline=""), delimiter=";")
+    rows = csv.reader(open(sys.argv[1], encoding="utf-8", newline=""), delimiter=";")
 with sqlite3.connect(sys.argv[1] + ".sqlite3") as connection:
     connection.execute("CREATE TABLE products (barcode PRIMARY KEY, name, price)")
     connection.executemany("INSERT INTO products VALUES (?, ?, ?)", rows)
@@ -75,7 +75,7 @@ def _write(path: Path, count: int, cents: int = 99) -> Path:
             sheet.append((int(barcode), name, float(price)))
         book.save(path)
     else:
-        with path.open("w", encoding="cp1252", newline="") as file:
+        with path.open("w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, delimiter=";")
             writer.writerow(_HEADER)
             writer.writerows((*row[:2], row[2].replace(".", ",")) for row in rows)
