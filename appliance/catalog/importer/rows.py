@@ -214,21 +214,18 @@ class RowReader:
         return "" if value is None else value
 
     def _in_force(self, cells: list[str], place: Place) -> str:
-        columns, till = self._sheet.columns, self._sheet.columns.till
-        price = at(cells, self._price[0]) if self._price else ""
-        if not (till and self._has_till_price):
+        price, columns = at(cells, self._price[0]) if self._price else "", self._sheet.columns
+        if not (self._has_till_price and (till := columns.till)):
             return price
-        if len(prices := {at(cells, n) for n in self._price} - BLANKS) > 1:
+        if len(prices := {cells[n] for n in self._price} - BLANKS) > 1:
             raise Refusal([columns.ask("price", columns.used["price"], place.row)])
         if till.says(cells, "open"):
             return "-"
         # No sale overrules the owner's choice.
-        sale = (
-            ""
-            if "price" in columns.chosen
-            else till.sale_price(cells, lambda kind: self._findings.remark(kind, place))
-        )
-        return sale or next(iter([*prices, *till.cells(cells, "default")]), price)
+        if till.parts["sale"] and "price" not in columns.chosen:
+            sale = till.sale_price(cells, lambda kind: self._findings.remark(kind, place))
+            prices = {sale} if sale else prices
+        return prices.pop() if prices else next(iter(till.cells(cells, "default")), price)
 
     def _price_in(self, cell: str, cells: list[str], place: Place) -> str | None:
         """Empty to clear the price, and None to leave it."""

@@ -30,6 +30,7 @@ _LISTED = "(SELECT key FROM listed)"
 # Other lines depend only on the list's further codes, which are far fewer than its products.
 _NEEDS_ALL = """SELECT 1 FROM claims UNION ALL
     SELECT 1 FROM lines WHERE short != '' OR twin NOT NULL OR name IS NULL LIMIT 1"""
+_HAS_CODES = "SELECT 1 FROM claims UNION ALL SELECT 1 FROM listed WHERE key != product LIMIT 1"
 # One in ten of a shop's own numbers passes for a GTIN that has lost its zeros, so the others of
 # its length decide. Eleven digits are nearly always a UPC-A.
 _TO_OWN_CODES = f"""UPDATE lines SET key = short, barcode = short, twin = NULL
@@ -102,7 +103,9 @@ class Staging:
         self.db.executemany("INSERT OR IGNORE INTO listed VALUES (?, ?, ?, ?, ?)", codes_listed)
         execute(_TO_OWN_CODES)
         execute(_TO_TWINS)
-        codes.rename(self.db, replace=replace)
+        # Most files and most lists have one code a product, and then there is nothing to settle.
+        if has_codes := bool(execute(_HAS_CODES).fetchall()):
+            codes.rename(self.db, replace=replace)
         execute("CREATE INDEX by_key ON lines (key)")
         repeated = execute(_REPEATED)
         repeated.row_factory = sqlite3.Row
@@ -112,7 +115,8 @@ class Staging:
             option = None if self._findings.reads("name") else "name_column"
             cause = f"the name is missing, and {barcode} is new"
             self._findings.problem(Place(sheet, row), cause, option)
-        codes.refuse_disputed(self.db, self._findings, replace=replace)
+        if has_codes:
+            codes.refuse_disputed(self.db, self._findings, replace=replace)
         for kind, condition in _REMARKS.items():
             for place in execute(
                 f"SELECT sheet, row FROM lines WHERE NOT is_bad AND ({condition})"

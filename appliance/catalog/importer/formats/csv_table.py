@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 from appliance.catalog.errors import Refusal, refusal
@@ -27,7 +28,7 @@ def csv_table(data: bytes) -> Table:
     if max(data.count(b"\n"), data.count(b"\r")) > limits.MOST_LINES:
         raise refusal(f"the file has too many lines: the limit is {limits.MOST_LINES:,}")
     head = list(islice(filter(_FILLED.search, _lines(data)), 2 * SAMPLE_ROWS))
-    declared = _DECLARATION.fullmatch(head[0] if head else "")
+    declared = _DECLARATION.fullmatch(head[0].strip(_INVISIBLE) if head else "")
 
     def promise(separator: str) -> tuple[int, int, int]:
         sample: list[Row] = []
@@ -42,9 +43,8 @@ def csv_table(data: bytes) -> Table:
 
 
 def _lines(data: bytes) -> Iterator[str]:
-    with io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="") as text:
-        while line := text.readline(limits.LONGEST_LINE + 1):
-            yield line if len(line) > limits.LONGEST_LINE else line.strip(_INVISIBLE)
+    text = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
+    return iter(partial(text.readline, limits.LONGEST_LINE + 1), "")
 
 
 def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
@@ -55,7 +55,7 @@ def _rows(lines: Iterator[str], separator: str) -> Iterator[Row]:
         for line in lines:
             if len(line) > limits.LONGEST_LINE:
                 raise refusal(_TOO_LONG, number + 1)
-            yield line
+            yield line.strip(_INVISIBLE)
         ended = True
 
     # Not strict, which would refuse a space after a closing quote.
