@@ -96,7 +96,7 @@ def test_every_extra_that_a_station_can_need_is_installed(system):
     (pip,) = [call for call in system.calls if "-m pip install" in call]
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = set(re.search(r"\[(.*)\]$", pip)[1].split(","))
-    assert extras == project["optional-dependencies"].keys() - {"bench", "dev"}
+    assert extras == project["optional-dependencies"].keys() - {"bench", "dev", "train"}
 
 
 def test_an_old_python_is_refused(system):
