@@ -4,7 +4,6 @@ Knowledge of headings may only remove a question. A column with an unknown headi
 never outranked: if it holds amounts, it could be the selling price.
 """
 
-from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any
@@ -56,23 +55,18 @@ _LEGAL_AGES = {16, 18, 19, 20, 21}
 
 def propose(columns: Columns) -> None:
     """Settles the fields that the owner has not chosen, or adds to the questions."""
-
-    def settle(field: str, find: Callable[[], list[Column]]) -> None:
-        if field not in columns.used:
-            columns.used[field] = find()
-
     if columns.till:
         for field in "name", "price", "tax", "unit":
             if own := [each for each in columns.free if each.place in columns.till.parts[field]]:
                 columns.used.setdefault(field, own)
-    settle("barcode", lambda: _barcodes(columns))
-    settle("name", lambda: _name(columns))
+    for field, find in ("barcode", _barcodes), ("name", _name):
+        if field not in columns.used:
+            columns.used[field] = find(columns)
     _settle_cases(columns)
     # A deposit is money too, so it comes before the price. A tax is judged beside the price.
-    settle("deposit", lambda: _optional(columns, "deposit"))
-    settle("price", lambda: _price(columns))
-    for field in _OPTIONAL:
-        settle(field, lambda field=field: _optional(columns, field))  # type: ignore[misc]
+    for field in "deposit", "price", *_OPTIONAL:
+        if field not in columns.used:
+            columns.used[field] = _price(columns) if field == "price" else _optional(columns, field)
     if not columns.questions and sum(map(bool, columns.used.values())) < 2:
         columns.ask("name" if columns.used["barcode"] else "barcode")
     currencies = (each for each in columns.free if each.says({"currency"}, {"code", "price"}))
@@ -123,7 +117,7 @@ def _settle_cases(columns: Columns) -> None:
     """A case's barcode is of no use without its quantity, nor the other way round."""
     used, free = columns.used, [column for column in columns.free if "case" in column.meaning]
     codes = [each for each in free if each.says({"barcode"}, {"case", "code"}) and each.filled]
-    codes += [each for each in free if each.says({"barcode"}, {"case"}) and not codes]
+    codes = codes or [each for each in free if each.says({"barcode"}, {"case"})]
     sizes = _case_sizes(columns)
     counts = [each for each in columns.free if "quantity" in each.meaning and each.filled]
     if used.get("case_barcode", codes) and "case_quantity" not in used:
