@@ -199,10 +199,17 @@ function askAmount(offer) {
   openDialogue("keypad", { offer });
 }
 
+// The dialogues whose item is on its way to the station.
+const entering = new Set();
+
 // If the item is refused, the keypad stays, with what was typed.
 async function enterItem(fields) {
   const from = dialogue;
+  // A second tap would get its turn before the first one's answer has closed the dialogue.
+  if (entering.has(from)) return;
+  entering.add(from);
   const message = (await act(() => (dialogue === from ? fields : null)))?.message;
+  entering.delete(from);
   if (dialogue !== from) return; // The shopper, or a scan, has moved on.
   if (message?.kind === "accepted") openDialogue(null);
   if (message?.kind === "heavy") openDialogue("heavy", { offer: from.offer, item: message.item, fields });
