@@ -36,6 +36,9 @@ unless_installed = $(foreach name,$(1),$(if \
 SCRIPTS := .ci/aarch64 .ci/gadget .ci/install .ci/run systemd/gadget.sh systemd/install.sh \
 	systemd/kiosk.sh systemd/scanstation.wrapper tests/systemd/installer/doubles.sh \
 	tests/systemd/configfs.sh
+# Held, like ruff. Its one dependency is its own binary, of the same version.
+BIOME_VERSION := 2.6.12
+BIOME := $(VENV)/biome-$(BIOME_VERSION)/node_modules/.bin/biome
 SUITE ?= bookworm
 # Three workers keep two cores busy, since tests also wait. JOBS=0 runs the tests in one process.
 JOBS ?= 3
@@ -62,7 +65,7 @@ help:
 	@echo "make test-aarch64  run the decoder's tests on an emulated Pi, with numpy 1.24"
 	@echo "make test-gadget   try the USB outputs on a real kernel, under qemu"
 	@echo "make test-install  run the installer in a clean Debian container (SUITE=trixie)"
-	@echo "make lint          check style, types, imports and shell scripts"
+	@echo "make lint          check style, types, imports, shell scripts and the pages' code"
 	@echo "make bench         score the decoder and its peers on public photos (ARGS=--help)"
 	@echo "make train         make the decoder's weights again, in about half an hour"
 	@echo "make clean         remove $(VENV) and the caches"
@@ -95,13 +98,15 @@ test-install:
 	@$(call need,git,git)
 	$(SUDO) .ci/install $(SUITE)
 
-lint: $(VENV)/.installed-dev
+lint: $(VENV)/.installed-dev $(BIOME)
 	@$(call need,shellcheck,shellcheck)
 	shellcheck --external-sources --check-sourced $(SCRIPTS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	$(BIOME) lint --error-on-warnings
+	$(BIN)/djlint --lint web/templates
 
 bench: $(VENV)/.installed-bench
 	@$(call need,zbarimg,zbar-tools)
@@ -146,6 +151,11 @@ $(BIN)/mosquitto: | $(BIN)/pip tools
 # For the tests of the Pi camera. It is kept off Python's path, where it would hide apt's on a Pi.
 $(VENV)/picamera2: | $(BIN)/pip
 	$(PIP_INSTALL) --no-deps --target $@ picamera2==0.3.38 videodev2==0.0.4
+
+$(BIOME): | $(BIN)/pip
+	@$(call need,npm,npm)
+	npm install --prefix $(VENV)/biome-$(BIOME_VERSION) --no-package-lock --ignore-scripts \
+		@biomejs/biome@$(BIOME_VERSION)
 
 $(BIN)/pip:
 	@command -v $(PYTHON) >/dev/null || { $(call apt_install,python3); }

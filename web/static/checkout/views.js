@@ -13,7 +13,7 @@ const SHORT_NAME = 40;
 
 // Each takes the screen, the words that are to be said, and those of any fault of the station.
 export const VIEWS = {
-  notice(screen, { tone, title, name, text }) {
+  notice(_screen, { tone, title, name, text }) {
     byId("notice").dataset.tone = tone;
     setText("notice-title", title);
     setText("notice-name", name ?? "");

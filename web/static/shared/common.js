@@ -61,6 +61,7 @@ export const counted = (count, noun) => `${count.toLocaleString()} ${noun}${coun
 export function visible(text) {
   const CONTROL_PICTURES = 0x2400;
   return text
+    // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is looked for.
     .replace(/[\x00-\x1f]/g, (char) => String.fromCharCode(CONTROL_PICTURES + char.charCodeAt(0)))
     .replace(/\x7f/g, "\u2421")
     .replace(/[\x80-\x9f]/g, (char) => `\\x${char.charCodeAt(0).toString(16)}`);

@@ -28,7 +28,8 @@ export class Picture {
   }
 
   async #run() {
-    const request = (this.#request = new AbortController());
+    const request = new AbortController();
+    this.#request = request;
     let reason = "Waiting for the picture";
     let silence = setTimeout(() => request.abort(), SILENCE_MS);
     try {

@@ -77,7 +77,8 @@ export class Watch {
   ask(...question) {
     this.stop();
     this.#question = question;
-    const { signal } = (this.#loading = new AbortController());
+    this.#loading = new AbortController();
+    const { signal } = this.#loading;
     return new Promise((resolve) => {
       signal.addEventListener("abort", () => resolve(false));
       this.#load(signal).then(resolve);
