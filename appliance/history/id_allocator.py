@@ -1,22 +1,18 @@
 """Remembers, outside the history, which ids are spent: the history may be damaged or restored."""
 
-import os
-import re
 from contextlib import suppress
 from pathlib import Path
 
-from appliance.core.disk import sync
 from appliance.core.errors import DamageError, StorageError
+from appliance.core.number_file import NumberFile
 from appliance.history import schema
 from appliance.storage import database, quarantine
 
 FILE_NAME = "last-id"
 # Ids set aside by one synced write. A history that has lost scans skips at most this many.
 BLOCK = 1000
-# Of fixed length and within one sector, so that a rewrite needs no space and is never torn.
 _LAYOUT = "used {:018d}\nreserved {:018d}\n"
-_PATTERN = re.compile(rb"used (\d{18})\nreserved (\d{18})\n")
-_LENGTH = len(_LAYOUT.format(0, 0))
+_PATTERN = r"used (\d{18})\nreserved (\d{18})\n"
 # No stored scan is shorter, in bytes: its time alone takes 24.
 _SHORTEST_ROW = 32
 
@@ -30,19 +26,13 @@ class IdAllocator:
     """
 
     def __init__(self, folder: Path) -> None:
-        self._path = folder / FILE_NAME
+        self._file = NumberFile(folder / FILE_NAME, _LAYOUT, _PATTERN)
         self.used = self.reserved = 0
 
     def load(self) -> None:
         """What is known already still counts, should the file have been lost since."""
-        try:
-            with self._path.open("rb") as file:
-                found = _PATTERN.match(file.read(_LENGTH))
-        except FileNotFoundError:
-            return
-        if found:
-            self.used = max(self.used, int(found[1]))
-            self.reserved = max(self.reserved, int(found[2]))
+        used, reserved = self._file.read() or (0, 0)
+        self.used, self.reserved = max(self.used, used), max(self.reserved, reserved)
 
     def reserve_after(self, last: int) -> None:
         """Return once the block of ids that follows `last` is reserved on the disk."""
@@ -58,11 +48,7 @@ class IdAllocator:
         self._write(used, max(self.reserved, used), synced=False)
 
     def _write(self, used: int, reserved: int, *, synced: bool) -> None:
-        with os.fdopen(os.open(self._path, os.O_WRONLY | os.O_CREAT, 0o666), "wb") as file:
-            file.write(_LAYOUT.format(used, reserved).encode())
-        if synced:
-            sync(self._path)
-            sync(self._path.parent)
+        self._file.write(used, reserved, synced=synced)
         self.used, self.reserved = used, reserved
 
 

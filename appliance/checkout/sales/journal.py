@@ -90,7 +90,7 @@ class Journal(RecoveringFile[sqlite3.Connection]):
             if not self._is_marked:
                 marker.place(self._folder)
                 self._is_marked = True
-            marker.note_serial(self._folder, self._serial)
+            marker.serial_file(self._folder).write(self._serial)
         self.failure = None
         return state
 

@@ -10,10 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from appliance.core.disk import sync
+from appliance.core.number_file import NumberFile
 
-_MARKER, _SERIAL = "kiosk-running", "kiosk-serial"
-# Of fixed length, so that a rewrite needs no space and is never torn.
-_DIGITS = 19
+_MARKER = "kiosk-running"
 
 
 def is_placed(folder: Path) -> bool:
@@ -35,12 +34,11 @@ def remove(folder: Path) -> None:
 
 def last_serial(folder: Path) -> int:
     """The one that was noted last, or an earlier one after a power cut."""
-    with suppress(OSError, ValueError):
-        return int((folder / _SERIAL).read_bytes()[:_DIGITS])
+    with suppress(OSError):
+        return (serial_file(folder).read() or [0])[0]
     return 0
 
 
-def note_serial(folder: Path, serial: int) -> None:
-    """It is not synced, so that a beep waits for no second sync. Raises OSError."""
-    with os.fdopen(os.open(folder / _SERIAL, os.O_WRONLY | os.O_CREAT, 0o666), "wb") as file:
-        file.write(b"%0*d" % (_DIGITS, serial))
+def serial_file(folder: Path) -> NumberFile:
+    """It is not synced, so that a beep waits for no second sync."""
+    return NumberFile(folder / "kiosk-serial", "{:019d}", r"(\d{19})")

@@ -360,8 +360,7 @@ def test_no_id_is_repeated_whatever_a_power_cut_leaves_of_the_id_record(tmp_path
     monkeypatch.setattr(id_allocator, "BLOCK", 3)
     synced = {}
     monkeypatch.setattr(
-        id_allocator,
-        "sync",
+        "appliance.core.number_file.sync",
         lambda path: path.is_file() and synced.update({path: path.read_bytes()}),
     )
     ids = []

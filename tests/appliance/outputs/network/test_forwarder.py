@@ -7,6 +7,7 @@ from unittest.mock import Mock
 
 import pytest
 
+from appliance.core import number_file
 from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 from appliance.outputs import position
@@ -61,7 +62,8 @@ def test_a_position_of_the_first_release_is_read_and_written_alike(tmp_path):
 
 def test_a_new_output_starts_at_the_present_which_is_synced_at_once(till, receiver, monkeypatch):
     synced = []
-    monkeypatch.setattr(position, "sync", synced.append)
+    for module in number_file, position:
+        monkeypatch.setattr(module, "sync", synced.append)
     till.scan("old", "older")
     till.webhook(receiver.url)
     assert till.position("webhook") == 2
