@@ -10,11 +10,7 @@ EXTRAS=install,mqtt,serial,symbologies,xlsx
 # They differ if a power cut has left a switch $unfinished: the one in use is then not proven.
 find_previous() {
     release='' in_use='' unfinished=false
-    if [ -e "$CURRENT" ]; then
-        in_use=$(readlink -f "$CURRENT")
-    elif [ -e "$PROGRAM/pyvenv.cfg" ]; then
-        in_use=$PROGRAM # An environment that was made by hand.
-    fi
+    [ ! -e "$CURRENT" ] || in_use=$(readlink -f "$CURRENT")
     previous=$in_use
     if [ -d "$(recalled proven)" ]; then
         previous=$(recalled proven) unfinished=true
@@ -36,7 +32,8 @@ build_release() {
         say "This version is installed already"
         release=$in_use
     else
-        release=$RELEASES/$(next_number)
+        # Not named by the time: a Pi's clock may run backwards.
+        release=$RELEASES/$((${in_use##*/} + 1))
         create_environment "$numpy"
         inherit_kernels
     fi
@@ -67,13 +64,6 @@ digest_of() {
 
 cache_of() {
     echo "$CACHE/${1##*/}"
-}
-
-# Not the time: a Pi's clock may run backwards.
-next_number() {
-    local number=1
-    [[ ! ${in_use##*/} =~ ^[0-9]+$ ]] || number=$((${in_use##*/} + 1))
-    echo "$number"
 }
 
 create_environment() {
@@ -131,8 +121,4 @@ abandon_release() {
 
 remove_other_releases() {
     find "$RELEASES" "$CACHE" -mindepth 1 -maxdepth 1 ! -name "${release##*/}" -exec rm -rf {} +
-    find "$PROGRAM" -mindepth 1 -maxdepth 1 ! -name releases ! -name current -exec rm -rf {} +
-    # Where an install by hand had the command. Python cannot be linked so: it loses its packages.
-    mkdir "$PROGRAM/bin"
-    ln -s ../current/bin/scanstation "$PROGRAM/bin/scanstation"
 }

@@ -235,7 +235,7 @@ def test_after_a_power_cut_a_success_leaves_nothing_old(installed):
     cut_the_power_during_probation(installed)
     installed.install()
     assert installed.running == "two"
-    assert installed.names_in("opt/scanstation") == ["bin", "current", "releases"]
+    assert installed.names_in("opt/scanstation") == ["current", "releases"]
     assert installed.names_in("opt/scanstation/releases") == ["2"]
     assert installed.names_in("var/lib/scanstation") == ["history.sqlite3"]
     assert installed.names_in("var/tmp") == []
@@ -286,18 +286,6 @@ def test_going_back_restores_just_the_databases_that_it_must(installed, migrated
         expected |= {"sales.sqlite3": "sale\n", "sales.sqlite3-wal": "latest\n"}
     assert {path.name: path.read_text() for path in data.glob("*.sqlite3*")} == expected
     assert {path.stem for path in data.glob("*/*.sqlite3")} == set(migrated)
-
-
-def test_an_environment_made_by_hand_is_replaced_only_by_one_that_runs(system):
-    for name in "opt/scanstation/pyvenv.cfg", "opt/scanstation/version", UNIT:
-        (system.root / name).parent.mkdir(parents=True, exist_ok=True)
-        (system.root / name).write_text("by-hand")
-    system.given("no-start-one")
-    system.install(status=1)
-    assert (system.running, system.files()[UNIT]) == ("by-hand", b"by-hand")
-    system.set_version("two")
-    system.install()
-    assert system.names_in("opt/scanstation") == ["bin", "current", "releases"]
 
 
 @pytest.mark.parametrize(
