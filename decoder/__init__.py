@@ -23,22 +23,25 @@ def decode(
     code39_full_ascii: bool = False,
     code39_check: bool = False,
 ) -> list[Barcode]:
-    """Read the linear barcodes in a picture.
+    """Read the barcodes in a picture.
 
     Args:
-        image: A Pillow image of any mode, or an array of uint8 or bool with any strides:
-            (height, width) for grey, (height, width, 3) for RGB, or (height, width, 4) for RGB
-            with transparency.
+        image: The path of a picture file, a Pillow image of any mode, or an array of uint8 or
+            bool with any strides: (height, width) for grey, (height, width, 3) for RGB, or
+            (height, width, 4) for RGB with transparency.
         method: One of `METHODS`. All but "auto" are published methods, there to be compared and
             learnt from: they read fewer kinds of code, less often, and sometimes wrongly.
         symbologies: The whole list to read, out of "ean13", "ean8", "upca", "upce", "code128",
-            "code39", "code93", "codabar" and "itf". The default is the first five.
+            "code39", "code93", "codabar", "itf", "qr", "datamatrix", "pdf417", "aztec" and
+            "databar". The default is the first five.
         itf_length: The digits of an ITF, or 0 for any. An ITF that is partly hidden can look
             just like a shorter one.
         code39_full_ascii: Whether pairs such as "+A" in a Code 39 stand for other characters.
         code39_check: Whether a Code 39 must end in a check character, which is then left out.
 
     Raises:
+        ImportError: A 2D code or DataBar is asked for without the extra `symbologies`.
+        OSError: The file cannot be read as a picture.
         TypeError: The array is of neither uint8 nor bool.
         ValueError: The array's shape is not a picture's, or another argument's value is unknown.
     """

@@ -1,12 +1,13 @@
 """Finds a method by its name. Nothing of a method is imported or compiled until it is chosen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
-from decoder._selection import DEFAULT, USUAL, Selection
+from decoder._geometry import lies_on
+from decoder._selection import DEFAULT, TWO_DIMENSIONAL, USUAL, Selection
 
 if TYPE_CHECKING:
     from decoder._jit import Grey
@@ -66,25 +67,63 @@ class _Selected:
         return replace(seen, code=None, guess=None)
 
 
+def joined(bars: "Sequence[Sighting]", others: "Sequence[Sighting]") -> "list[Sighting]":
+    """The sightings of both readers, without the unread bars that are part of another code."""
+    own = [s for s in bars if s.code or not any(lies_on(s.corners, o.corners) for o in others)]
+    return [*own, *others]
+
+
+class _WithZxing:
+    """A method for the linear symbologies, and after it the reader of 2D codes and DataBar."""
+
+    def __init__(self, name: str, selection: Selection) -> None:
+        from decoder._zxing.reader import ZxingReader
+
+        self._zxing = ZxingReader(selection)
+        # A tilted DataBar is found as unread bars.
+        has_bars = not selection.symbologies <= TWO_DIMENSIONAL
+        self._linear = method_named(name, selection.linear) if has_bars else None
+
+    def survey(
+        self, image: "Grey", keep_going: Callable[[], bool] = lambda: True
+    ) -> "list[Sighting]":
+        bars = self._linear.survey(image, keep_going) if self._linear else []
+        return joined(bars, self._zxing.survey(image, bars))
+
+    def warm_up(self) -> None:
+        if self._linear:
+            self._linear.warm_up()
+
+
 @cache
 def _module_of(name: str) -> Method:
-    if name not in METHODS:
-        raise ValueError(f"unknown method {name!r}: choose from {', '.join(METHODS)}")
     module = "decoder._survey" if name == "auto" else f"decoder._methods.{name}"
     return cast(Method, import_module(module))
 
 
 def method_named(name: str, selection: Selection = DEFAULT) -> Method:
     """The method, set to read the selected symbologies and no others."""
+    if name not in METHODS:
+        raise ValueError(f"unknown method {name!r}: choose from {', '.join(METHODS)}")
+    if selection != selection.linear:
+        return _WithZxing(name, selection)
     return _module_of(name) if selection.symbologies == USUAL else _Selected(name, selection)
 
 
 @lru_cache(32)
 def reader_for(name: str, *selected: Any) -> "Callable[[Picture], list[Barcode]]":
     """What takes a caller's picture to its codes by one method, given a selection's fields."""
-    survey = method_named(name, Selection(*selected)).survey
+    method = method_named(name, Selection(*selected))
     # Imported here so that code which needs only the result types does not wait for numba.
     from decoder._grey import as_grey
+    from decoder._jit.notice import load_with_notice
     from decoder._picture import as_array
 
-    return lambda image: [seen.code for seen in survey(as_grey(as_array(image))) if seen.code]
+    warm_up = cache(lambda: load_with_notice(method.warm_up))
+
+    def read(image: "Picture") -> "list[Barcode]":
+        grey = as_grey(as_array(image))  # A wrong picture is refused before the wait.
+        warm_up()
+        return [seen.code for seen in method.survey(grey) if seen.code]
+
+    return read

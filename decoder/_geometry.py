@@ -32,3 +32,10 @@ def turn_between(first: Corners, second: Corners) -> float:
     """The angle between the bars of two outlines, from 0 to 90 degrees."""
     (ax, ay), (bx, by) = _bar_direction(first), _bar_direction(second)
     return math.degrees(math.acos(min(abs(ax * bx + ay * by), 1)))
+
+
+def lies_on(part: Corners, whole: Corners) -> bool:
+    """Whether the middle of one outline is inside the other."""
+    (x, y), sides = centre(part), zip(whole, (*whole[1:], whole[0]), strict=True)
+    turns = [(b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]) for a, b in sides]
+    return min(turns) > 0 or max(turns) < 0

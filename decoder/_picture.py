@@ -1,6 +1,8 @@
 """Takes the other forms of picture that a caller may have to an array of bytes."""
 
+import os
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -9,8 +11,10 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-Picture: TypeAlias = "NDArray[np.uint8] | NDArray[np.bool_] | Image"
+Picture: TypeAlias = "NDArray[np.uint8] | NDArray[np.bool_] | Image | str | os.PathLike[str]"
 
+# Pillow knows more formats, some of which start outside programs.
+_FORMATS = "JPEG", "PNG", "GIF", "TIFF", "BMP", "WEBP", "AVIF", "JPEG2000", "PPM"
 _PLAIN_MODES = "L", "LA", "RGB", "RGBA"
 
 
@@ -20,7 +24,26 @@ def as_array(picture: Picture) -> NDArray[Any]:
     return np.where(array, np.uint8(255), np.uint8(0)) if array.dtype.kind == "b" else array
 
 
+def picture_formats() -> list[str]:
+    """The formats of picture file that are read, of those that this Pillow has."""
+    from PIL import Image
+
+    Image.init()
+    return [name for name in _FORMATS if name in Image.OPEN]
+
+
+def _loaded(path: str | os.PathLike[str]) -> NDArray[Any]:
+    """The first picture of a file, turned as its EXIF orientation says."""
+    from PIL import Image, ImageOps
+
+    # Given a name, Pillow maps the file, and scrambles a plain TIFF that lies on its side.
+    with Path(path).open("rb") as file, Image.open(file, formats=picture_formats()) as image:
+        return _pixels(ImageOps.exif_transpose(image))
+
+
 def _converted(picture: Any) -> NDArray[Any]:
+    if isinstance(picture, str | os.PathLike):
+        return _loaded(picture)
     pillow = sys.modules.get("PIL.Image")  # A caller who has an image has imported it.
     return _pixels(picture) if pillow and isinstance(picture, pillow.Image) else np.asarray(picture)
 

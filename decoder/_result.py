@@ -22,6 +22,12 @@ class Symbology(StrEnum):
     CODE_93 = "Code 93"
     CODABAR = "Codabar"
     ITF = "ITF"
+    QR_CODE = "QR Code"
+    DATA_MATRIX = "Data Matrix"
+    PDF417 = "PDF417"
+    AZTEC = "Aztec"
+    DATABAR = "DataBar"
+    DATABAR_EXPANDED = "DataBar Expanded"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +39,9 @@ class Barcode:
         symbology: The kind of barcode.
         gtin: The product number as 14 digits, or None if the code carries none.
         addon: The 2 or 5 digits of a supplement, or None.
-        confidence: From 0 to 1; it grows with the lead over the next best reading.
-        corners: The outline of the bars in pixels, as (x, y). The first and last corner are
+        confidence: From 0 to 1; it grows with the lead over the next best reading. It is 1
+            for a 2D code or a DataBar.
+        corners: The outline of the code in pixels, as (x, y). The first and last corner are
             at the start of the code.
     """
 

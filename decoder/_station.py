@@ -9,11 +9,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._choice import method_named
+from decoder._choice import joined, method_named
 from decoder._confidence import confidence_of
-from decoder._geometry import centre, height, length, turn_between
+from decoder._digital_link import link_fields
+from decoder._geometry import centre, height, length, lies_on, turn_between
+from decoder._picture import picture_formats
 from decoder._result import Corners, Point
-from decoder._selection import DEFAULT, ITF_14, USUAL, Selection, name_of, symbologies_named
+from decoder._selection import (
+    DEFAULT,
+    ITF_14,
+    LINEAR,
+    TWO_DIMENSIONAL,
+    USUAL,
+    Selection,
+    name_of,
+    symbologies_named,
+)
 from decoder._sighting import Guess, Sighting
 from decoder._symbols.gs1 import GTIN_DIGITS, check_digit, expand_upc_e, fields_of
 
@@ -25,11 +36,14 @@ if TYPE_CHECKING:
     from decoder._jit.restart import restart_when_large
     from decoder._read.fusion import fuse
     from decoder._warm_up import cache_state, warm_up_steps
+    from decoder._zxing.reader import ZxingReader
 
 __all__ = [
     "DEFAULT",
     "GTIN_DIGITS",
     "ITF_14",
+    "LINEAR",
+    "TWO_DIMENSIONAL",
     "USUAL",
     "Corners",
     "Floats",
@@ -39,6 +53,7 @@ __all__ = [
     "Point",
     "Selection",
     "Sighting",
+    "ZxingReader",
     "as_grey",
     "cache_state",
     "centre",
@@ -50,11 +65,15 @@ __all__ = [
     "fuse",
     "height",
     "hint_for",
+    "joined",
     "kernel",
     "leaf",
     "length",
+    "lies_on",
+    "link_fields",
     "method_named",
     "name_of",
+    "picture_formats",
     "report_kernels",
     "restart_when_large",
     "symbologies_named",
@@ -77,6 +96,7 @@ _NEED_NUMBA = {
     "report_kernels": "decoder._jit.progress",
     "restart_when_large": "decoder._jit.restart",
     "warm_up_steps": "decoder._warm_up",
+    "ZxingReader": "decoder._zxing.reader",
 }
 
 if not TYPE_CHECKING:  # Or mypy would accept any name.

@@ -28,7 +28,7 @@ _LEGEND = (
 
 def explain(grey: Grey, selection: Selection = DEFAULT) -> Image.Image:
     """The picture with its regions outlined, above a panel for each of the most promising."""
-    regions = diagnose(grey, selection)
+    regions = diagnose(grey, selection.linear)
     tried = [(region, region.attempt) for region in regions if region.attempt][:_MOST_PANELS]
     picture = _outlined(grey, regions, [region for region, _ in tried])
     top = picture.height + 2 * _MARGIN + _LINE

@@ -1,15 +1,11 @@
 """The fields of GS1 data, and what they say of a pack's count, weight and price."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
-from urllib.parse import unquote, urlsplit
 
 # A field's key, or application identifier. Its first two digits tell its length.
 _KEY = re.compile(r"(?:3[1-69]|43|[78][0-9])(?<!71)[0-9]{2}|(?:2[3-5]|4[0-2]|71)[0-9]|[0-9]{2}")
-# The end of a Digital Link's path: a GTIN of any of its four lengths, and pairs of qualifiers.
-_LINK_PATH = re.compile(r"/01/([0-9]{8}|[0-9]{12,14})((?:/[0-9]{2,4}/[^/]+)*)/?\Z")
 # Counts, net measures and amounts. A gross weight, 33nn, is for carriers and not for trade.
 _OF_MEASURE = re.compile(r"3[07]|3[12569][0-9]{2}")
 _UNITS = {"310": "kg", "320": "lb"}
@@ -48,37 +44,19 @@ class Measure:
         return self.count * per_code if self.counts_codes else self.count
 
 
-def element_fields(text: str) -> Iterator[tuple[str, str]]:
-    """The keys and values of an element string. Any number can look like one."""
-    from decoder._station import fields_of  # It loads numpy, which few commands need.
+def fields_in(text: str) -> list[tuple[str, str]]:
+    """The keys and values of a Digital Link or an element string. Any number can look like one."""
+    from decoder._station import fields_of, link_fields  # It loads numpy, which few commands need.
 
-    return ((key[0], part[key.end() :]) for part in fields_of(text) if (key := _KEY.match(part)))
-
-
-def link_fields(text: str) -> list[tuple[str, str]]:
-    """There are none unless the text is the Digital Link of a product. Nothing is fetched."""
-    try:
-        address = urlsplit(text.strip())
-    except ValueError:
-        return []
-    path = _LINK_PATH.search(address.path)
-    if not (address.scheme in ("http", "https") and address.netloc and path):
-        return []
-    qualifiers = path[2].split("/")[1:]
-    pairs = [
-        ("01", f"{int(path[1]):014}"),
-        *zip(qualifiers[::2], qualifiers[1::2], strict=True),
-        # Not as a form is read: a plus sign in a batch is no space.
-        *(term.partition("=")[::2] for term in re.split("[&;]", address.query)),
-    ]
-    return [(key, unquote(value)) for key, value in pairs]
+    keyed = ((key[0], part[key.end() :]) for part in fields_of(text) if (key := _KEY.match(part)))
+    return link_fields(text) or list(keyed)
 
 
 def measure_in(text: str, gtin: str | None) -> Measure | None:
     """None for a code with no count, net measure or price. `gtin` is the code's own."""
     if gtin is None or len(text) <= len(gtin):
         return None
-    fields = link_fields(text) or list(element_fields(text))
+    fields = fields_in(text)
     if not (stated := [(key, value) for key, value in fields if _OF_MEASURE.fullmatch(key)]):
         return None
     counts: dict[str, Decimal] = {}

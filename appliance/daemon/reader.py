@@ -12,7 +12,7 @@ from decoder._station import method_named
 
 if TYPE_CHECKING:
     from appliance.settings.sections import Settings
-    from appliance.symbologies.zxing import Zxing
+    from appliance.symbologies.options import SymbologyOptions
     from appliance.tracking.frame_reader import FrameReader
     from appliance.tracking.zxing_pass import ZxingPass
     from decoder import Barcode
@@ -27,22 +27,19 @@ def prepare_reader(
 ) -> Callable[[], FrameReader]:
     """A missing extra is reported now. Call the result once the decoder is ready."""
     station, symbologies = settings.station, settings.symbologies
-    marking_of, zxing = _marking_reader(settings), None
-    if symbologies.needs_zxing:
-        from appliance.symbologies.zxing import Zxing
-
-        zxing = Zxing(symbologies)
+    symbologies.require_extra()
+    marking_of, zxing = _marking_reader(settings), symbologies.needs_zxing
 
     def make() -> FrameReader:
         from appliance.tracking.frame_reader import FrameReader  # It needs numba.
 
         return FrameReader(
-            method_named(station.method, symbologies.selection).survey,
+            method_named(station.method, symbologies.selection.linear).survey,
             live=live,
             # With no budget, a recording gives the same scans on any machine.
             budget=station.frame_budget_ms / 1000 if live else math.inf,
             zone=station.zone,
-            zxing=_zxing_pass(zxing, symbologies.cpu_percent, parts, live=live) if zxing else None,
+            zxing=_zxing_pass(symbologies, parts, live=live) if zxing else None,
             without_gtin=symbologies.without_gtin,
             marking_of=marking_of,
             patience=PATIENCE if zxing and _sends_for_good(settings) else 0.0,
@@ -66,12 +63,12 @@ def _marking_reader(settings: Settings) -> Callable[[Barcode], Marking]:
     return marking_of
 
 
-def _zxing_pass(zxing: Zxing, cpu_percent: int, parts: ExitStack, *, live: bool) -> ZxingPass:
+def _zxing_pass(options: SymbologyOptions, parts: ExitStack, *, live: bool) -> ZxingPass:
     from appliance.tracking.decode_worker import InlineWorker, ThreadWorker
     from appliance.tracking.zxing_pass import ZxingPass
 
     if not live:
-        return ZxingPass(zxing, InlineWorker())
-    worker = ThreadWorker(cpu_percent)
+        return ZxingPass(options, InlineWorker())
+    worker = ThreadWorker(options.cpu_percent)
     parts.callback(worker.close)
-    return ZxingPass(zxing, worker)
+    return ZxingPass(options, worker)

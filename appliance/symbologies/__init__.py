@@ -1,1 +1,1 @@
-"""The codes that zxing-cpp reads for us, and the GS1 data in them."""
+"""The settings of the optional symbologies, and the GS1 data in a code."""

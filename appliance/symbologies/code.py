@@ -1,28 +1,13 @@
-"""What a read of another symbology gives back."""
+"""What a code says of its pack."""
 
 from dataclasses import dataclass, field
-from enum import StrEnum
 
-from decoder import Barcode, Symbology
-
-
-class Kind(StrEnum):
-    """The symbologies that `decoder.Symbology` lacks. `str()` gives the usual name."""
-
-    QR = "QR Code"
-    DATA_MATRIX = "Data Matrix"
-    DATABAR = "DataBar"
-    DATABAR_EXPANDED = "DataBar Expanded"
-    PDF417 = "PDF417"
-    AZTEC = "Aztec"
-
-
-TWO_DIMENSIONAL: tuple[str, ...] = Kind.QR, Kind.DATA_MATRIX, Kind.PDF417, Kind.AZTEC
+from decoder import Barcode
 
 
 @dataclass(frozen=True)
 class Marking:
-    """What a code says of its pack. `fields` has every GS1 value, by application identifier."""
+    """`fields` has every GS1 value, by application identifier."""
 
     gtin: str | None = None
     batch: str | None = None
@@ -42,11 +27,3 @@ class Marking:
 def plain_marking(code: Barcode) -> Marking:
     """What a code says without a reading of its GS1 data."""
     return Marking(code.gtin)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Code(Barcode):
-    """Goes wherever a Barcode does."""
-
-    symbology: Kind | Symbology  # type: ignore[assignment]
-    marking: Marking = field(compare=False)

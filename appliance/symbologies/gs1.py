@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from biip import ParseConfig, ParseError
 from biip.gs1_element_strings import GS1ElementString
 
-from appliance.core.gs1 import element_fields, link_fields
-from appliance.symbologies.code import Code, Marking
-from decoder import Barcode, Symbology
+from appliance.core.gs1 import fields_in
+from appliance.symbologies.code import Marking
+from decoder import Barcode
 
 _GTIN, _BATCH = "01", "10"
 # The GTIN of what a case holds, and how many of those.
@@ -23,22 +23,10 @@ _LENIENT = ParseConfig(gs1_element_strings_verify_date=False)
 
 
 def marking_of(code: Barcode) -> Marking:
-    if isinstance(code, Code):
-        return code.marking
-    # The decoder gives a Code 128 a GTIN only if it is marked as GS1 data.
-    if code.symbology is Symbology.CODE_128 and code.gtin:
-        return from_element_string(code.text)
-    return Marking(code.gtin)
-
-
-def from_element_string(text: str) -> Marking:
-    """Only for a code that is marked as GS1 data: any number can look like this."""
-    return _marking(element_fields(text))
-
-
-def from_address(text: str) -> Marking:
-    """Empty unless the text is the Digital Link of a product."""
-    return _marking(link_fields(text))
+    """The decoder gives a GTIN to more than a bare number only if that is GS1 data."""
+    if code.gtin is None or len(code.text) <= len(code.gtin):
+        return Marking(code.gtin)
+    return _marking(fields_in(code.text))
 
 
 def _checked(key: str, value: str) -> GS1ElementString | None:

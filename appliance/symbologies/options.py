@@ -3,12 +3,11 @@
 import re
 from dataclasses import dataclass
 
+from appliance.core.extras import needing
 from decoder._station import ITF_14, USUAL, Selection, symbologies_named
 from hw.limits import require_between, require_one_of
 
-_BY_ZXING = "qr", "datamatrix", "pdf417", "aztec", "databar"
-_BY_DECODER = "itf", "code39", "code93", "codabar"
-NAMES = _BY_ZXING + _BY_DECODER
+NAMES = "qr", "datamatrix", "pdf417", "aztec", "databar", "itf", "code39", "code93", "codabar"
 # Their other usual names, in lower case and without spaces or punctuation.
 _ALIASES = {
     "qrcode": "qr",
@@ -53,13 +52,19 @@ class SymbologyOptions:
 
     @property
     def needs_zxing(self) -> bool:
-        return any(name in _BY_ZXING for name in self.read)
+        return self.selection != self.selection.linear
 
     @property
     def selection(self) -> Selection:
-        """What the project's own decoder is to read."""
-        own = USUAL | symbologies_named(name for name in self.read if name in _BY_DECODER)
-        return Selection(own, self.itf_length, self.code39_full_ascii, self.code39_check)
+        """All that is to be read."""
+        kinds = USUAL | symbologies_named(self.read)
+        return Selection(kinds, self.itf_length, self.code39_full_ascii, self.code39_check)
+
+    def require_extra(self) -> None:
+        """Raise StationError if a library is missing, before minutes are spent on compiling."""
+        if self.needs_zxing:
+            with needing("symbologies", "reading other symbologies"):
+                import zxingcpp  # noqa: F401
 
 
 def _name_of(typed: str) -> str:

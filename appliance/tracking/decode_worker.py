@@ -11,7 +11,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import Protocol
 
-from appliance.symbologies.code import Code
+from decoder._station import Sighting
 
 log = logging.getLogger(__name__)
 
@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 # all, the thread could be left waiting while it holds Python's lock.
 _NICENESS = 10
 
-Look = Callable[[], list[Code]]
+Look = Callable[[], list[Sighting]]
 
 
 class DecodeWorker(Protocol):
@@ -30,7 +30,7 @@ class DecodeWorker(Protocol):
 
     def begin(self, look: Look) -> None: ...
 
-    def result(self) -> list[Code] | None:
+    def result(self) -> list[Sighting] | None:
         """What the look found, once, or None while it goes on."""
 
 
@@ -40,12 +40,12 @@ class InlineWorker:
     is_free = True
 
     def __init__(self) -> None:
-        self._found: list[Code] | None = None
+        self._found: list[Sighting] | None = None
 
     def begin(self, look: Look) -> None:
         self._found = look()
 
-    def result(self) -> list[Code] | None:
+    def result(self) -> list[Sighting] | None:
         found, self._found = self._found, None
         return found
 
@@ -62,7 +62,7 @@ class ThreadWorker:
         self._share = cpu_percent / 100
         self._clock, self._cpu_clock = clock, cpu_clock
         self._worker = ThreadPoolExecutor(1, "symbologies", _give_way)
-        self._job: Future[list[Code]] | None = None
+        self._job: Future[list[Sighting]] | None = None
         self._rested_at = -math.inf
         self._has_failed = False
         self._worker.submit(lambda: None).result()  # Or the first frame would start the thread.
@@ -74,7 +74,7 @@ class ThreadWorker:
     def begin(self, look: Look) -> None:
         self._job = self._worker.submit(self._timed, look)
 
-    def result(self) -> list[Code] | None:
+    def result(self) -> list[Sighting] | None:
         if self._job is None or not self._job.done():
             return None
         job, self._job = self._job, None
@@ -83,7 +83,7 @@ class ThreadWorker:
     def close(self) -> None:
         self._worker.shutdown()
 
-    def _timed(self, look: Look) -> list[Code]:
+    def _timed(self, look: Look) -> list[Sighting]:
         began, used = self._clock(), self._cpu_clock()
         try:
             return look()

@@ -6,17 +6,16 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from appliance.symbologies.code import TWO_DIMENSIONAL, Code
-from appliance.symbologies.strip import lies_on, unread_bars
 from appliance.tracking.idle_gate import IdleGate
 from appliance.tracking.items.item import Identity, identity
-from decoder._station import Sighting
+from decoder._station import TWO_DIMENSIONAL, Sighting, ZxingReader, joined
 
 if TYPE_CHECKING:
-    from appliance.symbologies.zxing import Zxing
+    from appliance.symbologies.options import SymbologyOptions
     from appliance.tracking.decode_worker import DecodeWorker
     from appliance.tracking.items.tracker import Moment
     from appliance.tracking.zone import Zone
+    from decoder import Barcode
 
 # Seconds between looks at an unchanged picture. A look costs several times a decoder's frame.
 _IDLE_INTERVAL = 0.5
@@ -33,12 +32,13 @@ class ZxingPass:
         looked: The time up to which the frames have been dealt with.
     """
 
-    def __init__(self, zxing: Zxing, worker: DecodeWorker) -> None:
+    def __init__(self, options: SymbologyOptions, worker: DecodeWorker) -> None:
         self.looked = -math.inf
-        self._zxing, self._worker = zxing, worker
+        self._reader, self._worker = ZxingReader(options.selection), worker
+        self._needs_gtin = options.without_gtin == "never"
         self._gate = IdleGate(_IDLE_INTERVAL)
         self._pending: Moment | None = None
-        self._believed: list[Code] = []
+        self._believed: list[Sighting] = []
         self._believed_at = -math.inf
         self._has_doubts = False
         self._read_at: dict[Identity, float] = {}
@@ -54,39 +54,37 @@ class ZxingPass:
             self.looked = time
         elif self._worker.is_free:
             self._pending, self._gate.passed = moment, time
-            luma, hints = moment.numbered.frame.luma, unread_bars(sightings)
+            luma, survey = moment.numbered.frame.luma, self._reader.survey
             self._worker.begin(
-                lambda: [zone.placed(code) for code in self._zxing.read(zone.cut(luma), hints)]
+                lambda: [zone.placed_sighting(seen) for seen in survey(zone.cut(luma), sightings)]
             )
 
-    def collect(self, *, trusting: bool) -> tuple[list[Code], Moment] | None:
+    def collect(self, *, trusting: bool) -> tuple[list[Barcode], Moment] | None:
         """What a look found, and in which frame, if one has ended.
 
         `trusting` is for a picture that stands alone, so that no other frame can confirm it.
         """
-        if self._pending is None or (codes := self._worker.result()) is None:
+        if self._pending is None or (found := self._worker.result()) is None:
             return None
         moment, self._pending = self._pending, None
         self.looked = self._believed_at = moment.thumbnail.time
-        self._believed = codes if trusting else self._confirmed(codes, self.looked)
-        self._has_doubts = len(self._believed) < len(codes)
-        return self._believed, moment
+        if self._needs_gtin:  # A sticker that is followed would keep the counter from being bare.
+            found = [seen for seen in found if not seen.code or seen.code.gtin]
+        codes = [seen.code for seen in found if seen.code]
+        believed = codes if trusting else self._confirmed(codes, self.looked)
+        self._has_doubts = len(believed) < len(codes)
+        self._believed = [seen for seen in found if not seen.code or seen.code in believed]
+        return believed, moment
 
     def joined_with(
         self, sightings: Sequence[Sighting], time: float, changed: float
     ) -> list[Sighting]:
-        """The decoder's sightings, and the codes of the last look while they still hold."""
+        """The decoder's sightings, and those of the last look while they still hold."""
         if changed > self._believed_at and time - self._believed_at > _OUTLINE_LASTS:
             return list(sightings)
-        own = [
-            sighting
-            for sighting in sightings
-            if sighting.code
-            or not any(lies_on(sighting.corners, c.corners) for c in self._believed)
-        ]
-        return [*own, *(Sighting(code.corners, (), code) for code in self._believed)]
+        return joined(sightings, self._believed)
 
-    def _confirmed(self, codes: list[Code], time: float) -> list[Code]:
+    def _confirmed(self, codes: list[Barcode], time: float) -> list[Barcode]:
         """Bars have a weak check or none, so two frames must agree. 2D codes correct errors."""
         earlier = {k: seen for k, seen in self._read_at.items() if time - seen <= _CONFIRMED_WITHIN}
         self._read_at = earlier | {identity(code): time for code in codes}

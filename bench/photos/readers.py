@@ -8,8 +8,8 @@ from collections.abc import Callable
 from functools import partial
 
 from bench.photos.codes import Code, Family, code_of
-from decoder import METHODS, Symbology, decode
-from decoder._station import Grey, name_of
+from decoder import METHODS, decode
+from decoder._station import LINEAR, Grey
 
 Reader = Callable[[Grey], set[Code]]
 
@@ -17,7 +17,7 @@ Reader = Callable[[Grey], set[Code]]
 def _ours(method: str, family: Family | None) -> Reader | None:
     if method != "auto" and family not in (Family.RETAIL, None):
         return None
-    with_tags = {"symbologies": [name_of(kind) for kind in Symbology], "itf_length": 0}
+    with_tags = {"symbologies": LINEAR, "itf_length": 0}
     options = with_tags if family is Family.TAG else {}
     return lambda grey: {code_of(c.symbology, c.text) for c in decode(grey, method, **options)}
 

@@ -17,7 +17,6 @@ from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from appliance.symbologies.gs1 import marking_of
 from appliance.symbologies.options import NAMES, SymbologyOptions
-from appliance.symbologies.zxing import Zxing
 from appliance.tracking.decode_worker import InlineWorker
 from appliance.tracking.frame_reader import FrameReader
 from appliance.tracking.zone import WHOLE
@@ -128,10 +127,10 @@ class Till:
         self.store = Store(folder, "till", lock_timeout=0)
         options = SymbologyOptions(read=read, **options)
         reader = FrameReader(
-            method_named("auto", options.selection).survey,
+            method_named("auto", options.selection.linear).survey,
             live=bool(late or worker),
             zone=zone,
-            zxing=ZxingPass(Zxing(options), self.worker) if options.needs_zxing else None,
+            zxing=ZxingPass(options, self.worker) if options.needs_zxing else None,
             without_gtin=options.without_gtin,
             marking_of=marking_of,
             patience=patience,

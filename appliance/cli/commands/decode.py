@@ -16,7 +16,6 @@ from appliance.core.scan import GS1_FIELDS
 from appliance.core.text.printable import printable
 from appliance.daemon.warming import fill_cache, in_words
 from appliance.symbologies.advice import Advice
-from appliance.symbologies.code import Code, Kind
 from appliance.symbologies.options import NAMES, SymbologyOptions
 from decoder import Barcode, Symbology
 from decoder._station import ITF_14, Selection, method_named
@@ -27,9 +26,9 @@ _ALL_READ, _ERROR, _NO_CODE = 0, 1, 4
 # zbarimg's names, where they differ from ours.
 _ZBAR_NAMES: dict[str, str] = {
     Symbology.CODE_128: "CODE-128",
-    Kind.QR: "QR-Code",
-    Kind.DATA_MATRIX: "DataMatrix",  # It reads none: this is after the pattern of the others.
-    Kind.DATABAR_EXPANDED: "DataBar-Exp",
+    Symbology.QR_CODE: "QR-Code",
+    Symbology.DATA_MATRIX: "DataMatrix",  # It reads none: this is after the pattern of the others.
+    Symbology.DATABAR_EXPANDED: "DataBar-Exp",
     Symbology.ITF: "I2/5",
     Symbology.CODE_39: "CODE-39",
     Symbology.CODE_93: "CODE-93",
@@ -83,6 +82,7 @@ def run(args: argparse.Namespace) -> int:
     ):
         args.usage_error(printable(f"--explain {objection}"))
     options = _options_of(args)
+    options.require_extra()
     if _is_talkative(args) and sys.stderr.isatty():
         _warm_up_aloud(args.method, options.selection)
     try:
@@ -227,15 +227,19 @@ def _libraries_silenced() -> Iterator[None]:
 
 def _describe(path: Path, page: Page, code: Barcode, args: argparse.Namespace) -> str:
     if args.json:
-        return json.dumps(_as_object(path, page, code))
+        return json.dumps(_as_object(path, page, code, with_gs1=bool(args.symbologies)))
     if args.raw:  # a program gets the exact content; a terminal could be made to obey it
         return _for_stdout(printable(code.text) if sys.stdout.isatty() else code.text)
     line = f"{_ZBAR_NAMES.get(code.symbology, code.symbology)}:{printable(code.text)}"
     return _for_stdout(f"{line}\nEAN-{len(code.addon)}:{code.addon}" if code.addon else line)
 
 
-def _as_object(path: Path, page: Page, code: Barcode) -> dict[str, object]:
-    marking = vars(code.marking) if isinstance(code, Code) else {}
+def _as_object(path: Path, page: Page, code: Barcode, *, with_gs1: bool) -> dict[str, object]:
+    marking = {}
+    if with_gs1:
+        from appliance.symbologies.gs1 import marking_of  # biip is slow to load.
+
+        marking = vars(marking_of(code))
     return {
         "file": str(path),
         "page": page.number,

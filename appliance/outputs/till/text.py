@@ -5,10 +5,11 @@ import unicodedata
 from appliance.core.scan import Scan
 from appliance.outputs.till.options import TillOptions
 from decoder import Symbology
+from decoder._station import TWO_DIMENSIONAL
 from hw.till.interface import UnsendableError
 
 # By the start of their names. Any other counts as a 2D code, such as a phone can show.
-_LINEAR = (*map(str, Symbology), "DataBar")
+_LINEAR = tuple(str(kind) for kind in Symbology if kind not in TWO_DIMENSIONAL)
 _GROUP_SEPARATOR = "\x1d"
 # The digits to which each `content` pads a GTIN.
 _PADDED = {"gtin13": 13, "gtin14": 14}

@@ -7,7 +7,8 @@ from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
 from appliance.core.gs1 import measure_in
-from appliance.symbologies.code import TWO_DIMENSIONAL, Marking
+from appliance.symbologies.code import Marking
+from decoder._station import TWO_DIMENSIONAL
 
 if TYPE_CHECKING:
     from appliance.capture.feed import Numbered

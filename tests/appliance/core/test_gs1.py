@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from biip.gs1_application_identifiers import _GS1_APPLICATION_IDENTIFIERS as KNOWN
 
-from appliance.core.gs1 import Measure, element_fields, measure_in
+from appliance.core.gs1 import Measure, fields_in, measure_in
 
 GTIN, GS = "09521234500018", "\x1d"
 ZERO = Decimal(0)
@@ -62,7 +62,7 @@ def test_only_the_count_of_a_case_s_contents_multiplies_a_listed_case():
 
 
 def test_every_key_that_biip_knows_is_cut_at_its_length():
-    assert [next(element_fields(f"{key}000000"))[0] for key in KNOWN] == list(KNOWN)
+    assert [fields_in(f"{key}000000")[0][0] for key in KNOWN] == list(KNOWN)
 
 
 def test_no_text_gives_an_error_or_a_value_below_zero():

@@ -4,11 +4,29 @@ from datetime import date
 import pytest
 
 from appliance.symbologies.code import Marking
-from appliance.symbologies.gs1 import from_address, from_element_string
+from appliance.symbologies.gs1 import marking_of
+from decoder import Barcode, Symbology
+from decoder._digital_link import gtin_in_link
+from decoder._symbols.gs1 import gtin_in_element_string
 
 GTIN, GS = "09521234500018", "\x1d"
 START, LINK = f"01{GTIN}", f"https://example.com/01/{GTIN}"
 NOTHING = None, None, None
+
+
+def marked(text, gtin):
+    place = {"addon": None, "confidence": 1, "corners": ((0, 0),) * 4}
+    marking = marking_of(Barcode(text=text, symbology=Symbology.QR_CODE, gtin=gtin, **place))
+    assert marking.gtin == gtin
+    return marking
+
+
+def from_element_string(text):
+    return marked(text, gtin_in_element_string(text))
+
+
+def from_address(text):
+    return marked(text, gtin_in_link(text))
 
 
 def facts(marking):

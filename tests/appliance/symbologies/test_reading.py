@@ -11,15 +11,15 @@ import pytest
 from PIL import Image
 
 from appliance.cli import main
-from appliance.symbologies import zxing
 from appliance.symbologies.advice import Adviser
 from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.still import read_still
-from appliance.symbologies.zxing import LONGEST_CONTENT, Zxing
 from bench._symbols import PAPER, laid, symbol
 from bench.symbology_misreads import alone, gated, views
-from decoder._station import method_named
+from decoder._station import Sighting, ZxingReader, method_named
 from decoder._symbols.gs1 import check_digit
+from decoder._zxing import databar
+from decoder._zxing.contents import LONGEST_CONTENT
 from tests.support.exports import exported_scans
 from tests.support.symbology_rig import OATS, Till
 
@@ -134,7 +134,8 @@ def test_nor_are_they_when_the_gap_between_the_labels_fills_most_of_the_read():
 def test_odd_pictures_and_outlines_give_nothing(shape):
     picture = np.random.default_rng(0).integers(0, 256, shape, np.uint8)
     hints = [((x, 0.0), (x + 50, 0.0), (x + 50, y), (x, y)) for x, y in ((0, 0), (-80, 9), (9, 60))]
-    assert Zxing(ALL).read(picture, hints) == Zxing(ALL).read(picture * 0, hints) == []
+    bars, survey = [Sighting(hint, (), None) for hint in hints], ZxingReader(ALL.selection).survey
+    assert not any(seen.code for seen in survey(picture, bars) + survey(picture * 0, bars))
 
 
 def test_content_past_the_limit_is_passed_over():
@@ -228,7 +229,7 @@ def test_a_picture_too_wide_for_zxing_has_no_other_codes():
 def test_a_sheet_of_bars_that_never_read_is_given_up(monkeypatch):
     """A stop waits for the look that is under way."""
     tried = []
-    monkeypatch.setattr(zxing, "isolate", lambda luma, place: tried.append(place))
+    monkeypatch.setattr(databar, "isolate", lambda luma, place: tried.append(place))
     labels = [np.asarray(symbol("DataBarOmni", f"(01){gtin}", 2)) for gtin in numbers(40)]
     assert read(np.vstack(labels)) == []
     assert 0 < len(tried) <= 12
@@ -236,7 +237,7 @@ def test_a_sheet_of_bars_that_never_read_is_given_up(monkeypatch):
 
 def test_decode_reads_the_linear_codes_without_zxing_and_with_code_39s_flags(decode, monkeypatch):
     label = symbol("Code39Std", "+A8")
-    monkeypatch.setitem(sys.modules, zxing.__name__, None)
+    monkeypatch.setitem(sys.modules, "zxingcpp", None)
     flags = "--symbologies", "code39,codabar", "--code39-full-ascii", "--code39-check"
     assert decode(label, *flags) == (0, "CODE-39:a\n")
     assert decode(symbol("Codabar", "A1234B"), *flags) == (0, "Codabar:1234\n")

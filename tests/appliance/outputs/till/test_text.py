@@ -6,7 +6,7 @@ from appliance.core.errors import SettingsError
 from appliance.outputs.till.options import SerialOptions
 from appliance.outputs.till.text import KeptBackError, is_kept_back, text_for
 from appliance.settings.loading import load_settings
-from appliance.symbologies.code import Kind
+from decoder import Symbology
 from hw.till.interface import UnsendableError
 from tests.support.terminal import NUMBER, scan
 
@@ -63,7 +63,7 @@ def test_whose_text_is_sent(code, content, allowed):
 
 def test_by_default_the_text_of_every_bar_code_is_sent_and_of_no_other():
     kept_back = set()
-    for kind in Kind:
+    for kind in Symbology:
         try:
             sent(scan("12", str(kind), None))
         except UnsendableError:

@@ -2,16 +2,15 @@
 
 import cmath
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from decoder._station import Corners, Point, Sighting, centre, height, length
-
-Grey = NDArray[np.uint8]
+from decoder._geometry import centre, height, length
+from decoder._jit import Grey
+from decoder._result import Corners, Point
 
 # An outline may be that of a part of the code. The strip is this many times as long and as high.
 _LONGER, _HIGHER = 4.0, 3.0
@@ -56,18 +55,6 @@ class Strip:
     def outline(self, left: float, right: float) -> Corners:
         top, bottom, at = 0, len(self.pixels), self.in_frame
         return at(left, top), at(right, top), at(right, bottom), at(left, bottom)
-
-
-def unread_bars(sightings: Iterable[Sighting]) -> list[Corners]:
-    """Where the decoder has seen bars that it cannot read."""
-    return [s.corners for s in sightings if not s.code and length(s.corners) > 0]
-
-
-def lies_on(part: Corners, whole: Corners) -> bool:
-    """Whether the middle of one outline is inside the other."""
-    (x, y), sides = centre(part), zip(whole, (*whole[1:], whole[0]), strict=True)
-    turns = [(b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]) for a, b in sides]
-    return min(turns) > 0 or max(turns) < 0
 
 
 def isolate(luma: Grey, outline: Corners) -> Strip | None:

@@ -1,0 +1,1 @@
+"""The symbologies whose contents zxing-cpp decodes: the 2D codes and DataBar."""
