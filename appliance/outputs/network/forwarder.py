@@ -27,8 +27,8 @@ _SAVE_EVERY = 1.0
 _LOOK_EVERY = 60.0
 # Seconds without a failure after which the next one counts as a new outage.
 _STEADY_AFTER = 60.0
-# Seconds that a stop waits for the receiver, and then for the thread.
-_GRACE, _LAST_GRACE = 0.6, 0.2
+# Seconds that a stop waits for the receiver. The thread may outlast it, and then sends no more.
+_GRACE = 0.6
 # Causes that are logged in one outage.
 _MOST_LOGGED = 8
 # Scans behind a refused one that are offered at each attempt. A wrong address refuses them all.
@@ -105,9 +105,6 @@ class Forwarder:
             self._changed.notify_all()
         self._bell.ring()
         self._thread.join(_GRACE)
-        if self._thread.is_alive():
-            self._link.abort()
-            self._thread.join(_LAST_GRACE)  # Nothing cuts short the look-up of a name.
         self._save(last=True)
         if waiting := self._backlog.size:
             log.info("%s: scans left for the next start: %d", self._name, waiting)

@@ -59,7 +59,7 @@ class Bell:
 class Link(Protocol):
     """The connection by which a forwarder reaches its receiver.
 
-    Only the forwarder's thread calls it, except for `abort` and `first_unsettled`.
+    Only the forwarder's thread calls it, except for `first_unsettled`.
 
     A scan is unsettled while the receiver has acknowledged it but could still forget it.
     """
@@ -80,16 +80,6 @@ class Link(Protocol):
 
     def close(self) -> None:
         """Take leave of the receiver."""
-
-    def abort(self) -> None:
-        """Make whatever waits for the receiver fail now."""
-
-
-def cut(connection: socket.socket | None) -> None:
-    """From any thread. SSLSocket's own method would also take the encryption off."""
-    if connection is not None:
-        with suppress(OSError):
-            socket.socket.shutdown(connection, socket.SHUT_RDWR)
 
 
 def explain(error: OSError, timeout: float) -> DeliveryError:

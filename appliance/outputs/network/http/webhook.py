@@ -4,6 +4,7 @@ import base64
 import hmac
 import logging
 import re
+import ssl
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -11,13 +12,16 @@ from datetime import UTC
 from email.utils import parsedate_to_datetime
 from http.client import HTTPException, HTTPResponse, responses
 
+from urllib3 import BaseHTTPResponse
+from urllib3.connection import HTTPConnection, HTTPSConnection
+from urllib3.exceptions import HTTPError
+
 from appliance.context import Context
 from appliance.core.scan import Scan
 from appliance.core.version import version
 from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.credentials import Credentials
 from appliance.outputs.network.forwarder import Forwarder
-from appliance.outputs.network.http.http_poster import LARGEST_REPLY, Poster
 from appliance.outputs.network.http.placeholders import NAMES, in_json, in_path
 from appliance.outputs.network.label import label
 from appliance.outputs.network.link import Bell, DeliveryError, RefusedError, SkippedError, explain
@@ -25,7 +29,11 @@ from appliance.outputs.network.options import WebhookOptions
 from appliance.outputs.output import Output
 
 log = logging.getLogger(__name__)
+# It would log the URL, whose path is the secret of many a webhook.
+logging.getLogger("urllib3.connection").disabled = True
 
+# Bytes of a reply's body that are read, only so that the connection can be used again.
+_LONGEST_BODY = 65_536
 _KEY_PREFIX = "whsec_"
 # Bytes, by the Standard Webhooks specification.
 _SHORTEST_KEY = 24
@@ -59,8 +67,18 @@ def check_secrets(options: WebhookOptions) -> None:
     _signing_key(credentials)
 
 
+class _FinalReply(HTTPResponse):
+    """Skips "102 Processing" and "103 Early Hints", which urllib3 would take for the answer."""
+
+    def begin(self) -> None:
+        super().begin()
+        while self.status < _ACCEPTED.start:
+            self.headers = None  # type: ignore[assignment]
+            super().begin()
+
+
 class _Webhook:
-    """The link that posts scans to a URL.
+    """The link that posts scans to a URL: through no proxy, and following no redirect.
 
     A receiver has stored what it acknowledges, so no scan is ever unsettled.
     """
@@ -82,17 +100,26 @@ class _Webhook:
         if _MISSPELT.search(self._path + self._subtract_path):
             log.warning("webhook: only {%s} are filled in", "}, {".join(NAMES))
         self._timeout = options.timeout_seconds
-        self._poster = Poster(options.address, credentials.tls(), self._timeout)
+        host, port, tls = options.address.host, options.address.port, credentials.tls()
+        self._connection = (
+            HTTPSConnection(host, port, timeout=self._timeout, ssl_context=tls)
+            if tls
+            else HTTPConnection(host, port, timeout=self._timeout)
+        )
+        self._connection.response_class = _FinalReply
+        self._is_used = False
 
     def connect(self) -> None:
-        with self._explained():
-            self._poster.connect()
+        if self._connection.is_closed:
+            self._is_used = False
+            with self._explained():
+                self._connection.connect()
 
     def send(self, scan: Scan) -> None:
         body = (in_json(self._body, scan) if self._body else scan.as_json()).encode()
         path = in_path(self._subtract_path if (scan.quantity or 0) < 0 else self._path, scan)
         with self._explained():
-            reply = self._poster.post(path, body, self._headers | self._seal(scan, body))
+            reply = self._post(path, body, self._headers | self._seal(scan, body))
         if self._skips and reply.status in _WRONG_SCAN:
             raise SkippedError(_refusal(reply.status, scan))
         if reply.status in _REFUSING and "Retry-After" not in reply.headers:
@@ -102,7 +129,7 @@ class _Webhook:
 
     def rest(self, bell: Bell, seconds: float) -> None:
         # An idle connection may be dropped unseen by a router, or block a simple server.
-        self._poster.close()
+        self._connection.close()
         bell.wait(seconds)
 
     def first_unsettled(self) -> int | None:
@@ -112,10 +139,27 @@ class _Webhook:
         return ()
 
     def close(self) -> None:
-        self._poster.close()
+        self._connection.close()
 
-    def abort(self) -> None:
-        self._poster.abort()
+    def _post(self, path: str, body: bytes, headers: dict[str, str]) -> BaseHTTPResponse:
+        self.connect()
+        was_used, self._is_used = self._is_used, True
+        try:
+            self._connection.request(
+                "POST", path, body, headers, preload_content=False, decode_content=False
+            )
+            reply = self._connection.getresponse()
+        except (ConnectionError, ssl.SSLEOFError, ssl.SSLZeroReturnError):
+            if not was_used:
+                raise
+            self.close()  # A server may close a connection between requests: that is no failure.
+            return self._post(path, body, headers)
+        with reply, suppress(HTTPError):
+            reply.read(_LONGEST_BODY)
+            if reply.isclosed():
+                return reply
+        self.close()
+        return reply
 
     def _seal(self, scan: Scan, body: bytes) -> dict[str, str]:
         message, moment = f"{label(scan.station)}-{scan.id}", str(int(time.time()))
@@ -129,12 +173,12 @@ class _Webhook:
     def _explained(self) -> Iterator[None]:
         try:
             yield
-        except OSError as error:
-            raise explain(error, self._timeout) from error
-        except HTTPException as error:
-            raise DeliveryError(
-                f"its reply is not HTTP, or has over {LARGEST_REPLY} bytes of headers"
-            ) from error
+        except (OSError, HTTPError, HTTPException) as error:
+            self.close()
+            cause = error.__cause__ if isinstance(error, HTTPError) else error
+            if isinstance(cause, OSError):
+                raise explain(cause, self._timeout) from error
+            raise DeliveryError("its reply is not HTTP, or has too many headers") from error
 
 
 def _authorization(username: str, credentials: Credentials) -> str | None:
@@ -173,7 +217,7 @@ def _refusal(status: int, scan: Scan) -> str:
     return cause
 
 
-def _retry_after(reply: HTTPResponse) -> float:
+def _retry_after(reply: BaseHTTPResponse) -> float:
     """Seconds. A date is measured by the receiver's own clock, since a Pi's may be wrong."""
     asked = reply.headers.get("Retry-After", "").strip()
     if asked.isascii() and asked.isdigit():

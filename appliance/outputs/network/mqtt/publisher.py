@@ -126,10 +126,6 @@ class _Broker:
             session.leave()
         self._drop()
 
-    def abort(self) -> None:
-        if session := self._session:
-            session.abort()
-
     def _announce(self, session: Session) -> None:
         session.heard = None
         messages = self._discovery if self._options.home_assistant else {}

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from appliance.core.extras import needing
-from appliance.outputs.network.link import Bell, DeliveryError, cut, explain
+from appliance.outputs.network.link import Bell, DeliveryError, explain
 from appliance.outputs.network.options import MqttOptions
 
 with needing("mqtt", "MQTT"):
@@ -54,7 +54,7 @@ class Login:
 class Session:
     """One connection to an MQTT broker.
 
-    After a DeliveryError it is of no more use. Only `abort` is for other threads.
+    After a DeliveryError it is of no more use.
 
     paho would reconnect and send again by itself, but the history is the queue here.
     """
@@ -123,10 +123,6 @@ class Session:
         self._client.on_connect = self._client.on_message = self._client.on_disconnect = None
         if (connection := self._client.socket()) is not None:
             connection.close()
-
-    def abort(self) -> None:
-        connection: Any = self._client.socket()
-        cut(connection)
 
     def _listen(self) -> None:
         client, file = self._client, self._answers.__setitem__

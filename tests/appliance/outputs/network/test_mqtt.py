@@ -5,7 +5,6 @@ import json
 import re
 import signal
 import ssl
-import threading
 from types import SimpleNamespace
 
 import jinja2
@@ -181,7 +180,6 @@ def test_a_stop_does_not_wait_for_an_acknowledgement_that_never_comes(till):
         till.scan("unanswered")
         until(lambda: b"unanswered" in broker.heard)
         till.stop()
-        until(lambda: "mqtt" not in {thread.name for thread in threading.enumerate()})
     assert till.position("mqtt") == 0
 
 

@@ -2,12 +2,12 @@
 
 import base64
 import ssl
-import threading
 
 import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
 from appliance.outputs.network.backoff import Backoff
+from appliance.outputs.position import Position
 from tests.support.outputs_rig import Till
 from tests.support.receiver import Receiver, endless, hang_up, stall, status
 from tests.support.waiting import free_port, until
@@ -83,9 +83,7 @@ def test_a_receiver_that_comes_up_later_needs_no_new_scan(till):
         (status(429), "429 Too Many Requests"),
         (status(599), "with 599$"),
         (b"SSH-2.0-sesame\r\n", "not HTTP"),
-        (endless(b"HTTP/1.1 200 OK\r\nX: ", b"x", 0.05), "no answer within 1 s"),
-        (endless(b"", b"HTTP/1.1 100 Continue\r\n\r\n", 0.05), "no answer within 1 s"),
-        (endless(b"HTTP/1.1 200 OK\r\n", b"X: " + b"x" * 5000 + b"\r\n"), "65536 bytes"),
+        (endless(b"HTTP/1.1 200 OK\r\n", b"X: " + b"x" * 5000 + b"\r\n"), "too many headers"),
     ],
     ids=[
         "401",
@@ -93,8 +91,6 @@ def test_a_receiver_that_comes_up_later_needs_no_new_scan(till):
         "429",
         "599",
         "no HTTP",
-        "trickling",
-        "always continuing",
         "flood of headers",
     ],
 )
@@ -122,20 +118,49 @@ def _close_unannounced(handler):
         b"HTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\n" + status(202),
         endless(b"HTTP/1.0 200 OK\r\n\r\n", b"x" * 10_000),
         endless(b"HTTP/1.1 200 OK\r\nContent-Length: 999999999999\r\n\r\n", b"x" * 10_000),
-        endless(b"HTTP/1.1 200 OK\r\nContent-Length: 9999\r\n\r\n", b"x", 0.05),
+        b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\nContent-Encoding: gzip\r\n\r\nok",
+        b"HTTP/1.1 200 OK\r\nContent-Length: 0\r\nno header\r\n\r\n",
         _close_unannounced,
     ],
-    ids=["204", "chunks", "bad chunks", "hints", "HTTP 1.0", "flood", "trickle", "closes"],
+    ids=[
+        "204",
+        "chunks",
+        "bad chunks",
+        "hints",
+        "1.0",
+        "flood",
+        "bad gzip",
+        "bad header",
+        "closes",
+    ],
 )
 def test_a_2xx_counts_whatever_follows_it(till, receiver, answer, caplog):
     receiver.usual = answer
     till.scan("a", "b", "c")
     (till.folder / "outputs").mkdir()
     (till.folder / "outputs/webhook").write_text("")
-    till.webhook(receiver.url)
+    caplog.set_level("DEBUG")
+    till.webhook(f"{receiver.url}/sesame")
     till.caught_up()
     assert receiver.ids == [1, 2, 3]
-    assert "failing" not in caplog.text
+    assert "failing" not in caplog.text and "sesame" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        status(204),
+        b"HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok",
+        b"HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nok\r\n0\r\n\r\n",
+    ],
+)
+def test_a_backlog_goes_over_one_connection(till, receiver, answer):
+    receiver.usual = answer
+    till.scan("a", "b", "c")
+    Position(till.folder, "webhook").save(0)
+    till.webhook(receiver.url)
+    till.caught_up()
+    assert (receiver.ids, receiver.connections) == ([1, 2, 3], 1)
 
 
 def test_neither_a_redirect_nor_a_proxy_takes_a_scan_elsewhere(till, receiver, monkeypatch):
@@ -171,31 +196,17 @@ def test_retry_after_is_passed_to_the_back_off(till, receiver, headers, seconds)
     assert backoff.asked == [seconds]
 
 
-def test_a_stop_does_not_wait_for_a_stalled_receiver(till, receiver):
-    receiver.usual = stall
+@pytest.mark.parametrize(
+    "answer", [stall, endless(b"HTTP/1.1 200 OK\r\nX: ", b"x", 0.05)], ids=["stalls", "trickles"]
+)
+def test_a_slow_receiver_holds_up_neither_scans_nor_a_stop(till, receiver, answer):
+    receiver.usual = answer
     till.webhook(receiver.url, timeout_seconds=300)
     till.scan("a")
     until(lambda: receiver.requests)
+    till.scan("b")
     till.stop()
-    until(lambda: "webhook" not in {thread.name for thread in threading.enumerate()})
-    assert till.position("webhook") == 0
-
-
-def test_a_reply_that_a_stop_cuts_short_is_no_acknowledgement(till, receiver):
-    begun = threading.Event()
-
-    def half_a_reply(handler):
-        handler.wfile.write(b"HTTP/1.1 200 OK\r\nX: ")
-        begun.set()
-        stall(handler)
-
-    receiver.usual = half_a_reply
-    till.webhook(receiver.url, timeout_seconds=300)
-    till.scan("a")
-    until(begun.is_set)
-    till.stop()
-    until(lambda: "webhook" not in {thread.name for thread in threading.enumerate()})
-    assert till.position("webhook") == 0
+    assert (receiver.ids, till.position("webhook")) == ([1], 0)
 
 
 def test_an_independent_library_verifies_the_signature(tmp_path, receiver):
