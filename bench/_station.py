@@ -16,8 +16,8 @@ from typing import Any
 from urllib.request import ProxyHandler, build_opener
 
 from appliance.core.disk import MEGABYTE
-from appliance.daemon.process.stop import Stop
 from appliance.daemon.station import run_station
+from appliance.daemon.stop import Stop
 from appliance.settings.loading import load_settings
 from hw.sources.source import Source
 

@@ -25,7 +25,7 @@ import openpyxl
 from appliance.catalog.importer.limits import MOST_ROWS
 from appliance.catalog.store import Catalog
 from appliance.core.disk import MEGABYTE
-from appliance.daemon.process.stop import Stop
+from appliance.daemon.stop import Stop
 from bench._station import conclude, fetch, free_port, parser_for, run_daemon, scratch
 from decoder._station import check_digit
 from hw.sim.counter import SimulatedCounter

@@ -28,7 +28,7 @@ from gpiozero.pins.mock import MockPin
 from appliance.catalog.entry import product_from
 from appliance.catalog.fields.money import Currency
 from appliance.catalog.store import Catalog
-from appliance.daemon.process.stop import Stop
+from appliance.daemon.stop import Stop
 from appliance.history.records import History
 from appliance.outputs.position import Position
 from bench import _receivers

@@ -30,8 +30,8 @@ from flask import Flask
 
 from appliance.catalog.importer.job import RUNNING
 from appliance.core.disk import MEGABYTE
-from appliance.daemon.process.stop import Stop
 from appliance.daemon.scan_loop import ScanLoop
+from appliance.daemon.stop import Stop
 from bench._big_shop import ean, fill, name
 from bench._station import conclude, free_port, parser_for, resident_mb, run_daemon, scratch
 from hw.sim.counter import SimulatedCounter

@@ -19,7 +19,7 @@ from unittest.mock import patch
 import appliance.cli  # noqa: F401  What `scanstation run` has in memory counts too.
 from appliance.capture.feed import LiveFeed, Numbered
 from appliance.daemon import station
-from appliance.daemon.process.stop import Stop
+from appliance.daemon.stop import Stop
 from appliance.history.records import History
 from bench._station import conclude, free_port, parser_for, resident_mb, run_daemon, scratch, viewer
 from hw.sim.counter import FPS, FRAMES_PER_PRODUCT, PRODUCTS, SimulatedCounter

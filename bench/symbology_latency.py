@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from appliance.daemon.process.stop import Stop
+from appliance.daemon.stop import Stop
 from appliance.history.records import History
 from appliance.symbologies.options import NAMES
 from bench._station import conclude, free_port, parser_for, resident_mb, run_daemon, scratch

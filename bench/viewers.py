@@ -27,8 +27,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from statistics import mean
 
-from appliance.daemon.process.stop import Stop
 from appliance.daemon.station import run_station
+from appliance.daemon.stop import Stop
 from appliance.settings.loading import load_settings
 from hw.sim.counter import FPS, FRAMES_PER_PRODUCT, SimulatedCounter
 from hw.sources.source import Frame, Source

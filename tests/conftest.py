@@ -20,7 +20,7 @@ SLOW = (
     "tests/appliance/tracking/test_station.py",
     "tests/decoder/test_kernels.py",
     "tests/e2e/",
-    "tests/hw/sources/devices/test_grabber.py",
+    "tests/hw/sources/test_grabber.py",
     "tests/release/",
     "tests/systemd/installer/",
 )

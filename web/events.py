@@ -6,7 +6,8 @@ from contextlib import suppress
 from itertools import islice
 
 from appliance.core.errors import StorageError
-from web.contracts.station import Record, Station
+from appliance.reports.names import NamedScan
+from web.contracts import Station
 
 EVENT_STREAM = "text/event-stream; charset=utf-8"
 # Seconds of silence after which something is sent: only a write shows that a listener has gone.
@@ -28,7 +29,7 @@ class ScanFeed:
     def __init__(
         self,
         station: Station,
-        stored_after: Callable[[int], Iterator[Record]],
+        stored_after: Callable[[int], Iterator[NamedScan]],
         closing: threading.Event,
         clock: Callable[[], float],
     ) -> None:
@@ -38,9 +39,9 @@ class ScanFeed:
         self._clock = clock
         self._lock = threading.Lock()
         self._question: tuple[int, int, float] | None = None
-        self._answer: list[Record] = []
+        self._answer: list[NamedScan] = []
 
-    def follow(self, after: int) -> Iterator[Record | None]:
+    def follow(self, after: int) -> Iterator[NamedScan | None]:
         """Every scan with an id above `after`, and None on each catching up, until closing."""
         while not self._closing.is_set():
             scans = self._following(after)
@@ -53,7 +54,7 @@ class ScanFeed:
                 self._closing.wait(_REST)
             self._station.wait_for_scan(after, HEARTBEAT)
 
-    def _following(self, after: int) -> list[Record]:
+    def _following(self, after: int) -> list[NamedScan]:
         with self._lock:
             # An answer holds until the next scan, and for one heartbeat at the most.
             question = after, self._station.status().scans, self._clock() // HEARTBEAT

@@ -21,8 +21,7 @@ from appliance.core.errors import StorageError
 from appliance.outputs.output import OutputState
 from appliance.status.live import State
 from appliance.unread.log import Tally
-from web.contracts.products import ProductList
-from web.contracts.station import Station
+from web.contracts import ProductList, Station
 from web.site import Site
 
 # The library's own constant has moved on to a version that Prometheus 2 does not know.

@@ -9,8 +9,7 @@ from appliance.catalog.matching import Matcher
 from appliance.history.records import History
 from appliance.reports.names import Names
 from web.auth.access import Access
-from web.contracts.shop import Shop
-from web.contracts.station import Station
+from web.contracts import Shop, Station
 from web.events import ScanFeed
 from web.options import WebOptions
 from web.server.stream_limiter import StreamLimiter

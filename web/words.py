@@ -15,8 +15,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict
 
+from appliance.core import text_file
 from appliance.core.errors import SettingsError
-from appliance.core.text import text_file
 
 if TYPE_CHECKING:
     from babel.messages.catalog import Catalog

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from appliance.core.errors import StationError
-from appliance.core.text.printable import printable
+from appliance.core.printable import printable
 
 # Characters of a cell that a message repeats: enough to find it again.
 _QUOTED = 40

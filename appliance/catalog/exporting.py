@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from appliance.catalog.fields.numbers import BETWEEN_CODES, is_misread, looks_rounded
 from appliance.catalog.product import EXPORTED, Code, Product, gtin_in
 from appliance.catalog.store import Catalog
-from appliance.core.text import csv_file
-from appliance.core.text.csv_cells import inert, pinned
-from appliance.core.text.csv_file import Verbatim
+from appliance.core import csv_file
+from appliance.core.csv_file import Verbatim, inert, pinned
 
 
 def csv_chunks(catalog: Catalog, *, spreadsheet: bool = False) -> Iterator[str]:

@@ -17,7 +17,6 @@ from appliance.catalog.importer.job import RUNNING, Import, Order
 from appliance.catalog.importer.upload import Importer
 from appliance.catalog.matching import Matcher
 from appliance.catalog.options import CatalogOptions
-from appliance.catalog.printing import labels
 from appliance.catalog.product import (
     FIELDS,
     OPTIONAL,
@@ -106,10 +105,12 @@ class CatalogService:
             edit.delete(self._as_seen(number, seen).key)
 
     def labels(self, numbers: Sequence[str]) -> str:
+        from appliance.catalog.labels import sheet_for  # It loads numpy.
+
         products = {number: self._find(number) for number in set(numbers)}
         wanted = [products[number] for number in numbers]
         try:
-            return labels.sheet_for(wanted, self.currency, self._layouts, self.weight_unit)
+            return sheet_for(wanted, self.currency, self._layouts, self.weight_unit)
         except CatalogError as error:
             raise ProductError(str(error)) from error
 

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import quote
 
-from appliance.core.text.printable import printable
+from appliance.core.printable import printable
 
 # The values of `receipt_qr`: with a cashier, and without one.
 AT_A_TILL, SELF_PAYMENT = ("sale", "barcodes"), ("sepa", "link", "none")

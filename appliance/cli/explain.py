@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from appliance.core.text.printable import printable
+from appliance.core.printable import printable
 from decoder._diagnose import Attempt, Curve, Diagnosis, diagnose
 from decoder._station import DEFAULT, Grey, Selection
 

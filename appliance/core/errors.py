@@ -1,8 +1,10 @@
 """The failures that the command line reports in one line, with no traceback."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from appliance.core.text.printable import printable
+from appliance.core.printable import printable
 
 
 class StationError(Exception):
@@ -40,3 +42,15 @@ def tell(message: str) -> None:
     """One line on stderr."""
     if sys.stderr is not None:
         print(f"scanstation: {printable(message)}", file=sys.stderr)
+
+
+@contextmanager
+def needing(extra: str, purpose: str) -> Iterator[None]:
+    """Put this around the import of an optional library."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise StationError(
+            f"{purpose} needs the library {error.name}: in scanstation's folder, run"
+            f" pip install '.[{extra}]'"
+        ) from error

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from appliance.stock.counter import Counter
     from appliance.unread.log import UnreadLog
     from appliance.unread.watcher import Watcher
-    from web.contracts.products import ProductList
+    from web.contracts import ProductList
 
 
 def open_products(settings: Settings, parts: ExitStack) -> ProductList | None:
@@ -76,18 +76,18 @@ def open_outputs(settings: Settings, context: Context, parts: ExitStack) -> list
 
 def _each_output(settings: Settings, context: Context) -> Iterator[Output]:
     if settings.keyboard.enabled:
-        from appliance.outputs.till.keyboard import open_keyboard
+        from appliance.outputs.till.opening import open_keyboard
 
         yield open_keyboard(settings.keyboard, context)
     if settings.serial.enabled:
-        from appliance.outputs.till.serial_port import open_serial
+        from appliance.outputs.till.opening import open_serial
 
         yield open_serial(settings.serial, context)
     if settings.webhook.enabled:
-        from appliance.outputs.network.http.webhook import open_webhook
+        from appliance.outputs.network.webhook import open_webhook
 
         yield open_webhook(settings.webhook, context)
     if settings.mqtt.enabled:
-        from appliance.outputs.network.mqtt.publisher import open_mqtt
+        from appliance.outputs.network.mqtt import open_mqtt
 
         yield open_mqtt(settings.mqtt, context)

@@ -8,8 +8,7 @@ from pathlib import Path
 from appliance.core.errors import StationError
 from appliance.core.fault import Fault, Severity
 from appliance.history.records import History
-from web.contracts.shop import Shop
-from web.contracts.station import Station
+from web.contracts import Shop, Station
 from web.options import WebOptions
 from web.server.page_server import PageServer, ServerError, UnguardedError
 

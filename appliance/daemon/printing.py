@@ -3,8 +3,8 @@
 import sys
 from dataclasses import dataclass
 
+from appliance.core.printable import printable
 from appliance.core.scan import Scan
-from appliance.core.text.printable import printable
 
 
 @dataclass

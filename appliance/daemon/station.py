@@ -18,14 +18,13 @@ from appliance.core.errors import StationError, StorageError
 from appliance.core.fault import Fault
 from appliance.core.scan import Scan
 from appliance.core.version import version
-from appliance.daemon import optional_parts
+from appliance.daemon import memory, optional_parts
+from appliance.daemon.clock_watch import ClockWatch
 from appliance.daemon.intake import Intake
 from appliance.daemon.printing import Printing
-from appliance.daemon.process import memory
-from appliance.daemon.process.clock_watch import ClockWatch
-from appliance.daemon.process.stop import Stop
 from appliance.daemon.reader import prepare_reader
 from appliance.daemon.scan_loop import Beeper, Listener, ScanHandler, ScanLoop
+from appliance.daemon.stop import Stop
 from appliance.daemon.warming import prepare_decoder
 from appliance.exposure.lighting import Lighting
 from appliance.history.records import History
@@ -43,7 +42,7 @@ from appliance.symbologies.advice import Adviser
 from appliance.unread.log import UnreadLog
 from hw.signals.player import SignalError, open_signals
 from hw.sources.source import Frame, Source, SourceError
-from web.contracts.shop import Shop
+from web.contracts import Shop
 from web.options import WebOptions
 from web.words import load_words
 

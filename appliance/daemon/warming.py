@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from appliance.core import disk
+from appliance.daemon import memory
 from appliance.daemon.compiler import Progress, compile_in_children, load_kernels
-from appliance.daemon.process import memory
 from decoder._station import DEFAULT, Selection
 
 log = logging.getLogger(__name__)

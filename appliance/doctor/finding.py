@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from appliance.core.text.printable import printable
+from appliance.core.printable import printable
 
 Level = Literal["ok", "skip", "warn", "FAULT"]
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+from appliance.core.csv_file import csv_chunks
 from appliance.core.period import local_text
-from appliance.core.text.csv_file import csv_chunks
 from appliance.reports.names import NamedScan
 
 # Public: see docs/history.md#csv. A new column goes last.

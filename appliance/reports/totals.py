@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 
 from appliance.catalog.product import gtin_in
 from appliance.core.batches import batches
+from appliance.core.csv_file import csv_chunks
 from appliance.core.errors import StorageError
-from appliance.core.text.csv_file import csv_chunks
 from appliance.history.queries.selection import Selection
 from appliance.history.records import History
 from appliance.reports.names import Names

@@ -10,9 +10,9 @@ import tomli_w
 from appliance.aiming.options import AimingOptions
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.options import KioskOptions
+from appliance.core import text_file
 from appliance.core.errors import SettingsError
-from appliance.core.text import text_file
-from appliance.core.text.printable import printable
+from appliance.core.printable import printable
 from appliance.outputs.network.options import MqttOptions, WebhookOptions
 from appliance.outputs.till.options import KeyboardOptions, SerialOptions
 from appliance.stock.options import StockOptions
@@ -22,7 +22,7 @@ from decoder import METHODS
 from hw.limits import require_between, require_one_of
 from hw.signals.player import SignalOptions
 from hw.sources.camera import CameraOptions
-from hw.sources.devices.grabber import GrabberOptions
+from hw.sources.grabber import GrabberOptions
 from web.options import WebOptions
 
 # As long as a host name may be, since that is the default.

@@ -5,8 +5,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from appliance.core import text_file
 from appliance.core.errors import SettingsError
-from appliance.core.text import text_file
 
 # Bytes. Thirty times the example file with all its comments.
 LARGEST_FILE = 65_536

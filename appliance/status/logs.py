@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from appliance.core.text.printable import printable
+from appliance.core.printable import printable
 from appliance.status.line_writer import LineWriter
 
 # Seconds that a stalled reader of the log may delay the exit.

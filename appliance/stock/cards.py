@@ -27,7 +27,7 @@ def times_of(text: str) -> int | None:
 
 def sheet_of_cards(more_times: Iterable[int] = ()) -> str:
     """An HTML page to print."""
-    from appliance.catalog.printing.sheet import (  # The scan loop needs nothing that draws.
+    from appliance.catalog.labels import (  # The scan loop needs nothing that draws.
         Label,
         sheet,
     )

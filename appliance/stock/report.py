@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from appliance.catalog.matching import Matcher
-from appliance.core.text.csv_file import csv_chunks
+from appliance.core.csv_file import csv_chunks
 from appliance.history.records import History
 
 _COLUMNS = "code", "name", "count", "expected", "missing", "extra"

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from appliance.core.extras import needing
+from appliance.core.errors import needing
 from decoder._station import ITF_14, USUAL, Selection, symbologies_named
 from hw.limits import require_between, require_one_of
 

@@ -14,7 +14,7 @@ from decoder import Symbology
 from hw.sim.motion import FRAMES_PER_PRODUCT, Pace, lay, position, worktop
 from hw.sim.packs import BARS_BELOW_CENTRE, Product, Sprite, draw_sprite, draw_tint
 from hw.sources.source import Frame
-from hw.sources.unpack import unpack
+from hw.sources.video import unpack
 
 Colour = tuple[int, int, int]
 Planes = NDArray[np.float32]

@@ -4,8 +4,8 @@ import stat
 from pathlib import Path
 
 from hw.sources.camera import CameraOptions
-from hw.sources.devices.grabber import Grabber, GrabberOptions
-from hw.sources.devices.picamera import PiCamera
+from hw.sources.grabber import Grabber, GrabberOptions
+from hw.sources.picamera import PiCamera
 from hw.sources.pictures import is_picture
 from hw.sources.source import Source, SourceError
 from hw.sources.stills import Stills

@@ -3,12 +3,15 @@
 import logging
 import math
 from collections.abc import Generator, Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+from numpy.typing import NDArray
+
 from hw.sources.pictures import MAX_PIXELS, too_large
 from hw.sources.source import Frame, SourceError
-from hw.sources.unpack import unpack
 
 if TYPE_CHECKING:
     from av import Packet, VideoFrame, VideoStream
@@ -139,3 +142,19 @@ def _stated_length(container: "InputContainer", stream: "VideoStream") -> float:
         return float(stream.duration * stream.time_base)
     # The container's own length may be that of a longer sound track.
     return (container.duration or 0) / 1e6 if len(container.streams) == 1 else 0.0
+
+
+def unpack(frame: "VideoFrame", time: float, *, colour: bool) -> Frame:
+    """With `colour` the video frame is kept, to be converted only if somebody looks at it."""
+    return Frame(
+        _upright(frame, "gray"), time, partial(_upright, frame, "rgb24") if colour else None
+    )
+
+
+def _upright(frame: "VideoFrame", pixels: str) -> NDArray[np.uint8]:
+    """An 8-bit copy, turned as a player would show it.
+
+    No row's brightness is mixed with its neighbours', so interlaced fields stay apart.
+    """
+    picture = frame.to_ndarray(format=pixels)
+    return np.array(np.rot90(picture, round(frame.rotation / 90)), np.uint8, order="C")

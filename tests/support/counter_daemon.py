@@ -14,8 +14,8 @@ from queue import SimpleQueue
 import numpy as np
 
 from appliance.cli import main
-from appliance.daemon.process.stop import Stop
 from appliance.daemon.station import run_station
+from appliance.daemon.stop import Stop
 from appliance.settings.loading import load_settings
 from hw.sim import counter
 

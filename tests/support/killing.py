@@ -19,7 +19,7 @@ import gpiozero.pins.mock  # noqa: F401  Loaded once here, and not in each stati
 import numpy as np
 
 from appliance.daemon import station as daemon
-from appliance.daemon.process.stop import Stop
+from appliance.daemon.stop import Stop
 from appliance.history import id_allocator
 from appliance.history.records import History
 from appliance.settings.loading import load_settings

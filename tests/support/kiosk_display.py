@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from appliance.checkout.kiosk import Kiosk
 from tests.support.paths import ROOT
 from web.auth.caller import DISPLAY_ADDRESS
-from web.contracts.shop import Shop
+from web.contracts import Shop
 from web.words import load_words
 
 # The texts that reach beyond their box or the screen, other than in a list that scrolls.

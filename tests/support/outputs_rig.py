@@ -8,9 +8,9 @@ from contextlib import ExitStack, closing
 from appliance.context import Context
 from appliance.history.records import History
 from appliance.history.store import Store
-from appliance.outputs.network.backoff import Backoff
-from appliance.outputs.network.http.webhook import open_webhook
-from appliance.outputs.network.mqtt.publisher import open_mqtt
+from appliance.outputs.network.forwarder import Backoff
+from appliance.outputs.network.mqtt import open_mqtt
+from appliance.outputs.network.webhook import open_webhook
 from appliance.outputs.position import Position
 from appliance.settings.loading import load_settings
 from tests.support.common import barcode

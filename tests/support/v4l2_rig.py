@@ -12,9 +12,9 @@ from unittest.mock import patch
 import numpy as np
 from PIL import Image
 
-from hw.sources.devices import grabber
-from hw.sources.devices.grabber import Grabber, GrabberOptions
+from hw.sources import grabber
 from hw.sources.exposure import Exposure
+from hw.sources.grabber import Grabber, GrabberOptions
 from hw.sources.source import SourceError
 from tests.support.common import Clock
 from tests.support.devices import START

@@ -7,7 +7,7 @@ import unicodedata
 from functools import cache
 from pathlib import Path
 
-from appliance.core.text import text_file
+from appliance.core import text_file
 
 log = logging.getLogger(__name__)
 

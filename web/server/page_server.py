@@ -14,8 +14,7 @@ from appliance.history.records import History
 from web.app import create_app
 from web.auth.caller import DISPLAY_ADDRESS, is_loopback
 from web.auth.password import PasswordError
-from web.contracts.shop import Shop
-from web.contracts.station import Station
+from web.contracts import Shop, Station
 from web.options import WebOptions
 from web.routes.shop.kiosk import MAX_DISPLAYS
 from web.server.listener import Listener

@@ -19,7 +19,7 @@ from appliance.aiming.sharpness import (
     sharpness,
 )
 from appliance.status.live import View
-from web.contracts.station import Station
+from web.contracts import Station
 
 if TYPE_CHECKING:
     from decoder._station import Sighting

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 
 from appliance.status.live import View
-from web.contracts.station import Station
+from web.contracts import Station
 from web.options import Overlay
 from web.video import overlay
 

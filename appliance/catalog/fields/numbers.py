@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from appliance.catalog.errors import CatalogError, quoted
 from appliance.catalog.fields.layouts import Layout
-from appliance.core.text.csv_cells import unmarked
+from appliance.core.csv_file import unmarked
 from decoder._station import GTIN_DIGITS, expand_upc_e
 
 # Characters of a shop's own code. A short web address fits, and no linear label holds more.

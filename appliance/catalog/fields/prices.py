@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from appliance.catalog.errors import CatalogError, quoted
-from appliance.catalog.fields.money import Currency
-from appliance.catalog.fields.signs import currencies_of
+from appliance.catalog.fields.money import Currency, currencies_of
 
 MARKS = (".", ",")
 # Above any shop's price in any currency, and below a barcode that has slipped into the column.

@@ -11,11 +11,11 @@ from appliance.catalog.fields.money import Currency
 from appliance.catalog.fields.prices import PriceReader
 from appliance.catalog.importer import limits
 from appliance.catalog.importer.findings import MOST_PROBLEMS, Findings, Place
-from appliance.catalog.importer.formats.opening import tables_in
-from appliance.catalog.importer.header.sheets import Sheet, lists_among
 from appliance.catalog.importer.job import Import, Order
 from appliance.catalog.importer.merging import merge
+from appliance.catalog.importer.opening import tables_in
 from appliance.catalog.importer.rows import RowReader
+from appliance.catalog.importer.sheets import Sheet, lists_among
 from appliance.catalog.importer.staging import Staging
 from appliance.catalog.store import Catalog
 

@@ -18,17 +18,17 @@ from appliance.catalog.fields.numbers import (
 )
 from appliance.catalog.fields.optional import saved_value
 from appliance.catalog.fields.prices import AmbiguousPriceError, PriceReader
+from appliance.catalog.importer.alignment import Alignment
+from appliance.catalog.importer.cells import bare_price
 from appliance.catalog.importer.findings import Findings, Place
-from appliance.catalog.importer.formats.alignment import Alignment
-from appliance.catalog.importer.formats.table import BLANKS, DASHES, Number, at
-from appliance.catalog.importer.header.cells import bare_price
-from appliance.catalog.importer.header.headings import signs_in
-from appliance.catalog.importer.header.proposing import is_export, reading_of
-from appliance.catalog.importer.header.sheets import Sheet
+from appliance.catalog.importer.headings import signs_in
 from appliance.catalog.importer.job import Order
+from appliance.catalog.importer.proposing import is_export, reading_of
+from appliance.catalog.importer.sheets import Sheet
 from appliance.catalog.importer.staging import Line, Staging
+from appliance.catalog.importer.table import BLANKS, DASHES, Number, at
 from appliance.catalog.product import OPTIONAL, Code, stored
-from appliance.core.text.csv_cells import unmarked
+from appliance.core.csv_file import unmarked
 
 _LONG_NUMBER = re.compile(r"[0-9]{6}|[0-9][Ee]\+[0-9]")
 _WHOLE_BARCODE = re.compile(r"[0-9]{12,14}")

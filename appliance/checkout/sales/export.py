@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from appliance.checkout.sales.sale import Sale
+from appliance.core.csv_file import csv_chunks
 from appliance.core.period import local_text
-from appliance.core.text.csv_file import csv_chunks
 
 # Public: see docs/sales.md. A new column goes last.
 _COLUMNS = (

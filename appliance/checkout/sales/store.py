@@ -9,10 +9,10 @@ from typing import Any
 from appliance.checkout.sales import export, takings
 from appliance.checkout.sales.sale import FIRST_REFERENCE, Sale, Status
 from appliance.checkout.sales.schema import LISTS, SALE_FIELDS, SCHEMA, STATUS
+from appliance.core.batches import json_chunks
 from appliance.core.errors import DamageError
 from appliance.core.period import ALWAYS, Period
 from appliance.core.scan import now, timestamp
-from appliance.core.text.json_stream import json_chunks
 from appliance.storage import database
 
 __all__ = ["FILE_NAME", "SCHEMA", "Sales", "insert", "query_of", "select"]

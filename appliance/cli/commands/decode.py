@@ -12,8 +12,8 @@ from pathlib import Path
 
 import decoder
 from appliance.core.errors import tell
+from appliance.core.printable import printable
 from appliance.core.scan import GS1_FIELDS
-from appliance.core.text.printable import printable
 from appliance.daemon.warming import fill_cache, in_words
 from appliance.symbologies.advice import Advice
 from appliance.symbologies.options import NAMES, SymbologyOptions

@@ -8,8 +8,8 @@ from pathlib import Path
 from appliance.cli.arguments import add_port, add_source
 from appliance.cli.commands.run import named_source
 from appliance.core.errors import StationError, tell
-from appliance.daemon.process.stop import Stop
 from appliance.daemon.station import run_station
+from appliance.daemon.stop import Stop
 from appliance.settings import dm6437
 from appliance.settings.loading import load_settings
 from appliance.settings.sections import Settings

@@ -5,8 +5,8 @@ import argparse
 from appliance.cli.arguments import add_station, settings_in_force
 from appliance.core.errors import StationError
 from appliance.daemon.printing import Printing
-from appliance.daemon.process.stop import Stop
 from appliance.daemon.station import run_station
+from appliance.daemon.stop import Stop
 from appliance.settings.sections import Settings
 from hw.sources.source import Source, SourceError
 

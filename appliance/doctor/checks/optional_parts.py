@@ -7,14 +7,14 @@ from pathlib import Path
 
 from appliance.catalog.store import Catalog
 from appliance.checkout.sales.store import Sales
+from appliance.core import text_file
 from appliance.core.errors import DamageError, SettingsError, StorageError
-from appliance.core.text import text_file
 from appliance.doctor.checks.software import EXTRAS
 from appliance.doctor.finding import CheckResult, fault, ok, warn
 from appliance.doctor.running import Running
 from appliance.outputs.network.credentials import Credentials
-from appliance.outputs.network.http.webhook import check_secrets
 from appliance.outputs.network.options import NetworkOptions, WebhookOptions
+from appliance.outputs.network.webhook import check_secrets
 from appliance.settings.sections import Settings
 from appliance.storage import database
 from web.words import load_words

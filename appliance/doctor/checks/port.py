@@ -3,7 +3,7 @@
 import errno
 import socket
 
-from appliance.core.text import text_file
+from appliance.core import text_file
 from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.running import Running
 from web.auth.caller import is_loopback

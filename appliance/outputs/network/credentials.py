@@ -7,8 +7,8 @@ import ssl
 from pathlib import Path
 from typing import NoReturn
 
+from appliance.core import text_file
 from appliance.core.errors import SettingsError
-from appliance.core.text import text_file
 from appliance.outputs.network.options import NetworkOptions
 
 log = logging.getLogger(__name__)

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import random
 import threading
 import time
 from collections.abc import Callable
@@ -14,7 +15,6 @@ from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 from appliance.history.records import History
 from appliance.outputs.network.backlog import Backlog
-from appliance.outputs.network.backoff import Backoff
 from appliance.outputs.network.cursor import Cursor
 from appliance.outputs.network.link import Bell, DeliveryError, Link, RefusedError, SkippedError
 from appliance.outputs.output import OutputState
@@ -33,6 +33,32 @@ _GRACE = 0.6
 _MOST_LOGGED = 8
 # Scans behind a refused one that are offered at each attempt. A wrong address refuses them all.
 _MOST_OFFERED = 20
+
+# Seconds. The longest is also how late scans can be once the receiver is back.
+FIRST, LONGEST = 1.0, 30.0
+# Seconds that a receiver may ask for. A slip of its pen must not stop deliveries for a year.
+LONGEST_ASKED = 3600.0
+
+
+class Backoff:
+    """Pauses that double. Each is cut by up to half, so that stations do not return in step."""
+
+    def __init__(
+        self,
+        first: float = FIRST,
+        longest: float = LONGEST,
+        chance: Callable[[], float] = random.random,
+    ) -> None:
+        self._first, self._longest, self._chance = first, longest, chance
+        self._next = first
+
+    def pause(self, asked: float = 0.0) -> float:
+        """Seconds until the next attempt, on top of those that the receiver has `asked` for."""
+        full, self._next = self._next, min(2 * self._next, self._longest)
+        return min(asked, LONGEST_ASKED) + full * (1 - self._chance() / 2)
+
+    def reset(self) -> None:
+        self._next = self._first
 
 
 class Forwarder:

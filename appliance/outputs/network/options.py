@@ -8,7 +8,7 @@ from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
 from appliance.core.address import is_address
-from appliance.outputs.network.http.placeholders import PLACEHOLDER, TEXTS
+from appliance.outputs.network.placeholders import PLACEHOLDER, TEXTS
 from hw.limits import require_between, require_one_of
 
 _WEB_PORTS = {"http": 80, "https": 443}

@@ -12,9 +12,9 @@ import pytest
 
 from appliance.checkout import register
 from appliance.checkout.sales.sale import STATUSES
+from appliance.core.csv_file import unmarked
 from appliance.core.errors import DamageError
 from appliance.core.period import parse_period
-from appliance.core.text.csv_cells import unmarked
 from tests.support.common import json_lines, scanstation
 from tests.support.exports import rows_of, takings
 from tests.support.kiosk_rig import EGGS, JUICE, MINTS, OATS, POTATOES, TEA

@@ -10,7 +10,7 @@ import pytest
 
 from appliance.core.errors import StationError
 from appliance.daemon import page_supervisor, station
-from appliance.daemon.process.stop import Stop
+from appliance.daemon.stop import Stop
 from appliance.history.records import History
 from appliance.settings.loading import load_settings
 from appliance.status.monitor import Monitor

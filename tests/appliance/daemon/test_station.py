@@ -12,7 +12,7 @@ from PIL import Image
 from appliance.capture import feed
 from appliance.core.errors import StationError
 from appliance.daemon import station
-from appliance.daemon.process.stop import Stop
+from appliance.daemon.stop import Stop
 from appliance.history.records import History
 from appliance.settings.loading import load_settings
 from appliance.status.logs import logging_to_stderr

@@ -22,7 +22,7 @@ from appliance.history.records import History, Recorder
 from appliance.status.live import View
 from appliance.status.monitor import Monitor
 from hw.signals.player import SignalOptions
-from hw.sources.devices.picamera import PiCamera
+from hw.sources.picamera import PiCamera
 from hw.sources.source import Frame
 from tests.support.common import barcode, fill, scanstation
 from tests.support.devices import flat, label

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from appliance.daemon.process.clock_watch import ClockWatch
+from appliance.daemon.clock_watch import ClockWatch
 from appliance.history.maintenance import INSPECT_EVERY, PRUNE_BATCH, PUT_OFF_AT_MOST, STEP_EVERY
 from tests.support.common import Clock, connect, fill
 from tests.support.histories import trade

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pytest
 
+from appliance.core.printable import printable
 from appliance.core.scan import Scan
-from appliance.core.text.printable import printable
 from appliance.reports.export import scans_csv
 from appliance.reports.names import NamedScan
 from tests.support.time_zones import BERLIN, time_zone

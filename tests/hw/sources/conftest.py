@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
-from hw.sources.devices.grabber import FRAME_TIMEOUT, GrabberOptions
+from hw.sources.grabber import FRAME_TIMEOUT, GrabberOptions
 from tests.support import v4l2_rig
 from tests.support.paths import SUPPORT
 

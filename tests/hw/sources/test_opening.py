@@ -5,9 +5,9 @@ import os
 import pytest
 
 from hw.sources.camera import CameraOptions
-from hw.sources.devices.grabber import Grabber, GrabberOptions
-from hw.sources.devices.picamera import PiCamera
+from hw.sources.grabber import Grabber, GrabberOptions
 from hw.sources.opening import make_source
+from hw.sources.picamera import PiCamera
 from hw.sources.source import SourceError
 from hw.sources.stills import Stills
 from hw.sources.video import VideoFile

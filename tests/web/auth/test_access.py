@@ -10,7 +10,7 @@ from tests.support.web import BEARER, PAGE, PASSWORD
 from web.auth.caller import AT_DISPLAY, COOKIE
 from web.auth.rate_limiter import ALL, EACH, REMEMBERED, RateLimiter
 from web.auth.sessions import LIFETIME, MOST_SESSIONS, Role, Sessions
-from web.contracts.shop import Shop
+from web.contracts import Shop
 from web.server.stream_limiter import RECHECK_AFTER
 
 OWN = {"Origin": "http://localhost"}

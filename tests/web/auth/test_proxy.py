@@ -17,7 +17,7 @@ from tests.support.paths import ROOT
 from tests.support.waiting import TIMEOUT, free_port
 from tests.support.web import BEARER, log_in, product_file
 from web.auth.rate_limiter import EACH
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path=f"{sys.prefix}/bin:/usr/sbin")
 pytestmark = pytest.mark.skipif(not (NGINX and shutil.which("openssl")), reason="needs nginx")

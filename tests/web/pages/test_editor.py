@@ -10,7 +10,7 @@ from appliance.catalog.options import CatalogOptions
 from appliance.catalog.service import CatalogService
 from tests.support.kiosk_rig import CHEESE, LAYOUTS
 from tests.support.web import ean
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 TEA, JAM = ean(1), ean(2)
 SEEN = "2026-01-02T03:04:05.000Z"

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from appliance.checkout.kiosk import Kiosk
 from appliance.core.fault import Fault
 from tests.support.web import FAILING, ean, log_in
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 PAGES = ["", "products", "stock", "sales", "tv"]
 

@@ -11,7 +11,7 @@ from appliance.history.records import Recorder
 from tests.support.common import barcode
 from tests.support.time_zones import BERLIN, time_zone
 from tests.support.web import ean, log_in, visit
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 OAT, GOAT = ean(1), ean(2)
 PHONE = {"viewport": {"width": 375, "height": 667}, "has_touch": True, "is_mobile": True}

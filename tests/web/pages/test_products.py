@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from appliance.catalog.importer.job import Order
 from tests.support.web import ean, outcome, product_file
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 ROWS = 15
 MARKUP = "<img src=x onerror=alert(1)> &lt; {{ 7*7 }}"

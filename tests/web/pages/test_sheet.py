@@ -10,13 +10,13 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from appliance.catalog.errors import CatalogError
+from appliance.catalog.labels import Label, sheet
 from appliance.catalog.options import CatalogOptions
-from appliance.catalog.printing.sheet import Label, sheet
 from appliance.catalog.service import CatalogService
 from decoder import Symbology, decode
 from tests.support.kiosk_rig import CHEESE, HAM, LAYOUTS
 from tests.support.web import ean
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 
 def read(label):

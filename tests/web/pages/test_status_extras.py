@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from appliance.symbologies.advice import Advice
 from decoder import Symbology
 from tests.support.web import FAILING, WORKING, ean, visit
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 MARKUP = "<img src=x onerror=alert(1)> &lt;"
 

@@ -12,7 +12,7 @@ from appliance.core.fault import Fault
 from decoder import decode
 from tests.support.common import barcode
 from tests.support.web import ean
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 MILK, TEA = ean(1), ean(2)
 

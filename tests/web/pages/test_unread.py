@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from appliance.unread.log import Diagnosis
 from tests.support.web import BEARER, visit
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 CROP = np.tile(np.repeat(np.array([30, 220], np.uint8), 4), (80, 25))
 

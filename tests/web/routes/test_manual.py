@@ -19,7 +19,7 @@ from appliance.status.live import Aim
 from tests.support.paths import ROOT
 from tests.support.waiting import TIMEOUT, free_port, until
 from tests.support.web import FAILING, ask
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 MANUAL = (ROOT / "docs/http-api.md").read_text()
 SEPARATOR = "\x1e"

@@ -12,7 +12,7 @@ from appliance.history.records import History
 from appliance.status.monitor import Monitor
 from bench._big_shop import fill
 from web.app import create_app
-from web.contracts.shop import Shop
+from web.contracts import Shop
 from web.options import WebOptions
 from web.site import Site
 

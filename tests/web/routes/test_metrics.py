@@ -9,7 +9,7 @@ from appliance.core.errors import StorageError
 from appliance.core.fault import Fault
 from tests.support.paths import ROOT
 from tests.support.web import BEARER, FAILING, WORKING, ean
-from web.contracts.shop import Shop
+from web.contracts import Shop
 
 PROMTOOL = shutil.which("promtool")
 

@@ -16,7 +16,7 @@ from decoder import Symbology
 from tests.support.common import barcode
 from tests.support.time_zones import BERLIN, time_zone
 from tests.support.web import ean
-from web.contracts.shop import Shop
+from web.contracts import Shop
 from web.routes.totals import MAX_SUMS
 
 LAYOUT, CHEESE = "21 IIIII PPP.PP", "2112345000008"

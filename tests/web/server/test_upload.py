@@ -18,7 +18,7 @@ from appliance.core.errors import StorageError
 from tests.support.waiting import TIMEOUT, until
 from tests.support.web import BEARER, PASSWORD, ask, ean, outcome, product_file, status_of
 from web.auth.caller import DISPLAY_ADDRESS
-from web.contracts.shop import Shop
+from web.contracts import Shop
 from web.server import listener, upload
 
 OWNER = f"Authorization: Bearer {PASSWORD}\r\n"

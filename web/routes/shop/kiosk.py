@@ -17,7 +17,7 @@ from web import parameters
 from web.auth import caller
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.contracts.checkout import Checkout
+from web.contracts import Checkout
 from web.events import EVENT_STREAM, HEARTBEAT
 from web.site import Site
 

@@ -21,7 +21,7 @@ from appliance.catalog.importer.job import Order, choice_from
 from appliance.catalog.product import COLUMN_FIELDS, FIELDS, Product
 from appliance.core.errors import DiskFullError, StorageError
 from web import parameters
-from web.contracts.products import ProductList
+from web.contracts import ProductList
 from web.server import replies, upload
 from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
 from web.server.stream_limiter import StreamLimiter

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from appliance.catalog.importer.header.columns import SAMPLE_ROWS
+from appliance.catalog.importer.columns import SAMPLE_ROWS
 from appliance.catalog.importer.importing import Refusal
 from tests.support.catalog import JAM, MILK, TEA, UPC_A, long_list
 

@@ -137,7 +137,7 @@ def test_too_many_rows_are_refused_before_they_are_read(shop, monkeypatch):
 
 
 def test_without_the_extra(shop, monkeypatch):
-    monkeypatch.delitem(sys.modules, "appliance.catalog.importer.formats.workbook", raising=False)
+    monkeypatch.delitem(sys.modules, "appliance.catalog.importer.workbook", raising=False)
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(StationError, match=r"pip install '\.\[xlsx\]'"):
         shop.take(ONE)

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from appliance.outputs.network.backoff import Backoff
+from appliance.outputs.network.forwarder import Backoff
 from tests.support.outputs_rig import Till, collected, example
 from tests.support.waiting import until
 

@@ -12,8 +12,7 @@ from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 from appliance.outputs import position
 from appliance.outputs.network.backlog import Backlog
-from appliance.outputs.network.backoff import Backoff
-from appliance.outputs.network.forwarder import Forwarder
+from appliance.outputs.network.forwarder import Backoff, Forwarder
 from appliance.outputs.network.link import DeliveryError
 from appliance.outputs.position import Position
 from tests.support.common import Clock, connect, fill

@@ -11,9 +11,9 @@ import jinja2
 import pytest
 from paho.mqtt.client import Client
 
-from appliance.outputs.network.backoff import Backoff
+from appliance.outputs.network.forwarder import Backoff
+from appliance.outputs.network.home_assistant import discovery
 from appliance.outputs.network.label import label
-from appliance.outputs.network.mqtt.home_assistant import discovery
 from tests.support.brokers import Pretender, Subscriber
 from tests.support.common import Clock
 from tests.support.outputs_rig import Till

@@ -148,7 +148,7 @@ def test_the_settings_load_no_output_and_a_missing_library_is_named():
         "import sys, appliance.settings.sections\n"
         "assert not {'paho', 'appliance.outputs.network.forwarder'} & set(sys.modules)\n"
         "sys.modules['paho'] = None\n"
-        "import appliance.outputs.network.mqtt.publisher"
+        "import appliance.outputs.network.mqtt"
     )
     done = subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True)
     assert "pip install '.[mqtt]'" in done.stderr.splitlines()[-1]

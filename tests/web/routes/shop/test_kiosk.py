@@ -13,7 +13,7 @@ from appliance.core.fault import Fault
 from tests.support.kiosk_rig import OATS, TEA, Rig
 from tests.support.web import BEARER, PASSWORD, ask, block, status_of
 from web.auth.caller import AT_DISPLAY, DISPLAY_ADDRESS
-from web.contracts.shop import Shop
+from web.contracts import Shop
 from web.routes.shop.kiosk import MAX_DISPLAYS
 
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}

@@ -16,7 +16,7 @@ from appliance.catalog.store import Catalog
 from appliance.core.errors import LockedError
 from decoder import Symbology
 from tests.support.web import ask, block, ean, outcome
-from web.contracts.shop import Shop
+from web.contracts import Shop
 from web.routes.shop.products import MAX_LARGE_PAGES
 
 MILK = {"barcode": ean(1), "name": "Oat milk", "price": "1.29"}

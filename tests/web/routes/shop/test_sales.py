@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from appliance.checkout.kiosk import Kiosk
 from tests.support.kiosk_rig import OATS, TEA, Rig
-from web.contracts.shop import Shop
+from web.contracts import Shop
 from web.routes.shop.sales import DEFAULT_PAGE
 from web.words import load_words
 

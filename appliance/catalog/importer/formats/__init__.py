@@ -1,1 +1,0 @@
-"""Turns a CSV file or a workbook into rows of cells."""

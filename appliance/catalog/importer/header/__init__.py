@@ -1,1 +1,0 @@
-"""Finds a table's header, and which column holds what."""

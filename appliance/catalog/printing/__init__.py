@@ -1,1 +1,0 @@
-"""Sheets of barcode labels to print."""

@@ -1,1 +1,0 @@
-"""Text as people save it, and as terminals and spreadsheets may safely get it."""

@@ -1,1 +1,0 @@
-"""The output to a webhook."""

@@ -1,1 +1,0 @@
-"""Live cameras: the Pi's own, and V4L2 grabbers and webcams."""
