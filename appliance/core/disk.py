@@ -57,7 +57,7 @@ class FolderLock:
             os.fstat(self._descriptor), self._folder.stat()
         ):
             return
-        self.release()
+        self.close()
         descriptor = os.open(self._folder, os.O_RDONLY | os.O_DIRECTORY)
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -71,7 +71,7 @@ class FolderLock:
             raise
         self._descriptor = descriptor
 
-    def release(self) -> None:
+    def close(self) -> None:
         descriptor, self._descriptor = self._descriptor, None
         if descriptor is not None:
             os.close(descriptor)

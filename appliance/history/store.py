@@ -134,7 +134,7 @@ class Store(RecoveringFile[_Open]):
         if self._handle:
             self._store_refusals()
         self._shut()
-        self._lock.release()
+        self._lock.close()
 
     def _insert(self, write: Callable[[Recorder], _Stored]) -> _Stored:
         def with_an_id(opened: _Open) -> _Stored:

@@ -19,7 +19,8 @@ def set_aside(path: Path, moment: datetime, label: str = "") -> Path:
     Call it before closing a connection: SQLite leaves a file alone once it has moved, and would
     otherwise fold the log into the damage.
     """
-    folder = _new_folder(path.parent, label + FOLDER_PREFIX + file_stamp(moment))
+    folder = unused_name(path.parent, label + FOLDER_PREFIX + file_stamp(moment))
+    folder.mkdir()
     with database.MOVING:
         for part in parts_of(path):
             part.rename(folder / part.name)
@@ -34,9 +35,7 @@ def parts_of(path: Path) -> list[Path]:
     return [part for part in map(path.with_name, names) if part.exists()]
 
 
-def _new_folder(parent: Path, name: str) -> Path:
+def unused_name(parent: Path, name: str) -> Path:
     """A clock that has jumped back may give the same name again."""
     names = itertools.chain([name], (f"{name}-{number}" for number in itertools.count(2)))
-    folder = next(folder for folder in map(parent.joinpath, names) if not folder.exists())
-    folder.mkdir()
-    return folder
+    return next(folder for folder in map(parent.joinpath, names) if not folder.exists())

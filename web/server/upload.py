@@ -1,23 +1,54 @@
-"""The body of the one request that is too large to be held in memory: a product list."""
+"""The body of a request that is too large to be held in memory: a product list, or a backup."""
 
 import io
 import re
 import socket
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
-PATH = "/api/products/import"
+from flask import request
+from werkzeug.exceptions import (
+    BadRequest,
+    ClientDisconnected,
+    RequestEntityTooLarge,
+    UnsupportedMediaType,
+)
+
+IMPORT, RESTORE = "/api/products/import", "/api/restore"
 # Bytes a second that a sender must average, after a start. A poor mobile link does several
 # times that.
 SLOWEST = 16_000
 # Seconds of that start.
 HEAD_START = 10
-_REQUEST_LINE = re.compile(rb"POST %s[ ?]" % re.escape(PATH.encode()))
+# Bytes that are in memory at a time.
+_CHUNK = 65_536
+_REQUEST_LINE = re.compile(f"POST ({IMPORT}|{RESTORE})[ ?]".encode())
 _GO_ON = b"HTTP/1.1 100 Continue\r\n\r\n"
 
 
-def is_upload(request: bytes) -> bool:
-    return _REQUEST_LINE.match(request) is not None
+def is_upload(head: bytes) -> bool:
+    return _REQUEST_LINE.match(head) is not None
+
+
+def size_within(largest: int) -> int:
+    """The bytes of the present request's body, which must be a bare file."""
+    if (size := request.content_length or 0) > largest:
+        raise RequestEntityTooLarge(f"the file has {size:,} bytes, and the limit is {largest:,}")
+    if request.mimetype == "multipart/form-data":
+        raise UnsupportedMediaType("send the file itself, as with curl --data-binary @FILE")
+    if not size:
+        raise BadRequest("the file is empty")
+    return size
+
+
+def chunks(size: int) -> Iterator[bytes]:
+    """So many more bytes of that body."""
+    try:
+        while size and (chunk := request.stream.read(min(size, _CHUNK))):
+            size -= len(chunk)
+            yield chunk
+    except ClientDisconnected as error:
+        raise BadRequest("the upload broke off, or was too slow: nothing was changed") from error
 
 
 class Body(io.RawIOBase):

@@ -326,7 +326,7 @@ def test_a_headless_station_that_was_started_by_hand_is_found_by_its_lock(patien
     lock = disk.FolderLock(patient.data)
     lock.acquire()
     assert dict(patient.findings())["camera"].level == "skip"
-    lock.release()
+    lock.close()
     assert dict(patient.findings())["camera"].level == "ok"
 
 

@@ -34,7 +34,7 @@ def call(station, service, monkeypatch):
     station.show()
     station.serve(Shop(products=service))
 
-    def call(body=None, query="", headers=BEARER, path=upload.PATH):
+    def call(body=None, query="", headers=BEARER, path=upload.IMPORT):
         method = "GET" if body is None else "POST"
         with ask("127.0.0.1", station.port, f"{path}?{query}", headers, method, body) as reply:
             return reply.status, json.load(reply)
@@ -48,7 +48,7 @@ def begin(station, call):
 
     def begin(size, headers=OWNER, body=b""):
         client = socket.create_connection(("127.0.0.1", station.port), TIMEOUT)
-        head = f"POST {upload.PATH} HTTP/1.1\r\nContent-Length: {size}\r\n{headers}\r\n"
+        head = f"POST {upload.IMPORT} HTTP/1.1\r\nContent-Length: {size}\r\n{headers}\r\n"
         crowd.enter_context(client).sendall(head.encode() + body)
         return client
 
@@ -150,7 +150,7 @@ def test_only_the_owner_with_a_file_within_the_limit_is_asked_to_send(begin, ser
 def test_strangers_hold_no_thread_and_no_disk(station, begin, call, tmp_path):
     for _ in range(80):  # More than there are threads.
         assert status(begin(1_000_000, "", b"barcode")) == 401
-    assert status_of(DISPLAY_ADDRESS, station.port, upload.PATH, BEARER, "POST", SMALL) == 403
+    assert status_of(DISPLAY_ADDRESS, station.port, upload.IMPORT, BEARER, "POST", SMALL) == 403
     assert call(SMALL, headers=BEARER | {"Origin": "http://other.example"})[0] == 403
     assert (call()[1]["state"], nameless_files(tmp_path)) == ("idle", [])
 

@@ -2,18 +2,12 @@
 
 import json
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
 
 from flask import Blueprint, Response, jsonify, render_template, request, url_for
-from werkzeug.exceptions import (
-    BadRequest,
-    ClientDisconnected,
-    RequestEntityTooLarge,
-    UnsupportedMediaType,
-)
+from werkzeug.exceptions import BadRequest
 
 from appliance.catalog.errors import ConflictError, MissingError, ProductError
 from appliance.catalog.fields.numbers import LONGEST_CODE
@@ -35,8 +29,6 @@ _ENCODING = re.compile(r"[\w .:-]{0,40}", re.ASCII)
 _DECIMALS = {"": "", "point": ".", "comma": ","}
 # Characters of a file's name that are kept: as many as a file system allows.
 _LONGEST_FILE_NAME = 255
-# Bytes of an upload that are in memory at a time.
-_CHUNK = 65_536
 
 
 def blueprint(site: Site) -> Blueprint:
@@ -71,12 +63,13 @@ def blueprint(site: Site) -> Blueprint:
         chunks = products.csv(spreadsheet=replies.wants_spreadsheet())
         return replies.download(chunks, "products.csv")
 
-    @routes.post(upload.PATH)
+    @routes.post(upload.IMPORT)
     def start_import() -> tuple[Response, int, dict[str, str]]:
-        started = products.start_import(_chunks(), _order(products.largest_file))
-        return jsonify(asdict(started)), 202, {"Location": upload.PATH}
+        order = _order(products.largest_file)
+        started = products.start_import(upload.chunks(order.size), order)
+        return jsonify(asdict(started)), 202, {"Location": upload.IMPORT}
 
-    @routes.get(upload.PATH)
+    @routes.get(upload.IMPORT)
     @large_pages.paged
     def last_import() -> Response:
         undo = None
@@ -84,7 +77,7 @@ def blueprint(site: Site) -> Blueprint:
             undo = products.undoable()
         return jsonify(**vars(products.last_import()), can_undo=bool(undo), undo=undo)
 
-    @routes.post(f"{upload.PATH}/undo")
+    @routes.post(f"{upload.IMPORT}/undo")
     def undo_import() -> Response:
         restored, kept = products.undo_import()
         return jsonify(restored=restored, kept=kept)
@@ -206,13 +199,7 @@ def _codes(given: object) -> list[tuple[str, str]]:
 
 
 def _order(largest: int) -> Order:
-    size, given = request.content_length or 0, request.args
-    if size > largest:
-        raise RequestEntityTooLarge(f"the file has {size:,} bytes, and the limit is {largest:,}")
-    if request.mimetype == "multipart/form-data":
-        raise UnsupportedMediaType("send the file itself, as with curl --data-binary @FILE")
-    if not size:
-        raise BadRequest("the file is empty")
+    size, given = upload.size_within(largest), request.args
     if given.get("mode", "update") not in ("update", "replace"):
         raise BadRequest("mode must be update or replace")
     if given.get("decimal", "") not in _DECIMALS:
@@ -238,11 +225,3 @@ def _order(largest: int) -> Order:
         own_numbers=parameters.flag("own_numbers") if "own_numbers" in given else None,
         decimal=_DECIMALS[given.get("decimal", "")],
     )
-
-
-def _chunks() -> Iterator[bytes]:
-    try:
-        while chunk := request.stream.read(_CHUNK):
-            yield chunk
-    except ClientDisconnected as error:
-        raise BadRequest("the upload broke off, or was too slow: nothing was changed") from error
