@@ -3,11 +3,16 @@
 import logging
 import threading
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 from appliance.history import schema
+from appliance.history.id_allocator import IdAllocator
 from appliance.history.records import History
+from appliance.outputs.network.link import DeliveryError
+from appliance.outputs.position import Position
 from appliance.storage import database
 
 log = logging.getLogger(__name__)
@@ -23,7 +28,8 @@ class Backlog:
     """
 
     def __init__(self, folder: Path, output: str, history: History) -> None:
-        self._path, self._output, self._history = folder / schema.FILE_NAME, output, history
+        self._folder, self._output, self._history = folder, output, history
+        self.position = Position(folder, output)
         self.size = self.delivered = self.missed = 0
         self.sent = 0  # the id after which the backlog begins
         self._furthest = 0  # that `sent` has been
@@ -34,8 +40,36 @@ class Backlog:
         self._gap: tuple[int, int] | None = None
         self._lock = threading.Lock()
 
-    def begin_after(self, start: int) -> None:
-        self.sent = self._furthest = self._start = start
+    @property
+    def has_begun(self) -> bool:
+        return self._start is not None
+
+    def begin(self) -> None:
+        """After the stored position, which is on the disk by then. Raises DeliveryError.
+
+        Where it is in doubt it errs towards the past: a scan twice is better than one never.
+        """
+        if self.has_begun:
+            return
+        try:
+            start = self.position.load()
+        except OSError as error:
+            raise DeliveryError(f"cannot read {self.position.path}: {error.strerror}") from error
+        try:
+            end = self._history.last_id() if self._history.exists() else 0
+        except StorageError:
+            end = self._last_used_id() if start is None else start
+        if start is not None and end < start:
+            # It was restored or begun anew, and may give out the ids beyond its end again.
+            log.warning(
+                "%s: had come to scan %d, but the history ends at %d: going on from there",
+                self._output,
+                start,
+                end,
+            )
+        start = end if start is None else min(start, end)
+        self.position.keep(start)
+        self._begin_after(start)
 
     def add(self, scan_id: int) -> None:
         """A scan has been stored. It may have been sent already."""
@@ -80,11 +114,20 @@ class Backlog:
                 self.sent = ids[0] - 1
                 self.size += len(ids)
 
+    def _begin_after(self, start: int) -> None:
+        self.sent = self._furthest = self._start = start
+
+    def _last_used_id(self) -> int:
+        allocator = IdAllocator(self._folder)
+        with suppress(OSError):
+            allocator.load()
+        return allocator.used
+
     def _heed_reused_ids(self) -> None:
         """A history that could not be read at the start may turn out to end before it."""
         first = self._first_added
         if first is not None and self._start is not None and first <= self._start:
-            self.begin_after(first - 1)
+            self._begin_after(first - 1)
             self._counted = False
 
     def _count_first(self) -> None:
@@ -119,7 +162,7 @@ class Backlog:
         with self._lock:
             believed, through = self.size, self._newest
         query = "SELECT count(*) FROM scans WHERE id > ? AND id <= ?"
-        with database.reading(self._path) as db:
+        with database.reading(self._folder / schema.FILE_NAME) as db:
             change = int(db.execute(query, (self.sent, through)).fetchone()[0]) - believed
         with self._lock:
             self.size += change

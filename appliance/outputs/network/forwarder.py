@@ -15,7 +15,6 @@ from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 from appliance.history.records import History
 from appliance.outputs.network.backlog import Backlog
-from appliance.outputs.network.cursor import Cursor
 from appliance.outputs.network.link import Bell, DeliveryError, Link, RefusedError, SkippedError
 from appliance.outputs.output import OutputState
 
@@ -82,19 +81,18 @@ class Forwarder:
         self._backoff, self._clock = backoff or Backoff(), clock
         self._history = history
         self._backlog = Backlog(folder, name, history)
-        self._cursor = Cursor(folder, name, history)
         self._state: Literal["connecting", "working", "failing"] = "connecting"
         self._cause: str | None = None
         self._logged: set[str] = set()
         self._failed = self._saved = clock()
-        self._begun = self._closing = self._pausing = False
+        self._closing = self._pausing = False
         # Ids: of the last scan that was stored, refused, and delivered ahead of a refused one.
         self._woken = self._refused = self._ahead = 0
         # A scan with a higher id ends the present rest.
         self._rests_through: float = 0
         self._changed, self._saving, self._bell = threading.Condition(), threading.Lock(), Bell()
         with suppress(DeliveryError):  # The thread tries again, and tells.
-            self._begin()
+            self._backlog.begin()
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
         self._thread.start()
 
@@ -146,11 +144,6 @@ class Forwarder:
     def _has_news(self) -> bool:
         return self._woken > self._rests_through
 
-    def _begin(self) -> None:
-        if not self._begun:
-            self._backlog.begin_after(self._cursor.open())
-            self._begun = True
-
     def _run(self) -> None:
         try:
             while not self._closing:
@@ -165,7 +158,7 @@ class Forwarder:
 
     def _deliver(self) -> None:
         self._rests_through = self._woken
-        self._begin()
+        self._backlog.begin()
         for scan in self._backlog.scans():
             self._link.connect()
             if self._closing:
@@ -246,9 +239,9 @@ class Forwarder:
     def _save(self, *, last: bool = False) -> None:
         """A thread that outlasts the stop leaves the position alone."""
         with self._saving:
-            if self._begun and (last or not self._closing):
+            if self._backlog.has_begun and (last or not self._closing):
                 sent, unsettled = self._backlog.sent, self._link.first_unsettled()
-                self._cursor.keep(sent if unsettled is None else min(sent, unsettled - 1))
+                self._backlog.position.keep(sent if unsettled is None else min(sent, unsettled - 1))
                 self._saved = self._clock()
 
     def _show_working(self) -> None:

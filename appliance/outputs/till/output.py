@@ -51,12 +51,10 @@ class TillOutput:
         self._changed = threading.Condition()
         # With the time of each. The first stays here while it is sent.
         self._waiting: deque[tuple[Scan, float]] = deque()
-        self._closing = self._looked = self._cannot_save = False
+        self._closing = self._looked = False
         self._absence: str | None = None
         self._notice: tuple[str, float] | None = None
         self._delivered = self._missed = 0
-        self._through: int | None = None
-        self._saved: int | None = None
         self._recall(context)
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
         self._thread.start()
@@ -99,21 +97,20 @@ class TillOutput:
     def _recall(self, context: Context) -> None:
         """Tell of the scans that an earlier run stored and did not deal with."""
         try:
-            self._saved = self._position.load()
+            saved = self._position.load()
             last = context.history.last_id()
-            after = last if self._saved is None else self._saved
+            after = last if saved is None else saved
             left = context.history.newest(_MOST_RECALLED, after=after)
         except (OSError, StorageError) as error:
             log.warning("%s: cannot tell whether earlier scans arrived: %s", self._name, error)
             return
-        self._through = last
+        self._position.keep(last)
         if left:
             which = f"scans {after + 1} to {last}" if left[1:] else f"scan {last}"
             self._give_notice(f"{which}, from before the start, may not have reached the till")
             self._missed = len(left)
 
     def _run(self) -> None:
-        self._save()
         while self._await_turn():
             sending = bool(self._waiting)
             try:
@@ -126,7 +123,6 @@ class TillOutput:
                 self._lose_till(str(error), error.earlier, sending=sending)
             except Exception as error:  # Were this thread to end, scans would be lost in silence.
                 self._lose_till(f"an error in the station: {error!r}", 0, sending=sending)
-            self._save()
         self._till.close()
 
     def _await_turn(self) -> bool:
@@ -158,8 +154,9 @@ class TillOutput:
         with self._changed:
             self._delivered += delivered
             self._missed += missed
-            self._through = self._waiting.popleft()[0].id
+            scan, _ = self._waiting.popleft()
             self._changed.notify_all()
+        self._position.keep(scan.id)
 
     def _give_notice(self, cause: str) -> None:
         with self._changed:
@@ -197,17 +194,3 @@ class TillOutput:
             log.warning("%s: scan %d did not reach the till", self._name, number)
             self._faults.report(self._name, Fault(cause, Severity.WARNING), insist=True)
             self._finish(missed=1)
-
-    def _save(self) -> None:
-        """Not synced, which could hold up the history's own sync, and so the beep."""
-        if self._through is None or self._through == self._saved:
-            return
-        self._saved = self._through
-        try:
-            self._position.save(self._through)
-        except OSError as error:
-            if not self._cannot_save:
-                log.warning("cannot write %s: %s", self._position.path, error.strerror)
-            self._cannot_save = True
-        else:
-            self._cannot_save = False

@@ -55,7 +55,7 @@ def test_a_position_of_the_first_release_is_read_and_written_alike(tmp_path):
     assert stored.load() == 17
     stored.path.write_bytes(b"garbled, and longer than a position is")
     assert stored.load() == 0
-    stored.save(17, synced=True)
+    stored.save(17)
     assert stored.path.read_bytes() == sample.read_bytes()
 
 
