@@ -6,6 +6,7 @@ from contextlib import suppress
 from itertools import islice
 
 from appliance.core.errors import StorageError
+from appliance.core.scan import Scan
 from appliance.reports.names import NamedScan
 from web.contracts import Station
 
@@ -19,6 +20,8 @@ _RECONNECT_MS = 1000
 # Scans read at a time by a listener who is behind.
 _BATCH = 500
 
+_Record = Scan | NamedScan
+
 
 class ScanFeed:
     """The source of scans for the event streams.
@@ -29,7 +32,7 @@ class ScanFeed:
     def __init__(
         self,
         station: Station,
-        stored_after: Callable[[int], Iterator[NamedScan]],
+        stored_after: Callable[[int], Iterator[_Record]],
         closing: threading.Event,
         clock: Callable[[], float],
     ) -> None:
@@ -39,9 +42,9 @@ class ScanFeed:
         self._clock = clock
         self._lock = threading.Lock()
         self._question: tuple[int, int, float] | None = None
-        self._answer: list[NamedScan] = []
+        self._answer: list[_Record] = []
 
-    def follow(self, after: int) -> Iterator[NamedScan | None]:
+    def follow(self, after: int) -> Iterator[_Record | None]:
         """Every scan with an id above `after`, and None on each catching up, until closing."""
         while not self._closing.is_set():
             scans = self._following(after)
@@ -54,7 +57,7 @@ class ScanFeed:
                 self._closing.wait(_REST)
             self._station.wait_for_scan(after, HEARTBEAT)
 
-    def _following(self, after: int) -> list[NamedScan]:
+    def _following(self, after: int) -> list[_Record]:
         with self._lock:
             # An answer holds until the next scan, and for one heartbeat at the most.
             question = after, self._station.status().scans, self._clock() // HEARTBEAT

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from appliance.capture.freeze import FreezeWatch
 from hw.sources.source import Frame, Source, SourceError
@@ -30,31 +30,6 @@ class Numbered(NamedTuple):
 
     number: int
     frame: Frame
-
-
-class Feed(Protocol):
-    """The frames of a source, as the scan loop takes them."""
-
-    @property
-    def ended(self) -> bool:
-        """True once there will be no more frames."""
-
-    @property
-    def fault(self) -> str | None:
-        """Why no frames are coming, while that is so."""
-
-    @property
-    def stuck(self) -> bool:
-        """True if the source is beyond recovery within this process."""
-
-    def start(self) -> None:
-        """Let the frames come."""
-
-    def take(self, timeout: float) -> Numbered | None:
-        """The next frame to decode, or None if there is none within `timeout` seconds."""
-
-    def close(self) -> None:
-        """Release the source."""
 
 
 class RecordedFeed:
@@ -112,12 +87,14 @@ class LiveFeed:
 
     @property
     def fault(self) -> str | None:
+        """Why no frames are coming, while that is so."""
         if self._failure is None and self._time_in_driver() > SILENT_AFTER:
             return f"{self._source.name} has stopped giving pictures"
         return self._failure
 
     @property
     def stuck(self) -> bool:
+        """True if the source is beyond recovery within this process."""
         return self._time_in_driver() > STUCK_AFTER
 
     def start(self) -> None:
@@ -183,3 +160,6 @@ class LiveFeed:
                 self._slot = Numbered(self._count, frame)
                 self._count += 1
                 self._filled.notify()
+
+
+Feed = RecordedFeed | LiveFeed

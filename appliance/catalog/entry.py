@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
 from decimal import Decimal
 from typing import Any
 
@@ -55,11 +55,15 @@ def codes_from(
             further_code(*typed_number(product_number(text), layouts, own=own_number), quantity)
             for text, quantity in typed
         ]
+        require_few(codes)
     except CatalogError as error:
         raise CatalogError(str(error), "codes") from error
-    if len(codes) > MOST_CODES:
-        raise CatalogError(f"a product may have {MOST_CODES} further codes", "codes")
     return tuple(sorted(codes, key=lambda code: (code.quantity, code.key)))
+
+
+def require_few(codes: Sized) -> None:
+    if len(codes) > MOST_CODES:
+        raise CatalogError(f"a product may have {MOST_CODES} further codes")
 
 
 def further_code(key: str, barcode: str, quantity: str) -> Code:

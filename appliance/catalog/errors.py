@@ -13,7 +13,7 @@ _QUOTED = 40
 class CatalogError(StationError):
     """A product, or a file of them, is not acceptable.
 
-    The message names the cause. `field` is the product's field that is at fault, if one is.
+    Nothing was changed. The message names the cause, and `field` the field at fault, if one is.
     """
 
     def __init__(self, message: str, field: str | None = None) -> None:
@@ -52,22 +52,14 @@ class Refusal(CatalogError):  # noqa: N818
         self.remembered: Sequence[tuple[str, str]] = ()
 
 
-class ProductError(Exception):
-    """An edit or an upload was refused.
-
-    Nothing was changed. The message names the cause, and `field` the field at fault, if any.
-    """
-
-    def __init__(self, message: str, field: str | None = None) -> None:
-        super().__init__(message)
-        self.field = field
+ProductError = CatalogError
 
 
-class MissingError(ProductError):
+class MissingError(CatalogError):
     """There is no such product."""
 
 
-class ConflictError(ProductError):
+class ConflictError(CatalogError):
     """The number is taken, the product has changed meanwhile, or an import is running."""
 
 

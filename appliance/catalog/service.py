@@ -9,7 +9,7 @@ from typing import Any
 
 from appliance.catalog import exporting
 from appliance.catalog.entry import codes_from, product_from
-from appliance.catalog.errors import CatalogError, ConflictError, MissingError, ProductError, quoted
+from appliance.catalog.errors import CatalogError, ConflictError, MissingError, quoted
 from appliance.catalog.fields.layouts import parse_layouts
 from appliance.catalog.fields.numbers import keys_of
 from appliance.catalog.importer import limits
@@ -36,10 +36,13 @@ _TAKEN = "is already in the list, as"
 _BUSY = "the product list is busy: try again in a moment"
 
 
-class CatalogService:
+class CatalogService(Catalog):
     """The product list, as the page reads and edits it.
 
     It has no file, thread or process until it is used. `layouts` are those of in-store labels.
+    Any thread may call its methods, which raise StorageError or CatalogError. A `number` is a
+    barcode in any of its forms. `fields` are those of a product, as typed, with its `codes` as
+    pairs of a barcode and a quantity.
     """
 
     def __init__(
@@ -49,32 +52,24 @@ class CatalogService:
         layouts: Sequence[str] = (),
         weight_unit: str = "kg",
     ) -> None:
+        super().__init__(folder)
         self.currency, self.weight_unit = options.currency, weight_unit
         self.default_tax = stored(options.default_rate)
         self.largest_file = limits.LARGEST_FILE
         self._money = options.money
-        self._catalog = Catalog(folder)
         self._layouts = parse_layouts(layouts)
-        self.matcher = Matcher(self._catalog, layouts)
+        self.matcher = Matcher(self, layouts)
         self._importer = Importer(folder, self.currency, layouts)
         self._edit_lock = threading.Lock()
 
     def close(self) -> None:
         self._importer.close()
 
-    def count(self) -> int:
-        return self._catalog.count()
-
-    def untaxed(self) -> int:
-        return self._catalog.untaxed()
-
-    def page(
-        self, limit: int, *, after: str = "", search: str = "", untaxed: bool = False
-    ) -> list[Product]:
-        return self._catalog.page(limit, after=after, search=search, untaxed=untaxed)
-
     def get(self, number: str) -> Product:
-        return self._find(number)
+        for key in keys_of(number):
+            if product := self._holder(key):
+                return product
+        raise MissingError(f"no product has the barcode {quoted(number)}")
 
     def add(self, fields: Mapping[str, Any]) -> Product:
         product = self._checked(fields)
@@ -87,6 +82,7 @@ class CatalogService:
         return product
 
     def change(self, number: str, fields: Mapping[str, Any], seen: str = "") -> Product:
+        """A field that is not given stays. `seen` is the version that it must still have."""
         with self._editing() as edit:
             old = self._as_seen(number, seen)
             is_moved = fields.get("barcode", old.barcode) != old.barcode
@@ -107,24 +103,18 @@ class CatalogService:
     def labels(self, numbers: Sequence[str]) -> str:
         from appliance.catalog.labels import sheet_for  # It loads numpy.
 
-        products = {number: self._find(number) for number in set(numbers)}
+        products = {number: self.get(number) for number in set(numbers)}
         wanted = [products[number] for number in numbers]
-        try:
-            return sheet_for(wanted, self.currency, self._layouts, self.weight_unit)
-        except CatalogError as error:
-            raise ProductError(str(error)) from error
+        return sheet_for(wanted, self.currency, self._layouts, self.weight_unit)
 
     def csv(self, *, spreadsheet: bool = False) -> Iterator[str]:
-        return exporting.csv_chunks(self._catalog, spreadsheet=spreadsheet)
+        return exporting.csv_chunks(self, spreadsheet=spreadsheet)
 
-    def unknown(self, limit: int) -> list[Unknown]:
+    def unknown(self, limit: int = -1) -> list[Unknown]:
         return [
             replace(entry, unit="weight") if self._is_weighed(entry.key) else entry
-            for entry in self._catalog.unknown()[:limit]
+            for entry in super().unknown(limit)
         ]
-
-    def unknown_count(self) -> int:
-        return self._catalog.unknown_count()
 
     def dismiss(self, number: str) -> None:
         with self._editing() as edit:
@@ -132,13 +122,11 @@ class CatalogService:
                 raise MissingError(f"{quoted(number)} is not among the unknown products")
 
     def start_import(self, chunks: Iterable[bytes], order: Order) -> Import:
+        """Returns once the file has come. No chunk is asked for unless it can be taken."""
         return self._importer.start(chunks, replace(order, weight_unit=self.weight_unit))
 
     def last_import(self) -> Import:
         return self._importer.state
-
-    def undoable(self) -> dict[str, str | None] | None:
-        return self._catalog.undoable()
 
     def undo_import(self) -> tuple[int, int]:
         if not self.undoable():
@@ -149,20 +137,14 @@ class CatalogService:
         return counts
 
     def _as_seen(self, number: str, seen: str) -> Product:
-        product = self._find(number)
+        product = self.get(number)
         if seen and seen != product.version:
             raise ConflictError("this product has been changed elsewhere meanwhile", "version")
         return product
 
-    def _find(self, number: str) -> Product:
-        for key in keys_of(number):
-            if product := self._holder(key):
-                return product
-        raise MissingError(f"no product has the barcode {quoted(number)}")
-
     def _holder(self, key: str) -> Product | None:
         """Unlike a scan, an edit must not reach another product that has the same eight digits."""
-        product = self._catalog.find(key)
+        product = self.find(key)
         return product if product and key in _listed_keys(product) else None
 
     def _is_weighed(self, key: str) -> bool:
@@ -174,17 +156,14 @@ class CatalogService:
         barcode, name, price = (fields.get(key, "") for key in ("barcode", "name", "price"))
         optional = {field: fields[field] for field in OPTIONAL if field in fields}
         own = bool(fields.get("own_number") or (old and old.has_own_number))
-        try:
-            codes = codes_from(fields.get("codes", ()), self._layouts, own)
-            rules = self._money, self._layouts, own
-            return replace(product_from(barcode, name, price, *rules, **optional), codes=codes)
-        except CatalogError as error:
-            raise ProductError(str(error), error.field) from error
+        codes = codes_from(fields.get("codes", ()), self._layouts, own)
+        rules = self._money, self._layouts, own
+        return replace(product_from(barcode, name, price, *rules, **optional), codes=codes)
 
     def _require_free(self, product: Product, old: Product | None = None) -> None:
         keys = _listed_keys(product)
         if len(set(keys)) < len(keys):
-            raise ProductError("this product has the same barcode twice", "codes")
+            raise CatalogError("this product has the same barcode twice", "codes")
         if (holder := self._holder(product.key)) and holder != old:
             raise ConflictError(f"this barcode {_TAKEN} {quoted(holder.name)}", "barcode")
         for code in product.codes:
@@ -199,7 +178,7 @@ class CatalogService:
         if not self._edit_lock.acquire(timeout=_EDIT_TIMEOUT):
             raise ConflictError(_BUSY)
         try:
-            with self._catalog.transaction(_EDIT_TIMEOUT, is_big=is_big) as connection:
+            with self.transaction(_EDIT_TIMEOUT, is_big=is_big) as connection:
                 yield Edit(connection)
         except LockedError as error:
             raise ConflictError(_BUSY) from error

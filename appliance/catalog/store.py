@@ -175,10 +175,11 @@ class Catalog:
         with self.transaction() as connection:
             Edit(connection).put(product)
 
-    def unknown(self) -> list[Unknown]:
+    def unknown(self, limit: int = -1) -> list[Unknown]:
         """The most recently seen first."""
         query = "SELECT key, barcode, scans, first_seen, last_seen FROM unknown"
-        return [Unknown(*row) for row in self._rows(f"{query} ORDER BY last_seen DESC")]
+        rows = self._rows(f"{query} ORDER BY last_seen DESC LIMIT ?", limit)
+        return [Unknown(*row) for row in rows]
 
     def unknown_count(self) -> int:
         return sum(count for (count,) in self._rows("SELECT count(*) FROM unknown"))

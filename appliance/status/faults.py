@@ -51,35 +51,30 @@ class Faults:
 
     def report(self, part: str, fault: Fault | str, *, insist: bool = False) -> None:
         """Sound the fault signal if the part worked until now, or if the caller insists."""
+        fault = Fault(fault) if isinstance(fault, str) else fault
         with self._lock:
-            self._report(part, Fault(fault) if isinstance(fault, str) else fault, insist)
+            if insist and not fault.stops_scans:
+                self._signals.undelivered()
+            elif insist or part not in self._standing:
+                self._signals.fault()
+            if self._standing.get(part) == fault:
+                return
+            logged = self._logged.setdefault(part, deque(maxlen=_REMEMBERED))
+            if fault.cause not in logged:
+                logged.append(fault.cause)
+                log.error("%s fault: %s", part, fault.cause)
+            self._standing[part] = fault
+            self._publish()
 
     def clear(self, part: str) -> None:
         with self._lock:
-            self._clear(part)
-
-    def _report(self, part: str, fault: Fault, insist: bool) -> None:
-        if insist and not fault.stops_scans:
-            self._signals.undelivered()
-        elif insist or part not in self._standing:
-            self._signals.fault()
-        if self._standing.get(part) == fault:
-            return
-        logged = self._logged.setdefault(part, deque(maxlen=_REMEMBERED))
-        if fault.cause not in logged:
-            logged.append(fault.cause)
-            log.error("%s fault: %s", part, fault.cause)
-        self._standing[part] = fault
-        self._publish()
-
-    def _clear(self, part: str) -> None:
-        if self._standing.pop(part, None) is None:
-            return
-        del self._logged[part]
-        log.info("the %s works again", part)
-        self._publish()
-        if not self._standing:
-            self._signals.clear_fault()
+            if self._standing.pop(part, None) is None:
+                return
+            del self._logged[part]
+            log.info("the %s works again", part)
+            self._publish()
+            if not self._standing:
+                self._signals.clear_fault()
 
     def _publish(self) -> None:
         self._monitor.post_faults(self._standing)

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import ExifTags, Image, UnidentifiedImageError
 
+from decoder._station import picture_formats
 from hw.sources.grey import to_grey
 
 # Room for a 64-megapixel phone photo, which takes about 0.5 GB to read.
@@ -20,8 +21,6 @@ MAX_PIXELS = 80_000_000
 # As in JPEG. Pillow and the decoder take some 30 bytes for each row and column, however thin.
 MAX_SIDE = 65_535
 
-# Pillow knows more formats, some of which start outside programs.
-_FORMATS = ("JPEG", "PNG", "GIF", "TIFF", "BMP", "WEBP", "AVIF", "JPEG2000", "PPM")
 _ANIMATED_FORMATS = {"GIF", "PNG", "WEBP", "AVIF"}
 # How files start that people take for pictures and Pillow cannot read.
 _FOREIGN = {
@@ -78,7 +77,7 @@ def read_pages(path: Path, stream: BinaryIO | None = None) -> Iterator[Page]:
         with _explained(path):
             # Given a name, Pillow maps the file, and scrambles a plain TIFF that lies on its side.
             file = stream or opened.enter_context(path.open("rb"))
-            image = opened.enter_context(Image.open(file, formats=_supported_formats()))
+            image = opened.enter_context(Image.open(file, formats=picture_formats()))
         for number in itertools.count(1):
             with _explained(path):
                 if number > 1 and not _turn_to(image, number):
@@ -92,10 +91,10 @@ def is_picture(path: Path) -> bool:
     suffix = path.suffix.lower()
     if suffix in _VIDEO_SUFFIXES:
         return False
-    if Image.registered_extensions().get(suffix) in _FORMATS or _foreign_format(path):
+    if Image.registered_extensions().get(suffix) in picture_formats() or _foreign_format(path):
         return True
     try:
-        with _explained(path), Image.open(path, formats=_supported_formats()):
+        with _explained(path), Image.open(path, formats=picture_formats()):
             return True
     except PictureError as error:
         return isinstance(error.__cause__, Image.DecompressionBombError)
@@ -104,11 +103,6 @@ def is_picture(path: Path) -> bool:
 def too_large(width: int, height: int) -> str:
     """The refusal of a picture past the limit."""
     return f"{width}x{height} pixels is more than the limit of {MAX_PIXELS // 10**6} megapixels"
-
-
-def _supported_formats() -> list[str]:
-    Image.init()
-    return [name for name in _FORMATS if name in Image.OPEN]
 
 
 def _is_animation(image: Image.Image) -> bool:

@@ -5,7 +5,6 @@ import select
 import stat
 from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
 
 from hw.till.usb_gadget import Gadget
 
@@ -14,27 +13,8 @@ REPORT_LENGTH = 8
 _WAITING_REPORTS = 4
 
 
-class HidDevice(Protocol):
-    """The device to which keyboard reports are written. Its methods may raise OSError."""
-
-    def write(self, report: bytes) -> None:
-        """Queue the report, without waiting."""
-
-    def collected(self, timeout: float) -> bool:
-        """Wait until no report is queued."""
-
-    def lights(self, timeout: float) -> int | None:
-        """The newest bits that the host has sent for the LEDs since the last call, if any."""
-
-    def has_host(self) -> bool | None: ...
-
-    def replug(self) -> bool: ...
-
-    def close(self) -> None: ...
-
-
 class HidNode:
-    """The kernel's HID gadget, as a HidDevice.
+    """The device to which keyboard reports are written. Its methods may raise OSError.
 
     Its node is /dev/hidgN. A terminal or a FIFO can stand in for it.
     """
@@ -50,13 +30,16 @@ class HidNode:
         self._gadget = gadget
 
     def write(self, report: bytes) -> None:
+        """Queue the report, without waiting."""
         if os.write(self._descriptor, report) != len(report):
             raise OSError("it took only a part of a report")
 
     def collected(self, timeout: float) -> bool:
+        """Wait until no report is queued."""
         return self._await(select.POLLOUT, timeout)
 
     def lights(self, timeout: float) -> int | None:
+        """The newest bits that the host has sent for the LEDs since the last call, if any."""
         newest = None
         if self._two_way and self._await(select.POLLIN, timeout):
             with suppress(BlockingIOError):

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from hw.till.hid_device import REPORT_LENGTH, HidDevice
+from hw.till.hid_device import REPORT_LENGTH, HidNode
 from hw.till.interface import SPOILER, TIMEOUT, TillError, UnsendableError
 from hw.till.keymaps import CAPS_LOCK, Stroke, heeds_caps_lock, keymap
 from hw.till.usb_gadget import NO_HOST
@@ -34,7 +34,7 @@ class KeyboardSender:
     def __init__(
         self,
         name: str,
-        open_device: Callable[[], HidDevice],
+        open_device: Callable[[], HidNode],
         *,
         layout: str,
         system: str,
@@ -45,7 +45,7 @@ class KeyboardSender:
         self._name, self._open_device = name, open_device
         self._layout, self._keymap = layout, keymap(layout, system)
         self._pause, self._clock, self._sleep = pause, clock, sleep
-        self._device: HidDevice | None = None
+        self._device: HidNode | None = None
         self._interrupted = False
         self._answering_since: float | None = None
         self._caps_lock: bool | None = None
@@ -93,7 +93,7 @@ class KeyboardSender:
                 device.close()
 
     @contextmanager
-    def _in_use(self) -> Iterator[HidDevice]:
+    def _in_use(self) -> Iterator[HidNode]:
         try:
             self._device = self._device or self._open_device()
             yield self._device
@@ -104,7 +104,7 @@ class KeyboardSender:
                 raise TillError(NO_HOST) from error
             raise TillError(f"cannot use {self._name}: {error.strerror or error}") from error
 
-    def _probe(self, device: HidDevice) -> float:
+    def _probe(self, device: HidNode) -> float:
         """Gives the time from which the host answers. One that is away is left with no key."""
         for _ in range(2):  # A controller may take the first on the host's behalf.
             self._report(device, _RELEASE)
@@ -112,7 +112,7 @@ class KeyboardSender:
             self._answering_since = self._clock()
         return self._answering_since
 
-    def _make_ready(self, device: HidDevice) -> None:
+    def _make_ready(self, device: HidNode) -> None:
         settled = self._probe(device) + SETTLING
         while self._clock() < settled and not self._interrupted:
             self._sleep(_SETTLING_STEP)
@@ -122,7 +122,7 @@ class KeyboardSender:
         if self._interrupted:
             raise TillError("the station stopped during a scan")
 
-    def _type(self, device: HidDevice, sign: str, heeds_caps: bool) -> None:
+    def _type(self, device: HidNode, sign: str, heeds_caps: bool) -> None:
         self._heed_interruption()
         self._look_at_lights(device)
         if heeds_caps and self._caps_lock:
@@ -133,14 +133,14 @@ class KeyboardSender:
                 raise TillError("a key was down for so long that the till may have repeated it")
         self._torn = sign not in _ENDINGS
 
-    def _spoil(self, device: HidDevice) -> None:
+    def _spoil(self, device: HidNode) -> None:
         """With no Enter: a field that takes only digits would pass the part on as a number."""
         if self._torn:
             for stroke in 2 * self._keymap[SPOILER]:  # A dead key may swallow the first.
                 self._tap(device, stroke)
             self._torn = False
 
-    def _tap(self, device: HidDevice, stroke: Stroke) -> float:
+    def _tap(self, device: HidNode, stroke: Stroke) -> float:
         """Gives the seconds for which the key may have been down."""
         self._sleep(self._pause)
         began = self._clock()
@@ -152,14 +152,14 @@ class KeyboardSender:
             raise
         return self._clock() - began
 
-    def _report(self, device: HidDevice, report: bytes) -> None:
+    def _report(self, device: HidNode, report: bytes) -> None:
         if not device.collected(0):  # One from before, which has had its time.
             raise TimeoutError
         device.write(report)
         if not device.collected(TIMEOUT):
             raise TimeoutError
 
-    def _put_out_caps_lock(self, device: HidDevice) -> bool:
+    def _put_out_caps_lock(self, device: HidNode) -> bool:
         """True if it was on. What it does to each key differs from host to host."""
         self._look_at_lights(device)
         # A host tells of its lights only when they change, and may have told an earlier station.
@@ -179,11 +179,11 @@ class KeyboardSender:
             raise UnsendableError("the till's Caps Lock is on, and its key does not turn it off")
         return True
 
-    def _switch_caps_lock(self, device: HidDevice) -> bool:
+    def _switch_caps_lock(self, device: HidNode) -> bool:
         self._tap(device, CAPS_LOCK)
         return self._look_at_lights(device, TIMEOUT)
 
-    def _look_at_lights(self, device: HidDevice, timeout: float = 0) -> bool:
+    def _look_at_lights(self, device: HidNode, timeout: float = 0) -> bool:
         lights = device.lights(timeout)
         if lights is not None:
             self._caps_lock = bool(lights & _CAPS_LIGHT)

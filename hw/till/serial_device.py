@@ -29,7 +29,7 @@ def _as_os_error() -> Iterator[None]:
 
 
 class SerialNode:
-    """A serial port, opened through pyserial.
+    """A serial port, opened through pyserial. Its methods do not wait, and may raise OSError.
 
     Flow control is off: it would keep bytes for a till that returns.
     """
@@ -44,6 +44,7 @@ class SerialNode:
             )
 
     def write(self, data: bytes) -> int:
+        """Gives how many bytes the driver took."""
         try:
             return os.write(self._port.fileno(), data)  # pyserial does not say how much it wrote.
         except BlockingIOError:

@@ -4,9 +4,9 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Protocol
 
 from hw.till.interface import SPOILER, TIMEOUT, TillError, UnsendableError
+from hw.till.serial_device import SerialNode
 from hw.till.usb_gadget import NO_HOST
 
 # The gadget's driver reports this many writes as sent while they wait for the host (QUEUE_SIZE in
@@ -20,30 +20,6 @@ _LOOK_EVERY = 0.002
 _NOT_READ = "the till does not read the port"
 
 
-class SerialDevice(Protocol):
-    """The port to which a SerialSender writes. Its methods do not wait, and may raise OSError."""
-
-    is_gadget: bool
-
-    def write(self, data: bytes) -> int:
-        """Gives how many bytes the driver took."""
-
-    def unsent(self) -> int: ...
-
-    def is_raised(self, line: str) -> bool:
-        """Whether the till holds up "dsr" or "cts"."""
-
-    def discard_input(self) -> None: ...
-
-    def discard_output(self) -> None: ...
-
-    def has_host(self) -> bool | None: ...
-
-    def replug(self) -> bool: ...
-
-    def close(self) -> None: ...
-
-
 class SerialSender:
     """Sends texts to a till over a serial port.
 
@@ -53,7 +29,7 @@ class SerialSender:
     def __init__(
         self,
         name: str,
-        open_device: Callable[[], SerialDevice],
+        open_device: Callable[[], SerialNode],
         *,
         baud: int,
         encoding: str,
@@ -67,7 +43,7 @@ class SerialSender:
         self._spoiler = (SPOILER + suffix).encode(encoding)
         self._byte_time = _MOST_BITS_A_BYTE / baud
         self._clock, self._sleep = clock, sleep
-        self._device: SerialDevice | None = None
+        self._device: SerialNode | None = None
         self._torn = self._interrupted = self._stalled = False
         self._texts = 0
         # For each byte that may be in the gadget's queue, the number of its text, or 0.
@@ -110,7 +86,7 @@ class SerialSender:
             device.close()
 
     @contextmanager
-    def _in_use(self) -> Iterator[SerialDevice]:
+    def _in_use(self) -> Iterator[SerialNode]:
         try:
             self._device = self._device or self._open_device()
             yield self._device
@@ -120,7 +96,7 @@ class SerialSender:
             cause = f"cannot use {self._name}: {error.strerror or error}"
             raise TillError(NO_HOST if was_gadget else cause) from error
 
-    def _require_till(self, device: SerialDevice) -> None:
+    def _require_till(self, device: SerialNode) -> None:
         device.discard_input()  # Unread, it would in the end hold up the till.
         if device.is_gadget and device.has_host() is False:
             self.close()  # While the port is open, the kernel cannot take the gadget down.
@@ -129,24 +105,24 @@ class SerialSender:
             raise TillError(_NOT_READ)
         self._require_line(device)
 
-    def _require_line(self, device: SerialDevice) -> None:
+    def _require_line(self, device: SerialNode) -> None:
         """A till may drop the line for a moment while it is busy."""
         line = self._handshake
         if line in ("dsr", "cts") and not self._await(lambda: device.is_raised(line), TIMEOUT):
             raise TillError(f"the till does not raise {line.upper()}")
 
-    def _probe(self, device: SerialDevice) -> None:
+    def _probe(self, device: SerialNode) -> None:
         """More bytes than the gadget's queue holds go out only if a program reads them."""
         if not self._trickle(device, _PROBE, 0):
             raise TillError(_NOT_READ)
 
-    def _spoil(self, device: SerialDevice) -> None:
+    def _spoil(self, device: SerialNode) -> None:
         if self._torn:
             self._put(device, self._spoiler, 0)
             self._torn = False
         self._stalled = False
 
-    def _put(self, device: SerialDevice, data: bytes, number: int) -> None:
+    def _put(self, device: SerialNode, data: bytes, number: int) -> None:
         self._torn = True
         if not device.is_gadget:
             if not self._drained(device, data):
@@ -163,7 +139,7 @@ class SerialSender:
             device.close()
             raise TillError(_NOT_READ, earlier)
 
-    def _trickle(self, device: SerialDevice, data: bytes, number: int) -> bool:
+    def _trickle(self, device: SerialNode, data: bytes, number: int) -> bool:
         """Byte by byte, so that the queue hides 16 bytes and not 16 scans."""
         for byte in data:
             if not self._drained(device, bytes([byte])):
@@ -171,7 +147,7 @@ class SerialSender:
             self._queued.append(number)
         return True
 
-    def _drained(self, device: SerialDevice, data: bytes) -> bool:
+    def _drained(self, device: SerialNode, data: bytes) -> bool:
         rest = data
 
         def is_out() -> bool:

@@ -10,7 +10,7 @@ from hw.till.serial_sender import GADGET_QUEUE
 
 @dataclass
 class SimulatedHid:
-    """A `HidDevice`. `reports` are those that have reached the host.
+    """Stands in for a `HidNode`. `reports` are those that have reached the host.
 
     Attributes:
         polls: How many more reports the host will collect.
@@ -73,7 +73,7 @@ class SimulatedHid:
 
 @dataclass
 class SimulatedPort:
-    """A `SerialDevice`. `received` is what has reached the till.
+    """Stands in for a `SerialNode`. `received` is what has reached the till.
 
     Attributes:
         reads: How many more bytes the till will take.

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
+from decoder._station import check_digit
+
 # The digits of an EAN-13 before its check digit.
 _PLACES = 12
 _PREFIX = re.compile(r"02|2[0-9]")
@@ -51,10 +53,8 @@ class Layout:
         return "".join(gtin[at] for at, place in enumerate(self.places) if place in letters)
 
     def _filled(self, gtin: str, fill: dict[str, str]) -> str:
-        from biip.checksums import gs1_standard_check_digit
-
         body = "".join(fill.get(place, gtin[at]) for at, place in enumerate(self.places))
-        return f"{body}{gs1_standard_check_digit(body)}"
+        return f"{body}{check_digit(body)}"
 
 
 def parse_layouts(patterns: Iterable[str]) -> dict[str, Layout]:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from appliance.catalog.entry import MOST_CODES, further_code, name_from
+from appliance.catalog.entry import further_code, name_from, require_few
 from appliance.catalog.errors import CatalogError, Refusal, quoted, refusal
 from appliance.catalog.fields.layouts import Layout
 from appliance.catalog.fields.numbers import (
@@ -173,8 +173,7 @@ class RowReader:
         line.code = codes[0]
         further = [further_code(key, barcode, "1") for key, barcode, _ in codes[1:]]
         line.further = further + self._cases(line, cells)
-        if len(line.further) > MOST_CODES:
-            raise CatalogError(f"a product may have {MOST_CODES} further codes")
+        require_few(line.further)
 
     def _cases(self, line: Line, cells: list[str]) -> list[Code]:
         if self._case is None:

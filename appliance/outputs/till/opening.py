@@ -10,7 +10,6 @@ from appliance.outputs.till.output import TillOutput
 from appliance.outputs.till.text import text_for
 from hw.till.hid_device import HidNode
 from hw.till.keyboard_sender import KeyboardSender
-from hw.till.serial_sender import SerialSender
 from hw.till.usb_gadget import Gadget
 
 
@@ -36,6 +35,7 @@ def open_keyboard(given: KeyboardOptions, context: Context) -> Output:
 def open_serial(options: SerialOptions, context: Context) -> Output:
     with needing("serial", "the serial output"):
         from hw.till.serial_device import SerialNode
+        from hw.till.serial_sender import SerialSender
 
     sender = SerialSender(
         options.device,
