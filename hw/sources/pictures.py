@@ -4,14 +4,14 @@ import itertools
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import ExifTags, Image, UnidentifiedImageError
+from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from decoder._station import picture_formats
 from hw.sources.grey import to_grey
@@ -35,16 +35,6 @@ _HEADER_BYTES = 1024
 _VIDEO_SUFFIXES = {".mjpeg", ".mjpg"}
 # Seconds that browsers give an animation frame which states no time.
 _USUAL_FRAME_TIME = 0.1
-# What makes a picture upright, by its EXIF orientation.
-_TURNS = {
-    2: Image.Transpose.FLIP_LEFT_RIGHT,
-    3: Image.Transpose.ROTATE_180,
-    4: Image.Transpose.FLIP_TOP_BOTTOM,
-    5: Image.Transpose.TRANSPOSE,
-    6: Image.Transpose.ROTATE_270,
-    7: Image.Transpose.TRANSVERSE,
-    8: Image.Transpose.ROTATE_90,
-}
 
 
 class PictureError(Exception):
@@ -136,11 +126,11 @@ def _load(image: Image.Image, number: int) -> Page:
 
 def _upright(grey: Image.Image, original: Image.Image) -> Image.Image:
     """Turn the grey copy, which is cheaper than turning the colours."""
-    try:
-        orientation = original.getexif().get(ExifTags.Base.Orientation)
-    except Exception:  # damaged metadata is no reason to refuse sound pixels
-        return grey
-    return grey.transpose(_TURNS[orientation]) if orientation in _TURNS else grey
+    grey.info.clear()
+    with suppress(Exception):  # damaged metadata is no reason to refuse sound pixels
+        grey.getexif()[ExifTags.Base.Orientation] = original.getexif()[ExifTags.Base.Orientation]
+        ImageOps.exif_transpose(grey, in_place=True)
+    return grey
 
 
 @contextmanager
@@ -177,10 +167,8 @@ def _foreign_format(path: Path) -> str | None:
 
 def _header(path: Path) -> bytes | None:
     """The first bytes of a regular file. A pipe cannot be read a second time."""
-    try:
+    with suppress(OSError):
         if path.is_file():
             with path.open("rb") as file:
                 return file.read(_HEADER_BYTES)
-    except OSError:
-        pass
     return None

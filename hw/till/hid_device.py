@@ -27,7 +27,7 @@ class HidNode:
         self._two_way = stat.S_ISCHR(mode)
         access = os.O_RDWR if self._two_way else os.O_WRONLY
         self._descriptor = os.open(path, access | os.O_NONBLOCK | os.O_NOCTTY)
-        self._gadget = gadget
+        self.gadget = gadget
 
     def write(self, report: bytes) -> None:
         """Queue the report, without waiting."""
@@ -47,12 +47,6 @@ class HidNode:
                     report = os.read(self._descriptor, REPORT_LENGTH)
                     newest = report[0] if report else newest
         return newest
-
-    def has_host(self) -> bool | None:
-        return self._gadget.has_host()
-
-    def replug(self) -> bool:
-        return self._gadget.replug()
 
     def close(self) -> None:
         os.close(self._descriptor)

@@ -55,7 +55,7 @@ class KeyboardSender:
     def check(self) -> None:
         with self._in_use() as device:
             # A host sets the lights of a new keyboard, which may be the only sign of a replugging.
-            if self._look_at_lights(device) or device.has_host() is False:
+            if self._look_at_lights(device) or device.gadget.has_host() is False:
                 self._answering_since = None
             if self._answering_since is None:  # Else it is silent, and lets its host go to sleep.
                 self._probe(device)
@@ -148,7 +148,7 @@ class KeyboardSender:
             self._report(device, bytes([stroke.modifiers, 0, stroke.key, 0, 0, 0, 0, 0]))
             self._report(device, _RELEASE)
         except (TimeoutError, BlockingIOError):
-            device.replug()  # Or else the key would arrive, or be down, when the host returns.
+            device.gadget.replug()  # Or else the key would arrive, or be down, when the host returns.
             raise
         return self._clock() - began
 

@@ -37,7 +37,7 @@ class SerialNode:
     def __init__(self, path: str, baud: int, framing: str, gadget: Gadget) -> None:
         bits, parity, stop_bits = tuple(framing)
         self.is_gadget = Path(os.path.realpath(path)).name.startswith("ttyGS")
-        self._gadget = gadget
+        self.gadget = gadget
         with _as_os_error():
             self._port = serial.Serial(
                 path, baud, int(bits), parity, int(stop_bits), timeout=0, exclusive=True
@@ -68,12 +68,6 @@ class SerialNode:
     def discard_output(self) -> None:
         with _as_os_error():
             self._port.reset_output_buffer()
-
-    def has_host(self) -> bool | None:
-        return self._gadget.has_host()
-
-    def replug(self) -> bool:
-        return self._gadget.replug()
 
     def close(self) -> None:
         self._port.close()

@@ -80,7 +80,7 @@ class SerialSender:
             return
         # The kernel would wait many seconds for what is unsent.
         with suppress(OSError):
-            if device.unsent() and not (device.is_gadget and device.replug()):
+            if device.unsent() and not (device.is_gadget and device.gadget.replug()):
                 device.discard_output()
         with suppress(OSError):
             device.close()
@@ -98,7 +98,7 @@ class SerialSender:
 
     def _require_till(self, device: SerialNode) -> None:
         device.discard_input()  # Unread, it would in the end hold up the till.
-        if device.is_gadget and device.has_host() is False:
+        if device.is_gadget and device.gadget.has_host() is False:
             self.close()  # While the port is open, the kernel cannot take the gadget down.
             raise TillError(NO_HOST)
         if device.unsent():
@@ -130,7 +130,7 @@ class SerialSender:
                 device.discard_output()
                 raise TillError(_NOT_READ)
         elif not self._trickle(device, data, number):
-            if not device.replug():
+            if not device.gadget.replug():
                 raise TillError(_NOT_READ)
             earlier = len(set(self._queued) - {0, number})
             # Closed while the host is away, the port forgets the rest too.

@@ -58,6 +58,10 @@ class SimulatedHid:
         lights, self._lights = self._lights, None
         return lights
 
+    @property
+    def gadget(self):
+        return self
+
     def has_host(self) -> bool | None:
         return self.attached
 
@@ -108,6 +112,10 @@ class SimulatedPort:
     def discard_output(self) -> None:
         if not self.is_gadget:
             self._waiting = b""
+
+    @property
+    def gadget(self):
+        return self
 
     def has_host(self) -> bool | None:
         return self.attached

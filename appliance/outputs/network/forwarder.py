@@ -8,12 +8,11 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice, takewhile
-from pathlib import Path
 from typing import Literal
 
+from appliance.context import Context
 from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
-from appliance.history.records import History
 from appliance.outputs.network.backlog import Backlog
 from appliance.outputs.network.link import Bell, DeliveryError, Link, RefusedError, SkippedError
 from appliance.outputs.output import OutputState
@@ -71,16 +70,14 @@ class Forwarder:
         name: str,
         target: str,
         link: Link,
-        *,
-        folder: Path,
-        history: History,
+        context: Context,
         backoff: Backoff | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._name, self._target, self._link = name, target, link
         self._backoff, self._clock = backoff or Backoff(), clock
-        self._history = history
-        self._backlog = Backlog(folder, name, history)
+        self._history = context.history
+        self._backlog = Backlog(context.folder, name, context.history)
         self._state: Literal["connecting", "working", "failing"] = "connecting"
         self._cause: str | None = None
         self._logged: set[str] = set()

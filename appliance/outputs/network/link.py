@@ -73,10 +73,12 @@ class Link(Protocol):
     def rest(self, bell: Bell, seconds: float) -> None:
         """Keep the link alive until the bell rings, or for less. Raises DeliveryError."""
 
-    def first_unsettled(self) -> int | None: ...
+    def first_unsettled(self) -> int | None:
+        return None
 
     def take_back(self) -> Sequence[int]:
         """After a failure: the ids of the scans that must be sent again, in order."""
+        return ()
 
     def close(self) -> None:
         """Take leave of the receiver."""

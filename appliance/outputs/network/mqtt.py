@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from appliance.context import Context
 from appliance.core.scan import Scan
@@ -13,7 +14,7 @@ from appliance.outputs.network.forwarder import Backoff, Forwarder
 from appliance.outputs.network.home_assistant import discovery
 from appliance.outputs.network.label import label
 from appliance.outputs.network.link import Bell, DeliveryError, SkippedError
-from appliance.outputs.network.mqtt_session import TOO_LARGE, Login, Session
+from appliance.outputs.network.mqtt_session import TOO_LARGE, Session
 from appliance.outputs.network.options import MqttOptions
 from appliance.outputs.output import Output
 
@@ -31,14 +32,8 @@ def open_mqtt(
     clock: Callable[[], float] = time.monotonic,
 ) -> Output:
     """Raises SettingsError for a file that cannot be used."""
-    return Forwarder(
-        "mqtt",
-        str(options.address),
-        _Broker(options, context.station, clock),
-        folder=context.folder,
-        history=context.history,
-        backoff=backoff,
-    )
+    link = _Broker(options, context.station, clock)
+    return Forwarder("mqtt", str(options.address), link, context, backoff)
 
 
 class _Broker:
@@ -56,13 +51,11 @@ class _Broker:
         self._scans, self._status = f"{base}/scan", f"{base}/status"
         self._discovery = discovery(station, options.discovery_prefix, self._scans, self._status)
         credentials = Credentials("mqtt", options)
-        self._login = Login(
-            client_id=f"scanstation-{label(station)}",
-            password=credentials.secret("password_file"),
-            tls=credentials.tls(),
-            will=(self._status, _OFFLINE),
+        password, client_id = credentials.secret("password_file"), f"scanstation-{label(station)}"
+        self._new_session = partial(
+            Session, options, client_id, password, credentials.tls(), (self._status, _OFFLINE)
         )
-        if self._login.password:
+        if password:
             credentials.warn_if_exposed()
         self._session: Session | None = None
         self._unsettled: deque[tuple[int, float]] = deque()  # ids, and when each may settle
@@ -71,7 +64,7 @@ class _Broker:
     def connect(self) -> None:
         if self._session is not None:
             return
-        self._session = Session(self._options, self._login)
+        self._session = self._new_session()
         with self._in_session() as session:
             session.connect()
             if self._options.home_assistant:

@@ -7,7 +7,6 @@ import ssl
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import Any
 
 from appliance.core.errors import needing
@@ -41,16 +40,6 @@ _TAKEN_OVER = "Session taken over"
 _CONNECT = 0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Login:
-    """Who connects, and what the broker is to publish and retain if it vanishes."""
-
-    client_id: str
-    password: str = field(repr=False)
-    tls: ssl.SSLContext | None
-    will: tuple[str, str]
-
-
 class Session:
     """One connection to an MQTT broker.
 
@@ -59,7 +48,15 @@ class Session:
     paho would reconnect and send again by itself, but the history is the queue here.
     """
 
-    def __init__(self, options: MqttOptions, login: Login) -> None:
+    def __init__(
+        self,
+        options: MqttOptions,
+        client_id: str,
+        password: str,
+        tls: ssl.SSLContext | None,
+        will: tuple[str, str],
+    ) -> None:
+        """`will` is what the broker is to publish and retain if the station vanishes."""
         self.heard: bytes | None = None  # the last message on a subscription, unless retained
         self._options = options
         self._answers: dict[int, ReasonCode | None] = {}
@@ -68,16 +65,16 @@ class Session:
         self._farewell: ReasonCode | None = None
         self._client = client = Client(
             CallbackAPIVersion.VERSION2,
-            login.client_id,
+            client_id,
             protocol=MQTTv5 if options.version == "5" else MQTTv311,
             reconnect_on_failure=False,
         )
         client.connect_timeout = options.timeout_seconds
-        client.will_set(*login.will, qos=1, retain=True)
+        client.will_set(*will, qos=1, retain=True)
         if options.username:
-            client.username_pw_set(options.username, login.password or None)
-        if login.tls:
-            client.tls_set_context(login.tls)
+            client.username_pw_set(options.username, password or None)
+        if tls:
+            client.tls_set_context(tls)
         self._listen()
 
     def connect(self) -> None:

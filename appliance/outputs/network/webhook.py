@@ -6,7 +6,7 @@ import logging
 import re
 import ssl
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC
 from email.utils import parsedate_to_datetime
@@ -22,7 +22,14 @@ from appliance.core.version import version
 from appliance.outputs.network.credentials import Credentials
 from appliance.outputs.network.forwarder import Backoff, Forwarder
 from appliance.outputs.network.label import label
-from appliance.outputs.network.link import Bell, DeliveryError, RefusedError, SkippedError, explain
+from appliance.outputs.network.link import (
+    Bell,
+    DeliveryError,
+    Link,
+    RefusedError,
+    SkippedError,
+    explain,
+)
 from appliance.outputs.network.options import WebhookOptions
 from appliance.outputs.network.placeholders import NAMES, in_json, in_path
 from appliance.outputs.output import Output
@@ -49,14 +56,7 @@ def open_webhook(
     options: WebhookOptions, context: Context, backoff: Backoff | None = None
 ) -> Output:
     """Raises SettingsError for a file that cannot be used."""
-    return Forwarder(
-        "webhook",
-        str(options.address),
-        _Webhook(options),
-        folder=context.folder,
-        history=context.history,
-        backoff=backoff,
-    )
+    return Forwarder("webhook", str(options.address), _Webhook(options), context, backoff)
 
 
 def check_secrets(options: WebhookOptions) -> None:
@@ -76,7 +76,7 @@ class _FinalReply(HTTPResponse):
             super().begin()
 
 
-class _Webhook:
+class _Webhook(Link):
     """The link that posts scans to a URL: through no proxy, and following no redirect.
 
     A receiver has stored what it acknowledges, so no scan is ever unsettled.
@@ -130,12 +130,6 @@ class _Webhook:
         # An idle connection may be dropped unseen by a router, or block a simple server.
         self._connection.close()
         bell.wait(seconds)
-
-    def first_unsettled(self) -> int | None:
-        return None
-
-    def take_back(self) -> Sequence[int]:
-        return ()
 
     def close(self) -> None:
         self._connection.close()

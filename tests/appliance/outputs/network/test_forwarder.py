@@ -129,8 +129,7 @@ def test_a_connection_resets_it_only_if_it_lasts(till):
         raise DeliveryError("thrown out")
 
     link = Mock(rest=rest, take_back=tuple, first_unsettled=lambda: None)
-    parts = {"folder": till.folder, "history": till.history, "backoff": backoff, "clock": clock}
-    with closing(Forwarder("mqtt", "broker", link, **parts)):
+    with closing(Forwarder("mqtt", "broker", link, till, backoff, clock)):
         until(lambda: len(backoff.pauses) == 5)
     assert backoff.pauses == [1, 2, 4, 1, 2]
 
