@@ -148,7 +148,7 @@ class KeyboardSender:
             self._report(device, bytes([stroke.modifiers, 0, stroke.key, 0, 0, 0, 0, 0]))
             self._report(device, _RELEASE)
         except (TimeoutError, BlockingIOError):
-            device.gadget.replug()  # Or else the key would arrive, or be down, when the host returns.
+            device.gadget.replug()  # Or the key would arrive, or be down, when the host returns.
             raise
         return self._clock() - began
 
