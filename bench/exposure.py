@@ -15,9 +15,9 @@ import numpy as np
 from appliance.capture.feed import Numbered
 from appliance.exposure.lighting import Lighting
 from appliance.tracking.frame_reader import FrameReader
+from bench._passing import Pass, background, scenes
+from bench._sensor import FPS, MODULE_1, MODULE_2, MODULE_3, Flicker, Plane, Sensor
 from decoder._station import check_digit, method_named
-from hw.sim.passing import Pass, background, scenes
-from hw.sim.sensor import FPS, MODULE_1, MODULE_2, MODULE_3, Flicker, Plane, Sensor
 from hw.sources.exposure import Exposure
 
 BACKGROUNDS = {"dark": 0.05, "bright": 0.7}

@@ -17,8 +17,8 @@ from appliance.history.records import History
 from appliance.settings.loading import load_settings
 from appliance.status.logs import logging_to_stderr
 from appliance.tracking import frame_reader
-from hw.sim.passing import Pass, background, scenes
-from hw.sim.sensor import MODULE_2, Sensor
+from bench._passing import Pass, background, scenes
+from bench._sensor import MODULE_2, Sensor
 from hw.sources.source import SourceError
 from tests.support.common import connect, json_lines
 from tests.support.exports import exported_scans

@@ -6,9 +6,9 @@ from itertools import pairwise
 import pytest
 
 from appliance.exposure.division import divide
+from bench._passing import Pass, scenes
+from bench._sensor import MODULE_2, Flicker, Sensor
 from bench.exposure import Stand
-from hw.sim.passing import Pass, scenes
-from hw.sim.sensor import MODULE_2, Flicker, Sensor
 from hw.sources.exposure import Exposure
 from tests.support.devices import TEXT
 

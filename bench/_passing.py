@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bench._sensor import FPS, Plane, Sensor
 from decoder import Symbology
 from decoder._synth import Look, encode, photograph, render
-from hw.sim.sensor import FPS, Plane, Sensor
 
 WIDTH, HEIGHT = 640, 360
 _PACK_WIDTH, _PACK_HEIGHT = 380, 250
