@@ -98,7 +98,7 @@ def _bars(modules: Modules) -> str:
 
 
 def _undrawable(label: Label, cause: str) -> CatalogError:
-    return CatalogError(f"the barcode {quoted(label.code)} {cause}", "barcode")
+    return CatalogError(f"the barcode {quoted(label.code)} {cause}")
 
 
 def sheet_for(

@@ -33,7 +33,7 @@ _NOISE, _NOISY_FRAMES = 2.5, 7
 _WORKTOP: Colour = (150, 124, 96)
 
 # Only what `scanline` can read: EAN-13 and UPC-A, in focus, and nearly level or upright. The
-# numbers are no real product's, like those in _packs.py.
+# numbers are no real product's, like those in packs.py.
 PRODUCTS: Mapping[Product, Colour] = {
     Product(name, detail, symbology, text, module=module, angle=angle): colour
     for name, detail, symbology, text, module, angle, colour in (

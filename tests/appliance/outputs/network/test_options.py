@@ -146,7 +146,7 @@ def test_credentials_in_the_clear_draw_a_warning(caplog, url, warned):
 def test_the_settings_load_no_output_and_a_missing_library_is_named():
     program = (
         "import sys, appliance.settings.sections\n"
-        "assert not {'paho', 'appliance.outputs.network.forwarder'} & set(sys.modules)\n"
+        "assert not {'paho', 'urllib3', 'appliance.outputs.network.forwarder'} & set(sys.modules)\n"
         "sys.modules['paho'] = None\n"
         "import appliance.outputs.network.mqtt"
     )
