@@ -148,7 +148,8 @@ class _Webhook(Link):
             self.close()  # A server may close a connection between requests: that is no failure.
             return self._post(path, body, headers)
         with reply, suppress(HTTPError):
-            reply.read(_LONGEST_BODY)
+            if not self._connection.is_closed:  # A body with no length may never end.
+                reply.read(_LONGEST_BODY)
             if reply.isclosed():
                 return reply
         self.close()

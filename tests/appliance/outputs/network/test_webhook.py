@@ -163,6 +163,13 @@ def test_a_backlog_goes_over_one_connection(till, receiver, answer):
     assert (receiver.ids, receiver.connections) == ([1, 2, 3], 1)
 
 
+def test_a_body_of_no_stated_length_is_not_waited_for(till, receiver):
+    receiver.usual = b"HTTP/1.1 200 OK\r\n\r\n"  # and it leaves the connection open
+    till.webhook(receiver.url, timeout_seconds=300)
+    till.scan("a", "b", "c")
+    assert till.caught_up().delivered == 3
+
+
 def test_neither_a_redirect_nor_a_proxy_takes_a_scan_elsewhere(till, receiver, monkeypatch):
     with Receiver() as elsewhere:
         for name in "http_proxy", "HTTP_PROXY", "all_proxy":
