@@ -1,5 +1,7 @@
 """Checks the parameters of the present request. A wrong one is named in a 400."""
 
+import json
+from contextlib import suppress
 from typing import Any
 
 from flask import request
@@ -35,6 +37,15 @@ def selection(names: Names, *, by_name: bool = True) -> Selection:
 def repeated(*names: str) -> dict[str, Any]:
     """Those that were given, for the address of the following page."""
     return {name: request.args[name] for name in names if request.args.get(name)}
+
+
+def body(example: str) -> dict[str, Any]:
+    """JSON with the example's fields and their types, whatever the Content-Type says."""
+    with suppress(ValueError, RecursionError, LookupError, TypeError):
+        given: dict[str, Any] = json.loads(request.get_data())
+        if all(type(given[name]) is type(value) for name, value in json.loads(example).items()):
+            return given
+    raise BadRequest(f"the body must be JSON such as {example}")
 
 
 def flag(name: str) -> bool:

@@ -50,7 +50,7 @@ _VERSION_2 = (
 _VERSION_3 = (
     # A product's further codes, as a JSON array of [key, barcode, quantity]. They lie in its row,
     # so that an undo restores them with it. The table `codes` is their index, which the triggers
-    # keep. So a row is never updated or replaced: it is deleted, and inserted anew.
+    # keep. So they are never updated or replaced: the row is deleted, and inserted anew.
     "ALTER TABLE products ADD COLUMN codes TEXT",
     """CREATE TABLE codes (
         key TEXT PRIMARY KEY,

@@ -100,6 +100,11 @@ class CatalogService(Catalog):
         with self._editing() as edit:
             edit.delete(self._as_seen(number, seen).key)
 
+    def expect(self, quantities: Iterable[tuple[int, str]]) -> int:
+        """Give the products with these keys these quantities, all or none. Gives how many."""
+        with self._editing(is_big=True) as edit:
+            return edit.set_quantities(quantities)
+
     def labels(self, numbers: Sequence[str]) -> str:
         from appliance.catalog.labels import sheet_for  # It loads numpy.
 

@@ -3,7 +3,7 @@
 import json
 import re
 import sqlite3
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
@@ -60,6 +60,10 @@ class Edit:
 
     def delete(self, key: str) -> None:
         self._execute("DELETE FROM products WHERE key = ?", (key,))
+
+    def set_quantities(self, quantities: Iterable[tuple[int, str]]) -> int:
+        query = "UPDATE products SET quantity = ? WHERE key = ?"
+        return self._connection.executemany(query, quantities).rowcount
 
     def undo_import(self) -> tuple[int, int]:
         return changes.undo(self._connection)

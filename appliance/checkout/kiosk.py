@@ -4,7 +4,7 @@ import logging
 import queue
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import closing
 from functools import partial
@@ -82,15 +82,15 @@ class Kiosk:
 
         return self._ask(act, UnavailableError(UNAVAILABLE))
 
-    def mark(self, number: int, status: Status) -> Sale | None:
-        """On the kiosk's thread, so that no scan finds the sales file locked."""
+    def mark(self, numbers: Sequence[int], status: Status) -> list[Sale]:
+        """As `Sales.mark`, on the kiosk's thread, so that no scan finds the sales file locked."""
 
-        def mark(checker: Checker) -> Sale | None:
-            if sale := self.sales.mark(number, status):
+        def mark(checker: Checker) -> list[Sale]:
+            for sale in (marked := self.sales.mark(numbers, status)):
                 checker.note_mark(sale)
-            return sale
+            return marked
 
-        failure = StorageError("the kiosk is not answering, so the sale was not marked")
+        failure = StorageError("the kiosk is not answering, so nothing was marked")
         return self._ask(mark, failure)
 
     def offers(self) -> list[dict[str, object]]:

@@ -39,6 +39,13 @@ class Period:
     def __contains__(self, stored_time: str) -> bool:
         return self.start <= stored_time < self.end
 
+    @property
+    def name(self) -> str:
+        """For a file: its first and last day in the station's zone, or a time that is no day's."""
+        first = "start" if self.start == EARLIEST else _in_a_name(local(self.start), 0)
+        last = "now" if self.end == LATEST else _in_a_name(local(self.end), 1)
+        return first if first == last else f"{first}-to-{last}"
+
 
 ALWAYS = Period()
 
@@ -86,6 +93,12 @@ def first_instant(wall: datetime) -> datetime:
         while _on_the_wall(instant - _MINUTE) > wall:
             instant -= _MINUTE
     return instant
+
+
+def _in_a_name(bound: datetime, days_earlier: int) -> str:
+    if bound != first_instant(datetime.combine(bound.date(), time())):
+        return f"{bound:%Y-%m-%dT%H%M}"
+    return str(bound.date() - timedelta(days=days_earlier))
 
 
 def _on_the_wall(instant: datetime) -> datetime:

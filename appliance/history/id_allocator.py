@@ -62,7 +62,9 @@ def has_lost_scans(path: Path, used: int) -> bool:
         return used > 0
     with database.reading(path) as reader:
         last = (
-            schema.last_given_id(reader) if database.version_of(reader, path, schema.SCHEMA) else 0
+            database.last_given_id(reader, "scans")
+            if database.version_of(reader, path, schema.SCHEMA)
+            else 0
         )
         if last >= used:
             return False
@@ -77,5 +79,5 @@ def highest_possible_id(path: Path) -> int:
     """With no record of the ids: what the history still says, or as many rows as would fit."""
     highest = sum(part.stat().st_size for part in quarantine.parts_of(path)) // _SHORTEST_ROW
     with suppress(StorageError), database.reading(path) as connection:
-        highest = max(highest, schema.last_given_id(connection))
+        highest = max(highest, database.last_given_id(connection, "scans"))
     return highest

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import fields, replace
 from datetime import datetime
 from pathlib import Path
@@ -18,7 +18,7 @@ from appliance.history.queries import totals
 from appliance.history.queries.chart import Chart, chart
 from appliance.history.queries.selection import EVERY_SCAN, LARGEST_ID, Plan, Selection
 from appliance.history.queries.totals import Tally
-from appliance.history.stocktakes import Stocktake
+from appliance.history.stocktakes import Stocktake, Writer
 from appliance.storage import database
 
 if TYPE_CHECKING:
@@ -87,10 +87,10 @@ class Recorder:
             return stocktake.book(self._insert(opposite))
 
     @contextmanager
-    def stocktake(self) -> Iterator[stocktakes.Writer]:
+    def stocktake(self) -> Iterator[Writer]:
         """What is done to it is one commit."""
         with self._transaction() as connection:
-            yield stocktakes.Writer(connection, timestamp(self._clock()))
+            yield Writer(connection, timestamp(self._clock()))
 
     def note_refusal(self, scan: Scan, reason: str | None) -> None:
         """By its time too, since the history may have been replaced."""
@@ -117,13 +117,12 @@ class Recorder:
 
     def last_given_id(self) -> int:
         with database.reported("read", self.path):
-            return schema.last_given_id(self._connection)
+            return database.last_given_id(self._connection, "scans")
 
     def skip_ids_through(self, last: int) -> None:
         with database.reported("write to", self.path), self._connection as connection:
             connection.execute("BEGIN IMMEDIATE")
-            connection.execute("DELETE FROM sqlite_sequence WHERE name = 'scans'")
-            connection.execute("INSERT INTO sqlite_sequence VALUES ('scans', ?)", (last,))
+            database.skip_ids(connection, "scans", last)
 
     def delete_oldest(self, count: int, *, through: int) -> int:
         """Delete up to `count` scans, none with an id above `through`. Gives how many."""
@@ -259,6 +258,12 @@ class History:
     def stock(self, stocktake: int) -> Iterator[Tally]:
         with self._reading() as connection:
             yield from totals.of_stocktake(connection, stocktake)
+
+    @contextmanager
+    def changing_stock(self) -> Iterator[Writer]:
+        """The one write that is not the scan loop's. A scan waits for it, so keep it short."""
+        with closing(Recorder(self._path.parent, "")) as recorder, recorder.stocktake() as writer:
+            yield writer
 
     @contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection]:

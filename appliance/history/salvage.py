@@ -44,7 +44,7 @@ def _readable_rows(connection: sqlite3.Connection) -> Iterator[tuple[object, ...
     """A query for each row: one that meets a bad page cannot go on past it."""
     last = _LARGEST_ID
     with suppress(sqlite3.DatabaseError, ValueError):
-        last = schema.last_given_id(connection) or last
+        last = database.last_given_id(connection, "scans") or last
     query = "SELECT * FROM scans WHERE id >= ? ORDER BY id LIMIT 1"  # ">" seeks the page before.
     after = failures = 0
     while after < last and failures < _GIVE_UP_AFTER:

@@ -90,9 +90,3 @@ def garbled_ids(connection: sqlite3.Connection) -> Iterator[int]:
             stored.decode()
         except UnicodeDecodeError:
             yield scan_id
-
-
-def last_given_id(connection: sqlite3.Connection) -> int:
-    """The highest id that this file has given out, whether or not its scan is still there."""
-    query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = 'scans'"
-    return int(connection.execute(query).fetchone()[0])

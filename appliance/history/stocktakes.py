@@ -65,6 +65,14 @@ class Writer:
         _book(self._connection, scan)
         return scan
 
+    def correct(self, stocktake: int | None, code: str, text: str, change: int) -> None:
+        """With no scan. Without a `stocktake`, in the present one."""
+        self._execute(
+            "INSERT INTO stock VALUES (?1, ?2, ?3, ?4, 0)"
+            " ON CONFLICT (stocktake, code) DO UPDATE SET quantity = quantity + ?4",
+            (stocktake or self._present.id, code, text, change),
+        )
+
     def last_item(self) -> Scan | None:
         """The newest item of this stocktake that has not been taken back."""
         query = "SELECT * FROM scans WHERE id > ? AND id < ? AND quantity IS NOT NULL"

@@ -17,11 +17,11 @@ _COLUMNS = "code", "name", "count", "expected", "missing", "extra"
 _ENTRIES = """
     CREATE TEMP VIEW entries AS
     SELECT *, max(expected - max(count, 0), 0) AS missing, max(count - expected, 0) AS extra FROM (
-        SELECT barcode, code, text, name, folded, last_id, tallies.quantity AS count,
+        SELECT key, barcode, code, text, name, folded, last_id, tallies.quantity AS count,
             iif(name IS NULL, {of_unlisted}, products.quantity) AS expected
         FROM tallies LEFT JOIN products USING (key)
         UNION ALL
-        SELECT barcode, NULL, NULL, name, folded, 0, 0, quantity FROM products
+        SELECT key, barcode, NULL, NULL, name, folded, 0, 0, quantity FROM products
         WHERE quantity AND key NOT IN (SELECT key FROM tallies)
     ) WHERE count OR expected
 """
@@ -64,6 +64,35 @@ def stock_csv(
     with _entries(history, matcher, stocktake) as connection:
         rows = _rows(connection, matcher, f"ORDER BY {_BY_NAME}")
         yield from csv_chunks(_COLUMNS, rows, spreadsheet=spreadsheet, codes=["code"])
+
+
+def correct(
+    history: History, matcher: Matcher, stocktake: int | None, shown: str, count: int
+) -> bool:
+    """Set the count of the line with this `code`. False if there is no such line.
+
+    The difference is booked, so an item that is scanned meanwhile still counts.
+    """
+    with _entries(history, matcher, stocktake) as connection:
+        lines = connection.execute("SELECT key, barcode, code, text, count FROM entries")
+        found = (line for line in lines if shown == (line[1] or matcher.printed(*line[2:4])))
+        if (line := next(found, None)) is None:
+            return False
+    key, barcode, code, text, before = line
+    with history.changing_stock() as writer:
+        writer.correct(stocktake, key if barcode else code, barcode or text, count - before)
+    return True
+
+
+def as_expected(
+    history: History, matcher: Matcher, stocktake: int | None
+) -> Iterator[tuple[int, str]]:
+    """The count and the key of each listed product whose line has another expected quantity."""
+    with _entries(history, matcher, stocktake) as connection:
+        yield from connection.execute(
+            "SELECT max(count, 0), key FROM entries WHERE name NOT NULL"
+            " AND max(count, 0) IS NOT expected"
+        )
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from appliance.core import disk
 from appliance.core.errors import DamageError, LockedError, StorageError
 from appliance.storage import room, versions
 from appliance.storage.versions import Schema as Schema
+from appliance.storage.versions import migrate as migrate
 from appliance.storage.versions import version_of as version_of
 
 # Seconds to wait for another program's lock. Any longer, and whoever holds the item has
@@ -211,3 +212,15 @@ def require_in_place(path: Path, identity: tuple[int, int] | None) -> None:
     """Writes to a file that has been deleted succeed, and are lost."""
     if disk.identity(path) != identity:
         raise DamageError(f"{path} was removed or replaced while the station ran")
+
+
+def last_given_id(connection: sqlite3.Connection, table: str) -> int:
+    """The highest id that a table has given out, whether or not its row is still there."""
+    query = "SELECT coalesce(max(seq), 0) FROM sqlite_sequence WHERE name = ?"
+    return int(connection.execute(query, (table,)).fetchone()[0])
+
+
+def skip_ids(connection: sqlite3.Connection, table: str, last: int) -> None:
+    """Within the caller's transaction. The table's next row gets the id after `last`."""
+    connection.execute("DELETE FROM sqlite_sequence WHERE name = ?", (table,))
+    connection.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", (table, last))

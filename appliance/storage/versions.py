@@ -62,13 +62,13 @@ def upgrade(connection: sqlite3.Connection, path: Path, schema: Schema) -> None:
     """Whole or not at all. Raises DiskFullError if it would take the room that scanning needs."""
     _drop_copy(path)
     with _unless_refused(path, path.parent), big_write(connection, path):
-        _migrate(connection, path, schema)
+        migrate(connection, path, schema)
 
 
 def empty(schema: Schema) -> sqlite3.Connection:
     """The tables of the newest version, in memory."""
     connection = sqlite3.connect(":memory:", isolation_level=None)
-    _migrate(connection, Path(), schema)
+    migrate(connection, Path(), schema)
     return connection
 
 
@@ -101,7 +101,7 @@ def _copy(old: sqlite3.Connection, parts: Sequence[Path], schema: Schema) -> Pat
             old.backup(connection)
             connection.execute("PRAGMA journal_mode = OFF")
             with big_write(connection, copy):
-                _migrate(connection, parts[0], schema)
+                migrate(connection, parts[0], schema)
         on_failure.pop_all()
     return copy
 
@@ -125,7 +125,7 @@ def _unless_refused(path: Path, folder: Path) -> Iterator[None]:
         raise DiskFullError(refusal) from error
 
 
-def _migrate(connection: sqlite3.Connection, path: Path, schema: Schema) -> None:
+def migrate(connection: sqlite3.Connection, path: Path, schema: Schema) -> None:
     """It asks for the version under the caller's lock: another process may have been quicker."""
     for migration in schema.migrations[version_of(connection, path, schema) :]:
         for statement in migration:

@@ -1,12 +1,13 @@
-"""Sales as CSV, with a row for each line. Each column of amounts sums to the takings' figure."""
+"""Sales as CSV, with a row for each line, and their takings. The columns are in docs/sales.md."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from appliance.checkout.sales.sale import Sale
 from appliance.core.csv_file import csv_chunks
 from appliance.core.period import local_text
 
-# Public: see docs/sales.md. A new column goes last.
+# A new column goes last. Each column of amounts sums to the takings' figure.
 _COLUMNS = (
     *("id", "reference", "time", "station", "currency", "total"),
     *("barcode", "gtin", "name", "quantity", "weight", "weight_unit", "price", "amount"),
@@ -14,6 +15,27 @@ _COLUMNS = (
 )
 _CODES = "reference", "barcode", "gtin", "deposit_for"
 _SUMMED = "total", "quantity", "weight", "amount", "net", "tax", "added_tax"
+_OF_TAKINGS = (
+    *("kind", "currency", "sales", "rate", "code", "name", "quantity", "weight", "weight_unit"),
+    *("net", "tax", "amount"),
+)
+
+
+def takings_csv(takings: dict[str, Any], *, spreadsheet: bool) -> Iterator[str]:
+    rows = (
+        map((row | {"kind": kind, "currency": sums["currency"]}).get, _OF_TAKINGS)
+        for sums in (takings, *takings["other_currencies"])
+        for kind, row in _sums(sums)
+    )
+    return csv_chunks(_OF_TAKINGS, rows, spreadsheet=spreadsheet, codes=["code"], quoted=False)
+
+
+def _sums(sums: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    for kind, tally in ("total", sums), ("unmarked", sums["unmarked"]), ("void", sums["void"]):
+        yield kind, {"sales": tally["sales"], "amount": tally["total"]}
+    yield from (("tax", rate | {"amount": rate["gross"]}) for rate in sums["taxes"])
+    yield from (("product", product) for product in sums["products"])
+    yield "added_tax", {"amount": sums["added_tax"]}
 
 
 def sales_csv(sales: Iterable[Sale], *, spreadsheet: bool) -> Iterator[str]:

@@ -10,8 +10,8 @@ from appliance.core.period import local
 # What the owner has last said of a sale.
 Status = Literal["unmarked", "paid", "void"]
 STATUSES: tuple[Status, ...] = get_args(Status)
-# References have ten digits, which no id will reach.
-FIRST_REFERENCE = 10**9
+# References have ten digits.
+_FIRST_REFERENCE = 10**9
 
 
 @dataclass(frozen=True)
@@ -48,5 +48,5 @@ class Sale:
 
 
 def new_reference() -> str:
-    """By chance, since ids come again after a restore: an old receipt must find no other sale."""
-    return str(FIRST_REFERENCE + secrets.randbelow(9 * FIRST_REFERENCE))
+    """By chance, so that the receipt of a sale that a restore has lost finds no other."""
+    return str(_FIRST_REFERENCE + secrets.randbelow(9 * _FIRST_REFERENCE))

@@ -1,13 +1,14 @@
 """The sales' SQLite file, and the reading of it by any thread or process."""
 
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from appliance.checkout.sales import export, takings
-from appliance.checkout.sales.sale import FIRST_REFERENCE, Sale, Status
+from appliance.checkout.sales.sale import Sale, Status
 from appliance.checkout.sales.schema import LISTS, SALE_FIELDS, SCHEMA, STATUS
 from appliance.core.batches import json_chunks
 from appliance.core.errors import DamageError
@@ -20,7 +21,8 @@ __all__ = ["FILE_NAME", "SCHEMA", "Sales", "insert", "query_of", "select"]
 FILE_NAME = "sales.sqlite3"
 # Sales read at a time by an export, which holds no lock in between.
 _BATCH = 200
-_LARGEST_ID = 2**63 - 1
+# A sale's total with no zeros at the end of its decimals, so that 3.2 finds 3.20.
+_BARE_TOTAL = "iif(instr(total, '.'), rtrim(rtrim(total, '0'), '.'), total)"
 
 # Takes a statement and its parameters, and gives the rows.
 Query = Callable[..., list[Any]]
@@ -37,9 +39,8 @@ class Sales:
 
     def find(self, number: int) -> Sale | None:
         """By its id or its reference."""
-        column = "id" if number < FIRST_REFERENCE else "reference"
         with self._reading() as connection:
-            return next(iter(select(query_of(connection), f"{column} = ?", str(number))), None)
+            return _find(connection, number)
 
     def newest(
         self,
@@ -48,10 +49,16 @@ class Sales:
         before: int | None = None,
         period: Period = ALWAYS,
         status: Status | None = None,
+        total: Decimal | None = None,
     ) -> list[Sale]:
-        before = _LARGEST_ID if before is None else before
-        condition = f"id < ? AND (? IS NULL OR {STATUS} = ?) ORDER BY id DESC LIMIT ?"
-        return self._within(period, condition, before, status, status, limit)
+        conditions: dict[str, object] = {
+            "id < ?": before,
+            f"{_BARE_TOTAL} = ?": None if total is None else f"{total.normalize():f}",
+            f"{STATUS} = ?": status,
+        }
+        given = {test: value for test, value in conditions.items() if value is not None}
+        condition = f"{' AND '.join(given) or 'true'} ORDER BY id DESC LIMIT ?"
+        return self._within(period, condition, *given.values(), limit)
 
     def oldest(self, period: Period = ALWAYS) -> Iterator[Sale]:
         after = 0
@@ -61,30 +68,43 @@ class Sales:
 
     def totals(self, period: Period = ALWAYS) -> Iterator[str]:
         """As a line of JSON, in chunks, since a period may have sold every product."""
+        with self._takings(period) as sums:
+            yield from json_chunks(sums)
+        yield "\n"
+
+    def totals_csv(self, period: Period = ALWAYS, *, spreadsheet: bool = False) -> Iterator[str]:
+        with self._takings(period) as sums:
+            yield from export.takings_csv(sums, spreadsheet=spreadsheet)
+
+    def csv(self, period: Period = ALWAYS, *, spreadsheet: bool = False) -> Iterator[str]:
+        return export.sales_csv(self.oldest(period), spreadsheet=spreadsheet)
+
+    def mark(self, numbers: Iterable[int], status: Status) -> list[Sale]:
+        """Append a mark to each that has another status. If one is no sale, none is marked."""
+        with (
+            database.reported("write to", self.path),
+            closing(database.open_to_write(self.path, SCHEMA)) as file,
+            file,
+        ):
+            file.text_factory = database.lenient_text
+            file.execute("BEGIN IMMEDIATE")
+            if None in (found := [_find(file, number) for number in numbers]):
+                return []
+            sales, time = {sale.id: sale.status for sale in found if sale}, timestamp(now())
+            file.executemany(
+                "INSERT INTO marks SELECT ?1, count(*) + 1, ?2, ?3 FROM marks WHERE sale = ?1",
+                [(each, status, time) for each, present in sales.items() if present != status],
+            )
+            return [sale for each in sales for sale in select(query_of(file), "id = ?", each)]
+
+    @contextmanager
+    def _takings(self, period: Period) -> Iterator[dict[str, Any]]:
         with self._reading() as connection:
             try:
                 sums = takings.totals(connection, period)
             except (ArithmeticError, ValueError) as error:
                 raise DamageError(f"{self.path} has a garbled sale in this period") from error
-            yield from json_chunks(sums)
-        yield "\n"
-
-    def csv(self, period: Period = ALWAYS, *, spreadsheet: bool = False) -> Iterator[str]:
-        return export.sales_csv(self.oldest(period), spreadsheet=spreadsheet)
-
-    def mark(self, number: int, status: Status) -> Sale | None:
-        """Append a mark, unless the sale has that status already. None if there is no such sale."""
-        if (sale := self.find(number)) is None or sale.status == status:
-            return sale
-        with (
-            database.reported("write to", self.path),
-            closing(database.open_to_write(self.path, SCHEMA)) as file,
-        ):
-            file.execute(
-                "INSERT INTO marks SELECT ?1, count(*) + 1, ?2, ?3 FROM marks WHERE sale = ?1",
-                (sale.id, status, timestamp(now())),
-            )
-        return self.find(number)
+            yield sums
 
     def _within(self, period: Period, condition: str, *parameters: object) -> list[Sale]:
         if period != ALWAYS:
@@ -125,6 +145,11 @@ def insert(connection: sqlite3.Connection, sale: Sale) -> int:
             row = added.lastrowid, place, *(entry[column] for column in columns)
             connection.execute(f"INSERT INTO {name} VALUES ({', '.join('?' * len(row))})", row)
     return added.lastrowid
+
+
+def _find(connection: sqlite3.Connection, number: int) -> Sale | None:
+    condition = "reference = ?1 OR id = ?1 ORDER BY reference != ?1 LIMIT 1"
+    return next(iter(select(query_of(connection), condition, str(number))), None)
 
 
 def _list(query: Query, name: str, sale_id: int) -> list[dict[str, Any]]:

@@ -35,7 +35,10 @@ def test_the_sale_and_the_totals_are_as_shown(till):
     till.list(CHEESE, "Cheese", "12.90", tax="7")
     till.scan(CHEESE_LABEL)
     till.act("finish")
-    (shown, totals), sale = map(json.loads, examples("json")), till.sales.mark(1, "paid").as_dict()
+    (shown, totals), sale = (
+        map(json.loads, examples("json")),
+        till.sales.mark([1], "paid")[0].as_dict(),
+    )
     shown |= {key: sale[key] for key in ("reference", "time", "local_time")}
     shown["marks"][0]["time"] = sale["marks"][0]["time"]
     assert json.dumps([shown, totals]) == json.dumps([sale, takings(till.sales)])

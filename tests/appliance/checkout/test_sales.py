@@ -99,7 +99,7 @@ def test_a_link_is_filled_in_and_offered_until_the_sale_is_marked(rig):
     rig.act("finish")
     assert read_qr(rig) == f"upi://pay?am=1.10&cu=INR&tn={rig.sales.find(1).reference}"
     for status in "paid", "void":
-        assert receipt_of(rig.sales.mark(1, status), KioskOptions(**options))["qr"] is None
+        assert receipt_of(rig.sales.mark([1], status)[0], KioskOptions(**options))["qr"] is None
     assert filled_link("a:{total}", total="1&b=/ {total}") == "a:1%26b%3D%2F%20%7Btotal%7D"
 
 

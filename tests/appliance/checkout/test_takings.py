@@ -47,13 +47,13 @@ def test_marks_are_appended_and_a_void_sale_is_in_no_total(till, sell):
         ("void", "2.20", "2.20"),
         ("unmarked", "3.30", "3.30"),
     ):
-        assert till.sales.mark(int(before.reference), status).status == status
+        assert till.sales.mark([int(before.reference)], status)[0].status == status
         totals = takings(till.sales)
         assert (totals["total"], totals["unmarked"]["total"]) == (total, unpaid)
     after = till.sales.find(1)
     assert [mark["status"] for mark in after.marks] == ["paid", "void", "unmarked"]
     assert vars(after) | {"marks": []} == vars(before)
-    assert till.sales.mark(3, "paid") is None
+    assert till.sales.mark([3], "paid") == []
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_every_breakdown_and_every_column_adds_up(rig, add_tax, spreadsheet):
         due = Decimal(rig.screen["total"])
         rig.act("finish")
         rig.act("done")
-        if rig.sales.mark(sale, rng.choice(STATUSES)).status != "void":
+        if rig.sales.mark([sale], rng.choice(STATUSES))[0].status != "void":
             totals_due.append(due)
     totals, rows = takings(rig.sales), rows_of(rig.sales.csv(spreadsheet=spreadsheet))
     products, taxes, total = totals["products"], totals["taxes"], sum(totals_due)
@@ -157,7 +157,7 @@ def test_both_forms_always_have_the_same_columns_and_values(till, sell):
     till.stock_farm_shop()
     sell(JUICE, TEA)
     sell(OATS)
-    till.sales.mark(2, "void")
+    till.sales.mark([2], "void")
     plain, spreadsheet = (rows_of(till.sales.csv(spreadsheet=form)) for form in (False, True))
     assert ",".join(plain[0]) == header
     assert plain == [{key: unmarked(cell) for key, cell in row.items()} for row in spreadsheet]
@@ -179,7 +179,7 @@ def test_a_file_of_version_1_gives_the_same_before_and_after_its_migration(rig):
     assert rig.sales.path.read_bytes() == (DATA / "sales-v1.sqlite3").read_bytes()
     rig.start()
     assert (contents(), before[1]["total"], len(before[1]["products"])) == (before, "8.92", 3)
-    assert rig.sales.mark(1, "paid").status == "paid"
+    assert rig.sales.mark([1], "paid")[0].status == "paid"
 
 
 def test_the_command_takes_a_period_and_prints_its_totals(till, sell):

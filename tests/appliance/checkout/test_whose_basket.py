@@ -233,7 +233,7 @@ def test_a_mark_takes_the_payment_code_off_the_screen(rig, status):
     kiosk = rig.start(Kiosk, **SEPA).kiosk
     for mark, has_code in (status, False), ("unmarked", True), (status, False):
         seen = kiosk.next_screen(None, 0)
-        kiosk.mark(1, mark)
+        kiosk.mark([1], mark)
         receipt = kiosk.next_screen(seen, TIMEOUT)["receipt"]
         assert (receipt["status"], bool(receipt["qr"])) == (mark, has_code)
     rig.stop()

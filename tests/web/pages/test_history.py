@@ -152,3 +152,30 @@ def test_an_error_from_the_station_is_shown_with_its_cause(page, locked):
     locked.password_file.unlink()
     locked.clock.sleep(60)
     expect(page.get_by_role("alert")).to_contain_text("cannot read its password")
+
+
+@pytest.mark.parametrize("view", ["Scans", "Totals"])
+def test_a_row_is_named_in_place_while_scans_come(page, station, service, view):
+    codes = "9780306406157", OAT, "BOX-7"
+    station.scan(*codes)
+    station.show()
+    station.serve(Shop(products=service))
+    page.set_viewport_size(PHONE["viewport"])
+    visit(page, station)
+    page.get_by_role("button", name=view, exact=True).click()
+    links = page.get_by_role("link", name="Look up")
+    expect(links).to_have_count(2)
+    assert sorted(links.evaluate_all("(all) => all.map((link) => link.href)")) == [
+        "https://openlibrary.org/isbn/9780306406157",
+        f"https://world.openfoodfacts.org/product/{OAT}",
+    ]
+    for code in codes:
+        button(page, f"Name {code}").click()
+        page.keyboard.type(f"<b>Item {code[:3]}")
+        if code == codes[-1]:
+            with page.expect_response(lambda reply: "/api/scans" in reply.url):
+                station.scan(*[codes[0]] * 9)
+        page.keyboard.press("Enter")
+        expect(page.locator("#toast")).to_contain_text(f"<b>Item {code[:3]}")
+        assert service.get(code).name == f"<b>Item {code[:3]}"
+    expect(page.locator("#results .naming:visible")).to_have_count(0)

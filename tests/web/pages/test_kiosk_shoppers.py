@@ -190,7 +190,7 @@ def test_a_payment_code_counts_down_and_comes_back_until_the_next_basket(shop):
 def test_a_void_sale_loses_its_code_at_once(shop):
     shop.open(pay_text="Pay by phone.", **SEPA)
     sell_oats(shop)
-    shop.rig.kiosk.mark(1, "void")
+    shop.rig.kiosk.mark([1], "void")
     shop.heading.to_have_text("Void €1.10")
     expect(shop.page.locator("#qr")).to_have_text("There is nothing to pay.")
     expect(shop.page.locator(".qr")).to_have_count(0)
@@ -293,7 +293,7 @@ def test_none_of_this_is_cut_off_in_any_language(shop, locale):
     sees("currency", "#basket-bar", "Priced in another currency")
     press("#finish")
     expect(page.locator("#receipt")).to_be_visible()
-    shop.rig.kiosk.mark(2, "void")
+    shop.rig.kiosk.mark([2], "void")
     sees("void", "#qr", "There is nothing to pay.")
     press("#done")
     sees("way back", "#idle", "Last receipt")

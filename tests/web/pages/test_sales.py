@@ -90,14 +90,14 @@ def test_a_sale_that_cannot_be_shown_says_so_in_view(page, sold):
 
 def test_totals_and_marks_follow_another_device(page, display, sold):
     press(page, sold[0])
-    display.rig.kiosk.mark(int(sold[0]), "void")
+    display.rig.kiosk.mark([int(sold[0])], "void")
     pressed(page).to_have_text("Void")
     expect(page.locator("#rows .void")).to_contain_text(sold[0])
     press(page, "Close")
     page.get_by_label("Only those not marked paid").check()
     expect(page.locator("#rows button")).to_have_text([sold[1]])
     expect(page.locator("#sum-total")).to_have_text("€2.20")
-    display.rig.kiosk.mark(int(sold[0]), "paid")  # No row that is shown changes.
+    display.rig.kiosk.mark([int(sold[0])], "paid")  # No row that is shown changes.
     expect(page.locator("#sum-total")).to_have_text("€3.30")
 
 

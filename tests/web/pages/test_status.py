@@ -69,7 +69,7 @@ def test_a_scan_appears_large_in_the_table_and_to_a_screen_reader(page, served):
     served.scan("9521234500018", addon="51295")
     expect(page.locator("#last-code")).to_have_text("9521234500018 +51295")
     expect(page.locator(".facts dd")).to_have_text(["EAN-13", "09521234500018", "90%"])
-    codes(page).to_have_text(["9521234500018 +51295", *items(ROWS, 2)])
+    codes(page).to_have_text(["9521234500018 +51295Look up", *items(ROWS, 2)])
     expect(page.locator("#announcer[aria-live]")).to_have_text(
         "Scanned EAN-13 9521234500018, add-on 51295"
     )

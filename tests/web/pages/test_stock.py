@@ -107,3 +107,45 @@ def test_the_routes_name_what_is_wrong(station):
     client = station.app(Shop(stock=True)).test_client()
     assert client.get("/api/stock?count=7").json == {"error": "there is no count 7"}
     assert client.get("/stock/cards?times=1000").status_code == 400
+
+
+def test_a_count_is_begun_corrected_and_taken_as_the_expected_stock(page, station, service):
+    case = {"codes": [(ean(9), "6")]}
+    service.add({"barcode": MILK, "name": "Milk", "quantity": "2", **case})
+    service.add({"barcode": TEA, "name": "Tea", "quantity": "4"})
+    service.add({"barcode": ean(3), "name": "Salt", "quantity": "1"})
+    service.add({"barcode": ean(4), "name": "Not stocked"})
+    count(station, TEA)
+    station.serve(Shop(products=service, stock=True))
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.on("dialog", lambda question: question.accept())
+    page.goto(f"{station.server.url}stock")
+    page.get_by_role("button", name="Begin a new count").click()
+    expect(page.locator("#toast")).to_contain_text("Count no. 2 has begun")
+    page.get_by_role("button", name="Take as expected").click()
+    page.locator("#failures p", has_text="Nothing has been counted").get_by_text("Close").click()
+    count(station, ean(9), "BOX")
+    for name, right in ("Milk", "5"), ("Tea", "3"), ("BOX", "2"):
+        page.get_by_role("row").filter(has_text=name).get_by_role("button").click()
+        page.get_by_label("Correct count").fill(right)
+        page.keyboard.press("Enter")
+        expect(page.locator("#toast")).to_contain_text(f"“{name}” is now {right}")
+    count(station, MILK)
+    expect(page.locator("#sums")).to_have_text("11 items, 2 missing, 6 extra")
+    page.get_by_role("button", name="Take as expected").click()
+    expect(page.locator("#sums")).to_have_text("11 items, 0 missing, 2 extra")
+    assert [product.quantity for product in service.page(9)] == [6, 3, 0, None]
+    assert service.get(ean(9)).name == "Milk"
+    assert [tally.quantity for tally in station.history.stock(1)] == [1]
+
+
+@pytest.mark.parametrize(
+    ("body", "status"),
+    [({"code": TEA, "count": 1}, 404), ({"code": MILK}, 400)]
+    + [({"code": MILK, "count": wrong}, 400) for wrong in (-1, 10**6, 1.5, "2", True)],
+)
+def test_a_wrong_correction_changes_nothing(station, body, status):
+    count(station, MILK)
+    client = station.app(Shop(stock=True)).test_client()
+    assert client.post("/api/stock/corrections", json=body).status_code == status
+    assert [tally.quantity for tally in station.history.stock(1)] == [1]

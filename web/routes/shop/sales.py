@@ -1,21 +1,24 @@
 """The stored sales, for the owner and for a till."""
 
-import json
 import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from decimal import Decimal
+from typing import TypeVar
 
 from flask import Blueprint, Response, jsonify, render_template, request, url_for
 from werkzeug.exceptions import BadRequest, NotFound
 
-from appliance.checkout.sales.sale import STATUSES, Status
+from appliance.checkout.sales.sale import STATUSES, Sale, Status
 from web import parameters
+from web.contracts import Checkout
 from web.server.replies import download, streamed, wants_spreadsheet
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_REPLIES, MAX_SUMS = 1, 2, 3
 DEFAULT_PAGE, LARGEST_PAGE = 25, 100
-_NUMBER = re.compile(r"[0-9]{1,19}")
+MOST_MARKED = 1000
+_NUMBER, _AMOUNT = re.compile(r"[0-9]{1,19}"), re.compile(r"[0-9]{1,15}(\.[0-9]{1,9})?")
+_NO_SALE = "there is no sale with this id or reference"
 
 _Found = TypeVar("_Found")
 
@@ -48,10 +51,11 @@ def blueprint(site: Site) -> Blueprint:
             before=parameters.number("before"),
             period=parameters.period(),
             status=_status(wanted) if wanted else None,
+            total=_asked_total(),
         )
         following = None
         if len(found) > limit:
-            kept: dict[str, Any] = {key: request.args.get(key) for key in ("from", "to", "status")}
+            kept = parameters.repeated("from", "to", "status", "total")
             following = url_for(".newest", before=found[limit - 1].id, limit=limit, **kept)
         shown = [sale.as_dict() for sale in found[:limit]]
         return jsonify(sales=shown, next=following)
@@ -61,10 +65,14 @@ def blueprint(site: Site) -> Blueprint:
     def totals() -> Response:
         return streamed(sales.totals(parameters.period()), "application/json")
 
-    @routes.post("/api/sales/<number>/marks")
-    def mark(number: str) -> Response:
-        status = _posted_status()
-        return jsonify(_looked_up(lambda found: checkout.mark(found, status), number).as_dict())
+    @routes.get("/api/sales/totals.csv")
+    @sums.whole
+    def totals_file() -> Response:
+        period = parameters.period()
+        chunks = sales.totals_csv(period, spreadsheet=wants_spreadsheet())
+        return download(chunks, f"takings-{period.name}.csv")
+
+    _add_marks(routes, checkout)
 
     @routes.get("/api/sales/<number>")
     @large_replies.paged
@@ -80,20 +88,42 @@ def blueprint(site: Site) -> Blueprint:
     return routes
 
 
-def _looked_up(find: Callable[[int], _Found | None], number: str) -> _Found:
-    if not _NUMBER.fullmatch(number):
+def _add_marks(routes: Blueprint, checkout: "Checkout") -> None:
+    def marked(numbers: list[int], status: object) -> list[Sale]:
+        if not (sales := checkout.mark(numbers, _status(status))):
+            raise NotFound(_NO_SALE)
+        return sales
+
+    @routes.post("/api/sales/<number>/marks")
+    def mark(number: str) -> Response:
+        status = parameters.body('{"status": "paid"}')["status"]
+        return jsonify(marked([_number(number)], status)[0].as_dict())
+
+    @routes.post("/api/sales/marks")
+    def mark_several() -> Response:
+        body = parameters.body('{"status": "paid", "sales": ["4821730965"]}')
+        if not 0 < len(body["sales"]) <= MOST_MARKED:
+            raise BadRequest(f"sales must name 1 to {MOST_MARKED} sales")
+        numbers = [_number(str(each)) for each in body["sales"]]
+        return jsonify(marked=len(marked(numbers, body["status"])))
+
+
+def _number(text: str) -> int:
+    if not _NUMBER.fullmatch(text):
         raise BadRequest("a sale is named by its reference, which has ten digits, or by its id")
-    if (found := find(int(number))) is None:
-        raise NotFound("there is no sale with this id or reference")
+    return int(text)
+
+
+def _looked_up(find: Callable[[int], _Found | None], number: str) -> _Found:
+    if (found := find(_number(number))) is None:
+        raise NotFound(_NO_SALE)
     return found
 
 
-def _posted_status() -> Status:
-    """Whatever the Content-Type says: curl calls everything a form."""
-    try:
-        return _status(json.loads(request.get_data())["status"])
-    except (ValueError, RecursionError, LookupError, TypeError):
-        raise BadRequest('the body must be JSON such as {"status": "paid"}') from None
+def _asked_total() -> Decimal | None:
+    if (text := request.args.get("total")) and not _AMOUNT.fullmatch(text):
+        raise BadRequest("total must be an amount such as 12.40")
+    return Decimal(text) if text else None
 
 
 def _status(given: object) -> Status:

@@ -1,8 +1,11 @@
 """The counts of stock, and the cards that steer them."""
 
-from flask import Blueprint, Response, jsonify, render_template, request
-from werkzeug.exceptions import NotFound
+import threading
 
+from flask import Blueprint, Response, jsonify, render_template, request
+from werkzeug.exceptions import BadRequest, Conflict, NotFound
+
+from appliance.catalog.errors import ConflictError
 from appliance.core.period import local_iso
 from appliance.history.records import History
 from appliance.history.stocktakes import Stocktake
@@ -10,10 +13,13 @@ from appliance.stock import cards, report
 from web import parameters
 from web.server import replies
 from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
+from web.server.stream_limiter import StreamLimiter
 from web.site import Site
 
 MAX_REPORTS = 3
 _MOST_COUNTS = 100
+# Of one product. A larger number is a barcode that was typed into the field.
+MOST_COUNTED = 999_999
 
 
 def blueprint(site: Site) -> Blueprint:
@@ -27,7 +33,12 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.get("/stock")
     def page() -> str:
-        return render_template("stock/stock.html", most_times=cards.MOST_TIMES)
+        return render_template(
+            "stock/stock.html",
+            most_times=cards.MOST_TIMES,
+            most_counted=MOST_COUNTED,
+            has_products=site.shop.products is not None,
+        )
 
     @routes.get("/stock/cards")
     def sheet() -> str:
@@ -60,7 +71,44 @@ def blueprint(site: Site) -> Blueprint:
         chunks = report.stock_csv(history, matcher, count, spreadsheet=spreadsheet)
         return replies.download(chunks, "stock.csv")
 
+    _add_changes(routes, site, reports)
     return routes
+
+
+def _add_changes(routes: Blueprint, site: Site, reports: StreamLimiter) -> None:
+    history, matcher = site.archive, site.names.matcher
+    correcting = threading.Lock()  # Two at once would each book the whole difference.
+
+    @routes.post("/api/stock/counts")
+    def begin() -> tuple[Response, int]:
+        with history.changing_stock() as writer:
+            writer.begin()
+        return jsonify(_described(history.stocktakes(1)[0])), 201
+
+    @routes.post("/api/stock/corrections")
+    @reports.whole
+    def correct() -> Response:
+        body = parameters.body('{"code": "9521234500018", "count": 12}')
+        code, count = body["code"], body["count"]
+        if not 0 <= count <= MOST_COUNTED:
+            raise BadRequest(f"count must be from 0 to {MOST_COUNTED}")
+        with correcting:
+            if not report.correct(history, matcher, _asked_count(history), code, count):
+                raise NotFound("this count has no line with that code")
+        return jsonify(code=code, count=count)
+
+    @routes.post("/api/stock/expected")
+    @reports.whole
+    def expect() -> Response:
+        if (products := site.shop.products) is None:
+            raise Conflict("the product list is off: see catalog.enabled in the settings")
+        count = _asked_count(history)
+        if count is None or next(history.stock(count), None) is None:
+            raise Conflict("nothing has been counted")
+        try:
+            return jsonify(changed=products.expect(report.as_expected(history, matcher, count)))
+        except ConflictError as error:
+            raise Conflict(str(error)) from error
 
 
 def _asked_count(history: History) -> int | None:

@@ -83,15 +83,28 @@ export function offerMarks(onMarked) {
   for (const button of byId("marks").children) button.addEventListener("click", () => mark(button.value, onMarked));
 }
 
-byId("find").addEventListener("submit", (event) => {
-  event.preventDefault();
-  field.select();
-  if (!field.value.trim()) return;
-  const references = referencesIn(field.value);
-  if (references.length) return showSale(...references);
-  search.stop();
-  showProblem(byId("find"), "That is not a sale's reference, which is the number of ten digits at the foot of its receipt.");
-});
+// As a bank statement has it: "12,40 €", "+1.234,56" or "EUR 12". Three digits after a mark are
+// thousands, unless the currency has three decimals.
+function amountIn(text, decimals) {
+  const fraction = `(?:[.,](\\d{1,${Math.max(decimals, 2)}}))?`;
+  const found = text.match(new RegExp(`^[^\\d.,]{0,5}(\\d{1,6}|\\d{1,3}(?:[.,'’\\s]\\d{3})+)${fraction}\\D{0,5}$`));
+  return found && [found[1].replace(/\D/g, ""), found[2]].filter(Boolean).join(".");
+}
+
+// `onAmount` is told what is no reference, but an amount.
+export function offerSearch(onAmount, decimals) {
+  byId("find").addEventListener("submit", (event) => {
+    event.preventDefault();
+    field.select();
+    const references = referencesIn(field.value);
+    if (references.length) return showSale(...references);
+    search.stop();
+    moveOn(byId("find"));
+    const amount = amountIn(field.value, decimals());
+    if (amount || !field.value.trim()) onAmount(amount ?? "");
+    else showProblem(byId("find"), "That is not an amount, and not a sale's reference, which is the number of ten digits at the foot of its receipt.");
+  });
+}
 // The next scan has begun, and the answer to the last must not take the field from it.
 field.addEventListener("input", () => search.stop());
 // Wherever the focus is, typing goes to the search. A scanner's Enter would otherwise press a button.

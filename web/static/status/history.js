@@ -2,6 +2,7 @@
 
 import { showChart } from "./chart.js";
 import { announce, byId, counted, element, hasChanged, sentence, setText, visible } from "../shared/common.js";
+import { isNaming } from "./naming.js";
 import { Question } from "./question.js";
 import { Watch } from "../shared/requests.js";
 import { scanRow, totalRow } from "./rows.js";
@@ -28,6 +29,7 @@ export class History {
     byId("newer").addEventListener("click", () => this.#newer());
     byId("older").addEventListener("click", () => this.#older());
     byId("search").addEventListener("input", () => this.#showExports());
+    byId("results").addEventListener("named", () => this.#watch.ask());
     for (const view of ["scans", "totals"]) {
       byId(`view-${view}`).addEventListener("click", () => this.#question.narrow({ view: view === "totals" ? view : "" }));
     }
@@ -83,6 +85,7 @@ export class History {
     const { scans = [], totals = [] } = page;
     const newest = this.#page.scans?.[0]?.id;
     const isSameQuestion = !hasChanged("question", location.search);
+    if (isSameQuestion && isNaming()) return; // A new scan must not push the form off the page.
     this.#page = page;
     if (hasChanged("totals", totals)) byId("totals").replaceChildren(...totals.map((total) => totalRow(total, this.#pick)));
     // A row that has not changed stays, with its unfolded text and its selection.

@@ -1,6 +1,7 @@
 // The rows of the history's two tables: scans, and totals by product.
 
 import { element, foldedCode, gs1Facts, percent, visible } from "../shared/common.js";
+import { namingOffer } from "./naming.js";
 import { momentText } from "../shared/station-time.js";
 
 // Why the kiosk did not sell an item: see appliance/checkout/selling/item.py.
@@ -41,7 +42,7 @@ export function scanRow(scan) {
     "tr",
     "",
     element("td", "id", scan.id),
-    element("td", "code", nameOf(scan), ...foldedCode(scan), ...more),
+    element("td", "code", nameOf(scan), ...foldedCode(scan), ...more, scan.name ? "" : namingOffer(scan.text, scan.gtin)),
     element("td", "type", scan.symbology),
     element("td", "confidence", percent(scan.confidence)),
     element("td", "when", time),
@@ -53,7 +54,8 @@ export function totalRow(total, pick) {
   button.type = "button";
   button.addEventListener("click", () => pick(total));
   const stock = total.quantity === undefined ? "" : element("small", "", `Stock ${signed(total.quantity)}`);
-  return element("tr", "", element("td", "code", button), element("td", "count", total.count.toLocaleString(), stock));
+  const naming = total.name ? "" : namingOffer(total.code, total.gtin);
+  return element("tr", "", element("td", "code", button, naming), element("td", "count", total.count.toLocaleString(), stock));
 }
 
 function nameOf({ name }) {

@@ -2,8 +2,10 @@
 
 import { byId, counted, element, hasChanged, setText, visible } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
+import { attempt, moveOn } from "../shared/forms.js";
+import { toast } from "../shared/notices.js";
 import { followStation } from "../shared/owner.js";
-import { Watch } from "../shared/requests.js";
+import { Watch, request } from "../shared/requests.js";
 import { momentText } from "../shared/station-time.js";
 
 const POLL_MS = 1000;
@@ -36,6 +38,9 @@ const linesWatch = new Watch({
   isCostly: true,
 });
 let total = 0;
+// As a query, the count that is shown. A change names it, since a card may begin another meanwhile.
+let shownCount = "";
+let correctLine;
 
 const asked = (name) => new URLSearchParams(location.search).get(name) ?? "";
 
@@ -61,6 +66,7 @@ function showCounts(counts) {
   byId("count").hidden = counts.length === 0;
   const chosen = asked("count") === String(counts[0]?.id) ? "" : asked("count");
   if (byId("count").value !== chosen) byId("count").value = chosen;
+  shownCount = counts.length ? `?count=${chosen || counts[0].id}` : "";
   const next = times === 1 ? "" : ` The next item counts ${times} times.`;
   setText("mode", chosen ? "" : `${mode === "in" ? "Adding" : "Subtracting"}.${next}`);
   byId("mode").classList.toggle("out", mode === "out" && !chosen);
@@ -88,14 +94,50 @@ function showLines({ lines, items, missing, extra, ...page }) {
 
 function row(line) {
   const kind = ["missing", "extra"].find((each) => line[each]);
+  const count = element("button", "button", line.count.toLocaleString());
+  count.title = "Correct this count";
+  count.addEventListener("click", () => offerCorrection(line, shownCount));
   return element(
     "tr",
     "",
     element("td", "", element("bdi", "", visible(line.name ?? "")), element("small", "", visible(line.code))),
-    element("td", "count", line.count.toLocaleString()),
+    element("td", "count", count),
     element("td", "compared", line.expected?.toLocaleString() ?? ""),
     element("td", `compared ${kind ?? ""}`, kind ? `${line[kind].toLocaleString()} ${kind}` : ""),
   );
+}
+
+function offerCorrection({ code, name, count }, query) {
+  const [form, field, title] = [byId("correcting"), byId("right-count"), visible(name ?? code)];
+  moveOn(form);
+  setText("corrected", title);
+  correctLine = () => attempt(form, `Correcting “${title}”`, async (isShown) => {
+    const saved = await request("POST", `api/stock/corrections${query}`, { json: { code, count: field.valueAsNumber } });
+    if (isShown()) byId("correction").close();
+    toast(`The count of “${title}” is now ${saved.count.toLocaleString()}.`);
+    linesWatch.ask();
+  });
+  field.value = Math.max(count, 0);
+  byId("correction").showModal();
+  field.select();
+}
+
+function begin() {
+  if (!confirm("Begin a new count from nothing? The present one is kept.")) return;
+  attempt(byId("actions"), "Beginning a count", async () => {
+    toast(`Count no. ${(await request("POST", "api/stock/counts")).id} has begun.`);
+    go({ count: "" });
+  });
+}
+
+function takeAsExpected() {
+  const query = shownCount;
+  if (!confirm("Replace the quantities in the product list with this count? A product that is missing from it will be expected 0 times.")) return;
+  attempt(byId("actions"), "Taking the count as the expected stock", async () => {
+    const { changed } = await request("POST", `api/stock/expected${query}`);
+    toast(`The expected stock of ${counted(changed, "product")} has changed.`);
+    linesWatch.ask();
+  });
 }
 
 function turn(pages) {
@@ -107,6 +149,13 @@ byId("count").addEventListener("change", ({ target }) => go({ count: target.valu
 byId("differences").addEventListener("change", ({ target }) => go({ differences: target.checked }));
 byId("previous").addEventListener("click", () => turn(-1));
 byId("next").addEventListener("click", () => turn(1));
+byId("begin").addEventListener("click", begin);
+byId("expect").addEventListener("click", takeAsExpected);
+byId("cancel").addEventListener("click", () => byId("correction").close());
+byId("correcting").addEventListener("submit", (event) => {
+  event.preventDefault();
+  correctLine();
+});
 addEventListener("popstate", followAddress);
 followStation(({ started, scans }) => hasChanged("scans", [started, scans]) && linesWatch.refresh());
 followAddress();

@@ -1,12 +1,16 @@
 """The stored sales, for a till and on the owner's page."""
 
+import csv
 from contextlib import closing
+from datetime import date, timedelta
+from decimal import Decimal
 
 import pytest
 from playwright.sync_api import expect
 
 from appliance.checkout.kiosk import Kiosk
 from tests.support.kiosk_rig import OATS, TEA, Rig
+from tests.support.time_zones import BERLIN, time_zone
 from web.contracts import Shop
 from web.routes.shop.sales import DEFAULT_PAGE
 from web.words import load_words
@@ -109,7 +113,7 @@ def test_the_owner_turns_pages_and_scans_a_receipt_to_print_it(page, station, ri
     expect(page.locator("#rows tr")).to_have_count(DEFAULT_PAGE)
     page.get_by_role("button", name="Older").click()
     expect(page.locator("#rows td:last-child")).to_have_text(["4,40 €", "3,30 €"])
-    for typed, cause in ("1234567890", "there is no sale"), ("2", "number of ten digits"):
+    for typed, cause in ("1234567890", "there is no sale"), ("12345678", "number of ten digits"):
         page.get_by_label("Find a sale").fill(typed)
         page.keyboard.press("Enter")
         expect(page.get_by_role("alert").filter(has_text=cause)).to_be_visible()
@@ -120,3 +124,83 @@ def test_the_owner_turns_pages_and_scans_a_receipt_to_print_it(page, station, ri
     expect(page.locator("#paper .sum")).to_contain_text("5,50 €")
     expect(page.locator("#paper .qr")).to_be_visible()
     expect(page.locator("button:visible")).to_have_count(0)
+
+
+def test_several_sales_are_marked_together_or_not_at_all(client, rig):
+    def mark(*sales, status="paid"):
+        return client.post("/api/sales/marks", json={"status": status, "sales": sales})
+
+    assert mark(1, 99).status_code == 404
+    assert [mark(*wrong).status_code for wrong in ([], [None], [1] * 1001)] == [400] * 3
+    assert mark(1, status="gone").status_code == 400
+    assert rig.sales.newest(9, status="paid") == []
+    for _ in range(2):
+        assert mark(1, "1", rig.sales.find(2).reference).json == {"marked": 2}
+    assert [len(sale.marks) for sale in rig.sales.newest(9, status="paid")] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("total", "ids"), [("3.3", [1]), ("3.300", [1]), ("11", [8]), ("22.00", [18]), ("110", [])]
+)
+def test_a_search_by_amount(client, total, ids):
+    assert [sale["id"] for sale in client.get(f"/api/sales?total={total}").json["sales"]] == ids
+    assert client.get(f"/api/sales?total={total},5").status_code == 400
+
+
+@pytest.mark.parametrize(
+    ("period", "name"),
+    [
+        ("from=2020-03-01&to=2020-03-31", "2020-03-01-to-2020-03-31"),
+        ("from=2020-03-29&to=2020-03-29", "2020-03-29"),
+        ("from=2020-03-01T14:00", "2020-03-01T1400-to-now"),
+        ("", "start-to-now"),
+    ],
+)
+def test_the_totals_are_named_after_their_period(station, tmp_path, period, name):
+    with closing(Rig(tmp_path)) as rig, time_zone(BERLIN):
+        client = station.app(Shop(checkout=rig.start(Kiosk).kiosk)).test_client()
+        with client.get(f"/api/sales/totals.csv?{period}") as download:
+            assert download.headers["Content-Disposition"].endswith(f'"takings-{name}.csv"')
+
+
+def test_the_totals_as_a_download_add_up(client, rig):
+    rig.kiosk.mark([1], "void")
+    with client.get("/api/sales/totals.csv") as download:
+        rows = list(csv.DictReader(download.text.splitlines()))
+    totals = client.get("/api/sales/totals").json
+
+    def sum_of(*kinds):
+        return str(sum(Decimal(row["amount"]) for row in rows if row["kind"] in kinds))
+
+    assert sum_of("total") == sum_of("tax") == sum_of("product", "added_tax") == totals["total"]
+    assert (sum_of("void"), rows[0]["sales"]) == ("3.30", str(COUNT - 1))
+    assert NAME in [row["name"] for row in rows]
+
+
+def test_a_statement_is_ticked_off_on_a_phone(page, station, rig):
+    station.serve(Shop(checkout=rig.kiosk, words=load_words("de-DE")))
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.goto(f"{station.server.url}sales")
+    totals, days = page.locator("#rows td:last-child"), page.locator("#days input")
+    first = date.today().replace(day=1)
+    page.get_by_role("button", name="Last month").click()
+    expect(days.last).to_have_value(str(first - timedelta(days=1)))
+    expect(days.first).to_have_value(str((first - timedelta(days=1)).replace(day=1)))
+    page.get_by_role("button", name="This month").click()
+    for typed, shown in ("3,3", "3,30 €"), ("+11,00 EUR", "11,00 €"), ("€ 22", "22,00 €"):
+        page.get_by_label("Find a sale").fill(typed)
+        page.keyboard.press("Enter")
+        expect(totals).to_have_text([shown])
+        page.get_by_label("Tick sale").check()
+    assert page.locator("html").evaluate("(html) => html.scrollWidth") == 360
+    page.get_by_role("button", name="Mark paid").click()
+    expect(page.locator("#toast")).to_contain_text("3 sales marked as paid")
+    assert [sale.id for sale in rig.sales.newest(9, status="paid")] == [18, 8, 1]
+    page.get_by_role("button", name="Only sales of").click()
+    expect(totals).to_have_count(DEFAULT_PAGE)
+    page.get_by_label("Tick all").check()
+    page.get_by_role("button", name="Mark void").click()
+    expect(page.locator("#sum-sales")).to_have_text("2")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Totals").click()
+    assert download.value.suggested_filename.startswith(f"takings-{first}-to-{first:%Y-%m}-")
