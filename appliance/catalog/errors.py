@@ -52,9 +52,6 @@ class Refusal(CatalogError):  # noqa: N818
         self.remembered: Sequence[tuple[str, str]] = ()
 
 
-ProductError = CatalogError
-
-
 class MissingError(CatalogError):
     """There is no such product."""
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING
 
-from appliance.stock.cards import is_card
+from appliance.core.cards import is_card
 
 if TYPE_CHECKING:
     from appliance.core.scan import Scan

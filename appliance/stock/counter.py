@@ -6,11 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from appliance.catalog.matching import Matcher
+from appliance.core import cards
 from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 from appliance.history.stocktakes import Writer
 from appliance.history.store import Store
-from appliance.stock import cards
 from hw.signals.player import Signals
 
 log = logging.getLogger(__name__)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from appliance.catalog.errors import CatalogError, quoted
 from appliance.catalog.fields.layouts import Layout
+from appliance.core.cards import is_card
 from appliance.core.csv_file import unmarked
 from decoder._station import GTIN_DIGITS, expand_upc_e
 
@@ -42,8 +43,6 @@ _MANGLED = re.compile(r"[\W0-9]*[0-9]{12}[\W0-9]*")
 _SEVERAL = re.compile(r"[0-9]{8,14}(?:[\s,;/|]+[0-9]{8,14})+[\s,;/|]*")
 # What could not stand at the end of /api/products/, and a spreadsheet's errors.
 _RESERVED = re.compile(r"\W*|/.*|.*%2F.*|(?:import|unknown)(?:/.*)?|#N/A|#NV|#[A-Z/0]+[!?]")
-# The cards that steer a count are obeyed, and never looked up.
-_CARD = re.compile(r"SS:(?:NEW|IN|OUT|UNDO|X[0-9]+)")
 # What a hand scanner types for a pack: its symbology's identifier, GS1 data, or a Digital Link.
 _SCANNED = re.compile(
     r"(?:\][A-Za-z][0-9]\x1d?)?(?:\(01\) ?|01)([0-9]{14}).*|\][EI][0-9]([0-9]{8,14})"
@@ -118,7 +117,7 @@ def typed_number(
 
 def product_number(text: str) -> str:
     """What is to be listed of a text. A hand scanner types a batch or a date after the GTIN."""
-    if _CARD.fullmatch(text.strip()):
+    if is_card(text.strip()):
         raise _bad(text, "is the text of a card for taking stock")
     found = _SCANNED.fullmatch(text.strip())
     return number if found and gtins_of(number := "".join(found.groups(""))) else text

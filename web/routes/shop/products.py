@@ -9,7 +9,7 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, render_template, request, url_for
 from werkzeug.exceptions import BadRequest
 
-from appliance.catalog.errors import ConflictError, MissingError, ProductError
+from appliance.catalog.errors import CatalogError, ConflictError, MissingError
 from appliance.catalog.fields.numbers import LONGEST_CODE
 from appliance.catalog.importer.job import Order, choice_from
 from appliance.catalog.product import COLUMN_FIELDS, FIELDS, Product
@@ -39,7 +39,7 @@ def blueprint(site: Site) -> Blueprint:
     exports = site.stream_limiter(MAX_EXPORTS, "exports of the product list at once")
     # For its thread. The list itself refuses a second import.
     site.stream_limiter(1, "imports at once")
-    routes.register_error_handler(ProductError, _as_json)
+    routes.register_error_handler(CatalogError, _as_json)
     routes.register_error_handler(DiskFullError, _as_json)
     routes.url_value_preprocessor(_restore_slashes)
     _add_entries(routes, products, large_pages)
@@ -163,8 +163,8 @@ def _entry(product: Product) -> dict[str, object]:
     return product.as_dict() | ({"version": product.version} if parameters.flag("versions") else {})
 
 
-def _as_json(error: ProductError | DiskFullError) -> tuple[Response, int]:
-    field = {"field": error.field} if isinstance(error, ProductError) and error.field else {}
+def _as_json(error: CatalogError | DiskFullError) -> tuple[Response, int]:
+    field = {"field": error.field} if isinstance(error, CatalogError) and error.field else {}
     return jsonify(error=str(error), **field), _STATUS.get(type(error), 400)
 
 
@@ -185,7 +185,7 @@ def _fields() -> dict[str, Any]:
             raise BadRequest(f"a product has {', '.join(FIELDS)}, codes, and no {field[:40]!r}")
         # A JSON number has lost its zeros, or is inexact.
         if not isinstance(value, str | None) and field not in _NEED_NO_QUOTES:
-            raise ProductError(f"the {field} must be a string, in quotes", field)
+            raise CatalogError(f"the {field} must be a string, in quotes", field)
     texts = {field: "" if value is None else str(value) for field, value in body.items()}
     return {**texts, **lists, **own}
 
@@ -194,7 +194,7 @@ def _codes(given: object) -> list[tuple[str, str]]:
     if not isinstance(given, list) or not all(
         isinstance(code, dict) and isinstance(code.get("barcode"), str) for code in given
     ):
-        raise ProductError('the codes must be as in [{"barcode": "...", "quantity": 6}]', "codes")
+        raise CatalogError('the codes must be as in [{"barcode": "...", "quantity": 6}]', "codes")
     return [(code["barcode"], str(code.get("quantity", 1))) for code in given]
 
 

@@ -6,6 +6,7 @@ from flask import Blueprint, Response, jsonify, render_template, request
 from werkzeug.exceptions import BadRequest, Conflict, NotFound
 
 from appliance.catalog.errors import ConflictError
+from appliance.core.cards import MOST_TIMES
 from appliance.core.period import local_iso
 from appliance.history.records import History
 from appliance.history.stocktakes import Stocktake
@@ -35,7 +36,7 @@ def blueprint(site: Site) -> Blueprint:
     def page() -> str:
         return render_template(
             "stock/stock.html",
-            most_times=cards.MOST_TIMES,
+            most_times=MOST_TIMES,
             most_counted=MOST_COUNTED,
             has_products=site.shop.products is not None,
         )
@@ -43,7 +44,7 @@ def blueprint(site: Site) -> Blueprint:
     @routes.get("/stock/cards")
     def sheet() -> str:
         asked = request.args.getlist("times")[:_MOST_COUNTS]
-        times = (parameters.whole_number("times", text, 0, cards.MOST_TIMES) for text in asked)
+        times = (parameters.whole_number("times", text, 0, MOST_TIMES) for text in asked)
         return cards.sheet_of_cards(number for number in times if number is not None)
 
     @routes.get("/api/stock/counts")

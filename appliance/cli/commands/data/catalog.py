@@ -109,7 +109,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _edit_or_print(args: argparse.Namespace, settings: Settings) -> int:
-    from appliance.catalog.errors import ProductError, quoted
+    from appliance.catalog.errors import CatalogError, quoted
     from appliance.catalog.service import CatalogService
 
     kiosk, folder = settings.kiosk, settings.station.folder
@@ -119,7 +119,7 @@ def _edit_or_print(args: argparse.Namespace, settings: Settings) -> int:
             return print_result([service.labels(args.barcodes)])
         last = service.undoable() or {}
         restored, kept = service.undo_import()
-    except ProductError as error:
+    except CatalogError as error:
         raise StationError(str(error)) from error
     name = f"import of {quoted(last['name'])} at {last['time']}" if last["name"] else "last import"
     tell(f"the {name} is undone: {restored} restored, {kept} kept as edited since")

@@ -3,6 +3,7 @@
 import argparse
 
 from appliance.cli.arguments import add_storage, matcher_for, print_result, settings_in_force
+from appliance.core.cards import MOST_TIMES
 from appliance.core.errors import StationError, tell
 from appliance.history.records import History
 from appliance.stock import cards
@@ -25,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.cards is not None:
-        if not all(0 <= times <= cards.MOST_TIMES for times in args.cards):
-            raise StationError(f"--cards takes numbers from 0 to {cards.MOST_TIMES}")
+        if not all(0 <= times <= MOST_TIMES for times in args.cards):
+            raise StationError(f"--cards takes numbers from 0 to {MOST_TIMES}")
         return print_result([cards.sheet_of_cards(args.cards)])
     settings = settings_in_force(args)
     history = History(settings.station.folder, missing_ok=True)
