@@ -26,7 +26,7 @@ usage: sudo systemd/install.sh [--lan] [--kiosk] [--gadget KIND]
 
 Installs scanstation as a service, or upgrades it. Settings and history are kept.
 
-  --lan        open the page to the network, behind the password
+  --lan        open the page to the network, over HTTPS and behind the password
   --kiosk      show the shopper's page full screen on an attached display
   --gadget     be a USB device for a till; KIND is keyboard, serial, both or none
   --uninstall  remove the program; the settings, the password and the data stay
@@ -85,7 +85,7 @@ report() {
     status=$(service_status)
     [ -z "$status" ] || echo "State:     $status"
     echo "Name:      $(configure name)"
-    echo "Time zone: $(time_zone)  (to change it: sudo timedatectl set-timezone Area/City)"
+    echo "Time zone: $(time_zone)  (the system's; the page can set another)"
     echo "Page:      $(configure address)"
     echo "Settings:  $SETTINGS"
     show_password

@@ -8,7 +8,7 @@ from appliance.core.errors import StorageError
 from web.auth import caller, origin_check
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.routes import camera, login, metrics, outputs, scans, status, totals, unread
+from web.routes import camera, login, metrics, outputs, scans, settings, status, totals, unread
 from web.routes.shop import kiosk, products, sales, stock
 from web.site import Site
 
@@ -25,6 +25,7 @@ _BLUEPRINTS = (
     outputs.blueprint,
     metrics.blueprint,
     login.blueprint,
+    settings.blueprint,
 )
 
 
@@ -36,6 +37,8 @@ def create_app(site: Site) -> Flask:
     app.before_request(
         origin_check.HostCheck((site.options.host, *site.options.allowed_hosts)).check
     )
+    if site.options.https:
+        app.before_request(origin_check.require_tls)
     app.before_request(origin_check.check_origin)
     app.before_request(site.access.admit)
     app.after_request(origin_check.add_headers)

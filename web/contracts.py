@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from appliance.outputs.output import OutputState
 from appliance.status.monitor import Monitor
 from appliance.unread.log import UnreadLog
+from web.control import Control
 from web.words import Words
 
 if TYPE_CHECKING:
@@ -29,3 +30,5 @@ class Shop:
     stock: bool = False
     unread: UnreadLog = field(default_factory=UnreadLog)
     outputs: Callable[[], Sequence[OutputState]] = tuple
+    control: Control | None = None
+    try_buzzer: Callable[[], None] = lambda: None

@@ -2,61 +2,62 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 from appliance.core.address import is_address
+from hw.options import ALWAYS, Options, file_setting, setting
+from web.auth import password
 
 Overlay = Literal["outlines", "scanlines"]
 
-_LARGEST_PORT = 65535
+_OVERLAYS = {"outlines": "Outlines round all bars", "scanlines": "The DM6437 board's scanlines"}
 # Each viewer allowed costs three threads, whether or not anybody comes.
-_MOST_VIEWERS = 64
+_VIEWERS = 1, 64
 _HOST_NAME = re.compile(r"[\w-]+(\.[\w-]+)*\.?", re.ASCII)
 
 
 @dataclass(frozen=True, kw_only=True)
-class WebOptions:
-    """Where the page is served.
+class WebOptions(Options):
+    """These pages."""
 
-    Attributes:
-        enabled: False runs the station headless, with no port open.
-        host: The address to listen on. Any but a loopback address needs `password_file`.
-        port: 0 picks a free one.
-        allowed_hosts: Names by which browsers reach the station, besides the machine's own.
-        password_file: A text file with the password on one line. Once it is set, the password is
-            asked on loopback too. A change to the file counts at once. Empty means no password.
-        max_viewers: How many may watch the picture at once, from 1 to 64. Twice as many may listen
-            for events. Any more are refused with status 503.
-        colour: Show the picture in colour, if it comes from a V4L2 device or a video file.
-        overlay: "outlines" marks all bars that were found. "scanlines" is the DM6437 board's
-            display: green scanlines, and the digits of a code that was read.
-        metrics: Serve /metrics, for Prometheus.
-    """
+    enabled: bool = setting(True, "Serve the pages and the API", fixed=True)
+    host: str = setting(
+        "127.0.0.1", "Address to listen on", "0.0.0.0 is all, and needs a password.", fixed=True
+    )
+    port: int = setting(8080, "Port", "0 picks a free one.", between=(0, 65535), fixed=True)
+    allowed_hosts: tuple[str, ...] = setting((), "Further names for the station", fixed=True)
+    password: str = setting(
+        "",
+        "New password",
+        f"At least {password.SHORTEST} characters. A change ends every session.",
+        typed=password.hashed,
+        needed=ALWAYS,
+        secret=True,
+        guarded=True,
+    )
+    password_file: str = file_setting("A file with the password", "One set on the page goes first.")
+    https: bool = setting(
+        False,
+        "Encrypt the connection (HTTPS)",
+        "Each browser warns once of the station's own certificate, and logs in again.",
+        guarded=True,
+        local=True,
+    )
+    max_viewers: int = setting(8, "Most viewers of the picture at once", between=_VIEWERS)
+    colour: bool = setting(False, "Show a webcam, a grabber or a video in colour")
+    overlay: Overlay = setting("outlines", "Overlay", choices=_OVERLAYS)  # noqa: RUF009  A field.
+    metrics: bool = setting(True, "Serve /metrics, for Prometheus")
 
-    enabled: bool = True
-    host: str = "127.0.0.1"
-    port: int = 8080
-    allowed_hosts: tuple[str, ...] = ()
-    password_file: str = ""
-    max_viewers: int = 8
-    colour: bool = False
-    overlay: Overlay = "outlines"
-    metrics: bool = True
+    @property
+    def has_password(self) -> bool:
+        return bool(self.password or self.password_file)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not (_HOST_NAME.fullmatch(self.host) or is_address(self.host)):
             raise ValueError(f'host must be an address such as "127.0.0.1", not {self.host!r}')
-        if not 0 <= self.port <= _LARGEST_PORT:
-            raise ValueError(f"port must be from 0 to {_LARGEST_PORT}, not {self.port}")
-        if "\0" in self.password_file:
-            raise ValueError("password_file must not hold a NUL character")
-        if not 1 <= self.max_viewers <= _MOST_VIEWERS:
-            raise ValueError(
-                f"max_viewers must be from 1 to {_MOST_VIEWERS}, not {self.max_viewers}"
-            )
-        if self.overlay not in get_args(Overlay):
-            choices = ", ".join(get_args(Overlay))
-            raise ValueError(f"overlay must be one of {choices}, not {self.overlay!r}")
+        if self.password and not password.HASH.fullmatch(self.password):
+            raise ValueError("password is set only on the page: in a file, use password_file")
         for name in self.allowed_hosts:
             if not _HOST_NAME.fullmatch(name):
                 raise ValueError(

@@ -3,9 +3,12 @@
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from appliance.catalog.matching import Matcher
+from appliance.catalog.store import Catalog
+from appliance.core.errors import StorageError
 from appliance.history.records import History
 from appliance.reports.names import Names
 from web.auth.access import Access
@@ -38,17 +41,25 @@ class Site:
     ) -> None:
         self.options = options
         self.station = station
-        self.archive = archive
+        self.archive, self.folder = archive, folder
         self.shop = shop or Shop()
+        self.control = self.shop.control
         self.names = Names(self.shop.products.matcher if self.shop.products else Matcher())
         self.clock = clock
-        self.access = Access(options.password_file, clock, folder)
+        self.access = Access(options, clock, folder)
         self.closing = threading.Event()
         self.feed = ScanFeed(
             station, lambda after: archive.oldest(after=after), self.closing, clock
         )
         self.slot_count = 0
         self.display_port: int | None = None
+
+    def is_new(self) -> bool:
+        """Nothing has been set, scanned or listed yet."""
+        with suppress(StorageError):
+            if self.control and self.control.is_untouched and not self.archive.last_id():
+                return not (self.folder and Catalog(self.folder).count())
+        return False
 
     def stream_limiter(self, count: int, kind: str) -> StreamLimiter:
         """Any response that is long or large needs one. Call this while making a blueprint."""

@@ -2,16 +2,14 @@
 
 from dataclasses import dataclass
 
+from hw.options import Options, setting
+
 
 @dataclass(frozen=True, kw_only=True)
-class AimingOptions:
-    """Help in placing a barcode that is in view but not yet read.
+class AimingOptions(Options):
+    """Help with aiming."""
 
-    Attributes:
-        tone: Sound the aiming tone on the buzzer.
-        camera_faces_user: Whoever holds the item looks at the camera, so that their left is the
-            picture's right.
-    """
-
-    tone: bool = False
-    camera_faces_user: bool = True
+    tone: bool = setting(False, "Sound a tone that tells how well a code is placed")
+    camera_faces_user: bool = setting(
+        True, "The camera faces whoever holds the item", "Their left is then the picture's right."
+    )

@@ -5,23 +5,28 @@ from decimal import Decimal
 
 from appliance.catalog.fields.money import Currency
 from appliance.catalog.fields.optional import rate_from
+from hw.options import BASKET, KIOSKS, Options, as_named, setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class CatalogOptions:
-    """The settings of the product list.
+class CatalogOptions(Options):
+    """Products and prices."""
 
-    Attributes:
-        enabled: Show the list on the page, and its names in the history.
-        currency: The ISO 4217 code of the prices. Empty means two decimals and no sign.
-        default_tax: The rate in per cent of a product that has none, such as "19". Empty is none.
-    """
-
-    enabled: bool = True
-    currency: str = ""
-    default_tax: str = ""
+    enabled: bool = setting(True, "Show the product list, and its names in the history")
+    currency: str = setting(
+        "",
+        "Currency",
+        "Its ISO 4217 code, such as EUR. A change converts no price.",
+        suggested=lambda: as_named("EUR", "CHF", "GBP", "USD"),
+        needed=KIOSKS,
+        guarded=True,
+    )
+    default_tax: str = setting(
+        "", "Tax rate in per cent", "For products with no rate of their own.", needed=BASKET
+    )
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         Currency(self.currency)
         try:
             rate_from(self.default_tax)

@@ -5,64 +5,92 @@ from dataclasses import dataclass
 
 from appliance.catalog.fields.layouts import parse_layouts
 from appliance.checkout import payment
-from hw.limits import require_between, require_one_of
+from hw.options import BASKET, KIOSKS, Options, as_named, file_setting, setting
 
-_LONGEST_WAIT_S = 3600
-# Less is no time in which to read a message and touch the screen.
-_SHORTEST_WAIT_S = 2
+# Seconds. Less is no time in which to read a message and touch the screen.
+_WAITS = 2, 3600
 _HEADING_LINES, _HEADING_LENGTH = 6, 80
 _LONGEST_PAY_TEXT = 200
 _LOCALE = re.compile(r"[A-Za-z]{2,3}(-[A-Za-z]{4})?(-[A-Za-z]{2}|-[0-9]{3})?")
+_LOCALES = {
+    "de-DE": "Deutsch (Deutschland)",
+    "de-CH": "Deutsch (Schweiz)",
+    "en-GB": "English (United Kingdom)",
+    "en-US": "English (United States)",
+    "es-ES": "Español (España)",
+    "fr-FR": "Français (France)",
+}
+_MODES = {"off": "Each scan's number", "basket": "A basket", "price": "Each item's price"}
+_WAYS_TO_PAY = {
+    "sale": "At a till, with a code for the sale",
+    "barcodes": "At a till, with a code of all barcodes",
+    "sepa": "By SEPA bank transfer",
+    "link": "Through a payment link",
+    "none": "Without a code, as into a cash box",
+}
+_PAYMENT = {"needed": BASKET, "guarded": True}
+
+
+def _valid_iban(iban: str) -> str:
+    payment.compact_iban(iban)
+    return iban
 
 
 @dataclass(frozen=True, kw_only=True)
-class KioskOptions:
-    """The settings of the shopper's page.
+class KioskOptions(Options):
+    """Kiosk."""
 
-    Attributes:
-        mode: "basket", "price" for a price checker, or "off" for the bare number of each scan.
-        locale: The language, and how amounts and dates are written, such as "de-DE".
-        words_file: A gettext catalogue of the owner's own sentences.
-        message_s: Seconds for which a price or a message is shown.
-        idle_s: Seconds without a scan or a touch until the warning that the basket will be cleared.
-        warning_s: Seconds for which that warning counts down, and a receipt before it closes.
-        receipt_s: Seconds for which a receipt is shown after the last touch.
-        receipt_heading: The lines at the top of a receipt.
-        receipt_qr: What its QR code holds, and so how the shopper pays.
-        payee: The holder of the account for "sepa".
-        iban: That account.
-        pay_link: The address for "link".
-        pay_text: The owner's own words on how to pay.
-        add_tax: The listed prices are without tax.
-        print_button: Offer to print the receipt.
-        layouts: Where in-store codes hold their price or weight.
-        weight_unit: The unit of those weights, and of the list's price for such an item.
-    """
-
-    mode: str = "off"
-    locale: str = ""
-    words_file: str = ""
-    message_s: int = 8
-    idle_s: int = 120
-    warning_s: int = 30
-    receipt_s: int = 60
-    receipt_heading: tuple[str, ...] = ()
-    receipt_qr: str = "sale"
-    payee: str = ""
-    iban: str = ""
-    pay_link: str = ""
-    pay_text: str = ""
-    add_tax: bool = False
-    print_button: bool = False
-    layouts: tuple[str, ...] = ()
-    weight_unit: str = "kg"
+    mode: str = setting("off", "The shopper's page shows", choices=_MODES)
+    locale: str = setting(
+        "",
+        "The shopper's language",
+        "It also decides how amounts and dates are written, as with de-DE.",
+        suggested=lambda: _LOCALES,
+        needed=KIOSKS,
+    )
+    words_file: str = file_setting("A file of your own sentences")
+    receipt_heading: tuple[str, ...] = setting(
+        (),
+        "Top of the receipt",
+        f"Your shop's name, say. Up to {_HEADING_LINES} lines of {_HEADING_LENGTH} characters.",
+        needed=BASKET,
+    )
+    receipt_qr: str = setting("sale", "How shoppers pay", choices=_WAYS_TO_PAY, **_PAYMENT)
+    payee: str = setting(
+        "",
+        "Payee",
+        "It must be the name that your bank has for the account: banking apps warn of any other.",
+        when=("receipt_qr", "sepa"),
+        **_PAYMENT,
+    )
+    iban: str = setting("", "IBAN", typed=_valid_iban, when=("receipt_qr", "sepa"), **_PAYMENT)
+    pay_link: str = setting(
+        "",
+        "Payment link",
+        "The station fills in {total}, {currency} and {reference}.",
+        when=("receipt_qr", "link"),
+        **_PAYMENT,
+    )
+    pay_text: str = setting(
+        "", "Your own words on how to pay", f"Up to {_LONGEST_PAY_TEXT} characters.", **_PAYMENT
+    )
+    receipt_s: int = setting(
+        60, "Seconds for a receipt", "Leave time to pay by phone.", between=_WAITS, needed=BASKET
+    )
+    message_s: int = setting(8, "Seconds for a price or a message", between=_WAITS)
+    idle_s: int = setting(120, "Seconds until an untouched basket gets a warning", between=_WAITS)
+    warning_s: int = setting(30, "Seconds for which a warning counts down", between=_WAITS)
+    add_tax: bool = setting(False, "Add tax to the listed prices")
+    print_button: bool = setting(False, "Offer to print the receipt")
+    layouts: tuple[str, ...] = setting(
+        (), "Layouts of in-store codes", "Such as 21 IIIII PPP.PP, or 28 IIIII WW.WWW."
+    )
+    weight_unit: str = setting("kg", "Unit of weight", choices=as_named("kg", "lb"))
 
     def __post_init__(self) -> None:
-        require_one_of("mode", self.mode, ("off", "basket", "price"))
+        super().__post_init__()
         if self.locale and not _LOCALE.fullmatch(self.locale):
             raise ValueError(f'locale must be such as "en-GB" or "de", not {self.locale!r}')
-        for key in "message_s", "idle_s", "warning_s", "receipt_s":
-            require_between(key, getattr(self, key), _SHORTEST_WAIT_S, _LONGEST_WAIT_S)
         heading = self.receipt_heading
         if len(heading) > _HEADING_LINES or any(len(line) > _HEADING_LENGTH for line in heading):
             raise ValueError(
@@ -70,7 +98,6 @@ class KioskOptions:
             )
         self._check_payment()
         parse_layouts(self.layouts)
-        require_one_of("weight_unit", self.weight_unit, ("kg", "lb"))
 
     @property
     def is_self_payment(self) -> bool:
@@ -85,7 +112,6 @@ class KioskOptions:
             raise ValueError("pay_link has {currency}, so catalog.currency must be set")
 
     def _check_payment(self) -> None:
-        require_one_of("receipt_qr", self.receipt_qr, (*payment.AT_A_TILL, *payment.SELF_PAYMENT))
         if self.receipt_qr == "sepa":
             payment.compact_iban(self.iban)
             payment.check_payee(self.payee)

@@ -5,8 +5,8 @@ from urllib.parse import quote
 
 from appliance.core.printable import printable
 
-# The values of `receipt_qr`: with a cashier, and without one.
-AT_A_TILL, SELF_PAYMENT = ("sale", "barcodes"), ("sepa", "link", "none")
+# The values of `receipt_qr` with which no cashier sees the goods.
+SELF_PAYMENT = "sepa", "link", "none"
 # As the EPC's code allows.
 _LONGEST_PAYEE = 70
 # A longer one makes a QR code that is too fine for the small display.

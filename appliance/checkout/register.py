@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from appliance.catalog.fields.money import Currency
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.actions import Action, ActionError, UnavailableError
 from appliance.checkout.options import KioskOptions
@@ -273,11 +274,16 @@ class Register(Checker):
     def _fault(self) -> Fault | None:
         return self._journal.fault
 
+    def _can_keep(self, stored: State) -> bool:
+        """The list's prices are the same in a new currency, but a GS1 code may name the old one."""
+        is_alike = Currency(stored.currency).decimals == self._currency.decimals
+        return all(is_alike and not line.item.gs1 for line in stored.basket.lines)
+
     def _recover(self, recovery: Recovery) -> None:
         """Take up the stored basket. Until that has worked, nothing may be written over it."""
         loaded, position = self._journal.load(), self._state.position
         stored = loaded or State()
-        if stored.currency != self._currency.code and stored.basket.lines:
+        if stored.currency != self._currency.code and not self._can_keep(stored):
             log.warning("the currency has changed: the open basket is cleared")
             stored = holding(stored, Basket())
         tail = recovery.tail_at(stored.position)

@@ -9,7 +9,8 @@ from pathlib import Path
 from appliance.catalog.matching import Matcher, matcher_in
 from appliance.core.errors import StationError
 from appliance.core.period import Period, parse_period
-from appliance.settings.loading import load_settings
+from appliance.settings.layers import Layers
+from appliance.settings.loading import system_layers
 from appliance.settings.sections import Settings
 
 
@@ -61,10 +62,21 @@ def period_asked(args: argparse.Namespace) -> Period:
     return parse_period(args.first, args.last, prefix="--")
 
 
-def settings_in_force(args: argparse.Namespace) -> Settings:
+def layers_asked(args: argparse.Namespace) -> Layers:
+    """Without what the page has saved."""
     given = vars(args)
     station = {"source": given.get("source"), "data_dir": args.data_dir}
-    return load_settings(args.config, {"station": station, "web": {"port": given.get("port")}})
+    return system_layers(args.config, {"station": station, "web": {"port": given.get("port")}})
+
+
+def layers_of(args: argparse.Namespace) -> Layers:
+    layers = layers_asked(args).reloaded()
+    layers.settings.station.use_time_zone()
+    return layers
+
+
+def settings_in_force(args: argparse.Namespace) -> Settings:
+    return layers_of(args).settings
 
 
 def matcher_for(settings: Settings) -> Matcher:

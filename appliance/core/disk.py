@@ -21,6 +21,16 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def write_private(path: Path, content: bytes) -> None:
+    """For its owner alone. After a power cut it is the old file or the new. Raises OSError."""
+    draft = path.with_suffix(".new")
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        file.write(content)
+    sync(draft)
+    draft.replace(path)
+    sync(path.parent)
+
+
 def free_bytes(folder: Path) -> int:
     disk = os.statvfs(folder)
     # A file system with no set size reports no blocks at all.

@@ -34,6 +34,7 @@ def loading_for_good() -> Iterator[None]:
     finally:
         gc.set_threshold(*thresholds)
     # Otherwise each full collection walks all of numba's objects, in the middle of some frame.
+    gc.unfreeze()  # What has gone since a change of the settings.
     gc.collect()
     gc.freeze()
     with suppress(AttributeError):

@@ -49,6 +49,18 @@ class PageSupervisor:
                 raise StationError(str(error)) from error
             self._retries.start()
 
+    def hold(self) -> None:
+        if self._server:
+            self._server.hold()
+
+    def show(self, options: WebOptions, station: Station, archive: History, shop: Shop) -> None:
+        """After a restart, which only a page that is served can have asked for."""
+        assert self._server
+        try:
+            self._server.show(options, station, archive, shop)
+        except ServerError as error:
+            raise StationError(str(error)) from error
+
     def close(self) -> None:
         self._closing.set()
         if self._retries.is_alive():

@@ -2,7 +2,6 @@
 
 import logging
 import sys
-from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
@@ -10,17 +9,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from appliance.aiming.feedback import AimingFeedback
-from appliance.capture.feed import Feed, LiveFeed, RecordedFeed
 from appliance.catalog.store import Catalog
 from appliance.context import Context
 from appliance.core.disk import MEGABYTE
 from appliance.core.errors import StationError, StorageError
-from appliance.core.fault import Fault
 from appliance.core.scan import Scan
 from appliance.core.version import version
 from appliance.daemon import memory, optional_parts
 from appliance.daemon.clock_watch import ClockWatch
+from appliance.daemon.control import Control
 from appliance.daemon.intake import Intake
+from appliance.daemon.lasting import Page, Picture
 from appliance.daemon.printing import Printing
 from appliance.daemon.reader import prepare_reader
 from appliance.daemon.scan_loop import Beeper, Listener, ScanHandler, ScanLoop
@@ -43,7 +42,6 @@ from appliance.unread.log import UnreadLog
 from hw.signals.player import SignalError, open_signals
 from hw.sources.source import Frame, Source, SourceError
 from web.contracts import Shop
-from web.options import WebOptions
 from web.words import load_words
 
 if TYPE_CHECKING:
@@ -62,19 +60,43 @@ def run_station(
     *,
     needs_page: bool = False,
     printing: Printing | None = None,
+    control: Control | None = None,
 ) -> None:
     """Return when the source has ended or a stop is requested, or raise StationError.
 
     A live source is scanned even while the page cannot be served, unless it `needs_page`.
+    With a `control`, the page can change the settings.
     """
     memory.share_one_heap()
-    try:
-        with logging_to_stderr(), ExitStack() as parts:
-            _run(
-                settings, source, stop, parts, needs_page or not source.live, printing or Printing()
-            )
-    except (SourceError, SignalError) as error:
-        raise StationError(str(error)) from error
+    with (
+        logging_to_stderr(),
+        closing(Picture(source, settings)) as picture,
+        closing(Page(required=needs_page or not source.live)) as page,
+    ):
+        lasting = _Lasting(picture, page, Notifier(), printing or Printing(), stop, control)
+        if control:
+            control.keep_running(partial(_run, lasting), stop)
+        else:
+            _run(lasting, settings)
+
+
+@dataclass(frozen=True)
+class _Lasting:
+    """What outlasts a change of the settings."""
+
+    picture: Picture
+    page: Page
+    notifier: Notifier
+    printing: Printing
+    stop: Stop
+    control: Control | None
+
+    @property
+    def is_over(self) -> bool:
+        return self.stop.requested or self.picture.feed().ended or self.printing.is_done
+
+    def tell_systemd(self) -> None:
+        (self.notifier.stopping if self.is_over else self.notifier.restarting)()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,34 +105,35 @@ class _Station:
 
     settings: Settings
     context: Context
-    feed: Feed
     store: Store
     monitor: Monitor
-    notifier: Notifier
     listeners: list[Listener]
     stdout: LineWriter | None
-    printing: Printing
     handler: ScanHandler
     intake: Intake
     unread: UnreadLog
     outputs: list[Output]
-    page_fault: Callable[[], Fault | None]
 
 
-def _run(
-    settings: Settings,
-    source: Source,
-    stop: Stop,
-    parts: ExitStack,
-    needs_page: bool,
-    printing: Printing,
-) -> None:
+def _run(lasting: _Lasting, settings: Settings) -> None:
+    settings.station.use_time_zone()
+    try:
+        if lasting.control:
+            lasting.picture.follow(settings, lasting.control.source_for)
+        with ExitStack() as parts:
+            _run_parts(lasting, settings, parts)
+    except (SourceError, SignalError) as error:
+        raise StationError(str(error)) from error
+
+
+def _run_parts(lasting: _Lasting, settings: Settings, parts: ExitStack) -> None:
     """Whatever can fail on a wrong setting comes before the decoder, which may take minutes."""
+    source, stop = lasting.picture.source, lasting.stop
     make_reader = prepare_reader(settings, parts, live=source.live)
-    station = _open(settings, source, parts, needs_page, printing)
+    station = _open(lasting, settings, parts)
     faults, store = station.context.faults, station.store
     faults.update("storage", store.fault)
-    faults.update("page", station.page_fault())
+    faults.update("page", lasting.page.fault)
     # A recording will not wait for the disk to be mended.
     if not (source.live or store.is_open) and (fault := store.fault):
         raise StorageError(fault.cause)
@@ -122,26 +145,23 @@ def _run(
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
-    loop = _make_loop(station, source, make_reader())
-    station.feed.start()
+    loop = _make_loop(lasting, station, make_reader())
+    lasting.picture.start()
     faults.set_activity("scanning")
-    station.notifier.ready()
+    lasting.notifier.ready()
     log.info("ready: scanning %s", source.name)
-    _scan(loop, station, stop)
-    if station.feed.ended or printing.is_done:
+    _scan(lasting, loop, faults)
+    if lasting.picture.feed().ended or lasting.printing.is_done:
         _finish(loop, station, stop)
 
 
-def _open(
-    settings: Settings, source: Source, parts: ExitStack, needs_page: bool, printing: Printing
-) -> _Station:
-    options, notifier = settings.station, Notifier()
+def _open(lasting: _Lasting, settings: Settings, parts: ExitStack) -> _Station:
+    options, source = settings.station, lasting.picture.source
     stdout = _open_output(source, parts)
-    feed: Feed = LiveFeed(source) if source.live else RecordedFeed(source)
-    parts.callback(feed.close)
+    lasting.picture.feed()
     # Before the port and the pins: a second station must not touch those of the first.
     store, listeners = _open_storage(settings, parts)
-    listeners.append(_printer(printing, stdout))
+    listeners.append(_printer(lasting.printing, stdout))
     monitor = Monitor(options.name, source.name, method=options.method)
     log.info("scanstation %s, storing scans in %s", version(), options.folder)
     if options.method != "auto":
@@ -156,7 +176,7 @@ def _open(
         folder=options.folder,
         history=History(options.folder, store.suspect),
         signals=signals,
-        faults=Faults(signals, monitor, notifier),
+        faults=Faults(signals, monitor, lasting.notifier),
         live=source.live,
         note_refusal=store.note_refusal,
     )
@@ -171,24 +191,23 @@ def _open(
         words=load_words(settings.kiosk.locale, settings.kiosk.words_file),
         stock=counter is not None,
         outputs=lambda: [output.state() for output in outputs],
+        control=lasting.control,
+        try_buzzer=signals.ready,
     )
-    page_fault = _serve_page(settings.web, context, monitor, shown, parts, required=needs_page)
-    parts.callback(notifier.stopping)
+    lasting.page.show(settings.web, context, monitor, shown)
+    parts.callback(lasting.page.hold)
+    parts.callback(lasting.tell_systemd)
     return _Station(
         settings=settings,
         context=context,
-        feed=feed,
         store=store,
         monitor=monitor,
-        notifier=notifier,
         listeners=listeners,
         stdout=stdout,
-        printing=printing,
         handler=kiosk or counter or Beeper(signals, partial(_is_kept_back, settings)),
         intake=Intake(store, options.codes, counter),
         unread=shown.unread,
         outputs=outputs,
-        page_fault=page_fault,
     )
 
 
@@ -213,20 +232,20 @@ def _printer(printing: Printing, stdout: LineWriter | None) -> Listener:
     return write
 
 
-def _make_loop(station: _Station, source: Source, reader: "FrameReader") -> ScanLoop:
+def _make_loop(lasting: _Lasting, station: _Station, reader: "FrameReader") -> ScanLoop:
     context, has_lamp = station.context, station.settings.signals.lamp_pin
     return ScanLoop(
-        feed=station.feed,
+        feed=lasting.picture.feed(),
         reader=reader,
         store=station.store,
         signals=context.signals,
         faults=context.faults,
         monitor=station.monitor,
-        notifier=station.notifier,
+        notifier=lasting.notifier,
         listeners=station.listeners,
         outputs=station.outputs,
         aiming=AimingFeedback(station.settings.aiming, context.signals, station.monitor),
-        lighting=Lighting(source, context.signals.lamp if has_lamp else None),
+        lighting=Lighting(lasting.picture.source, context.signals.lamp if has_lamp else None),
         adviser=Adviser(station.settings.symbologies, station.monitor.post_advice),
         handler=station.handler,
         intake=station.intake,
@@ -234,14 +253,16 @@ def _make_loop(station: _Station, source: Source, reader: "FrameReader") -> Scan
     )
 
 
-def _scan(loop: ScanLoop, station: _Station, stop: Stop) -> None:
-    clock, sweeper = ClockWatch(), memory.Sweeper()
-    while not (stop.requested or station.feed.ended or station.printing.is_done):
+def _scan(lasting: _Lasting, loop: ScanLoop, faults: Faults) -> None:
+    clock, sweeper, control = ClockWatch(), memory.Sweeper(), lasting.control
+    while not (lasting.is_over or (control and control.wants_restart)):
         loop.turn()
         clock.look()
         sweeper.tend()
-        station.context.faults.update("page", station.page_fault())
-    ending = "finished" if station.feed.ended else "stopped"
+        faults.update("page", lasting.page.fault)
+        if control:
+            control.note_running()
+    ending = "finished" if lasting.picture.feed().ended else "stopped"
     log.info("%s: frames decoded %d, scans stored %d", ending, loop.frames, loop.stored)
 
 
@@ -280,25 +301,3 @@ def _open_output(source: Source, parts: ExitStack) -> LineWriter | None:
     )
     parts.callback(output.close, _OUTPUT_TIMEOUT)
     return output
-
-
-def _serve_page(
-    options: WebOptions,
-    context: Context,
-    monitor: Monitor,
-    shown: Shop,
-    parts: ExitStack,
-    *,
-    required: bool,
-) -> Callable[[], Fault | None]:
-    """Gives the way to ask for the page's fault."""
-    if not options.enabled:
-        return lambda: None
-    # Imported here, so that a headless station never loads Flask.
-    from appliance.daemon.page_supervisor import PageSupervisor
-
-    page = PageSupervisor(
-        options, monitor, context.history, required=required, shop=shown, folder=context.folder
-    )
-    parts.callback(page.close)
-    return lambda: page.fault

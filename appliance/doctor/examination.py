@@ -1,6 +1,7 @@
 """Runs the checks in order. None of them changes anything that the station uses."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from pathlib import Path
 
 from appliance.core.errors import SettingsError
@@ -25,8 +26,10 @@ from appliance.doctor.checks.storage import (
 from appliance.doctor.checks.till import check_till
 from appliance.doctor.finding import CheckResult, fault, ok
 from appliance.doctor.machine import Machine
-from appliance.doctor.running import check_station, find_running, service_properties
+from appliance.doctor.running import Running, check_station, find_running, service_properties
 from appliance.settings.loading import load_settings
+from appliance.settings.sections import Settings
+from appliance.status.live import Status
 
 
 def examine(
@@ -39,8 +42,29 @@ def examine(
         yield "settings", fault(str(error), "correct the file; the other checks depend on it")
         return
     yield "settings", ok(str(config) if config else "the defaults")
+    settings.station.use_time_zone()
     service = service_properties(machine, config)
-    running, folder = find_running(settings, service, machine), settings.station.folder
+    running = find_running(settings, service, machine)
+    yield from _findings(settings, service, running, machine, beep=beep, flash=flash)
+
+
+def examine_own(config: Path | None, settings: Settings, status: Status) -> list[dict[str, str]]:
+    """For the page of the station that runs in this process."""
+    machine, running = Machine(), Running(status.state, status.causes, on_port=True)
+    found = _findings(settings, service_properties(machine, config), running, machine)
+    return [{"check": check, **asdict(finding)} for check, finding in found]
+
+
+def _findings(
+    settings: Settings,
+    service: dict[str, str],
+    running: Running | None,
+    machine: Machine,
+    *,
+    beep: bool = False,
+    flash: bool = False,
+) -> Iterator[tuple[str, CheckResult]]:
+    folder = settings.station.folder
     checks: dict[str, Callable[[], CheckResult | list[CheckResult]]] = {
         "station": lambda: check_station(running, service),
         "numpy": lambda: check_numpy(machine),
@@ -62,7 +86,7 @@ def examine(
         "webhook": lambda: check_receiver("webhook", settings, running, confined=bool(service)),
         "mqtt": lambda: check_receiver("mqtt", settings, running, confined=bool(service)),
         "clock": lambda: check_clock(folder, machine),
-        "time zone": lambda: check_time_zone(machine),
+        "time zone": lambda: check_time_zone(settings.station.time_zone, machine),
         "port": lambda: check_port(settings.web, running),
     }
     for name, check in checks.items():

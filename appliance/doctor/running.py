@@ -13,6 +13,7 @@ from appliance.core import text_file
 from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.machine import Machine
 from appliance.settings.sections import Settings
+from web.auth.caller import names_loopback
 from web.auth.password import PasswordError, read_password
 from web.options import WebOptions
 
@@ -46,15 +47,16 @@ def service_properties(machine: Machine, config: Path | None) -> dict[str, str]:
 
 def find_running(settings: Settings, service: dict[str, str], machine: Machine) -> Running | None:
     status = _ask_page(settings.web)
-    if status.get("station") == settings.station.name:  # Not a demo, say.
+    if status and status.get("station") == settings.station.name:  # Not a demo, say.
         return Running(status["state"], status["faults"], on_port=True)
+    on_port = status == {}
     if service.get("SubState") == "start":
-        return Running("starting")
+        return Running("starting", on_port=on_port)
     if service.get("SubState") == "running":
         _, *pieces = _FAULTS.split(service["StatusText"])
         faults = dict(zip(pieces[::2], pieces[1::2], strict=True))
-        return Running("fault" if faults else "scanning", faults)
-    return Running() if holds_folder(settings.station.folder, machine) else None
+        return Running("fault" if faults else "scanning", faults, on_port)
+    return Running(on_port=on_port) if holds_folder(settings.station.folder, machine) else None
 
 
 def holds_folder(folder: Path, machine: Machine) -> bool:
@@ -80,20 +82,23 @@ def check_station(running: Running | None, service: dict[str, str]) -> CheckResu
     return skip("none is running on these settings")
 
 
-def _ask_page(web: WebOptions) -> dict[str, Any]:
+def _ask_page(web: WebOptions) -> dict[str, Any] | None:
+    """None if no station answers. Empty if one does, to which the doctor cannot log in."""
     if not (web.enabled and web.port):
-        return {}
+        return None
     host = _ON_THIS_MACHINE.get(web.host, web.host)
     with suppress(OSError, ValueError, http.client.HTTPException, PasswordError):
         # Asked first with no password, which is not for whatever else may hold the port.
         if _get(host, web.port, "/healthz", {})[0] != "scanstation":
+            return None
+        if web.password or (web.https and not names_loopback(host)):
             return {}
         headers = {}
         if web.password_file:
             password = read_password(text_file.expand_home(web.password_file))
             headers["Authorization"] = f"Bearer {password}".encode()
         return dict(json.loads(_get(host, web.port, "/api/status", headers)[1]))
-    return {}
+    return None
 
 
 def _get(host: str, port: int, path: str, headers: dict[str, bytes]) -> tuple[str | None, bytes]:

@@ -1,1 +1,1 @@
-"""Gathers each package's section of the settings, and reads them from the TOML file."""
+"""Gathers each package's section of the settings, and lays the page's over the system's."""

@@ -4,7 +4,7 @@ A wheel does not hold systemd/dm6437.toml, so the demo takes them from here. A t
 the same.
 """
 
-from appliance.settings.loading import Tables
+from appliance.settings.tables import Tables
 
 SETTINGS: Tables = {
     "station": {"source": "v4l2:/dev/video0", "method": "scanline"},

@@ -8,7 +8,7 @@ from typing import Any
 from appliance.core import text_file
 from appliance.core.errors import SettingsError
 
-# Bytes. Thirty times the example file with all its comments.
+# Bytes. Several times what `scanstation settings` prints.
 LARGEST_FILE = 65_536
 # Characters of a faulty line that are quoted.
 _QUOTED = 80
@@ -24,7 +24,11 @@ _HINTS = {
 
 def read_toml(path: Path) -> dict[str, Any]:
     """Bytes that are not UTF-8 do no harm in a comment; in a value they become surrogates."""
-    text = re.sub(r"\r\n?", "\n", read_text(path))
+    return parse_toml(read_text(path), path)
+
+
+def parse_toml(text: str, path: Path | str) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", text)
     try:
         tables = tomllib.loads(text)
         repr(tables)  # Fails on a value so vast that no later message could quote it.

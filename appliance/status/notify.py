@@ -11,6 +11,8 @@ log = logging.getLogger(__name__)
 # Pings in each watchdog period. systemd advises two; four leave room for a slow frame.
 _PINGS_PER_PERIOD = 4
 _MICROSECONDS = 1_000_000
+# Seconds. Other settings may need the decoder compiled again.
+_LONGEST_START = 3600
 
 
 class Notifier:
@@ -30,9 +32,18 @@ class Notifier:
         self._clock = clock
         self._next_ping = clock()
         self._warned = False
+        self._period = 0  # To go back to, after a restart.
 
     def ready(self) -> None:
         self._send("READY=1")
+        if self._period:
+            self._send(f"WATCHDOG_USEC={self._period}")
+
+    def restarting(self) -> None:
+        """Until `ready`, the watchdog allows as long as the unit does for a start."""
+        if self._ping_interval is not None:
+            self._period = round(self._ping_interval * _PINGS_PER_PERIOD * _MICROSECONDS)
+            self._send(f"WATCHDOG_USEC={_LONGEST_START * _MICROSECONDS}")
 
     def status(self, text: str) -> None:
         """The line that `systemctl status` shows."""

@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 
+from hw.options import Options, setting
+
 
 @dataclass(frozen=True, kw_only=True)
-class StockOptions:
-    """The settings of stocktaking.
+class StockOptions(Options):
+    """Stocktaking."""
 
-    Attributes:
-        enabled: Count each item, as printed cards direct.
-    """
-
-    enabled: bool = False
+    enabled: bool = setting(False, "Take stock", "It cannot be on together with a kiosk.")

@@ -5,9 +5,20 @@ from dataclasses import dataclass
 
 from appliance.core.errors import needing
 from decoder._station import ITF_14, USUAL, Selection, symbologies_named
-from hw.limits import require_between, require_one_of
+from hw.options import ALWAYS, Options, setting
 
-NAMES = "qr", "datamatrix", "pdf417", "aztec", "databar", "itf", "code39", "code93", "codabar"
+_LABELS = {
+    "qr": "QR Code",
+    "datamatrix": "Data Matrix",
+    "pdf417": "PDF417",
+    "aztec": "Aztec",
+    "databar": "GS1 DataBar",
+    "itf": "ITF",
+    "code39": "Code 39",
+    "code93": "Code 93",
+    "codabar": "Codabar",
+}
+NAMES = tuple(_LABELS)
 # Their other usual names, in lower case and without spaces or punctuation.
 _ALIASES = {
     "qrcode": "qr",
@@ -19,36 +30,38 @@ _ALIASES = {
     "interleaved2of5": "itf",
     "nw7": "codabar",
 }
-# With less, a code can cross the picture between two looks.
-_LEAST_CPU_PERCENT = 10
+_WITHOUT_GTIN = {"alone": "If no product is in view", "always": "Always", "never": "Never"}
+# Per cent. With less, a code can cross the picture between two looks.
+_CPU_SHARES = 10, 100
 
 
 @dataclass(frozen=True, kw_only=True)
-class SymbologyOptions:
-    """The codes that are read besides EAN, UPC and Code 128.
+class SymbologyOptions(Options):
+    """Kinds of code."""
 
-    Attributes:
-        read: Any of `NAMES`. Other spellings, such as "Data Matrix", are turned into those.
-        without_gtin: When a 2D code that names no product is a scan: "alone" if no
-            product is in view, "always" or "never".
-        itf_length: The digits of an ITF, or 0 for any. A part of an ITF reads as a shorter one.
-        code39_full_ascii: Pairs such as "+A" in a Code 39 stand for other characters.
-        code39_check: A Code 39 must end in a check character, which is left out of its text.
-        cpu_percent: The most of one core that zxing-cpp takes from a live camera.
-    """
-
-    read: tuple[str, ...] = ()
-    without_gtin: str = "alone"
-    itf_length: int = ITF_14
-    code39_full_ascii: bool = False
-    code39_check: bool = False
-    cpu_percent: int = 50
+    read: tuple[str, ...] = setting(
+        (),
+        "Codes to read",
+        "EAN, UPC and Code 128 always are.",
+        choices=_LABELS,
+        needed=ALWAYS,
+    )
+    without_gtin: str = setting(
+        "alone", "A 2D code that names no product is a scan", choices=_WITHOUT_GTIN
+    )
+    itf_length: int = setting(
+        ITF_14, "Digits of an ITF", "An even number. 0 is any, and may take a part for the whole."
+    )
+    code39_full_ascii: bool = setting(False, "Pairs such as +A in a Code 39 stand for other signs")
+    code39_check: bool = setting(False, "A Code 39 ends in a check character, which is left out")
+    cpu_percent: int = setting(
+        50, "Per cent of one core for DataBar and the 2D codes", between=_CPU_SHARES
+    )
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         object.__setattr__(self, "read", tuple(dict.fromkeys(map(_name_of, self.read))))
-        require_one_of("without_gtin", self.without_gtin, ("alone", "always", "never"))
         Selection(itf_length=self.itf_length)  # It refuses a wrong length.
-        require_between("cpu_percent", self.cpu_percent, _LEAST_CPU_PERCENT, 100)
 
     @property
     def needs_zxing(self) -> bool:

@@ -4,20 +4,20 @@ import logging
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any
 
-from hw.limits import require_between, require_one_of
+from hw.options import Options, setting
 from hw.signals.chip import SignalError, lgpio_factory
 
 log = logging.getLogger(__name__)
 
-BuzzerKind = Literal["active", "passive", "none"]
-Backend = Literal["auto", "lgpio", "mock"]
-
+_BUZZERS = {"active": "Sounds when powered", "passive": "Needs a tone", "none": "Not fitted"}
+_BACKENDS = {"auto": "Real on a Raspberry Pi", "lgpio": "Real", "mock": "Simulated"}
 # GPIO 0 and 1 are reserved for a HAT's memory, which frees 0 to mean that nothing is wired.
 _NOT_FITTED, _FIRST_PIN, _LAST_PIN = 0, 2, 27
+_PIN = f"Its GPIO (BCM) number, from {_FIRST_PIN} to {_LAST_PIN}, or 0 if it is not fitted."
 # lgpio's software PWM stops at 10 kHz.
-_LOWEST_TONE, _HIGHEST_TONE = 100, 10_000
+_TONES = 100, 10_000
 _SQUARE_WAVE = 0.5
 # The name of the one signal that must never be called a beep.
 AIMING = "aiming"
@@ -26,33 +26,20 @@ MODEL_FILES = (Path("/proc/device-tree/model"), Path("/proc/cpuinfo"))
 
 
 @dataclass(frozen=True, kw_only=True)
-class SignalOptions:
-    """What is wired where. Pins have their GPIO (BCM) numbers; 0 means not fitted.
+class SignalOptions(Options):
+    """Buzzer and lights."""
 
-    Attributes:
-        buzzer: An active buzzer sounds by itself when powered; a passive one needs a tone.
-        buzzer_pin: The pin of the buzzer.
-        buzzer_inverted: For a buzzer module that sounds while its pin is low.
-        tone_hz: The pitch of the good-read beep on a passive buzzer.
-        good_led_pin: The LED that flashes with each good read.
-        fault_led_pin: The LED that is lit during a fault.
-        lamp_pin: The lamp that is lit while something moves in view.
-        backend: "auto" is lgpio on a Raspberry Pi and mock pins on any other machine.
-    """
-
-    buzzer: BuzzerKind = "active"
-    buzzer_pin: int = 18
-    buzzer_inverted: bool = False
-    tone_hz: int = 2700
-    good_led_pin: int = 17
-    fault_led_pin: int = 27
-    lamp_pin: int = 0
-    backend: Backend = "auto"
+    buzzer: str = setting("active", "Buzzer", choices=_BUZZERS)
+    buzzer_pin: int = setting(18, "Pin of the buzzer", _PIN)
+    buzzer_inverted: bool = setting(False, "The buzzer sounds while its pin is low")
+    tone_hz: int = setting(2700, "Pitch in Hz", between=_TONES, when=("buzzer", "passive"))
+    good_led_pin: int = setting(17, "Pin of the green LED")
+    fault_led_pin: int = setting(27, "Pin of the red LED")
+    lamp_pin: int = setting(0, "Pin of a lamp", "It is lit while something moves in view.")
+    backend: str = setting("auto", "Pins", choices=_BACKENDS, local=True)
 
     def __post_init__(self) -> None:
-        require_one_of("buzzer", self.buzzer, get_args(BuzzerKind))
-        require_one_of("backend", self.backend, get_args(Backend))
-        require_between("tone_hz", self.tone_hz, _LOWEST_TONE, _HIGHEST_TONE)
+        super().__post_init__()
         taken: dict[int, str] = {}
         for name, pin in _wired_pins(self).items():
             if not _FIRST_PIN <= pin <= _LAST_PIN:

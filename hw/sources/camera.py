@@ -2,39 +2,28 @@
 
 from dataclasses import dataclass
 
-from hw.limits import require_between
+from hw.options import Options, require_between, setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class CameraOptions:
-    """How a Pi camera or a webcam is run.
+class CameraOptions(Options):
+    """Pi camera or webcam."""
 
-    Attributes:
-        width: Of a frame, in pixels.
-        height: 0 follows the shape of the sensor, which keeps the whole field of view.
-        fps: Frames a second.
-        exposure_us: Shutter time in microseconds; gain makes up the brightness. 0 leaves both
-            to the camera.
-        adapt_shutter: Lets the shutter time depart from `exposure_us` as light and motion require.
-        autofocus: Continuous, over the macro range, where the lens has a motor.
-        focus_cm: The distance that a motorised lens is held at when autofocus is off.
-    """
-
-    width: int = 1280
-    height: int = 0
-    fps: int = 30
-    exposure_us: int = 2000
-    adapt_shutter: bool = True
-    autofocus: bool = True
-    focus_cm: int = 15
+    width: int = setting(1280, "Width in pixels", between=(64, 4096))
+    height: int = setting(0, "Height in pixels", "0 keeps the sensor's shape and its whole view.")
+    fps: int = setting(30, "Frames a second", between=(1, 120))
+    exposure_us: int = setting(
+        2000, "Shutter time in microseconds", "Shorter smears less. 0 leaves it to the camera."
+    )
+    adapt_shutter: bool = setting(True, "Let that time follow the light and the motion")
+    autofocus: bool = setting(True, "Keep a motorised lens focusing")
+    focus_cm: int = setting(15, "Focus in cm", between=(3, 1000), when=("autofocus", False))
 
     def __post_init__(self) -> None:
-        require_between("width", self.width, 64, 4096)
+        super().__post_init__()
         if self.height:
             require_between("height", self.height, 64, 4096)
-        require_between("fps", self.fps, 1, 120)
         require_between("exposure_us", self.exposure_us, 0, 1_000_000 // self.fps)
-        require_between("focus_cm", self.focus_cm, 3, 1000)
 
     def shutter_times(self, shortest: float, longest: float) -> tuple[float, float, float]:
         """The shortest, usual and longest in seconds, on a camera that has these limits."""

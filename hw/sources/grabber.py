@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import TYPE_CHECKING, Any, Literal, get_args
+from typing import TYPE_CHECKING, Any
 
-from hw.limits import require_between, require_one_of
+from hw.options import Options, as_named, setting
 from hw.sources.camera import CameraOptions
 from hw.sources.exposure import Exposure, ExposureRange
 from hw.sources.source import Frame, SourceError
@@ -19,9 +19,6 @@ from hw.sources.webcam import Webcam, find_webcam
 if TYPE_CHECKING:
     from av import FFmpegError, Packet, VideoFrame, VideoStream
     from av.container import InputContainer
-
-Standard = Literal["auto", "ntsc", "pal"]
-PixelFormat = Literal["auto", "yuyv", "uyvy", "mjpeg"]
 
 # Seconds without a whole frame after which the device counts as lost.
 FRAME_TIMEOUT = 3.0
@@ -51,23 +48,12 @@ _CURES: dict[int | None, str] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class GrabberOptions:
-    """How a V4L2 device is run.
+class GrabberOptions(Options):
+    """Video grabber."""
 
-    Attributes:
-        standard: The video standard; "auto" leaves the device as it is.
-        input: The socket, counted from 0, on a grabber with several.
-        pixel_format: The format to ask for; "auto" takes one that the device offers.
-    """
-
-    standard: Standard = "auto"
-    input: int = 0
-    pixel_format: PixelFormat = "auto"
-
-    def __post_init__(self) -> None:
-        require_one_of("standard", self.standard, get_args(Standard))
-        require_between("input", self.input, 0, 255)
-        require_one_of("pixel_format", self.pixel_format, get_args(PixelFormat))
+    standard: str = setting("auto", "Video standard", choices=as_named("auto", *_ROWS))
+    input: int = setting(0, "Socket", "The first is 0.", between=(0, 255))
+    pixel_format: str = setting("auto", "Pixel format", choices=as_named("auto", *_FFMPEG_FORMATS))
 
 
 class Grabber:

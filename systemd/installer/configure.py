@@ -5,7 +5,6 @@ usage: configure.py data FILE | address FILE | name FILE | unique-name FILE
 """
 
 import os
-import re
 import secrets
 import shutil
 import socket
@@ -22,14 +21,14 @@ from web.auth.caller import names_loopback
 from web.options import WebOptions
 
 _EVERY_ADDRESS = "0.0.0.0"
-_EXAMPLE_NAME = re.compile(r"^#name = .*", re.MULTILINE)
 
 
 def address(web: WebOptions) -> str:
     if not web.enabled:
         return "switched off in the settings"
     host = f"{socket.gethostname()}.local" if web.host in (_EVERY_ADDRESS, "::") else web.host
-    url = f"http://[{host}]:{web.port}/" if ":" in host else f"http://{host}:{web.port}/"
+    place = f"[{host}]" if ":" in host else host
+    url = f"{'https' if web.https else 'http'}://{place}:{web.port}/"
     return f"{url}  (this machine only; --lan opens it)" if names_loopback(host) else url
 
 
@@ -38,23 +37,18 @@ def give_unique_name(path: Path, settings: Settings) -> None:
 
     A name that the owner has chosen is kept, and so is one under which scans may have been sent.
     """
-    text, has_history = _lines(path), any(settings.station.folder.glob("history.sqlite3*"))
-    if has_history or "name" in tomlkit.parse(text).get("station", {}):
-        return
-    name = f"{settings.station.name}-{secrets.token_hex(3)}"
-    if _EXAMPLE_NAME.search(text):  # In its place, or removing the "#" would give the key twice.
-        _save(path, _EXAMPLE_NAME.sub(lambda _: tomlkit.dumps({"name": name}).strip(), text, 1))
-    else:
-        _edit(path, "station", {"name": name})
+    has_history = any(settings.station.folder.glob("history.sqlite3*"))
+    if not (has_history or "name" in tomlkit.parse(_lines(path)).get("station", {})):
+        _edit(path, "station", {"name": f"{settings.station.name}-{secrets.token_hex(3)}"})
 
 
 def open_to_lan(path: Path, web: WebOptions, password_file: str) -> None:
-    """Keeps an address or a password file that the owner has chosen."""
+    """Keeps a password file that the owner has chosen, and an address that is in use."""
     changes: dict[str, object] = {}
     if not web.enabled:
         changes["enabled"] = True
     if names_loopback(web.host):
-        changes["host"] = _EVERY_ADDRESS
+        changes |= {"host": _EVERY_ADDRESS, "https": True}
     if not web.password_file:
         changes["password_file"] = password_file
     _edit(path, "web", changes)

@@ -47,7 +47,9 @@ def by_columns(seen):
 
 
 def corrected(released):
-    """The releases had one wrong result: they repeated a sale's total, so that sums were off."""
+    """The releases repeated a sale's total, so that sums were off, and fixed a set shutter time."""
+    camera = released.get("scanstation.toml", {}).get("camera", {})
+    camera.pop("adapt_shutter", None)
     for cells in (reply["cells"] for reply in released.values() if "cells" in reply):
         for row in range(1, len(cells.get("total", ()))):
             if cells["id"][row] == cells["id"][row - 1]:

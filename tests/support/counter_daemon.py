@@ -1,6 +1,7 @@
 """The real daemon, before a camera that waits for the test. Each SIGUSR1 cues the next scene.
 
 `counter_daemon demo FLAG...` has one scene, the demo's round of products.
+`counter_daemon run FLAG...` has the same one, in the place of the camera that the settings name.
 `counter_daemon dates SETTINGS` has those of `dated_packs`.
 """
 
@@ -10,14 +11,18 @@ from datetime import date
 from itertools import chain, cycle, repeat
 from pathlib import Path
 from queue import SimpleQueue
+from unittest.mock import patch
 
 import numpy as np
 
 from appliance.cli import main
+from appliance.cli.commands import run
 from appliance.daemon.station import run_station
 from appliance.daemon.stop import Stop
 from appliance.settings.loading import load_settings
 from hw.sim import counter
+from hw.sources.source import SourceError
+from tests.support import common
 
 # The demo's products pass this many times as fast.
 HASTE = 3
@@ -62,9 +67,27 @@ def dated_packs():
     yield dated(-1, "TURNED")
 
 
+class Narrow(Cued):
+    """A camera that cannot give the widest frames."""
+
+    def __init__(self, spec, *, camera, **options):
+        super().__init__()
+        self._width = camera.width
+
+    def open(self):
+        if self._width > 2000:
+            raise SourceError("the sensor is not that wide")
+        super().open()
+
+
+def start(*arguments):
+    with patch.object(common, "COMMAND", [sys.executable, "-m", __name__]):
+        return common.Running(*arguments)
+
+
 if __name__ == "__main__":
-    if sys.argv[1] == "demo":
-        counter.SimulatedCounter = Cued
+    if sys.argv[1] in ("demo", "run"):
+        counter.SimulatedCounter, run.make_source = Cued, Narrow
         sys.exit(main())
     camera = Cued(dated_packs(), products=())
     with Stop() as stop:

@@ -66,7 +66,13 @@ def wants_page() -> bool:
 def uses_tls() -> bool:
     """Either header can be forged, but only so as to make the forger's own cookie stricter."""
     forwarded = request.headers.get("X-Forwarded-Proto", "")
-    return forwarded.lower().startswith("https") or (request.origin or "").startswith("https:")
+    schemes = request.scheme, forwarded.lower(), request.origin or ""
+    return any(scheme.startswith("https") for scheme in schemes)
+
+
+def cookie_name() -> str:
+    """A browser lets no plain reply replace a secure cookie, so each scheme has its own."""
+    return f"{COOKIE}_tls" if request.is_secure else COOKIE
 
 
 def client() -> str:

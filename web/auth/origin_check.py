@@ -4,8 +4,9 @@ import socket
 from collections.abc import Iterable
 from urllib.parse import urlsplit
 
-from flask import Response, request
+from flask import Response, redirect, request
 from werkzeug.exceptions import BadRequest, Forbidden
+from werkzeug.wrappers import Response as AnyResponse
 
 from appliance.core.address import is_address
 from web.auth import caller
@@ -53,6 +54,16 @@ class HostCheck:
         return is_address(name) or name.rstrip(".") in self._names
 
 
+def require_tls() -> AnyResponse | None:
+    """Only the display and programs on the station itself, such as a proxy, may do without it."""
+    is_local = caller.is_loopback(request.remote_addr)
+    is_person = caller.wants_page() and caller.seems_local() and not caller.is_display()
+    if request.is_secure or (is_local and not is_person):
+        return None
+    # Not a permanent one, which a browser would follow even after HTTPS is turned off.
+    return redirect(request.url.replace("http:", "https:", 1), 307)
+
+
 def check_origin() -> None:
     """Another site may link to the station, and do nothing else. A route need not ask for this."""
     if not _is_own_request():
@@ -73,7 +84,7 @@ def _is_own_request() -> bool:
         host = request.headers.get("Host", "").lower()
         return request.origin.lower() in (f"http://{host}", f"https://{host}")
     # Browsers name the origin of every change, so this is a program: it has no use for a cookie.
-    return reading or caller.COOKIE not in request.cookies
+    return reading or caller.cookie_name() not in request.cookies
 
 
 def add_headers(response: Response) -> Response:

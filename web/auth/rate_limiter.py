@@ -1,6 +1,5 @@
 """Slows the guessing of the password, for each client and for all of them together."""
 
-import hmac
 import logging
 import math
 import threading
@@ -53,7 +52,7 @@ class RateLimiter:
         self._wrong: dict[str, float] = {}
         self._right: dict[str, float] = {}
 
-    def check(self, client: str, guess: bytes, password: bytes) -> bool:
+    def check(self, client: str, is_right: Callable[[], bool]) -> bool:
         """Raises TooManyRequests unjudged: to let a right guess through would be to answer it."""
         with self._lock:
             now = self._clock()
@@ -63,7 +62,7 @@ class RateLimiter:
                 raise TooManyRequests(
                     f"too many wrong passwords: try again in {wait} s", retry_after=wait
                 )
-            if hmac.compare_digest(guess, password):
+            if is_right():
                 _remember(self._right, client, now)
                 return True
             if own <= now:  # Once for a run of guesses.

@@ -1,21 +1,18 @@
 """Keeps the sessions over a restart. Nothing in the file can be used to log in."""
 
-import hashlib
 import json
 import logging
-import os
 import secrets
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from appliance.core.disk import sync
+from appliance.core.disk import sync, write_private
+from web.auth.password import stretched
 
 log = logging.getLogger(__name__)
 
 FILE_NAME = "sessions.json"
-# The file must tell one password from another, and this makes guessing at it slow.
-_ROUNDS = 100_000
 # What reading any text as sessions may raise.
 _GARBLED = ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError
 
@@ -44,16 +41,12 @@ class SessionFile:
         return {}
 
     def save(self, sessions: Stored) -> None:
-        draft = self._path.with_suffix(".new")
         try:
-            descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
-            with os.fdopen(descriptor, "w") as file:
-                json.dump({**self._seal, "sessions": sessions}, file)
-            sync(draft)
-            draft.replace(self._path)
-            sync(self._path.parent)
+            write_private(self._path, json.dumps({**self._seal, "sessions": sessions}).encode())
         except OSError as error:
-            log.warning("cannot write %s (%s): a restart ends every log-in", draft, error.strerror)
+            log.warning(
+                "cannot write %s (%s): a restart ends every log-in", self._path, error.strerror
+            )
             self._delete()  # Or a session that has ended would come back.
 
     def _delete(self) -> None:
@@ -63,5 +56,5 @@ class SessionFile:
 
 
 def _seal(password: bytes, salt: str) -> dict[str, str]:
-    stretched = hashlib.pbkdf2_hmac("sha256", password, salt.encode(), _ROUNDS)
-    return {"salt": salt, "password": stretched.hex()}
+    """The file must tell one password from another."""
+    return {"salt": salt, "password": stretched(password, salt)}

@@ -73,7 +73,7 @@ def _leave_for(path: str, token: str) -> Response:
     """An empty token removes the cookie."""
     response = redirect(path, 303)
     response.set_cookie(
-        caller.COOKIE,
+        caller.cookie_name(),
         token,
         max_age=_COOKIE_LASTS if token else 0,
         secure=caller.uses_tls(),

@@ -59,6 +59,8 @@ def _frame(site: Site) -> dict[str, object]:
         links["Stock"] = "/stock"
     if site.shop.checkout:
         links |= {"Sales": "/sales", "Kiosk": "/kiosk"}
+    if site.control:
+        links["Settings"] = "/settings"
     return {
         "station": site.station.status().station,
         "links": links,

@@ -13,6 +13,7 @@ import io
 import logging
 import re
 import socket
+import ssl
 import sys
 import termios
 import threading
@@ -20,10 +21,11 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
+from wsgiref.types import WSGIApplication
 
 from cheroot import wsgi
+from cheroot.makefile import StreamWriter
 from cheroot.server import HeaderReader, HTTPConnection, HTTPRequest
-from flask import Flask
 
 from web.auth.caller import AT_DISPLAY, DISPLAY_ADDRESS, parse_address
 from web.server import upload
@@ -49,6 +51,8 @@ _UNREAD_LIMIT = 4096
 _UNANSWERED_MS = 30_000
 # Seconds between the accepting thread's looks at whether it should stop.
 _POLL_INTERVAL = 0.1
+# The first byte of a TLS handshake, with which no HTTP request begins. So one port serves both.
+_HANDSHAKE = b"\x16"
 _END_OF_HEAD = re.compile(rb"\r?\n\r?\n")
 _CONTENT_LENGTH = re.compile(rb"\ncontent-length:[ \t]*(\d{1,18})\s", re.IGNORECASE)
 
@@ -108,7 +112,7 @@ class _Connection(HTTPConnection):
         self.rfile.close()
         self.rfile = self.inbox = _Inbox()
         self.began = 0.0
-        self.is_upload = False
+        self.is_upload, self._is_new = False, True
         self._listener = server
         reached = str(parse_address(self.socket.getsockname()[0]))
         self.at_display = server.serves_display and reached == DISPLAY_ADDRESS
@@ -120,14 +124,26 @@ class _Connection(HTTPConnection):
     def receive(self, now: float) -> bool:
         """Take in what the socket is known to hold. False if the client has gone or is too slow."""
         try:
+            if self._is_new:
+                self._is_new = False
+                self._take_up_tls()
+            self.socket.setblocking(False)  # A part of a TLS record gives nothing yet.
             received = self.socket.recv(LARGEST_HEAD)
+        except ssl.SSLWantReadError:
+            return True
         except OSError:
             return False
+        self.socket.settimeout(CLIENT_TIMEOUT)
         if not self.is_upload:  # Otherwise this is the rest of one that was refused.
             if not self.inbox.unread():
                 self.began = now
             self.inbox.add(received)
         return bool(received) and now - self.began <= CLIENT_TIMEOUT
+
+    def _take_up_tls(self) -> None:
+        if (context := self._listener.tls()) and self.socket.recv(1, socket.MSG_PEEK) == _HANDSHAKE:
+            self.socket = context.wrap_socket(self.socket, True, do_handshake_on_connect=False)
+            self.wfile = StreamWriter(self.socket, "wb", self.wbufsize)
 
     def communicate(self) -> bool:
         """Answers one request. True if the connection is to be kept."""
@@ -155,8 +171,8 @@ class _Connection(HTTPConnection):
 
     def hang_up(self) -> None:
         """Wakes whichever thread has the connection, which then closes it."""
-        with suppress(OSError):
-            self.socket.shutdown(socket.SHUT_RDWR)
+        with suppress(OSError):  # Not SSLSocket's own, after which that thread would not encrypt.
+            socket.socket.shutdown(self.socket, socket.SHUT_RDWR)
 
     def close(self) -> None:
         self._listener.forget(self)
@@ -168,6 +184,9 @@ class _Gateway(wsgi.Gateway_10):
         environ: dict[str, Any] = super().get_environ()  # type: ignore[no-untyped-call]
         request, connection = self.req, self.req.conn
         environ[AT_DISPLAY] = connection.at_display
+        # cheroot would take the request's own word for it.
+        is_encrypted = isinstance(connection.socket, ssl.SSLSocket)
+        environ["wsgi.url_scheme"] = "https" if is_encrypted else "http"
         if connection.is_upload:
             environ["CONTENT_LENGTH"] = request.upload_length.decode("latin-1")
             environ["wsgi.input"] = upload.Body(
@@ -192,10 +211,11 @@ class Listener(wsgi.Server):
     def __init__(
         self,
         address: tuple[str, int],
-        app: Flask,
+        app: WSGIApplication,
         threads: int,
         *,
         serves_display: bool,
+        tls: Callable[[], ssl.SSLContext | None] = lambda: None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         super().__init__(
@@ -208,7 +228,7 @@ class Listener(wsgi.Server):
         )
         self.gateway = _Gateway
         self.serves_display = serves_display
-        self.clock = clock
+        self.tls, self.clock = tls, clock
         self._lock = threading.Lock()
         self._open: set[_Connection] = set()
         self._waiting: dict[_Connection, None] = {}  # Oldest first.
@@ -227,6 +247,10 @@ class Listener(wsgi.Server):
             connection.hang_up()
         self.stop()
         self._thread.join()
+
+    def have_threads(self, count: int) -> None:
+        self.requests.grow(count - self.numthreads)
+        self.numthreads = max(count, self.numthreads)
 
     def bind(self, family: int, type: int, proto: int = 0) -> socket.socket:
         try:

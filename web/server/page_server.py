@@ -4,11 +4,14 @@ import errno
 import ipaddress
 import logging
 import socket
+import ssl
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from flask import Flask
+from werkzeug.exceptions import ServiceUnavailable
 
 from appliance.history.records import History
 from web.app import create_app
@@ -17,6 +20,7 @@ from web.auth.password import PasswordError
 from web.contracts import Shop, Station
 from web.options import WebOptions
 from web.routes.shop.kiosk import MAX_DISPLAYS
+from web.server import tls
 from web.server.listener import Listener
 from web.site import Site
 
@@ -24,6 +28,8 @@ log = logging.getLogger(__name__)
 
 # Threads that no long response can take, so that /healthz and the rest are always served.
 _SPARE_THREADS, _SPARE_FOR_DISPLAY = 6, 2
+# Seconds for which a restart waits for the requests that are being answered.
+_LONGEST_FINISH = 3.0
 
 
 class ServerError(Exception):
@@ -35,7 +41,10 @@ class UnguardedError(ServerError):
 
 
 class PageServer:
-    """The HTTP server of the page. Listens from construction until `close`."""
+    """The HTTP server of the page. Listens from construction until `close`.
+
+    While the station restarts, from `hold` until `show`, requests wait.
+    """
 
     def __init__(
         self,
@@ -46,52 +55,103 @@ class PageServer:
         shop: Shop | None = None,
         folder: Path | None = None,
     ) -> None:
+        self._clock, self._folder = clock, folder
+        self._changed = threading.Condition()
+        self._app: WSGIApplication | None = None
+        self._answering = 0
+        self._listeners: list[Listener] = []
+        self._display_port: int | None = None
         try:
-            self._site = Site(options, station, archive, clock, shop, folder)
-            _require_password_off_loopback(options)
-            app = create_app(self._site)
+            self.show(options, station, archive, shop)
             listener = Listener(
                 (options.host, options.port),
-                app,
+                self._answer,
                 self._site.slot_count + _SPARE_THREADS,
                 serves_display=options.host != DISPLAY_ADDRESS,
+                tls=lambda: self._tls,
                 clock=clock,
             )
-        except PasswordError as error:
-            raise ServerError(str(error)) from error
         except OSError as error:
             raise ServerError(_explained(options, error)) from error
-        self._listeners = [listener]
+        self._listeners.append(listener)
         host, self.port = listener.bind_addr
         self._address = ipaddress.ip_address(host)
         if listener.serves_display:
-            self._serve_display(app)
+            self._serve_display()
 
     @property
     def url(self) -> str:
-        if self._address.is_unspecified:
-            return f"http://{socket.gethostname()}:{self.port}/"
         host = f"[{self._address}]" if self._address.version == 6 else self._address
-        return f"http://{host}:{self.port}/"
+        named = socket.gethostname() if self._address.is_unspecified else host
+        return f"{'https' if self._tls else 'http'}://{named}:{self.port}/"
+
+    def show(
+        self, options: WebOptions, station: Station, archive: History, shop: Shop | None
+    ) -> None:
+        try:
+            site = Site(options, station, archive, self._clock, shop, self._folder)
+        except PasswordError as error:
+            raise ServerError(str(error)) from error
+        _require_password_off_loopback(options)
+        self._tls = self._tls_for(options)
+        self._site, site.display_port = site, self._display_port
+        app = create_app(site)
+        for listener in self._listeners[:1]:
+            listener.have_threads(site.slot_count + _SPARE_THREADS)
+        self._let_in(app)
+
+    def hold(self) -> None:
+        """Ends the streams, and lets all requests finish but the one that waits for the restart."""
+        with self._changed:
+            self._app = None
+            self._site.closing.set()
+            self._changed.wait_for(lambda: self._answering <= 1, _LONGEST_FINISH)
 
     def close(self) -> None:
         self._site.closing.set()
+        self._let_in(ServiceUnavailable())
         for listener in self._listeners:
             listener.close()
 
-    def _serve_display(self, app: Flask) -> None:
+    def _let_in(self, app: WSGIApplication) -> None:
+        with self._changed:
+            self._app = app
+            self._changed.notify_all()
+
+    def _answer(self, environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
+        with self._changed:
+            while (app := self._app) is None:
+                self._changed.wait()
+            self._answering += 1
+        try:
+            return app(environ, start)
+        finally:
+            with self._changed:
+                self._answering -= 1
+                self._changed.notify_all()
+
+    def _tls_for(self, options: WebOptions) -> ssl.SSLContext | None:
+        try:
+            if options.https and self._folder:
+                return tls.server_context(self._folder, options.allowed_hosts)
+        except OSError as error:
+            raise ServerError(f"web.https has no certificate: {error}") from error
+        return None
+
+    def _serve_display(self) -> None:
         if not self._address.is_unspecified:  # Which would cover the display's address already.
             address, threads = (DISPLAY_ADDRESS, self.port), MAX_DISPLAYS + _SPARE_FOR_DISPLAY
             try:
-                self._listeners.append(Listener(address, app, threads, serves_display=True))
+                listener = Listener(address, self._answer, threads, serves_display=True)
             except OSError as error:  # Only Linux has the address as a matter of course.
                 log.warning("no kiosk page at %s port %d: %s", *address, error.strerror)
                 return
-        self._site.display_port = self.port
+            self._listeners.append(listener)
+        self._site.display_port = self._display_port = self.port
 
 
 def _require_password_off_loopback(options: WebOptions) -> None:
-    if options.password_file:
+    if options.has_password:
         return
     found = socket.getaddrinfo(options.host, options.port, type=socket.SOCK_STREAM)
     if not all(is_loopback(str(address[0])) for *_, address in found):

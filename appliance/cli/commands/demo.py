@@ -3,19 +3,20 @@
 import argparse
 import tempfile
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from appliance.cli.arguments import add_port, add_source
-from appliance.cli.commands.run import named_source
+from appliance.cli.commands.run import named_source, run_layers
 from appliance.core.errors import StationError, tell
-from appliance.daemon.station import run_station
 from appliance.daemon.stop import Stop
 from appliance.settings import dm6437
-from appliance.settings.loading import load_settings
+from appliance.settings.loading import system_layers
 from appliance.settings.sections import Settings
+from appliance.settings.tables import Tables, flat
 from hw.sources.source import Source
 
-_SHOP: dict[str, dict[str, object]] = {
+_SHOP: Tables = {
     "catalog": {"currency": "EUR"},
     "kiosk": {
         "mode": "basket",
@@ -76,14 +77,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with Stop() as stop, _folder(args.data_dir) as folder:
-        overrides: dict[str, dict[str, object]] = {
-            "station": {"name": "demo", "data_dir": folder, "source": args.source},
-            "kiosk": {"locale": args.locale},
+        shop = flat(dm6437.SETTINGS if args.dm6437 else _SHOP) | {"station.name": "demo"}
+        flags: Tables = {
+            "station": {"data_dir": folder, "source": args.source},
             "signals": {"backend": "mock"},
             "web": {"port": args.port},
         }
-        settings = load_settings(None, dm6437.SETTINGS if args.dm6437 else _SHOP, overrides)
-        run_station(settings, _set_up(settings, args), stop, needs_page=True)
+        shop |= {"kiosk.locale": args.locale} if args.locale else {}
+        layers = replace(system_layers(None, flags), system=shop)
+        first, usual = _set_up(layers.settings, args), layers.settings.station.source
+
+        def source_for(settings: Settings) -> Source:
+            """The simulated camera, until the page chooses a real one."""
+            is_simulated = args.source is None and settings.station.source == usual
+            return first if is_simulated else named_source(settings)
+
+        run_layers(layers.reloaded(), source_for, stop, needs_page=True)
     return 0
 
 

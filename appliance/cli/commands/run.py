@@ -1,13 +1,21 @@
 """`scanstation run`: runs the station."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
 
-from appliance.cli.arguments import add_station, settings_in_force
+from appliance.cli.arguments import add_station, layers_of
 from appliance.core.errors import StationError
+from appliance.daemon.control import Control
 from appliance.daemon.printing import Printing
 from appliance.daemon.station import run_station
 from appliance.daemon.stop import Stop
+from appliance.settings.layers import Layers
 from appliance.settings.sections import Settings
+from appliance.status.live import Status
+from hw.sources.opening import make_source
 from hw.sources.source import Source, SourceError
 
 # As for `decode`.
@@ -21,16 +29,32 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = settings_in_force(args)
-    source, printing = named_source(settings), Printing(args.raw, args.oneshot)
+    printing = Printing(args.raw, args.oneshot)
     with Stop() as stop:
-        run_station(settings, source, stop, printing=printing)
+        run_layers(layers_of(args), named_source, stop, config=args.config, printing=printing)
     return _NO_CODE if args.oneshot and not printing.printed else 0
 
 
-def named_source(settings: Settings) -> Source:
-    from hw.sources.opening import make_source
+def run_layers(
+    layers: Layers,
+    source_for: Callable[[Settings], Source],
+    stop: Stop,
+    *,
+    config: Path | None = None,
+    **options: Any,
+) -> None:
+    """A station whose page can change its settings. The `options` are those of `run_station`."""
+    control, settings = Control(layers, source_for, partial(_examine, config)), layers.settings
+    run_station(settings, source_for(settings), stop, control=control, **options)
 
+
+def _examine(config: Path | None, settings: Settings, status: Status) -> list[dict[str, str]]:
+    from appliance.doctor.examination import examine_own  # Not loaded until the page asks.
+
+    return examine_own(config, settings, status)
+
+
+def named_source(settings: Settings) -> Source:
     try:
         return make_source(
             settings.station.source,

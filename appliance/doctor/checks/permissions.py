@@ -17,7 +17,8 @@ _CAMERA_NODES = "dev/media*", "dev/video*", "dev/v4l-subdev*", "dev/dma_heap/*"
 _PIN_NODES = ("dev/gpiochip*",)
 _OUR_FILES = (
     *("history.sqlite3*", "catalog.sqlite3*", "sales.sqlite3*"),
-    *("last-id", "kiosk-*", "sessions.json", "pictures", "outputs", "outputs/*"),
+    *("last-id", "kiosk-*", "sessions.json", "override.toml", "tls.pem"),
+    *("pictures", "outputs", "outputs/*"),
 )
 
 

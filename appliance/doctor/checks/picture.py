@@ -8,7 +8,7 @@ from appliance.doctor.finding import CheckResult, fault, fault_from, ok, skip, w
 from appliance.doctor.machine import Machine
 from appliance.doctor.running import Running
 from appliance.settings.sections import Settings
-from hw.sources.opening import make_source
+from hw.sources.opening import make_source, webcams
 from hw.sources.source import Frame, Source, SourceError
 
 # Seconds. Longer than a source's own timeouts, so only a driver that hangs outlasts it.
@@ -27,7 +27,7 @@ def check_camera(settings: Settings, running: Running | None) -> CheckResult:
 
 
 def check_grabber(settings: Settings, running: Running | None, machine: Machine) -> CheckResult:
-    found = [f"v4l2:{path}" for path in sorted(machine.root.glob("dev/v4l/by-id/*-index0"))]
+    found = list(webcams(machine.root))
     present = f" (plugged in: {', '.join(found)})" if found else ""
     if not _is_grabber(settings):
         return skip(f"not the source{present}")

@@ -1,8 +1,9 @@
 """Checks that the pins can be claimed and, if asked, works the buzzer and the LEDs."""
 
+import sys
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 from appliance.doctor.empty_folder import in_empty_folder
 from appliance.doctor.finding import CheckResult, fault, fault_from, ok, warn
@@ -46,7 +47,8 @@ def check_pins(
         )
     worked = [name for name in wanted if name in wired]
     try:
-        with in_empty_folder():
+        # Within the station itself lgpio is loaded, and other threads use the working directory.
+        with nullcontext() if "lgpio" in sys.modules else in_empty_folder():
             chip = header_chip()
             if running:
                 return ok(f"lgpio on {chip}, held by the running station")

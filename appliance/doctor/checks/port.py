@@ -16,12 +16,12 @@ def check_port(web: WebOptions, running: Running | None) -> CheckResult:
         return skip("the page is switched off")
     place = f"{web.host} port {web.port}"
     try:
-        if web.password_file:
+        if web.password_file and not web.password:
             read_password(text_file.expand_home(web.password_file))
         if running and running.on_port:
             return ok(f"the running station answers on {place}")
         family, *_, address = socket.getaddrinfo(web.host, web.port, type=socket.SOCK_STREAM)[0]
-        if not (web.password_file or is_loopback(str(address[0]))):
+        if not (web.has_password or is_loopback(str(address[0]))):
             return fault(
                 f"{web.host} is open to the network, and there is no password",
                 "set web.password_file, as `systemd/install.sh --lan` does",

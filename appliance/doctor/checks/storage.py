@@ -114,13 +114,11 @@ def check_clock(folder: Path, machine: Machine) -> CheckResult:
     return ok(f"{shown}; the system does not say how it is set")
 
 
-def check_time_zone(machine: Machine) -> CheckResult:
+def check_time_zone(chosen: str, machine: Machine) -> CheckResult:
     """No check can tell that it is wrong, so the owner is shown it."""
     local = machine.calendar().astimezone()
-    zone = machine.ask("timedatectl", "show").get("Timezone") or local.tzname()
-    return ok(
-        f"{zone}, where it is {local:%H:%M}. To change it: sudo timedatectl set-timezone Area/City"
-    )
+    zone = chosen or machine.ask("timedatectl", "show").get("Timezone") or local.tzname()
+    return ok(f"{zone}, where it is {local:%H:%M}. To change it, set station.time_zone")
 
 
 def _newest_scan(folder: Path) -> datetime | None:

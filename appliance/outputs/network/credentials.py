@@ -33,10 +33,10 @@ class Credentials:
         self._section, self._options = section, options
 
     def secret(self, key: str) -> str:
-        """The one line in the file, however an editor saved it. Empty if no file is set."""
-        if not getattr(self._options, key):
+        """What was typed in its place, or the one line in the file. Empty if neither is set."""
+        if not (self._typed(key) or getattr(self._options, key)):
             return ""
-        content = self._content(key, _LARGEST_SECRET)
+        content = self._typed(key).encode() or self._content(key, _LARGEST_SECRET)
         try:
             secret = text_file.decode(content).strip(_UNSEEN)
         except UnicodeDecodeError:
@@ -73,7 +73,11 @@ class Credentials:
             )
 
     def refuse(self, key: str, complaint: str) -> NoReturn:
-        raise SettingsError(f"{self._section}.{key}: {self._path(key)} {complaint}") from None
+        what = key.removesuffix("_file") if self._typed(key) else f"{key}: {self._path(key)}"
+        raise SettingsError(f"{self._section}.{what} {complaint}") from None
+
+    def _typed(self, key: str) -> str:
+        return getattr(self._options, key.removesuffix("_file"), "")
 
     def _load_authorities(self, context: ssl.SSLContext) -> None:
         content = self._content("ca_file", _LARGEST_BUNDLE)

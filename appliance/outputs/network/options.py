@@ -9,14 +9,14 @@ from urllib.parse import quote, urlsplit
 
 from appliance.core.address import is_address
 from appliance.outputs.network.placeholders import PLACEHOLDER, TEXTS
-from hw.limits import require_between, require_one_of
+from hw.options import Options, as_named, file_setting, setting
 
 _WEB_PORTS = {"http": 80, "https": 443}
 _BROKER_PORTS = {"mqtt": 1883, "mqtts": 8883}
-_VERSIONS = "5", "3.1.1"
-_LONGEST_TIMEOUT = 300
-# The station remembers each scan that it may have to send again.
-_LONGEST_RESEND = 60
+_VERSIONS = as_named("5", "3.1.1")
+# Seconds. The station remembers each scan that it may have to send again.
+_RESENDS = 0, 60
+_SECRET = {"secret": True, "credential": True}
 _LONGEST_URL = 2000
 _LONGEST_TEXT = 256
 _HOST_NAME = re.compile(r"[\w.-]+", re.ASCII)
@@ -75,37 +75,39 @@ def _address(url: str, ports: Mapping[str, int]) -> Address:
     return Address(parts.scheme, host, port or ports[parts.scheme], path)
 
 
+def _url_setting(example: str, ports: Mapping[str, int]) -> str:
+    def checked(url: str) -> str:
+        _address(url, ports)
+        return url
+
+    return setting(
+        "",
+        "Address",
+        f"Such as {example}. A new host needs new secrets.",
+        typed=checked,
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
-class NetworkOptions:
-    """What a webhook and a broker have in common.
+class NetworkOptions(Options):
+    """What a webhook and a broker have in common. A typed secret takes the place of its file."""
 
-    Attributes:
-        url: The receiver. Its scheme says whether TLS is used.
-        timeout_seconds: How long the receiver has to acknowledge a scan.
-        password_file: A text file with the password of `username`.
-        ca_file: Certificates to trust in place of the system's.
-        cert_file: The station's own certificate, for a receiver that asks for one.
-        key_file: The key of that certificate, unless it is in the same file.
-    """
-
-    enabled: bool = False
-    url: str = ""
-    timeout_seconds: int = 15
-    username: str = ""
-    password_file: str = ""
-    ca_file: str = ""
-    cert_file: str = ""
-    key_file: str = ""
+    enabled: bool = setting(False, "Send each scan")
+    url: str
+    timeout_seconds: int = setting(15, "Seconds to wait for an answer", between=(1, 300))
+    username: str = setting("", "User name")
+    password: str = setting("", "The user's password", **_SECRET)
+    password_file: str = file_setting("A file with that password", credential=True)
+    ca_file: str = file_setting("Certificates to trust in place of the system's", "PEM or DER.")
+    cert_file: str = file_setting("A client certificate", "PEM.")
+    key_file: str = file_setting("Its key, unless that is in the same file", "No passphrase.")
 
     @property
     def address(self) -> Address:
         raise NotImplementedError
 
     def __post_init__(self) -> None:
-        require_between("timeout_seconds", self.timeout_seconds, 1, _LONGEST_TIMEOUT)
-        for key, value in vars(self).items():
-            if key.endswith("_file") and "\0" in value:
-                raise ValueError(f"{key} must not hold a NUL character")
+        super().__post_init__()
         if not self.username.isprintable() or len(self.username) > _LONGEST_TEXT:
             raise ValueError(f"username must have at most {_LONGEST_TEXT} printable characters")
         if not self.enabled:
@@ -116,29 +118,24 @@ class NetworkOptions:
             )
         if self.key_file and not self.cert_file:
             raise ValueError("key_file needs a cert_file")
-        if self.password_file and not self.username:
-            raise ValueError("password_file needs a username")
+        for key in "password", "password_file":
+            if getattr(self, key) and not self.username:
+                raise ValueError(f"{key} needs a username")
 
 
 @dataclass(frozen=True, kw_only=True)
 class WebhookOptions(NetworkOptions):
-    """The settings of the webhook, which posts each scan to a URL.
+    """Webhook."""
 
-    Attributes:
-        token_file: A text file with a bearer token.
-        secret_file: A text file with the key that signs each request, as Standard Webhooks has it.
-        token_header: The header that carries the token, in place of Authorization.
-        subtract_url: Takes the place of `url` for a negative quantity.
-        body: JSON with placeholders, in place of the scan's own.
-        skip_refused: Skip a scan as soon as the receiver calls it wrong.
-    """
-
-    token_file: str = ""
-    secret_file: str = ""
-    token_header: str = ""
-    subtract_url: str = ""
-    body: str = ""
-    skip_refused: bool = False
+    url: str = _url_setting("https://stock.example/scans", _WEB_PORTS)
+    token: str = setting("", "Bearer token", "In place of a user name.", **_SECRET)
+    token_file: str = file_setting("A file with that token", credential=True)
+    secret: str = setting("", "Key that signs each request", "It begins with whsec_.", **_SECRET)
+    secret_file: str = file_setting("A file with that key", credential=True)
+    token_header: str = setting("", "Header for the bare token", "In place of Authorization.")
+    subtract_url: str = setting("", "Address for a negative quantity", "On the same host.")
+    body: str = setting("", "JSON to send in place of the scan", "It may have placeholders.")
+    skip_refused: bool = setting(False, "Skip a scan that is answered with 400, 414 or 422")
 
     @property
     def address(self) -> Address:
@@ -155,12 +152,11 @@ class WebhookOptions(NetworkOptions):
         super().__post_init__()
         if ":" in self.username:
             raise ValueError("username must not hold a colon, which HTTP cannot carry")
-        if self.token_file and self.username:
-            raise ValueError("token_file and username exclude each other: leave one out")
+        for key in "token", "token_file":
+            if getattr(self, key) and self.username:
+                raise ValueError(f"{key} and username exclude each other: leave one out")
         if self.token_header and not _HEADER.fullmatch(self.token_header):
             raise ValueError('token_header must be a header of its own, such as "X-API-Key"')
-        if self.enabled and self.token_header and not self.token_file:
-            raise ValueError("token_header needs a token_file")
         if self.enabled and str(self.subtract_address) != str(self.address):
             raise ValueError("subtract_url must have the scheme, the host and the port of url")
         if self.body and not _is_json(self.body):
@@ -179,21 +175,16 @@ def _is_json(template: str) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class MqttOptions(NetworkOptions):
-    """The settings of the MQTT output, which publishes each scan to a broker.
+    """MQTT."""
 
-    Attributes:
-        version: Of the protocol. Only with 5 does a broker say that it has refused a scan.
-        topic_prefix: The levels before the station's name.
-        resend_seconds: How long the broker may take to get an acknowledged scan onto its disk.
-        home_assistant: Announce the station to Home Assistant.
-        discovery_prefix: Where Home Assistant listens for that.
-    """
-
-    version: str = "5"
-    topic_prefix: str = "scanstation"
-    resend_seconds: int = 5
-    home_assistant: bool = True
-    discovery_prefix: str = "homeassistant"
+    url: str = _url_setting("mqtts://broker.example", _BROKER_PORTS)
+    version: str = setting("5", "Protocol", "3.1.1 loses a refused scan.", choices=_VERSIONS)
+    topic_prefix: str = setting("scanstation", "Start of each topic")
+    resend_seconds: int = setting(5, "Seconds to resend after a lost connection", between=_RESENDS)
+    home_assistant: bool = setting(True, "Announce the station to Home Assistant")
+    discovery_prefix: str = setting(
+        "homeassistant", "Where Home Assistant listens", when=("home_assistant", True)
+    )
 
     @property
     def address(self) -> Address:
@@ -203,8 +194,6 @@ class MqttOptions(NetworkOptions):
         super().__post_init__()
         if self.enabled and self.address.path != "/":
             raise ValueError("url must end after the port: the topic is set by topic_prefix")
-        require_one_of("version", self.version, _VERSIONS)
-        require_between("resend_seconds", self.resend_seconds, 0, _LONGEST_RESEND)
         for key in "topic_prefix", "discovery_prefix":
             topic = getattr(self, key)
             if not (

@@ -2,50 +2,52 @@
 
 import unicodedata
 from dataclasses import dataclass
+from pathlib import Path
 
-from hw.limits import require_between, require_one_of
+from hw.options import Options, as_named, setting
 from hw.till.keymaps import LAYOUTS, SYSTEMS, keymap
 
-_CONTENTS = "item", "gtin13", "gtin14", "text"
-_ALLOWED = "products", "linear", "all"
-_FRAMINGS = "8N1", "8N2", "8E1", "8O1", "7E1", "7E2", "7O1", "7O2"
-_ENCODINGS = "ascii", "latin-1", "utf-8"
-_HANDSHAKES = "auto", "none", "dsr", "cts"
+_CONTENTS = {
+    "item": "As a till knows it",
+    "gtin13": "As 13 digits",
+    "gtin14": "As 14 digits",
+    "text": "The code's whole text",
+}
+_ALLOWED = {"products": "Products' numbers", "linear": "Any bar code", "all": "2D codes too"}
+_FRAMINGS = as_named("8N1", "8N2", "8E1", "8O1", "7E1", "7E2", "7O1", "7O2")
+_ENCODINGS = as_named("ascii", "latin-1", "utf-8")
+_HANDSHAKES = as_named("auto", "none", "dsr", "cts")
 _LONGEST_AFFIX = 32
+_AFFIX = rf"Up to {_LONGEST_AFFIX} characters. \n is Enter, and \t is Tab."
 # From a GTIN-14, to what takes ten seconds to type at the usual pace.
 _LENGTHS = 14, 1000
-_LONGEST_PAUSE_MS = 100
-_BAUDS = 300, 921_600
+
+
+def _devices(*patterns: str) -> dict[str, str]:
+    found = (path for pattern in patterns for path in sorted(Path("/dev").glob(pattern)))
+    return {str(path): path.name for path in found}
 
 
 @dataclass(frozen=True, kw_only=True)
-class TillOptions:
-    """What is sent for a scan.
+class TillOptions(Options):
+    """What is sent for a scan."""
 
-    Attributes:
-        content: The form of a product's number, or "text" for what the code holds.
-        allow: What may be sent besides a product's number: nothing, a bar code's text, or any.
-        max_length: The most characters of a scan. 48 is the most that a GS1-128 holds.
-        addon: Put the digits of a supplement after the number.
-        separator: Stands in for GS1's field separator, which is a control character.
-    """
-
-    enabled: bool = False
+    enabled: bool = setting(False, "Send each scan to a till")
     device: str
-    prefix: str = ""
+    prefix: str = setting("", "Before each scan", _AFFIX, escaped=True)
     suffix: str
-    content: str = "item"
-    allow: str = "linear"
-    max_length: int = 48
-    addon: bool = False
-    separator: str = ""
+    content: str = setting("item", "A product's number", choices=_CONTENTS)
+    allow: str = setting("linear", "What may be sent", choices=_ALLOWED)
+    max_length: int = setting(48, "Most characters of a scan", between=_LENGTHS)
+    addon: bool = setting(False, "Put an add-on's digits after the number")
+    separator: str = setting(
+        "", "For GS1's field separator", r"\u001d is the separator itself.", escaped=True
+    )
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not self.device.startswith("/") or not self.device.isprintable():
             raise ValueError(f"device must be a whole path, as in /dev, not {self.device!r}")
-        require_one_of("content", self.content, _CONTENTS)
-        require_one_of("allow", self.allow, _ALLOWED)
-        require_between("max_length", self.max_length, *_LENGTHS)
         for key, text in self._affixes().items():
             if len(text) > _LONGEST_AFFIX:
                 raise ValueError(f"{key} must have at most {_LONGEST_AFFIX} characters")
@@ -58,24 +60,16 @@ class TillOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class KeyboardOptions(TillOptions):
-    """The Pi as a USB keyboard.
+    """USB keyboard for a till."""
 
-    Attributes:
-        layout, system: The till's, by which it turns keys into characters.
-        pause_ms: The wait before each key.
-    """
-
-    device: str = "/dev/hidg0"
-    suffix: str = "\n"
-    layout: str = "us"
-    system: str = "any"
-    pause_ms: int = 10
+    device: str = setting("/dev/hidg0", "Device", present=lambda: _devices("hidg*"))
+    suffix: str = setting("\n", "After each scan", escaped=True)
+    layout: str = setting("us", "The till's keyboard layout", choices=as_named(*LAYOUTS))
+    system: str = setting("any", "The till's system", choices=as_named(*SYSTEMS))
+    pause_ms: int = setting(10, "Milliseconds before each key", between=(0, 100))
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_one_of("layout", self.layout, LAYOUTS)
-        require_one_of("system", self.system, SYSTEMS)
-        require_between("pause_ms", self.pause_ms, 0, _LONGEST_PAUSE_MS)
         keys = keymap(self.layout, self.system)
         for key, text in self._affixes().items():
             for sign in as_typed(text):
@@ -88,27 +82,19 @@ class KeyboardOptions(TillOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class SerialOptions(TillOptions):
-    """A serial port, the USB gadget's or a real one.
+    """Serial port for a till."""
 
-    Attributes:
-        framing: Data bits, parity and stop bits.
-        handshake: How the till shows that it is listening. "auto" tries the gadget's port with NUL
-            bytes, and is "none" on a real one.
-    """
-
-    device: str = "/dev/ttyGS0"
-    suffix: str = "\r\n"
-    baud: int = 9600
-    framing: str = "8N1"
-    encoding: str = "ascii"
-    handshake: str = "auto"
+    device: str = setting(
+        "/dev/ttyGS0", "Port", present=lambda: _devices("ttyGS*", "serial?", "serial/by-id/*")
+    )
+    suffix: str = setting("\r\n", "After each scan", escaped=True)
+    baud: int = setting(9600, "Baud rate", between=(300, 921_600))
+    framing: str = setting("8N1", "Data bits, parity and stop bits", choices=_FRAMINGS)
+    encoding: str = setting("ascii", "Encoding", choices=_ENCODINGS)
+    handshake: str = setting("auto", "How the till shows that it listens", choices=_HANDSHAKES)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_between("baud", self.baud, *_BAUDS)
-        require_one_of("framing", self.framing, _FRAMINGS)
-        require_one_of("encoding", self.encoding, _ENCODINGS)
-        require_one_of("handshake", self.handshake, _HANDSHAKES)
         if self.framing.startswith("7") and self.encoding != "ascii":
             raise ValueError(f"encoding must be ascii for the seven bits of {self.framing}")
         for key, text in self._affixes().items():

@@ -1,13 +1,11 @@
-"""The examples in docs/kiosk.md, docs/sales.md and the kiosk's guide."""
+"""The examples in docs/kiosk.md and docs/sales.md."""
 
 import json
 import re
 
-from appliance.checkout.selling.offers import offers
 from appliance.settings.loading import load_settings
-from tests.support.common import scanstation
 from tests.support.exports import takings
-from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL, TEA
+from tests.support.kiosk_rig import CHEESE, CHEESE_LABEL
 from tests.support.paths import ROOT
 from web.words import load_words
 
@@ -47,16 +45,3 @@ def test_the_sale_and_the_totals_are_as_shown(till):
 def test_the_owner_s_sentence_is_taken(tmp_path):
     (path := tmp_path / "words.po").write_text(*examples("po"))
     assert list(load_words("", str(path)).texts.values()) == ["Please ring the bell by the door."]
-
-
-def test_the_guide_sets_up_a_shop_that_sells(rig, tmp_path):
-    guide = (ROOT / "docs/guide-kiosk.md").read_text("utf-8")
-    (settings := tmp_path / "settings.toml").write_text(*examples("toml", guide), "utf-8")
-    command = "catalog", "import", "-", "--config", settings, "--data-dir", rig.folder
-    assert scanstation(*command, input=examples("csv", guide)[0]).returncode == 0
-    rig.start(**vars(load_settings(settings).kiosk)).scan(TEA)
-    for offer, weight in zip(offers(rig.catalog, {}), ("", "2"), strict=True):
-        rig.act("choose", digits=offer["key"], weight=weight)
-    rig.act("finish")
-    receipt = rig.screen["receipt"]
-    assert (receipt["total"], len(receipt["taxes"]), receipt["payment"]) == ("7.07", 2, "sepa")

@@ -154,10 +154,12 @@ def test_an_expiry_that_only_the_history_has_withdraws_its_item(till):
     assert (till.start().basket, till.said) == (ONE_OATS, ("expired", "Green Tea"))
 
 
-def test_a_basket_in_another_currency_is_dropped(till, caplog):
+def test_a_basket_is_dropped_only_if_a_new_currency_might_not_pay_it(till, caplog):
     till.scan(OATS)
     till.stop()
-    assert (till.start(currency="USD").basket, till.screen["can_undo"]) == ([], False)
+    assert till.start(currency="CHF").basket == ONE_OATS
+    till.stop()
+    assert (till.start(currency="JPY").basket, till.screen["can_undo"]) == ([], False)
     assert "the currency has changed" in caplog.text
     till.wait(300)  # Until the display is up.
     assert till.said == ("emptied", "")

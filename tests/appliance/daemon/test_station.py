@@ -104,7 +104,7 @@ def test_with_the_page_on_and_nobody_watching_nothing_is_encoded(run, monkeypatc
 
 
 def test_a_stop_during_a_fault_leaves_every_pin_off(run, levels, monkeypatch):
-    monkeypatch.setattr(station.RecordedFeed, "fault", "unplugged")
+    monkeypatch.setattr("appliance.capture.feed.RecordedFeed.fault", "unplugged")
     run(Label("parcel"), Stop())
     driven = {pin: (any(seen), seen[-1]) for pin, seen in levels.items()}
     assert driven == dict.fromkeys(["GPIO17", "GPIO18", "GPIO27"], (True, False))

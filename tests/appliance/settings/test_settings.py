@@ -1,14 +1,15 @@
 import re
 import tomllib
-from dataclasses import asdict, replace
 from pathlib import Path
 
 import pytest
 
 from appliance.core.errors import SettingsError
-from appliance.settings.loading import load_settings
-from appliance.settings.sections import Settings
+from appliance.settings.describing import as_toml
+from appliance.settings.loading import load_settings, system_layers
+from appliance.settings.sections import SECTIONS, Settings
 from appliance.settings.toml_file import LARGEST_FILE
+from tests.appliance.settings import manual
 from tests.support.paths import ROOT
 
 SAMPLE = '# Thé till\n[station]\nname = "Café\u00a01"\n\n[web]\nport = 9000\n'
@@ -34,10 +35,11 @@ def test_flags_override_the_file_which_overrides_the_defaults(load):
     assert settings.web.host == "127.0.0.1"
 
 
-def test_printed_settings_load_again(load):
-    settings = load(f'{SAMPLE}allowed_hosts = ["till.example"]', {"station": {"data_dir": '/a"\\'}})
+def test_printed_settings_load_again(load, tmp_path):
+    flags = {"station": {"data_dir": '/a"\\'}}
+    settings = load(f'{SAMPLE}allowed_hosts = ["till.example"]', flags)
     assert settings.web.allowed_hosts == ("till.example",)
-    assert load(settings.as_toml()) == settings
+    assert load("".join(as_toml(system_layers(tmp_path / "settings.toml", flags)))) == settings
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
@@ -63,7 +65,7 @@ def test_a_code_page_matters_only_in_a_value(load):
         ("[web]\nprot = 1", "unknown key web.prot (did you mean web.port?)"),
         ("[camera]\nport = 1", "unknown key camera.port (did you mean web.port?)"),
         ("port = 1", "port is outside any section (did you mean web.port?)"),
-        ("[Web]", "unknown section [Web] (the sections are station, camera,"),
+        ("[Web]", "unknown section [Web] (the sections are station, catalog,"),
         ("[[web]]", "web must be a section"),
         ("[web]\nport = '1'", "web.port must be a whole number, not '1'"),
         ("[web]\nport = true", "web.port must be a whole number, not true"),
@@ -78,7 +80,7 @@ def test_a_code_page_matters_only_in_a_value(load):
         ("[station]\nname = ' '", "station.name must have 1 to 255"),
         ('[station]\nname = "a\\nb"', "station.name must not hold a line break"),
         ("[station]\ndata_dir = ''", "station.data_dir must not be empty"),
-        ('[station]\ndata_dir = "a\\u0000"', "station.data_dir must not be empty or hold a NUL"),
+        ('[station]\ndata_dir = "a\\u0000"', "station.data_dir must not hold a NUL"),
         ("[station]\nframe_budget_ms = 0", "station.frame_budget_ms must be from 1"),
         ("[history]\nkeep_days = -1", "history.keep_days must be from 0"),
         ("[history]\npictures_mb = 0", "history.pictures_mb must be from 1"),
@@ -136,31 +138,17 @@ def test_the_usual_data_folder(monkeypatch):
     assert Settings().station.folder == Path("/var/lib/scanstation")
 
 
-@pytest.mark.parametrize(
-    ("lines", "adapts"),
-    [
-        ("fps = 25", True),
-        ("exposure_us = 2000", False),
-        ("exposure_us = 9\nadapt_shutter = true", True),
-    ],
-)
-def test_a_shutter_time_in_the_file_is_fixed_unless_it_says_otherwise(load, lines, adapts):
-    assert load(f"[camera]\n{lines}").camera.adapt_shutter is adapts
+def test_a_shutter_time_leaves_the_shutter_adapting(load):
+    assert load("[camera]\nexposure_us = 900").camera.adapt_shutter
 
 
-def test_the_example_shows_every_key_with_its_default(load):
-    example = re.sub(r"(?m)^#(?=\w)", "", (ROOT / "systemd/scanstation.toml").read_text())
-    shown = {section: list(keys) for section, keys in tomllib.loads(example).items()}
-    assert shown == {section: list(keys) for section, keys in asdict(Settings()).items()}
-    station = replace(Settings().station, name="till-1", data_dir="/var/lib/scanstation")
-    assert load(example) == Settings(station=station)
+def test_any_section_but_the_first_can_be_pasted_under_the_installed_file(load):
+    installed = (ROOT / "systemd/scanstation.toml").read_text()
+    assert list(tomllib.loads(installed)) == ["station"]
+    assert load(f"{installed}[catalog]\ncurrency = 'EUR'").catalog.currency == "EUR"
 
 
-def test_the_manual_gives_every_key_with_its_default():
-    manual = (ROOT / "docs/settings.md").read_text()
-    for section, keys in tomllib.loads(Settings().as_toml()).items():
-        part = manual.partition(f"## `[{section}]`")[2].partition("\n## ")[0]
-        rows = dict(re.findall(r"(?m)^\| `(\w+)` \| (.+?) \|", part))
-        assert list(rows) == list(keys)
-        for key in keys.keys() - {"name", "data_dir"}:
-            assert tomllib.loads(f"value = {rows[key].strip('`')}")["value"] == keys[key]
+def test_the_manual_has_each_section_as_it_is_declared():
+    text = manual.PAGE.read_text("utf-8")
+    assert re.findall(r"(?m)^## `\[(\w+)\]`", text) == list(SECTIONS)
+    assert text == manual.written(), manual.__doc__

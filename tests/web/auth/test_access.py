@@ -215,10 +215,10 @@ def test_guessers_and_sessions_take_bounded_memory(station):
     limiter, sessions = RateLimiter(station.clock), Sessions(station.clock)
     for n in range(2 * REMEMBERED):
         station.clock.sleep(ALL.interval + 1)
-        limiter.check(str(n), b"wrong", b"right")
+        limiter.check(str(n), lambda: False)
     with pytest.raises(TooManyRequests):
         for n in range(2 * REMEMBERED):
-            limiter.check(f"again {n}", b"wrong", b"right")
+            limiter.check(f"again {n}", lambda: False)
     assert len(limiter._wrong) == REMEMBERED
     tokens = [sessions.begin(Role.OWNER, b"right") for _ in range(MOST_SESSIONS + 1)]
     assert [sessions.role(token, b"right") for token in tokens[:2]] == [Role.ANYONE, Role.OWNER]

@@ -18,7 +18,7 @@ DAY = 24 * 3600
 
 @pytest.fixture(autouse=True)
 def quick_hash(monkeypatch):
-    monkeypatch.setattr("web.auth.session_file._ROUNDS", 1)
+    monkeypatch.setattr("web.auth.password._ROUNDS", 1)
 
 
 @pytest.fixture

@@ -1,13 +1,12 @@
 """The real daemon, decoder and product list in their own process, and a shopper in Chromium."""
 
 import signal
-import sys
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.support import common
-from tests.support.common import Running, get_json, json_lines, scanstation
+from tests.support.common import get_json, json_lines, scanstation
+from tests.support.counter_daemon import start
 from tests.support.kiosk_display import read_qr
 from tests.support.kiosk_rig import OATS
 from web.auth.caller import DISPLAY_ADDRESS
@@ -21,17 +20,6 @@ catalog = { currency = "EUR" }
 kiosk = { mode = "basket", message_s = 3600 }
 symbologies = { read = ["datamatrix"] }
 """
-
-
-@pytest.fixture
-def start(monkeypatch):
-    def start(*arguments):
-        with monkeypatch.context() as patch:
-            program = [sys.executable, "-m", "tests.support.counter_daemon"]
-            patch.setattr(common, "COMMAND", program)
-            return Running(*arguments)
-
-    return start
 
 
 def open_kiosk(page, daemon):
@@ -48,7 +36,7 @@ def cue(daemon, *signals):
         assert daemon.log.expect(r"mock buzzer: .* \((.+)\)")[1] == heard
 
 
-def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, start, tmp_path):
+def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, tmp_path):
     folder = tmp_path / "new" / "shop"
     total, heading = expect(page.locator("#total")), expect(page.get_by_role("heading"))
 
@@ -106,7 +94,7 @@ def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, start, tmp_pa
         ("nl-NL", "Rolled Oats, wholegrain, 500 g", "Lettuce"),
     ],
 )
-def test_the_demo_s_products_are_in_the_kiosk_s_language(start, tmp_path, locale, oats, loose):
+def test_the_demo_s_products_are_in_the_kiosk_s_language(tmp_path, locale, oats, loose):
     with start("demo", "--locale", locale, "--data-dir", tmp_path, "--port", 0) as demo:
         port = demo.port()
         names = [get_json(port, f"/api/products/{code}")[1]["name"] for code in (OATS, "104")]
@@ -122,7 +110,7 @@ def test_the_demo_leaves_a_folder_that_is_not_its_own_alone(tmp_path):
         assert cause in ended.stderr
 
 
-def test_an_expired_2d_code_is_refused_alone_and_after_its_pack_s_ean(page, start, tmp_path):
+def test_an_expired_2d_code_is_refused_alone_and_after_its_pack_s_ean(page, tmp_path):
     (config := tmp_path / "settings.toml").write_text(DATED)
     prices = f"EAN;Name;Price\n{OATS};Rolled Oats;1,10\n"
     assert scanstation("catalog", "import", "-", "--config", config, input=prices).returncode == 0

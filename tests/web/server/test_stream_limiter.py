@@ -10,13 +10,14 @@ from werkzeug.exceptions import ServiceUnavailable
 from tests.support.common import Clock
 from tests.support.waiting import TIMEOUT
 from web.auth.access import Access
+from web.options import WebOptions
 from web.server import stream_limiter
 from web.server.stream_limiter import StreamLimiter
 
 
 @pytest.fixture
 def limiter():
-    return StreamLimiter(1, "things", Access(None, Clock(), None), Clock())
+    return StreamLimiter(1, "things", Access(WebOptions(), Clock(), None), Clock())
 
 
 def test_a_refused_request_has_done_no_work(limiter):

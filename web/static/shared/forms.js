@@ -36,7 +36,7 @@ export async function attempt(form, what, action) {
 export function moveOn(form) {
   release(form);
   for (const place of form.querySelectorAll(".problem")) place.textContent = "";
-  for (const input of form.querySelectorAll("input[aria-invalid]")) {
+  for (const input of form.querySelectorAll("[aria-invalid]")) {
     input.removeAttribute("aria-invalid");
     input.removeAttribute("aria-describedby");
   }
@@ -52,7 +52,7 @@ export function showProblem(form, words, { message, field } = {}) {
   const own = form.querySelector(`.problem[data-field="${field}"]`);
   const place = own ?? form.querySelector(".problem:not([data-field])");
   if (!place) return false;
-  const input = form.querySelector(`input[name="${field}"]`);
+  const input = form.querySelector(`:is(input, select, textarea)[name="${field}"]`);
   place.textContent = own || input ? sentence(message) : words;
   place.closest("details")?.setAttribute("open", "");
   place.id ||= `problem-${++problems}`;

@@ -37,11 +37,12 @@ export function request(method, url, options = {}) {
 }
 
 // Not fetch, which cannot tell how much has been sent.
-function exchange(method, url, { json, body, onProgress, signal, timeoutMs = CHANGE_TIMEOUT_MS }) {
+function exchange(method, url, { json, body, headers = {}, onProgress, signal, timeoutMs = CHANGE_TIMEOUT_MS }) {
   return new Promise((resolve, reject) => {
     const http = Object.assign(new XMLHttpRequest(), { responseType: "json", timeout: timeoutMs });
     http.open(method, url);
     if (json) http.setRequestHeader("Content-Type", "application/json");
+    for (const [name, value] of Object.entries(headers)) http.setRequestHeader(name, value);
     if (onProgress) http.upload.addEventListener("progress", (event) => onProgress(event.loaded / event.total));
     signal?.addEventListener("abort", () => http.abort());
     http.addEventListener("loadend", () => {

@@ -25,6 +25,8 @@ export const today = () => dayAt(Date.now() + aheadMs);
 
 export const addDays = (day, days) => new Date(wall(day).getTime() + days * DAY_MS).toISOString().slice(0, DAY);
 
+export const aheadOfViewerMs = () => aheadMs;
+
 export const isViewersZone = () => offsetMs === -60000 * new Date().getTimezoneOffset();
 
 export const format = (local, style) => unbroken(wall(local).toLocaleString(undefined, { ...style, timeZone: "UTC" }));
