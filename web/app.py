@@ -8,7 +8,18 @@ from appliance.core.errors import StorageError
 from web.auth import caller, origin_check
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.routes import camera, login, metrics, outputs, scans, settings, status, totals, unread
+from web.routes import (
+    backup,
+    camera,
+    login,
+    metrics,
+    outputs,
+    scans,
+    settings,
+    status,
+    totals,
+    unread,
+)
 from web.routes.shop import kiosk, products, sales, stock
 from web.site import Site
 
@@ -22,6 +33,7 @@ _BLUEPRINTS = (
     products.blueprint,
     sales.blueprint,
     stock.blueprint,
+    backup.blueprint,
     outputs.blueprint,
     metrics.blueprint,
     login.blueprint,
@@ -61,7 +73,7 @@ def _as_json(error: HTTPException) -> Response:
 def _error_as_page(response: Response) -> Response:
     """A person who opens a page or a download reads its error as a page, whoever made it."""
     is_for_programs = request.path.startswith("/api/") and not (
-        request.path.endswith(".csv") and caller.is_browser()
+        request.path.endswith((".csv", ".zip")) and caller.is_browser()
     )
     if is_for_programs or "text/html" not in request.headers.get("Accept", ""):
         return response

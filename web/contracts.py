@@ -11,6 +11,7 @@ from web.control import Control
 from web.words import Words
 
 if TYPE_CHECKING:
+    from appliance.backup.nightly import Nightly
     from appliance.catalog.service import CatalogService
     from appliance.checkout.kiosk import Kiosk
 
@@ -30,5 +31,6 @@ class Shop:
     stock: bool = False
     unread: UnreadLog = field(default_factory=UnreadLog)
     outputs: Callable[[], Sequence[OutputState]] = tuple
+    backups: "Nightly | None" = None
     control: Control | None = None
     try_buzzer: Callable[[], None] = lambda: None

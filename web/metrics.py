@@ -27,7 +27,17 @@ from web.site import Site
 # The library's own constant has moved on to a version that Prometheus 2 does not know.
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 # These read 0 before their first fault, so that a graph or a rule has something to start from.
-_PARTS = ("camera", "storage", "scanner", "page", "catalog", "kiosk", "keyboard", "serial")
+_PARTS = (
+    "camera",
+    "storage",
+    "scanner",
+    "page",
+    "catalog",
+    "kiosk",
+    "keyboard",
+    "serial",
+    "backup",
+)
 
 
 def exposition(site: Site) -> bytes:

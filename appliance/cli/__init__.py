@@ -8,7 +8,7 @@ from pathlib import Path
 
 from appliance.cli.arguments import add_station
 from appliance.cli.commands import decode, demo, doctor, measure, run, settings
-from appliance.cli.commands.data import backup, catalog, history, sales, stock
+from appliance.cli.commands.data import backup, catalog, history, restore, sales, stock
 from appliance.core.errors import StationError, tell
 from appliance.core.version import version
 
@@ -54,9 +54,8 @@ def build_parser() -> argparse.ArgumentParser:
     catalog.add_arguments(add("catalog", catalog.run, "import or export the product list"))
     sales.add_arguments(add("sales", sales.run, "print the kiosk's sales, oldest first"))
     stock.add_arguments(add("stock", stock.run, "print the count of stock, or its cards"))
-    backup.add_arguments(
-        add("backup", backup.run, "copy scans, products and sales, also while scanning")
-    )
+    backup.add_arguments(add("backup", backup.run, "write the data and settings to one archive"))
+    restore.add_arguments(add("restore", restore.run, "put a backup in place of the data"))
     add_station(add("settings", settings.run, "print the settings in force, as TOML"))
     doctor.add_arguments(add("doctor", doctor.run, "check the installation, and name each cure"))
     measure.add_arguments(add("measure", measure.run, "measure how fast this machine scans"))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import partial
 from typing import TYPE_CHECKING
 
 from appliance.checkout.sales import marker
@@ -12,7 +13,9 @@ from appliance.outputs.output import Output
 from appliance.settings.sections import Settings
 
 if TYPE_CHECKING:
+    from appliance.backup.nightly import Nightly
     from appliance.checkout.kiosk import Kiosk
+    from appliance.daemon.control import Control
     from appliance.history.store import Store
     from appliance.stock.counter import Counter
     from appliance.unread.log import UnreadLog
@@ -55,6 +58,21 @@ def open_stock(
     counter = Counter(store, matcher, context.signals)
     parts.callback(counter.close)
     return counter
+
+
+def open_backups(
+    settings: Settings, context: Context, control: Control | None, parts: ExitStack
+) -> Nightly | None:
+    if not (control and (settings.backup.stick or settings.web.enabled)):
+        return None
+    from appliance.backup.nightly import Nightly
+
+    stick, report = settings.backup.stick, partial(context.faults.update, "backup")
+    nightly = Nightly(context.folder, context.station, stick, lambda: control.layers.exported())
+    if stick:
+        nightly.start(report)
+        parts.callback(nightly.close)
+    return nightly
 
 
 def open_watcher(settings: Settings, log: UnreadLog) -> Watcher | None:

@@ -191,6 +191,7 @@ def _open(lasting: _Lasting, settings: Settings, parts: ExitStack) -> _Station:
         words=load_words(settings.kiosk.locale, settings.kiosk.words_file),
         stock=counter is not None,
         outputs=lambda: [output.state() for output in outputs],
+        backups=optional_parts.open_backups(settings, context, lasting.control, parts),
         control=lasting.control,
         try_buzzer=signals.ready,
     )

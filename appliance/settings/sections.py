@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, get_type_hints
 
 from appliance.aiming.options import AimingOptions
+from appliance.backup.options import BackupOptions
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.options import KioskOptions
 from appliance.core import text_file
@@ -153,6 +154,7 @@ class Settings:
     catalog: CatalogOptions = field(default_factory=CatalogOptions)
     kiosk: KioskOptions = field(default_factory=KioskOptions)
     stock: StockOptions = field(default_factory=StockOptions)
+    backup: BackupOptions = field(default_factory=BackupOptions)
     symbologies: SymbologyOptions = field(default_factory=SymbologyOptions)
     camera: CameraOptions = field(default_factory=CameraOptions)
     grabber: GrabberOptions = field(default_factory=GrabberOptions)

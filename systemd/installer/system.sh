@@ -81,6 +81,8 @@ create_account() {
     if [ -S "$ROOT/run/udev/control" ]; then
         udevadm control --reload
         udevadm trigger --settle --action=change --subsystem-match={gpio,dma_heap,media,video4linux,hidg,input}
+        # A stick that is plugged in already.
+        udevadm trigger --action=add --subsystem-match=block --property-match=ID_BUS=usb
     fi
 }
 

@@ -40,7 +40,8 @@ def test_wrong_usage(cli, arguments):
 
 
 @pytest.mark.parametrize(
-    "command", ["demo", "run", "decode", "history", "backup", "settings", "doctor", "measure"]
+    "command",
+    ["demo", "run", "decode", "history", "backup", "restore", "settings", "doctor", "measure"],
 )
 def test_the_manual_has_every_flag(cli, command):
     manual = (ROOT / "docs/commands.md").read_text()

@@ -350,6 +350,7 @@ def test_the_installed_command_runs_as_the_service_where_that_matters(installed)
     for action, may_read_all in ("import", True), ("export", False):
         assert as_service("catalog", action)
         assert any("+dac_read_search" in call for call in installed.calls) == may_read_all
+    assert as_service("restore") and any("+dac_read_search" in call for call in installed.calls)
     assert not any(as_service(name) for name in ("decode", "demo", "backup"))
     installed.given("user", "pi")
     assert not as_service("doctor", "--help")

@@ -62,7 +62,9 @@ def test_it_has_every_route_with_its_methods(station, shop):
     listed = {(path, method) for path, methods in table for method in methods.split(", ")}
     served = {
         (re.sub(r"<(?:\w+:)?(\w+)>", lambda part: part[1].upper(), rule.rule), method)
-        for rule in station.app(replace(shop, checkout=Mock(), control=Mock())).url_map.iter_rules()
+        for rule in station.app(
+            replace(shop, checkout=Mock(), control=Mock(), backups=Mock())
+        ).url_map.iter_rules()
         for method in rule.methods - {"HEAD", "OPTIONS"}
         if rule.endpoint != "static"
     }

@@ -13,6 +13,7 @@ export const FAULTS = {
   scanner: "The scanner is not working.",
   catalog: "The product list cannot be read.",
   kiosk: "The kiosk needs attention.",
+  backup: "There is no recent backup.",
   page: "This page could not be served.",
 };
 // The storage faults under which scans are still stored, as appliance/history/store.py words them.

@@ -1,43 +1,20 @@
-"""`scanstation backup`: checked copies of the station's files, made while it scans on."""
+"""`scanstation backup`: a checked copy of the station's data, made while it scans on."""
 
 import argparse
-import sqlite3
-import tempfile
-from collections.abc import Callable
-from contextlib import closing
+import os
 from pathlib import Path
-from typing import NamedTuple
 
-from appliance.catalog import store as products
-from appliance.checkout.sales import store
-from appliance.cli.arguments import add_storage, settings_in_force
-from appliance.core.disk import sync
-from appliance.core.errors import DamageError, StorageError, tell
-from appliance.core.scan import file_stamp, now
-from appliance.history import schema
-from appliance.history.records import History
+from appliance.backup import archive, sticks
+from appliance.backup.parts import HISTORY, PARTS, counted
+from appliance.cli.arguments import add_storage, layers_of
+from appliance.core.errors import StorageError, tell
+from appliance.core.scan import now
 from appliance.history.salvage import salvage
 from appliance.storage import database
 
-
-class _Part(NamedTuple):
-    """One of the files that a backup copies.
-
-    `tag` goes before the extension of the backup's name. `item` is a row of the main table.
-    """
-
-    file_name: str
-    schema: database.Schema
-    tag: str
-    item: str
-
-
-_HISTORY = _Part(schema.FILE_NAME, schema.SCHEMA, "", "scan")
-_SHOP = (
-    _Part(products.FILE_NAME, products.SCHEMA, ".catalog", "product"),
-    _Part(store.FILE_NAME, store.SCHEMA, ".sales", "sale"),
-)
-_OWN_NAMES = tuple(part.file_name for part in (_HISTORY, *_SHOP))
+# A target that is named as a database gets databases.
+_LOOSE = ".sqlite3", ".sqlite", ".db"
+_OWN_NAMES = tuple(part.file_name for part in PARTS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,93 +30,63 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    """A file that cannot be copied does not cost the others their backup."""
-    folder = settings_in_force(args).station.folder
-    parts = _parts_in(folder, with_history=args.salvage)
-    with database.reported(f"back up {folder / parts[0].file_name} to", Path(args.target)):
-        targets = _new_files(args.target, folder, parts)
-    failures = []
-    for part, target in zip(parts, targets, strict=True):
-        source = folder / part.file_name
-        copy = salvage if args.salvage and part is _HISTORY else _copy
-        try:
-            with database.reported(f"back up {source} to", target):
-                count = _back_up(part, source, target, copy)
-        except StorageError as error:
-            failures.append(error)
+    layers = layers_of(args)
+    station = layers.settings.station
+    folder, target = station.folder, _named_file(args.target, station.name)
+    present = {
+        part: salvage if args.salvage and part is HISTORY else copy
+        for part, copy in archive.WHOLE.items()
+        if database.exists(folder / part.file_name)
+    }
+    if not (present or database.exists(layers.path)):
+        raise StorageError(f"there is no history in {folder}")
+    is_loose = target.suffix.lower() in _LOOSE
+    with database.reported(f"back up {folder} to", target):
+        for path in [part.beside(target) for part in present] if is_loose else [target]:
+            _require_new(path, folder)
+        _check_disk(target.parent, folder)
+        if is_loose:
+            contents = archive.write_loose(folder, target, present)
         else:
-            tell(f"{count} {part.item}{'' if count == 1 else 's'} backed up to {target}")
-    for failure in failures[:-1]:
+            # What was set aside as damaged is no whole station, and must not pass for an empty one.
+            settings, parts = (
+                (None, present) if args.salvage else (layers.exported(), archive.WHOLE)
+            )
+            with archive.new_file(target) as file:
+                contents = archive.write(folder, settings, file, target.parent, parts)
+    for part, rows in zip(contents.counts, counted(contents.counts), strict=True):
+        tell(f"{rows} backed up to {part.beside(target) if is_loose else target}")
+    for failure in contents.failures[:-1]:
         tell(str(failure))
-    if failures:
-        raise failures[-1]
+    if contents.failures:
+        raise contents.failures[-1]
     return 0
 
 
-def _parts_in(folder: Path, *, with_history: bool) -> list[_Part]:
-    with database.reported("read", folder):
-        parts = [part for part in _SHOP if (folder / part.file_name).exists()]
-    try:
-        with_history = with_history or History(folder).exists()
-    except DamageError:
-        with_history = True  # Its copy will fail, and say why.
-    if not (with_history or parts):
-        raise StorageError(f"there is no history in {folder}")
-    return [_HISTORY, *parts] if with_history else parts
-
-
-def _new_files(typed: str, folder: Path, parts: list[_Part]) -> list[Path]:
-    named = _named_file(typed)
-    targets = [named.with_stem(named.stem + part.tag) for part in parts]
-    for target in targets:
-        if target.exists() or target.is_symlink():
-            raise StorageError(f"{target} exists already, and a backup replaces nothing")
-        if target.name.startswith(_OWN_NAMES) and target.parent.samefile(folder):
-            raise StorageError(
-                f"{target} could be taken for a part of the history: choose another name"
-            )
-    return targets
-
-
-def _named_file(typed: str) -> Path:
+def _named_file(typed: str, station: str) -> Path:
     """From the text, since a Path drops a final slash and takes no name for the working folder."""
     if not typed.strip():
         raise StorageError("the target is empty: name a new file, or a folder")
-    if Path(typed).is_dir():
-        return Path(typed, f"history-{file_stamp(now())}.sqlite3")
+    if os.path.isdir(typed):  # noqa: PTH112  Path.is_dir may raise.
+        return Path(typed, archive.name_for(station, now()))
     if typed.endswith(("/", "/.")):
         raise StorageError(f"there is no folder {typed}: if it is a stick, is it mounted?")
     return Path(typed)
 
 
-def _back_up(part: _Part, source: Path, target: Path, copy: Callable[[Path, Path], None]) -> int:
-    """The target appears only when it is whole, checked and on the disk."""
-    with tempfile.TemporaryDirectory(prefix=".backup-", dir=target.parent) as workshop:
-        draft = Path(workshop, part.file_name)
-        copy(source, draft)
-        count = _finish(part, source, draft)
-        sync(draft)
-        draft.replace(target)
-    sync(target.parent)
-    return count
+def _require_new(target: Path, folder: Path) -> None:
+    if target.exists() or target.is_symlink():
+        raise StorageError(f"{target} exists already, and a backup replaces nothing")
+    if target.name.startswith(_OWN_NAMES) and target.parent.samefile(folder):
+        raise StorageError(
+            f"{target} could be taken for a part of the history: choose another name"
+        )
 
 
-def _copy(source: Path, draft: Path) -> None:
-    with closing(database.open_to_read(source)) as old, closing(sqlite3.connect(draft)) as new:
-        # In one step, which reads one snapshot: in several, each new scan would restart it.
-        old.backup(new)
-
-
-def _finish(part: _Part, source: Path, draft: Path) -> int:
-    """Check the copy, and count its items."""
-    with closing(sqlite3.connect(draft)) as new:
-        new.execute("PRAGMA journal_mode = DELETE")  # One file, that opens on read-only media.
-        if damage := database.damage_in(new):
-            cure = ": try --salvage" if part is _HISTORY else ""
-            raise DamageError(f"{source} is damaged ({damage}), so no backup was made{cure}")
-        if not database.version_of(new, source, part.schema):
-            return 0
-        if part.schema is store.SCHEMA:  # By the time of a restore, its shopper has long gone.
-            new.execute("DELETE FROM kiosk")
-            new.commit()
-        return int(new.execute(f"SELECT count(*) FROM {part.item}s").fetchone()[0])
+def _check_disk(place: Path, folder: Path) -> None:
+    """A copy elsewhere on the data's disk may be on its way to another."""
+    if not sticks.on_one_disk(place, folder):
+        return
+    if place.resolve().is_relative_to(sticks.MEDIA):
+        raise StorageError(f"{place} is on the same disk as the data: is the stick mounted?")
+    tell(f"{place} is on the same disk as the data: this is no backup until you copy it elsewhere")

@@ -2,6 +2,7 @@ import argparse
 import os
 import shutil
 import threading
+import zipfile
 from contextlib import closing
 from decimal import Decimal
 
@@ -14,7 +15,7 @@ from appliance.cli.commands.data import backup as backup_command
 from appliance.core.errors import StorageError
 from appliance.history.records import History, Recorder
 from appliance.storage import database
-from tests.support.common import barcode, fill
+from tests.support.common import barcode, connect, fill
 from tests.support.histories import PAGE, history_in, newer, overwrite, quarantine_in, scan_and_stop
 from tests.support.station_rig import Station
 from tests.support.waiting import TIMEOUT
@@ -46,7 +47,9 @@ def test_a_backup_is_one_file_with_the_scans_that_are_still_in_the_log(data, sti
         assert back_up(data, history_in(stick)) == 0
         assert list(stick.iterdir()) == [history_in(stick)]
         assert list(History(stick).oldest()) == station.stored()
-    assert capfd.readouterr().err == f"scanstation: 2001 scans backed up to {history_in(stick)}\n"
+    warning, result = capfd.readouterr().err.splitlines()
+    assert "on the same disk as the data: this is no backup until" in warning
+    assert result == f"scanstation: 2001 scans backed up to {history_in(stick)}"
 
 
 def test_backups_amid_scans_are_whole_and_refuse_no_scan(data, tmp_path):
@@ -76,11 +79,10 @@ def test_backups_amid_scans_are_whole_and_refuse_no_scan(data, tmp_path):
     assert refused == []
 
 
-def test_a_restored_backup_repeats_no_id(data, stick):
-    back_up(data, stick)
+def test_a_copy_that_is_put_back_by_hand_repeats_no_id(data, stick):
+    back_up(data, history_in(stick))
     (later,) = scan_and_stop(data, "lost with the restore")
-    (backup,) = stick.glob("history-2*Z.sqlite3")
-    shutil.copy(backup, history_in(data))
+    shutil.copy(history_in(stick), history_in(data))
     with Station(data) as station:
         station.scan("after")
         assert station.is_healthy()
@@ -159,6 +161,33 @@ def test_salvage_of_a_file_that_was_cut_short(data, stick):
     assert len(saved) > 1000 and saved == whole[: len(saved)]
 
 
+@pytest.mark.parametrize("page", [-1, 0, 1])
+def test_salvage_crosses_the_gap_that_a_restore_leaves_in_the_ids(data, stick, page):
+    with connect(data) as history:
+        history.execute("UPDATE scans SET id = id + 6e9 WHERE id > 1000")
+        database.skip_ids(history, "scans", 7 * 10**9)
+        history.execute("VACUUM")
+    whole = list(History(data).oldest())
+    at_the_gap = history_in(data).read_bytes().index(b"item 1000Code") // PAGE
+    overwrite(history_in(data), (at_the_gap + page) * PAGE, PAGE)
+    back_up(data, history_in(stick), "--salvage")
+    saved = list(History(stick).oldest())
+    assert set(saved) < set(whole) and len(saved) > len(whole) - PAGE // 50
+
+
+def test_an_archive_of_a_salvage_leaves_products_and_settings_alone(data, stick):
+    back_up(data, stick / "saved.zip", "--salvage")
+    assert zipfile.ZipFile(stick / "saved.zip").namelist() == ["backup.json", "history.sqlite3"]
+
+
+def test_an_archive_holds_what_is_sound(shop, stick):
+    (shop / "catalog.sqlite3").write_bytes(b"not a database" * 100)
+    with pytest.raises(StorageError, match="catalog"):
+        back_up(shop, stick)
+    (made,) = stick.glob("scanstation-*-2*Z.zip")
+    assert zipfile.ZipFile(made).namelist()[2:] == ["history.sqlite3", "sales.sqlite3"]
+
+
 def test_salvage_needs_the_first_page(data, stick):
     overwrite(history_in(data), 0, 100)
     with pytest.raises(StorageError, match="not a database"):
@@ -175,7 +204,7 @@ def shop(data):
 
 def test_products_and_sales_are_copied_beside_the_history(shop, stick, capfd):
     assert back_up(shop, stick / "monday.db") == 0
-    assert capfd.readouterr().err.splitlines() == [
+    assert capfd.readouterr().err.splitlines()[1:] == [
         f"scanstation: 2000 scans backed up to {stick / 'monday.db'}",
         f"scanstation: 1 product backed up to {stick / 'monday.catalog.db'}",
         f"scanstation: 0 sales backed up to {stick / 'monday.sales.db'}",
