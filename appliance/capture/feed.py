@@ -55,6 +55,9 @@ class RecordedFeed:
         self._count += 1
         return Numbered(self._count - 1, frame)
 
+    def wake(self) -> None:
+        """A recording keeps nobody waiting."""
+
     def close(self) -> None:
         self._source.close()
 
@@ -79,6 +82,7 @@ class LiveFeed:
         self._pause = pause or self._closing.wait
         self._filled = threading.Condition()
         self._slot: Numbered | None = None
+        self._is_woken = False
         self._count = 0
         self._freeze = FreezeWatch(source.name)
         self._failure: str | None = None
@@ -102,9 +106,14 @@ class LiveFeed:
 
     def take(self, timeout: float) -> Numbered | None:
         with self._filled:
-            self._filled.wait_for(lambda: self._slot, timeout)
-            newest, self._slot = self._slot, None
+            self._filled.wait_for(lambda: self._slot or self._is_woken, timeout)
+            newest, self._slot, self._is_woken = self._slot, None, False
         return newest
+
+    def wake(self) -> None:
+        with self._filled:
+            self._is_woken = True
+            self._filled.notify()
 
     def close(self) -> None:
         self._closing.set()

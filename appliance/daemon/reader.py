@@ -24,13 +24,16 @@ PATIENCE = 0.5
 
 def prepare_reader(
     settings: Settings, parts: ExitStack, *, live: bool
-) -> Callable[[], FrameReader]:
-    """A missing extra is reported now. Call the result once the decoder is ready."""
+) -> Callable[[Callable[[], None]], FrameReader]:
+    """A missing extra is reported now. Call the result once the decoder is ready.
+
+    It takes the feed's `wake`, so that a 2D code need not wait for the next frame.
+    """
     station, symbologies = settings.station, settings.symbologies
     symbologies.require_extra()
     marking_of, zxing = _marking_reader(settings), symbologies.needs_zxing
 
-    def make() -> FrameReader:
+    def make(wake: Callable[[], None]) -> FrameReader:
         from appliance.tracking.frame_reader import FrameReader  # It needs numba.
 
         return FrameReader(
@@ -39,7 +42,7 @@ def prepare_reader(
             # With no budget, a recording gives the same scans on any machine.
             budget=station.frame_budget_ms / 1000 if live else math.inf,
             zone=station.zone,
-            zxing=_zxing_pass(symbologies, parts, live=live) if zxing else None,
+            zxing=_zxing_pass(symbologies, parts, wake, live=live) if zxing else None,
             without_gtin=symbologies.without_gtin,
             marking_of=marking_of,
             patience=PATIENCE if zxing and _sends_for_good(settings) else 0.0,
@@ -63,12 +66,14 @@ def _marking_reader(settings: Settings) -> Callable[[Barcode], Marking]:
     return marking_of
 
 
-def _zxing_pass(options: SymbologyOptions, parts: ExitStack, *, live: bool) -> ZxingPass:
+def _zxing_pass(
+    options: SymbologyOptions, parts: ExitStack, wake: Callable[[], None], *, live: bool
+) -> ZxingPass:
     from appliance.tracking.decode_worker import InlineWorker, ThreadWorker
     from appliance.tracking.zxing_pass import ZxingPass
 
     if not live:
         return ZxingPass(options, InlineWorker())
-    worker = ThreadWorker(options.cpu_percent)
+    worker = ThreadWorker(options.cpu_percent, wake)
     parts.callback(worker.close)
     return ZxingPass(options, worker)

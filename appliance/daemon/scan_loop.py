@@ -106,7 +106,7 @@ class ScanLoop:
         self._adviser = adviser
         self._handler = handler or Beeper(signals)
         self._clock = clock
-        self._said_ready = False
+        self._said_ready, self._is_idle = False, True
         self.frames = self.stored = self.not_stored = 0
 
     def turn(self) -> None:
@@ -121,8 +121,10 @@ class ScanLoop:
         if cause:
             self._aiming.rest()
             self._lighting.rest()
+        if view or cause:  # A turn between two frames says nothing of what is in view.
+            self._is_idle = not (view and view.sightings)
         # Here, in the gap before the camera's next frame.
-        self._store.tend(idle=not (view and view.sightings))
+        self._store.tend(idle=self._is_idle)
         self._faults.update("storage", self._store.fault)
         self._monitor.post_turn(self._faults.standing)
         if self._feed.stuck:

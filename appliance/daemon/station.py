@@ -145,7 +145,7 @@ def _run_parts(lasting: _Lasting, settings: Settings, parts: ExitStack) -> None:
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
-    loop = _make_loop(lasting, station, make_reader())
+    loop = _make_loop(lasting, station, make_reader(lasting.picture.feed().wake))
     lasting.picture.start()
     faults.set_activity("scanning")
     lasting.notifier.ready()

@@ -51,15 +51,19 @@ class InlineWorker:
 
 
 class ThreadWorker:
-    """The worker for a camera. zxing-cpp releases the GIL, and no frame is ever overwritten."""
+    """The worker for a camera. Its readers release the GIL, and no frame is ever overwritten.
+
+    It calls `wake` once a look that has read a code has its result ready.
+    """
 
     def __init__(
         self,
         cpu_percent: int,
+        wake: Callable[[], None],
         clock: Callable[[], float] = time.monotonic,
         cpu_clock: Callable[[], float] = time.thread_time,
     ) -> None:
-        self._share = cpu_percent / 100
+        self._share, self._wake = cpu_percent / 100, wake
         self._clock, self._cpu_clock = clock, cpu_clock
         self._worker = ThreadPoolExecutor(1, "symbologies", _give_way)
         self._job: Future[list[Sighting]] | None = None
@@ -73,6 +77,7 @@ class ThreadWorker:
 
     def begin(self, look: Look) -> None:
         self._job = self._worker.submit(self._timed, look)
+        self._job.add_done_callback(self._tell)
 
     def result(self) -> list[Sighting] | None:
         if self._job is None or not self._job.done():
@@ -82,6 +87,10 @@ class ThreadWorker:
 
     def close(self) -> None:
         self._worker.shutdown()
+
+    def _tell(self, job: Future[list[Sighting]]) -> None:
+        if any(seen.code for seen in job.result()):
+            self._wake()
 
     def _timed(self, look: Look) -> list[Sighting]:
         began, used = self._clock(), self._cpu_clock()

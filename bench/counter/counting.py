@@ -26,7 +26,7 @@ def parser_for(description: str | None) -> argparse.ArgumentParser:
 
 def scans_in(frames: Iterable[Frame], config: Path | None) -> Iterator[Barcode]:
     with ExitStack() as parts:
-        reader = prepare_reader(load_settings(config), parts, live=False)()
+        reader = prepare_reader(load_settings(config), parts, live=False)(lambda: None)
         for number, frame in enumerate(frames):
             yield from reader.read(Numbered(number, frame)).scans
         yield from (news.item.code for news in reader.collect(ended=True) if news.is_new)

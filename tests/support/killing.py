@@ -65,7 +65,7 @@ def station(folder, life, lines, log):
     os.dup2(log, 2)
     conveyor = Conveyor(life)
     patch.object(daemon, "prepare_decoder").start()
-    patch.object(daemon, "prepare_reader", return_value=lambda: conveyor).start()
+    patch.object(daemon, "prepare_reader", return_value=lambda wake: conveyor).start()
     patch.object(Signals, "good_read", lambda self: os.write(2, b"BEEP\n")).start()
     patch.object(id_allocator, "BLOCK", 4).start()
     overrides = {

@@ -1,5 +1,6 @@
 import queue
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import numpy as np
@@ -71,6 +72,16 @@ def test_a_slow_reader_gets_only_the_newest_frame(rig):
     number, newest = rig.feed.take(0)
     assert (number, newest.time) == (49, 49)
     assert rig.feed.take(0) is None
+
+
+def test_a_wake_ends_one_wait_and_loses_no_frame(rig):
+    with ThreadPoolExecutor(1) as loop:
+        taking = loop.submit(rig.feed.take, 2 * TIMEOUT)
+        rig.feed.wake()
+        assert taking.result(TIMEOUT) is None
+        taking = loop.submit(rig.feed.take, TIMEOUT)
+        rig.camera.give(frame(7))
+        assert taking.result().frame.time == 7
 
 
 @pytest.mark.parametrize(

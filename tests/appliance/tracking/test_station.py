@@ -48,8 +48,9 @@ sys.exit(status)
 @pytest.fixture
 def worker():
     clock, cpu = Clock(), Clock()
-    worker = ThreadWorker(25, clock, cpu)
-    worker.clock, worker.cpu = clock, cpu
+    woken = threading.Event()
+    worker = ThreadWorker(25, woken.set, clock, cpu)
+    worker.clock, worker.cpu, worker.woken = clock, cpu, woken
     yield worker
     worker.close()
 
@@ -73,8 +74,10 @@ def test_the_worker_rests_to_keep_to_its_share(worker):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has priorities for threads")
 def test_the_worker_alone_has_a_lower_priority(worker):
-    worker.begin(lambda: [os.getpriority(os.PRIO_PROCESS, 0)])
-    assert awaited(worker) == [min(os.getpriority(os.PRIO_PROCESS, 0) + 10, 19)]
+    seen = []
+    worker.begin(lambda: seen.append(os.getpriority(os.PRIO_PROCESS, 0)) or [])
+    awaited(worker)
+    assert seen == [min(os.getpriority(os.PRIO_PROCESS, 0) + 10, 19)]
 
 
 def test_a_look_that_fails_is_logged_once_and_finds_nothing(worker, caplog):
@@ -92,6 +95,20 @@ def test_eans_are_scanned_on_their_first_frame_while_the_worker_hangs(worker, tm
     finally:
         release.set()
     assert [scan.frame for scan in scans] == [len(bare()), 2 * len(bare()) + FPS]
+
+
+def test_a_2d_code_is_scanned_when_its_look_ends_with_no_further_frame(worker, tmp_path):
+    till = Till(tmp_path, worker=worker)
+    till.show(bare(1)[:1])
+    worker._job.result()
+    assert not worker.woken.is_set()
+    worker.clock.now = 1.0
+    till.show([at(pack(matrix()))])
+    assert worker.woken.wait(TIMEOUT)
+    till._next = None
+    till.loop.turn()
+    assert [scan.batch for scan in till.taken] == ["A1"]
+    till.store.close()
 
 
 def test_a_look_that_ends_after_the_camera_s_last_frame_is_a_scan(worker, tmp_path):
