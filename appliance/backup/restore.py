@@ -52,6 +52,8 @@ _BLIND_SKIP = 100 * 86_400
 _LARGEST_ID = 2**52
 # Characters of a foreign name that a message quotes.
 _QUOTED = 60
+# zipfile takes some damage for encryption or a newer ZIP, which are RuntimeErrors.
+_GARBLED = zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError
 
 
 class RefusedError(StationError):
@@ -95,8 +97,7 @@ class Restore:
                 self._add_archive(source)
             else:
                 self._add_database(_part_starting(start), source)
-        # zipfile takes some damage for encryption or a newer ZIP, which are RuntimeErrors.
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
+        except _GARBLED as error:
             raise RefusedError(f"{name} is damaged or cut short ({error})") from error
         except (RefusedError, DamageError, SettingsError, sqlite3.Error) as error:
             raise RefusedError(f"{name} cannot be restored: {error}") from error

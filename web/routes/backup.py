@@ -141,5 +141,5 @@ def _add_uploads(backup: Restore) -> None:
     for place, size in enumerate(sizes or [total]):
         with (path := backup.uploads / str(place)).open("wb") as file:
             file.writelines(upload.chunks(size))
-        backup.add(path, next(names, "the file"))
+        backup.add(path, f"the file {next(names, '')}".strip())
         path.unlink()

@@ -203,6 +203,7 @@ ENDLESS = "WITH RECURSIVE n(id) AS (SELECT 1 UNION ALL SELECT id FROM n) SELECT 
         (running(f"DROP TABLE scans; CREATE VIEW scans AS {ENDLESS}"), "other tables"),
         (running("CREATE TRIGGER t AFTER INSERT ON scans BEGIN SELECT 1; END"), "other tables"),
         (running(f"UPDATE sqlite_sequence SET seq = {2**63 - 1}"), "ids that no station gives"),
+        (running("UPDATE sqlite_sequence SET seq = 1e999"), "damaged"),
     ],
 )
 def test_a_hostile_archive_changes_nothing(shop, archive, tmp_path, capfd, change, cause):
