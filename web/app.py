@@ -11,16 +11,19 @@ from web.auth.sessions import Role
 from web.routes import (
     backup,
     camera,
+    kiosk,
     login,
     metrics,
     outputs,
+    products,
+    sales,
     scans,
     settings,
     status,
+    stock,
     totals,
     unread,
 )
-from web.routes.shop import kiosk, products, sales, stock
 from web.site import Site
 
 _BLUEPRINTS = (

@@ -8,7 +8,7 @@ from flask import request
 from werkzeug.exceptions import BadRequest
 
 from appliance.core.period import Period, PeriodError, parse_period
-from appliance.history.queries.selection import Selection
+from appliance.history.selection import Selection
 from appliance.reports.names import Names
 
 LONGEST_SEARCH = 200

@@ -13,8 +13,8 @@ from appliance.catalog.product import Product, gtin_in
 from appliance.catalog.schema import SCHEMA
 from appliance.catalog.store import Catalog
 from appliance.core.batches import batches
-from appliance.history.queries.selection import Products
-from appliance.history.queries.totals import Tally
+from appliance.history.selection import Products
+from appliance.history.totals import Tally
 from appliance.storage import database, versions
 
 _TALLIES = """CREATE TEMP TABLE tallies (

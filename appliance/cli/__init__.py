@@ -7,8 +7,20 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from appliance.cli.arguments import add_station
-from appliance.cli.commands import decode, demo, doctor, measure, run, settings
-from appliance.cli.commands.data import backup, catalog, history, restore, sales, stock
+from appliance.cli.commands import (
+    backup,
+    catalog,
+    decode,
+    demo,
+    doctor,
+    history,
+    measure,
+    restore,
+    run,
+    sales,
+    settings,
+    stock,
+)
 from appliance.core.errors import StationError, tell
 from appliance.core.version import version
 

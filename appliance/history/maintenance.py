@@ -2,13 +2,17 @@
 
 import logging
 import math
+import sqlite3
+import threading
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
+from pathlib import Path
 
-from appliance.core.errors import DamageError, LockedError
-from appliance.history.inspection import Inspection
+from appliance.core.errors import DamageError, LockedError, StorageError
+from appliance.core.scan import timestamp
 from appliance.history.records import Recorder
+from appliance.storage import database
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +28,11 @@ STEP_EVERY = 0.25
 PUT_OFF_AT_MOST = 10.0
 # Commits between checkpoints. SQLite's own comes at 1,000 pages, inside the commit of some scan.
 _CHECKPOINT_AFTER = 50
+# Steps of SQLite's machine between looks at whether to give up: some tens of milliseconds.
+_STEPS = 1_000_000
+# Seconds for which a stop waits for the thread to let go of the file.
+_TIMEOUT = 2.0
+_DATE = "substr(time, 1, 10)"
 
 
 class Maintenance:
@@ -96,3 +105,73 @@ class Maintenance:
             if self._pruned:
                 log.info("deleted %d scans that were past history.keep_days", self._pruned)
             self._expired_through = self._pruned = 0
+
+
+class Inspection:
+    """A check of the whole history, on a thread of its own.
+
+    One pass, which begins at once and changes nothing. Its findings hold when it is `done`.
+    """
+
+    def __init__(self, path: Path, keep_days: int, moment: datetime) -> None:
+        self.damage: str | None = None
+        self.expired_through = 0
+        self._cancelled = False
+        self._thread = threading.Thread(
+            target=self._run, args=(path, keep_days, moment), name="inspection", daemon=True
+        )
+        self._thread.start()
+
+    @property
+    def done(self) -> bool:
+        return not self._thread.is_alive()
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def wait(self, timeout: float = _TIMEOUT) -> None:
+        self._thread.join(timeout)
+
+    def _run(self, path: Path, keep_days: int, moment: datetime) -> None:
+        try:
+            with database.reading(path, "check") as reader:
+                reader.set_progress_handler(lambda: self._cancelled, _STEPS)
+                database.require_sound(reader, path)
+                self.expired_through = expired_through(reader, keep_days, moment)
+        except DamageError as error:
+            self.damage = str(error)
+        except StorageError as error:
+            if not self._cancelled:
+                log.warning("%s", error)
+
+
+def expired_through(connection: sqlite3.Connection, keep_days: int, moment: datetime) -> int:
+    """The id up to which scans may be deleted, or 0.
+
+    The history is its own calendar: only dates on which something was scanned count as days.
+    However far the clock jumps, that makes one more date, and so costs one day.
+    """
+    if not keep_days or not (last := _last_before_dates(connection, keep_days + 1)):
+        return 0
+    # Nor may a clock that hops between many dates cost a scan that is young by the clock itself.
+    span = timedelta(days=keep_days)
+    young = connection.execute(
+        "SELECT id FROM scans WHERE id <= ? AND time BETWEEN ? AND ? ORDER BY id LIMIT 1",
+        (last, timestamp(moment - span), timestamp(moment + span)),
+    ).fetchone()
+    return int(young[0]) - 1 if young else last
+
+
+def _last_before_dates(connection: sqlite3.Connection, count: int) -> int:
+    """Walk back through `count` different dates, and give the first id beyond them."""
+    dates: set[str] = set()
+    row = connection.execute(f"SELECT id, {_DATE} FROM scans ORDER BY id DESC LIMIT 1").fetchone()
+    while row:
+        dates.add(row[1])
+        if len(dates) > count:
+            return int(row[0])
+        row = connection.execute(
+            f"SELECT id, {_DATE} FROM scans WHERE id < ? AND {_DATE} != ? ORDER BY id DESC LIMIT 1",
+            row,
+        ).fetchone()
+    return 0

@@ -13,12 +13,11 @@ from typing import TYPE_CHECKING, Literal
 from appliance.core import disk
 from appliance.core.errors import DamageError
 from appliance.core.scan import Scan, now, timestamp
-from appliance.history import schema, stocktakes
-from appliance.history.queries import totals
-from appliance.history.queries.chart import Chart, chart
-from appliance.history.queries.selection import EVERY_SCAN, LARGEST_ID, Plan, Selection
-from appliance.history.queries.totals import Tally
+from appliance.history import schema, stocktakes, totals
+from appliance.history.chart import Chart, chart
+from appliance.history.selection import EVERY_SCAN, LARGEST_ID, Plan, Selection
 from appliance.history.stocktakes import Stocktake, Writer
+from appliance.history.totals import Tally
 from appliance.storage import database
 
 if TYPE_CHECKING:

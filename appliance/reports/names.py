@@ -1,4 +1,4 @@
-"""Scans with the names that the product list has for them now."""
+"""Scans with the names that the product list has for them now, and their CSV."""
 
 import json
 import logging
@@ -8,13 +8,21 @@ from typing import NamedTuple
 from appliance.catalog.matching import Matcher
 from appliance.catalog.product import Product
 from appliance.core.batches import batches
+from appliance.core.csv_file import csv_chunks
 from appliance.core.errors import StorageError
 from appliance.core.gs1 import counts_pieces
-from appliance.core.period import Period
+from appliance.core.period import Period, local_text
 from appliance.core.scan import Scan
-from appliance.history.queries.selection import Products, Selection
+from appliance.history.selection import Products, Selection
 
 log = logging.getLogger(__name__)
+# Public: see docs/history.md#csv. A new column goes last.
+_COLUMNS = (
+    *("id", "time", "station", "frame", "text", "symbology", "gtin", "addon", "confidence"),
+    *("quantity", "batch", "expiry", "name", "local_time", "refused", "undoes"),
+    *("count", "scans", "units"),
+)
+_CODES = "text", "gtin", "addon", "batch"
 
 
 class NamedScan(NamedTuple):
@@ -83,3 +91,18 @@ class Names:
         if str(error) != self._last_cause:
             self._last_cause = str(error)
             log.warning("the history is shown without names: %s", error)
+
+
+def scans_csv(scans: Iterable[NamedScan], *, spreadsheet: bool) -> Iterator[str]:
+    return csv_chunks(_COLUMNS, map(_row, scans), spreadsheet=spreadsheet, codes=_CODES)
+
+
+def _row(named: NamedScan) -> Iterable[object]:
+    scan = named.scan
+    derived = {
+        "name": named.name,
+        "local_time": local_text(scan.time),
+        "scans": int(scan.undoes is None),
+        "units": named.units,
+    }
+    return map((scan.as_dict() | derived).get, _COLUMNS)

@@ -8,8 +8,8 @@ from appliance.catalog.product import gtin_in
 from appliance.core.batches import batches
 from appliance.core.csv_file import csv_chunks
 from appliance.core.errors import StorageError
-from appliance.history.queries.selection import Selection
 from appliance.history.records import History
+from appliance.history.selection import Selection
 from appliance.reports.names import Names
 
 _COLUMNS = "code", "name", "count", "quantity"

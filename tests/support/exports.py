@@ -6,10 +6,9 @@ import json
 
 from appliance.catalog.matching import Matcher
 from appliance.core.period import ALWAYS
-from appliance.history.queries.selection import EVERY_SCAN
 from appliance.history.records import History
-from appliance.reports.export import scans_csv
-from appliance.reports.names import Names
+from appliance.history.selection import EVERY_SCAN
+from appliance.reports.names import Names, scans_csv
 
 
 def rows_of(chunks):

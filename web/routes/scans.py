@@ -3,7 +3,7 @@
 from flask import Blueprint, Response, jsonify, request, url_for
 
 from appliance.core.period import local_iso
-from appliance.reports.export import scans_csv
+from appliance.reports.names import scans_csv
 from web import parameters
 from web.events import EVENT_STREAM, ScanFeed, scan_events
 from web.server import replies

@@ -19,7 +19,7 @@ from web.auth.caller import DISPLAY_ADDRESS, is_loopback
 from web.auth.password import PasswordError
 from web.contracts import Shop, Station
 from web.options import WebOptions
-from web.routes.shop.kiosk import MAX_DISPLAYS
+from web.routes.kiosk import MAX_DISPLAYS
 from web.server import tls
 from web.server.listener import Listener
 from web.site import Site

@@ -11,7 +11,7 @@ import pytest
 from appliance.catalog.product import Product
 from appliance.catalog.store import Catalog
 from appliance.checkout.sales import store
-from appliance.cli.commands.data import backup as backup_command
+from appliance.cli.commands import backup as backup_command
 from appliance.core.errors import StorageError
 from appliance.history.records import History, Recorder
 from appliance.storage import database

@@ -9,8 +9,8 @@ from appliance.cli import main
 from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
 from appliance.history import records, schema
-from appliance.history.queries.selection import Products, Selection
 from appliance.history.records import History, Recorder
+from appliance.history.selection import Products, Selection
 from appliance.storage import database
 from decoder import Symbology
 from tests.support.common import barcode, connect

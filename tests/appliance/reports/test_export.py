@@ -8,8 +8,7 @@ import pytest
 
 from appliance.core.printable import printable
 from appliance.core.scan import Scan
-from appliance.reports.export import scans_csv
-from appliance.reports.names import NamedScan
+from appliance.reports.names import NamedScan, scans_csv
 from tests.support.time_zones import BERLIN, time_zone
 
 

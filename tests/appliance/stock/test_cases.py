@@ -7,8 +7,8 @@ import pytest
 
 from appliance.catalog.product import Code, Product
 from appliance.catalog.store import Catalog
-from appliance.history.queries.selection import Selection
 from appliance.history.records import History
+from appliance.history.selection import Selection
 from appliance.history.stocktakes import Writer
 from appliance.history.store import Store
 from tests.appliance.stock.test_counting import printed, show

@@ -13,8 +13,8 @@ from appliance.cli import main
 from appliance.core.errors import SettingsError, StorageError
 from appliance.daemon.intake import Intake
 from appliance.daemon.printing import Printing
-from appliance.history.queries.selection import EVERY_SCAN
 from appliance.history.records import History, Recorder
+from appliance.history.selection import EVERY_SCAN
 from appliance.history.store import Store
 from appliance.settings.loading import load_settings
 from appliance.stock.counter import Counter

@@ -9,10 +9,9 @@ from appliance.catalog.matching import Matcher
 from appliance.catalog.product import Code, Product
 from appliance.catalog.store import Catalog
 from appliance.core.period import ALWAYS
-from appliance.history.queries.selection import EVERY_SCAN
 from appliance.history.records import History
-from appliance.reports.export import scans_csv
-from appliance.reports.names import Names
+from appliance.history.selection import EVERY_SCAN
+from appliance.reports.names import Names, scans_csv
 from appliance.reports.totals import all_totals
 from appliance.stock import report
 from decoder import Symbology

@@ -10,7 +10,7 @@ from appliance.core.fault import Fault, Severity
 from tests.support.common import connect
 from tests.support.web import AWKWARD, BEARER, ask, block, log_in, status_of
 from web.auth.caller import DISPLAY_ADDRESS
-from web.routes.shop.kiosk import MAX_KIOSKS
+from web.routes.kiosk import MAX_KIOSKS
 
 IDLE = "Scan an item"
 

@@ -17,7 +17,7 @@ from appliance.core.errors import LockedError
 from decoder import Symbology
 from tests.support.web import ask, block, ean, outcome
 from web.contracts import Shop
-from web.routes.shop.products import MAX_LARGE_PAGES
+from web.routes.products import MAX_LARGE_PAGES
 
 MILK = {"barcode": ean(1), "name": "Oat milk", "price": "1.29"}
 STORED = {"gtin": f"0{ean(1)}", **MILK}

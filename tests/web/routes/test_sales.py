@@ -12,7 +12,7 @@ from appliance.checkout.kiosk import Kiosk
 from tests.support.kiosk_rig import OATS, TEA, Rig
 from tests.support.time_zones import BERLIN, time_zone
 from web.contracts import Shop
-from web.routes.shop.sales import DEFAULT_PAGE
+from web.routes.sales import DEFAULT_PAGE
 from web.words import load_words
 
 COUNT = DEFAULT_PAGE + 2

@@ -14,7 +14,7 @@ from tests.support.kiosk_rig import OATS, TEA, Rig
 from tests.support.web import BEARER, PASSWORD, ask, block, status_of
 from web.auth.caller import AT_DISPLAY, DISPLAY_ADDRESS
 from web.contracts import Shop
-from web.routes.shop.kiosk import MAX_DISPLAYS
+from web.routes.kiosk import MAX_DISPLAYS
 
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 OWN = {"Sec-Fetch-Site": "same-origin"}

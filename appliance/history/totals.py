@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from appliance.core.gs1 import counts_pieces
-from appliance.history.queries.selection import Plan
+from appliance.history.selection import Plan
 from appliance.history.stocktakes import PIECES
 
 

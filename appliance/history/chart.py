@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from appliance.core.period import Period, first_instant, local
 from appliance.core.scan import timestamp
-from appliance.history.queries.selection import Plan
+from appliance.history.selection import Plan
 
 Unit = Literal["minute", "hour", "day", "month", "year"]
 

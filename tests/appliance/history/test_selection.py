@@ -9,9 +9,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from appliance.core.period import ALWAYS, local_iso, parse_period
-from appliance.history.queries import selection as planning
-from appliance.history.queries.selection import Products, Selection
+from appliance.history import selection as planning
 from appliance.history.records import History, Recorder
+from appliance.history.selection import Products, Selection
 from decoder import Symbology
 from tests.support.common import barcode, connect
 from tests.support.paths import DATA

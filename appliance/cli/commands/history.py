@@ -15,8 +15,7 @@ from appliance.cli.arguments import (
 )
 from appliance.core.errors import tell
 from appliance.history.records import History
-from appliance.reports.export import scans_csv
-from appliance.reports.names import Names
+from appliance.reports.names import Names, scans_csv
 from appliance.reports.totals import all_totals, totals_csv
 
 

@@ -1,1 +1,0 @@
-"""The commands that print, copy or change the stored data."""

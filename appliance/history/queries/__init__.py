@@ -1,1 +1,0 @@
-"""Questions to the history: which scans, how many, and when."""
