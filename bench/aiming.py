@@ -22,7 +22,7 @@ from appliance.capture.feed import Numbered
 from appliance.status.live import Aim
 from appliance.tracking.frame_reader import FrameReader
 from decoder import Symbology
-from decoder._station import Grey, method_named
+from decoder._station import Grey, search
 from decoder._synth import Look, encode, render
 from hw.sources.source import Frame
 
@@ -70,7 +70,7 @@ class Hand:
     def obey(self, aim: Aim | None) -> None:
         if aim and aim.hint in _DIRECTIONS:
             self.offset += _DIRECTIONS[aim.hint] * _PACE * HEIGHT / FPS
-        elif aim and aim.hint != "hold":
+        elif aim and aim.hint in ("closer", "further"):
             growth = _APPROACH ** ((1 if aim.hint == "closer" else -1) / FPS)
             self.length, self.offset = self.length * growth, self.offset * growth
 
@@ -106,7 +106,7 @@ class Try(NamedTuple):
 
 
 def try_to_scan(hand: Hand, rng: np.random.Generator) -> Try:
-    reader, aimer = FrameReader(method_named("auto").survey, live=True), Aimer(mirrored=False)
+    reader, aimer = FrameReader(live=True, search=search), Aimer(mirrored=False)
     wall = np.full((HEIGHT, WIDTH), _WALL + 4, np.uint8)
     heard: deque[Aim | None] = deque([None] * _REACTION)
     hints, seconds = [], None
@@ -116,8 +116,8 @@ def try_to_scan(hand: Hand, rng: np.random.Generator) -> Try:
         if any(code.text == hand.text for code in reading.scans):
             seconds = frame.time
             break
-        heard.append(aim := aimer.update(reading, frame.luma, frame.time))
-        hints.append(aim and (aim.problem or aim.hint))
+        heard.append(aim := aimer.update(reading))
+        hints.append(aim and aim.hint)
         hand.obey(heard.popleft())
     return Try(seconds, [hint for hint, _ in groupby(hints)])
 

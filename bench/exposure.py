@@ -17,7 +17,7 @@ from appliance.exposure.lighting import Lighting
 from appliance.tracking.frame_reader import FrameReader
 from bench._passing import Pass, background, scenes
 from bench._sensor import FPS, MODULE_1, MODULE_2, MODULE_3, Flicker, Plane, Sensor
-from decoder._station import check_digit, method_named
+from decoder._station import check_digit, search
 from hw.sources.exposure import Exposure
 
 BACKGROUNDS = {"dark": 0.05, "bright": 0.7}
@@ -46,7 +46,7 @@ class Stand:
         self.is_lit, self._lamp_lux = False, lamp_lux
         self.scans: list[str] = []
         self.exposures: list[Exposure | None] = []
-        self._reader = FrameReader(method_named("auto").survey, live=True)
+        self._reader = FrameReader(live=True, search=search)
         self._lighting = Lighting(sensor if loop else None, self._switch if lamp_lux else None)
 
     def _switch(self, lit: bool) -> None:

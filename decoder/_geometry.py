@@ -11,6 +11,12 @@ def centre(corners: Corners) -> Point:
     return (a[0] + b[0] + c[0] + d[0]) / 4, (a[1] + b[1] + c[1] + d[1]) / 4
 
 
+def axis(corners: Corners) -> tuple[complex, complex]:
+    """The ends of the line through the middle of the bars, each as x + yj."""
+    a, b, c, d = (complex(*corner) for corner in corners)
+    return (a + d) / 2, (b + c) / 2
+
+
 def length(corners: Corners) -> float:
     """The size across the bars."""
     return (math.dist(corners[0], corners[1]) + math.dist(corners[3], corners[2])) / 2
@@ -19,6 +25,12 @@ def length(corners: Corners) -> float:
 def height(corners: Corners) -> float:
     """The size along the bars."""
     return (math.dist(corners[0], corners[3]) + math.dist(corners[1], corners[2])) / 2
+
+
+def scaled(corners: Corners, factor: float) -> Corners:
+    """The outline in a picture that is larger by this factor."""
+    a, b, c, d = ((x * factor, y * factor) for x, y in corners)
+    return a, b, c, d
 
 
 def _bar_direction(corners: Corners) -> Point:

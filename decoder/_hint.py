@@ -1,17 +1,22 @@
-"""Names the symbology of bars that were not read, so that a person can be told what to turn on.
+"""Names the symbology of a code that was not read, so that a person can be told what to turn on.
 
 It uses no kernel, since those of a symbology that is off are not compiled.
 """
 
+from collections.abc import Collection
+from importlib.util import find_spec
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from decoder._jit import Floats, Ints
-from decoder._result import Symbology
+from decoder._result import Barcode, Symbology
 from decoder._sighting import Sighting
 from decoder._symbols.families import FAMILIES
 from decoder._symbols.family import Family
+
+Floats = NDArray[np.float32]
+Ints = NDArray[np.int32]
 
 # An element this many times the median ends a run of bars.
 _QUIET = 4.5
@@ -24,11 +29,13 @@ class Hint(NamedTuple):
     """A symbology, and the characters between its start and stop. ITF has two digits in each."""
 
     symbology: Symbology
-    characters: int
+    characters: int = 0
 
 
 def hint_for(sighting: Sighting) -> Hint | None:
     """The optional symbology whose structure these bars have, if they are sharp and unread."""
+    if sighting.symbology:
+        return Hint(sighting.symbology)
     edges = sighting.edges
     if sighting.code or edges is None or len(edges) < 2:
         return None
@@ -39,6 +46,15 @@ def hint_for(sighting: Sighting) -> Hint | None:
             if characters := _characters(way, family):
                 return Hint(family.symbology, characters)
     return None
+
+
+def recognised(picture: NDArray[np.uint8], symbologies: Collection[Symbology]) -> list[Barcode]:
+    """What zxing-cpp reads at the first try. Without that extra, its types cannot be turned on."""
+    if not find_spec("zxingcpp"):
+        return []
+    from decoder._zxing.contents import codes_in
+
+    return codes_in(picture, symbologies, try_invert=False, try_downscale=False)
 
 
 def _characters(edges: Floats, family: Family) -> int:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from decoder._result import Barcode, Corners, Line
+from decoder._result import Barcode, Corners, Line, Symbology
 
 if TYPE_CHECKING:
     from decoder._jit import Floats
@@ -22,7 +22,10 @@ class Guess:
 class Sighting:
     """Where bars were seen, the lines sampled across them, and the code if one was accepted.
 
-    Unread bars may have their `edges`, for `_hint`.
+    Attributes:
+        edges: Those of unread bars, for `_hint`.
+        module: In pixels, if the reader has found it out.
+        symbology: That of a code which was recognised as a whole, though not read.
     """
 
     corners: Corners
@@ -30,3 +33,5 @@ class Sighting:
     code: Barcode | None
     guess: Guess | None = None
     edges: "Floats | None" = field(default=None, compare=False, repr=False)
+    module: float | None = None
+    symbology: Symbology | None = None

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from decoder._choice import joined, method_named
 from decoder._confidence import confidence_of
 from decoder._digital_link import link_fields
-from decoder._geometry import centre, height, length, lies_on, turn_between
+from decoder._geometry import axis, centre, height, length, lies_on, turn_between
+from decoder._hint import Hint, hint_for
+from decoder._measure import Measure
 from decoder._picture import picture_formats
 from decoder._result import Corners, Point
 from decoder._selection import (
@@ -30,11 +32,11 @@ from decoder._symbols.gs1 import GTIN_DIGITS, check_digit, expand_upc_e, fields_
 
 if TYPE_CHECKING:
     from decoder._grey import as_grey
-    from decoder._hint import Hint, hint_for
     from decoder._jit import kernel, leaf
     from decoder._jit.progress import count_kernels, report_kernels
     from decoder._jit.restart import restart_when_large
     from decoder._read.fusion import fuse
+    from decoder._survey import search
     from decoder._warm_up import cache_state, warm_up_steps
     from decoder._zxing.reader import ZxingReader
 
@@ -50,11 +52,13 @@ __all__ = [
     "Grey",
     "Guess",
     "Hint",
+    "Measure",
     "Point",
     "Selection",
     "Sighting",
     "ZxingReader",
     "as_grey",
+    "axis",
     "cache_state",
     "centre",
     "check_digit",
@@ -76,6 +80,7 @@ __all__ = [
     "picture_formats",
     "report_kernels",
     "restart_when_large",
+    "search",
     "symbologies_named",
     "turn_between",
     "warm_up_steps",
@@ -89,12 +94,11 @@ _NEED_NUMBA = {
     "cache_state": "decoder._warm_up",
     "count_kernels": "decoder._jit.progress",
     "fuse": "decoder._read.fusion",
-    "Hint": "decoder._hint",
-    "hint_for": "decoder._hint",
     "kernel": "decoder._jit",
     "leaf": "decoder._jit",
     "report_kernels": "decoder._jit.progress",
     "restart_when_large": "decoder._jit.restart",
+    "search": "decoder._survey",
     "warm_up_steps": "decoder._warm_up",
     "ZxingReader": "decoder._zxing.reader",
 }

@@ -1,17 +1,29 @@
 """Finds and reads every barcode-like region of one grey picture."""
 
+import math
 from collections.abc import Callable
 
+import numpy as np
+from PIL import Image
+
 from decoder._confidence import confidence_of
+from decoder._geometry import length, scaled
+from decoder._hint import recognised
 from decoder._jit import Grey
+from decoder._locate.pyramid import CELL
+from decoder._locate.regions import draw_region, locate, locate_low
 from decoder._read.finding import Finding
 from decoder._read.picture import examine
-from decoder._result import Barcode
+from decoder._result import Barcode, Corners, Symbology
 from decoder._selection import DEFAULT, Selection
 from decoder._sighting import Guess, Sighting
 from decoder._warm_up import warm_up, width_reader
 
-__all__ = ["survey", "warm_up"]
+__all__ = ["search", "survey", "warm_up"]
+
+# To bound its time, a search shrinks a picture to these pixels, and gives this many regions.
+_LARGEST_SEARCHED, _MOST_SEARCHED = 800, 2
+_SQUARES = Symbology.QR_CODE, Symbology.DATA_MATRIX, Symbology.AZTEC
 
 
 def survey(
@@ -33,6 +45,21 @@ def survey(
     return [_sighting(finding) for finding in distinct]
 
 
+def search(image: Grey) -> list[Sighting]:
+    """What may be codes though a survey reports none: 2D codes, and bars far past reading."""
+    shrunk = math.ceil(max(image.shape) / _LARGEST_SEARCHED)
+    image = np.array(Image.fromarray(image).reduce(shrunk))
+    found: list[tuple[Corners, Symbology | None]]
+    found = [(code.corners, code.symbology) for code in recognised(image, _SQUARES)]
+    if min(image.shape) >= CELL:
+        pyramid, regions = locate(image, _MOST_SEARCHED)
+        found += [(draw_region(region)[0], None) for region in regions or locate_low(pyramid, 1)]
+    return [
+        Sighting(scaled(corners, shrunk), (), None, symbology=symbology)
+        for corners, symbology in found
+    ]
+
+
 def _sighting(finding: Finding) -> Sighting:
     reading, (corners, lines) = finding.reading, finding.drawing()
     if not (reading and reading.content and reading.likely):
@@ -48,5 +75,5 @@ def _sighting(finding: Finding) -> Sighting:
         corners=corners,
     )
     if finding.accepted:
-        return Sighting(corners, lines, code)
+        return Sighting(corners, lines, code, module=length(corners) / reading.modules)
     return Sighting(corners, lines, None, Guess(code, reading.fit) if reading.fit else None)

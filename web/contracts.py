@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from appliance.outputs.output import OutputState
 from appliance.status.monitor import Monitor
-from appliance.unread.log import UnreadLog
+from appliance.unread import UnreadLog
 from web.control import Control
 from web.words import Words
 

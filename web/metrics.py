@@ -20,7 +20,7 @@ from prometheus_client.core import (
 from appliance.core.errors import StorageError
 from appliance.outputs.output import OutputState
 from appliance.status.live import State
-from appliance.unread.log import Tally
+from appliance.unread import Tally
 from web.contracts import ProductList, Station
 from web.site import Site
 

@@ -30,7 +30,7 @@ _MOST_CHILDREN = 3
 
 def load_kernels(method: str, selection: Selection) -> None:
     """Load or compile all that a station needs, in this process."""
-    from appliance.tracking.warm_up import warm_up
+    from appliance.tracking.frame_reader import warm_up
 
     method_named(method, selection).warm_up()
     warm_up()
@@ -95,7 +95,7 @@ def _end_with_parent() -> None:
 
 def _compile_share(method: str, selection: Selection, share: int, shares: int) -> None:
     """To save memory, the program may begin again."""
-    from appliance.tracking.warm_up import warm_up
+    from appliance.tracking.frame_reader import warm_up
     from decoder._station import count_kernels, report_kernels, restart_when_large, warm_up_steps
 
     restart_when_large("decoder")

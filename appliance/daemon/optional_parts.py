@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     from appliance.daemon.control import Control
     from appliance.history.store import Store
     from appliance.stock.counter import Counter
-    from appliance.unread.log import UnreadLog
-    from appliance.unread.watcher import Watcher
     from web.contracts import ProductList
 
 
@@ -73,15 +71,6 @@ def open_backups(
         nightly.start(report)
         parts.callback(nightly.close)
     return nightly
-
-
-def open_watcher(settings: Settings, log: UnreadLog) -> Watcher | None:
-    """Only the page and its metrics tell of unread items."""
-    if not settings.web.enabled:
-        return None
-    from appliance.unread.watcher import Watcher
-
-    return Watcher(log, settings.symbologies)
 
 
 def open_outputs(settings: Settings, context: Context, parts: ExitStack) -> list[Output]:

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
+import decoder._station
 from appliance.symbologies.code import Marking, plain_marking
-from decoder._station import method_named
 
 if TYPE_CHECKING:
     from appliance.settings.sections import Settings
@@ -37,13 +37,14 @@ def prepare_reader(
         from appliance.tracking.frame_reader import FrameReader  # It needs numba.
 
         return FrameReader(
-            method_named(station.method, symbologies.selection.linear).survey,
+            decoder._station.method_named(station.method, symbologies.selection.linear).survey,
             live=live,
             # With no budget, a recording gives the same scans on any machine.
             budget=station.frame_budget_ms / 1000 if live else math.inf,
             zone=station.zone,
             zxing=_zxing_pass(symbologies, parts, wake, live=live) if zxing else None,
-            without_gtin=symbologies.without_gtin,
+            search=decoder._station.search if station.method == "auto" else None,
+            symbologies=symbologies,
             marking_of=marking_of,
             patience=PATIENCE if zxing and _sends_for_good(settings) else 0.0,
         )

@@ -5,28 +5,24 @@ from __future__ import annotations
 import logging
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Protocol
 
 from appliance.core.errors import StationError, StorageError
 from appliance.core.scan import Scan
-from appliance.daemon.intake import Intake
-from appliance.exposure.lighting import Lighting
 from appliance.status.live import View
 from hw.sources.source import Frame
 
 if TYPE_CHECKING:
-    from appliance.aiming.feedback import AimingFeedback
     from appliance.capture.feed import Feed, Numbered
+    from appliance.daemon.intake import Intake
     from appliance.history.store import Store
     from appliance.outputs.output import Output
     from appliance.status.faults import Faults
     from appliance.status.monitor import Monitor
     from appliance.status.notify import Notifier
-    from appliance.symbologies.advice import Adviser
-    from appliance.tracking.frame_reader import FrameReader
-    from appliance.tracking.items.item import Report
-    from appliance.unread.watcher import Watcher
+    from appliance.tracking.frame_reader import FrameReader, Reading
+    from appliance.tracking.item import Report
     from decoder import Barcode
     from hw.signals.player import Signals
 
@@ -67,73 +63,66 @@ class Beeper:
         """The item has had its beep."""
 
 
+class Observer(Protocol):
+    """Reads the list of what is in view, after each frame's beeps."""
+
+    def follow(self, reading: Reading, frame: Frame) -> None: ...
+
+    def rest(self) -> None:
+        """The camera has no picture."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parts:
+    """What the loop works with, all of which is open before the decoder is."""
+
+    feed: Feed
+    store: Store
+    intake: Intake
+    signals: Signals
+    faults: Faults
+    monitor: Monitor
+    notifier: Notifier
+    handler: ScanHandler
+    listeners: Sequence[Listener] = ()
+    outputs: Sequence[Output] = ()
+    observers: Sequence[Observer] = ()
+
+
 class ScanLoop:
     """The loop from frame to beep. It waits only for a frame and for the disk."""
 
     def __init__(
-        self,
-        *,
-        feed: Feed,
-        reader: FrameReader,
-        store: Store,
-        signals: Signals,
-        faults: Faults,
-        monitor: Monitor,
-        notifier: Notifier,
-        listeners: Sequence[Listener],
-        aiming: AimingFeedback,
-        outputs: Sequence[Output] = (),
-        lighting: Lighting | None = None,
-        adviser: Adviser | None = None,
-        handler: ScanHandler | None = None,
-        intake: Intake | None = None,
-        watcher: Watcher | None = None,
-        clock: Callable[[], float] = time.perf_counter,
+        self, parts: Parts, reader: FrameReader, clock: Callable[[], float] = time.perf_counter
     ) -> None:
-        self._feed = feed
-        self._reader = reader
-        self._store = store
-        self._watcher = watcher
-        self._intake = intake or Intake(store)
-        self._signals = signals
-        self._faults = faults
-        self._monitor = monitor
-        self._notifier = notifier
-        self._listeners = listeners
-        self._outputs = outputs
-        self._aiming = aiming
-        self._lighting = lighting or Lighting()
-        self._adviser = adviser
-        self._handler = handler or Beeper(signals)
-        self._clock = clock
+        self._parts, self._reader, self._clock = parts, reader, clock
         self._said_ready, self._is_idle = False, True
         self.frames = self.stored = self.not_stored = 0
 
     def turn(self) -> None:
         """Deal with one frame, or with the lack of one."""
-        self._notifier.alive()
-        numbered = self._feed.take(_FRAME_TIMEOUT)
-        if (cause := self._feed.fault) or numbered is not None:
-            self._faults.update("camera", cause)
+        self._parts.notifier.alive()
+        numbered = self._parts.feed.take(_FRAME_TIMEOUT)
+        if (cause := self._parts.feed.fault) or numbered is not None:
+            self._parts.faults.update("camera", cause)
         view = None if numbered is None else self._decode(numbered)
         if numbered is None:
-            self._record(self._reader.collect(ended=self._feed.ended or bool(cause)))
-        if cause:
-            self._aiming.rest()
-            self._lighting.rest()
+            self._record(self._reader.collect(ended=self._parts.feed.ended or bool(cause)))
+        for observer in self._parts.observers if cause or self._parts.feed.ended else ():
+            observer.rest()
         if view or cause:  # A turn between two frames says nothing of what is in view.
             self._is_idle = not (view and view.sightings)
         # Here, in the gap before the camera's next frame.
-        self._store.tend(idle=self._is_idle)
-        self._faults.update("storage", self._store.fault)
-        self._monitor.post_turn(self._faults.standing)
-        if self._feed.stuck:
+        self._parts.store.tend(idle=self._is_idle)
+        self._parts.faults.update("storage", self._parts.store.fault)
+        self._parts.monitor.post_turn(self._parts.faults.standing)
+        if self._parts.feed.stuck:
             raise StationError("the camera's driver hangs, which only a restart can cure")
 
     def _decode(self, numbered: Numbered) -> View:
-        if not (self._said_ready or self._faults.standing):
+        if not (self._said_ready or self._parts.faults.standing):
             self._said_ready = True
-            self._signals.ready()  # Only with a picture and a history is it ready to scan.
+            self._parts.signals.ready()  # Only with a picture and a history is it ready to scan.
         self.frames += 1
         frame, began = numbered.frame, self._clock()
         reading = self._reader.read(numbered)
@@ -141,13 +130,9 @@ class ScanLoop:
         self._record(reading.news)
         self._reader.follow_up()
         view = View(frame.luma, reading.sightings, frame.colour, reading.ignored, reading.zone)
-        self._monitor.post_view(view, seconds)
-        self._lighting.follow(reading, frame)
-        self._aiming.follow(reading, frame)
-        if self._adviser:
-            self._adviser.follow(reading.sightings, frame.time)
-        if self._watcher:
-            self._watcher.follow(reading, frame)
+        self._parts.monitor.post_view(view, seconds)
+        for observer in self._parts.observers:
+            observer.follow(reading, frame)
         return view
 
     def _record(self, news: list[Report]) -> None:
@@ -170,13 +155,13 @@ class ScanLoop:
     def _amend(self, scan: Scan, *, has_new_code: bool) -> None:
         """The handler hears of it whatever the disk does: an expired item must not be sold."""
         try:
-            self._store.amend(scan)
+            self._parts.store.amend(scan)
         except StorageError as error:
-            self._faults.report("storage", str(error))
+            self._parts.faults.report("storage", str(error))
             log.error("not stored: what a later read has added to scan %d", scan.id)
-            self._notifier.alive()
-        self._handler.amend(scan)
-        for output in self._outputs if has_new_code else ():
+            self._parts.notifier.alive()
+        self._parts.handler.amend(scan)
+        for output in self._parts.outputs if has_new_code else ():
             output.amend(scan)
 
     def _accept(
@@ -184,20 +169,20 @@ class ScanLoop:
     ) -> Scan | None:
         """The beep promises that the scan is on the disk."""
         try:
-            scan = self._intake.add(code, numbered.number, batch, expiry)
+            scan = self._parts.intake.add(code, numbered.number, batch, expiry)
         except StorageError as error:
             self.not_stored += 1
-            self._faults.report("storage", str(error), insist=True)
+            self._parts.faults.report("storage", str(error), insist=True)
             log.error("not stored: %s %s", code.symbology, code.text)
-            self._notifier.alive()  # Each item in the frame may wait a second for a lock.
+            self._parts.notifier.alive()  # Each item in the frame may wait a second for a lock.
             return None
         if scan is None:
             return None
         self.stored += 1
-        self._handler.take(scan)
-        self._monitor.post_scan(scan.id)
-        for listener in self._listeners:
+        self._parts.handler.take(scan)
+        self._parts.monitor.post_scan(scan.id)
+        for listener in self._parts.listeners:
             listener(scan, numbered.frame)
-        for output in self._outputs:
+        for output in self._parts.outputs:
             output.wake(scan)
         return scan

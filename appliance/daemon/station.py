@@ -6,9 +6,8 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from appliance.aiming.feedback import AimingFeedback
+from appliance.aiming.aimer import AimingFeedback
 from appliance.catalog.store import Catalog
 from appliance.context import Context
 from appliance.core.disk import MEGABYTE
@@ -22,14 +21,13 @@ from appliance.daemon.intake import Intake
 from appliance.daemon.lasting import Page, Picture
 from appliance.daemon.printing import Printing
 from appliance.daemon.reader import prepare_reader
-from appliance.daemon.scan_loop import Beeper, Listener, ScanHandler, ScanLoop
+from appliance.daemon.scan_loop import Beeper, Listener, Parts, ScanLoop
 from appliance.daemon.stop import Stop
 from appliance.daemon.warming import prepare_decoder
 from appliance.exposure.lighting import Lighting
 from appliance.history.records import History
 from appliance.history.snapshots import SnapshotStore
 from appliance.history.store import Store
-from appliance.outputs.output import Output
 from appliance.outputs.till.text import is_kept_back
 from appliance.settings.sections import Settings
 from appliance.status.faults import Faults
@@ -37,15 +35,11 @@ from appliance.status.line_writer import BACKLOG, LineWriter
 from appliance.status.logs import logging_to_stderr
 from appliance.status.monitor import Monitor
 from appliance.status.notify import Notifier
-from appliance.symbologies.advice import Adviser
-from appliance.unread.log import UnreadLog
+from appliance.unread import Watcher
 from hw.signals.player import SignalError, open_signals
 from hw.sources.source import Frame, Source, SourceError
 from web.contracts import Shop
 from web.words import load_words
-
-if TYPE_CHECKING:
-    from appliance.tracking.frame_reader import FrameReader
 
 log = logging.getLogger(__name__)
 
@@ -100,19 +94,10 @@ class _Lasting:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Station:
-    """The parts that are open before the decoder is."""
+class _Station(Parts):
+    """The loop's parts, and the output that must be flushed at the end."""
 
-    settings: Settings
-    context: Context
-    store: Store
-    monitor: Monitor
-    listeners: list[Listener]
     stdout: LineWriter | None
-    handler: ScanHandler
-    intake: Intake
-    unread: UnreadLog
-    outputs: list[Output]
 
 
 def _run(lasting: _Lasting, settings: Settings) -> None:
@@ -131,7 +116,7 @@ def _run_parts(lasting: _Lasting, settings: Settings, parts: ExitStack) -> None:
     source, stop = lasting.picture.source, lasting.stop
     make_reader = prepare_reader(settings, parts, live=source.live)
     station = _open(lasting, settings, parts)
-    faults, store = station.context.faults, station.store
+    faults, store = station.faults, station.store
     faults.update("storage", store.fault)
     faults.update("page", lasting.page.fault)
     # A recording will not wait for the disk to be mended.
@@ -145,7 +130,7 @@ def _run_parts(lasting: _Lasting, settings: Settings, parts: ExitStack) -> None:
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
-    loop = _make_loop(lasting, station, make_reader(lasting.picture.feed().wake))
+    loop = ScanLoop(station, make_reader(station.feed.wake))
     lasting.picture.start()
     faults.set_activity("scanning")
     lasting.notifier.ready()
@@ -199,15 +184,21 @@ def _open(lasting: _Lasting, settings: Settings, parts: ExitStack) -> _Station:
     parts.callback(lasting.page.hold)
     parts.callback(lasting.tell_systemd)
     return _Station(
-        settings=settings,
-        context=context,
+        feed=lasting.picture.feed(),
+        notifier=lasting.notifier,
+        signals=signals,
+        faults=context.faults,
         store=store,
         monitor=monitor,
         listeners=listeners,
         stdout=stdout,
         handler=kiosk or counter or Beeper(signals, partial(_is_kept_back, settings)),
         intake=Intake(store, options.codes, counter),
-        unread=shown.unread,
+        observers=[
+            Lighting(lasting.picture.source, signals.lamp if settings.signals.lamp_pin else None),
+            AimingFeedback(settings.aiming, signals, monitor),
+            Watcher(shown.unread, monitor.post_advice),
+        ],
         outputs=outputs,
     )
 
@@ -231,27 +222,6 @@ def _printer(printing: Printing, stdout: LineWriter | None) -> Listener:
             stdout.write(line)
 
     return write
-
-
-def _make_loop(lasting: _Lasting, station: _Station, reader: "FrameReader") -> ScanLoop:
-    context, has_lamp = station.context, station.settings.signals.lamp_pin
-    return ScanLoop(
-        feed=lasting.picture.feed(),
-        reader=reader,
-        store=station.store,
-        signals=context.signals,
-        faults=context.faults,
-        monitor=station.monitor,
-        notifier=lasting.notifier,
-        listeners=station.listeners,
-        outputs=station.outputs,
-        aiming=AimingFeedback(station.settings.aiming, context.signals, station.monitor),
-        lighting=Lighting(lasting.picture.source, context.signals.lamp if has_lamp else None),
-        adviser=Adviser(station.settings.symbologies, station.monitor.post_advice),
-        handler=station.handler,
-        intake=station.intake,
-        watcher=optional_parts.open_watcher(station.settings, station.unread),
-    )
 
 
 def _scan(lasting: _Lasting, loop: ScanLoop, faults: Faults) -> None:

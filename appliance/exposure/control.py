@@ -11,16 +11,14 @@ from collections import deque
 from statistics import median
 from typing import TYPE_CHECKING
 
-from appliance.exposure.clutter import ClutterFilter
 from appliance.exposure.division import divide
-from appliance.exposure.label import Label
-from appliance.exposure.meter import CLIPPED_LIGHT, Meter
-from appliance.exposure.scene import EmptyScene
+from appliance.exposure.meter import CLIPPED_LIGHT, EmptyScene, Meter
 from decoder._station import Grey, length
 from hw.sources.exposure import Adjustable, Exposure
 
 if TYPE_CHECKING:
     from appliance.tracking.frame_reader import Reading
+    from appliance.tracking.labels import Label
     from hw.sources.source import Frame
 
 # Light is in shares of the camera's full scale. Paper is held a stop below clipping: nearer to it,
@@ -35,8 +33,13 @@ _USUAL_SPEED = 900.0
 # Seconds for which a label must go unread before it gets a shutter for its own speed. One that is
 # gone or read sooner would only leave that shutter to the next item.
 _LINGERS_AFTER = 0.3
-# Labels that are remembered, and seconds without bars after which one has gone.
-_REMEMBERED, _GONE_AFTER = 3, 0.5
+# Its speed is then the highest of this many, as a hand wavers.
+_OF_LATE = 2
+# Labels that are remembered.
+_REMEMBERED = 3
+# Seconds of which the brightest frame counts. They hold several peaks of any mains flicker, and
+# outlast a label's way out of the picture, so the exposure does not hunt.
+_LIGHT_WINDOW = 0.45
 # Factors. A smaller change is not worth making, and a larger one is made over several frames, so
 # that the tracker can follow it.
 _TOLERANCE, _LARGEST_STEP = 1.3, 1.6
@@ -52,8 +55,9 @@ class ExposureControl:
         self._meter: Meter | None = None
         self._asked: Exposure | None = None
         self._is_settled = False
-        self._clutter = ClutterFilter()
         self._label: Label | None = None
+        # When paper was lately metered, and the shutter time multiplied by the gain that it needed.
+        self._totals: deque[tuple[float, float]] = deque()
         # Of each remembered label: the scene's light when it was well exposed, and its speed.
         self._memory: deque[tuple[float, float]] = deque(maxlen=_REMEMBERED)
         self._unlit, self._lit = EmptyScene(), EmptyScene()
@@ -67,49 +71,51 @@ class ExposureControl:
                 self._ask(divide(_FIRST_TOTAL, _USUAL_SPEED, limits))
             return
         meter = self._meter = self._meter or Meter(limits.tone_curve)
-        time, total = frame.time, frame.exposure.total
+        time, total = reading.time, frame.exposure.total
         scene = self._lit if lamp_is_lit else self._unlit
         if scene is not self._scene:  # What was metered in the other light does not hold in this.
-            self._scene, self._label = scene, None
-        if not self._meter_label(meter, reading, frame.luma, time, total):
-            if self._label and abs(time - self._label.seen) > _GONE_AFTER:
-                self._remember(self._label)
-            if not self._label and scene.is_due(time, moving=reading.moving):
-                scene.sample(time, meter.grid(frame.luma), total)
+            self._scene, self._label, self._totals = scene, None, deque()
+        if paper := self._paper(meter, reading, frame.luma, total):
+            self._totals.append((time, total * _PAPER / paper))
+            while time - self._totals[0][0] > _LIGHT_WINDOW:
+                self._totals.popleft()
+        elif self._totals and time - self._totals[-1][0] > _LIGHT_WINDOW:
+            self._remember()
+        if not self._totals and scene.is_due(time, moving=reading.moving):
+            scene.sample(time, meter.grid(frame.luma), total)
         if wanted := self._wanted():
             self._approach(divide(*wanted, limits), self._asked or frame.exposure)
 
-    def _meter_label(
-        self, meter: Meter, reading: Reading, luma: Grey, time: float, total: float
-    ) -> bool:
-        """False if there is none. Of several, the brightest counts: clipping does the most harm."""
-        sightings = self._clutter.labels(reading, time)
-        if sightings:
-            paper = max(meter.paper(luma, sighting.corners) for sighting in sightings)
-        elif reading.moving and self._scene.is_washed_out(meter.grid(luma), total):
-            paper = CLIPPED_LIGHT
-        else:
-            return False
-        label = self._label = self._label or Label(time)
-        label.note_light(time, total * _PAPER / paper)
-        if sightings:
-            best = max(sightings, key=lambda each: (each.code is not None, length(each.corners)))
-            label.note_place(time, best.corners)
-            label.was_read |= best.code is not None
-        return True
+    def _paper(self, meter: Meter, reading: Reading, luma: Grey, total: float) -> float | None:
+        """The light on the brightest label, since clipping does the most harm."""
+        seen = {e: e.measure for e in reading.labels if e.measure and not e.is_clutter}
+        if seen:
+            if not (self._label and self._label.was_read and self._label in reading.labels):
+                self._label = max(seen, key=lambda label: (label.was_read, length(label.corners)))
+            return max(map(meter.paper, seen.values()))
+        is_washed_out = reading.moving and self._scene.is_washed_out(meter.grid(luma), total)
+        return CLIPPED_LIGHT if is_washed_out else None
 
-    def _remember(self, label: Label) -> None:
+    def _remember(self) -> None:
         """Beside the scene, so that it still holds when the daylight has changed."""
-        self._label = None
-        if label.was_read and (brightness := self._scene.brightness):
-            self._memory.append((label.total * brightness, label.usual_speed))
+        if (label := self._label) and label.was_read and (brightness := self._scene.brightness):
+            self._memory.append((self._needed() * brightness, median(label.speeds or [0.0])))
+        self._label, self._totals = None, deque()
+
+    def _needed(self) -> float:
+        return min(total for _, total in self._totals)
 
     def _wanted(self) -> tuple[float, float] | None:
         """The total exposure, and the speed for which it must do."""
         speed = max(_USUAL_SPEED, median([speed for _, speed in self._memory] or [0.0]))
-        if label := self._label:
-            lingers = not label.was_read and label.seen - label.came > _LINGERS_AFTER
-            return label.total, label.speed if lingers and label.speed is not None else speed
+        if (
+            (label := self._label)
+            and not label.was_read
+            and label.seen - label.came > _LINGERS_AFTER
+        ):
+            speed = max(list(label.speeds)[-_OF_LATE:], default=speed)
+        if self._totals:
+            return self._needed(), speed
         if not (brightness := self._scene.brightness):
             return None
         light = min((light for light, _ in self._memory), default=_FIRST_SCENE)

@@ -1,9 +1,13 @@
-"""Measures the light in a frame: on a label's paper, and over the whole picture."""
+"""Measures the light in a frame: on a label's paper, and in the scene while no label is in view."""
+
+import math
+from collections import deque
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._station import Corners, Grey
+from decoder._station import Grey, Measure
 from hw.sources.exposure import LIGHT
 
 Light = NDArray[np.float64]
@@ -11,23 +15,15 @@ Light = NDArray[np.float64]
 # The grey level from which a pixel counts as clipped. It may hide any light, and is given this
 # much, in shares of full scale: enough for a few corrections to undo any overexposure.
 _CLIPPED, CLIPPED_LIGHT = 250, 1.5
-# Where an outline is sampled, across and along its bars. It takes in part of the quiet zones, which
-# under heavy blur are the only paper that is still white.
-_ACROSS, _ALONG = np.linspace(-0.06, 1.06, 64)[:, None], np.linspace(0.1, 0.9, 8)[:, None, None]
-# The percentile of those samples that is paper. It counts for at most twice the second one, so that
-# a spot of glare does not put the rest of the label in the dark.
-_PAPER, _SPACES = 93, 70
 # The whole picture is sampled at about this many points on its shorter side.
 _GRID = 24
 
-
-def _levels_under(luma: Grey, corners: Corners) -> Grey:
-    """Rows of samples across the bars of an outline."""
-    first, second, third, last = np.array(corners)
-    starts, ends = first + _ALONG * (last - first), second + _ALONG * (third - second)
-    points = np.rint(starts + _ACROSS * (ends - starts)).astype(np.intp)
-    height, width = luma.shape
-    return np.asarray(luma[points[..., 1].clip(0, height - 1), points[..., 0].clip(0, width - 1)])
+# The brightness is the median of this many samples. They are taken this many seconds apart while
+# the picture is still, and more rarely while it moves, so that a passing hand does not count.
+_SAMPLES, _WHILE_STILL, _WHILE_MOVING = 15, 0.09, 1.0
+# The share of the picture that must newly clip to be taken for a label too bright to show bars,
+# and the light, as a share of full scale, that those points must have stayed under without it.
+_WASHED_OUT, _UNCLIPPED = 0.02, 0.5
 
 
 class Meter:
@@ -38,13 +34,36 @@ class Meter:
         self._light: Light = np.interp(levels, tone_curve, LIGHT)
         self._light[_CLIPPED:] = CLIPPED_LIGHT
 
-    def paper(self, luma: Grey, corners: Corners) -> float:
-        ranked = np.sort(_levels_under(luma, corners), axis=None)
-        paper, spaces = (
-            self._light[ranked[ranked.size * rank // 100]] for rank in (_PAPER, _SPACES)
-        )
-        return float(min(paper, 2 * spaces))
+    def paper(self, measure: Measure) -> float:
+        """At most twice its spaces, so that a spot of glare does not put the rest in the dark."""
+        return float(min(self._light[measure.paper], 2 * self._light[measure.spaces]))
 
     def grid(self, luma: Grey) -> Light:
         step = max(min(luma.shape) // _GRID, 1)
         return self._light[luma[step // 2 :: step, step // 2 :: step]]
+
+
+class EmptyScene:
+    """The scene's brightness, which is its light for each unit of exposure."""
+
+    def __init__(self) -> None:
+        self._samples: deque[float] = deque(maxlen=_SAMPLES)
+        self._points: Light = np.empty(0)
+        self._sampled = -math.inf
+
+    @property
+    def brightness(self) -> float | None:
+        return median(self._samples) if self._samples else None
+
+    def is_due(self, time: float, *, moving: bool) -> bool:
+        return abs(time - self._sampled) >= (_WHILE_MOVING if moving else _WHILE_STILL)
+
+    def sample(self, time: float, light: Light, total: float) -> None:
+        self._samples.append(float(np.median(light)) / total)
+        self._points, self._sampled = np.where(light < 1, light / total, np.inf), time
+
+    def is_washed_out(self, light: Light, total: float) -> bool:
+        """Whether something has come into view that clips. A window always did, and is ignored."""
+        if light.shape != self._points.shape:
+            return False
+        return bool(np.mean((light >= 1) & (self._points * total < _UNCLIPPED)) > _WASHED_OUT)

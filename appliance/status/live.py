@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 State = Literal["starting", "scanning", "fault"]
 Hint = Literal["closer", "further", "left", "right", "up", "down", "hold"]
-Problem = Literal["blurred", "dark", "glare"]
+Cause = Literal["small", "blurred", "glare", "dark", "cut_off", "type_off", "outside", "unknown"]
+
+# The blur, in modules, that leaves the decoder a margin for tilt, motion and poor print.
+TOLERABLE_BLUR = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +41,20 @@ class View:
 
 @dataclass(frozen=True, kw_only=True)
 class Aim:
-    """How well an unread barcode is placed.
+    """Why a barcode is not read, how well it is placed, and how to move it, if that would help.
 
     The body of /api/aim; the fields are public and described in docs/http-api.md.
     """
 
-    hint: Hint
+    cause: Cause
+    hint: Hint | None
     size: int
     alignment: int
-    problem: Problem | None = None
+    advice: str | None = None
+
+    def as_dict(self) -> dict[str, object]:
+        is_problem = self.cause in ("blurred", "dark", "glare") and self.hint in ("further", "hold")
+        return asdict(self) | {"problem": self.cause if is_problem else None}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,8 +16,6 @@ from hw.signals.player import AIM_LASTS
 WINDOW = 2.0
 # Seconds without a turn of the scan loop until the station no longer calls itself healthy.
 STALLED_AFTER = 10.0
-# Seconds after the page last asked for the aim until the scan loop stops working it out.
-AIM_WANTED_FOR = 5.0
 
 
 class Monitor:
@@ -53,7 +51,7 @@ class Monitor:
         self._compiled: int | None = None
         self._advice: str | None = None
         self._aim: Aim | None = None
-        self._aim_posted = self._aim_asked = -math.inf
+        self._aim_posted = -math.inf
 
     def post_turn(self, faults: Mapping[str, Fault]) -> None:
         """The loop has come round again, with these faults standing."""
@@ -94,14 +92,9 @@ class Monitor:
         with self._lock:
             self._aim, self._aim_posted = aim, self._clock()
 
-    @property
-    def aim_is_wanted(self) -> bool:
-        return self._clock() - self._aim_asked < AIM_WANTED_FOR
-
     def aim(self) -> Aim | None:
         with self._lock:
-            self._aim_asked = self._clock()
-            return self._aim if self._aim_asked - self._aim_posted < AIM_LASTS else None
+            return self._aim if self._clock() - self._aim_posted < AIM_LASTS else None
 
     def next_view(self, seen: View | None, timeout: float) -> View | None:
         with self._lock:

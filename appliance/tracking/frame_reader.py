@@ -9,17 +9,22 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from appliance.symbologies.code import Marking, plain_marking
-from appliance.tracking.fusion import Fusion
-from appliance.tracking.idle_gate import IdleGate
-from appliance.tracking.items.item import Report, Status
-from appliance.tracking.items.tracker import Moment, Tracker
+from appliance.symbologies.options import SymbologyOptions
+from appliance.tracking.background import Background
+from appliance.tracking.item import Report, Status
+from appliance.tracking.labels import Label, Labels, Search
+from appliance.tracking.pack import Pack
+from appliance.tracking.scene import IdleGate
+from appliance.tracking.thumbnail import shrink
+from appliance.tracking.tracker import Moment, Tracker
 from appliance.tracking.zone import WHOLE, Zone
-from decoder._station import Corners, Grey, Sighting, as_grey, length, method_named
+from decoder._station import Corners, Grey, Sighting, as_grey, method_named
 
 if TYPE_CHECKING:
     from appliance.capture.feed import Numbered
-    from appliance.tracking.scene.thumbnail import Thumbnail
     from appliance.tracking.zxing_pass import ZxingPass
     from decoder import Barcode
 
@@ -33,6 +38,8 @@ _BREAK = 1.5
 _LEAST_STEP = 0.001
 # Seconds for which a scanned code that is hidden still marks its pack.
 _MARKED_FOR = 1.5
+_USUAL = SymbologyOptions()
+_TRIAL_FRAME = 48, 64
 
 
 @dataclass(frozen=True)
@@ -45,9 +52,10 @@ class Reading:
         scanned: The outlines of the codes in view that need no scan, whenever they were read.
         ignored: Those of them that have had none, since they lay there when the picture began.
         zone: The outline of the zone, unless that is the whole picture.
-        moving: Something has changed since the frame before, other than the exposure.
-        is_clutter: Tells whether an outline lies on what has been background for a while.
-        is_foreground: Tells whether one lies on something that has come into the picture.
+        moving: Something has moved since the frame before.
+        time: Seconds on a clock that advances with every frame.
+        labels: All that is in view, or lately was.
+        unread: The labels of the items that have just left without a scan.
     """
 
     sightings: list[Sighting]
@@ -56,8 +64,9 @@ class Reading:
     ignored: list[Corners]
     zone: Corners | None
     moving: bool
-    is_clutter: Callable[[Corners], bool]
-    is_foreground: Callable[[Corners], bool] = lambda corners: True
+    time: float
+    labels: list[Label]
+    unread: list[Label]
 
     @property
     def scans(self) -> list[Barcode]:
@@ -73,6 +82,7 @@ class FrameReader:
         live: The source is a camera.
         budget: The decoding time allowed for a frame, in seconds.
         zone: Left, top, right and bottom, in per cent of the picture.
+        search: Finds codes that the decoder does not report, to tell why they are not read.
         marking_of: Reads the GS1 data of a code.
         patience: Seconds for which a product's bare number waits for GS1 data on the same pack.
     """
@@ -85,7 +95,8 @@ class FrameReader:
         budget: float = math.inf,
         zone: Sequence[int] = WHOLE,
         zxing: ZxingPass | None = None,
-        without_gtin: str = "alone",
+        search: Search | None = None,
+        symbologies: SymbologyOptions = _USUAL,
         marking_of: Callable[[Barcode], Marking] = plain_marking,
         patience: float = 0.0,
         clock: Callable[[], float] = clocks.monotonic,
@@ -94,9 +105,14 @@ class FrameReader:
         self._live, self._budget, self._clock = live, budget, clock
         self._percent, self._zxing = tuple(zone), zxing
         self._new_tracker = partial(
-            Tracker, live=live, without_gtin=without_gtin, marking_of=marking_of, patience=patience
+            Tracker,
+            live=live,
+            without_gtin=symbologies.without_gtin,
+            marking_of=marking_of,
+            patience=patience,
         )
-        self._tracker, self._fusion, self._gate = self._new_tracker(), Fusion(), IdleGate()
+        self._tracker, self._gate = self._new_tracker(), IdleGate()
+        self._labels = Labels(symbologies, search)
         self._found: list[Sighting] = []
         self._shape: tuple[int, ...] = ()
         self._zone = Zone(0, 0, 0, 0)
@@ -116,15 +132,16 @@ class FrameReader:
             self._found = self._survey(zone.cut(luma), lambda: self._clock() < deadline)
             self._gate.passed = self._time
         sightings = [zone.placed_sighting(sighting) for sighting in self._found]
-        self._tracker.add(self._codes_of(sightings), moment)
+        self._tracker.add([sighting.code for sighting in sightings if sighting.code], moment)
         if zxing := self._zxing:
             self._offer = lambda: zxing.offer(moment, zone, self._found, changed)
             if not self._live:  # A recording waits, so that its records are whole at once.
                 self.follow_up()
-        news += self.collect()
-        if zxing:
+            self._take_look(zxing)
             sightings = zxing.joined_with(sightings, self._time, changed)
-        return self._reading(sightings, news, thumbnail)
+        self._labels.follow(sightings, luma, self._tracker.scene)
+        self._tracker.add(self._fused(), moment)
+        return self._reading(sightings, news + self._finish(), luma)
 
     def follow_up(self) -> None:
         """Offer the last frame to zxing-cpp."""
@@ -134,14 +151,17 @@ class FrameReader:
 
     def collect(self, *, ended: bool = False) -> list[Report]:
         """The items of a look that has ended. Call it when no frame has come."""
-        looked = math.inf
         if self._zxing:
-            is_alone = not self._live and self._time == self._began
-            look = self._zxing.collect(trusting=is_alone)
-            if look and look[1].thumbnail.time >= self._began:
-                self._tracker.add(*look)
-            looked = self._zxing.looked
-        return self._tracker.end() if ended else self._tracker.finish(looked)
+            self._take_look(self._zxing)
+        return self._tracker.end() if ended else self._finish()
+
+    def _take_look(self, zxing: ZxingPass) -> None:
+        look = zxing.collect(trusting=not self._live and self._time == self._began)
+        if look and look[1].thumbnail.time >= self._began:
+            self._tracker.add(*look)
+
+    def _finish(self) -> list[Report]:
+        return self._tracker.finish(self._zxing.looked if self._zxing else math.inf)
 
     def _advance(self, frame_time: float, shape: tuple[int, ...]) -> list[Report]:
         """Move the clock on. After a break, gives what was still waiting."""
@@ -156,22 +176,15 @@ class FrameReader:
             self._tracker.lose_picture()
         return []
 
-    def _codes_of(self, sightings: list[Sighting]) -> list[Barcode]:
+    def _fused(self) -> list[Barcode]:
         """Fused guesses may tell of a product in view, but never of a second one just like it."""
-        codes, unread = [], []
-        for sighting in sightings:
-            if sighting.code:
-                codes.append(sighting.code)
-            elif length(sighting.corners) > 0:  # Or else the scanlines crossed no bars.
-                unread.append(sighting)
-        proven = self._fusion.add(
-            [s for s in unread if not (s.guess and self._tracker.sees(s.guess.code))], self._time
+        guesses = ((e, e.measure.sighting.guess) for e in self._labels.in_view if e.measure)
+        codes = (
+            e.fuse(guess) for e, guess in guesses if guess and not self._tracker.sees(guess.code)
         )
-        return [*codes, *proven]
+        return list(filter(None, codes))
 
-    def _reading(
-        self, sightings: list[Sighting], news: list[Report], thumbnail: Thumbnail
-    ) -> Reading:
+    def _reading(self, sightings: list[Sighting], news: list[Report], luma: Grey) -> Reading:
         scanned, ignored = [], []
         for item in self._tracker.items:
             for state in (track.now for track in item.tracks):
@@ -180,6 +193,24 @@ class FrameReader:
                     if item.status is Status.IGNORED and state.is_seen:
                         ignored.append(scanned[-1])
         outline = None if self._percent == WHOLE else self._zone.corners
-        moving = thumbnail.last_change == self._time > self._began
-        tests = self._tracker.scene.is_clutter, self._tracker.scene.is_foreground
-        return Reading(sightings, news, scanned, ignored, outline, moving, *tests)
+        scene, labels = self._tracker.scene, self._labels
+        if not news:  # A beep waits for nothing.
+            labels.diagnose(luma, scene, self._zone, scanned)
+        unread, moving = labels.part(scene), scene.is_moving()
+        return Reading(
+            sightings, news, scanned, ignored, outline, moving, self._time, labels.in_view, unread
+        )
+
+
+def warm_up() -> None:
+    """Call each of the tracker's kernels once, so that no live frame waits for one."""
+    means, cell = shrink(np.full(_TRIAL_FRAME, 128, np.uint8))
+    background = Background(means, 0.0)
+    # A picture that is all foreground has the next one searched for flicker.
+    first, second = (
+        background.observe(means / np.float32(4), cell, time, ()) for time in (0.0, 1.0)
+    )
+    pack = Pack.around(first.size / 2, 10.0, first)
+    pack.found_in(second)
+    pack.guessed_in(second)
+    first.is_like(first.box_around(pack.centre, pack.template.radius), second.levels)

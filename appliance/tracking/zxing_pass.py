@@ -6,14 +6,14 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from appliance.tracking.idle_gate import IdleGate
-from appliance.tracking.items.item import Identity, identity
+from appliance.tracking.item import Identity, identity
+from appliance.tracking.scene import IdleGate
 from decoder._station import TWO_DIMENSIONAL, Sighting, ZxingReader, joined
 
 if TYPE_CHECKING:
     from appliance.symbologies.options import SymbologyOptions
     from appliance.tracking.decode_worker import DecodeWorker
-    from appliance.tracking.items.tracker import Moment
+    from appliance.tracking.tracker import Moment
     from appliance.tracking.zone import Zone
     from decoder import Barcode
 

@@ -10,8 +10,7 @@ import numpy as np
 import zxingcpp
 
 from appliance.capture.feed import Numbered
-from appliance.tracking.frame_reader import FrameReader
-from appliance.tracking.warm_up import warm_up
+from appliance.tracking.frame_reader import FrameReader, warm_up
 from bench.counter.scenes import SCENES
 from bench.counter.takes import shoot
 from decoder._station import Grey, Sighting, method_named

@@ -25,7 +25,7 @@ from appliance.history.records import History
 from appliance.settings.loading import load_settings
 from appliance.symbologies.code import plain_marking
 from appliance.tracking.frame_reader import Reading
-from appliance.tracking.items.item import Item, Report, Status
+from appliance.tracking.item import Item, Report, Status
 from hw.signals.player import Signals
 from hw.sources.source import Frame
 from tests.support.common import barcode, connect
@@ -54,7 +54,7 @@ class Conveyor:
         self._count += 1
         code = barcode(f"{self._life}/{self._count}")
         news = [Report(Item(code, plain_marking(code), 0, Status.COUNTED), numbered, True)]
-        return Reading([], news, [], [], None, True, lambda corners: False)
+        return Reading([], news, [], [], None, True, 0.0, [], [])
 
     def follow_up(self):
         pass

@@ -1,9 +1,13 @@
 """Pictures through a frame reader, with no station around it."""
 
+import time
+
 from appliance.capture.feed import Numbered
+from appliance.daemon.intake import Intake
+from appliance.daemon.scan_loop import Beeper, Parts, ScanLoop
 from appliance.symbologies.code import Marking
 from appliance.tracking.frame_reader import FrameReader, Reading
-from appliance.tracking.items.item import Item, Report, Status
+from appliance.tracking.item import Item, Report, Status
 from decoder._station import method_named
 from hw.sources.source import Frame
 
@@ -29,4 +33,10 @@ def scans_of(frames, **options):
 def reading_of(codes, frame, sightings=()):
     """What a reader gives for a numbered frame in which these codes are new items."""
     news = [Report(Item(code, Marking(), 0, Status.COUNTED), frame, True) for code in codes]
-    return Reading(list(sightings), news, [], [], None, False, lambda corners: False)
+    return Reading(list(sightings), news, [], [], None, False, 0.0, [], [])
+
+
+def loop_of(reader, clock=time.perf_counter, **parts):
+    """A scan loop that stores every code, and beeps unless it is given another handler."""
+    usual = {"intake": Intake(parts["store"]), "handler": Beeper(parts["signals"])}
+    return ScanLoop(Parts(**usual | parts), reader, clock)

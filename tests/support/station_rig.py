@@ -8,17 +8,14 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from appliance.aiming.feedback import AimingFeedback
-from appliance.aiming.options import AimingOptions
 from appliance.capture.feed import LiveFeed
-from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.records import History
 from appliance.history.store import LOOK_EVERY, Store
 from appliance.status.faults import Faults
 from appliance.status.monitor import Monitor
 from hw.sources.source import Frame
 from tests.support.common import Clock, barcode, get_json
-from tests.support.reading import reading_of
+from tests.support.reading import loop_of, reading_of
 from tests.support.waiting import TIMEOUT
 from web.options import WebOptions
 from web.server.page_server import PageServer
@@ -113,7 +110,7 @@ class Station(ExitStack):
         notifier = SimpleNamespace(alive=lambda: None, status=self.systemd.append)
         faults = Faults(signals, self.monitor, notifier)
         faults.update("storage", self.store.fault)
-        self.loop = ScanLoop(
+        self.loop = loop_of(
             feed=self._start_feed(),
             reader=self,
             store=self.store,
@@ -122,7 +119,6 @@ class Station(ExitStack):
             monitor=self.monitor,
             notifier=notifier,
             listeners=[lambda scan, frame: self.printed.append(scan)],
-            aiming=AimingFeedback(AimingOptions(), signals, self.monitor),
         )
 
     def _start_feed(self):

@@ -7,10 +7,9 @@ from types import SimpleNamespace
 import numpy as np
 from PIL import Image
 
-from appliance.aiming.feedback import AimingFeedback
+from appliance.aiming.aimer import AimingFeedback
 from appliance.aiming.options import AimingOptions
 from appliance.capture.feed import Numbered
-from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.records import History
 from appliance.history.store import Store
 from appliance.status.faults import Faults
@@ -24,6 +23,7 @@ from appliance.tracking.zxing_pass import ZxingPass
 from bench._symbols import laid, symbol
 from decoder._station import method_named
 from hw.sources.source import Frame
+from tests.support.reading import loop_of
 
 FPS, WIDTH, HEIGHT = 30, 640, 320
 COUNTER = np.random.default_rng(0).integers(70, 130, (8, 16), np.uint8).repeat(40, 0).repeat(40, 1)
@@ -131,7 +131,7 @@ class Till:
             live=bool(late or worker),
             zone=zone,
             zxing=ZxingPass(options, self.worker) if options.needs_zxing else None,
-            without_gtin=options.without_gtin,
+            symbologies=options,
             marking_of=marking_of,
             patience=patience,
         )
@@ -140,7 +140,7 @@ class Till:
         notifier = SimpleNamespace(alive=lambda: None, status=lambda text: None)
         monitor = Monitor("till", "camera")
         monitor.post_view = lambda view, seconds: self.views.append(view)
-        self.loop = ScanLoop(
+        self.loop = loop_of(
             feed=self,
             reader=reader,
             store=self.store,
@@ -149,7 +149,7 @@ class Till:
             monitor=monitor,
             notifier=notifier,
             listeners=[lambda scan, frame: self.heard.append((scan, frame))],
-            aiming=AimingFeedback(AimingOptions(tone=True), signals, monitor),
+            observers=[AimingFeedback(AimingOptions(tone=True), signals, monitor)],
             handler=SimpleNamespace(take=self.taken.append, amend=self.amended.append),
         )
 

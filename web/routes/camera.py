@@ -1,6 +1,6 @@
 """The live picture and the aids to focusing and aiming."""
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from functools import partial
 
 from flask import Blueprint, Response, jsonify, render_template, request
@@ -11,6 +11,7 @@ from web.video.focus import FocusAid
 from web.video.mjpeg import BOUNDARY, Picture, to_jpeg
 
 _RAW = "application/octet-stream"
+_NO_AIM = dict.fromkeys(["problem", *(field.name for field in fields(Aim))])
 
 
 def blueprint(site: Site) -> Blueprint:
@@ -34,7 +35,7 @@ def blueprint(site: Site) -> Blueprint:
     @routes.get("/api/aim")
     def aim() -> Response:
         found = site.station.aim()
-        return jsonify(asdict(found) if found else {field.name: None for field in fields(Aim)})
+        return jsonify(found.as_dict() if found else _NO_AIM)
 
     @routes.get("/api/focus")
     def focus() -> Response:

@@ -7,7 +7,7 @@ from PIL import Image
 from werkzeug.exceptions import NotFound
 
 from appliance.core.period import local_iso
-from appliance.unread.log import KEPT, UnreadItem
+from appliance.unread import KEPT, UnreadItem
 from web import parameters
 from web.site import Site
 

@@ -6,24 +6,15 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable
-from dataclasses import asdict
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from appliance.aiming.sharpness import (
-    ENOUGH_PIXELS,
-    around,
-    enough_sharpness,
-    pixels_per_module,
-    sharpness,
-)
-from appliance.status.live import View
+from appliance.status.live import TOLERABLE_BLUR, View
+from decoder._station import Measure, Sighting
 from web.contracts import Station
 
-if TYPE_CHECKING:
-    from decoder._station import Sighting
-
+# Pixels a module that leave the decoder a margin for tilt, motion and poor print.
+ENOUGH_PIXELS = 2.0
 # Seconds for which the peak stands: time to turn a lens past its best, and back.
 PEAK_WINDOW = 15.0
 # Seconds for which all who ask share one measurement.
@@ -54,9 +45,11 @@ class FocusAid:
         if view := self._station.next_view(None, 0):
             sighting = _likeliest(view)
             subject = "centre" if sighting is None else "code" if sighting.code else "bars"
-            sharp = sharpness(around(view.luma, sighting.corners if sighting else None))
-            if sighting and sighting.code:
-                pixels = pixels_per_module(view.luma, sighting.code)
+            measures = [Measure(view.luma, s) for s in ([sighting] if sighting else _middle(view))]
+            if blurs := [measure.blur for measure in measures if measure.blur]:
+                sharp = _sharpness(min(blurs))
+            if subject == "code":
+                pixels = measures[0].module
         if sharp is not None:
             self._recent.append((now, sharp))
         while self._recent and now - self._recent[0][0] > PEAK_WINDOW:
@@ -66,12 +59,26 @@ class FocusAid:
             "subject": subject,
             "sharpness": _rounded(sharp),
             "peak": _rounded(max((value for _, value in self._recent), default=None)),
-            "enough_sharpness": _rounded(enough_sharpness(pixels or ENOUGH_PIXELS)),
+            "enough_sharpness": _rounded(
+                _sharpness(TOLERABLE_BLUR * max(pixels or 0, ENOUGH_PIXELS))
+            ),
             "pixels_per_module": _rounded(pixels),
             "enough_pixels_per_module": ENOUGH_PIXELS,
             # So that this aid's advice is the aiming aid's, whenever that has any.
-            "aim": asdict(aim) if aim else None,
+            "aim": aim.as_dict() if aim else None,
         }
+
+
+def _sharpness(blur: float) -> float:
+    """How much of the way from dark to light an edge goes in two pixels, in per cent."""
+    return 100 * math.erf(1 / (math.sqrt(2) * blur))
+
+
+def _middle(view: View) -> list[Sighting]:
+    """The middle half of the picture, to be measured across and down."""
+    (top, bottom), (left, right) = ((side / 4, side * 3 / 4) for side in view.luma.shape)
+    a, b, c, d = (left, top), (right, top), (right, bottom), (left, bottom)
+    return [Sighting((a, b, c, d), (), None), Sighting((b, c, d, a), (), None)]
 
 
 def _rounded(value: float | None) -> float | None:

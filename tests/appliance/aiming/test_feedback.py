@@ -8,21 +8,20 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from appliance.aiming.aimer import Aimer
-from appliance.aiming.feedback import AimingFeedback
+from appliance.aiming.aimer import AimingFeedback
 from appliance.aiming.options import AimingOptions
 from appliance.capture.feed import Numbered
-from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.store import Store
 from appliance.status.faults import Faults
-from appliance.status.monitor import AIM_WANTED_FOR, Monitor
+from appliance.status.monitor import Monitor
+from appliance.tracking.background import SETTLES_AFTER
 from appliance.tracking.frame_reader import FrameReader
-from appliance.tracking.scene.background import SETTLES_AFTER
 from decoder._synth import Look, encode, render
 from hw.signals.player import AIM_LASTS
 from hw.sources.source import Frame
 from tests.support.buzzer_listener import Ear
 from tests.support.codes import EAN_13
+from tests.support.reading import loop_of
 
 FPS, SIZE = 30, (480, 360)
 EMPTY = np.full(SIZE[::-1], 110, np.uint8)
@@ -53,7 +52,7 @@ class Station(ExitStack):
         clock, signals = self.ear.clock, self.ear.signals
         self.monitor = Monitor("till", "camera", clock)
         notifier = SimpleNamespace(alive=lambda: None, status=lambda text: None)
-        self.loop = ScanLoop(
+        self.loop = loop_of(
             feed=self,
             reader=FrameReader(),
             store=self.enter_context(closing(Store(folder, "till", clock=clock))),
@@ -62,22 +61,21 @@ class Station(ExitStack):
             monitor=self.monitor,
             notifier=notifier,
             listeners=[],
-            aiming=AimingFeedback(AimingOptions(**aiming), signals, self.monitor),
+            observers=[AimingFeedback(AimingOptions(**aiming), signals, self.monitor)],
         )
         self.hints = []
-        self.show([EMPTY] * 5, ask=False)
+        self.show([EMPTY] * 5)
 
     def take(self, timeout):
         return None if self.fault else Numbered(0, Frame(self._luma, self.ear.clock()))
 
-    def show(self, frames, ask=True):
+    def show(self, frames):
         """What the tone did meanwhile."""
         began = len(self.ear.heard)
         for luma in frames:
             self._luma = luma
             self.loop.turn()
-            if ask:
-                self.hints.append((aim := self.monitor.aim()) and aim.hint)
+            self.hints.append((aim := self.monitor.aim()) and aim.hint)
             self.ear.let_pass(1 / FPS, 1 / FPS)
         return [stretch for stretch in self.ear.heard[began:] if stretch.aiming]
 
@@ -164,13 +162,7 @@ def test_it_stops_when_the_loop_stalls(station):
     assert (station.ear.pin.state, station.monitor.aim()) == (0, None)
 
 
-def test_by_default_it_is_silent_and_worked_out_only_for_the_page(station, monkeypatch):
-    updates, update = [], Aimer.update
-    monkeypatch.setattr(Aimer, "update", lambda *given: updates.append(1) or update(*given))
+def test_by_default_it_is_silent_and_only_the_page_is_told(station):
     station = station(tone=AimingOptions().tone)
-    assert station.show(held(0.5), ask=False) == updates == []
     assert station.show(held(0.5)) == []
     assert station.hints[-1] == "hold"
-    station.ear.clock.sleep(AIM_WANTED_FOR)
-    updates.clear()
-    assert station.show(held(0.2), ask=False) == updates == []

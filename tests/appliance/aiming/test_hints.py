@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 from appliance.aiming.aimer import Aimer
-from appliance.aiming.bar_run import follow_bars
 from appliance.capture.feed import Numbered
 from appliance.tracking.frame_reader import FrameReader
 from bench.aiming import Hand, try_to_scan
-from decoder._station import length, method_named
+from decoder._station import Measure, Sighting, search
 from decoder._synth import Look, encode, render
 from hw.sources.source import Frame
 from tests.support.codes import EAN_13
@@ -33,35 +32,37 @@ def with_glare(luma):
 
 
 def advice_for(luma):
-    reader, aimer = FrameReader(method_named("auto").survey, live=True), Aimer(mirrored=False)
+    reader, aimer = FrameReader(live=True, search=search), Aimer(mirrored=False)
     for number in range(20):
         frame = Frame(luma if number > 4 else np.full_like(luma, luma[0, 0]), number / 10)
-        aim = aimer.update(reader.read(Numbered(number, frame)), frame.luma, frame.time)
-    return aim and (aim.hint, aim.problem)
+        aim = aimer.update(reader.read(Numbered(number, frame)))
+    return aim and (aim.hint, aim.cause)
 
 
 @pytest.mark.parametrize(
     ("look", "pixels"),
-    [({}, 332), ({"blur": 0.8}, 332), ({"module": 9}, 640), ({"module": 20}, 640)],
+    [({}, 332), ({"blur": 0.5}, 332), ({"module": 9}, 640), ({"module": 20}, 640)],
 )
 def test_a_piece_of_a_code_is_followed_to_its_ends(look, pixels):
     piece = tuple((320 + (x - 320) * look.get("module", 4) / 4, y) for x, y in PIECE)
-    assert length(follow_bars(torn(**look), piece).corners) == pytest.approx(pixels, abs=45)
+    assert Measure(torn(**look), Sighting(piece, (), None)).length == pytest.approx(pixels, abs=45)
 
 
 @pytest.mark.parametrize(
     ("picture", "advice"),
     [
-        (lambda: torn(), ("hold", None)),
-        (lambda: torn(module=8), ("further", None)),
-        (lambda: torn(module=13, defocus=1.5), ("further", None)),
+        (lambda: torn(), ("hold", "unknown")),
+        (lambda: torn(module=8), ("further", "cut_off")),
+        (lambda: torn(module=13, defocus=1.5), ("further", "blurred")),
         (lambda: torn(blur=0.9), ("further", "blurred")),
-        (lambda: torn(module=2, blur=0.8), ("closer", None)),
+        (lambda: torn(module=2, blur=1.5), ("closer", "blurred")),
+        (lambda: torn(module=0.8), ("closer", "small")),
+        (lambda: torn(module=0.8, offset=(250, 0)), ("left", "small")),
         (lambda: torn(paper=50, ink=10, surround=30), ("hold", "dark")),
         (lambda: with_glare(torn()), ("hold", "glare")),
-        (lambda: torn(paper=255), ("hold", None)),
+        (lambda: torn(paper=255), ("hold", "unknown")),
     ],
-    ids=["good", "near", "nearer", "blurred", "small", "dark", "glare", "white"],
+    ids=["good", "near", "nearer", "blurred", "far", "small", "aside", "dark", "glare", "white"],
 )
 def test_a_code_is_told_what_is_wrong_with_it(picture, advice):
     assert advice_for(picture()) == advice

@@ -51,8 +51,7 @@ def test_only_the_chosen_method_is_loaded_and_all_of_it_before_the_first_frame()
     assert before == after
     packages = {module.rpartition(".")[0] for module in before}
     assert packages == {
-        "appliance.tracking.motion",
-        "appliance.tracking.scene",
+        "appliance.tracking",
         "decoder._methods.scanline",
     }
 

@@ -4,18 +4,15 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from appliance.aiming.feedback import AimingFeedback
-from appliance.aiming.options import AimingOptions
 from appliance.capture.feed import Numbered
 from appliance.core.errors import StationError
-from appliance.daemon.scan_loop import ScanLoop
 from appliance.history.records import History
 from appliance.history.store import Store
 from appliance.status.faults import Faults
 from appliance.status.monitor import STALLED_AFTER, WINDOW, Monitor
 from hw.sources.source import Frame
 from tests.support.common import Clock, barcode, connect
-from tests.support.reading import reading_of
+from tests.support.reading import loop_of, reading_of
 
 
 class Rig:
@@ -32,7 +29,7 @@ class Rig:
             fault=lambda: self.events.append("fault"),
             clear_fault=lambda: self.events.append("clear"),
         )
-        self.loop = ScanLoop(
+        self.loop = loop_of(
             feed=self,
             reader=self,
             store=store,
@@ -41,7 +38,6 @@ class Rig:
             monitor=self.monitor,
             notifier=self,
             listeners=[lambda scan, frame: self.events.append(f"print {scan.text}")],
-            aiming=AimingFeedback(AimingOptions(), signals, self.monitor),
             clock=self.clock,
         )
 

@@ -11,12 +11,11 @@ import pytest
 from PIL import Image
 
 from appliance.cli import main
-from appliance.symbologies.advice import Adviser
 from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.still import read_still
 from bench._symbols import PAPER, laid, symbol
 from bench.symbology_misreads import alone, gated, views
-from decoder._station import Sighting, ZxingReader, method_named
+from decoder._station import Sighting, ZxingReader
 from decoder._symbols.gs1 import check_digit
 from decoder._zxing import databar
 from decoder._zxing.contents import LONGEST_CONTENT
@@ -256,16 +255,6 @@ def test_decode_says_which_flag_would_read_the_bars(tmp_path, capfd, form, conte
     symbol(form, content).save(tmp_path / "label.png")
     assert main(["decode", str(tmp_path / "label.png"), *flags]) == 4
     assert advice in capfd.readouterr().err
-
-
-def test_a_station_posts_advice_once_two_looks_agree_and_later_takes_it_down():
-    posted, sightings = [], method_named("auto").survey(shown(symbol("Code39Std", "LOT 7")))
-    adviser = Adviser(SymbologyOptions(), posted.append)
-    adviser.follow(sightings, 0.0)
-    assert posted == []
-    adviser.follow(sightings, 1.0)
-    adviser.follow([], 60.0)
-    assert ['add "code39" to read' in posted[0], *posted[1:]] == [True, None]
 
 
 def test_decode_takes_a_picture_from_a_pipe():

@@ -239,7 +239,7 @@ def test_the_aiming_tone_leaves_scanned_bars_alone(till, tmp_path, kind):
     frames = bare() + held(pack(label), 4)
     unread = Till(tmp_path / "unread", read=("qr",))
     assert (len(till.scans(frames)), unread.scans(frames)) == (1, [])
-    assert unread.aims[-1] == len(frames)
+    assert unread.aims == []  # No aim would read a type that is off.
     assert [frame for frame in till.aims if frame > len(bare() + bare(1))] == []
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from appliance.tracking.motion.template import Template
-from appliance.tracking.scene.background import SETTLES_AFTER, Background
-from appliance.tracking.scene.thumbnail import shrink
+from appliance.tracking.background import SETTLES_AFTER, Background
+from appliance.tracking.template import Template
+from appliance.tracking.thumbnail import shrink
 
 CELL = 12
 

@@ -14,14 +14,9 @@ def faults(scene, condition):
     return +tally
 
 
-@pytest.mark.parametrize("scene", [scene for scene in SCENES if scene != "sides"])
+@pytest.mark.parametrize("scene", SCENES)
 def test_each_item_is_one_scan(scene):
     assert faults(scene, "plain") == {}
-
-
-@pytest.mark.xfail(strict=True, reason="two equal codes in view at once count as two items")
-def test_a_box_with_its_code_on_every_side_is_one_scan():
-    assert faults("sides", "plain") == {}
 
 
 @pytest.mark.parametrize(
@@ -38,6 +33,8 @@ def test_a_box_with_its_code_on_every_side_is_one_scan():
         ("row", "flicker"),
         ("turned", "flicker"),
         ("flipped", "flicker"),
+        ("sides", "crowd"),
+        ("sides", "slow"),
         ("belt", "slow"),
         ("can", "slow"),
         ("waved", "slow"),

@@ -45,10 +45,11 @@ def visit(page, station, fragment=""):
 
 
 def test_the_route(served):
-    nothing = {"hint": None, "size": None, "alignment": None, "problem": None}
+    nothing = dict.fromkeys(("hint", "size", "alignment", "problem", "cause", "advice"))
     assert get_json(served.port, "/api/aim") == (200, nothing)
-    served.monitor.post_aim(Aim(hint="up", size=2, alignment=4))
+    served.monitor.post_aim(Aim(cause="cut_off", hint="up", size=2, alignment=4))
     assert get_json(served.port, "/api/aim")[1] == nothing | {
+        "cause": "cut_off",
         "hint": "up",
         "size": 2,
         "alignment": 4,
@@ -56,21 +57,24 @@ def test_the_route(served):
 
 
 @pytest.mark.parametrize(
-    ("hint", "problem", "words"),
+    ("hint", "cause", "words"),
     [
-        ("closer", None, "Closer"),
+        ("closer", "small", "Closer: too small"),
+        ("closer", "blurred", "Closer: blurred"),
+        ("left", "outside", "Move left: outside the zone"),
+        (None, "type_off", "A type that is off"),
         ("further", "blurred", "Blurred: back away"),
         ("hold", "dark", "Too dark: add light"),
         ("hold", "glare", "Glare: tilt the item"),
     ],
 )
-def test_both_aids_say_the_same_and_are_on_one_screen(page, served, hint, problem, words):
+def test_both_aids_say_the_same_and_are_on_one_screen(page, served, hint, cause, words):
     visit(page, served)
     for name in "Aiming aid", "Focus aid":
         page.get_by_text(name).click()
     served.clock.sleep(1)
     served.show()
-    served.monitor.post_aim(Aim(hint=hint, size=5, alignment=5, problem=problem))
+    served.monitor.post_aim(Aim(hint=hint, size=5, alignment=5, cause=cause))
     served.clock.sleep(0.2)
     expect(page.locator("#hint")).to_have_text(words)
     expect(page.locator("#advice")).to_contain_text(f"{words}.")
@@ -80,11 +84,13 @@ def test_both_aids_say_the_same_and_are_on_one_screen(page, served, hint, proble
 
 
 def test_the_page_asks_only_once_the_aid_is_opened(page, served):
+    asked = []
+    page.on("request", lambda request: request.url.endswith("/api/aim") and asked.append(request))
     visit(page, served)
-    assert not served.monitor.aim_is_wanted
+    assert not asked
     with page.expect_response("**/api/aim"):
         page.get_by_text("Aiming aid").press("Enter")
-    assert served.monitor.aim_is_wanted
+    assert asked
 
 
 def test_each_hint_is_put_into_a_live_region_once(page, served):
@@ -99,9 +105,12 @@ def test_each_hint_is_put_into_a_live_region_once(page, served):
         "hold": "Hold still",
         None: "",
     }
+    words = {hint: text and f"{text}: cut off" for hint, text in words.items()}
     for hint, text in words.items():
         for size in 2, 3:
-            served.monitor.post_aim(hint and Aim(hint=hint, size=size, alignment=5))
+            served.monitor.post_aim(
+                hint and Aim(cause="cut_off", hint=hint, size=size, alignment=5)
+            )
             page.wait_for_event("response", lambda response: response.url.endswith("/api/aim"))
             expect(region).to_have_text(text)
     assert page.evaluate("window.said") == list(words.values())
@@ -110,7 +119,7 @@ def test_each_hint_is_put_into_a_live_region_once(page, served):
 
 def test_the_button_sounds_the_tone_while_there_is_an_aim(page, served):
     page.add_init_script(TAP)
-    aim = Aim(hint="hold", size=5, alignment=5)
+    aim = Aim(cause="unknown", hint="hold", size=5, alignment=5)
     served.monitor.post_aim(aim)
     visit(page, served, "#aiming")
     expect(page.get_by_text("Hold still")).to_be_visible()

@@ -5,7 +5,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from appliance.unread.log import Diagnosis
+from appliance.unread import Diagnosis
 from tests.support.web import BEARER, visit
 from web.contracts import Shop
 

@@ -7,14 +7,15 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from appliance.aiming.sharpness import ENOUGH_PIXELS, TOLERABLE_BLUR, sharpness
+from appliance.status.live import TOLERABLE_BLUR
 from decoder import Symbology
 from decoder._sighting import Sighting
+from decoder._station import Measure
 from decoder._survey import survey
 from decoder._synth import Look, encode, render
 from tests.support.common import CORNERS, barcode
 from web.video import focus
-from web.video.focus import PEAK_WINDOW
+from web.video.focus import ENOUGH_PIXELS, PEAK_WINDOW
 
 DIM = {"paper": 120, "ink": 40, "noise": 4, "angle": 30, "surround": 80}
 
@@ -58,14 +59,14 @@ def test_what_is_called_enough_is_read_with_room_to_spare(look, module):
 
 
 @pytest.mark.parametrize("noise", [0, 2, 10])
-def test_a_blank_wall_has_no_sharpness(noise):
-    wall = np.random.default_rng(0).normal(128, noise, (240, 320)).astype(np.uint8)
-    assert sharpness(wall) is None
+def test_a_blank_wall_has_no_sharpness(look, noise):
+    wall = np.random.default_rng(0).normal(128, noise, (480, 640)).astype(np.uint8)
+    assert look(wall)["sharpness"] is None
 
 
 def test_odd_pictures_and_none(station, look):
     assert station.app().test_client().get("/api/focus").json["subject"] is None
-    assert sharpness(np.zeros((1, 500), np.uint8)) is None
+    assert Measure(np.zeros((1, 500), np.uint8), Sighting(CORNERS, (), None)).blur is None
     outside = tuple((x - 900, y) for x, y in CORNERS)
     code = replace(barcode("abc"), corners=outside)
     assert look(frame(), [Sighting(outside, (), code)])["sharpness"] is None
@@ -99,7 +100,7 @@ def test_the_peak_stands_for_a_while(station, look):
 
 def test_the_page_has_it_measured_only_while_it_is_open(page, served, monkeypatch):
     measured = []
-    monkeypatch.setattr(focus, "sharpness", lambda luma: measured.append(1) or sharpness(luma))
+    monkeypatch.setattr(focus, "Measure", lambda *given: measured.append(1) or Measure(*given))
     sharp = frame(module=3)
     served.show(sharp, survey(sharp, lambda: True))
     page.goto(served.server.url)

@@ -1,4 +1,4 @@
-// An aid asks only while its <details> is open, since the station measures only if it is asked.
+// An aid asks only while its <details> is open.
 
 import { byId } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";

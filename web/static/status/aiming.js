@@ -20,7 +20,7 @@ export function offerAimingAid() {
 // With no hint the live region is emptied, which is not spoken: nothing talks over "Scanned".
 function show(aim) {
   setText("hint", inWords(aim));
-  byId("no-hint").hidden = Boolean(aim.hint);
+  byId("no-hint").hidden = Boolean(aim.cause);
   tone?.play(aim);
 }
 

@@ -40,22 +40,18 @@ function mark(name, part, value) {
   node.style.setProperty("--at", `${100 * Math.min((value ?? 0) / FULL[name], 1)}%`);
 }
 
-// Which way to move a code that is not read is for the aim alone to say.
+// Why a code is not read, and what to do, is for the aim alone to say.
 function advice(focus) {
   if (!focus.subject) return "There is no picture to measure.";
   const aim = inWords(focus.aim);
-  if (aim) return isSharp(focus) ? `${aim}.` : `${aim}. ${lensAdvice(focus)}`;
+  if (aim) return `${aim}. ${focus.aim.cause === "blurred" ? lensAdvice(focus) : (focus.aim.advice ?? "")}`.trim();
   if (focus.sharpness === null) return "Hold a barcode in the middle of the picture.";
-  if (!isSharp(focus)) return lensAdvice(focus);
+  if (focus.sharpness < focus.enough_sharpness) return lensAdvice(focus);
   if (focus.subject !== "code") return "Sharp, but no code is read.";
   if (focus.pixels_per_module < focus.enough_pixels_per_module) {
     return "Sharp, but small. Bring the code closer, or raise the camera's resolution.";
   }
   return "Sharp and large enough.";
-}
-
-function isSharp(focus) {
-  return focus.aim?.problem !== "blurred" && (focus.sharpness ?? 100) >= focus.enough_sharpness;
 }
 
 function lensAdvice(focus) {

@@ -1,5 +1,16 @@
-// The station's aim in words. Both aids use them, so that they cannot disagree.
+// Why a code is not read, and what to do, in words. The list and both aids use them alike.
 
+// The name of each cause, and its cure.
+export const CAUSES = {
+  small: ["Too small", "Hold the item closer to the camera."],
+  blurred: ["Blurred", "Hold it still, at the distance at which the lens is sharp."],
+  glare: ["Glare", "Tilt the item, or move the lamp."],
+  dark: ["Too dark", "Give the item more light."],
+  cut_off: ["Cut off", "Part of the code was outside the picture."],
+  type_off: ["A type that is off", ""],
+  outside: ["Outside the zone", "The station reads codes only within its zone."],
+  unknown: ["No clear cause", "The label may be damaged, or of a type that the station does not read."],
+};
 const HINTS = {
   closer: "Closer",
   further: "Further away",
@@ -15,4 +26,8 @@ const PROBLEMS = {
   glare: "Glare: tilt the item",
 };
 
-export const inWords = (aim) => PROBLEMS[aim?.problem] ?? HINTS[aim?.hint] ?? "";
+export function inWords(aim) {
+  if (!aim?.cause) return "";
+  const [cause] = CAUSES[aim.cause];
+  return PROBLEMS[aim.problem] ?? (aim.hint ? `${HINTS[aim.hint]}: ${cause.toLowerCase()}` : cause);
+}

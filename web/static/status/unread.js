@@ -4,18 +4,9 @@ import { byId, counted, element, setText } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
 import { Watch } from "../shared/requests.js";
 import { momentText } from "../shared/station-time.js";
+import { CAUSES } from "./hints.js";
 
 const POLL_MS = 4000;
-const CAUSES = {
-  small: ["Too small", "Hold the item closer to the camera."],
-  blurred: ["Blurred", "Hold it still, at the distance at which the lens is sharp."],
-  glare: ["Glare", "Tilt the item, or move the lamp."],
-  dark: ["Too dark", "Give the item more light."],
-  cut_off: ["Cut off", "Part of the code was outside the picture."],
-  type_off: ["A type that is off", ""],
-  outside: ["Outside the zone", "The station reads codes only within its zone."],
-  unknown: ["No clear cause", "The label may be damaged, or of a type that the station does not read."],
-};
 
 let items = [];
 

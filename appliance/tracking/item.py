@@ -13,7 +13,7 @@ from decoder._station import TWO_DIMENSIONAL
 if TYPE_CHECKING:
     from appliance.capture.feed import Numbered
     from appliance.core.scan import Scan
-    from appliance.tracking.motion.track import Track
+    from appliance.tracking.track import Track
     from decoder import Barcode
 
 Identity = tuple[str, str]
@@ -38,6 +38,7 @@ class Item:
     """A pack. `scan` is its record, once stored.
 
     `code` is the first that was read on it, unless a later one says more of what the pack costs.
+    A box that has shown that code on two sides has the `shape` which it has when seen straight on.
     """
 
     code: Barcode
@@ -47,6 +48,7 @@ class Item:
     tracks: list[Track] = field(default_factory=list)
     is_reported: bool = False
     scan: Scan | None = None
+    shape: float | None = None
 
     @property
     def names_no_product(self) -> bool:
@@ -69,11 +71,11 @@ class Item:
     def lacks(self, code: Barcode) -> bool:
         return all(track.first.code.symbology != code.symbology for track in self.tracks)
 
-    def mirror(self, image: Track) -> None:
-        """Follow a mirror image of one of its codes, in the place of those that were lost."""
-        code = identity(image.first.code)
+    def add_twin(self, twin: Track) -> None:
+        """Follow a code of its own in a mirror or on another side, in place of any that is lost."""
+        code = identity(twin.first.code)
         kept = [t for t in self.tracks if t.now.is_seen or identity(t.first.code) != code]
-        self.tracks = [*kept, image]
+        self.tracks = [*kept, twin]
 
     def learn(self, code: Barcode, marking: Marking | None = None) -> bool:
         """Take what a further read says of the pack. True if that adds to its record."""

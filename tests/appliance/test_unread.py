@@ -1,15 +1,18 @@
 """Rendered labels pass the real frame reader, each unreadable for one reason."""
 
+import logging
+
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw, ImageFont
 
+from appliance.aiming.aimer import Aimer
 from appliance.capture.feed import Numbered
-from appliance.symbologies.options import SymbologyOptions
 from appliance.tracking.frame_reader import FrameReader
-from appliance.unread.log import KEPT, Diagnosis, UnreadLog
-from appliance.unread.watcher import Watcher
+from appliance.unread import KEPT, Diagnosis, UnreadLog, Watcher
+from bench.unread import CAUSES, FORMS, LINEAR, outcome_of
 from decoder import Symbology
+from decoder._station import search
 from decoder._synth import Look, encode, modules_of, render, widths_of
 from hw.sources.source import Frame
 
@@ -44,12 +47,17 @@ def lettered():
     return [np.roll(pack, at, axis=1) for at in range(7)]
 
 
-def watch(frames, before=BARE[:2], **options):
-    reader, log = FrameReader(**options), UnreadLog()
-    watcher = Watcher(log, SymbologyOptions())
-    for number, luma in enumerate([*before, *frames, *BARE]):
+def watch(frames, before=BARE[:2], after=BARE, **options):
+    """The log, with the causes that the aids gave and each change of the advice."""
+    reader, log = FrameReader(search=search, **options), UnreadLog()
+    log.aimed, log.advice = set(), []
+    watcher, aimer = Watcher(log, log.advice.append), Aimer(mirrored=False)
+    for number, luma in enumerate([*before, *frames, *after]):
         frame = Frame(luma, number / FPS)
-        watcher.follow(reader.read(Numbered(number, frame)), frame)
+        watcher.follow(reading := reader.read(Numbered(number, frame)), frame)
+        if aim := aimer.update(reading):
+            log.aimed.add((aim.cause, aim.hint))
+    watcher.rest()
     return log
 
 
@@ -75,8 +83,50 @@ def causes(log):
 def test_an_unread_item_is_listed_once_with_its_cause_and_its_bars(cause, frames, options):
     log = watch(frames(), **options)
     assert (causes(log), log.tally().read) == ([cause], 0)
+    assert {aimed for aimed, _ in log.aimed} == {cause}
     crop = log.items()[0].diagnosis.crop
     assert crop.base is None and crop.size < 0.8 * BARE[0].size and np.ptp(crop) > 30
+
+
+@pytest.mark.parametrize(
+    ("form", "cause"),
+    [
+        *zip(LINEAR, CAUSES, strict=False),
+        ("Code128", "small"),
+        ("QRCode", "outside"),
+        *((form, "type_off") for form, (name, _) in FORMS.items() if name),
+    ],
+)
+def test_on_a_textured_counter_and_in_any_symbology(form, cause):
+    assert outcome_of(form, cause, 0) == ([cause], cause)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_heavily_blurred_ean_in_the_middle_is_not_cut_off(seed):
+    assert outcome_of("EAN13", "blurred", seed) == (["blurred"], "blurred")
+
+
+def test_a_code_across_the_zone_s_edge_is_called_in():
+    assert watch(shown(x=-60, module=1.6), zone=(0, 0, 45, 100)).aimed == {("outside", "left")}
+
+
+def test_a_type_that_is_off_gets_advice_for_a_while_and_no_hint():
+    log = watch(shown(modules_of(CODE_39), module=2), after=BARE * 14)
+    assert log.aimed == {("type_off", None)}
+    assert 'add "code39" to read' in log.advice[0] and log.advice[-1] is None
+    assert log.items()[0].diagnosis.advice == log.advice[0]
+
+
+def test_each_is_logged_though_the_picture_ends_before_it_has_left(caplog):
+    with caplog.at_level(logging.INFO):
+        watch([*shown(blur=3), *BARE, *shown(x=180)], after=[])
+    assert caplog.messages == ["unread item: blurred", "unread item: cut_off"]
+
+
+def test_a_pack_that_is_turned_from_a_type_that_is_off_to_its_ean_is_not_listed():
+    blank = shown(frames=15, ink=225)
+    log = watch([*shown(modules_of(CODE_39), module=2), *blank, *shown()])
+    assert (causes(log), log.tally().read) == ([], 1)
 
 
 def test_an_item_that_reads_in_the_end_is_not_listed():

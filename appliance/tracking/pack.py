@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from appliance.tracking.motion.template import Template, foreground_near
-from appliance.tracking.scene.thumbnail import Thumbnail
+from appliance.tracking.template import Template, foreground_near
+from appliance.tracking.thumbnail import Thumbnail
 
 # A template's radius in lengths of the code, which few packs are smaller than, and its limits in
 # cells: enough to be recognised, and few enough to be searched for quickly.

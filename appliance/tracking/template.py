@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from appliance.tracking.scene.thumbnail import Mask, Thumbnail, tolerance_at
+from appliance.tracking.thumbnail import Mask, Thumbnail, tolerance_at
 from decoder._station import Floats, leaf
 
 # A cell scores 1 where it matches exactly, and 0 from twice its tolerance on. This is taken off

@@ -1,13 +1,13 @@
-"""One code followed through time, read or not."""
+"""One code followed with its pack: onward from a read, and back to where it came from."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from appliance.tracking.motion.pack import Pack, radius_for
-from appliance.tracking.scene.scene import HISTORY
-from appliance.tracking.scene.thumbnail import Box, Thumbnail
+from appliance.tracking.pack import Pack, radius_for
+from appliance.tracking.scene import HISTORY
+from appliance.tracking.thumbnail import Box, Thumbnail
 from decoder import Barcode
 from decoder._station import Corners, centre, length
 
@@ -23,6 +23,11 @@ _BARE = 0.1
 _LEAVING_WITHIN = 0.05
 # Within this many radii of a pack, nothing becomes background.
 _KEPT_RADII = 1.5
+
+# Seconds for which a label is followed back.
+TRACED_FOR = 1.0
+# A label that is lost within this many steps of the edge has come in there: the edge cuts it.
+_OVERSHOOT = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +122,10 @@ class Track:
     def before(self, time: float) -> State:
         return next((s for s in reversed(self._states) if s.time < time), self._states[0])
 
+    def reads_since(self, time: float) -> list[Read]:
+        """The last read as of each frame since then, and at least that of the last frame."""
+        return [state.read for state in self._states if state.time >= time] or [self.now.read]
+
     def add(self, read: Read) -> None:
         """The code has been read again. What was inferred from that frame on is dropped."""
         time, last = read.time, self.before(read.time)
@@ -205,3 +214,35 @@ def _carried(last: State, before: Pack, pack: Pack) -> State:
     return State(
         time, read, last.radius, label, pack.velocity, seen, place, time, pack.extended(before)
     )
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The earliest time and place at which a label can be made out.
+
+    Attributes:
+        from_outside: It came in over the edge of the picture, at that place.
+        way: Its place at the time of each thumbnail since.
+    """
+
+    time: float
+    point: complex
+    from_outside: bool
+    way: dict[float, complex]
+
+
+def trace_back(read: Read, earlier: Iterable[Thumbnail]) -> Origin:
+    """`earlier` has the thumbnails before the read's own, the newest first."""
+    pack = Pack.around(read.centre, read.radius, read.thumbnail)
+    point, way = read.centre, {read.time: read.centre}
+    for thumbnail in earlier:
+        if read.time - thumbnail.time > TRACED_FOR:
+            break
+        found = pack.found_in(thumbnail)
+        if found is None or not read.is_shown(thumbnail, found.centre):
+            further = pack.centre + _OVERSHOOT * (pack.expected_in(thumbnail) - pack.centre)
+            if not thumbnail.holds(further):
+                point = further
+            break
+        pack, point, way[thumbnail.time] = found, found.centre, found.centre
+    return Origin(min(way), read.thumbnail.clipped(point), not read.thumbnail.holds(point), way)

@@ -8,15 +8,13 @@ from functools import cache
 
 from appliance.capture.feed import Numbered
 from appliance.symbologies.code import Marking
-from appliance.tracking.items import matching
-from appliance.tracking.items.item import Identity, Item, Report, Status, identity
-from appliance.tracking.items.matching import Followed
-from appliance.tracking.items.non_gtin_filter import NonGtinFilter
-from appliance.tracking.items.start_filter import StartFilter
-from appliance.tracking.motion.origin import trace_back
-from appliance.tracking.motion.track import Read, Track
-from appliance.tracking.scene.scene import HISTORY, Scene
-from appliance.tracking.scene.thumbnail import Thumbnail
+from appliance.tracking import matching, twins
+from appliance.tracking.filters import NonGtinFilter, StartFilter
+from appliance.tracking.item import Identity, Item, Report, Status, identity
+from appliance.tracking.matching import Followed
+from appliance.tracking.scene import HISTORY, Scene
+from appliance.tracking.thumbnail import Thumbnail
+from appliance.tracking.track import Read, Track, trace_back
 from decoder import Barcode
 from decoder._station import Grey
 
@@ -89,6 +87,8 @@ class Tracker:
             for followed, read in matching.continuing(self._tracks_of(key), equal):
                 self._extend(followed, read, moment)
                 equal.remove(read)
+        for item in self.items.copy():
+            self._part_box(item, moment)
         for key, rest in reads.items():
             for read in rest:
                 self._follow()
@@ -99,7 +99,7 @@ class Tracker:
         """What the frames so far have brought. All symbologies are read up to the time `looked`."""
         if self.items:
             self._follow()
-            time = self.scene.history[-1].time
+            time = self.scene.time
             self._news.update(self._non_gtin.release(self.items, min(looked, time)))
             self._prune(time)
             return self._reports(min(looked, time))
@@ -147,6 +147,14 @@ class Tracker:
         elif has_grown and item.status is Status.COUNTED:
             self._news.setdefault(item, moment.numbered)
 
+    def _part_box(self, item: Item, moment: Moment) -> None:
+        """What passed for another side of a box may prove to be a pack of its own."""
+        if item.shape and (track := twins.second_pack(item.tracks, item.shape, moment.thumbnail)):
+            item.tracks.remove(track)
+            code, time = track.first.code, moment.thumbnail.time
+            self.items.append(Item(code, self._marking_of(code), time, item.status, [track]))
+            self._admit(self.items[-1], moment)
+
     def _place(self, read: Read, moment: Moment) -> None:
         """A code has come into view. It is an old one, a further code on a pack, or a new item."""
         origin = cache(lambda: trace_back(read, self.scene.before(read.thumbnail)))
@@ -158,8 +166,9 @@ class Tracker:
         equal = self._tracks_of(identity(read.code))
         # A code that was hidden when another pack of its product came is rather on that one.
         older = [e for e in equal if not (bearer and bearer.began > e.track.at(read.time).seen)]
-        if original := matching.mirrored(equal, read, moment.numbered.frame.luma):
-            original.mirror(new)
+        luma = moment.numbered.frame.luma
+        if twin := matching.mirrored(equal, read, luma) or matching.turned(equal, new, origin):
+            twin.add_twin(new)
         elif hidden := matching.returning(older, read, origin):
             self._extend(hidden, read, moment)
         elif bearer:

@@ -1,1 +1,0 @@
-"""Decides which reads are new items."""

@@ -1,0 +1,255 @@
+"""The one list of what is in view: every sighting, read or not, followed from frame to frame."""
+
+import math
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from appliance.status.live import Aim, Cause
+from appliance.symbologies.options import SymbologyOptions
+from appliance.tracking.diagnosis import diagnose
+from appliance.tracking.scene import Scene
+from appliance.tracking.zone import Zone
+from decoder import Barcode
+from decoder._station import (
+    Corners,
+    Grey,
+    Guess,
+    Measure,
+    Sighting,
+    axis,
+    centre,
+    confidence_of,
+    fuse,
+    length,
+    turn_between,
+)
+
+# Finds what may be codes in a picture, where the decoder has reported none.
+Search = Callable[[Grey], list[Sighting]]
+
+# A sighting continues a label within this share of its length, and these degrees. Clutter does not
+# move, so that an item before it gets a label of its own.
+_MOST_JUMP, _CLUTTER_JUMP, _MOST_TURN = 0.75, 0.25, 30.0
+# Seconds without a sighting after which a label has left, after which it has though something
+# still lies in its place, and after which clutter is forgotten. Clutter stays so for that long
+# because a change of exposure can make it foreground, and to meter it would undo the change.
+_GONE_AFTER, _HIDDEN_AT_MOST, _FORGOTTEN_AFTER = 0.4, 3.0, 10.0
+# Labels are of one pack if they lie within this many lengths, or if one comes or goes within
+# these seconds of the other's going.
+_SAME_PACK, _TOGETHER = 1.0, 0.2
+# Seconds between two diagnoses, and the most labels that get one at a time.
+_DIAGNOSED_EVERY, _MOST_DIAGNOSED = 0.13, 2
+# Diagnoses that make a label an item's. Print and edges pass for bars now and then.
+_FEWEST_DIAGNOSES = 2
+# What a diagnosis counts towards the cause of a whole visit. Every item that passes is cut off at
+# first, and a type is named only by the best views.
+_WEIGHT, _WEIGHTS = 3, {"cut_off": 1, "outside": 1, "type_off": 20}
+# Seconds between two places that give a speed, since the outline of unread bars jumps about, and
+# the speeds that are kept: two seconds' worth.
+_SPEED_BASE, _SPEEDS = 0.15, 14
+# A view is new when an end of the code has moved by this share of its length, about two modules,
+# from every view counted. Less than that is the same picture again, and no further evidence.
+_NEW_VIEW, _MOST_VIEWS = 0.02, 24
+
+
+class Label:
+    """The visit of one code, or of something that looks like one.
+
+    Attributes:
+        measure: Of its sighting in this frame, or None if it has none.
+        present: When it was last seen, or had been covered without a break since.
+        speeds: Across the bars, in modules a second, the newest last.
+        has_come: It has been seen on something other than the background.
+        is_scanned: It has been read, or lies on a pack that needs no scan.
+        aim: The last diagnosis.
+        findings: For each cause, the first diagnosis that gave it, and a crop of that view.
+    """
+
+    def __init__(self, corners: Corners, time: float) -> None:
+        self.corners = corners
+        self.came = self.seen = self.present = time
+        self.measure: Measure | None = None
+        self.speeds: deque[float] = deque(maxlen=_SPEEDS)
+        self.was_read = self.has_come = self.is_scanned = self.is_clutter = False
+        self.aim: Aim | None = None
+        self.findings: dict[Cause, tuple[Aim, Grey]] = {}
+        self.diagnosed, self._causes = -math.inf, Counter[Cause]()
+        self._module: float | None = None
+        self._anchor = time, corners
+        self._views: deque[Guess] = deque(maxlen=_MOST_VIEWS)
+
+    @property
+    def is_unread(self) -> bool:
+        """Whether it is surely a code, and one that is waiting to be scanned."""
+        return self._causes.total() >= _FEWEST_DIAGNOSES and not self.is_scanned
+
+    @property
+    def cause(self) -> Cause:
+        """The likeliest over its whole visit."""
+        return max(self._causes, key=lambda c: self._causes[c] * _WEIGHTS.get(c, _WEIGHT))
+
+    def jump_to(self, sighting: Sighting) -> float:
+        """As a share of the most that is allowed."""
+        if not sighting.symbology and turn_between(self.corners, sighting.corners) > _MOST_TURN:
+            return math.inf
+        most = _CLUTTER_JUMP if self.is_clutter else _MOST_JUMP
+        return _distance(self.corners, sighting.corners) / most
+
+    def see(self, measure: Measure, time: float) -> None:
+        if time - self.seen > _GONE_AFTER:
+            self._views.clear()
+        self.measure, self.corners = measure, measure.sighting.corners
+        self.seen = self.present = time
+        self.was_read |= measure.sighting.code is not None
+        self._module = measure.sighting.module or self._module
+        then, before = self._anchor
+        if time - then >= _SPEED_BASE:
+            self._anchor = time, self.corners
+            if self._module:
+                moved = sum(_across(self.corners, self.corners)) - sum(
+                    _across(before, self.corners)
+                )
+                self.speeds.append(abs(moved) / 2 / self._module / (time - then))
+
+    def fuse(self, guess: Guess) -> Barcode | None:
+        """Count a guess, unless its view has been counted. Gives its code once that is proven."""
+        corners = guess.code.corners
+        ends, least = _across(corners, corners), _NEW_VIEW * length(corners)
+        if any(math.dist(ends, _across(v.code.corners, corners)) < least for v in self._views):
+            return None
+        self._views.append(guess)
+        content, proof = fuse([view.fit for view in self._views])
+        if proof < 1 or content != guess.fit.content:
+            return None
+        self._views.clear()
+        self.was_read = True
+        return replace(guess.code, confidence=confidence_of(proof))
+
+    def note(self, aim: Aim, measure: Measure) -> None:
+        self._causes[aim.cause] += 1
+        self._module = measure.module
+        if aim.cause not in self.findings:
+            self.findings[aim.cause] = aim, measure.crop()
+        self.aim = self.findings["type_off"][0] if self.cause == "type_off" else aim
+
+    def is_on_pack_of(self, gone: "Label") -> bool:
+        follows = gone.seen - _TOGETHER <= self.came <= gone.present + _TOGETHER
+        is_near = _distance(self.corners, gone.corners) <= _SAME_PACK
+        return follows or is_near or abs(self.seen - gone.seen) <= _TOGETHER
+
+    def inherit(self, gone: "Label") -> None:
+        self.came, self.was_read = min(self.came, gone.came), self.was_read or gone.was_read
+        self._causes += gone._causes
+        self.findings = gone.findings | self.findings
+
+
+class Labels:
+    """Follows the labels of one source. Give it each frame, and then `diagnose` and `part`."""
+
+    def __init__(self, options: SymbologyOptions, search: Search | None) -> None:
+        self.in_view: list[Label] = []
+        self._options, self._search = options, search
+        self._diagnosed = self._parted = -math.inf
+
+    def follow(self, sightings: Sequence[Sighting], luma: Grey, scene: Scene) -> None:
+        for label in self.in_view:
+            label.measure = None
+        # An outline has no length if a method's scanlines crossed no bars.
+        self._add([Measure(luma, each) for each in sightings if length(each.corners)], scene)
+
+    def diagnose(self, luma: Grey, scene: Scene, zone: Zone, scanned: Sequence[Corners]) -> None:
+        """Now and then, find out why the likeliest labels are not read."""
+        for label in self.in_view:
+            is_near = (_distance(label.corners, code) <= _SAME_PACK for code in scanned)
+            label.is_scanned = label.was_read or any(is_near)
+        if scene.time - self._diagnosed < _DIAGNOSED_EVERY:
+            return
+        due = [e for e in self.in_view if e.measure and not (e.is_scanned or e.is_clutter)]
+        due.sort(key=lambda label: (not label.aim, label.diagnosed, -length(label.corners)))
+        found = [self._diagnose(label, scene.time, zone) for label in due[:_MOST_DIAGNOSED]]
+        if found:
+            self._diagnosed = scene.time
+        if self._search and not (scanned or any(found)) and (part := scene.foreground()):
+            self._diagnosed = scene.time
+            for sighting in map(part.placed_sighting, self._search(part.cut(luma))):
+                # One of a type that is on may only be waiting for its reader.
+                if self._is_for_a_reader(sighting, zone) or not scene.is_foreground(
+                    sighting.corners
+                ):
+                    continue
+                if (measure := Measure(luma, sighting)).is_code:
+                    self._diagnose(self._add([measure], scene)[0], scene.time, zone)
+                    break
+
+    def part(self, scene: Scene) -> list[Label]:
+        """Drop the labels that have gone. Gives those that were the last of an unread item."""
+        left = []
+        for label in self.in_view.copy():
+            unseen = scene.time - label.seen
+            is_hidden = label.is_unread and label.present == self._parted
+            if is_hidden and unseen < _HIDDEN_AT_MOST and scene.is_foreground(label.corners):
+                label.present = scene.time
+            if scene.time - label.present > (_FORGOTTEN_AFTER if label.is_clutter else _GONE_AFTER):
+                self.in_view.remove(label)
+                heirs = (
+                    e for e in self.in_view if (e.aim or e.was_read) and e.is_on_pack_of(label)
+                )
+                if label.is_unread and (heir := next(heirs, None)):
+                    heir.inherit(label)
+                elif label.is_unread and label.has_come:
+                    left.append(label)
+        self._parted = scene.time
+        return left
+
+    def _add(self, measures: list[Measure], scene: Scene) -> list[Label]:
+        """Pair them with the labels that have none in this frame: like with like, nearest first."""
+        clutter = {
+            m: not m.sighting.code and scene.is_clutter(m.sighting.corners) for m in measures
+        }
+        pairs = [
+            ((label.is_clutter != clutter[measure], jump), label, measure)
+            for label in self.in_view
+            for measure in measures
+            if not label.measure and (jump := label.jump_to(measure.sighting)) <= 1
+        ]
+        labels: dict[Measure, Label] = {}
+        for _, label, measure in sorted(pairs, key=lambda pair: pair[0]):
+            if measure not in labels and label not in labels.values():
+                labels[measure] = label
+        for measure, is_clutter in clutter.items():
+            corners, found = measure.sighting.corners, labels.get(measure)
+            # An item that has rested until it is clutter has left, as far as its label goes.
+            if found is None or (is_clutter and not found.is_clutter):
+                found = labels[measure] = Label(corners, scene.time)
+                found.is_clutter = is_clutter
+                self.in_view.append(found)
+            found.is_clutter &= not measure.sighting.code
+            found.has_come = found.has_come or scene.is_foreground(corners)
+            found.see(measure, scene.time)
+        return list(labels.values())
+
+    def _diagnose(self, label: Label, time: float, zone: Zone) -> bool:
+        """False if it is no code after all."""
+        label.diagnosed = time
+        if (measure := label.measure) and measure.is_code and not label.is_clutter:
+            label.note(diagnose(measure, zone, self._options), measure)
+            return True
+        return False
+
+    def _is_for_a_reader(self, sighting: Sighting, zone: Zone) -> bool:
+        room = zone.room_around([complex(*corner) for corner in sighting.corners])
+        return sighting.symbology in self._options.selection.symbologies and min(room) > 0
+
+
+def _distance(one: Corners, other: Corners) -> float:
+    """In lengths of the longer."""
+    return math.dist(centre(one), centre(other)) / max(length(one), length(other), 1)
+
+
+def _across(corners: Corners, bars: Corners) -> list[float]:
+    """The places of an outline's ends across some bars only: an outline's height is unsteady."""
+    start, end = axis(bars)
+    return sorted(
+        (point * (end - start).conjugate()).real / abs(end - start) for point in axis(corners)
+    )

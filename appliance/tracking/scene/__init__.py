@@ -1,1 +1,0 @@
-"""A coarse view of each frame, and what in it is background."""

@@ -1,0 +1,83 @@
+"""Tells whether two equal codes in view are on one pack: mirrored, or on two sides of a box."""
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from statistics import median
+
+from appliance.tracking.item import identity
+from appliance.tracking.thumbnail import Thumbnail
+from appliance.tracking.track import Origin, Read, Track
+from decoder._station import Corners, Grey, Measure, Sighting, axis, height
+
+# A mirror image has at most this share of the code's contrast. Steel and varnish give less than
+# half, and two packs side by side are lit alike.
+_FAINT = 0.65
+# It has the code's size within this share, and the mirrored direction within these degrees.
+_SAME_SIZE, _SAME_DIRECTION = 0.3, 20.0
+# A code is overexposed if its spaces reach this level. It has then lost contrast, and its mirror
+# image is known by having at most this share of its brightness.
+_OVEREXPOSED, _DIM = 250, 0.85
+# The squares of the shares by which two codes face the camera add up to 1 on two sides of a box,
+# and to 2 on two packs that are held up together.
+_TWO_PACKS = 1.45
+# Seconds of reads over which that is judged, since an outline's height is unsteady.
+_JUDGED_OVER = 0.3
+# Codes on one box lie within this many lengths of each other.
+_ONE_BOX = 3.0
+
+
+def is_reflection(one: Corners, other: Corners, luma: Grey) -> bool:
+    """Whether either of two equal codes in a frame is the faint mirror image of the other."""
+    (start, end), (other_start, other_end) = axis(one), axis(other)
+    between = other_start + other_end - start - end
+    if not (between and end - start):
+        return False
+    # The mirror stands midway, square to the line between the two.
+    mirrored = -(end - start).conjugate() * between / between.conjugate()
+    ratio = (other_end - other_start) / mirrored
+    if abs(abs(ratio) - 1) > _SAME_SIZE or abs(math.degrees(cmath.phase(ratio))) > _SAME_DIRECTION:
+        return False
+    both = (Measure(luma, Sighting(corners, (), None)) for corners in (one, other))
+    dim, bright = sorted(both, key=lambda measure: measure.levels.mean())
+    weak, strong = sorted(float(measure.levels.std()) for measure in (dim, bright))
+    is_dim = bright.spaces >= _OVEREXPOSED and dim.levels.mean() < _DIM * bright.levels.mean()
+    return weak < _FAINT * strong or bool(is_dim)
+
+
+def usual_shape(track: Track) -> float:
+    """The height of a code for its length, as it has mostly been shown."""
+    return median(map(_shape, track.reads_since(-math.inf)))
+
+
+def comes_round(new: Track, origin: Callable[[], Origin], old: Track, shape: float) -> bool:
+    """Whether a new code may have come round an edge of the box that shows an old one."""
+    if not (old.at(new.first.time).is_seen and _fit_one_box(new, old, shape)):
+        return False
+    return not (origin().from_outside and origin().time > old.first.time)
+
+
+def second_pack(tracks: Sequence[Track], shape: float, thumbnail: Thumbnail) -> Track | None:
+    """The later of two equal codes of a frame that have proved not to fit on one box."""
+    read = (track for track in tracks if track.now.read.thumbnail is thumbnail)
+    for old, new in combinations(read, 2):
+        is_twin = identity(old.first.code) == identity(new.first.code)
+        is_judged = thumbnail.time - new.first.time >= _JUDGED_OVER
+        if is_twin and is_judged and not _fit_one_box(new, old, shape):
+            return new
+    return None
+
+
+def _fit_one_box(one: Track, other: Track, shape: float) -> bool:
+    """Two sides cannot both face the camera. A code that does has this `shape`."""
+    size = max(track.now.read.length for track in (one, other))
+    if abs(one.now.label - other.now.label) > _ONE_BOX * size:
+        return False
+    since = one.now.time - _JUDGED_OVER
+    ratios = (median(map(_shape, track.reads_since(since))) / shape for track in (one, other))
+    return sum(min(ratio, 1 / ratio) ** 2 for ratio in ratios) < _TWO_PACKS
+
+
+def _shape(read: Read) -> float:
+    return max(height(read.code.corners), 1) / read.length

@@ -1,0 +1,123 @@
+"""The items that were seen but never read, and why. No picture of them ever reaches the disk."""
+
+from __future__ import annotations
+
+import logging
+import math
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, get_args
+
+from appliance.core.scan import now, timestamp
+from appliance.status.live import Cause
+
+if TYPE_CHECKING:
+    from appliance.tracking.frame_reader import Reading
+    from appliance.tracking.labels import Label
+    from decoder._station import Grey
+    from hw.sources.source import Frame
+
+log = logging.getLogger(__name__)
+
+# Seconds for which the advice on a type that is off stands.
+_ADVICE_LASTS = 15.0
+KEPT = 12
+
+
+class Diagnosis(NamedTuple):
+    """Why bars were not read. `advice` names a setting that would read them."""
+
+    cause: Cause
+    crop: Grey
+    advice: str | None = None
+
+
+@dataclass(frozen=True)
+class UnreadItem:
+    """One of the last unread items. Its `id` starts from 1 with each run."""
+
+    id: int
+    time: str
+    diagnosis: Diagnosis
+
+
+class Tally(NamedTuple):
+    """The items of this run."""
+
+    read: int
+    unread: dict[Cause, int]
+
+    @property
+    def missed(self) -> int:
+        """What is outside the zone is meant not to be read."""
+        return sum(count for cause, count in self.unread.items() if cause != "outside")
+
+    @property
+    def share(self) -> float | None:
+        return self.read / (self.read + self.missed) if self.read + self.missed else None
+
+
+class UnreadLog:
+    """What the scan loop has found out, for any thread to read."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._items: deque[UnreadItem] = deque(maxlen=KEPT)
+        self._read = 0
+        self._unread: dict[Cause, int] = dict.fromkeys(get_args(Cause), 0)
+
+    def note_read(self, items: int) -> None:
+        with self._lock:
+            self._read += items
+
+    def note_unread(self, diagnosis: Diagnosis) -> None:
+        with self._lock:
+            self._unread[diagnosis.cause] += 1
+            number = sum(self._unread.values())
+            self._items.appendleft(UnreadItem(number, timestamp(now()), diagnosis))
+
+    def items(self) -> list[UnreadItem]:
+        """Newest first."""
+        with self._lock:
+            return list(self._items)
+
+    def tally(self) -> Tally:
+        with self._lock:
+            return Tally(self._read, dict(self._unread))
+
+
+class Watcher:
+    """Tells the log of each item, read or not, and posts the advice on a type that is off."""
+
+    def __init__(self, unread: UnreadLog, post_advice: Callable[[str | None], None]) -> None:
+        self._unread, self._post_advice = unread, post_advice
+        self._in_view: list[Label] = []
+        self._advised = math.inf
+
+    def follow(self, reading: Reading, frame: Frame) -> None:
+        if scans := reading.scans:
+            self._unread.note_read(len(scans))
+        self._in_view = reading.labels
+        for label in reading.unread:
+            self._note(label)
+        for label in reading.labels:
+            if label.aim and label.aim.advice and label.is_unread:
+                self._advised = reading.time
+                self._post_advice(label.aim.advice)
+        if reading.time - self._advised > _ADVICE_LASTS:
+            self._advised = math.inf
+            self._post_advice(None)
+
+    def rest(self) -> None:
+        """An item that is still in view when the picture ends will not be read."""
+        waiting = [label for label in self._in_view if label.is_unread and label.has_come]
+        if waiting:
+            self._note(min(waiting, key=lambda label: label.came))
+        self._in_view.clear()
+
+    def _note(self, label: Label) -> None:
+        aim, crop = label.findings[label.cause]
+        self._unread.note_unread(Diagnosis(aim.cause, crop, aim.advice))
+        log.info("unread item: %s%s", aim.cause, f". {aim.advice}" if aim.advice else "")

@@ -1,1 +1,0 @@
-"""Items whose bars were seen but never read, and the likely reason."""
