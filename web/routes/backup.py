@@ -69,7 +69,7 @@ def blueprint(site: Site) -> Blueprint:
             name = archive.name_for(backups.station, now(), is_whole=not contents.failures)
             size = file.tell()
             file.seek(0)
-            response = send_file(file, as_attachment=True, download_name=name)
+            response = send_file(file, as_attachment=True, download_name=name, conditional=False)
             on_failure.pop_all()
         response.content_length, response.direct_passthrough = size, False
         response.headers["Cache-Control"] = "no-store"

@@ -50,6 +50,7 @@ def peak(client, path):
         "/api/stock",
         "/api/stock.csv",
         "/api/sales/totals",
+        "/api/sales/totals.csv",
         "/api/sales.csv",
         "/api/scans/totals?q=e",
         "/api/scans/totals.csv",
