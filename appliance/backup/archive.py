@@ -26,13 +26,13 @@ FORMAT = 1
 MANIFEST, SETTINGS = "backup.json", "settings.toml"
 # The outputs whose scans wait in the history.
 OUTPUTS = "webhook", "mqtt"
-# Bytes of an archive, and of its content: some forty million scans.
+# Bytes of an archive, and of its content: some fifty million scans.
 LARGEST = 8000 * MEGABYTE
 NAMES = "scanstation-*Z.zip"
 _STAMP = re.compile(r".*-(\d{8}T\d{6}Z)")
 # Bytes that the manifest, the settings and empty databases take at most.
 _SMALL_PARTS = 250_000
-# zlib's quickest level. Its default takes three times as long, to save a fifth.
+# zlib's quickest level, at which a history still shrinks to under a third.
 _LEVEL = 1
 _LONGEST_STATION = 40
 _DRAFT = ".scanstation-draft"

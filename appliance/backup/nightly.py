@@ -24,7 +24,7 @@ _LAST = "last-backup"
 # The night's backup is due at this hour of the station's clock, or as soon after it as can be.
 _HOUR = 3
 # A stick may be away for one night before the owner is warned.
-OLD_AFTER = timedelta(days=2)
+_OLD_AFTER = timedelta(days=2)
 # Seconds between looks at the clock and for the stick.
 _LOOK_EVERY = 30.0
 # A backup that has failed may have written much, and is not soon tried again.
@@ -76,7 +76,7 @@ class Nightly:
 
     @property
     def is_old(self) -> bool:
-        return (last := self.last) is None or self._calendar() - last > OLD_AFTER
+        return (last := self.last) is None or abs(self._calendar() - last) > _OLD_AFTER
 
     def tend(self) -> Fault | None:
         """Make the backup if it is due. Gives what the owner must be warned of."""
@@ -97,9 +97,8 @@ class Nightly:
 
     def _is_due(self) -> bool:
         with WRITING, suppress(OSError):
-            if (last := self.last) and (self.folder / _LAST).read_bytes() == os.fsencode(
-                self.stick
-            ):
+            stick = os.fsdecode((self.folder / _LAST).read_bytes())
+            if stick == self.stick and (last := self.last):
                 return _night_of(last) != _night_of(self._calendar())
         return True
 

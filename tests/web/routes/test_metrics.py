@@ -43,7 +43,7 @@ def test_the_figures(client, station, service, catalog):
         ("up",): 1,
         **{("state", state): state == "scanning" for state in ("starting", "scanning", "fault")},
         **{("fault", part): 0 for part in ("camera", "storage", "scanner", "page")},
-        **{("fault", part): 0 for part in ("catalog", "kiosk", "keyboard", "serial")},
+        **{("fault", part): 0 for part in ("catalog", "kiosk", "keyboard", "serial", "backup")},
         ("scans_total",): 2,
         ("frames_total",): 3,
         ("frames_per_second",): 25,
