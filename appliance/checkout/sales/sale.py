@@ -11,7 +11,7 @@ from appliance.core.period import local
 Status = Literal["unmarked", "paid", "void"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 # References have ten digits.
-_FIRST_REFERENCE = 10**9
+FIRST_REFERENCE = 10**9
 
 
 @dataclass(frozen=True)
@@ -49,4 +49,4 @@ class Sale:
 
 def new_reference() -> str:
     """By chance, so that the receipt of a sale that a restore has lost finds no other."""
-    return str(_FIRST_REFERENCE + secrets.randbelow(9 * _FIRST_REFERENCE))
+    return str(FIRST_REFERENCE + secrets.randbelow(9 * FIRST_REFERENCE))
