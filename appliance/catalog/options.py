@@ -19,7 +19,6 @@ class CatalogOptions(Options):
         "Its ISO 4217 code, such as EUR. A change converts no price.",
         suggested=lambda: as_named("EUR", "CHF", "GBP", "USD"),
         needed=KIOSKS,
-        guarded=True,
     )
     default_tax: str = setting(
         "", "Tax rate in per cent", "For products with no rate of their own.", needed=BASKET

@@ -107,7 +107,7 @@ class KioskOptions(Options):
     def check_currency(self, code: str) -> None:
         """Raises ValueError if the way to pay cannot take `catalog.currency`."""
         if self.receipt_qr == "sepa" and code != "EUR":
-            raise ValueError(f'receipt_qr = "sepa" needs catalog.currency = "EUR", not "{code}"')
+            raise ValueError("receipt_qr is by SEPA transfer, so catalog.currency must be EUR")
         if self.receipt_qr == "link" and "{currency}" in self.pay_link and not code:
             raise ValueError("pay_link has {currency}, so catalog.currency must be set")
 

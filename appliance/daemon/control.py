@@ -98,6 +98,10 @@ class Control:
     def wants_restart(self) -> bool:
         return self._restart is not None and not self._restart.has_begun
 
+    @property
+    def is_trial(self) -> bool:
+        return self._restart is not None and self._restart.trying is not None
+
     def keep_running(self, run: Callable[[Settings], None], stop: Stop) -> None:
         """`run` calls `note_running` once it scans, and returns if a restart is wanted."""
         try:

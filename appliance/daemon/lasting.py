@@ -34,7 +34,7 @@ class Picture:
         """Take another source if these settings ask for one."""
         if self._wanted(settings) != self._wanted(self._settings):
             source = source_for(settings)
-            self._has_worked = self._feed is not None and not self._feed.fault
+            self._has_worked = self._is_started and not self.feed().fault
             self.close()
             self.source, self._settings = source, settings
 
@@ -43,9 +43,9 @@ class Picture:
             self._feed = LiveFeed(self.source) if self.source.live else RecordedFeed(self.source)
         return self._feed
 
-    def start(self) -> None:
-        """Raises StationError if there is no picture, in the place of a source that gave one."""
-        feed, must_work, self._has_worked = self.feed(), self._has_worked, False
+    def start(self, *, is_trial: bool) -> None:
+        """A trial raises StationError if it gets no picture, in the place of one that worked."""
+        feed, must_work, self._has_worked = self.feed(), is_trial and self._has_worked, False
         if not self._is_started:
             feed.start()
             self._is_started = True

@@ -131,7 +131,7 @@ def _run_parts(lasting: _Lasting, settings: Settings, parts: ExitStack) -> None:
         log.info("stopped before the decoder was ready")
         return
     loop = ScanLoop(station, make_reader(station.feed.wake))
-    lasting.picture.start()
+    lasting.picture.start(is_trial=bool(lasting.control and lasting.control.is_trial))
     faults.set_activity("scanning")
     lasting.notifier.ready()
     log.info("ready: scanning %s", source.name)

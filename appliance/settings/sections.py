@@ -24,8 +24,7 @@ from decoder import METHODS
 from hw.options import ALWAYS, Options, Purpose, Setting, as_named, setting
 from hw.signals.player import SignalOptions
 from hw.sources.camera import CameraOptions
-from hw.sources.grabber import GrabberOptions
-from hw.sources.opening import webcams
+from hw.sources.grabber import GrabberOptions, webcams
 from web.options import WebOptions
 
 # As long as a host name may be, since that is the default.

@@ -41,8 +41,8 @@ class SymbologyOptions(Options):
 
     read: tuple[str, ...] = setting(
         (),
-        "Codes to read",
-        "EAN, UPC and Code 128 always are.",
+        "Further codes to read",
+        "EAN, UPC and Code 128 are always read.",
         choices=_LABELS,
         needed=ALWAYS,
     )

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hw.options import Options, as_named, setting
@@ -54,6 +55,11 @@ class GrabberOptions(Options):
     standard: str = setting("auto", "Video standard", choices=as_named("auto", *_ROWS))
     input: int = setting(0, "Socket", "The first is 0.", between=(0, 255))
     pixel_format: str = setting("auto", "Pixel format", choices=as_named("auto", *_FFMPEG_FORMATS))
+
+
+def webcams(root: Path = Path("/")) -> dict[str, str]:
+    """Those that are plugged in, and the grabbers, as sources with their labels."""
+    return {f"v4l2:{path}": path.name for path in sorted(root.glob("dev/v4l/by-id/*-index0"))}
 
 
 class Grabber:

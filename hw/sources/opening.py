@@ -14,11 +14,6 @@ from hw.sources.video import VideoFile
 _KINDS = "a source is picamera, v4l2:DEVICE, a video file, a picture or a folder of pictures"
 
 
-def webcams(root: Path = Path("/")) -> dict[str, str]:
-    """Those that are plugged in, and the grabbers, as sources with their labels."""
-    return {f"v4l2:{path}": path.name for path in sorted(root.glob("dev/v4l/by-id/*-index0"))}
-
-
 def make_source(
     spec: str, *, camera: CameraOptions, grabber: GrabberOptions, colour: bool = False
 ) -> Source:

@@ -36,7 +36,7 @@ is_in_apt() {
 
 # Installed packages are left as they are, since the old version may be using them.
 install_packages() {
-    local wanted=(python3-venv python3-numpy python3-picamera2 python3-lgpio systemd udev)
+    local wanted=(python3-venv python3-numpy python3-picamera2 python3-lgpio systemd udev openssl)
     local package absent=() fetched=()
     # Bookworm's cage does not start without Xwayland, though it does not depend on it.
     ! $kiosk || wanted+=(cage chromium curl dbus fonts-dejavu-core libgl1-mesa-dri libpam-systemd xwayland)

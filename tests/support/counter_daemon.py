@@ -16,11 +16,11 @@ from unittest.mock import patch
 import numpy as np
 
 from appliance.cli import main
-from appliance.cli.commands import run
 from appliance.daemon.station import run_station
 from appliance.daemon.stop import Stop
 from appliance.settings.loading import load_settings
 from hw.sim import counter
+from hw.sources import opening
 from hw.sources.source import SourceError
 from tests.support import common
 
@@ -79,6 +79,9 @@ class Narrow(Cued):
             raise SourceError("the sensor is not that wide")
         super().open()
 
+    def _picture(self, number):
+        return super()._picture(number) ^ number % 2  # Noise, or it would count as frozen.
+
 
 def start(*arguments):
     with patch.object(common, "COMMAND", [sys.executable, "-m", __name__]):
@@ -87,7 +90,7 @@ def start(*arguments):
 
 if __name__ == "__main__":
     if sys.argv[1] in ("demo", "run"):
-        counter.SimulatedCounter, run.make_source = Cued, Narrow
+        counter.SimulatedCounter, opening.make_source = Cued, Narrow
         sys.exit(main())
     camera = Cued(dated_packs(), products=())
     with Stop() as stop:

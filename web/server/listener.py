@@ -303,5 +303,7 @@ class Listener(wsgi.Server):
             self._waiting.pop(conn, None)
 
     def error_log(self, msg: str = "", level: int = logging.INFO, traceback: bool = False) -> None:
-        # Below WARNING it reports clients that went away, which is how every stream ends.
-        log.log(level if level >= logging.WARNING else logging.DEBUG, msg, exc_info=traceback)
+        # These are clients that went away, which is how every stream ends.
+        if level < logging.WARNING or isinstance(sys.exception(), ssl.SSLError | TimeoutError):
+            level = logging.DEBUG
+        log.log(level, msg, exc_info=traceback)

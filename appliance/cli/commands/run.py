@@ -15,7 +15,6 @@ from appliance.daemon.stop import Stop
 from appliance.settings.layers import Layers
 from appliance.settings.sections import Settings
 from appliance.status.live import Status
-from hw.sources.opening import make_source
 from hw.sources.source import Source, SourceError
 
 # As for `decode`.
@@ -55,6 +54,8 @@ def _examine(config: Path | None, settings: Settings, status: Status) -> list[di
 
 
 def named_source(settings: Settings) -> Source:
+    from hw.sources.opening import make_source
+
     try:
         return make_source(
             settings.station.source,

@@ -57,7 +57,7 @@ def check_products(settings: Settings, running: Running | None) -> list[CheckRes
     if running and (cause := running.faults.get("catalog")):
         return [fault(cause, _MEND)]
     if is_kiosk and not count:
-        return [warn("the kiosk knows no product", "scanstation catalog import FILE")]
+        return [warn("the kiosk knows no product", "import a list on the page Products")]
     return [ok(f"sound, with {count:,} in the list")] if count else []
 
 

@@ -8,7 +8,8 @@ from appliance.doctor.finding import CheckResult, fault, fault_from, ok, skip, w
 from appliance.doctor.machine import Machine
 from appliance.doctor.running import Running
 from appliance.settings.sections import Settings
-from hw.sources.opening import make_source, webcams
+from hw.sources.grabber import webcams
+from hw.sources.opening import make_source
 from hw.sources.source import Frame, Source, SourceError
 
 # Seconds. Longer than a source's own timeouts, so only a driver that hangs outlasts it.

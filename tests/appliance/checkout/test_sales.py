@@ -116,8 +116,8 @@ def test_a_sale_with_no_code_to_pay_it_is_still_finished(rig, options, price):
 @pytest.mark.parametrize(
     ("kiosk", "currency", "message"),
     [
-        (SEPA, "CHF", 'needs catalog.currency = "EUR", not "CHF"'),
-        (SEPA, "", "needs catalog.currency"),
+        (SEPA, "CHF", "catalog.currency must be EUR"),
+        (SEPA, "", "catalog.currency must be EUR"),
         (SEPA | {"iban": ""}, "EUR", "kiosk.iban must be such as"),
         (SEPA | {"iban": "DE89 3704 0044 0532 0130 01"}, "EUR", "wrong check digits"),
         (SEPA | {"iban": "DE36 0000 0000 0000 0000 0"}, "EUR", "one from DE has 22"),

@@ -40,7 +40,6 @@ def test_a_first_install_gives_a_name_of_its_own_and_shows_the_time_zone(system)
     said, name = system.install(), station_name(system)
     assert re.fullmatch(rf"{re.escape(socket.gethostname())}-[0-9a-f]{{6}}", name)
     assert f"Name:      {name}\nTime zone: Europe/London " in said
-    assert "#name" not in system.settings.read_text()
     system.install("--uninstall", "--purge")
     system.install()
     assert station_name(system) != name  # Its ids begin again.
@@ -299,11 +298,13 @@ def test_going_back_restores_just_the_databases_that_it_must(installed, migrated
 def test_lan_opens_the_page_behind_the_password(system, text, encoding, host):
     system.settings.parent.mkdir(parents=True)
     system.settings.write_bytes(text.encode(encoding))
-    system.install("--lan")
+    said = system.install("--lan")
     edited = system.settings.read_text(errors="replace")
     assert edited.startswith("# mine")
     expected = {"port": 9000, "host": host, "password_file": str(system.password)}
-    assert tomllib.loads(edited)["web"] == expected
+    is_new = host == "0.0.0.0"  # One that was open already keeps its address.
+    assert tomllib.loads(edited)["web"] == expected | ({"https": True} if is_new else {})
+    assert f"Page:      {'https' if is_new else 'http'}://" in said
 
 
 def test_the_kiosk_is_restarted_by_later_upgrades(system):

@@ -38,7 +38,7 @@ def open_station(page, tmp_path, monkeypatch):
         daemon.log.expect(r"\(ready\)")
         page.goto(f"http://{name}.example:{port}/")
         log_in(page)
-        expect(page).to_have_title(re.compile("Settings"))
+        expect(page.get_by_label("Time zone", exact=True)).to_be_visible()
         return daemon
 
     with ExitStack() as running:
@@ -68,18 +68,24 @@ def go_to(page, name):
 
 
 def sell(page, daemon):
-    """The simulated packs pass, of which the guide's list has two. Gives the receipt's code."""
+    """The simulated packs pass, and the guide's list has two. Gives the receipt's code."""
     go_to(page, "Kiosk")
     expect(page.get_by_role("button", name="Ohne Barcode")).to_be_visible()
     daemon.process.send_signal(signal.SIGUSR1)
     for _ in range(10):
         daemon.log.expect(r"\((good read|unknown product)\)")
     page.get_by_role("button", name="Ohne Barcode").tap()
-    page.get_by_role("button", name="Ei").tap()
-    page.get_by_role("button", name="Abschließen").tap()
+    for name in "Ei 0,45", "1", "Hinzufügen", "Abschließen":
+        page.get_by_role("button", name=re.compile(rf"^{name}(\s€)?$")).tap()
     code = read_qr(page.locator("#qr"))
     page.go_back()
     return code
+
+
+def takings(page, sales):
+    go_to(page, "Sales")
+    expect(page.locator("#sum-sales")).to_have_text(sales)
+    return page.locator("#sum-total").inner_text()
 
 
 def test_an_empty_station_becomes_the_guide_s_shop_and_another_takes_over(
@@ -87,7 +93,7 @@ def test_an_empty_station_becomes_the_guide_s_shop_and_another_takes_over(
 ):
     first = open_station("first")
     assert page.url.startswith("https://")
-    expect(page.get_by_label("Currency")).to_be_hidden()
+    expect(page.get_by_label("Currency", exact=True)).to_be_hidden()
     page.get_by_label("Kiosk: shoppers").tap()
     for label, value in re.findall(r"(?m)^\| (.+) \| (.+) \|$", GUIDE)[1:]:
         control = page.get_by_label(label, exact=True)
@@ -104,19 +110,38 @@ def test_an_empty_station_becomes_the_guide_s_shop_and_another_takes_over(
         page.get_by_role("button", name=name, exact=True).tap()
     expect(page.locator("#rows")).to_contain_text("Kartoffeln")
     paid = sell(page, first)
-    assert "\nHofladen Müller\nDE36000000000000000000\nEUR2.34\n" in paid
+    assert "\nHofladen Müller\nDE36000000000000000000\nEUR4.98\n" in paid
+    assert takings(page, "1") == "4,98\xa0€"
+
+    go_to(page, "Settings")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download a backup").tap()
+    download.value.save_as(archive := tmp_path / download.value.suggested_filename)
+    first.end_with(signal.SIGKILL)
+
+    second = open_station("second")
+    expect(page.get_by_role("button", name="Restore from a file")).to_be_in_viewport()
+    page.locator("#restore-files").set_input_files(archive)
+    page.get_by_role("button", name="Restore", exact=True).tap()
+    confirm(page)
+    expect(page.locator("#restore-result")).to_contain_text("Restored")
+    expect(page.get_by_label("Time zone", exact=True)).to_have_value("Europe/Berlin")
+    assert takings(page, "1") == "4,98\xa0€"
+    again = sell(page, second)
+    assert (again.split("\n")[:8], again != paid) == (paid.split("\n")[:8], True)
+    assert takings(page, "2") == "9,96\xa0€"
 
 
 def test_a_wrong_value_is_shown_at_its_field_and_a_good_one_can_be_reset(page, open_station):
     open_station("till")
+    fps = field(page, "Frames a second")
     page.get_by_role("button", name="Use Europe/Berlin").tap()
     page.get_by_text("Pi camera or webcam").tap()
-    page.get_by_label("Frames a second").fill("500")
+    fps.get_by_role("textbox").fill("500")
     page.get_by_text("Pi camera or webcam").tap()
     page.get_by_role("button", name="Save").tap()
-    fps = field(page, "Frames a second")
     expect(fps.get_by_text("“Frames a second” must be from 1 to 120")).to_be_in_viewport()
-    page.get_by_label("Frames a second").fill("25")
+    fps.get_by_role("textbox").fill("25")
     page.get_by_text("Serial port for a till").tap()
     suffix = page.locator('[name="serial.suffix"]')
     expect(suffix).to_have_value(r"\r\n")
@@ -137,8 +162,9 @@ def test_a_wrong_value_is_shown_at_its_field_and_a_good_one_can_be_reset(page, o
 def test_the_zone_is_dragged_on_the_picture(page, open_station):
     open_station("till")
     page.get_by_text("Station and picture").tap()
-    (picture := page.locator("#picture")).evaluate("it => it.parentNode.scrollIntoView()")
-    picture.hover()
+    picture = page.locator("#picture")
+    expect(picture).to_be_visible()
+    picture.evaluate("it => it.scrollIntoView({ block: 'center' })")
     box = picture.bounding_box()
     for share, act in (0.75, page.mouse.down), (0.25, page.mouse.up):
         page.mouse.move(box["x"] + share * box["width"], box["y"] + share * box["height"])
@@ -173,6 +199,7 @@ def test_an_unencrypted_page_offers_the_change(page, open_station):
         confirm(page)
     log_in(page)
     expect(page).to_have_title(re.compile("Settings"))
+    assert page.url.startswith("https://")
     expect(page.get_by_role("button", name="Turn on HTTPS")).to_have_count(0)
 
 

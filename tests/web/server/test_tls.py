@@ -30,7 +30,7 @@ def connect(station):
     return closing(HTTPSConnection("localhost", station.port, timeout=TIMEOUT, context=context))
 
 
-def test_requests_uploads_and_streams_are_encrypted(secure, service):
+def test_requests_uploads_and_streams_are_encrypted(secure, service, caplog):
     with connect(secure) as connection:
         for _ in range(3):
             connection.request("GET", "/api/status", headers=BEARER)
@@ -42,6 +42,10 @@ def test_requests_uploads_and_streams_are_encrypted(secure, service):
         connection.request("GET", "/stream.mjpg", headers=BEARER)
         with connection.getresponse() as stream:
             assert b"image/jpeg" in stream.read(200)
+    for grey in range(9):
+        secure.show(grey)
+    secure.hang_up()
+    assert [record for record in caplog.records if record.levelname != "INFO"] == []
 
 
 def test_stalled_and_garbled_handshakes_hold_nobody_up(secure, caplog):

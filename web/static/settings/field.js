@@ -7,31 +7,37 @@ const tick = (input, label) => element("label", "tick", input, label);
 const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
 // What is no number is sent as it was typed, so that the station says what is wrong with it.
 const numberIn = (text) => (/^\s*-?\d+\s*$/.test(text) ? Number(text) : text);
+// As "eur" stands for "EUR".
+const spelt = (text, suggested) => suggested?.find(([value]) => value.toLowerCase() === text.toLowerCase())?.[0] ?? text;
 const escaped = (text) => JSON.stringify(text).slice(1, -1).replaceAll('\\"', '"');
 const unescaped = (text) => text.replace(/\\([\\bfnrt]|u[\da-fA-F]{4})/g, (sign) => JSON.parse(`"${sign}"`));
 
 export class Field {
   #control;
   #loaded;
-  // What the control showed when Reset was pressed, if it was.
+  // What Reset has put into the control, if it was pressed.
   #reset;
 
   constructor(declared) {
     Object.assign(this, declared);
     [this.section, this.key] = this.name.split(".");
     this.#control = controlFor(declared);
-    this.write(this.value);
+    this.#control.write(this.value);
     this.#loaded = this.read();
     const problem = element("p", "problem");
     problem.dataset.field = this.name;
-    const parts = [...this.#control.nodes, element("small", "", this.help), problem, this.#originLine()];
-    this.node = element("div", "field", ...parts);
+    this.node = element("div", "field", ...this.#control.nodes, element("small", "", this.help), problem);
+    this.#showOrigin();
     for (const input of this.node.querySelectorAll("input, select, textarea")) input.disabled = !this.isSettable;
   }
 
   read = () => this.#control.read();
 
-  write = (value) => this.#control.write(value);
+  // As if the owner had typed it.
+  write(value) {
+    this.#control.write(value);
+    this.node.dispatchEvent(new Event("input", { bubbles: true }));
+  }
 
   // The new value, null to reset it, or undefined if it is as it was.
   change() {
@@ -39,17 +45,18 @@ export class Field {
     return same(this.read(), this.#loaded) ? undefined : this.read();
   }
 
-  #originLine() {
-    const words = element("span", "", this.isSecret && !this.isSet ? "None is set here." : sentence(this.origin));
-    const reset = make("button", { className: "button", type: "button", hidden: !this.isSaved }, "Reset");
-    reset.ariaLabel = `Reset ${this.label}`;
+  #showOrigin() {
+    const origin = this.isSecret && !this.isSet ? "None has been typed here." : sentence(this.origin);
+    const words = element("span", "", origin);
+    const reset = make("button", { className: "button", type: "button", ariaLabel: `Reset ${this.label}` }, "Reset");
     reset.addEventListener("click", () => {
+      this.#reset = this.below;
       this.write(this.below);
-      this.#reset = this.read();
-      words.textContent = "It is reset when you save.";
-      this.node.dispatchEvent(new Event("input", { bubbles: true }));
     });
-    return element("small", "origin", words, reset);
+    this.node.addEventListener("input", () => {
+      words.textContent = this.change() === undefined ? origin : "Not saved yet.";
+    });
+    this.node.append(element("small", "origin", words, this.isSaved ? reset : ""));
   }
 }
 
@@ -81,13 +88,13 @@ function controlFor(declared) {
 const options = (pairs) => pairs.map(([value, label]) => new Option(label, value));
 
 // The element, and how its text and the value are made of each other.
-function inputFor({ value, choices, isSecret, isEscaped }) {
+function inputFor({ value, choices, suggested, isSecret, isEscaped }) {
   const text = make("input", { autocomplete: "off", autocapitalize: "none", spellcheck: false });
   if (choices) return [make("select", {}, ...options(choices))];
   if (isSecret) return [make("input", { type: "password", autocomplete: "new-password" })];
   if (isEscaped) return [text, unescaped, escaped];
   if (typeof value === "number") return [Object.assign(text, { inputMode: "numeric" }), numberIn];
-  if (!Array.isArray(value)) return [text, (typed) => typed.trim()];
+  if (!Array.isArray(value)) return [text, (typed) => spelt(typed.trim(), suggested)];
   if (typeof value[0] === "number") return [text, (typed) => typed.split(",").map(numberIn), (list) => list.join(", ")];
   const lines = (typed) => (typed.trim() ? typed.trim().split("\n") : []);
   return [make("textarea", { rows: 3, placeholder: "One on each line" }), lines, (list) => list.join("\n")];

@@ -51,14 +51,18 @@ function inOwnersWords(failure) {
   const field = fields.get(first.split(" ")[0]);
   if (field?.node.isConnected && !field.node.hidden) failure.field = field.name;
   failure.message = first.replace(/\b[a-z]+\.\w+/g, (name) => (fields.has(name) ? `“${fields.get(name).label}”` : name));
-  throw failure;
+  return failure;
 }
 
 async function save() {
   const json = changes();
   // Another decoding method, say, may take minutes to compile.
   const send = (headers) => request("PATCH", "api/settings", { json, headers, timeoutMs: 0 });
-  const { web } = await withPassword(send).catch(inOwnersWords);
+  document.body.dataset.leaving = true;
+  const { web } = await withPassword(send).catch((failure) => {
+    delete document.body.dataset.leaving;
+    throw inOwnersWords(failure);
+  });
   if (json.web?.password && !("https" in json.web)) {
     await fetch("login", { method: "POST", body: new URLSearchParams({ password: json.web.password }) });
   }
@@ -93,7 +97,7 @@ const viewersZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 setText("take-zone", `Use ${viewersZone}`);
 byId("take-zone").addEventListener("click", () => {
   fields.get("station.time_zone").write(viewersZone);
-  compareClocks();
+  byId("other-zone").hidden = true;
 });
 byId("encrypt")?.addEventListener("click", () => {
   fields.get("web.https").write(true);

@@ -30,7 +30,6 @@ export function offerZone(field) {
     const [[x0, y0], [x1, y1]] = [from, place(event)];
     if (Math.hypot(x1 - x0, y1 - y0) < LEAST_DRAG) return;
     field.write([Math.min(x0, x1), Math.min(y0, y1), Math.max(x0, x1), Math.max(y0, y1)]);
-    draw();
   });
   field.node.addEventListener("input", draw);
   field.node.firstChild.after(byId("zone"));

@@ -53,7 +53,8 @@ export function followFaults(heard, lost) {
   }
   function settled(failure) {
     isCutOff = failure !== null;
-    if (failure?.status === 401) location.reload(); // The session has ended: to the login page.
+    // The session has ended: to the login page, unless this page has ended it and leaves by itself.
+    if (failure?.status === 401 && !document.body.dataset.leaving) location.reload();
     if (failure?.isRefusal) faults = [["The station cannot serve this page.", `It says: ${failure.message}.`]];
     else if (failure) faults = [["The station is not answering.", "This page keeps trying to reach it."]];
     draw();

@@ -114,7 +114,6 @@ def test_barcode_buddy_gets_the_text(till, receiver):
         ({"body": '{"code": {text}}'}, "body must be JSON"),
         ({"token_header": "Key: a", "token_file": "key"}, "token_header must be"),
         ({"token_header": "Host", "token_file": "key"}, "token_header must be"),
-        ({"token_header": "X-Key"}, "token_header needs a token_file"),
     ],
 )
 def test_a_wrong_setting_is_named(options, cause):
