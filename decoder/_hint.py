@@ -54,7 +54,10 @@ def recognised(picture: NDArray[np.uint8], symbologies: Collection[Symbology]) -
         return []
     from decoder._zxing.contents import codes_in
 
-    return codes_in(picture, symbologies, try_invert=False, try_downscale=False)
+    try:
+        return codes_in(picture, symbologies, try_invert=False, try_downscale=False)
+    except ValueError:  # It raises this at some damaged codes.
+        return []
 
 
 def _characters(edges: Floats, family: Family) -> int:

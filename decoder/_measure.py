@@ -282,7 +282,7 @@ class Measure:
         element, modulation = float(widths[low:high].mean()), _modulation(levels, low, high)
         if not (self.sighting.symbology or self.sighting.code):
             first, last = int(edges[low]), int(edges[high])
-        return _Run(first, last, element, modulation)
+        return _Run(first, last, max(element, 1), modulation)
 
 
 def _modulation(levels: Levels, low: int, high: int) -> float:

@@ -16,12 +16,13 @@ if TYPE_CHECKING:
     from hw.signals.player import Signals
     from hw.sources.source import Frame
 
-# All in seconds. A label must be in view this long to be aimed, and unseen as long to be let go.
-_PRESENT_FOR = 0.25
+# All in seconds. A label is aimed once it has been in view for the first time, until it has been
+# unseen for the second.
+_PRESENT_FOR, _UNSEEN_FOR = 0.19, 0.29
 # Silence after a scan: the beep stands alone, and the item has time to leave.
 _AFTER_SCAN = 1.0
 # A hint gives way once it has been wrong for the first time, and shown for the second.
-_WRONG_FOR, _SHOWN_FOR = 0.2, 0.8
+_WRONG_FOR, _SHOWN_FOR = 0.15, 0.8
 # Stripes that never rest, as on a belt, are given up after this time.
 _LONGEST_ATTEMPT = 60.0
 # The score for size at which a blurred code has been backed away far enough.
@@ -46,7 +47,7 @@ class Aimer:
         presented = [
             label
             for label in reading.labels
-            if label.is_unread and time - label.seen <= _PRESENT_FOR
+            if label.is_unread and time - label.seen <= _UNSEEN_FOR
             if _PRESENT_FOR <= time - label.came <= _LONGEST_ATTEMPT
         ]
         # The paper follows the bars with the most edges; here, the longest.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from PIL import Image
 
 from bench.counter.camera import Layer, Path, Pose, Script, eased
 from bench.counter.props import Rng, face, hand, mirror_image, number, on_a_box, on_a_can, shadow
@@ -223,6 +224,45 @@ def sides(rng: Rng) -> Script:
     turn = eased((1.1, Pose(0, 0)), (1.1 + rng.uniform(0.5, 1.2), Pose(math.pi / 2, 0)))
     layer = Layer(lambda t: on_a_box(front, side, turn(t).x), _visit(_held(rng), START, 2.1))
     return Script(3.3, [layer], {text: 1})
+
+
+@_scene
+def tumbled(rng: Rng) -> Script:
+    """Such a box is turned through three sides, whose codes differ in size and lie either way."""
+    text, side = number(rng), 300
+    faces = [face(rng, text, (side, side), rng.uniform(1.9, 2.4)) for _ in range(3)]
+    faces = [each.rotate(rng.choice([0, 90])) for each in faces]
+    turn = eased((1.0, Pose(0, 0)), (1.0 + rng.uniform(1.2, 2), Pose(1.999, 0)))
+
+    def shown(time: float) -> Image.Image:
+        first, share = divmod(turn(time).x, 1)
+        return on_a_box(faces[int(first)], faces[int(first) + 1], share * math.pi / 2)
+
+    held = _held(rng)._replace(angle=rng.choice([0, 90]) + rng.uniform(-8, 8))
+    return Script(3.9, [Layer(shown, _visit(held, START, 2.6))], {text: 1})
+
+
+@_scene
+def abreast(rng: Rng) -> Script:
+    """Two equal packs, a little apart in distance and tilt, are turned to the camera together."""
+    text, layers = number(rng), []
+    front, back = face(rng, text, (290, 250)), face(rng, None, (290, 250))
+    for x in 170, 470:
+        shown = Pose(x, 240, rng.uniform(-6, 6), rng.uniform(0.85, 1), rng.uniform(-25, 25))
+        away, late = shown._replace(turn=180), rng.uniform(0, 0.2)
+        poses = away._replace(y=750), away, shown, shown, shown._replace(y=750)
+        times = np.array([START, 0.7, 1.1 + late, 2, 2.3])
+        layers.append(Layer(front, eased(*zip(times, poses, strict=True)), back))
+    return Script(2.4, layers, {text: 2})
+
+
+@_scene
+def column(rng: Rng) -> Script:
+    """Three equal packs that stand on each other are pushed through."""
+    text = number(rng)
+    pack, ys = face(rng, text, (330, 150)), (90, 240, 390)
+    layers = [Layer(pack, _visit(Pose(rng.uniform(300, 340), y), START, 0.3)) for y in ys]
+    return Script(START + 1.1, layers, {text: 3})
 
 
 @_scene
