@@ -1,5 +1,5 @@
 #!/bin/sh
-# Shows /kiosk full screen, in Chromium under the one-window compositor cage.
+# Shows the shopper's page full screen, in Chromium under the one-window compositor cage.
 set -eu
 
 program=$(dirname "$0")/../bin/scanstation
@@ -11,7 +11,7 @@ if [ "$port" -eq 0 ] || echo "$web" | grep -qx 'enabled = false'; then
     exit 1
 fi
 # At this address the station serves the shopper's page alone, and asks for no password.
-url=http://127.0.0.2:$port/kiosk
+url=http://127.0.0.2:$port/display
 
 # A browser that came too early would stay on its error page.
 curl --silent --show-error --fail --noproxy '*' --output /dev/null \

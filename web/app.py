@@ -11,6 +11,7 @@ from web.auth.sessions import Role
 from web.routes import (
     backup,
     camera,
+    display,
     kiosk,
     login,
     metrics,
@@ -33,6 +34,7 @@ _BLUEPRINTS = (
     totals.blueprint,
     unread.blueprint,
     kiosk.blueprint,
+    display.blueprint,
     products.blueprint,
     sales.blueprint,
     stock.blueprint,

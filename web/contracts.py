@@ -28,6 +28,7 @@ class Shop:
     products: "ProductList | None" = None
     checkout: "Checkout | None" = None
     words: Words = field(default_factory=Words)
+    rotation: str = "none"
     stock: bool = False
     unread: UnreadLog = field(default_factory=UnreadLog)
     outputs: Callable[[], Sequence[OutputState]] = tuple

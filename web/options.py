@@ -25,6 +25,13 @@ class WebOptions(Options):
         "127.0.0.1", "Address to listen on", "0.0.0.0 is all, and needs a password.", fixed=True
     )
     port: int = setting(8080, "Port", "0 picks a free one.", between=(0, 65535), fixed=True)
+    redirect_port: int = setting(
+        0,
+        "A port that sends browsers on to the page",
+        "With 80, the station's name alone finds it. 0 is none.",
+        between=(0, 65535),
+        fixed=True,
+    )
     allowed_hosts: tuple[str, ...] = setting((), "Further names for the station", fixed=True)
     password: str = setting(
         "",

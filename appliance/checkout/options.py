@@ -28,6 +28,12 @@ _WAYS_TO_PAY = {
     "link": "Through a payment link",
     "none": "Without a code, as into a cash box",
 }
+_ROTATIONS = {
+    "none": "Not turned",
+    "right": "A quarter turn to the right",
+    "left": "A quarter turn to the left",
+    "half": "Upside down",
+}
 _PAYMENT = {"needed": BASKET, "guarded": True}
 
 
@@ -46,6 +52,13 @@ class KioskOptions(Options):
         "The shopper's language",
         "It also decides how amounts and dates are written, as with de-DE.",
         suggested=lambda: _LOCALES,
+        needed=KIOSKS,
+    )
+    rotation: str = setting(
+        "none",
+        "Turn the picture on the station's display",
+        "The touches turn with it.",
+        choices=_ROTATIONS,
         needed=KIOSKS,
     )
     words_file: str = file_setting("A file of your own sentences")

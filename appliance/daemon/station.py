@@ -32,7 +32,7 @@ from appliance.outputs.till.text import is_kept_back
 from appliance.settings.sections import Settings
 from appliance.status.faults import Faults
 from appliance.status.line_writer import BACKLOG, LineWriter
-from appliance.status.logs import logging_to_stderr
+from appliance.status.logs import logging_to_folder, logging_to_stderr
 from appliance.status.monitor import Monitor
 from appliance.status.notify import Notifier
 from appliance.unread import Watcher
@@ -64,6 +64,7 @@ def run_station(
     memory.share_one_heap()
     with (
         logging_to_stderr(),
+        logging_to_folder(settings.station.folder),
         closing(Picture(source, settings)) as picture,
         closing(Page(required=needs_page or not source.live)) as page,
     ):
@@ -174,6 +175,7 @@ def _open(lasting: _Lasting, settings: Settings, parts: ExitStack) -> _Station:
         products=optional_parts.open_products(settings, parts),
         checkout=kiosk,
         words=load_words(settings.kiosk.locale, settings.kiosk.words_file),
+        rotation=settings.kiosk.rotation,
         stock=counter is not None,
         outputs=lambda: [output.state() for output in outputs],
         backups=optional_parts.open_backups(settings, context, lasting.control, parts),

@@ -1,14 +1,17 @@
-"""The daemon's log: one printable line a message, on stderr."""
+"""The daemon's log: one printable line a message, on stderr and in the data folder."""
 
 import logging
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from appliance.core.errors import StationError
 from appliance.core.printable import printable
 from appliance.status.line_writer import LineWriter
+from appliance.status.log_file import LogFile
 
 # Seconds that a stalled reader of the log may delay the exit.
 _TIMEOUT = 1.0
@@ -49,16 +52,33 @@ def logging_to_stderr() -> Iterator[None]:
     if sys.stderr is None:
         yield
         return
-    writer = LineWriter(sys.stderr.fileno())
-    handler = _Handler(writer)
     # The journal stamps lines itself.
     stamp = "" if "JOURNAL_STREAM" in os.environ and not sys.stderr.isatty() else "%(asctime)s "
+    with _logging_to(LineWriter(sys.stderr.fileno()), stamp):
+        yield
+
+
+@contextmanager
+def logging_to_folder(folder: Path) -> Iterator[None]:
+    """With the error that ends the station, which the command itself prints on stderr."""
+    with _logging_to(LogFile(folder), "%(asctime)s ") as handler:
+        try:
+            yield
+        except Exception as error:
+            trace = None if isinstance(error, StationError) else sys.exc_info()
+            handler.emit(logging.LogRecord("", logging.ERROR, "", 0, error, None, trace))
+            raise
+
+
+@contextmanager
+def _logging_to(writer: LineWriter, stamp: str) -> Iterator[_Handler]:
+    handler = _Handler(writer)
     handler.setFormatter(_Formatter(f"{stamp}%(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
     for package in _OUR_PACKAGES:
         logging.getLogger(package).setLevel(logging.INFO)
     logging.getLogger().addHandler(handler)
     try:
-        yield
+        yield handler
     finally:
         logging.getLogger().removeHandler(handler)
         writer.close(_TIMEOUT)

@@ -56,7 +56,8 @@ class Display:
         self.station.hang_up()
         self.rig.stop()
         words = load_words(options.get("locale", ""), options.get("words_file", ""))
-        self.station.serve(Shop(checkout=self.rig.start(Kiosk, **options).kiosk, words=words))
+        kiosk, rotation = self.rig.start(Kiosk, **options).kiosk, options.get("rotation", "none")
+        self.station.serve(Shop(checkout=kiosk, words=words, rotation=rotation))
 
     def scan(self, *texts, **details):
         for text in texts:

@@ -90,7 +90,7 @@ def test_the_display_opens_a_page_that_needs_no_password(tmp_path):
     with closing(PageServer(web, Monitor("till", "camera"), History(tmp_path))) as server:
         config.write_text(f"[web]\nport = {server.port}")
         shown = subprocess.run([script], check=True, **options).stdout.split()
-        assert ("--kiosk" in shown, shown[-1]) == (True, f"http://127.0.0.2:{server.port}/kiosk")
+        assert ("--kiosk" in shown, shown[-1]) == (True, f"http://127.0.0.2:{server.port}/display")
         assert "--no-memcheck" in shown
         config.write_text(f"[web]\nport = {server.port}\nenabled = false")
         assert "web.enabled" in subprocess.run([script], **options).stderr

@@ -11,11 +11,12 @@ from werkzeug.wrappers import Response as AnyResponse
 from appliance.core.address import is_address
 from web.auth import caller
 
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"
+    " form-action 'self'; base-uri 'none'; frame-src '{frames}'; frame-ancestors '{frames}'"
+)
 _HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self';"
-        " connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-    ),
+    "Content-Security-Policy": _POLICY.format(frames="none"),
     # Without this, any site could show the camera in an <img>.
     "Cross-Origin-Resource-Policy": "same-origin",
     # Not no-referrer, under which the station's own forms would come with "Origin: null".
@@ -89,5 +90,7 @@ def _is_own_request() -> bool:
 
 def add_headers(response: Response) -> Response:
     response.headers.update(_HEADERS)
+    if caller.is_display():  # It shows the shopper's page in a frame, so as to turn it.
+        response.headers["Content-Security-Policy"] = _POLICY.format(frames="self")
     response.headers.setdefault("Cache-Control", "no-store")
     return response

@@ -8,6 +8,7 @@ from flask import Blueprint, Response, jsonify, render_template
 from appliance.core.errors import StorageError
 from appliance.core.period import local_iso
 from appliance.core.scan import now, timestamp
+from appliance.status.log_file import read_log
 from web.auth.access import open_to
 from web.auth.sessions import Role
 from web.parameters import LONGEST_SEARCH
@@ -16,6 +17,7 @@ from web.site import Site
 
 def blueprint(site: Site) -> Blueprint:
     routes = Blueprint("status", __name__)
+    downloads = site.stream_limiter(1, "downloads of the log at once")
 
     @routes.app_context_processor
     def offer_frame() -> dict[str, object]:
@@ -36,6 +38,12 @@ def blueprint(site: Site) -> Blueprint:
         return jsonify(
             site.station.status().as_dict() | {"local_time": local_iso(timestamp(now()))}
         )
+
+    @routes.get("/api/log.txt")
+    @downloads.whole
+    def log() -> Response:
+        headers = {"Content-Disposition": "attachment; filename=scanstation-log.txt"}
+        return Response(read_log(site.folder) if site.folder else b"", 200, headers, "text/plain")
 
     @routes.get("/healthz")
     @open_to(Role.ANYONE)

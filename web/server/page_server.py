@@ -3,6 +3,7 @@
 import errno
 import ipaddress
 import logging
+import re
 import socket
 import ssl
 import threading
@@ -12,6 +13,8 @@ from pathlib import Path
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from werkzeug.exceptions import ServiceUnavailable
+from werkzeug.utils import redirect
+from werkzeug.wrappers import Request, Response
 
 from appliance.history.records import History
 from web.app import create_app
@@ -30,6 +33,7 @@ log = logging.getLogger(__name__)
 _SPARE_THREADS, _SPARE_FOR_DISPLAY = 6, 2
 # Seconds for which a restart waits for the requests that are being answered.
 _LONGEST_FINISH = 3.0
+_PORT = re.compile(r":\d+$")
 
 
 class ServerError(Exception):
@@ -78,6 +82,8 @@ class PageServer:
         self._address = ipaddress.ip_address(host)
         if listener.serves_display:
             self._serve_display()
+        if options.redirect_port:
+            self._serve_redirect((options.host, options.redirect_port))
 
     @property
     def url(self) -> str:
@@ -148,6 +154,17 @@ class PageServer:
                 return
             self._listeners.append(listener)
         self._site.display_port = self._display_port = self.port
+
+    def _serve_redirect(self, address: tuple[str, int]) -> None:
+        @Request.application
+        def send_on(request: Request) -> Response:
+            host = _PORT.sub("", request.host)
+            return redirect(f"{'https' if self._tls else 'http'}://{host}:{self.port}/", 303)
+
+        try:
+            self._listeners.append(Listener(address, send_on, 1, serves_display=False))
+        except OSError as error:  # The page is still found with its port.
+            log.warning("no redirect from %s port %d: %s", *address, error.strerror)
 
 
 def _require_password_off_loopback(options: WebOptions) -> None:

@@ -16,7 +16,7 @@ from web.server.stream_limiter import RECHECK_AFTER
 OWN = {"Origin": "http://localhost"}
 WRONG = {"Authorization": "Bearer wrong"}
 PUBLIC = {"/healthz", "/login", "/logout", "/static/<path:filename>"}
-SHOPPERS = {"/kiosk", "/kiosk/events"}
+SHOPPERS = {"/display", "/kiosk", "/kiosk/events"}
 
 
 def with_a_new_route(app):

@@ -100,3 +100,17 @@ def test_a_session_that_began_unencrypted_ends(station, tmp_path):
     with connect(station) as connection:
         connection.request("GET", "/api/status", headers={"Cookie": f"{name}_tls={token}"})
         assert connection.getresponse().status == 401
+
+
+def test_the_name_alone_leads_to_the_page_unless_that_port_is_taken(station, tmp_path, caplog):
+    station.folder = tmp_path
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        port = other.getsockname()[1]
+        station.serve(https=True, redirect_port=port)
+        assert "no redirect" in caplog.text
+        assert status_of("127.0.0.1", station.port, "/api/status") == 200
+    station.hang_up()
+    station.serve(https=True, redirect_port=port)
+    for given, host in ("till.local",) * 2, (f"[::1]:{port}", "[::1]"):
+        with ask("127.0.0.1", port, "/api/status", {"Host": given}) as reply:
+            assert reply.headers["Location"] == f"https://{host}:{station.port}/"
