@@ -33,13 +33,15 @@ need = PATH="$$PATH:/usr/sbin"; command -v $(1) >/dev/null || { $(call apt_insta
 unless_installed = $(foreach name,$(1),$(if \
 	$(filter installed,$(shell dpkg-query -Wf '$${db:Status-Status} ' $(name) 2>/dev/null)),,$(name)))
 
-SCRIPTS := .ci/aarch64 .ci/gadget .ci/install .ci/run systemd/gadget.sh systemd/install.sh \
+SCRIPTS := .ci/card systemd/card.sh \
+	.ci/aarch64 .ci/gadget .ci/install .ci/run systemd/gadget.sh systemd/install.sh \
 	systemd/kiosk.sh systemd/scanstation.wrapper tests/systemd/installer/doubles.sh \
 	tests/systemd/configfs.sh
 # Held, like ruff. Its one dependency is its own binary, of the same version.
 BIOME_VERSION := 2.6.12
 BIOME := $(VENV)/biome-$(BIOME_VERSION)/node_modules/.bin/biome
 SUITE ?= bookworm
+CARD ?= build/card
 # Three workers keep two cores busy, since tests also wait. JOBS=0 runs the tests in one process.
 JOBS ?= 3
 # A file stays with one worker, which so builds its fixtures once. tests/conftest.py sets the order.
@@ -55,16 +57,19 @@ MISSING_TOOLS = $(strip \
 	$(call unless_found,zint,zint) \
 	$(call unless_installed,libx11-data libxkbcommon0 linux-libc-dev xkb-data))
 
+.PHONY: card test-card container-tools
 .PHONY: help demo test test-quick test-aarch64 test-gadget test-install lint bench train clean compiled tools
 .DELETE_ON_ERROR:
 
 help:
 	@echo "make demo          run the station on a simulated camera (ARGS='--port 9000')"
+	@echo "make card          build the two files with which a Pi's card installs the station"
 	@echo "make test          run the tests (ARGS='tests/hw -x')"
 	@echo "make test-quick    run all but the slow tests"
 	@echo "make test-aarch64  run the decoder's tests on an emulated Pi, with numpy 1.24"
 	@echo "make test-gadget   try the USB outputs on a real kernel, under qemu"
 	@echo "make test-install  run the installer in a clean Debian container (SUITE=trixie)"
+	@echo "make test-card     boot such a container from the files of make card"
 	@echo "make lint          check style, types, imports, shell scripts and the pages' code"
 	@echo "make bench         score the decoder and its peers on public photos (ARGS=--help)"
 	@echo "make train         make the decoder's weights again, in about half an hour"
@@ -72,6 +77,13 @@ help:
 
 demo: $(VENV)/.installed
 	$(BIN)/scanstation demo $(ARGS)
+
+card:
+	@mkdir -p "$(CARD)"
+	{ echo '#cloud-boothook' && cat systemd/card.sh; } >"$(CARD)/vendor-data"
+	COPYFILE_DISABLE=1 tar -czf "$(CARD)/scanstation.tar.gz" --exclude __pycache__ --exclude '*.kernel' \
+		pyproject.toml README.md appliance decoder hw web systemd
+	@echo "Copy both files of $(CARD) onto the card's partition bootfs. See docs/card.md."
 
 test: tools $(BIN)/nginx $(BIN)/mosquitto $(VENV)/picamera2 compiled
 	$(PYTEST) $(ARGS)
@@ -91,12 +103,17 @@ test-gadget: $(VENV)/.installed-dev tools
 	@$(call need,modprobe,kmod)
 	PYTHON=$(BIN)/python .ci/gadget build/gadget $(ARGS)
 
-test-install:
+test-install: container-tools
+	$(SUDO) .ci/install $(SUITE)
+
+test-card: container-tools
+	$(SUDO) .ci/card
+
+container-tools:
 	@$(call need,debootstrap,debootstrap)
 	@$(call need,systemd-nspawn,systemd-container)
 	@$(call need,pgrep,procps)
 	@$(call need,git,git)
-	$(SUDO) .ci/install $(SUITE)
 
 lint: $(VENV)/.installed-dev $(BIOME)
 	@$(call need,shellcheck,shellcheck)

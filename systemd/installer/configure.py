@@ -48,7 +48,7 @@ def open_to_lan(path: Path, web: WebOptions, password_file: str) -> None:
     if not web.enabled:
         changes["enabled"] = True
     if names_loopback(web.host):
-        changes |= {"host": _EVERY_ADDRESS, "https": True}
+        changes |= {"host": _EVERY_ADDRESS, "https": True, "redirect_port": 80}
     if not web.password_file:
         changes["password_file"] = password_file
     _edit(path, "web", changes)

@@ -4,6 +4,7 @@
 
 # Megabytes for the new release, beside the old one, and for pip's downloads.
 NEEDED_DISK=700
+export DEBIAN_FRONTEND=noninteractive
 
 check_machine() {
     # Not uname: 32-bit Raspberry Pi OS runs a 64-bit kernel on a Pi 4 or 5.
@@ -34,18 +35,34 @@ is_in_apt() {
     [[ $(LC_ALL=C apt-cache policy "$1") =~ Candidate:\ [0-9] ]]
 }
 
+# After a power cut, apt refuses to work until dpkg has gone through its journal.
+finish_dpkg() {
+    [ -n "$(dpkg --audit; ls -A "$ROOT/var/lib/dpkg/updates")" ] || return 0
+    say "Finishing an installation of packages that was cut short"
+    dpkg --configure --pending 9>&- || true # It fails on what apt must fetch again.
+    apt_install --fix-broken --no-remove
+}
+
+apt_install() {
+    # Just after the first boot, apt's own daily job may hold the lock.
+    apt-get install -y -qq --no-install-recommends -o DPkg::Lock::Timeout=600 "$@" 9>&- ||
+        fail "apt could not install the packages: check the network, and the clock ($(date))"
+}
+
 # Installed packages are left as they are, since the old version may be using them.
 install_packages() {
     local wanted=(python3-venv python3-numpy python3-picamera2 python3-lgpio systemd udev openssl)
     local package absent=() fetched=()
     # Bookworm's cage does not start without Xwayland, though it does not depend on it.
     ! $kiosk || wanted+=(cage chromium curl dbus fonts-dejavu-core libgl1-mesa-dri libpam-systemd xwayland)
+    ! $lan || wanted+=(avahi-daemon) # For NAME.local.
     for package in "${wanted[@]}"; do
         is_installed "$package" || absent+=("$package")
     done
     if [ ${#absent[@]} -gt 0 ]; then
         say "Looking in apt for ${absent[*]}"
         apt-get update -qq || say "apt could not refresh all its lists; trying those that it has"
+        finish_dpkg
     fi
     for package in "${absent[@]}"; do
         if is_in_apt "$package"; then
@@ -59,9 +76,7 @@ install_packages() {
     done
     if [ ${#fetched[@]} -gt 0 ]; then
         say "Installing ${fetched[*]}"
-        # Just after the first boot, apt's own daily job may hold the lock.
-        DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-            -o DPkg::Lock::Timeout=600 "${fetched[@]}" 9>&-
+        apt_install "${fetched[@]}"
     fi
     "$PYTHON" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
         fail "this needs Python 3.11 or later, as Raspberry Pi OS has had since Bookworm"
@@ -112,7 +127,7 @@ time_zone() {
 # An upgrade's output, which may go into a log, does not repeat the password.
 show_password() {
     if $password_is_new || $lan || [ -z "$previous" ]; then
-        echo "Password:  $(tr -d '\000\r' <"$PASSWORD")  (kept in $PASSWORD)"
+        echo "Password:  $(tr -d '\000\r' <"$PASSWORD")  (in $PASSWORD, unless the page sets another)"
     else
         echo "Password:  unchanged, in $PASSWORD"
     fi

@@ -10,10 +10,10 @@ import pytest
 from tests.support.paths import ROOT
 
 DOUBLES = Path(__file__).with_name("doubles.sh")
-DOUBLED = """apt-cache apt-get choom chown df dpkg-query getconf getent id journalctl nice setpriv
-    sleep sync systemctl systemd-sysusers udevadm userdel"""
-REAL = """cat chmod cmp cp cut date dirname env find flock grep head install ln mkdir mktemp mv
-    readlink rm sed sha1sum sha256sum sort tail tar touch tr xargs"""
+DOUBLED = """apt-cache apt-get choom chown df dpkg dpkg-query getconf getent id journalctl nice
+    pinctrl setpriv sleep sync systemctl systemd-sysusers udevadm userdel"""
+REAL = """bash cat chmod cmp cp cut date dirname env find flock grep gzip head install ln ls mkdir
+    mktemp mv readlink rm sed sha1sum sha256sum sort tail tar tee touch tr xargs"""
 
 
 class System:
@@ -25,7 +25,14 @@ class System:
         self.password = self.root / "etc/scanstation/password"
         self.boot_config = self.root / "boot/firmware/config.txt"
         self.history = self.root / "var/lib/scanstation/history.sqlite3"
-        for name in "opt", "var/tmp", "run/systemd/system", "usr/bin", "proc":
+        for name in (
+            "opt",
+            "var/tmp",
+            "var/lib/dpkg/updates",
+            "run/systemd/system",
+            "usr/bin",
+            "proc",
+        ):
             (self.root / name).mkdir(parents=True)
         self.state.mkdir()
 

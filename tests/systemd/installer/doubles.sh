@@ -30,6 +30,7 @@ setpriv* | choom* | nice*)
     while [ "$name" != nice ] && [ "$1" != env ] && [ "$1" != nice ] && [ ! -x "$1" ]; do shift; done
     exec "$@"
     ;;
+"sleep 0.5") /bin/sleep 0.1 ;; # An LED blinks.
 sleep*)
     version=$(read_or running none)
     ! has "crashes-$version" || echo $$ >"$STATE/started"

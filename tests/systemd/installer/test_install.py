@@ -303,7 +303,8 @@ def test_lan_opens_the_page_behind_the_password(system, text, encoding, host):
     assert edited.startswith("# mine")
     expected = {"port": 9000, "host": host, "password_file": str(system.password)}
     is_new = host == "0.0.0.0"  # One that was open already keeps its address.
-    assert tomllib.loads(edited)["web"] == expected | ({"https": True} if is_new else {})
+    opened = {"https": True, "redirect_port": 80} if is_new else {}
+    assert tomllib.loads(edited)["web"] == expected | opened
     assert f"Page:      {'https' if is_new else 'http'}://" in said
 
 
