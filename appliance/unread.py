@@ -7,7 +7,6 @@ import math
 import threading
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, get_args
 
 from appliance.core.scan import now, timestamp
@@ -26,21 +25,14 @@ _ADVICE_LASTS = 15.0
 KEPT = 12
 
 
-class Diagnosis(NamedTuple):
-    """Why bars were not read. `advice` names a setting that would read them."""
-
-    cause: Cause
-    crop: Grey
-    advice: str | None = None
-
-
-@dataclass(frozen=True)
-class UnreadItem:
+class UnreadItem(NamedTuple):
     """One of the last unread items. Its `id` starts from 1 with each run."""
 
     id: int
     time: str
-    diagnosis: Diagnosis
+    cause: Cause
+    crop: Grey
+    advice: str | None
 
 
 class Tally(NamedTuple):
@@ -72,11 +64,12 @@ class UnreadLog:
         with self._lock:
             self._read += items
 
-    def note_unread(self, diagnosis: Diagnosis) -> None:
+    def note_unread(self, cause: Cause, crop: Grey, advice: str | None = None) -> None:
+        log.info("unread item: %s%s", cause, f". {advice}" if advice else "")
         with self._lock:
-            self._unread[diagnosis.cause] += 1
+            self._unread[cause] += 1
             number = sum(self._unread.values())
-            self._items.appendleft(UnreadItem(number, timestamp(now()), diagnosis))
+            self._items.appendleft(UnreadItem(number, timestamp(now()), cause, crop, advice))
 
     def items(self) -> list[UnreadItem]:
         """Newest first."""
@@ -119,5 +112,4 @@ class Watcher:
 
     def _note(self, label: Label) -> None:
         aim, crop = label.findings[label.cause]
-        self._unread.note_unread(Diagnosis(aim.cause, crop, aim.advice))
-        log.info("unread item: %s%s", aim.cause, f". {aim.advice}" if aim.advice else "")
+        self._unread.note_unread(aim.cause, crop, aim.advice)

@@ -35,7 +35,7 @@ _ROWS = np.linspace(-0.01, 0.01, 5)
 _REACH = 3
 # There is one through the middle, and one to each side at the lesser of these shares of the
 # outline's height and length.
-_ASIDE_HEIGHT, _ASIDE_LENGTH = 0.3, 0.1
+_ASIDE_HEIGHT, _ASIDE_LENGTH = 0.3, 0.2
 # A bar or space is a swing of the first share of the contrast, or if that gives few, of the second.
 # It also has this many times the noise.
 _SWINGS, _CLEAR_OF_NOISE = (0.08, 0.03), 2.5
@@ -51,7 +51,7 @@ _WIDEST = 4.0
 # then known by lying the second share of the way from the bars to the lightest level on its side.
 _MERGED, _NEARLY_PAPER = 0.55, 0.8
 # Even a ruined code has this many bars and spaces.
-_FEWEST_ELEMENTS = 7
+_FEWEST_ELEMENTS = 8
 # The least height of bars as a share of their length, and the least correlation of the slopes at
 # their top and foot. Letters have less.
 _LOWEST, _ALIKE = 0.1, 0.8

@@ -55,7 +55,6 @@ class Background:
         self._last_change = time
         self._was_black = self._was_dark = False
         self._has_unknown = False
-        self._settled = np.zeros(means.shape, np.bool_)
 
     def observe(self, means: Floats, cell: int, time: float, kept: Iterable[Box]) -> Thumbnail:
         """Take in a frame. Nothing in the `kept` boxes becomes background: an item lies there."""
@@ -75,7 +74,7 @@ class Background:
             rested = self._changed <= time - SETTLES_AFTER
             for box in kept:
                 rested[box] = False
-            _learn(levels, self._foreground, rested, self._levels, self._settled)
+            _learn(levels, self._foreground, rested, self._levels)
         lit_up = self._was_black and not is_black and self._foreground.mean() >= _LIT_UP
         fresh = bool(lit_up or (self._was_dark and not dark))
         self._was_black, self._was_dark = is_black, dark
@@ -90,16 +89,11 @@ class Background:
             self._gain.overall = 1.0
         return self._gain.levels_of(means, self._levels, self._foreground)
 
-    def has_settled(self, box: Box) -> bool:
-        """Whether most of these cells have come to rest, and were not just in the first picture."""
-        cells = self._settled[box]
-        return bool(2 * np.count_nonzero(cells) > cells.size)
-
     def forget_label(self, thumbnail: Thumbnail, box: Box) -> bool:
         """If a label that was read is in the background, what lies under it is unknown."""
         if not thumbnail.is_like(box, self._levels):
             return False
-        self._levels[box], self._settled[box], self._has_unknown = _UNKNOWN, False, True
+        self._levels[box], self._has_unknown = _UNKNOWN, True
         return True
 
 
@@ -135,15 +129,12 @@ def _mark_foreground(levels: Floats, background: Floats, white: float, foregroun
 
 
 @leaf
-def _learn(
-    levels: Floats, foreground: Mask, rested: Mask, background: Floats, settled: Mask
-) -> None:
+def _learn(levels: Floats, foreground: Mask, rested: Mask, background: Floats) -> None:
     for y in range(levels.shape[0]):
         for x in range(levels.shape[1]):
             if rested[y, x]:
                 share = 1.0 if foreground[y, x] else _DRIFT
                 background[y, x] += share * (levels[y, x] - background[y, x])
-                settled[y, x] = True
 
 
 class Gain:

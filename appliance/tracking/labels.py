@@ -8,6 +8,7 @@ from dataclasses import replace
 from appliance.status.live import Aim, Cause
 from appliance.symbologies.options import SymbologyOptions
 from appliance.tracking.diagnosis import diagnose
+from appliance.tracking.matching import nearest_first
 from appliance.tracking.scene import Scene
 from appliance.tracking.zone import Zone
 from decoder import Barcode
@@ -106,11 +107,9 @@ class Label:
         then, before = self._anchor
         if time - then >= _SPEED_BASE:
             self._anchor = time, self.corners
+            moved = (sum(_across(self.corners, before)) - sum(_across(before, before))) / 2
             if self._module:
-                moved = sum(_across(self.corners, self.corners)) - sum(
-                    _across(before, self.corners)
-                )
-                self.speeds.append(abs(moved) / 2 / self._module / (time - then))
+                self.speeds.append(abs(moved) / self._module / (time - then))
 
     def fuse(self, guess: Guess) -> Barcode | None:
         """Count a guess, unless its view has been counted. Gives its code once that is proven."""
@@ -136,10 +135,11 @@ class Label:
     def is_on_pack_of(self, gone: "Label") -> bool:
         follows = gone.seen - _TOGETHER <= self.came <= gone.present + _TOGETHER
         is_near = _distance(self.corners, gone.corners) <= _SAME_PACK
-        return follows or is_near or abs(self.seen - gone.seen) <= _TOGETHER
+        went_too = abs(self.seen - gone.seen) <= _TOGETHER
+        return bool(self.aim or self.was_read) and (follows or is_near or went_too)
 
     def inherit(self, gone: "Label") -> None:
-        self.came, self.was_read = min(self.came, gone.came), self.was_read or gone.was_read
+        self.came, self.has_come = min(self.came, gone.came), self.has_come or gone.has_come
         self._causes += gone._causes
         self.findings = gone.findings | self.findings
 
@@ -168,19 +168,14 @@ class Labels:
         due = [e for e in self.in_view if e.measure and not (e.is_scanned or e.is_clutter)]
         due.sort(key=lambda label: (not label.aim, label.diagnosed, -length(label.corners)))
         found = [self._diagnose(label, scene.time, zone) for label in due[:_MOST_DIAGNOSED]]
-        if found:
+        part = None if scanned or any(found) else scene.foreground()
+        if found or part:
             self._diagnosed = scene.time
-        if self._search and not (scanned or any(found)) and (part := scene.foreground()):
-            self._diagnosed = scene.time
-            for sighting in map(part.placed_sighting, self._search(part.cut(luma))):
-                # One of a type that is on may only be waiting for its reader.
-                if self._is_for_a_reader(sighting, zone) or not scene.is_foreground(
-                    sighting.corners
-                ):
-                    continue
-                if (measure := Measure(luma, sighting)).is_code:
-                    self._diagnose(self._add([measure], scene)[0], scene.time, zone)
-                    break
+        if part and self._search:
+            sightings = map(part.placed_sighting, self._search(part.cut(luma)))
+            overlooked = (Measure(luma, s) for s in sightings if self._is_news(s, scene, zone))
+            if measure := next((each for each in overlooked if each.is_code), None):
+                self._diagnose(self._add([measure], scene)[0], scene.time, zone)
 
     def part(self, scene: Scene) -> list[Label]:
         """Drop the labels that have gone. Gives those that were the last of an unread item."""
@@ -192,9 +187,7 @@ class Labels:
                 label.present = scene.time
             if scene.time - label.present > (_FORGOTTEN_AFTER if label.is_clutter else _GONE_AFTER):
                 self.in_view.remove(label)
-                heirs = (
-                    e for e in self.in_view if (e.aim or e.was_read) and e.is_on_pack_of(label)
-                )
+                heirs = (other for other in self.in_view if other.is_on_pack_of(label))
                 if label.is_unread and (heir := next(heirs, None)):
                     heir.inherit(label)
                 elif label.is_unread and label.has_come:
@@ -203,20 +196,16 @@ class Labels:
         return left
 
     def _add(self, measures: list[Measure], scene: Scene) -> list[Label]:
-        """Pair them with the labels that have none in this frame: like with like, nearest first."""
+        """Pair them with the labels that have none in this frame, clutter with clutter first."""
         clutter = {
             m: not m.sighting.code and scene.is_clutter(m.sighting.corners) for m in measures
         }
-        pairs = [
-            ((label.is_clutter != clutter[measure], jump), label, measure)
+        labels = nearest_first(
+            (jump + (label.is_clutter != clutter[measure]), label, measure)
             for label in self.in_view
             for measure in measures
             if not label.measure and (jump := label.jump_to(measure.sighting)) <= 1
-        ]
-        labels: dict[Measure, Label] = {}
-        for _, label, measure in sorted(pairs, key=lambda pair: pair[0]):
-            if measure not in labels and label not in labels.values():
-                labels[measure] = label
+        )
         for measure, is_clutter in clutter.items():
             corners, found = measure.sighting.corners, labels.get(measure)
             # An item that has rested until it is clutter has left, as far as its label goes.
@@ -237,9 +226,11 @@ class Labels:
             return True
         return False
 
-    def _is_for_a_reader(self, sighting: Sighting, zone: Zone) -> bool:
+    def _is_news(self, sighting: Sighting, scene: Scene, zone: Zone) -> bool:
+        """One in the zone, and of a type that is on, may only be waiting for its reader."""
         room = zone.room_around([complex(*corner) for corner in sighting.corners])
-        return sighting.symbology in self._options.selection.symbologies and min(room) > 0
+        is_waiting = sighting.symbology in self._options.selection.symbologies and min(room) > 0
+        return not is_waiting and scene.is_foreground(sighting.corners)
 
 
 def _distance(one: Corners, other: Corners) -> float:
@@ -250,6 +241,5 @@ def _distance(one: Corners, other: Corners) -> float:
 def _across(corners: Corners, bars: Corners) -> list[float]:
     """The places of an outline's ends across some bars only: an outline's height is unsteady."""
     start, end = axis(bars)
-    return sorted(
-        (point * (end - start).conjugate()).real / abs(end - start) for point in axis(corners)
-    )
+    way = (end - start).conjugate() / abs(end - start)
+    return sorted((point * way).real for point in axis(corners))

@@ -1,11 +1,11 @@
 """The rules by which a read belongs to a code that is being followed, or to none."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple, TypeVar
 
 from appliance.symbologies.code import Marking
 from appliance.tracking import twins
-from appliance.tracking.item import Item, Status
+from appliance.tracking.item import Item
 from appliance.tracking.track import TRACED_FOR, Origin, Read, State, Track
 from decoder._station import Corners, Grey, turn_between
 
@@ -20,6 +20,9 @@ _NEAR_EDGE, _NEAR_PACK = 1.4, 2.8
 # for its place, the second for its size, and these degrees.
 _UNMOVED, _UNRESIZED, _UNTURNED = 0.2, 0.07, 10.0
 
+_One = TypeVar("_One")
+_Other = TypeVar("_Other")
+
 
 class Followed(NamedTuple):
     """A track, and the item whose code it follows."""
@@ -28,19 +31,23 @@ class Followed(NamedTuple):
     track: Track
 
 
-def continuing(equal: Sequence[Followed], reads: Sequence[Read]) -> Iterator[tuple[Followed, Read]]:
-    """Pair the reads of one code with its labels that were in view a frame ago, nearest first."""
-    pairs = [
+def nearest_first(pairs: Iterable[tuple[float, _One, _Other]]) -> dict[_Other, _One]:
+    """Of pairs that lie so far apart, those that are left when each takes its nearest."""
+    paired: dict[_Other, _One] = {}
+    for _, one, other in sorted(pairs, key=lambda pair: pair[0]):
+        if other not in paired and one not in paired.values():
+            paired[other] = one
+    return paired
+
+
+def continuing(equal: Sequence[Followed], reads: Sequence[Read]) -> dict[Read, Followed]:
+    """Pair the reads of one code with its labels that were in view a frame ago."""
+    return nearest_first(
         (distance, followed, read)
         for followed in equal
         for read in reads
         if (distance := _jump(followed.track.before(read.time), read)) is not None
-    ]
-    taken: set[Track | Read] = set()
-    for _, followed, read in sorted(pairs, key=lambda pair: pair[0]):
-        if taken.isdisjoint((followed.track, read)):
-            taken.update((followed.track, read))
-            yield followed, read
+    )
 
 
 def is_read_twice(equal: Sequence[Followed], read: Read) -> bool:
@@ -53,27 +60,21 @@ def is_read_twice(equal: Sequence[Followed], read: Read) -> bool:
     )
 
 
-def mirrored(equal: Sequence[Followed], read: Read, luma: Grey) -> Item | None:
-    """The item in view of whose code this is the mirror image, or the original."""
+def twin(
+    equal: Sequence[Followed], new: Track, luma: Grey, origin: Callable[[], Origin]
+) -> Item | None:
+    """The item in view that shows this code once more: in a mirror, or on a further side."""
+    read = new.first
     for item, track in equal:
         state = track.at(read.time)
-        is_apart = abs(state.label - read.centre) > read.thumbnail.cell
-        if (
-            state.is_seen
-            and is_apart
-            and twins.is_reflection(state.corners, read.code.corners, luma)
-        ):
-            return item
-    return None
-
-
-def turned(equal: Sequence[Followed], new: Track, origin: Callable[[], Origin]) -> Item | None:
-    """The box in view that is being turned, and now shows this code on a further side."""
-    for item, track in equal:
-        shape = item.shape or twins.usual_shape(track)
-        if item.status is Status.COUNTED and twins.comes_round(new, origin, track, shape):
-            item.shape = shape
-            return item
+        if state.is_seen and abs(state.label - read.centre) > read.thumbnail.cell:
+            if twins.is_reflection(state.corners, read.code.corners, luma):
+                return item
+            if twins.comes_round(
+                new, origin, track, shape := item.shape or twins.usual_shape(track)
+            ):
+                item.shape = shape
+                return item
     return None
 
 

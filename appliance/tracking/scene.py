@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from appliance.tracking.background import Background
+from appliance.tracking.background import SETTLES_AFTER, Background
 from appliance.tracking.thumbnail import Box, Thumbnail, shrink
 from appliance.tracking.zone import Zone
 from decoder._station import Corners, Grey
@@ -21,10 +21,9 @@ _DIM = 60
 _SOLID = 3
 # The share of the cells that must be foreground and have changed for something to be moving.
 _MOVING = 0.005
-
 # An unchanged picture is still decoded this often, in seconds: a lens that finds its focus changes
 # the bars but not the thumbnail.
-IDLE_INTERVAL = 0.25
+_IDLE_INTERVAL = 0.25
 
 
 class Scene:
@@ -33,11 +32,13 @@ class Scene:
     def __init__(self) -> None:
         self.history: deque[Thumbnail] = deque()
         self._background: Background | None = None
+        self._began = math.inf
 
     def observe(self, luma: Grey, time: float, kept: Iterable[Box]) -> Thumbnail:
         """Take in a frame. Nothing in the `kept` boxes becomes background."""
         means, cell = shrink(luma)
         self._background = self._background or Background(means, time)
+        self._began = min(self._began, time)
         self.history.append(self._background.observe(means, cell, time, kept))
         while self.history[0].time < time - HISTORY:
             self.history.popleft()
@@ -59,10 +60,8 @@ class Scene:
                     later.foreground[box] = True
 
     def is_clutter(self, corners: Corners) -> bool:
-        """Whether an outline in the last frame lies on what has rested until it was background."""
-        box = self.history[-1].box_of(corners)
-        is_settled = self._background is not None and self._background.has_settled(box)
-        return is_settled and not self.is_foreground(corners)
+        """Whether it lies on the background. That of the first picture may yet be an item."""
+        return self.time - self._began >= SETTLES_AFTER and not self.is_foreground(corners)
 
     def is_foreground(self, corners: Corners) -> bool:
         """Whether an outline in the last frame lies on something other than the background."""
@@ -82,15 +81,13 @@ class Scene:
     def is_moving(self) -> bool:
         """Whether more has changed since the frame before than the exposure and the noise."""
         thumbnail = self.history[-1]
-        if thumbnail.last_change < thumbnail.time or len(self.history) == 1:
-            return False
         return bool(np.mean(thumbnail.foreground & (thumbnail.changed == thumbnail.time)) > _MOVING)
 
 
 class IdleGate:
     """The time at which a decoder last had a frame."""
 
-    def __init__(self, interval: float = IDLE_INTERVAL) -> None:
+    def __init__(self, interval: float = _IDLE_INTERVAL) -> None:
         self._interval = interval
         self.passed = -math.inf
 

@@ -84,7 +84,7 @@ class Tracker:
             self.scene.note_label(read.thumbnail, read.box)
             reads.setdefault(identity(code), []).append(read)
         for key, equal in reads.items():
-            for followed, read in matching.continuing(self._tracks_of(key), equal):
+            for read, followed in matching.continuing(self._tracks_of(key), equal).items():
                 self._extend(followed, read, moment)
                 equal.remove(read)
         for item in self.items.copy():
@@ -153,7 +153,8 @@ class Tracker:
             item.tracks.remove(track)
             code, time = track.first.code, moment.thumbnail.time
             self.items.append(Item(code, self._marking_of(code), time, item.status, [track]))
-            self._admit(self.items[-1], moment)
+            if item.status is not Status.IGNORED:
+                self._admit(self.items[-1], moment)
 
     def _place(self, read: Read, moment: Moment) -> None:
         """A code has come into view. It is an old one, a further code on a pack, or a new item."""
@@ -166,8 +167,7 @@ class Tracker:
         equal = self._tracks_of(identity(read.code))
         # A code that was hidden when another pack of its product came is rather on that one.
         older = [e for e in equal if not (bearer and bearer.began > e.track.at(read.time).seen)]
-        luma = moment.numbered.frame.luma
-        if twin := matching.mirrored(equal, read, luma) or matching.turned(equal, new, origin):
+        if twin := matching.twin(equal, new, moment.numbered.frame.luma, origin):
             twin.add_twin(new)
         elif hidden := matching.returning(older, read, origin):
             self._extend(hidden, read, moment)

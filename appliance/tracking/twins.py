@@ -53,9 +53,9 @@ def usual_shape(track: Track) -> float:
 
 def comes_round(new: Track, origin: Callable[[], Origin], old: Track, shape: float) -> bool:
     """Whether a new code may have come round an edge of the box that shows an old one."""
-    if not (old.at(new.first.time).is_seen and _fit_one_box(new, old, shape)):
-        return False
-    return not (origin().from_outside and origin().time > old.first.time)
+    # Its print may be lower than the old one's, and so have that shape while it is still short.
+    is_turned = _fit_one_box(new, old, shape, min(new.first.length / old.now.read.length, 1))
+    return is_turned and not (origin().from_outside and origin().time > old.first.time)
 
 
 def second_pack(tracks: Sequence[Track], shape: float, thumbnail: Thumbnail) -> Track | None:
@@ -69,14 +69,18 @@ def second_pack(tracks: Sequence[Track], shape: float, thumbnail: Thumbnail) -> 
     return None
 
 
-def _fit_one_box(one: Track, other: Track, shape: float) -> bool:
-    """Two sides cannot both face the camera. A code that does has this `shape`."""
+def _fit_one_box(one: Track, other: Track, shape: float, most: float = 1) -> bool:
+    """Two sides cannot both face the camera. A code that does has this `shape`.
+
+    The first is taken to face it by the share `most` at the most.
+    """
     size = max(track.now.read.length for track in (one, other))
     if abs(one.now.label - other.now.label) > _ONE_BOX * size:
         return False
     since = one.now.time - _JUDGED_OVER
     ratios = (median(map(_shape, track.reads_since(since))) / shape for track in (one, other))
-    return sum(min(ratio, 1 / ratio) ** 2 for ratio in ratios) < _TWO_PACKS
+    first, second = (min(ratio, 1 / ratio) for ratio in ratios)
+    return min(first, most) ** 2 + second**2 < _TWO_PACKS
 
 
 def _shape(read: Read) -> float:

@@ -4,17 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
 if TYPE_CHECKING:
-    from decoder import Barcode
-    from decoder._station import Corners, Grey, Sighting
+    from decoder._station import Corners, Grey, Point, Sighting
 
 WHOLE = 0, 0, 100, 100
 # Per cent of the picture's width and of its height. A smaller zone holds no code.
 _SMALLEST = 10
 
-_Code = TypeVar("_Code", bound="Barcode")
+_Points = TypeVar("_Points", bound="tuple[Point, ...]")
 
 
 def check_zone(zone: Sequence[int]) -> None:
@@ -72,24 +71,18 @@ class Zone:
         part = luma[self.top : self.bottom, self.left : self.right]
         return part if part.flags.c_contiguous else part.copy()
 
-    def placed(self, code: _Code) -> _Code:
-        """A code that was read in the cut-out, at its place in the frame."""
-        return replace(code, corners=self._moved(code.corners)) if self.left or self.top else code
-
     def placed_sighting(self, sighting: Sighting) -> Sighting:
+        """One of the cut-out, at its place in the frame."""
         if not (self.left or self.top):
             return sighting
-        code, guess, x, y = sighting.code, sighting.guess, self.left, self.top
+        code, guess, corners = sighting.code, sighting.guess, self._moved(sighting.corners)
         return replace(
             sighting,
-            corners=self._moved(sighting.corners),
-            scanlines=tuple(
-                ((a[0] + x, a[1] + y), (b[0] + x, b[1] + y)) for a, b in sighting.scanlines
-            ),
-            code=code and self.placed(code),
-            guess=guess and replace(guess, code=self.placed(guess.code)),
+            corners=corners,
+            scanlines=tuple(map(self._moved, sighting.scanlines)),
+            code=code and replace(code, corners=self._moved(code.corners)),
+            guess=guess and replace(guess, code=replace(guess.code, corners=corners)),
         )
 
-    def _moved(self, corners: Corners) -> Corners:
-        a, b, c, d = ((x + self.left, y + self.top) for x, y in corners)
-        return a, b, c, d
+    def _moved(self, points: _Points) -> _Points:
+        return cast(_Points, tuple((x + self.left, y + self.top) for x, y in points))

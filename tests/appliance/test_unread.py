@@ -9,7 +9,7 @@ from PIL import Image, ImageDraw, ImageFont
 from appliance.aiming.aimer import Aimer
 from appliance.capture.feed import Numbered
 from appliance.tracking.frame_reader import FrameReader
-from appliance.unread import KEPT, Diagnosis, UnreadLog, Watcher
+from appliance.unread import KEPT, UnreadLog, Watcher
 from bench.unread import CAUSES, FORMS, LINEAR, outcome_of
 from decoder import Symbology
 from decoder._station import search
@@ -62,7 +62,7 @@ def watch(frames, before=BARE[:2], after=BARE, **options):
 
 
 def causes(log):
-    return [item.diagnosis.cause for item in log.items()]
+    return [item.cause for item in log.items()]
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ def test_an_unread_item_is_listed_once_with_its_cause_and_its_bars(cause, frames
     log = watch(frames(), **options)
     assert (causes(log), log.tally().read) == ([cause], 0)
     assert {aimed for aimed, _ in log.aimed} == {cause}
-    crop = log.items()[0].diagnosis.crop
+    crop = log.items()[0].crop
     assert crop.base is None and crop.size < 0.8 * BARE[0].size and np.ptp(crop) > 30
 
 
@@ -114,7 +114,7 @@ def test_a_type_that_is_off_gets_advice_for_a_while_and_no_hint():
     log = watch(shown(modules_of(CODE_39), module=2), after=BARE * 14)
     assert log.aimed == {("type_off", None)}
     assert 'add "code39" to read' in log.advice[0] and log.advice[-1] is None
-    assert log.items()[0].diagnosis.advice == log.advice[0]
+    assert log.items()[0].advice == log.advice[0]
 
 
 def test_each_is_logged_though_the_picture_ends_before_it_has_left(caplog):
@@ -149,5 +149,5 @@ def test_the_share_leaves_out_what_is_outside_the_zone_and_the_list_is_short():
     assert log.tally().share is None
     log.note_read(3)
     for cause in "glare", *["outside"] * KEPT:
-        log.note_unread(Diagnosis(cause, BARE[0]))
+        log.note_unread(cause, BARE[0])
     assert (log.tally().share, len(log.items()), log.items()[0].id) == (0.75, KEPT, KEPT + 1)

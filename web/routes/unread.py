@@ -30,7 +30,7 @@ def blueprint(site: Site) -> Blueprint:
         wanted = parameters.whole_number("the id", number)
         if not (item := next((item for item in log.items() if item.id == wanted), None)):
             raise NotFound(f"there is no such crop: only the last {KEPT} of this run are kept")
-        Image.fromarray(item.diagnosis.crop).save(png := io.BytesIO(), "PNG", compress_level=1)
+        Image.fromarray(item.crop).save(png := io.BytesIO(), "PNG", compress_level=1)
         return Response(png.getvalue(), content_type="image/png")
 
     return routes
@@ -41,7 +41,7 @@ def _described(item: UnreadItem) -> dict[str, object]:
         "id": item.id,
         "time": item.time,
         "local_time": local_iso(item.time),
-        "cause": item.diagnosis.cause,
-        "advice": item.diagnosis.advice,
+        "cause": item.cause,
+        "advice": item.advice,
         "crop": url_for(".crop", number=item.id),
     }

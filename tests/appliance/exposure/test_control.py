@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from appliance.exposure.division import divide
+from appliance.exposure.control import divide
 from bench._passing import Pass, scenes
 from bench._sensor import MODULE_2, Flicker, Sensor
 from bench.exposure import Stand

@@ -5,7 +5,6 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from appliance.unread import Diagnosis
 from tests.support.web import BEARER, visit
 from web.contracts import Shop
 
@@ -16,7 +15,7 @@ CROP = np.tile(np.repeat(np.array([30, 220], np.uint8), 4), (80, 25))
 def shop():
     shop = Shop()
     shop.unread.note_read(199)
-    shop.unread.note_unread(Diagnosis("glare", CROP))
+    shop.unread.note_unread("glare", CROP)
     return shop
 
 
@@ -24,7 +23,7 @@ def test_the_page_gives_the_share_the_causes_and_the_crops(page, station, shop):
     station.serve(shop)
     visit(page, station)
     page.get_by_text("99% of 200 items read").click()
-    shop.unread.note_unread(Diagnosis("type_off", CROP, "Turn on <b>ITF</b>."))
+    shop.unread.note_unread("type_off", CROP, "Turn on <b>ITF</b>.")
     entries = page.locator("#unread li")
     expect(entries).to_contain_text(["A type that is offTurn on <b>ITF</b>.", "GlareTilt the item"])
     expect(entries.locator("img").last).to_have_js_property("naturalWidth", CROP.shape[1])
