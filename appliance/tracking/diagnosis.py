@@ -15,8 +15,8 @@ from decoder._station import Measure
 _BEST = 5
 # Its ideal lengths of a code and least distance from an edge, as shares of the shorter side.
 _SHORTEST, _LONGEST, _MARGIN = 0.6, 0.8, 0.1
-# A code that ends within this many modules of an edge has no quiet zone there.
-_QUIET = 3.0
+# A code that ends within this many modules of an edge may go on there: no bar or space is wider.
+_QUIET = 5.0
 # The grey level of paper that gets a sixteenth of the light that would clip it.
 _DARK = 60
 # Pixels a module under which a code is too small, unless a blur of more than these pixels is what

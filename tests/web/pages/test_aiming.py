@@ -59,9 +59,9 @@ def test_the_route(served):
 @pytest.mark.parametrize(
     ("hint", "cause", "words"),
     [
-        ("closer", "small", "Closer: too small"),
-        ("closer", "blurred", "Closer: blurred"),
-        ("left", "outside", "Move left: outside the zone"),
+        ("closer", "small", "Closer"),
+        ("closer", "blurred", "Closer"),
+        ("left", "outside", "Move left"),
         (None, "type_off", "A type that is off"),
         ("further", "blurred", "Blurred: back away"),
         ("hold", "dark", "Too dark: add light"),
@@ -105,7 +105,6 @@ def test_each_hint_is_put_into_a_live_region_once(page, served):
         "hold": "Hold still",
         None: "",
     }
-    words = {hint: text and f"{text}: cut off" for hint, text in words.items()}
     for hint, text in words.items():
         for size in 2, 3:
             served.monitor.post_aim(

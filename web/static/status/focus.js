@@ -2,7 +2,7 @@
 
 import { followWhileOpen } from "./aid.js";
 import { byId, setText } from "../shared/common.js";
-import { inWords } from "./hints.js";
+import { CAUSES, inWords } from "./hints.js";
 
 const POLL_MS = 200;
 // The right-hand ends of the gauges.
@@ -43,8 +43,7 @@ function mark(name, part, value) {
 // Why a code is not read, and what to do, is for the aim alone to say.
 function advice(focus) {
   if (!focus.subject) return "There is no picture to measure.";
-  const aim = inWords(focus.aim);
-  if (aim) return `${aim}. ${focus.aim.cause === "blurred" ? lensAdvice(focus) : (focus.aim.advice ?? "")}`.trim();
+  if (focus.aim) return `${inWords(focus.aim)}. ${reason(focus)}`;
   if (focus.sharpness === null) return "Hold a barcode in the middle of the picture.";
   if (focus.sharpness < focus.enough_sharpness) return lensAdvice(focus);
   if (focus.subject !== "code") return "Sharp, but no code is read.";
@@ -52,6 +51,12 @@ function advice(focus) {
     return "Sharp, but small. Bring the code closer, or raise the camera's resolution.";
   }
   return "Sharp and large enough.";
+}
+
+function reason(focus) {
+  const { cause, problem, advice } = focus.aim;
+  const name = problem ? "" : `${CAUSES[cause][0]}.`;
+  return advice ?? (cause === "blurred" ? `${name} ${lensAdvice(focus)}` : name);
 }
 
 function lensAdvice(focus) {

@@ -26,8 +26,4 @@ const PROBLEMS = {
   glare: "Glare: tilt the item",
 };
 
-export function inWords(aim) {
-  if (!aim?.cause) return "";
-  const [cause] = CAUSES[aim.cause];
-  return PROBLEMS[aim.problem] ?? (aim.hint ? `${HINTS[aim.hint]}: ${cause.toLowerCase()}` : cause);
-}
+export const inWords = (aim) => PROBLEMS[aim?.problem] ?? HINTS[aim?.hint] ?? CAUSES[aim?.cause]?.[0] ?? "";
