@@ -1,28 +1,19 @@
 """What the settings page needs of the running station."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from appliance.status.live import Status
 
-
-class Backed(Protocol):
-    """The settings, as a backup holds them."""
-
-    @property
-    def path(self) -> Path: ...
-
-    def exported(self) -> str: ...
-
-    def restored(self, exported: str) -> str: ...
+if TYPE_CHECKING:
+    from appliance.backup.restore import SavedSettings
 
 
 class Control(Protocol):
     """Any thread may call these. They raise StationError, and a restart ends the caller's Site."""
 
     @property
-    def layers(self) -> Backed: ...
+    def layers(self) -> "SavedSettings": ...
 
     @property
     def is_untouched(self) -> bool:

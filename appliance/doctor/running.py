@@ -75,6 +75,8 @@ def check_station(running: Running | None, service: dict[str, str]) -> CheckResu
         return fault("the service fails", f"mend the faults below, or {_SEE_LOG}")
     if service and service["UnitFileState"] != "enabled":
         return warn("the service will not start at boot", "sudo systemctl enable scanstation")
+    if running and "backup" in running.faults:
+        return warn(running.faults["backup"], "see Backup on the page /settings")
     if running:
         return ok("starting" if running.state == "starting" else "running")
     if service:

@@ -46,7 +46,7 @@ class Cued(counter.SimulatedCounter):
         if not self._cues.empty():
             self._cues.get()
             self._scene = next(self._scenes)
-        return next(self._scene)
+        return next(self._scene) ^ number % 2  # Noise, or a long wait would count as frozen.
 
 
 def dated_packs():
@@ -78,9 +78,6 @@ class Narrow(Cued):
         if self._width > 2000:
             raise SourceError("the sensor is not that wide")
         super().open()
-
-    def _picture(self, number):
-        return super()._picture(number) ^ number % 2  # Noise, or it would count as frozen.
 
 
 def start(*arguments):

@@ -98,7 +98,7 @@ def test_a_missing_extra(patient, monkeypatch, section, keys, module):
 
 def test_the_product_list(patient):
     patient.settings["kiosk"] = {"mode": "price"}
-    complains(patient, r"warn products the kiosk knows no product Cure: .*import FILE")
+    complains(patient, r"warn products the kiosk knows no product Cure: import a list .*")
     path = stock(patient)
     assert dict(patient.findings())["products"].detail == "sound, with 1 in the list"
     patient.barred.add(path)

@@ -166,3 +166,10 @@ def test_a_backup_carries_both_files_but_no_secret_or_path(load, tmp_path, webca
 def test_a_backup_is_checked_as_a_change_is(load, text):
     with pytest.raises(SettingsError, match=text.split()[0]):
         load().restored(text)
+
+
+def test_the_command_says_so_if_it_cannot_read_what_the_page_has_saved(tmp_path):
+    (tmp_path / SAVED).mkdir()
+    shown = scanstation("settings", "--data-dir", tmp_path)
+    assert (shown.returncode, f"{SAVED} is left out" in shown.stderr) == (0, True)
+    assert "\nport = 8080\n" in shown.stdout
