@@ -11,6 +11,7 @@ from decoder._selection import DEFAULT, TWO_DIMENSIONAL, USUAL, Selection
 
 if TYPE_CHECKING:
     from decoder._jit import Grey
+    from decoder._jit.cache_state import CacheState
     from decoder._picture import Picture
     from decoder._result import Barcode
     from decoder._sighting import Sighting
@@ -69,7 +70,11 @@ class _Selected:
 
 def joined(bars: "Sequence[Sighting]", others: "Sequence[Sighting]") -> "list[Sighting]":
     """The sightings of both readers, without the unread bars that are part of another code."""
-    own = [s for s in bars if s.code or not any(lies_on(s.corners, o.corners) for o in others)]
+    own = [
+        s
+        for s in bars
+        if s.code or s.guess or not any(lies_on(s.corners, o.corners) for o in others)
+    ]
     return [*own, *others]
 
 
@@ -93,6 +98,7 @@ class _WithZxing:
     def warm_up(self) -> None:
         if self._linear:
             self._linear.warm_up()
+        self._zxing.warm_up()
 
 
 @cache
@@ -108,6 +114,26 @@ def method_named(name: str, selection: Selection = DEFAULT) -> Method:
     if selection != selection.linear:
         return _WithZxing(name, selection)
     return _module_of(name) if selection.symbologies == USUAL else _Selected(name, selection)
+
+
+def warm_up_steps(selection: Selection) -> list[Callable[[], None]]:
+    """The work of compiling `auto`, in steps for processes to take in turn."""
+    from decoder import _warm_up
+
+    steps = _warm_up.warm_up_steps(selection.linear)
+    if selection == selection.linear:
+        return steps
+    from decoder._zxing.reader import ZxingReader
+
+    return [*steps, ZxingReader(selection).warm_up]
+
+
+def cache_state(selection: Selection = DEFAULT) -> "CacheState":
+    """Whether `auto` would compile nothing. To find out takes as long as a warm start."""
+    from decoder._grey import luma
+    from decoder._jit.cache_state import probe_cache
+
+    return probe_cache(method_named("auto", selection).warm_up, luma)
 
 
 @lru_cache(32)

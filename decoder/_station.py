@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._choice import joined, method_named
+from decoder._choice import cache_state, joined, method_named, warm_up_steps
 from decoder._confidence import confidence_of
 from decoder._digital_link import link_fields
 from decoder._geometry import axis, centre, height, length, lies_on, turn_between
@@ -35,9 +35,9 @@ if TYPE_CHECKING:
     from decoder._jit import kernel, leaf
     from decoder._jit.progress import count_kernels, report_kernels
     from decoder._jit.restart import restart_when_large
+    from decoder._matrix.reader import MatrixAttempt
     from decoder._read.fusion import fuse
     from decoder._survey import search
-    from decoder._warm_up import cache_state, warm_up_steps
     from decoder._zxing.reader import ZxingReader
 
 __all__ = [
@@ -52,6 +52,7 @@ __all__ = [
     "Grey",
     "Guess",
     "Hint",
+    "MatrixAttempt",
     "Measure",
     "Point",
     "Selection",
@@ -91,7 +92,6 @@ Floats = NDArray[np.float32]
 
 _NEED_NUMBA = {
     "as_grey": "decoder._grey",
-    "cache_state": "decoder._warm_up",
     "count_kernels": "decoder._jit.progress",
     "fuse": "decoder._read.fusion",
     "kernel": "decoder._jit",
@@ -99,7 +99,7 @@ _NEED_NUMBA = {
     "report_kernels": "decoder._jit.progress",
     "restart_when_large": "decoder._jit.restart",
     "search": "decoder._survey",
-    "warm_up_steps": "decoder._warm_up",
+    "MatrixAttempt": "decoder._matrix.reader",
     "ZxingReader": "decoder._zxing.reader",
 }
 

@@ -1,11 +1,15 @@
 """Draws why a picture was read or not: its regions, their profiles with the model, the reasons."""
 
+from typing import NamedTuple
+
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from appliance.cli import explain_matrix
 from appliance.core.printable import printable
+from decoder import Barcode
 from decoder._diagnose import Attempt, Curve, Diagnosis, diagnose
-from decoder._station import DEFAULT, Grey, Selection
+from decoder._station import DEFAULT, Corners, Grey, MatrixAttempt, Selection, ZxingReader, lies_on
 
 _WIDTH, _MARGIN, _PICTURE_HEIGHT = 1000, 16, 520
 _INNER = _WIDTH - 2 * _MARGIN
@@ -26,22 +30,51 @@ _LEGEND = (
 )
 
 
+class _Mark(NamedTuple):
+    """An outline on the picture, with the number of its panel if it has one."""
+
+    corners: Corners
+    colour: str
+    number: int = 0
+
+
 def explain(grey: Grey, selection: Selection = DEFAULT) -> Image.Image:
     """The picture with its regions outlined, above a panel for each of the most promising."""
-    regions = diagnose(grey, selection.linear)
-    tried = [(region, region.attempt) for region in regions if region.attempt][:_MOST_PANELS]
-    picture = _outlined(grey, regions, [region for region, _ in tried])
+    reader = ZxingReader(selection)
+    codes = [seen.code for seen in reader.survey(grey) if seen.code]
+    fitted = reader.matrices.attempts(grey)[:_MOST_PANELS] if reader.matrices else []
+    areas = [*(each.sighting.corners for each in fitted), *(code.corners for code in codes)]
+    regions = [
+        region
+        for region in diagnose(grey, selection.linear)
+        if region.outcome == "accepted" or not any(lies_on(region.corners, at) for at in areas)
+    ]
+    marks = [_Mark(code.corners, _ACCEPTED) for code in codes]
+    marks += [_Mark(region.corners, _COLOURS[region.outcome]) for region in regions]
+    panels: list[Image.Image] = []
+    for number, each in enumerate(fitted, 1):
+        corners = each.sighting.corners
+        code = each.code or next((code for code in codes if lies_on(corners, code.corners)), None)
+        marks.append(_Mark(corners, _ACCEPTED if code else _REFUSED, number))
+        panels.append(_matrix_panel(number, grey, each, code))
+    for region in regions:
+        if region.attempt and (number := len(panels) + 1) <= _MOST_PANELS:
+            marks.append(_Mark(region.corners, _COLOURS[region.outcome], number))
+            panels.append(_panel(number, region, region.attempt))
+    picture = _outlined(grey, marks)
     top = picture.height + 2 * _MARGIN + _LINE
-    sheet = Image.new("RGB", (_WIDTH, top + (len(tried) * _PANEL_HEIGHT or 2 * _LINE)), "white")
+    height = top + (sum(panel.height for panel in panels) or 2 * _LINE)
+    sheet = Image.new("RGB", (_WIDTH, height), "white")
     sheet.paste(picture, ((_WIDTH - picture.width) // 2, _MARGIN))
     pen, left = _pen(sheet), float(_MARGIN)
     for words, colour in _LEGEND:
         pen.text((left, top - _LINE - _MARGIN / 2), words, colour)
         left += pen.textlength(words) + 2 * _MARGIN
-    if not tried:
-        pen.text((_MARGIN, top), "Nothing in this picture looks like bars.", _REFUSED)
-    for number, (region, attempt) in enumerate(tried):
-        sheet.paste(_panel(number + 1, region, attempt), (0, top + number * _PANEL_HEIGHT))
+    if not panels and not codes:
+        pen.text((_MARGIN, top), "Nothing in this picture looks like a code.", _REFUSED)
+    for panel in panels:
+        sheet.paste(panel, (0, top))
+        top += panel.height
     return sheet
 
 
@@ -51,25 +84,18 @@ def _pen(image: Image.Image) -> ImageDraw.ImageDraw:
     return pen
 
 
-def _outlined(grey: Grey, regions: list[Diagnosis], numbered: list[Diagnosis]) -> Image.Image:
+def _outlined(grey: Grey, marks: list[_Mark]) -> Image.Image:
     height, width = grey.shape
     scale = min(_INNER / width, _PICTURE_HEIGHT / height)
     size = max(round(width * scale), 1), max(round(height * scale), 1)
     picture = Image.fromarray(grey).resize(size, Image.Resampling.BILINEAR).convert("RGB")
     pen = _pen(picture)
-    for region in reversed(regions):
-        corners = [((x + 0.5) * scale, (y + 0.5) * scale) for x, y in region.corners]
-        colour = _COLOURS[region.outcome]
-        pen.line([*corners, corners[0]], colour, 3 if region in numbered else 1)
-        if region in numbered:
+    for outline, colour, number in sorted(marks, key=lambda mark: mark.number > 0):
+        corners = [((x + 0.5) * scale, (y + 0.5) * scale) for x, y in outline]
+        pen.line([*corners, corners[0]], colour, 3 if number else 1)
+        if number:
             x, y = np.clip(corners[0], 0, np.array(size) - _LINE)
-            pen.text(
-                (x, y),
-                str(numbered.index(region) + 1),
-                "white",
-                stroke_width=3,
-                stroke_fill=colour,
-            )
+            pen.text((x, y), str(number), "white", stroke_width=3, stroke_fill=colour)
     return picture
 
 
@@ -85,6 +111,24 @@ def _panel(number: int, region: Diagnosis, attempt: Attempt) -> Image.Image:
     _plot(pen, attempt.profile, rows.width, _SEEN, 4 if attempt.model else 2)
     if attempt.model:
         _plot(pen, attempt.model, rows.width, _MODEL, 2)
+    return panel
+
+
+def _matrix_panel(
+    number: int, grey: Grey, attempt: MatrixAttempt, code: Barcode | None
+) -> Image.Image:
+    side, grid = explain_matrix.SIDE, attempt.fit.grid
+    panel = Image.new("RGB", (_WIDTH, 2 * _LINE + side + 2 * _MARGIN), "white")
+    pen, (rows, columns) = _pen(panel), grid.layout.modules.shape
+    heading = f"Accepted {code.symbology} {code.text}" if code else "Refused"
+    pen.text((_MARGIN, 0), printable(f"{number}. {heading}"), _ACCEPTED if code else _REFUSED)
+    reason = (
+        f"Fitted as {grid.layout.symbology} of {rows} by {columns} modules of {grid.module:.1f}"
+        f" pixels, blurred over a radius of {grid.blur[0]:.1f} modules."
+    )
+    pen.text((_MARGIN, _LINE), reason + " Too many are wrong to correct." * (not code), "black")
+    panel.paste(explain_matrix.with_grid(grey, attempt, _MODEL), (_MARGIN, 2 * _LINE))
+    panel.paste(explain_matrix.modules_of(attempt), (2 * _MARGIN + side, 2 * _LINE))
     return panel
 
 

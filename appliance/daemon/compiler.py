@@ -100,11 +100,7 @@ def _compile_share(method: str, selection: Selection, share: int, shares: int) -
 
     restart_when_large("decoder")
     reader = method_named(method, selection)
-    steps = (
-        [*warm_up_steps(selection.linear), warm_up]
-        if method == "auto"
-        else [reader.warm_up, warm_up]
-    )
+    steps = [*warm_up_steps(selection), warm_up] if method == "auto" else [reader.warm_up, warm_up]
     total = count_kernels()
     report_kernels(lambda name: print(name, total, flush=True))
     for step in steps[share::shares]:

@@ -58,7 +58,7 @@ def in_words(say: Callable[[str], object]) -> Progress:
 def _cache_wants_filling(selection: Selection) -> bool:
     from decoder._station import cache_state  # numba takes seconds to load.
 
-    cache = cache_state(selection.linear)
+    cache = cache_state(selection)
     if cache.warm:
         return False
     if cache.folder and cache.writable and disk.free_bytes(cache.folder) > _ROOM_FOR_CACHE:

@@ -34,7 +34,7 @@ class ZxingPass:
 
     def __init__(self, options: SymbologyOptions, worker: DecodeWorker) -> None:
         self.looked = -math.inf
-        self._reader, self._worker = ZxingReader(options.selection), worker
+        self._reader, self._worker = ZxingReader(options.selection, video=True), worker
         self._needs_gtin = options.without_gtin == "never"
         self._gate = IdleGate(_IDLE_INTERVAL)
         self._pending: Moment | None = None

@@ -70,7 +70,9 @@ def main() -> int:
         readers = {name: read for name in args.readers if (read := READERS[name](photo_set.family))}
         scores = score(photo_set, folder, readers, args.seeds)
         cells = [_cell(scores.get(name), args.times) for name in args.readers]
-        row = title, str(len(photo_set.photos)), *cells, _ratios(scores)
+        draws = len(args.seeds) if photo_set.degrade else 1
+        count = max((len(total.seconds) for total in scores.values()), default=0) // draws
+        row = title, str(count), *cells, _ratios(scores)
         print("|", " | ".join(row), "|", flush=True)
         for name, total in scores.items():
             listed += [f"{title}, {name}, wrong: {picture}" for picture in total.wrong]

@@ -15,6 +15,8 @@ class Family(Enum):
     CODE_128 = auto()
     # Code 39, Code 93, Codabar and ITF, which are off unless asked for.
     TAG = auto()
+    # QR and Data Matrix codes, which are on alone for their sets.
+    SQUARE = auto()
 
 
 class Code(NamedTuple):
@@ -35,6 +37,8 @@ def code_of(symbology: str, text: str) -> Code:
         if name == "UPCE" and len(digits) == 8:
             digits = expand_upc_e(digits) + digits[-1]
         return Code(Family.RETAIL, digits.zfill(GTIN_DIGITS))
+    if name.startswith(("QRCODE", "DATAMATRIX")):
+        return Code(Family.SQUARE, text)
     if name == "CODE128":
         return Code(Family.CODE_128, "".join(filter(str.isprintable, text)))
     return Code(Family.TAG, text.strip("ABCD") if name == "CODABAR" else text)

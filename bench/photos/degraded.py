@@ -2,11 +2,13 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageFilter
+from PIL import Image, ImageFilter, ImageOps
 
 Rng = np.random.Generator
 
 _GAMMA = 2.2
+# Modules along the side of a QR code of version 6, the largest that is read out of focus.
+_MOST_MODULES = 41
 
 
 def vga(photo: Image.Image, rng: Rng) -> Image.Image:
@@ -58,6 +60,35 @@ def soft(photo: Image.Image, rng: Rng) -> Image.Image:
     small = photo.copy()
     small.thumbnail((640, 640), Image.Resampling.BOX)
     return _noisy(_levels(small.filter(ImageFilter.GaussianBlur(rng.uniform(1, 2)))), 2, rng)
+
+
+def defocused(photo: Image.Image, rng: Rng) -> Image.Image | None:
+    """A 2D code at 3.5 to 6 pixels a module, under a lens's disc of 0.8 to 1.8 modules' radius.
+
+    zxing-cpp must read the sharp photo, to tell the code's place and size.
+    """
+    import zxingcpp
+
+    forms = zxingcpp.BarcodeFormat.QRCodeModel2, zxingcpp.BarcodeFormat.DataMatrix
+    if not (hits := zxingcpp.read_barcodes(photo, forms)):
+        return None
+    rows, _, columns = hits[0].extra["Version"].partition("x")
+    sides = (int(rows), int(columns)) if columns else (17 + 4 * int(rows),) * 2
+    if max(sides) > _MOST_MODULES:
+        return None
+    place = hits[0].position
+    corners = place.top_left, place.top_right, place.bottom_right, place.bottom_left
+    a, b, c, d = (complex(corner.x, corner.y) for corner in corners)
+    area, module = abs(((c - a).conjugate() * (d - b)).imag) / 2, rng.uniform(3.5, 6)
+    scale = module * (sides[0] * sides[1] / area) ** 0.5
+    middle = (a + b + c + d) / 4 * scale + complex(*rng.uniform(-60, 60, 2))
+    scaled = _levels(ImageOps.scale(photo, scale, Image.Resampling.LANCZOS))
+    ys, xs = np.arange(-240, 240) + int(middle.imag), np.arange(-320, 320) + int(middle.real)
+    light = (scaled.take(ys, 0, mode="clip").take(xs, 1, mode="clip") / 255) ** _GAMMA
+    apart = np.hypot(*np.meshgrid(np.fft.fftfreq(640, 1 / 640), np.fft.fftfreq(480, 1 / 480)))
+    disc = (module * rng.uniform(0.8, 1.8) - apart + 0.5).clip(0, 1)
+    light = np.fft.irfft2(np.fft.rfft2(light) * np.fft.rfft2(disc / disc.sum()))
+    return _noisy(255 * light.clip(0) ** (1 / _GAMMA), 2, rng)
 
 
 def _lying(photo: Image.Image) -> Image.Image:

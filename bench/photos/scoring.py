@@ -32,7 +32,8 @@ def score(
     """
     scores = {name: Score() for name in readers}
     for seed, photo in product(seeds if photo_set.degrade else seeds[:1], photo_set.photos):
-        grey = photo_set.picture(folder, photo, seed)
+        if (grey := photo_set.picture(folder, photo, seed)) is None:
+            continue
         title = f"{photo.file}, seed {seed}" if photo_set.degrade else photo.file
         for name, read in readers.items():
             total = scores[name]

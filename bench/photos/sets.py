@@ -18,20 +18,21 @@ class PhotoSet(NamedTuple):
     """`family` is that of the codes to be read, or None if there are none."""
 
     folders: tuple[str, ...]
-    degrade: Callable[[Image.Image, degraded.Rng], Image.Image] | None = None
+    degrade: Callable[[Image.Image, degraded.Rng], Image.Image | None] | None = None
     family: Family | None = Family.RETAIL
 
     @property
     def photos(self) -> list[Photo]:
         return photos_in(self.folders)
 
-    def picture(self, folder: Path, photo: Photo, seed: int) -> Grey:
+    def picture(self, folder: Path, photo: Photo, seed: int) -> Grey | None:
+        """None for a photo that the degraded set leaves out."""
         with Image.open(folder / photo.file) as stored:
             image = stored.convert("L")
         if self.degrade:
             rng = np.random.default_rng([seed, zlib.crc32(photo.file.encode())])
             image = self.degrade(image, rng)
-        return np.array(image)
+        return None if image is None else np.array(image)
 
 
 _ARTELAB = "focused", "fixed-focus"
@@ -57,4 +58,6 @@ SETS = {
     "ruined": PhotoSet(_ARTELAB, degraded.ruined),
     "glare": PhotoSet(_ARTELAB, degraded.glare),
     "tags-soft": PhotoSet(("tags", "library"), degraded.soft, Family.TAG),
+    "squares": PhotoSet(("squares",), family=Family.SQUARE),
+    "squares-blurred": PhotoSet(("squares",), degraded.defocused, Family.SQUARE),
 }

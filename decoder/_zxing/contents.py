@@ -1,12 +1,14 @@
 """Has zxing-cpp read a picture, and gives what it finds as barcodes."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from decoder._digital_link import gtin_in_link
-from decoder._jit import Grey
 from decoder._result import Barcode, Corners, Symbology
 from decoder._symbols.gs1 import gtin_in_element_string
+
+if TYPE_CHECKING:
+    from decoder._jit import Grey
 
 try:
     import zxingcpp
@@ -38,15 +40,35 @@ _SYMBOLOGIES = {form: symbology for symbology, form in _FORMATS.items()} | {
 _GS1 = "]Q3", "]Q4", "]d2", "]d5", "]z1", "]z4", "]e0"
 # zxing-cpp refuses a picture with a longer side, in pixels.
 _LONGEST_SIDE = 65535
+# The most modules of a code that has 12 check words or fewer, by a QR code's level or for a Data
+# Matrix. Random modules can be corrected into such a code up to twice in a million times, and a fit
+# has many tries. With this share of the correction left unused, it is twice in a billion.
+_WEAK = {"L": 25 * 25, "M": 21 * 21, "": 16 * 16}
+_LEAST_UNUSED = 0.25
 
 
-def codes_in(luma: Grey, symbologies: Collection[Symbology], **options: Any) -> list[Barcode]:
+def codes_in(luma: "Grey", symbologies: Collection[Symbology], **options: Any) -> list[Barcode]:
     """`options` are those of zxing-cpp's `read_barcodes`."""
-    if not symbologies or not luma.size or max(luma.shape) > _LONGEST_SIDE:
+    return [_code(hit) for hit in _hits(luma, symbologies, **options)]
+
+
+def code_drawn(drawing: "Grey", symbology: Symbology) -> Barcode | None:
+    """The code of a clean drawing that has one pixel for each module, if its checks prove it."""
+    plain = dict.fromkeys(("try_rotate", "try_downscale", "try_invert"), False)
+    binarizer = zxingcpp.Binarizer.FixedThreshold
+    for hit in _hits(drawing, [symbology], is_pure=True, binarizer=binarizer, **plain):
+        is_weak = (len(drawing) - 2) * (drawing.shape[1] - 2) <= _WEAK.get(hit.ec_level, 0)
+        if not is_weak or cast(dict[str, float], hit.extra)["UEC"] >= _LEAST_UNUSED:
+            return _code(hit)
+    return None
+
+
+def _hits(luma: "Grey", kinds: Collection[Symbology], **options: Any) -> list[zxingcpp.Barcode]:
+    if not kinds or not luma.size or max(luma.shape) > _LONGEST_SIDE:
         return []  # To zxing-cpp, no formats means all.
-    formats = zxingcpp.BarcodeFormats([_FORMATS[symbology] for symbology in symbologies])
+    formats = zxingcpp.BarcodeFormats([_FORMATS[kind] for kind in kinds])
     hits = zxingcpp.read_barcodes(luma, formats, text_mode=zxingcpp.TextMode.Plain, **options)
-    return [_code(hit) for hit in hits if 0 < len(hit.bytes) <= LONGEST_CONTENT]
+    return [hit for hit in hits if 0 < len(hit.bytes) <= LONGEST_CONTENT]
 
 
 def _code(hit: zxingcpp.Barcode) -> Barcode:

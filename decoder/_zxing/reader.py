@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from decoder._geometry import length
 from decoder._jit import Grey
+from decoder._result import Symbology
 from decoder._selection import DATABARS, TWO_DIMENSIONAL, Selection
 from decoder._sighting import Sighting
 from decoder._zxing.contents import codes_in
@@ -11,11 +12,19 @@ from decoder._zxing.databar import databars_in
 
 
 class ZxingReader:
-    """The reader of what a selection has besides its linear symbologies."""
+    """The reader of what a selection has besides its linear symbologies.
 
-    def __init__(self, selection: Selection) -> None:
+    With `video`, its pictures are the frames of one camera, and only one thread may use it.
+    """
+
+    def __init__(self, selection: Selection, *, video: bool = False) -> None:
         self._areas = selection.symbologies & TWO_DIMENSIONAL
         self._databars = selection.symbologies & DATABARS
+        self.matrices = None
+        if fitted := selection.symbologies & {Symbology.QR_CODE, Symbology.DATA_MATRIX}:
+            from decoder._matrix.reader import MatrixReader
+
+            self.matrices = MatrixReader(fitted, video=video)
 
     def survey(self, luma: Grey, bars: Sequence[Sighting] = ()) -> list[Sighting]:
         """`bars` are the linear reader's sightings, of which the unread ones may be DataBars."""
@@ -23,4 +32,13 @@ class ZxingReader:
         if self._databars:
             hints = [seen.corners for seen in bars if not seen.code and length(seen.corners) > 0]
             codes += databars_in(luma, self._databars, hints)
-        return [Sighting(code.corners, (), code) for code in codes]
+        sightings = [Sighting(code.corners, (), code) for code in codes]
+        if self.matrices:
+            taken = [seen.corners for seen in (*bars, *sightings) if seen.code]
+            sightings += [each.sighting for each in self.matrices.attempts(luma, taken)]
+        return sightings
+
+    def warm_up(self) -> None:
+        """Compile or load the kernels that these symbologies need, and no others."""
+        if self.matrices:
+            self.matrices.warm_up()

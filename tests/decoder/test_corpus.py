@@ -34,6 +34,8 @@ FLOORS = {
     "ruined": 85,
     "glare": 209,
     "tags-soft": 79,
+    "squares": 212,
+    "squares-blurred": 160,
 }
 
 

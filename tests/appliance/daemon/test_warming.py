@@ -24,7 +24,7 @@ def test_a_child_compiles_if_it_can_save_the_result(
 ):
     started, popen = [], subprocess.Popen
     state = cache_state.CacheState(tmp_path, writable, warm)
-    monkeypatch.setattr("decoder._warm_up.cache_state", lambda selection: state)
+    monkeypatch.setattr("decoder._station.cache_state", lambda selection: state)
     monkeypatch.setattr(compiler, "children_to_start", lambda: 2)
     monkeypatch.setattr(
         subprocess, "Popen", lambda *a, **k: started.append(child := popen(*a, **k)) or child

@@ -7,6 +7,6 @@ from tests.support.doctor import Patient
 def patient(tmp_path, monkeypatch):
     patient = Patient(tmp_path)
     monkeypatch.setattr("hw.sources.opening.PiCamera", lambda _: patient.camera)
-    monkeypatch.setattr("decoder._warm_up.cache_state", lambda: patient.cache)
+    monkeypatch.setattr("decoder._station.cache_state", lambda: patient.cache)
     monkeypatch.setattr("hw.signals.panel.MODEL_FILES", (tmp_path / "model",))
     return patient

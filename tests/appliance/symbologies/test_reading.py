@@ -13,7 +13,8 @@ from PIL import Image
 from appliance.cli import main
 from appliance.symbologies.options import NAMES, SymbologyOptions
 from appliance.symbologies.still import read_still
-from bench._symbols import PAPER, laid, symbol
+from bench._symbols import INK, PAPER, laid, symbol
+from bench.squares.packs import exposed
 from bench.symbology_misreads import alone, gated, views
 from decoder._station import Sighting, ZxingReader
 from decoder._symbols.gs1 import check_digit
@@ -255,6 +256,16 @@ def test_decode_says_which_flag_would_read_the_bars(tmp_path, capfd, form, conte
     symbol(form, content).save(tmp_path / "label.png")
     assert main(["decode", str(tmp_path / "label.png"), *flags]) == 4
     assert advice in capfd.readouterr().err
+
+
+def test_explain_draws_the_modules_that_were_recovered(decode, tmp_path):
+    label = symbol("DataMatrix", "Oats 2027", 5)
+    ink = np.pad((PAPER - np.asarray(label, np.float32)) / (PAPER - INK), 60)
+    blurred = Image.fromarray(exposed(np.random.default_rng(0), ink, 7))
+    flags = "--symbologies", "datamatrix", "--explain", str(tmp_path / "why.png")
+    assert decode(blurred, *flags) == (0, "DataMatrix:Oats 2027\n")
+    assert alone(np.asarray(blurred)) == set()
+    assert alone(np.asarray(Image.open(tmp_path / "why.png").convert("L"))) == {"Oats 2027"}
 
 
 def test_decode_takes_a_picture_from_a_pipe():

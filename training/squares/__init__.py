@@ -1,0 +1,1 @@
+"""Makes the weights of the two networks that find QR and Data Matrix codes."""
