@@ -163,7 +163,7 @@ def test_a_picture_is_stored_only_on_request(run, tmp_path, history, pictures):
     run(Label("parcel"), Stop(), **history)
     assert History(tmp_path).last_id() == 1
     files = {path.name for path in tmp_path.rglob("*") if path.is_file()}
-    assert files == {"history.sqlite3", "last-id", *pictures}
+    assert files == {"history.sqlite3", "last-id", "station.log", *pictures}
 
 
 def test_a_hostile_label_stays_text_on_stdout_and_in_the_csv(run, tmp_path, capfd):
