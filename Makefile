@@ -58,7 +58,7 @@ MISSING_TOOLS = $(strip \
 	$(call unless_installed,libx11-data libxkbcommon0 linux-libc-dev xkb-data))
 
 .PHONY: card test-card container-tools
-.PHONY: help demo test test-quick test-aarch64 test-gadget test-install lint bench train train-squares clean compiled tools
+.PHONY: help demo test test-quick test-aarch64 test-gadget test-install lint bench train calibrate train-squares clean compiled tools
 .DELETE_ON_ERROR:
 
 help:
@@ -73,6 +73,7 @@ help:
 	@echo "make lint          check style, types, imports, shell scripts and the pages' code"
 	@echo "make bench         score the decoder and its peers on public photos (ARGS=--help)"
 	@echo "make train         make the decoder's weights again, in about half an hour"
+	@echo "make calibrate     set the weights of its evidence again, in about 20 minutes of CPU"
 	@echo "make train-squares make the weights that find 2D codes again, in about 20 minutes"
 	@echo "make clean         remove $(VENV) and the caches"
 
@@ -132,6 +133,9 @@ bench: $(VENV)/.installed-bench
 
 train: $(VENV)/.installed-train
 	$(BIN)/python -m training.train decoder/_propose/weights.npz $(ARGS)
+
+calibrate: $(VENV)/.installed-dev
+	$(BIN)/python -m training.calibrate $(ARGS)
 
 train-squares: $(VENV)/.installed-train
 	$(BIN)/python -m training.squares.train decoder/_matrix/weights.npz $(ARGS)

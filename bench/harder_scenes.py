@@ -10,9 +10,11 @@ from numpy.random import Generator
 from bench.scenes import (
     Scene,
     characters,
+    misprinted,
     random_look,
     random_product,
     random_text,
+    scratched_look,
     size_for,
     toned,
 )
@@ -62,6 +64,15 @@ def _optional(rng: Generator) -> Scene:
     return Scene(str(symbology), _picture(rng, widths), text)
 
 
+def _optional_scratched(rng: Generator) -> Scene:
+    symbology, text, widths = _any_label(rng)
+    image, length = (
+        _picture(rng, widths, scratched_look(rng)),
+        len(text) * (symbology is Symbology.ITF),
+    )
+    return Scene("optional, scratched", image, text, itf_length=length)
+
+
 def _optional_cut_off(rng: Generator) -> Scene:
     _, text, widths = _any_label(rng)
     look = replace(random_look(rng), angle=rng.normal(0, 2), curvature=0, perspective=0)
@@ -96,7 +107,7 @@ def _optional_bad_check(rng: Generator) -> Scene:
         text = characters(rng, 13)
         wrong = (int(check_digit(text)) + rng.integers(1, 10)) % 10
         widths = _printed(rng, symbology, f"{text}{wrong}")
-    return Scene("optional, bad check", _picture(rng, widths), code39_check=True)
+    return Scene("optional misprint", _picture(rng, widths), code39_check=True)
 
 
 def overexposed(rng: Generator, image: Grey) -> Grey:
@@ -130,25 +141,23 @@ def _clipped(rng: Generator) -> Scene:
     symbology, text = random_product(rng)
     if rng.random() < 0.12:
         symbology, text = Symbology.CODE_128, random_text(rng, Symbology.CODE_128)
-    misprinted = symbology in (Symbology.EAN_13, Symbology.UPC_A) and rng.random() < 0.2
-    if misprinted:
-        text = text[:-1] + str((int(text[-1]) + rng.integers(1, 10)) % 10)
-    modules = encode(symbology, text)
+    wrong = symbology in (Symbology.EAN_13, Symbology.UPC_A) and rng.random() < 0.2
+    modules = encode(symbology, misprinted(rng, text) if wrong else text)
     image = overexposed(rng, render(modules, look, size=size_for(len(modules), look), rng=rng))
-    return Scene("clipped, bad check digit", image) if misprinted else Scene("clipped", image, text)
+    return Scene("clipped misprint", image) if wrong else Scene("clipped", image, text)
 
 
 def covered_at_both_ends(rng: Generator, look: Look | None = None) -> Scene:
     """A UPC-A of which little more than an EAN-8's length shows.
 
     In half of the frames its centre guard is longer than the other bars, as in most print. Where
-    what shows is an EAN-8 bar for bar, another is drawn, since a frame may not show that length.
+    what shows has an EAN-8's very bars, another is drawn, since a frame may not show that length.
     """
     while True:
         text = random_text(rng, Symbology.UPC_A)
         whole, first = encode(Symbology.UPC_A, text), rng.integers(11, 16)
         modules = np.trim_zeros(whole[first : -rng.integers(11, 16)])
-        if not np.array_equal(modules, encode(Symbology.EAN_8, text[2:9] + check_digit(text[2:9]))):
+        if not np.array_equal(modules, encode(Symbology.EAN_8, text[2:10])):
             look, centre = look or random_look(rng), 46 - int(first + whole[first:].argmax())
             guards = [(centre, centre + 3)] * (int(text[0]) % 2)
             image = render(modules, look, size=size_for(len(modules), look), rng=rng, guards=guards)
@@ -165,7 +174,8 @@ def _addon_covered(rng: Generator) -> Scene:
 
 
 _KINDS: dict[Callable[[Generator], Scene], float] = {
-    _optional: 0.42,
+    _optional: 0.37,
+    _optional_scratched: 0.05,
     _optional_cut_off: 0.07,
     _optional_covered: 0.09,
     _optional_bad_check: 0.05,

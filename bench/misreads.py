@@ -18,13 +18,11 @@ from typing import NamedTuple
 
 from bench.harder_scenes import harder_scene
 from bench.scenes import Scene, scene
-from decoder import Symbology
-from decoder._station import Selection, as_grey, method_named
+from decoder._station import LINEAR, Selection, as_grey, method_named
 
 # Readings below a confidence of 0.5 are not returned, but add up over the frames of a video.
 _BANDS = (0.0, 0.2, 0.3, 0.4, 0.5, 0.75, 0.9, 1.0)
 _CERTAINTY = 0.95
-_ALL = frozenset(Symbology)
 
 
 class Reading(NamedTuple):
@@ -36,17 +34,26 @@ class Reading(NamedTuple):
     confidence: float
 
 
+def frame_of(seed: int, index: int) -> Scene:
+    """The frames come from both series in turn."""
+    return (scene, harder_scene)[index % 2](seed, index // 2)
+
+
+def selection_for(frame: Scene) -> Selection:
+    """All linear symbologies, with the frame's options."""
+    return Selection(LINEAR, frame.itf_length, code39_check=frame.code39_check)
+
+
 def readings_of(seed: int, index: int) -> tuple[str, list[Reading]]:
     """The kind of one frame, and what was made of it."""
-    frame = (scene, harder_scene)[index % 2](seed, index // 2)
+    frame = frame_of(seed, index)
     return frame.kind, readings_in(frame)
 
 
 def readings_in(frame: Scene) -> list[Reading]:
     """What is made of a frame."""
-    selection = Selection(_ALL, frame.itf_length, code39_check=frame.code39_check)
     readings = []
-    for sighting in method_named("auto", selection).survey(as_grey(frame.image)):
+    for sighting in method_named("auto", selection_for(frame)).survey(as_grey(frame.image)):
         if code := sighting.guess.code if sighting.guess else sighting.code:
             right = code.text == frame.text and code.addon in (None, frame.addon)
             readings.append(Reading(code.text, right, not sighting.guess, code.confidence))
@@ -87,7 +94,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=6)
     parser.add_argument("--processes", type=int, help="default: one for each core")
     args = parser.parse_args()
-    method_named("auto", Selection(_ALL)).warm_up()
+    method_named("auto", Selection(LINEAR)).warm_up()
     with multiprocessing.Pool(args.processes) as pool:
         results = pool.map(partial(readings_of, args.seed), range(args.frames), chunksize=200)
     readings = [reading for _, each in results for reading in each]

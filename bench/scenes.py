@@ -11,7 +11,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from decoder import Symbology
 from decoder._station import Grey, check_digit, expand_upc_e
-from decoder._synth import Look, Modules, encode, modules_of, photograph, render
+from decoder._synth import Look, Mark, Modules, encode, modules_of, photograph, render
 
 _RETAIL = (Symbology.EAN_13, Symbology.UPC_A, Symbology.EAN_8, Symbology.UPC_E)
 _BODY_DIGITS = {Symbology.EAN_13: 12, Symbology.UPC_A: 11, Symbology.EAN_8: 7, Symbology.UPC_E: 6}
@@ -28,6 +28,11 @@ class Scene:
     addon: str | None = None
     itf_length: int = 0
     code39_check: bool = False
+
+    @property
+    def is_damaged(self) -> bool:
+        """Whether some of its code is hidden or changed."""
+        return any(word in self.kind for word in ("covered", "cut off", "scratched"))
 
 
 def characters(rng: Generator, count: int, choices: str = string.digits) -> str:
@@ -73,6 +78,8 @@ def random_look(rng: Generator) -> Look:
         curvature=sometimes(0.25, 0.2, 1.8),
         wrinkle=sometimes(0.2, 0, 0.8),
         ink_spread=sometimes(0.7, -0.4, 0.3),
+        edge_error=sometimes(0.5, 0, 0.1),
+        sharpening=sometimes(0.25, 0.2, 1.2),
         glare=sometimes(0.15, 0.3, 1.6),
         paper=paper,
         ink=ink,
@@ -81,8 +88,18 @@ def random_look(rng: Generator) -> Look:
     )
 
 
-def _picture(rng: Generator, modules: Modules) -> Grey:
-    look = random_look(rng)
+def scratched_look(rng: Generator) -> Look:
+    """With a printer's dead dots, right along the bars, or with scratches, strokes or covers."""
+    look, marks = random_look(rng), []
+    for kind in rng.choice(3, rng.integers(1, 4), p=[0.3, 0.5, 0.2]):
+        width = rng.uniform(*((0.2, 0.6), (0.3, 2), (2, 12))[kind])
+        grey = rng.choice([look.paper, look.ink, rng.uniform(0, 255)]) if kind else look.paper
+        marks.append(Mark(rng.uniform(-0.03, 1.03), width, rng.normal(0, 0.2) * bool(kind), grey))
+    return replace(look, marks=tuple(marks))
+
+
+def _picture(rng: Generator, modules: Modules, look: Look | None = None) -> Grey:
+    look = look or random_look(rng)
     return toned(rng, render(modules, look, size=size_for(len(modules), look), rng=rng))
 
 
@@ -140,8 +157,19 @@ def _covered(rng: Generator) -> Scene:
 def _bad_check(rng: Generator) -> Scene:
     symbology = _RETAIL[rng.choice(3, p=[0.6, 0.2, 0.2])]
     text = random_text(rng, symbology)
-    text = text[:-1] + str((int(text[-1]) + rng.integers(1, 10)) % 10)
-    return Scene("bad check digit", _picture(rng, encode(symbology, text)))
+    return Scene("misprint", _picture(rng, encode(symbology, misprinted(rng, text))))
+
+
+def misprinted(rng: Generator, text: str) -> str:
+    """A number with one digit wrong."""
+    at = rng.integers(1, len(text))
+    return text[:at] + str((int(text[at]) + rng.integers(1, 10)) % 10) + text[at + 1 :]
+
+
+def _scratched(rng: Generator) -> Scene:
+    symbology = Symbology.CODE_128 if rng.random() < 0.15 else random_product(rng)[0]
+    text = random_text(rng, symbology)
+    return Scene("scratched", _picture(rng, encode(symbology, text), scratched_look(rng)), text)
 
 
 def _foreign(rng: Generator) -> Scene:
@@ -176,7 +204,8 @@ def _print(rng: Generator) -> Scene:
 
 
 _KINDS: dict[Callable[[Generator], Scene], float] = {
-    _retail: 0.52,
+    _retail: 0.44,
+    _scratched: 0.08,
     _code_128: 0.08,
     _cut_off: 0.08,
     _covered: 0.06,

@@ -56,10 +56,9 @@ class _Selected:
         if self._other:
             self._other.warm_up()
         if self._own:
-            from decoder._warm_up import warm_up, width_reader
+            from decoder._warm_up import repertoire_of
 
-            warm_up()
-            width_reader(self._selection)
+            repertoire_of(self._selection)
 
     def _censored(self, seen: "Sighting") -> "Sighting":
         code = seen.guess.code if seen.guess else seen.code
@@ -120,7 +119,7 @@ def warm_up_steps(selection: Selection) -> list[Callable[[], None]]:
     """The work of compiling `auto`, in steps for processes to take in turn."""
     from decoder import _warm_up
 
-    steps = _warm_up.warm_up_steps(selection.linear)
+    steps = _warm_up.warm_up_steps()
     if selection == selection.linear:
         return steps
     from decoder._zxing.reader import ZxingReader

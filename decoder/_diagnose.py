@@ -7,14 +7,14 @@ import numpy as np
 
 from decoder._grey import as_grey
 from decoder._jit import Floats, Grey
-from decoder._model.fit import fit as fit_seed
+from decoder._model.fit import fit
 from decoder._read.finding import Finding
 from decoder._read.picture import examine
 from decoder._read.region_reader import RegionReader
 from decoder._result import Corners
 from decoder._selection import DEFAULT, Selection
-from decoder._symbols.layouts import Content
-from decoder._warm_up import width_reader
+from decoder._symbols.layout import Content
+from decoder._warm_up import repertoire_of
 
 
 class Curve(NamedTuple):
@@ -53,7 +53,7 @@ class Diagnosis:
 
 def diagnose(picture: Grey, selection: Selection = DEFAULT) -> list[Diagnosis]:
     """Every region of a picture: the accepted ones first, and then the most promising."""
-    findings = examine(as_grey(picture), lambda: True, width_reader(selection))
+    findings = examine(as_grey(picture), lambda: True, repertoire_of(selection))
     findings.sort(key=lambda f: (not f.accepted, -f.reader.coherence if f.reader else np.inf))
     return [
         Diagnosis(f.corners, "accepted" if f.accepted else "refused", _attempt(f, f.reader))
@@ -68,7 +68,7 @@ def _attempt(finding: Finding, reader: RegionReader) -> Attempt:
     if reading and reading.content:
         code = _named(reading.content) + (f" + {finding.addon}" if finding.addon else "")
     (profile, model), reason = _curves(reader), _reason(reader)
-    # The clipped model samples rows of its own, and its curves lie in those.
+    # A reading may be of rows that were sampled anew, and its curves lie in those.
     patch = reading.band.patch if reading and model else reader.patch
     return Attempt(code=code, reason=reason, rows=patch.rows, profile=profile, model=model)
 
@@ -77,19 +77,24 @@ def _reason(reader: RegionReader) -> str:
     if (reading := reader.best) is None:
         alike = f"Its rows are {reader.coherence:.0%} alike."
         return f"{alike} No symbol fits the edges or the profile."
-    reason = reading.reason[0].upper() + reading.reason[1:] + "."
-    fit = reading.fit or reading.width_fit
-    if reading.fit and not (reading.fit.rival or reading.fit.is_clipped):
-        fit = fit_seed(reading.fit.seed, thorough=True)
-    if fit and fit.rival:
-        reason += f" Next best is {_named(fit.rival)}."
+    reason, found = reading.grounds, reading.fit
+    if found and not reason:
+        reason = f"it leads the nearest other symbol by {found.clarity:.0f}"
+        reason += f", and has {reading.proof:.0%} of the proof that is needed"
+        reason += "" if reading.content else ", but it is not a code that may be reported"
+    reason = reason or "the edges of separate bands agree"
+    reason = f"{reason[0].upper()}{reason[1:]}."
+    if reading.dissent:
+        reason += f" Another reading counts {reading.dissent:.0%} of a proof against it."
+    if found and (rival := next(found.valid_rivals(np.inf), None)):
+        reason += f" Next best is {_named(rival[1])}."
     return reason
 
 
 def _curves(reader: RegionReader) -> tuple[Curve, Curve | None]:
-    if fit := reader.best_fit():
-        places = (fit.places[:-1] + fit.places[1:]) / 2
-        return Curve(places, fit.seen), Curve(places, fit.model)
+    if reader.best and (found := reader.best.fit or fit(reader.best.seed)):
+        places = (found.places[:-1] + found.places[1:]) / 2
+        return Curve(places, found.seen), Curve(places, found.model)
     profile = reader.whole.profile
     darkness = (profile.max() - profile) / (np.ptp(profile) + 1)
     return Curve(np.arange(len(profile), dtype=np.float32), darkness), None

@@ -17,7 +17,7 @@ from decoder._read.picture import examine
 from decoder._result import Barcode, Corners, Symbology
 from decoder._selection import DEFAULT, Selection
 from decoder._sighting import Guess, Sighting
-from decoder._warm_up import warm_up, width_reader
+from decoder._warm_up import repertoire_of, warm_up
 
 __all__ = ["search", "survey", "warm_up"]
 
@@ -33,8 +33,7 @@ def survey(
 
     EAN, UPC and Code 128 are read whatever the selection, lest they pass for something else.
     """
-    warm_up()
-    findings = examine(image, keep_going, width_reader(selection))
+    findings = examine(image, keep_going, repertoire_of(selection))
     findings = [f for f in findings if f.reader and f.reader.shows_bars]
     if len(findings) > 1:
         findings.sort(key=lambda finding: -finding.reading.proof if finding.reading else 0)

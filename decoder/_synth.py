@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +11,12 @@ from numpy.typing import NDArray
 from decoder._result import Symbology
 from decoder._symbols.encode import ADDON_GAP, Modules, encode, encode_code_128, modules_of
 from decoder._symbols.families import FAMILIES
-from decoder._symbols.family import Proportions
+from decoder._symbols.layout import Proportions
 
 __all__ = [
     "ADDON_GAP",
     "Look",
+    "Mark",
     "Modules",
     "encode",
     "encode_code_128",
@@ -33,8 +35,19 @@ _LABEL_MARGIN = 4
 _LONGER_GUARDS = 5
 # Glare is a round spot whose standard deviation is this share of the code's length.
 _GLARE_SIZE = 0.1
+# Sharpening takes off a Gaussian blur of 1.2 pixels, which is this in the frequency domain.
+_HALO = 2 * (np.pi * 1.2) ** 2
 # Keeps a strongly curved label on the visible half of its cylinder.
 _MAX_SINE = 0.999
+
+
+class Mark(NamedTuple):
+    """A strip of one grey level. Its place is a share of the length; its width is in modules."""
+
+    place: float
+    width: float
+    slant: float
+    grey: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +69,9 @@ class Look:
         curvature: Angle in radians that the code spans on a cylinder.
         wrinkle: Largest sideways shift of the bars by a wavy surface, in modules.
         ink_spread: Modules by which every bar is wider than nominal.
+        edge_error: Standard deviation of the printer's error in each edge, in modules.
+        marks: Scratches and covers that run the whole height.
+        sharpening: Strength of the halo that a camera adds to edges.
         glare: Strength of a white spot somewhere on the code; 1 hides the bars at its centre.
         paper, ink: Grey levels. Swap them for light on dark.
         surround: Grey level outside the label; None for paper.
@@ -75,6 +91,9 @@ class Look:
     curvature: float = 0.0
     wrinkle: float = 0.0
     ink_spread: float = 0.0
+    edge_error: float = 0.0
+    marks: tuple[Mark, ...] = ()
+    sharpening: float = 0.0
     glare: float = 0.0
     paper: float = 225.0
     ink: float = 30.0
@@ -110,7 +129,10 @@ def render_widths(
 
 def widths_of(symbology: Symbology, text: str, ratio: float = 2.5, gap: float = 1.0) -> list[float]:
     """The bars and spaces of a Code 39, Code 93, Codabar or ITF."""
-    return FAMILIES[symbology].widths(text, Proportions(ratio, gap))
+    family = FAMILIES[symbology]
+    _, body, stop, _ = family.groups.tolist()
+    shapes = [0, *(body + value for value in family.values(text)), stop]
+    return family.widths(shapes, Proportions(ratio, gap))
 
 
 def _render(
@@ -123,6 +145,8 @@ def _render(
 ) -> NDArray[np.uint8]:
     look, rng = look or Look(), rng or np.random.default_rng(0)
     across, along = _label_coordinates(length, look, size or _fitted_size(length, look), rng)
+    if look.edge_error:
+        edges = edges + rng.normal(0, look.edge_error, len(edges))
     cover = _ink_cover(edges - length / 2, look.ink_spread, across)
     cover *= np.abs(along) <= look.height / 2
     if guards:
@@ -132,6 +156,9 @@ def _render(
     if look.surround is not None:
         beyond = np.abs(across) > length / 2 + look.quiet
         scene[beyond | (np.abs(along) > look.height / 2 + _LABEL_MARGIN)] = look.surround
+    for place, width, slant, grey in look.marks:
+        away = np.abs(across + slant * along - (place - 0.5) * length)
+        scene += (grey - scene) * np.clip((width / 2 - away) * look.module + 0.5, 0, 1)
     if look.glare:
         x, y = rng.uniform(-0.5, 0.5, 2) * (length, look.height)
         spot = np.exp(((across - x) ** 2 + (along - y) ** 2) / (-2 * (_GLARE_SIZE * length) ** 2))
@@ -141,7 +168,7 @@ def _render(
 
 def photograph(scene: Plane, look: Look, rng: np.random.Generator) -> NDArray[np.uint8]:
     """Apply the blur, smear and noise of `look` to any scene."""
-    if look.blur or look.defocus or look.smear:
+    if look.blur or look.defocus or look.smear or look.sharpening:
         scene = _blurred(scene, look)
     if look.noise:
         scene = scene + look.noise * rng.standard_normal(scene.shape, np.float32)
@@ -202,6 +229,8 @@ def _blurred(scene: Plane, look: Look) -> Plane:
     fx = np.fft.rfftfreq(padded.shape[1]).astype(np.float32)[None, :]
     cos, sin = math.cos(math.radians(look.angle)), math.sin(math.radians(look.angle))
     response = np.exp(-2 * (np.pi * sigma) ** 2 * (fx**2 + fy**2))
+    if look.sharpening:
+        response = response * (1 + look.sharpening * (1 - np.exp(-_HALO * (fx**2 + fy**2))))
     if smear:
         response = response * np.sinc(smear * (fx * cos + fy * sin))
     if radius:

@@ -11,9 +11,9 @@ from numpy.random import Generator
 from decoder._jit import Floats, Ints
 from decoder._propose import channels
 from decoder._result import Symbology
-from decoder._symbols import tables
 from decoder._symbols.families import FAMILIES
-from decoder._symbols.layouts import ADDONS, EAN_8, EAN_13, RETAIL, UPC_E, Layout
+from decoder._symbols.layout import Layout, Proportions
+from decoder._symbols.retail import ADDONS, EAN_8, EAN_13, RETAIL, UPC_E
 
 # What the loss leaves out.
 UNLABELLED = -100
@@ -21,8 +21,8 @@ _SHARES: dict[Layout | Symbology | str, float] = {
     EAN_13: 0.56,
     EAN_8: 0.07,
     UPC_E: 0.07,
-    Symbology.CODE_128: 0.06,
     **dict.fromkeys(FAMILIES, 0.03),
+    Symbology.CODE_128: 0.06,
     "stripes": 0.04,
     "nothing": 0.08,
 }
@@ -49,29 +49,26 @@ class Symbols(NamedTuple):
     phases: Floats
 
 
+def _shapes(rng: Generator, layout: Layout) -> list[int]:
+    return [first + int(rng.integers(count)) for first, count in layout.ranges]
+
+
 def _retail(rng: Generator, layout: Layout) -> list[_Cell]:
-    shapes = rng.integers(layout.cells[:, 1]) + layout.cells[:, 0]
-    widths = (RETAIL.shapes[shape][0] for shape in shapes)
+    widths = (tuple(map(int, RETAIL.shapes[shape])) for shape in _shapes(rng, layout))
     return [(each, channels.GUARDS.get(each, channels.SPACE_FIRST)) for each in widths]
 
 
 def _addon(rng: Generator) -> list[_Cell]:
-    cells = _retail(rng, ADDONS[rng.integers(len(ADDONS))])[:-1]
+    cells = _retail(rng, ADDONS[rng.integers(len(ADDONS))])
     return [((rng.uniform(6, 12), *(w for widths, _ in cells for w in widths)), channels.NOTHING)]
 
 
 def _any_length(rng: Generator, symbology: Symbology) -> list[_Cell]:
-    count, widths = rng.integers(2, 10), list[float]()
-    if symbology is Symbology.CODE_128:
-        start, body = rng.integers(tables.START_A, tables.STOP), rng.integers(103, size=count + 2)
-        widths += [w for value in (start, *body, -1) for w in tables.CODE_128_SYMBOLS[value]]
-        widths.append(tables.CODE_128_CLOSING_BAR)
-    else:
-        family, ratio = FAMILIES[symbology], rng.uniform(1.9, 3.2)
-        gap = rng.uniform(1, 3) if rng.random() < 0.25 else 1
-        for group in family.starts, *[family.body] * count, family.stops:
-            widths += [gap] * (len(widths) % 2)
-            widths += [int(w) if w.isdigit() else ratio for w in group[rng.integers(len(group))]]
+    family, cells = FAMILIES[symbology], rng.integers(4, 12) + 2 * (symbology is Symbology.CODE_128)
+    proportions = Proportions(
+        rng.uniform(1.9, 3.2), rng.uniform(1, 3) if rng.random() < 0.25 else 1
+    )
+    widths = family.widths(_shapes(rng, family.layout(int(cells))), proportions)
     return [(tuple(widths), channels.FIRST_ANY_LENGTH + channels.ANY_LENGTH.index(symbology))]
 
 

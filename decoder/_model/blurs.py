@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._jit import Floats
-from decoder._model.grids import SAMPLES, TAPS
+from decoder._model.signal import SAMPLES, TAPS
 
 
 class Blur(NamedTuple):
@@ -37,21 +37,9 @@ BLURS = (
 WIDTHS = tuple(blur.width for blur in BLURS)
 # The blur that a fit starts from when the edge reader could read the profile.
 LIGHT = 1
-# Each Gaussian of the bank is about this share of the next.
-_NARROWER = 0.83
 # The blurs are worked out on a grid this fine, over this many modules each way.
 _STEPS, _REACH = 32, 12
 _PLACES = np.arange(-_REACH * _STEPS, _REACH * _STEPS + 1) / _STEPS
-
-
-@cache
-def neighbours_of(blur: int) -> tuple[int, ...]:
-    """The Gaussian, smear and disc about a step narrower than a blur, and then the next wider."""
-    wanted = _NARROWER * WIDTHS[blur]
-    farthest_first = sorted(range(len(BLURS)), key=lambda each: -abs(WIDTHS[each] - wanted))
-    by_kind = {BLURS[each].kind: each for each in farthest_first}
-    wider = [k for k, each in enumerate(BLURS) if each.kind == BLURS[blur].kind and k > blur]
-    return *(each for each in by_kind.values() if WIDTHS[each] < WIDTHS[blur]), *wider[:1]
 
 
 def _box(width: float) -> Floats:

@@ -1,67 +1,109 @@
-"""Takes a seed to the valid symbol that best explains its profile, with the evidence for it."""
+"""Takes a seed to the symbol that best explains its profile, with the evidence for it."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
+from decoder._edge.reader import EdgeRead
 from decoder._jit import Floats, Ints, Plain, kernel
-from decoder._model.blurs import WIDTHS
-from decoder._model.forward import MODEL, RESIDUAL, SEEN, place_samples
-from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.margins import misfits, worst_misfit
-from decoder._model.priors import prior, symbol_of, tables_of
-from decoder._model.refine import Problem, rank, settle
-from decoder._model.seed import Seed
-from decoder._model.start import begin
-from decoder._symbols.layouts import EAN_13, Content, Layout
+from decoder._model.blurs import LIGHT, WIDTHS
+from decoder._model.forward import (
+    GAP,
+    MODEL,
+    PAPER,
+    PLACE,
+    QUIET,
+    RATIO,
+    SEEN,
+    cell_borders,
+    mix,
+    place_of,
+)
+from decoder._model.measures import Measures, shortcomings
+from decoder._model.priors import begin, prior
+from decoder._model.refine import NO_RIVAL, refine
+from decoder._model.signal import SAMPLES, signal_of
+from decoder._symbols.layout import SIZE, Content, Layout, Proportions
 
 # The whitening's memory, early and late, at a blur of 0.7 modules. Under more blur the telling
 # detail is fainter beside the smooth errors, so it rises by this much a module, up to a limit.
 _MEMORIES, _AT_WIDTH, _MEMORY_SLOPE, _MAX_MEMORY = (0.2, 0.6), 0.7, 0.5, 0.9
-# In clear fits, the lead was at least 0.65 of the clarity. So this much proves a long symbol twice
-# over, and saves the search for its valid rivals.
-_DECISIVE_CLARITY = 200.0
-# Cameras store about this root of the light that they receive.
-_GAMMA = 2.2
+_EARLY_ROUNDS = 5
+# A rival that is this many variances of the noise behind is of no account.
+_FAR = 200.0
+# With less clarity than this, a fit is never near a proof, so its valid rivals are not sought.
+LEAST_CLARITY = 1.5
 
-# A fit's misfit, flaw, stain, places and ends.
-Measures = tuple[float, float, float, Floats, tuple[float, float]]
+
+class Seed(NamedTuple):
+    """A first idea of the symbol in a profile, whose bars are dark, or light if `inverted`.
+
+    Attributes:
+        centres: The cells' places in the profile. They descend if the symbol runs backwards.
+        blur, spread: An index into `blurs.BLURS`, and the ink spread in modules.
+        spelt: How closely edges have spelt the shapes, from 0 for not at all to 1.
+        clipped: True if the paper is overexposed. The profile is then in linear light.
+    """
+
+    profile: Floats
+    inverted: bool
+    layout: Layout
+    shapes: Ints
+    centres: Floats
+    blur: int = LIGHT
+    spread: float = 0.0
+    proportions: Proportions = Proportions()
+    spelt: float = 0.0
+    clipped: bool = False
+
+    @classmethod
+    def of_edges(cls, profile: Floats, read: EdgeRead) -> "Seed":
+        """A seed from what the edge reader found, which can only be lightly blurred."""
+        _, layout, shapes, error, _, centres, inverted, proportions = read
+        return cls(profile, inverted, layout, shapes, centres, LIGHT, 0.0, proportions, 1 - error)
 
 
 class Fit(NamedTuple):
-    """A valid symbol and how well it fits. `content` is None for one that is never reported.
+    """A symbol, valid or not, and how well it fits.
 
     Attributes:
-        lead: Its advantage over the next best valid symbol, in variances of the noise.
-        clarity: The same over symbols that differ in a character or two, whatever their check.
-        misfit: The deviation of the residual, as a share of the model's.
-        flaw: The same in the stretch, one digit wide, that fits worst.
-        stain: The most darkness that is unexplained in the quiet zones, where a bar has 1.
-        places: Where in the profile the borders of the samples lie.
-        ends: Where in the profile the symbol starts and stops.
+        seed: The seed that goes on from it, with its shapes and their places.
+        rivals, leads: Other shapes, and its lead over each in variances of the noise.
+        places: Where in the profile the borders of the model's samples lie.
         rows: The comparison of the profile with the model: see `forward`.
-        is_clipped: The model was that of `_clipped`.
+        clarity: The least of the leads.
+        lead: The least over a valid rival.
+        doubt: How unlikely the network finds its least likely digit, as a logarithm.
     """
 
     seed: Seed
-    shapes: Ints
     content: Content | None
-    rival_shapes: Ints
-    lead: float
-    clarity: float
-    misfit: float
-    flaw: float
-    stain: float
+    rivals: Ints
+    leads: Floats
+    measures: Measures
     places: Floats
-    ends: tuple[float, float]
     rows: Floats
-    is_clipped: bool = False
+    clarity: float
+    lead: float = _FAR
+    doubt: float = 0.0
+
+    def valid_rivals(self, within: float = _FAR) -> Iterator[tuple[float, Content]]:
+        """What each valid rival says, with the lead over it, the nearest first."""
+        for rival in self.leads.argsort().tolist():
+            if (lead := self.leads.item(rival)) >= min(within, NO_RIVAL):
+                return
+            if content := self.seed.layout.spell(self.rivals[rival].tolist()):
+                yield lead, content
 
     @property
-    def rival(self) -> Content | None:
-        """What the next best symbol says, if it is valid."""
-        return self.seed.layout.spell(self.rival_shapes.tolist())
+    def modules(self) -> int:
+        """The length of the symbol."""
+        return len(self.places) // SAMPLES - 2 * QUIET
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        """Where in the profile the symbol starts and stops."""
+        return self.places.item(QUIET * SAMPLES), self.places.item(-1 - QUIET * SAMPLES)
 
     @property
     def seen(self) -> Floats:
@@ -75,80 +117,65 @@ class Fit(NamedTuple):
 
 
 @cache
-def memories(blur: int) -> tuple[float, float]:
-    """The whitening's memory under a blur, early in a fit and late."""
+def _memories(blur: int, clipped: bool) -> tuple[float, float]:
+    """Clipping comes after the blur, so a clipped model's changes cannot be drawn whitened."""
     more = _MEMORY_SLOPE * (WIDTHS[blur] - _AT_WIDTH)
-    early, late = (min(max(memory + more, 0.0), _MAX_MEMORY) for memory in _MEMORIES)
+    early, late = (0.0 if clipped else min(max(m + more, 0.0), _MAX_MEMORY) for m in _MEMORIES)
     return early, late
 
 
 @kernel
-def conclude(rows: Floats, smooth: Floats, state: Floats, backwards: bool, last: int) -> Measures:
-    """The measures of a comparison, in a profile whose last sample is `last`."""
-    (misfit, stain), places = misfits(rows[RESIDUAL], rows[MODEL]), place_samples(smooth, state)
+def _fit(start: Plain, tables: Plain, prior: Floats, known: Plain, memories: Plain) -> Plain | None:
+    profile, inverted, first, centres, rounds = start
+    backwards, last, centres = centres[0] > centres[-1], len(profile) - 1, centres.copy()
+    for cell in range(len(centres) if backwards else 0):
+        centres[cell] = last - centres[cell]
+    p, state = begin(tables, signal_of(profile, inverted, backwards), first, centres, prior, known)
+    own, rivals, ahead = refine(p, first, state, memories, rounds)
+    if not len(rivals):
+        return None
+    shapes, state, places = own.shapes, own.state, mix(p.curves, own.state[PLACE:PAPER])
     for at in range(len(places) if backwards else 0):
         places[at] = last - places[at]
-    ends = places[QUIET * SAMPLES], places[-1 - QUIET * SAMPLES]
-    return misfit, worst_misfit(rows[RESIDUAL], rows[MODEL]), stain, places, ends
-
-
-@kernel
-def _fit(
-    start: Plain, tables: Plain, prior: Floats, memories: tuple[float, float], decisive: float
-) -> tuple[Ints, Ints, float, float, Measures, Floats] | None:
-    """The fields of a fit, from those of a seed that has no layout or blur."""
-    profile, inverted, shapes, centres, spread, spelt = start
-    symbol = symbol_of(tables)
-    backwards, signal, prior, state = begin(
-        profile, inverted, symbol, shapes, centres, prior, spread
+    (borders, scale), clarity = cell_borders(p.terms, shapes, state, len(p.weights)), ahead[0]
+    for cell, shape in enumerate(shapes):
+        middle = (
+            borders[cell] + scale * place_of(p.terms, shape, p.elements[shape, SIZE], state) / 2
+        )
+        left = int(middle)
+        centres[cell] = places[left] + (middle - left) * (places[left + 1] - places[left])
+    for lead in ahead:
+        clarity = min(clarity, lead)
+    measures = (*shortcomings(own.rows, p.curves, state), own.strain)
+    return (
+        shapes,
+        centres,
+        (state[RATIO], state[GAP]),
+        rivals,
+        ahead,
+        measures,
+        places,
+        own.rows,
+        clarity,
     )
-    problem = Problem(signal, symbol, prior, memories)
-    if not spelt:
-        hopeful, shapes = settle(problem, shapes, state)
-        if not hopeful:
-            return None
-    shapes, nearest, rows, lead, clarity = rank(problem, shapes, state, decisive)
-    if not len(shapes):
+
+
+def fit(seed: Seed) -> Fit | None:
+    """The fit that a seed leads to, or None if it leads nowhere."""
+    profile, inverted, layout, shapes, centres, blur, spread, proportions, spelt, clipped = seed
+    start = profile, inverted, shapes, centres, 0 if spelt else _EARLY_ROUNDS
+    belief, memories = prior(blur, layout.alphabet.rigid, clipped), _memories(blur, clipped)
+    if not (found := _fit(start, layout.tables, belief, (spread, *proportions), memories)):
         return None
-    measures = conclude(rows, symbol.curves, state, backwards, len(profile) - 1)
-    return shapes, nearest, lead, clarity, measures, rows
-
-
-def fit(seed: Seed, *, thorough: bool = False) -> Fit | None:
-    """The fit that a seed leads to, or None if it leads nowhere.
-
-    A `thorough` one seeks the nearest valid rival even where the clarity has decided.
-    """
-    profile, inverted, layout, shapes, centres, blur, spread, spelt = seed
-    start = profile, inverted, shapes, centres, spread, spelt
-    decisive = _DECISIVE_CLARITY if layout.modules >= EAN_13.modules and not thorough else np.inf
-    if not (found := _fit(start, tables_of(layout), prior(blur), memories(blur), decisive)):
-        return None
-    shapes, nearest, lead, clarity, measures, rows = found
-    return Fit(seed, shapes, layout.spell(shapes.tolist()), nearest, lead, clarity, *measures, rows)
-
-
-def centres_of(layout: Layout, places: Floats) -> Floats:
-    """Where in a profile the cells lie, given the places of the model's samples."""
-    middles = (QUIET + layout.middles) * SAMPLES
-    return np.interp(middles, np.arange(len(places)), places).astype(np.float32)
-
-
-def linear_light(profile: Floats) -> Floats:
-    """A profile with the camera's gamma undone."""
-    return np.asarray(255 * (np.maximum(profile, 0) / 255) ** _GAMMA, np.float32)
-
-
-def resumed(found: Fit) -> Seed:
-    """A seed that goes on from a fit."""
-    centres = centres_of(found.seed.layout, found.places)
-    return found.seed._replace(shapes=found.shapes, centres=centres, spelt=True)
-
-
-def in_linear_light(found: Fit) -> Seed:
-    """A seed that goes on from a fit, with the camera's gamma undone.
-
-    A lens blurs light, not grey levels. Where the paper is overexposed, that leaves narrow bars
-    fainter than the fitted tone curve can make them.
-    """
-    return resumed(found)._replace(profile=linear_light(found.seed.profile))
+    own, centres, fitted, rivals, leads, measures, places, rows, clarity = found
+    camera, spelt = (
+        (blur, spread, Proportions(*fitted)),
+        spelt * (own.tobytes() == shapes.tobytes()),
+    )
+    seed = Seed(profile, inverted, layout, own, centres, *camera, spelt, clipped)
+    content = layout.spell(own.tolist())
+    result = Fit(seed, content, rivals, leads, Measures(*measures), places, rows, clarity)
+    nearest = next(result.valid_rivals(), None) if LEAST_CLARITY < clarity < _FAR else None
+    return result._replace(
+        lead=nearest[0] if nearest else max(clarity, _FAR * (clarity > LEAST_CLARITY))
+    )

@@ -1,170 +1,159 @@
-"""Fits the camera model and the characters to a profile in turn, until both have settled."""
+"""Fits the camera model and the shapes to a profile in turn, until no rival explains it better.
+
+No check character has a say in this, or a misprint would be mended into another number.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from decoder._jit import Floats, Ints, kernel
-from decoder._model.characters import Costs, character_costs, cheapest, residuals_of
-from decoder._model.forward import BLUR, INK, MODEL, RESIDUAL, compare
+from decoder._jit import Floats, Ints, kernel, leaf
+from decoder._model.forward import (
+    CONTRAST,
+    EXCESS,
+    MODEL,
+    RATIO,
+    RESIDUAL,
+    Problem,
+    compare,
+    is_clipped,
+)
 from decoder._model.linear_algebra import dot
-from decoder._model.margins import lead, misfits
-from decoder._model.n_best import is_valid, near_misses, pair_misses, valid_symbols
-from decoder._model.priors import Symbol
+from decoder._model.measures import leads, misfit
+from decoder._model.rivals import changes_of, cheapest, residuals_of, rivals_of
 from decoder._model.solve import refitted_errors, step, whiten
+from decoder._symbols.layout import MARK
 
 # The prior's deviations are scaled by these. While the characters are still wrong, a free camera
 # model would bend to fit them.
-_EARLY_FREEDOM, _FINAL_FREEDOM = 0.3, 0.5
-_EARLY_ROUNDS, _FINAL_ROUNDS, _STEPS_A_ROUND = 5, 4, 3
+_EARLY_FREEDOM, _FREEDOM = 0.3, 0.5
+_ROUNDS, _STEPS = 5, 4
 # The camera model has settled when a step leaves this share of the squared error.
-_SETTLED = 0.7
-# A fit is given up if its residual is this large beside the model: in the first two rounds, in
-# later ones, and at the end. Of 740 fits that ended as proven, none had 0.95 in the first two.
-_FIRST_MISFIT, _EARLY_MISFIT, _FINAL_MISFIT = 0.97, 0.8, 0.6
-# So is one in which another character typically costs under this many variances of the noise, in
-# the first round or a later one. Of 2,200 fits that ended as proven, at most 2 had less.
-_LEAST_CHANGE, _LEAST_LATER_CHANGE = 50, 65
-# A misprint read as a valid number has had a lead of up to 190. Under twice that, and from a
-# clarity that could ever count, changes of two characters are tried as well.
-_NARROW_LEAD, _HOPEFUL_CLARITY = 400, 3
-# Only among this many shapes: Code 128 has ten thousand pairs, and a far stronger check.
-_MOST_FOR_PAIRS = 20
-
-# What a step leaves: the whitened rows, their length before padding, the factor and the tensions.
-Step = tuple[Floats, int, Floats, Floats]
+_SETTLED = 0.8
+# A fit is given up if its residual is this large beside the model, early and late.
+_EARLY_MISFIT, _MISFIT = 0.97, 0.6
+# So many of the nearest rivals get a whole refit, unless their lead is over this.
+_REFITTED, _DECISIVE = 3, 80.0
+# Clipping is not linear, so only a whole refit tells whether a floor can hide a rival's bar.
+_CLIPPED_REFITTED = 9
+NO_RIVAL = 1e9
+# Limits of the ratio and of the gap, well beyond the standards'.
+_LEAST, _MOST = (1.5, 0.3), (4.0, 7.0)
 
 
-class Problem(NamedTuple):
-    """What stays the same during a fit. `memories` are the whitening's, early and late."""
+class Settled(NamedTuple):
+    """Shapes with a camera model of their own, and what its last step left.
 
-    signal: Floats
-    symbol: Symbol
-    prior: Floats
-    memories: tuple[float, float]
+    Attributes:
+        rows, white: The comparison, and its whitened rows with the residual last.
+        factor, tension: As `solve.step` gives them.
+        strain: How far the state is from the prior, in variances.
+    """
 
-
-@kernel
-def _refit(
-    problem: Problem, shapes: Ints, state: Floats, freedom: float, memory: float
-) -> tuple[Floats, Floats, tuple[float, Floats, Floats]]:
-    """One step on the camera model: the comparison, its whitened rows, and what `step` gives."""
-    symbol = problem.symbol
-    rows = compare(problem.signal, shapes, symbol.cells, symbol.ink, symbol.curves, state)
-    white = whiten(rows[: RESIDUAL + 1], memory)
-    return rows, white, step(white, state, problem.prior, freedom**2 * rows.shape[1])
+    shapes: Ints
+    state: Floats
+    rows: Floats
+    white: Floats
+    factor: Floats
+    tension: Floats
+    strain: float
 
 
 @kernel
-def _costs_at(
-    problem: Problem, shapes: Ints, state: Floats, residual: Floats, memory: float
-) -> Costs:
-    ink = problem.symbol.ink[: problem.symbol.characters]
-    return character_costs(
-        residual, shapes, problem.symbol.cells, ink, state[BLUR:INK], state[INK], memory
-    )
-
-
-@kernel
-def settle(problem: Problem, shapes: Ints, state: Floats) -> tuple[bool, Ints]:
-    """Improve the state, and the shapes with no regard to validity. False if that is hopeless."""
-    memory = problem.memories[0]
-    for done in range(_EARLY_ROUNDS):
-        rows, white, _ = _refit(problem, shapes, state, _EARLY_FREEDOM, memory)
-        if misfits(rows[RESIDUAL], rows[MODEL])[0] > (_FIRST_MISFIT if done < 2 else _EARLY_MISFIT):
-            return False, shapes
-        better = cheapest(
-            _costs_at(problem, shapes, state, white[-1], memory), problem.symbol.cells
-        )
-        if np.array_equal(better, shapes):
-            break
-        shapes = better
-    return True, shapes
-
-
-@kernel
-def _lead_over(
-    others: Ints, shapes: Ints, cells: Ints, costs: Costs, last: Step
-) -> tuple[int, int, float]:
-    """Which of `others` is best after a refit, which is the nearest to `shapes`, and the lead."""
-    white, count, factor, tension = last
-    residuals = residuals_of(others, white[-1], costs.drawn, shapes, cells)
-    errors = refitted_errors(residuals, white, factor, tension)
-    own = refitted_errors(white[-1:], white, factor, tension)[0]
-    nearest, ahead = lead(white[-1][:count], residuals, errors - own)
-    return int(np.argmin(errors)), nearest, ahead
-
-
-@kernel
-def _lead_over_pairs(shapes: Ints, cells: Ints, costs: Costs, last: Step) -> float:
-    """Under blur, two wrong neighbours and a bent camera model can pass for the right two."""
-    if cells[:, 1].max() > _MOST_FOR_PAIRS:
-        return np.inf
-    misses = pair_misses(costs, cells, shapes)
-    return _lead_over(misses, shapes, cells, costs, last)[2] if len(misses) else np.inf
-
-
-@kernel
-def _settle_camera(problem: Problem, shapes: Ints, state: Floats) -> tuple[Floats, Step]:
-    """Improve the state alone. Gives the comparison and what the last step left."""
-    for _ in range(_STEPS_A_ROUND):
-        rows, white, (left, factor, tension) = _refit(
-            problem, shapes, state, _FINAL_FREEDOM, problem.memories[1]
-        )
+def _settle(
+    p: Problem, shapes: Ints, start: Floats, freedom: float, memory: float, steps: int
+) -> Settled:
+    state, strain = start.copy(), 0.0
+    for _ in range(steps):
+        rows = compare(p, shapes, state)
+        white = whiten(rows[: RESIDUAL + 1], p.weights, memory)
+        left, factor, tension = step(white, state, p.prior, freedom**2 * rows.shape[1])
+        for each in range(2):
+            state[RATIO + each] = min(max(state[RATIO + each], _LEAST[each]), _MOST[each])
         if left > _SETTLED:
             break
-    return rows, (white, rows.shape[1], factor, tension)
+    for unknown in range(p.prior.shape[1]):
+        strain += ((state[unknown] - p.prior[0, unknown]) / (freedom * p.prior[1, unknown])) ** 2
+    return Settled(shapes, state, rows, white, factor, tension, strain)
+
+
+@leaf
+def _is_allowed(p: Problem, shapes: Ints) -> bool:
+    """Whether an EAN's number sets are in an order that the standard has."""
+    bits = 0
+    for cell, shape in enumerate(shapes):
+        bits |= p.elements[shape, MARK] << min(cell, 30)
+    allowed = False
+    for each in p.marks:
+        allowed |= each == bits
+    return allowed
 
 
 @kernel
-def _clarity(shapes: Ints, symbol: Symbol, costs: Costs, last: Step) -> tuple[Ints, float]:
-    """The nearest symbol that differs in one character, valid or not, and the lead over it.
-
-    Shapes that are not valid are about to be replaced, and get none.
-    """
-    if not is_valid(shapes, symbol.rule):
-        return shapes, 0.0
-    misses = near_misses(costs, symbol.cells, shapes, symbol.rule.marks)[0]
-    _, nearest, ahead = _lead_over(misses, shapes, symbol.cells, costs, last)
-    return misses[nearest], ahead
+def _lead_over(p: Problem, own: Settled, other: Settled) -> float:
+    """In grey levels, since the two may differ in contrast."""
+    mine, theirs = own.white[-1], other.white[-1:].copy()
+    for at in range(len(mine)):
+        theirs[0, at] *= other.state[CONTRAST] / own.state[CONTRAST]
+    strain = (other.strain - own.strain) * dot(mine, mine) / len(p.weights)
+    behind = np.full(1, np.float32(dot(theirs[0], theirs[0]) - dot(mine, mine) + strain))
+    span = np.zeros((1, 2), np.int32)
+    span[0, 1] = len(p.weights)
+    return float(leads(mine, own.rows[EXCESS], theirs, span, behind)[0])
 
 
 @kernel
-def rank(
-    problem: Problem, shapes: Ints, state: Floats, decisive: float
-) -> tuple[Ints, Ints, Floats, float, float]:
-    """Find the valid symbol that is best when each has a camera model of its own.
+def _challenge(p: Problem, own: Settled, memory: float) -> tuple[Settled, Ints, Floats]:
+    """A rival that fits better and no others; or the same fit, its rivals and its leads."""
+    shapes, white, residual = own.shapes, own.white, own.white[-1]
+    changes = changes_of(p, shapes, own.state, own.rows[EXCESS], residual, memory)
+    rivals = rivals_of(p, shapes, changes)
+    residuals, spans = residuals_of(p, rivals, shapes, changes, residual)
+    behind = refitted_errors(residuals, white, own.factor, own.tension)
+    error = refitted_errors(white[-1:], white, own.factor, own.tension)[0]
+    for rival in range(len(rivals)):
+        behind[rival] -= error
+    ahead = leads(residual, own.rows[EXCESS], residuals, spans, behind)
+    waiting = ahead.copy()
+    for rival in range(len(rivals)):
+        waiting[rival] = ahead[rival] = ahead[rival] if _is_allowed(p, rivals[rival]) else NO_RIVAL
+    for _ in range(_CLIPPED_REFITTED if is_clipped(p) else _REFITTED):
+        nearest = np.argmin(waiting)
+        if waiting[nearest] > (_DECISIVE if _is_allowed(p, shapes) else NO_RIVAL / 2):
+            break
+        other = _settle(p, rivals[nearest], own.state, _FREEDOM, memory, _STEPS)
+        lead = _lead_over(p, own, other)
+        if lead < 0 or not _is_allowed(p, shapes):
+            return other, rivals[:0], ahead
+        ahead[nearest] = lead if is_clipped(p) or ahead[nearest] < 0 else min(lead, ahead[nearest])
+        waiting[nearest] = NO_RIVAL
+    return own, rivals, ahead
 
-    Gives it and its nearest valid rival (empty on failure), the comparison, its lead over that
-    rival, and its lead over the symbols, valid or not, that differ in a character or two. If that
-    is `decisive`, no valid rival is sought. Any would differ in two characters, so the lead is
-    taken to be twice as much.
+
+@kernel
+def refine(
+    p: Problem, shapes: Ints, state: Floats, memories: tuple[float, float], rounds: int
+) -> tuple[Settled, Ints, Floats]:
+    """The best fit from a start, its rivals, and its lead over each. A failure has no rivals.
+
+    For so many early `rounds`, all shapes change at once.
     """
-    cells, rule = problem.symbol.cells, problem.symbol.rule
-    for done in range(_FINAL_ROUNDS):
-        rows, last = _settle_camera(problem, shapes, state)
-        if misfits(rows[RESIDUAL], rows[MODEL])[0] > _FINAL_MISFIT:
+    none = p.cells[:0]
+    for _ in range(rounds):
+        steps = _STEPS - 1 if is_clipped(p) else 1  # The floor starts far from its place.
+        own = _settle(p, shapes, state, _EARLY_FREEDOM, memories[0], steps)
+        if misfit(own.rows[RESIDUAL], own.rows[MODEL]) > _EARLY_MISFIT:
+            return own, none, state[:0]
+        state = own.state
+        changes = changes_of(p, shapes, state, own.rows[EXCESS], own.white[-1], memories[0])
+        shapes = cheapest(p, shapes, changes, 0)[0]
+        if np.array_equal(shapes, own.shapes):
             break
-        residual = last[0][-1]
-        costs = _costs_at(problem, shapes, state, residual, problem.memories[1])
-        change = near_misses(costs, cells, cheapest(costs, cells), rule.marks)[1]
-        variance = dot(residual, residual) / len(residual)
-        if change < (_LEAST_LATER_CHANGE if done else _LEAST_CHANGE) * variance:
+    own = _settle(p, shapes, state, _FREEDOM, memories[1], _STEPS)
+    for _ in range(_ROUNDS):
+        if not misfit(own.rows[RESIDUAL], own.rows[MODEL]) < _MISFIT:
             break
-        miss, clarity = _clarity(shapes, problem.symbol, costs, last)
-        if clarity > decisive:
-            return shapes, miss, rows, 2 * clarity, clarity
-        valid = valid_symbols(costs, cells, rule, change, variance)
-        if not len(valid):
-            break
-        best, rival, ahead = _lead_over(valid, shapes, cells, costs, last)
-        if np.array_equal(valid[best], shapes):
-            # A Code 128's nearest valid rival may be out of the search's reach. The near misses,
-            # which were within it, then stand in for it.
-            if len(valid) == 1:
-                return shapes, miss, rows, clarity, clarity
-            if ahead < _NARROW_LEAD and clarity > _HOPEFUL_CLARITY:
-                clarity = min(clarity, _lead_over_pairs(shapes, cells, costs, last))
-            return shapes, valid[rival], rows, ahead, clarity
-        shapes = valid[best]
-    return shapes[:0], shapes[:0], rows, 0.0, 0.0
+        own, rivals, ahead = _challenge(p, own, memories[1])
+        if len(rivals):
+            return own, rivals if _is_allowed(p, own.shapes) else none, ahead
+    return own, none, state[:0]

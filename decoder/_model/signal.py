@@ -4,6 +4,10 @@ import numpy as np
 
 from decoder._jit import Floats, kernel, leaf
 
+# The model's samples in a module. Two keep all that a camera resolves.
+SAMPLES = 2
+# The model's samples on each side of the blur filter's centre.
+TAPS = 10
 # Rows of a signal. The area is that under the levels, joined by straight lines, up to each sample.
 LEVEL, AREA = 0, 1
 

@@ -4,8 +4,9 @@ import numpy as np
 
 from decoder._jit import Floats, kernel, leaf
 from decoder._jit.vectors import filled, load, store
-from decoder._model.grids import QUIET, SAMPLES
+from decoder._model.forward import QUIET
 from decoder._model.linear_algebra import CHUNK, dot, padded, row_products
+from decoder._model.signal import SAMPLES
 
 # Labels crowd the quiet zone, so beyond this many modules from the bars a sample that the model
 # does not explain loses its say: half of it at this much darkness.
@@ -20,18 +21,19 @@ _PART = CHUNK // 2
 
 
 @kernel
-def whiten(rows: Floats, memory: float) -> Floats:
-    """The rows, less `memory` times each sample's predecessor, and padded. The last is a residual.
+def whiten(rows: Floats, weights: Floats, memory: float) -> Floats:
+    """The rows, less `memory` times each sample's predecessor, weighted and padded.
 
     What a model leaves unexplained is mostly smooth. Taking that out lets faint detail count.
+    The last row is the residual.
     """
     count, kept = rows.shape[1], np.float32(memory)
     out = np.empty((len(rows), padded(count)), np.float32)
     for row in range(len(rows)):
         store(out[row], out.shape[1] - CHUNK, filled(0, CHUNK))
-        out[row, 0] = (1 - kept) * rows[row, 0]
+        out[row, 0] = (1 - kept) * rows[row, 0] * weights[0]
         for at in range(count - 1):
-            out[row, at + 1] = rows[row, at + 1] - kept * rows[row, at]
+            out[row, at + 1] = (rows[row, at + 1] - kept * rows[row, at]) * weights[at + 1]
     for way in (-1, 1):
         weight = 1.0
         for step in range(_LOOSE):
@@ -90,9 +92,9 @@ def step(rows: Floats, state: Floats, prior: Floats, slack: float) -> tuple[floa
     unknown to its own, and gives way to a squared error of `slack` for each unit of its variance.
     Gives the share of the error that is left, the normal equations' factor, and the new tensions.
     """
-    factor, residual, count = row_products(rows, rows, True), rows[-1], len(state)
+    factor, residual, count = row_products(rows, rows, True), rows[-1], len(rows) - 1
     error = factor[count, count] + MIN_VARIANCE * len(residual)
-    stiffness, tension, change = np.empty_like(state), np.empty_like(state), np.empty_like(state)
+    stiffness, tension, change = state[:count].copy(), state[:count].copy(), state[:count].copy()
     for i in range(count):
         stiffness[i] = error / (slack * prior[1, i] ** 2)
         tension[i] = stiffness[i] * (state[i] - prior[0, i])

@@ -8,9 +8,8 @@ import numpy as np
 
 from decoder._jit import Floats, Plain, kernel, leaf
 from decoder._jit.vectors import filled, load, store
-from decoder._model.grids import SAMPLES
 from decoder._model.linear_algebra import CHUNK
-from decoder._model.signal import interpolate
+from decoder._model.signal import SAMPLES, interpolate
 from decoder._propose.templates import QUIET, Templates
 
 # Columns of a path's last step: its cost, shape and parent; where its next window opens, and with

@@ -9,8 +9,8 @@ import numpy as np
 
 from decoder._jit import Floats, Ints
 from decoder._model.blurs import WIDTHS
-from decoder._model.seed import Seed
-from decoder._propose.alignment import align, choose_shapes, states_of, strongest_run
+from decoder._model.fit import Seed
+from decoder._propose.alignment import align, choose_shapes, least_likely, states_of, strongest_run
 from decoder._propose.channels import (
     ANY_LENGTH,
     BLUR,
@@ -24,7 +24,8 @@ from decoder._propose.channels import (
 )
 from decoder._propose.network import infer, weights
 from decoder._result import Symbology
-from decoder._symbols.layouts import EAN_13, RETAIL_LAYOUTS, UPC_E, Layout
+from decoder._symbols.layout import Layout
+from decoder._symbols.retail import EAN_13, RETAIL_LAYOUTS, UPC_E
 
 # A symbology is tried if the network gives it this probability. It tells Code 128 far better than
 # it tells the others of any length apart.
@@ -40,6 +41,12 @@ _INNER = slice(3, -3)
 
 # The logarithm of its odds, the first row of each state, its layout and its direction.
 _Path = tuple[float, Ints, Layout, int]
+
+
+def module_of(seed: Seed) -> float:
+    """The samples in a module of a retail seed."""
+    centres, middles = seed.centres, seed.layout.middles
+    return abs(float(centres[-1] - centres[0]) / float(middles[-1] - middles[0]))
 
 
 class Proposal:
@@ -104,17 +111,21 @@ class Proposal:
 
     def _is_all_there_is(self, short: Seed) -> bool:
         """A part of another code can fit as an EAN-8 or a UPC-E. The network then sees more."""
-        length = np.ptp(short.centres) / np.ptp(short.layout.middles) * short.layout.modules
-        return bool(self.retail > _LIKELY_RETAIL and length > _COVERED * np.ptp(self.ends))
+        length = module_of(short) * short.layout.modules
+        return self.retail > _LIKELY_RETAIL and length > _COVERED * (self.ends[1] - self.ends[0])
 
-    def even_seeds(self, moves: tuple[int, int] = (0, 0), *, inner: bool = False) -> list[Seed]:
+    def doubt(self, seed: Seed) -> float:
+        """How unlikely it finds the least likely digit of a retail symbol, as a logarithm."""
+        way = 1 if seed.centres[0] < seed.centres[-1] else -1
+        digits = states_of(seed.layout, way).digits[::way][np.arange(len(seed.shapes)), seed.shapes]
+        return least_likely(self._outputs, digits, seed.centres, seed.layout.modules)
+
+    def even_seeds(self, *, inner: bool = False) -> list[Seed]:
         """An EAN-13 in evenly spaced cells, each way, for where blur or glare hides some cells.
 
-        They fill the ends, each moved on by so many modules, or go on from the `inner` cells of
-        the likeliest EAN-13.
+        They fill the ends, or go on from the `inner` cells of the likeliest EAN-13.
         """
-        module = (self.ends[1] - self.ends[0]) / (EAN_13.modules + moves[0] - moves[1])
-        start = self.ends[0] + moves[0] * module
+        start, module = self.ends[0], (self.ends[1] - self.ends[0]) / EAN_13.modules
         if inner and (own := [seed for seed in self.retail_seeds if seed.layout is EAN_13]):
             module, start = np.polyfit(EAN_13.middles[_INNER], np.sort(own[0].centres)[_INNER], 1)
         borders, paths = (start + module * EAN_13.borders) / STRIDE + 0.5, []

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from decoder._jit import Floats, Ints
 from decoder._model import blurs
 from decoder._model.blurs import Blur
-from decoder._model.grids import SAMPLES
 from decoder._model.linear_algebra import padded
-from decoder._symbols.family import ShapeTable
+from decoder._model.signal import SAMPLES
+from decoder._symbols.layout import Alphabet
 
 # The blurs that are told apart. The fit frees the blur, so a few are enough.
 BLURS = tuple(
@@ -50,7 +50,7 @@ class Templates(NamedTuple):
     groups: Ints
 
 
-def _slopes(table: ShapeTable, edges: Floats, blur: int, places: NDArray[np.floating]) -> Floats:
+def _slopes(table: Alphabet, edges: Floats, blur: int, places: NDArray[np.floating]) -> Floats:
     """By shape, its slopes at its row of `places`."""
     numbers = np.arange(edges.shape[1])
     signs = (-1.0) ** numbers * (numbers < (table.sizes + table.sizes % 2)[:, None])
@@ -59,7 +59,7 @@ def _slopes(table: ShapeTable, edges: Floats, blur: int, places: NDArray[np.floa
 
 
 def _windows(
-    table: ShapeTable, edges: Floats, blur: int, leads: Floats, lengths: Floats, samples: int
+    table: Alphabet, edges: Floats, blur: int, leads: Floats, lengths: Floats, samples: int
 ) -> tuple[Floats, Floats]:
     _, body, stops, count = table.groups
     steps = np.arange(samples, dtype=np.float32) / SAMPLES
@@ -74,7 +74,7 @@ def _windows(
 
 
 @cache
-def templates_of(table: ShapeTable) -> Templates:
+def templates_of(table: Alphabet) -> Templates:
     """Worked out once."""
     numbers, places = np.arange(len(table.shapes)), table.places
     leads = np.where(numbers < table.groups[1], QUIET, _EARLY).astype(np.float32)

@@ -15,6 +15,7 @@ from decoder._jit import Floats
 from decoder._propose.proposal import Proposal
 from decoder._sample.blend import coherent_bands
 from decoder._sample.patch import Patch
+from decoder._symbols.families import Repertoire
 
 
 @cache
@@ -30,9 +31,14 @@ class Band:
     its bars for light on dark if they are `inverted`.
     """
 
-    def __init__(self, patch: Patch, first: int, end: int, inverted: bool = False) -> None:
-        self.patch, self.first, self.end, self._inverted = patch, first, end, inverted
-        traced = trace_band(patch.rows, patch.weights, patch.shown, patch.bars, first, end)
+    def __init__(
+        self, patch: Patch, repertoire: Repertoire, first: int, end: int, inverted: bool = False
+    ) -> None:
+        self.patch, self.first, self.end = patch, first, end
+        self.repertoire, self._inverted = repertoire, inverted
+        traced = trace_band(
+            patch.rows, patch.weights, patch.shown, patch.bars, first, end, repertoire.kinds
+        )
         self._trace, self.in_picture, self.crisp, self.edge_count, self._bold_count = traced[:5]
         plain, found, matches, self.halves = traced[5:]
         self.edge_reads: list[EdgeRead] = []
@@ -40,28 +46,28 @@ class Band:
             for row in range(found):
                 if row == plain and any(read.content for read in self.edge_reads):
                     break
-                self.edge_reads.append(edge_read(matches, row))
+                self.edge_reads.append(edge_read(matches, row, repertoire))
 
-    @classmethod
-    def split(
-        cls, patch: Patch, count: int, coherence: float = 0.0, inverted: bool = False
-    ) -> list["Band"]:
-        """Up to `count` bands of at least this coherence that share no row, the middle first."""
-        rows = len(patch.rows)
+    def of_patch(self, patch: Patch, inverted: bool = False) -> "Band":
+        """All the rows of another patch."""
+        return Band(patch, self.repertoire, 0, len(patch.rows), inverted)
+
+    def split(self, count: int, coherence: float = 0.0, inverted: bool = False) -> list["Band"]:
+        """Its patch in up to `count` bands of at least this coherence, the middle first."""
+        patch, rows = self.patch, len(self.patch.rows)
         count = min(count, rows)
         wanted = coherent_bands(patch.rows, patch.bars, count, coherence)
         return [
-            cls(patch, rows * k // count, rows * (k + 1) // count, inverted)
+            Band(patch, self.repertoire, rows * k // count, rows * (k + 1) // count, inverted)
             for k in _middle_first(count)
             if wanted >> k & 1
         ]
 
-    @classmethod
-    def of_profile(cls, patch: Patch, profile: Floats) -> "Band":
-        """The middle row of a patch, if it had this profile."""
-        rows, middle = patch.rows.copy(), len(patch.rows) // 2
+    def with_profile(self, profile: Floats) -> "Band":
+        """The middle row of its patch, if that had this profile."""
+        rows, middle = self.patch.rows.copy(), len(self.patch.rows) // 2
         rows[middle] = profile
-        return cls(patch._replace(rows=rows), middle, middle + 1)
+        return Band(self.patch._replace(rows=rows), self.repertoire, middle, middle + 1)
 
     @property
     def profile(self) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from decoder._geometry import centre, length
 from decoder._locate.regions import Region, draw_region
-from decoder._read.acceptance import Reading
+from decoder._read.reading import Reading
 from decoder._read.region_reader import RegionReader
 from decoder._result import Corners, Line, Point
 from decoder._sample.outline import draw_code

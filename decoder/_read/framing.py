@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from decoder._locate.pyramid import Pyramid
-from decoder._model.seed import Seed
-from decoder._propose.proposal import Proposal
+from decoder._model.fit import Seed
+from decoder._propose.proposal import Proposal, module_of
 from decoder._read.band import Band
 from decoder._sample.patch import Patch, sample_span
-from decoder._symbols.layouts import EAN_13
+from decoder._symbols.retail import EAN_13
 
 _SAMPLES_A_MODULE = 3.6
 # Bars that come within this many modules of a profile's end may go on, by this share of the rest.
@@ -45,8 +45,7 @@ def frames_of(band: Band) -> list[Frame]:
     proposal, (first, last) = band.proposal, band.proposal.ends
     modules = [proposal.module]
     if proposal.retail > 0.5 and proposal.retail_seeds:  # Its cells tell the module best.
-        _, _, layout, _, centres, *_ = proposal.retail_seeds[0]
-        modules = [float(np.ptp(centres) / np.ptp(layout.middles))]
+        modules = [module_of(proposal.retail_seeds[0])]
     if proposal.is_vague:
         modules.append((last - first) / EAN_13.modules)
     return [_frame(band, first, last, module) for module in modules]
@@ -81,8 +80,7 @@ def trimmed_seeds(proposal: Proposal) -> Iterator[Seed]:
         yield from (s._replace(profile=proposal.profile) for s in seeds if s.layout is EAN_13)
 
 
-def framed(pyramid: Pyramid, frame: Frame, each_side: int = 7) -> Band:
+def framed(pyramid: Pyramid, frame: Frame, each_side: int = 7) -> Patch:
     """All rows across a frame."""
     step = frame.module / _SAMPLES_A_MODULE
-    patch = sample_span(pyramid, frame.patch.region, frame.first, frame.last, step, each_side)
-    return Band(patch, 0, len(patch.rows), frame.inverted)
+    return sample_span(pyramid, frame.patch.region, frame.first, frame.last, step, each_side)

@@ -9,30 +9,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from decoder._model.fit import Fit, fit
-from decoder._model.grids import QUIET, SAMPLES
-from decoder._model.seed import Seed
-from decoder._read.acceptance import proof_of
-from decoder._symbols.layouts import Content
+from decoder._read.evidence import proof_of
+from decoder._symbols.layout import Content
 
 # Views whose best symbols share this much of their cells are aligned alike. They need not agree
 # on the number: to fuse only those that do would gather the noise that favours it.
 _ALIKE = 0.6
 _MIN_VIEWS = 3
-# Any grey levels will do for the fused profile.
-_PAPER, _CONTRAST = 200.0, 150.0
 
 
 def fuse(views: Sequence[Fit]) -> tuple[Content | None, float]:
     """What the last view and those like it say together, and the share of the proof for that."""
     last = views[-1]
-    layout = last.seed.layout
+    seed, samples = last.seed, np.arange(len(last.seen))
     alike = [
-        v for v in views if v.seed.layout is layout and np.mean(v.shapes == last.shapes) >= _ALIKE
+        np.interp(samples, np.linspace(0, samples[-1], len(view.seen)), view.seen)
+        for view in views
+        if view.seed.layout is seed.layout and view.seed.clipped == seed.clipped
+        if np.mean(view.seed.shapes == seed.shapes) >= _ALIKE
     ]
     if len(alike) < _MIN_VIEWS:
         return None, 0.0
-    darkness = np.mean([view.seen for view in alike], 0)
-    profile = (_PAPER - _CONTRAST * darkness).astype(np.float32)
-    centres = (QUIET + layout.middles) * SAMPLES - 0.5
-    fused = fit(Seed(profile, False, layout, last.shapes, centres, last.seed.blur, spelt=True))
-    return (fused.content, proof_of(fused)) if fused else (None, 0.0)
+    profile = (seed.profile.max() * (1 - np.mean(alike, 0))).astype(np.float32)
+    way = np.sign(last.places[-1] - last.places[0])
+    centres = np.interp(way * seed.centres, way * last.places[1:], samples + 0.5).astype(np.float32)
+    fused = fit(seed._replace(profile=profile, inverted=False, centres=centres, spelt=0.0))
+    if not fused:
+        return None, 0.0
+    return fused.content, proof_of(fused._replace(doubt=float(np.median([v.doubt for v in views]))))

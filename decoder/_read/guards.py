@@ -13,11 +13,11 @@ from decoder._jit import Floats
 from decoder._locate.pyramid import Pyramid
 from decoder._model.blurs import taps
 from decoder._model.fit import Fit
-from decoder._model.forward import BLUR, CONTRAST, PAPER, PLACE, RESIDUAL, WRINKLES
-from decoder._model.grids import QUIET, SAMPLES
-from decoder._read.acceptance import Reading
+from decoder._model.forward import BLUR, CONTRAST, PAPER, PLACE, QUIET, RESIDUAL, WRINKLES
+from decoder._model.signal import SAMPLES
+from decoder._read.reading import Reading
 from decoder._sample.patch import sample_span
-from decoder._symbols.layouts import EAN_8
+from decoder._symbols.retail import EAN_8
 
 # What the last modules of a digit may show in place of two of quiet zone and the guard's first two.
 _GUARD = 0, 0, 1, 0
@@ -63,7 +63,7 @@ def only_the_centre_guard_is_long(reading: Reading, pyramid: Pyramid) -> bool:
     each_side = int(region.half_height / module)
     tall = sample_span(pyramid, region, places.min(), places.max(), patch.step, each_side)
     columns = np.rint((places - tall.start) / tall.step).astype(int)
-    way, quiet = (-1 if reading.light_on_dark else 1), _QUIET * module / patch.step
+    way, quiet = (-1 if reading.inverted else 1), _QUIET * module / patch.step
     paper = way * band.profile[max(int(samples.min() - quiet), 0) : int(samples.max() + quiet)]
     rows = paper.max() - way * tall.rows[:, columns]
     own, middle = -way * band.profile[np.rint(samples).astype(int)], len(rows) // 2

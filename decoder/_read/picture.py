@@ -1,7 +1,6 @@
 """Finds every code of a picture once, and what else looks like bars."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,10 +12,8 @@ from decoder._read.addon import read_addon
 from decoder._read.finding import Finding
 from decoder._read.schedule import Schedule
 from decoder._sample.gap import is_paper_between
-from decoder._symbols.layouts import RETAIL_LAYOUTS
-
-if TYPE_CHECKING:
-    from decoder._read.widths import WidthReader
+from decoder._symbols.families import Repertoire
+from decoder._symbols.retail import RETAIL_LAYOUTS
 
 # Room for a sheet of labels, each of which is located at two or three scales.
 _MAX_REGIONS = 400
@@ -25,28 +22,24 @@ _MAX_REGIONS = 400
 _HIGH = 0.2
 
 
-def examine(
-    image: Grey, keep_going: Callable[[], bool], widths: "WidthReader | None" = None
-) -> list[Finding]:
+def examine(image: Grey, keep_going: Callable[[], bool], repertoire: Repertoire) -> list[Finding]:
     """What became of each region. Once `keep_going` says no, nothing further is begun."""
     height, width = image.shape
     if (height < CELL or width < CELL) and image.size:
         image = np.pad(image, [(0, max(CELL - side, 0)) for side in image.shape], "edge")
     if not is_combed(image):
-        return _examine(image, keep_going, widths)
-    findings = _examine(one_field(image, 0), keep_going, widths)
+        return _examine(image, keep_going, repertoire)
+    findings = _examine(one_field(image, 0), keep_going, repertoire)
     # The finest horizontal bars look combed too.
     if not any(finding.accepted for finding in findings) and keep_going():
-        whole = _examine(image, keep_going, widths)
+        whole = _examine(image, keep_going, repertoire)
         return whole if any(finding.accepted for finding in whole) else findings
     return findings
 
 
-def _examine(
-    image: Grey, keep_going: Callable[[], bool], widths: "WidthReader | None"
-) -> list[Finding]:
+def _examine(image: Grey, keep_going: Callable[[], bool], repertoire: Repertoire) -> list[Finding]:
     pyramid, regions = locate(image, _MAX_REGIONS)
-    (schedule := Schedule(pyramid, keep_going, widths)).read_regions(regions)
+    (schedule := Schedule(pyramid, keep_going, repertoire)).read_regions(regions)
     if not any(map(_is_a_high_code, schedule.read + schedule.unread)) and keep_going():
         finest = [region for region in regions if region.level == 0]
         schedule.read_labels(finest + locate_low(pyramid, _MAX_REGIONS))

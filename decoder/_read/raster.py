@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from decoder._edge.reader import EdgeRead
 from decoder._jit import Floats, Ints
-from decoder._model.seed import Seed
+from decoder._model.fit import Seed
 from decoder._read.band import Band
-from decoder._symbols.layouts import RETAIL_LAYOUTS, Layout, code_128_layout
+from decoder._symbols.code128 import CODE_128
+from decoder._symbols.layout import Layout
+from decoder._symbols.retail import RETAIL_LAYOUTS
 
 _BY_EDGES = {layout.edges: layout for layout in RETAIL_LAYOUTS}
 _CODE_128_ELEMENTS, _FEWEST_CHARACTERS, _MOST_CHARACTERS = 6, 4, 40
@@ -29,18 +31,19 @@ _MAX_SPREAD = 1.03
 _MAX_INK = 0.9
 
 
-def _layouts_with(edges: int) -> list[Layout]:
+def _layouts_of(band: Band) -> list[Layout]:
+    edges = band.edge_count
     characters, rest = divmod(edges - 2, _CODE_128_ELEMENTS)
     layouts = [_BY_EDGES[edges]] if edges in _BY_EDGES else []
     if not rest and _FEWEST_CHARACTERS <= characters <= _MOST_CHARACTERS:
-        layouts.append(code_128_layout(characters))
+        layouts.append(band.repertoire.layout(CODE_128, characters))
     return layouts
 
 
 def raster_seeds(band: Band) -> Iterator[Seed]:
     """A seed for each layout that has just as many edges as the band, in either direction."""
     edges, inverted = band.edges, bool(band.levels[1] > band.levels[0])
-    for layout in _layouts_with(len(edges)):
+    for layout in _layouts_of(band):
         for run in edges, edges[::-1]:
             places = (run - run[0]) * (layout.modules / (run[-1] - run[0]))
             errors = places[layout.border_edges] - layout.borders
@@ -58,9 +61,9 @@ def _centres(run: Floats, layout: Layout) -> Floats:
 
 def _nearest_shapes(places: NDArray[np.floating], layout: Layout) -> tuple[Ints, float]:
     """For edges at these modules, each cell's nearest shape, and the root mean square error."""
-    ends, shapes, total = layout.alphabet.widths.cumsum(1), [], 0.0
-    cells = zip(layout.cells, layout.border_edges, layout.border_edges[1:], strict=False)
-    for (first, count, module), edge, following in cells:
+    ends, shapes, total = layout.alphabet.places[0, :, 1:], [], 0.0
+    borders = layout.borders, layout.border_edges, layout.border_edges[1:]
+    for (first, count), module, edge, following in zip(layout.ranges, *borders, strict=False):
         seen = places[edge + 1 : following + 1] - module
         errors = ((ends[first : first + count, : len(seen)] - seen) ** 2).sum(1)
         shapes.append(first + errors.argmin())
@@ -71,7 +74,7 @@ def _nearest_shapes(places: NDArray[np.floating], layout: Layout) -> tuple[Ints,
 def unrounded(band: Band) -> EdgeRead | None:
     """The symbol whose edges round to just these pixels, if there is one only, valid or not."""
     edges, found = band.edges, {}
-    if not (layouts := _layouts_with(len(edges))):
+    if not (layouts := _layouts_of(band)):
         return None
     pixels = edges.astype(float) * band.patch.step
     pixels -= np.angle(np.exp(2j * np.pi * pixels).sum()) / (2 * np.pi)
@@ -96,7 +99,7 @@ def unrounded(band: Band) -> EdgeRead | None:
 def _exact_shapes(pixels: NDArray[np.floating], layout: Layout) -> Iterator[Ints]:
     """The shapes of each even grid of modules that rounds to these pixels, at any ink spread."""
     # From the first bar's start to the last one's, since ink spread leaves that alone.
-    last_bar = int(layout.alphabet.shapes[layout.ranges[-1][0]][0][-1])
+    last_bar = int(layout.alphabet.shapes[layout.ranges[-1][0]][-1])
     modules = (pixels[-2] + _STRETCHES) / (layout.modules - last_bar)
     (all_starts, even), (all_stops, also) = (_snapped(pixels[k::2], modules) for k in (0, 1))
     for row in np.flatnonzero(even & also):

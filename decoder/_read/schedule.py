@@ -1,7 +1,6 @@
 """Shares the effort among a picture's regions: each gets a first look before any gets a second."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from decoder._locate.pyramid import Pyramid
 from decoder._locate.regions import Region
@@ -9,9 +8,7 @@ from decoder._read.finding import Finding
 from decoder._read.region_reader import RegionReader
 from decoder._sample.labels import ONE_LABEL, labels_in, may_be_a_stack, sample_label
 from decoder._sample.patch import Patch, sample_region
-
-if TYPE_CHECKING:
-    from decoder._read.widths import WidthReader
+from decoder._symbols.families import Repertoire
 
 # The search ends after this many regions in a row have shown neither a code nor clean bars.
 _TIMEOUT = 12
@@ -33,9 +30,9 @@ class Schedule:
     """Holds the regions that have been read, and the others that were looked at."""
 
     def __init__(
-        self, pyramid: Pyramid, keep_going: Callable[[], bool], widths: "WidthReader | None"
+        self, pyramid: Pyramid, keep_going: Callable[[], bool], repertoire: Repertoire
     ) -> None:
-        self._pyramid, self._keep_going, self._widths = pyramid, keep_going, widths
+        self._pyramid, self._keep_going, self._repertoire = pyramid, keep_going, repertoire
         self.read: list[Finding] = []
         self.unread: list[Finding] = []
         self._fruitless = 0
@@ -101,7 +98,7 @@ class Schedule:
         if self.read and patch and patch.coherence < _PLAIN_ROWS:
             patch = None
         finding = Finding(
-            region, RegionReader(patch, self._pyramid, self._widths) if patch else None
+            region, RegionReader(patch, self._pyramid, self._repertoire) if patch else None
         )
         if finding.reader and finding.reader.advance(self._keep_going):
             self._accept(finding)

@@ -6,9 +6,10 @@ from numpy.typing import NDArray
 from decoder._jit import Floats
 from decoder._locate.pyramid import Pyramid
 from decoder._locate.regions import Region
-from decoder._read.acceptance import Reading
+from decoder._read.reading import Reading
 from decoder._sample.rows import frame_of, sample_lines
-from decoder._symbols.tables import CODE_128_MODULES, START_A
+from decoder._symbols.code128 import CODE_128
+from decoder._symbols.tables import CODE_128_MODULES
 
 # Every row starts in code set A and at once shifts or changes to another, as few Code 128 do.
 _SELECTORS = 98, 99, 100
@@ -21,7 +22,7 @@ _SAME, _ROW_LINES = 0.7, 3
 
 def is_codablock_row(reading: Reading, pyramid: Pyramid) -> bool:
     """Whether a Code 128 opens as such a row does, and its start and stop run on into another."""
-    if reading.shapes[0] != START_A or reading.shapes[1] not in _SELECTORS:
+    if reading.shapes[0] != 0 or reading.shapes[1] - len(CODE_128.starts) not in _SELECTORS:
         return False
     # A region that takes in parts of several rows may lean, though the rows do not.
     region = reading.band.patch.region

@@ -5,8 +5,8 @@ from functools import partial
 
 from decoder._result import Symbology
 from decoder._selection import Selection
-from decoder._symbols.family import Family, Proportions, values_in
-from decoder._symbols.layouts import Content
+from decoder._symbols.family import Family, values_in
+from decoder._symbols.layout import Content, Proportions
 
 _CHARACTERS = "0123456789-$:/.+"
 _BODY = """
@@ -19,7 +19,7 @@ _LETTERS = "11WW1W1", "1W1W11W", "111W1WW", "111WWW1"
 _SHORTEST = 2
 
 
-def _content(values: Sequence[int], _: Selection) -> Content | None:
+def _content(start: int, values: Sequence[int], _: Selection) -> Content | None:
     text = "".join(_CHARACTERS[value] for value in values)
     return Content(Symbology.CODABAR, text, None) if len(text) >= _SHORTEST else None
 
@@ -32,5 +32,4 @@ CODABAR = Family(
     proportions=(Proportions(2.0), Proportions(2.45), Proportions(3.0), Proportions(2.6, 2.4)),
     content=_content,
     values=partial(values_in, _CHARACTERS),
-    lead=45,
 )

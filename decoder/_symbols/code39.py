@@ -5,10 +5,10 @@ from functools import partial
 
 from decoder._result import Symbology
 from decoder._selection import Selection
-from decoder._symbols.family import Family, Proportions, interleaved, values_in
+from decoder._symbols.family import Family, interleaved, values_in
 from decoder._symbols.full_ascii import expand
 from decoder._symbols.itf import TWO_OF_FIVE
-from decoder._symbols.layouts import Content
+from decoder._symbols.layout import Content, Proportions
 
 # In the order of their values.
 CHARACTERS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ-. $/+%"
@@ -25,7 +25,7 @@ _SHAPES = {
 }
 
 
-def _content(values: Sequence[int], selection: Selection) -> Content | None:
+def _content(start: int, values: Sequence[int], selection: Selection) -> Content | None:
     if selection.code39_check and values:
         *values, check = values
         if sum(values) % len(CHARACTERS) != check:
@@ -44,5 +44,5 @@ CODE_39 = Family(
     proportions=(Proportions(2.0), Proportions(2.45), Proportions(3.0), Proportions(2.6, 2.4)),
     content=_content,
     values=partial(values_in, CHARACTERS),
-    lead=20,
+    check=lambda count, selection: len(CHARACTERS) if selection.code39_check else 1,
 )

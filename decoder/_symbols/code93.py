@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from decoder._result import Symbology
 from decoder._selection import Selection
 from decoder._symbols import code39
-from decoder._symbols.family import Family, Proportions, values_in
+from decoder._symbols.family import Family, values_in
 from decoder._symbols.full_ascii import expand
-from decoder._symbols.layouts import Content
+from decoder._symbols.layout import Content
 
 # The four shifts are no characters, so any letters that are none either can stand for them.
 _SHIFTS = "abcd"
@@ -30,7 +30,7 @@ def _with_checks(data: Sequence[int]) -> list[int]:
     return values
 
 
-def _content(values: Sequence[int], _: Selection) -> Content | None:
+def _content(start: int, values: Sequence[int], _: Selection) -> Content | None:
     if _with_checks(values[:-2]) != list(values):
         return None
     text = expand("".join(_CHARACTERS[value] for value in values[:-2]), _SHIFTS)
@@ -42,9 +42,7 @@ CODE_93 = Family(
     starts=("111141",),
     body=tuple(_BODY.split()),
     stops=("1111411",),
-    proportions=(Proportions(2.0),),  # It has neither wide elements nor gaps.
     content=_content,
     values=lambda text: _with_checks(values_in(code39.CHARACTERS, text)),
-    lead=7,
-    checked=True,
+    check=lambda count, selection: len(_CHARACTERS) ** 2,
 )

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from decoder._result import Symbology
 from decoder._symbols import tables
+from decoder._symbols.code128 import with_check
 
 Modules = NDArray[np.bool_]
 
@@ -33,8 +34,7 @@ def encode(symbology: Symbology, text: str, addon: str | None = None) -> Modules
 
 def encode_code_128(values: Sequence[int]) -> Modules:
     """The modules for a start value and data values; the check and stop characters are added."""
-    check = sum(max(place, 1) * value for place, value in enumerate(values))
-    symbols = [*values, check % tables.CODE_128_MODULUS, tables.STOP]
+    symbols = [*with_check(values), tables.STOP]
     widths = [width for value in symbols for width in tables.CODE_128_SYMBOLS[value]]
     return modules_of([*widths, tables.CODE_128_CLOSING_BAR])
 

@@ -1,103 +1,51 @@
-"""A symbology of any length, as a table of element widths and the rules for its text.
-
-A symbol is a start shape, body shapes and a stop shape. Each shape begins with a bar. One that also
-ends with a bar is followed by a gap, unless it is the last.
-"""
+"""A symbology of any length: a start, body shapes and a stop, with the rules for its text."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import partial
 
-import numpy as np
-
-from decoder._jit import Floats, Ints
 from decoder._result import Symbology
-from decoder._selection import Selection
-from decoder._symbols.layouts import Content
-
-# In a shape, a digit is an element of so many modules, and this is a wide one.
-WIDE = "W"
-# An edge's place is the sum of these three terms, times 1, the ratio and the gap.
-FIXED, RATIO, GAP = range(3)
-
-
-class Proportions(NamedTuple):
-    """The width of a wide element and of the gap between characters, in modules."""
-
-    ratio: float
-    gap: float = 1.0
+from decoder._selection import DEFAULT, Selection
+from decoder._symbols.layout import WIDE, Alphabet, Content, Layout, Proportions
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class ShapeTable:
-    """The shapes of a symbology. Searches start from its `proportions`, and a fit frees them."""
-
-    starts: tuple[str, ...]
-    body: tuple[str, ...]
-    stops: tuple[str, ...]
-    proportions: tuple[Proportions, ...]
-
-    @cached_property
-    def shapes(self) -> tuple[str, ...]:
-        """The starts, the body and the stops."""
-        return self.starts + self.body + self.stops
-
-    @cached_property
-    def groups(self) -> Ints:
-        """The numbers of the first start, body and stop shapes, then the number of shapes."""
-        return np.cumsum([0, len(self.starts), len(self.body), len(self.stops)]).astype(np.int32)
-
-    @cached_property
-    def sizes(self) -> Ints:
-        """The number of elements of each shape."""
-        return np.array([len(shape) for shape in self.shapes], np.int32)
-
-    @cached_property
-    def terms(self) -> Floats:
-        """By shape and edge, the terms of its place. The last is where the next shape starts."""
-        terms = np.zeros((len(self.shapes), self.sizes.max() + 2, 3), np.float32)
-        for number, shape in enumerate(self.shapes):
-            for edge, element in enumerate(shape, 1):
-                terms[number, edge] = (0, 1, 0) if element == WIDE else (int(element), 0, 0)
-            terms[number, len(shape) + 1, GAP] = len(shape) % 2 and number < self.groups[2]
-        return np.cumsum(terms, 1, np.float32)
-
-    @cached_property
-    def places(self) -> Floats:
-        """By proportions, shape and edge, its place in modules."""
-        return np.array([self.terms @ (1, *each) for each in self.proportions], np.float32)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Family(ShapeTable):
+class Family(Alphabet):
     """One symbology.
 
     Attributes:
-        content: What the values of the body shapes say, or None if they may not be reported.
-        values: The reverse, for drawing.
-        lead: The least lead that proves a character. The more freely other bars can be read as
-            this symbology, the higher it is.
-        checked: True if the symbol has check characters that every symbol must have.
-        delimited: True if its start and stop cannot be taken for a part of its body.
+        content: What a start's number and the body's values say, or None if it is invalid.
+        values: The body's values for a text after the first start, for drawing.
+        check: For so many body shapes, one symbol in how many passes the check.
+        quiet: As a layout's. It is 0 if the start and stop cannot be taken for parts of the body.
     """
 
     symbology: Symbology
-    content: Callable[[Sequence[int], Selection], Content | None]
+    content: Callable[[int, Sequence[int], Selection], Content | None]
     values: Callable[[str], list[int]]
-    lead: float
-    checked: bool = False
-    delimited: bool = True
+    check: Callable[[int, Selection], int] = lambda count, selection: 1
+    quiet: float = 0.0
 
-    def spell(self, shapes: Sequence[int], selection: Selection) -> Content | None:
-        """What a whole symbol says, or None if it may not be reported."""
-        return self.content([shape - len(self.starts) for shape in shapes[1:-1]], selection)
+    def layout(self, cells: int, selection: Selection = DEFAULT) -> Layout:
+        """The symbol of so many cells, with its start and stop counted."""
+        _, body, stops, end = self.groups.tolist()
+        return Layout(
+            symbology=self.symbology,
+            alphabet=self,
+            ranges=((0, body), *[(body, stops - body)] * (cells - 2), (stops, end - stops)),
+            spell=partial(self._spell, selection),
+            check=self.check(cells - 2, selection),
+            quiet=self.quiet,
+        )
 
-    def widths(self, text: str, proportions: Proportions) -> list[float]:
-        """The bars and spaces that spell a text, in modules."""
-        shapes = self.starts[0], *(self.body[value] for value in self.values(text)), self.stops[0]
+    def _spell(self, selection: Selection, shapes: Sequence[int]) -> Content | None:
+        first = len(self.starts)
+        return self.content(shapes[0], [shape - first for shape in shapes[1:-1]], selection)
+
+    def widths(self, shapes: Sequence[int], proportions: Proportions) -> list[float]:
+        """The bars and spaces of some shapes, in modules."""
         widths: list[float] = []
-        for shape in shapes:
+        for shape in map(self.shapes.__getitem__, shapes):
             widths += [proportions.gap] * (len(widths) % 2)
             widths += [proportions.ratio if each == WIDE else int(each) for each in shape]
         return widths

@@ -5,16 +5,16 @@ from string import digits
 
 from decoder._result import Symbology
 from decoder._selection import ITF_LENGTHS, Selection
-from decoder._symbols.family import Family, Proportions, interleaved, values_in
+from decoder._symbols.family import Family, interleaved, values_in
 from decoder._symbols.gs1 import GTIN_DIGITS, check_digit
-from decoder._symbols.layouts import Content
+from decoder._symbols.layout import Content, Proportions
 
 TWO_OF_FIVE = (
     "11WW1", "W111W", "1W11W", "WW111", "11W1W", "W1W11", "1WW11", "111WW", "W11W1", "1W1W1",
 )  # fmt: skip
 
 
-def _content(values: Sequence[int], selection: Selection) -> Content | None:
+def _content(start: int, values: Sequence[int], selection: Selection) -> Content | None:
     text = "".join(f"{value:02}" for value in values)
     if len(text) < ITF_LENGTHS[0] or selection.itf_length not in (0, len(text)):
         return None
@@ -36,6 +36,6 @@ ITF = Family(
     proportions=(Proportions(2.0), Proportions(2.45), Proportions(3.0)),
     content=_content,
     values=_values,
-    lead=170,
-    delimited=False,
+    check=lambda count, selection: 10 if 2 * count == GTIN_DIGITS else 1,
+    quiet=5.0,  # Any part of one may look whole, and its widest space has over 3 modules.
 )

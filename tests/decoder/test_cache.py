@@ -112,7 +112,7 @@ def test_kernels_run_on_a_full_disk_and_leave_no_torn_file(start, tmp_path):
 
 
 def test_an_empty_cache_is_found_cold_without_compiling(tmp_path):
-    program = "from decoder._warm_up import cache_state; print(*cache_state())"
+    program = "from decoder._station import cache_state; print(*cache_state())"
     assert python(tmp_path / "cache", program)[0] == f"{tmp_path / 'cache'} True False"
     assert cached(tmp_path) == []
 
@@ -125,5 +125,5 @@ def test_a_filled_cache_that_has_become_read_only_is_still_used(start):
 def test_a_second_start_of_the_decoder_compiles_nothing():
     """The cache uses numba's internals, and an upgrade could stop it without an error."""
     warm_up()
-    program = "from decoder._warm_up import cache_state; print(cache_state().warm)"
+    program = "from decoder._station import cache_state; print(cache_state().warm)"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "True"

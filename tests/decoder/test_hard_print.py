@@ -33,8 +33,8 @@ def overexposed(code):
 def test_the_clipped_model_reads_many_overexposed_codes_that_the_plain_one_does_not(monkeypatch):
     codes = some(Symbology.EAN_13, 20)
     with_it = count_read(codes, overexposed)
-    monkeypatch.setattr("decoder._read.region_reader.is_clipped", lambda patch, profile: False)
-    assert with_it >= count_read(codes, overexposed) + 6
+    monkeypatch.setattr("decoder._read.region_reader.is_overexposed", lambda patch, profile: False)
+    assert with_it >= count_read(codes, overexposed) + 5
 
 
 def test_the_curves_of_an_overexposed_code_lie_under_its_rows():

@@ -5,29 +5,48 @@ import itertools
 import numpy as np
 import pytest
 
-from decoder._clipped import forward as clipped_model
-from decoder._edge.reader import chains_in
-from decoder._edge.sharpness import is_crisp
+from decoder._edge.matcher import find_symbols, room_for_matches
+from decoder._edge.reader import edge_read
+from decoder._edge.trace import is_crisp
 from decoder._locate.pyramid import COS, SIN, halve, level_of
 from decoder._locate.regions import locate
-from decoder._model import characters, grids, margins, priors, solve
-from decoder._model.forward import BLUR, CONTRAST, INK, MODEL, PAPER, PLACE, RESIDUAL, TONE, compare
+from decoder._model import measures, priors, rivals, solve
+from decoder._model.forward import (
+    BLUR,
+    CONTRAST,
+    CURVES,
+    EXCESS,
+    FLOOR,
+    INK,
+    MODEL,
+    PAPER,
+    QUIET,
+    RATIO,
+    RESIDUAL,
+    SKEW,
+    SMOOTHING,
+    TONE,
+    UNKNOWNS,
+    compare,
+)
 from decoder._model.linear_algebra import row_products
-from decoder._model.n_best import is_valid, valid_symbols
-from decoder._model.signal import signal_of
+from decoder._model.signal import SAMPLES, signal_of
 from decoder._sample.blend import blend, coherence
 from decoder._sample.edges import bold_edges, find_edges, local_contrast
 from decoder._sample.rows import _SLACK, BLOCK, _slide, sample_lines
+from decoder._selection import LINEAR, Selection
 from decoder._symbols.code39 import CODE_39
-from decoder._symbols.layouts import EAN_8, RETAIL
+from decoder._symbols.families import FAMILIES, Repertoire
+from decoder._symbols.layout import Proportions
+from decoder._symbols.retail import EAN_8, RETAIL_LAYOUTS
 from decoder._synth import Look, encode, render_widths, widths_of
-from decoder._widths import forward as widths_model
-from decoder._widths.rivals import rivals_of
 from tests.support import codes
 
-# 95212340, as drawn.
-SHAPES = np.array([30, 9, 5, 2, 1, 31, 22, 23, 24, 20, 30], np.int32)
+# 95212340 and *A7*, as drawn. The latter is 57 modules long at a ratio of 2.5.
+SHAPES = np.int32([30, 9, 5, 2, 1, 32, 22, 23, 24, 20, 30])
+LABEL = np.int32([0, 11, 8, 44])
 MEMORY = 0.5
+EVERYTHING = Repertoire(Selection(LINEAR))
 
 
 def profile_of(**look):
@@ -41,31 +60,24 @@ def edges_of(profile):
     return edges[:count], levels[: count + 1]
 
 
-def comparison(shapes=SHAPES, change=0.0):
-    state = priors.prior(4)[0].copy()
-    state[[PLACE, PLACE + 1, PAPER, CONTRAST, TONE]] = 177.5, 134, 225, 195, 0
-    state += change
-    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.curves(EAN_8.modules)
-    return state, compare(signal, shapes, EAN_8.cells, RETAIL.ink, curves, state)
+def problem(kind):
+    """A picture's own shapes, with its problem and the camera that took it."""
+    profile, layout, shapes, middles = profile_of(blur=0.85), EAN_8, SHAPES, EAN_8.middles
+    if kind == "label":
+        image = render_widths(widths_of(CODE_39.symbology, "A7"), Look(module=4, blur=0.85))
+        profile, layout, shapes = np.float32(image[len(image) // 2]), CODE_39.layout(4), LABEL
+        middles = 6.75 + 14.5 * np.arange(4)
+    prior = priors.prior(4, layout.alphabet.rigid, kind == "clipped")
+    signal, centres = signal_of(profile, False, False), np.float32(43.5 + 4 * middles)
+    p, state = priors.begin(layout.tables, signal, shapes, centres, prior, (0.03, 2.5, 1.0))
+    state[[PAPER, CONTRAST, TONE, SMOOTHING]] = 225, 195, 0, 0
+    return p, shapes, state
 
 
-def residual(shapes):
-    return solve.whiten(comparison(shapes)[1][: RESIDUAL + 1], MEMORY)[-1]
-
-
-def costs():
-    state, ink = comparison()[0], RETAIL.ink[: RETAIL.characters]
-    taps, spread = state[BLUR:INK], float(state[INK])
-    return characters.character_costs(
-        residual(SHAPES), SHAPES, EAN_8.cells, ink, taps, spread, MEMORY
-    )
-
-
-def cost(table, symbols):
-    cells = np.flatnonzero(EAN_8.cells[:, 1] > 1)
-    total = sum(table.own[cell, symbols[..., cell]] for cell in cells)
-    pairs = [cell for cell in cells if cell + 1 in cells]
-    return total + sum(table.pairs[symbols[..., c], symbols[..., c + 1]] for c in pairs)
+def residual(p, shapes, state, memory=MEMORY):
+    return solve.whiten(compare(p, shapes, state)[: RESIDUAL + 1], np.ones_like(p.weights), memory)[
+        -1
+    ]
 
 
 @pytest.mark.parametrize("shape", [(16, 24), (17, 25)])
@@ -132,11 +144,13 @@ def test_the_bold_edges_are_those_that_a_higher_sensitivity_finds():
     np.testing.assert_allclose(kept[:bold], edges[:bold], atol=0.01)
 
 
-@pytest.mark.parametrize(("first", "excess"), [(8, 3), (22, 3), (118, 3), (132, 3), (70, 0.65)])
-def test_the_outer_excess_is_that_of_a_stretch_near_either_end_over_the_middle(first, excess):
-    errors = np.ones(154, np.float32)
-    errors[first : first + 14] = 3
-    assert margins.outer_excess(errors) == pytest.approx(excess, abs=0.01)
+@pytest.mark.parametrize(("first", "excess"), [(9, 3), (20, 3), (119, 3), (131, 3), (70, 0.64)])
+def test_the_excess_is_the_misfit_of_a_stretch_near_either_end_over_the_middle(first, excess):
+    p, shapes, state = problem("plain")
+    rows = compare(p, shapes, state)
+    rows[RESIDUAL], rows[RESIDUAL, first : first + 15] = 1, 3
+    found = measures.Measures(*measures.shortcomings(rows, p.curves, state), 0)
+    assert found.excess == pytest.approx(excess, rel=0.04)
 
 
 def test_row_products_are_a_matrix_product():
@@ -144,17 +158,23 @@ def test_row_products_are_a_matrix_product():
     np.testing.assert_allclose(row_products(a, b, False)[:, :7], a @ b.T, atol=1e-4)
 
 
-def test_the_true_symbol_and_camera_leave_almost_no_residual():
-    assert comparison()[1][RESIDUAL].std() < 0.02
+@pytest.mark.parametrize("kind", ["plain", "label"])
+def test_the_true_symbol_and_camera_leave_almost_no_residual(kind):
+    assert compare(*problem(kind))[RESIDUAL].std() < 0.02
 
 
-@pytest.mark.parametrize("unknown", range(RESIDUAL))
-def test_each_row_of_a_comparison_is_the_slope_of_its_residual(unknown):
-    change = np.zeros(RESIDUAL, np.float32)
-    change[unknown] = size = 0.05 if unknown < BLUR else 0.002
-    _, rows = comparison()
-    slope = (comparison(change=-change)[1] - comparison(change=change)[1])[RESIDUAL] / (2 * size)
-    assert np.linalg.norm(slope - rows[unknown]) < 0.2 * np.linalg.norm(slope)
+@pytest.mark.parametrize(
+    ("kind", "unknowns"),
+    [("plain", range(RATIO)), ("label", range(RATIO, SKEW)), ("clipped", range(SKEW, UNKNOWNS))],
+)
+def test_each_row_of_a_comparison_is_the_slope_of_its_residual(kind, unknowns):
+    p, shapes, state = problem(kind)
+    for unknown in unknowns:
+        size = 0.05 if unknown < BLUR else 0.02 if kind == "label" else 0.002
+        change = np.float32(size * (np.arange(UNKNOWNS) == unknown))
+        slope = compare(p, shapes, state - change) - compare(p, shapes, state + change)
+        slope, row = slope[RESIDUAL] / (2 * size), compare(p, shapes, state)[unknown]
+        assert np.linalg.norm(slope - row) < 0.2 * np.linalg.norm(slope), unknown
 
 
 def test_a_step_solves_the_least_squares_problem_with_its_prior():
@@ -169,37 +189,38 @@ def test_a_step_solves_the_least_squares_problem_with_its_prior():
     np.testing.assert_allclose(state, np.linalg.lstsq(system, wanted, rcond=None)[0], atol=1e-3)
 
 
-def test_prices_add_up_to_the_squared_error_of_any_symbol():
-    rng, table = np.random.default_rng(0), costs()
-    for _ in range(20):
-        other = (EAN_8.cells[:, 0] + rng.integers(EAN_8.cells[:, 1])).astype(np.int32)
-        added = (residual(other) ** 2).sum() - (residual(SHAPES) ** 2).sum()
-        assert cost(table, other) - cost(table, SHAPES) == pytest.approx(added, rel=0.02)
+@pytest.mark.parametrize("kind", ["plain", "label"])
+def test_a_rival_leaves_the_residual_that_it_would_if_drawn_in_full(kind):
+    p, shapes, state = problem(kind)
+    own = residual(p, shapes, state)
+    changes = rivals.changes_of(p, shapes, state, 0 * p.weights, own, MEMORY)
+    others = rivals.rivals_of(p, shapes, changes)
+    residuals, _ = rivals.residuals_of(p, others, shapes, changes, own)
+    assert len(others) > 8
+    for other, left in zip(others[:12], residuals, strict=False):
+        inner = slice(QUIET * SAMPLES, -QUIET * SAMPLES + len(p.weights))
+        np.testing.assert_allclose(left[inner], residual(p, other, state)[inner], atol=0.02)
 
 
-def test_the_rivals_are_the_cheapest_of_all_valid_symbols():
-    table, halves = costs(), np.array(list(itertools.product(range(10), repeat=4)))
-    left, right = np.tile(SHAPES, (2, len(halves), 1))
-    left[:, 1:5], right[:, 6:10] = halves, halves + 20
-    left, right = (each[np.argsort(cost(table, each))[:100]] for each in (left, right))
-    symbols = np.array([[*a[:5], *b[5:]] for a in left for b in right])
-    valid = [s for s in symbols[np.argsort(cost(table, symbols))][:400].tolist() if EAN_8.spell(s)]
-    found = valid_symbols(table, EAN_8.cells, EAN_8.check_rule, 0.1, 1.0)
-    assert len(found) >= 6
-    assert found[0].tolist() == SHAPES.tolist()
-    np.testing.assert_allclose(
-        cost(table, found), cost(table, np.array(valid[: len(found)])), atol=1e-3
-    )
+def test_the_cheapest_symbol_and_the_cheapest_pairs_are_those_of_a_full_search():
+    p, truth, state = problem("plain")
+    shapes = np.int32([30, 1, 7, 2, 3, 32, 27, 23, 24, 29, 30])
+    own = residual(p, shapes, state)
+    changes = rivals.changes_of(p, shapes, state, 0 * p.weights, own, MEMORY)
+    best, first_pair, *_ = rivals.cheapest(p, shapes, changes, 1)
+    np.testing.assert_array_equal(best, truth)
+    pairs = [[30, a, b, *shapes[3:]] for a, b in itertools.product(range(10), repeat=2)]
+    pairs = np.int32([pair for pair in pairs if pair[1] != shapes[1] and pair[2] != shapes[2]])
+    errors = (rivals.residuals_of(p, pairs, shapes, changes, own)[0] ** 2).sum(1)
+    np.testing.assert_array_equal(first_pair, pairs[errors.argmin()])
 
 
 def test_the_model_is_the_printed_bars_through_the_blur_filter():
-    change = np.zeros(RESIDUAL, np.float32)
-    change[INK] = -comparison()[0][INK]
-    state, rows = comparison(change=change)
-    bars = np.pad(encode(*codes.EAN_8), grids.QUIET).repeat(grids.SAMPLES)
-    taps = state[BLUR:INK]
+    p, shapes, state = problem("plain")
+    state[INK], taps = 0, state[BLUR:INK]
+    bars = np.pad(encode(*codes.EAN_8), QUIET).repeat(SAMPLES)
     blurred = np.convolve(bars, [*taps[::-1], 1 - 2 * taps.sum(), *taps], "same")
-    np.testing.assert_allclose(rows[MODEL], blurred, atol=1e-5)
+    np.testing.assert_allclose(compare(p, shapes, state)[MODEL], blurred, atol=1e-4)
 
 
 def test_coherence_is_the_median_share_of_slope_that_survives_averaging():
@@ -210,17 +231,30 @@ def test_coherence_is_the_median_share_of_slope_that_survives_averaging():
     assert coherence(rows, (0.0, 999.0)) == pytest.approx(np.median(shares), rel=1e-3)
 
 
-def test_edges_match_the_digits_whose_widths_are_nearest():
-    rng, bars = np.random.default_rng(0), encode(*codes.EAN_8)
-    exact = np.flatnonzero(np.diff(bars, prepend=False, append=False))
-    for _ in range(20):
-        edges = exact + rng.uniform(-0.1, 0.1, len(exact))
-        [(first, shapes)] = chains_in((3.7 * edges).astype(np.float32), EAN_8, 5.0)
-        assert first == 0
-        for shape, at, (low, count) in zip(shapes, EAN_8.border_edges, EAN_8.ranges, strict=False):
-            if count > 1:
-                misfit = RETAIL.widths[low : low + count, :4] - np.diff(edges[at : at + 5])
-                assert shape == low + (misfit**2).sum(1).argmin()
+@pytest.mark.parametrize(
+    "layout",
+    [*RETAIL_LAYOUTS, *(each.layout(6) for each in FAMILIES.values())],
+    ids=lambda each: each.symbology,
+)
+def test_edges_spell_their_shapes_backwards_and_under_ink_spread(layout):
+    rng, alphabet = np.random.default_rng(0), layout.alphabet
+    for way in [1, -1] * 4:
+        shapes = [first + int(rng.integers(count)) for first, count in layout.ranges]
+        widths = [
+            int(each) for shape in shapes for each in alphabet.shapes[shape].replace("W", "3")
+        ]
+        if alphabet in FAMILIES.values():
+            widths = alphabet.widths(shapes, Proportions(3, 1.5))
+        edges = np.cumsum([0, *widths[::way]]) + rng.uniform(-0.08, 0.08, len(widths) + 1)
+        edges[1::2] += 0.25
+        matches = room_for_matches(len(edges), 8)
+        levels = np.resize(np.float32([200, 20]), len(edges) + 1)
+        found = find_symbols(np.float32(3.7 * edges), levels, EVERYTHING.kinds, matches, 0)
+        reads = [edge_read(matches, row, EVERYTHING) for row in range(found)]
+        [read] = [r for r in reads if r.shapes.tolist() == shapes and r.layout.alphabet is alphabet]
+        assert read.error < 0.3
+        assert not read.inverted
+        assert read.ends == pytest.approx((3.7 * edges[[0, -1]])[::way])
 
 
 def test_a_refitted_error_is_what_least_squares_leaves():
@@ -237,82 +271,20 @@ def test_a_refitted_error_is_what_least_squares_leaves():
 def test_a_lead_is_counted_in_the_noise_where_the_rival_differs():
     own = np.resize(np.float32([0.1, 0.1, -0.1, -0.1]), 200)
     own[100:] *= 3
-    rivals = np.tile(own, (2, 1))
-    rivals[0, 40] = rivals[1, 160] = 1
-    nearest, lead = margins.lead(own, rivals, np.float32([2, 2]))
-    assert (nearest, lead) == (1, pytest.approx(2 / 0.3**2, rel=1e-2))
-
-
-# *A7*, which is 57 modules long at a ratio of 2.5.
-LABEL = np.array([0, 11, 8, 44], np.int32)
-TABLE = CODE_39.terms, CODE_39.sizes, CODE_39.groups
-
-
-def label_comparison(shapes=LABEL, change=0.0):
-    image = render_widths(widths_of(CODE_39.symbology, "A7"), Look(module=4, blur=0.7))
-    signal = signal_of(image[len(image) // 2].astype(np.float32), False, False)
-    state = np.concatenate([np.float32([2.5, 1]), priors.prior(3)[0]])
-    state[2 + np.array([PLACE, PLACE + 1, PAPER, CONTRAST, TONE, INK])] = 157.5, 114, 225, 195, 0, 0
-    state += change
-    return state, widths_model.compare(signal, shapes, *TABLE[:2], priors.curves(57), state)
-
-
-@pytest.mark.parametrize("unknown", [0, 1], ids=["ratio", "gap"])
-def test_the_rows_of_the_proportions_are_the_slopes_of_the_residual(unknown):
-    (state, rows), size = label_comparison(), 0.02
-    assert rows[2 + RESIDUAL].std() < 0.02
-    change = size * (np.arange(len(state)) == unknown)
-    slope = (label_comparison(change=-change)[1] - label_comparison(change=change)[1])[2 + RESIDUAL]
-    assert np.linalg.norm(slope / (2 * size) - rows[unknown]) < 0.2 * np.linalg.norm(rows[unknown])
-
-
-def test_a_cells_rivals_are_the_shapes_that_leave_least_when_drawn_in_full():
-    def left(shape):
-        rows = label_comparison(np.int32([0, 11, shape, 44]))[1]
-        return np.convolve(rows[2 + RESIDUAL], [1, -MEMORY])[:-1].astype(np.float32)
-
-    own, state = left(8), label_comparison()[0]
-    which, residuals = rivals_of(own, len(own), LABEL, TABLE, state, MEMORY)
-    cheapest = sorted(set(range(1, 44)) - {8}, key=lambda shape: (left(shape) ** 2).sum())
-    assert set(which[which[:, 0] == 2, 1]) == set(cheapest[:3])
-    for (_, shape), rest in zip(which[6:9], residuals[6:9], strict=True):
-        np.testing.assert_allclose(rest, left(shape), atol=1e-3)
+    others = np.tile(own, (2, 1))
+    others[0, 40] = others[1, 160] = 1
+    spans, behind = np.int32([[30, 50], [150, 170]]), np.float32([2, 2])
+    leads = measures.leads(own, np.zeros_like(own), others, spans, behind)
+    assert leads == pytest.approx([2 / own.var(), 2 / 0.3**2], rel=2e-2)
 
 
 def test_the_clipped_model_is_the_plain_one_less_its_floor_and_never_under_white():
-    state, rows = comparison()
-    floors, floor = clipped_model.floor_curves(EAN_8.modules), np.zeros(clipped_model.CAMERA, "f4")
-    floor[[0, 6]] = 0.3, 0.4
-    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.curves(EAN_8.modules)
-    clipped = clipped_model.compare(
-        signal, SHAPES, EAN_8.cells, RETAIL.ink, curves, floors, np.r_[floor, state]
-    )
-    expected = np.maximum(rows[MODEL] - floor[: len(floors)] @ floors, 0)
-    np.testing.assert_allclose(clipped[clipped_model.CAMERA + MODEL], expected, atol=0.035)
-
-
-@pytest.mark.parametrize("unknown", range(clipped_model.CAMERA))
-def test_each_row_of_the_floor_skew_and_smoothing_is_the_slope_of_the_residual(unknown):
-    signal, curves = signal_of(profile_of(blur=0.85), False, False), priors.curves(EAN_8.modules)
-    floors, own = clipped_model.floor_curves(EAN_8.modules), np.zeros(clipped_model.CAMERA, "f4")
-    own[0], size, last = 0.3, 0.002, clipped_model.CAMERA + RESIDUAL
-
-    def rows(change):
-        state = np.r_[own, comparison()[0]]
-        state[unknown] += change
-        return clipped_model.compare(signal, SHAPES, EAN_8.cells, RETAIL.ink, curves, floors, state)
-
-    slope = (rows(-size) - rows(size))[last] / (2 * size)
-    assert np.linalg.norm(slope - rows(0)[unknown]) < 0.05 * np.linalg.norm(slope)
-
-
-def test_shapes_are_valid_just_when_they_spell_a_number():
-    rng, valid = np.random.default_rng(0), 0
-    for _ in range(200):
-        shapes = (EAN_8.cells[:, 0] + rng.integers(EAN_8.cells[:, 1])).astype(np.int32)
-        assert is_valid(shapes, EAN_8.check_rule) == bool(EAN_8.spell(shapes.tolist()))
-        valid += is_valid(shapes, EAN_8.check_rule)
-    assert valid >= 10
+    p, shapes, state = problem("clipped")
+    state[[FLOOR, FLOOR + 6]] = 0.3, 0.4
+    rows, plain = compare(p, shapes, state), compare(*problem("plain"))[MODEL]
+    excess = plain - state[FLOOR:] @ p.curves[CURVES:, :-1]
+    np.testing.assert_allclose(rows[EXCESS], excess, atol=1e-4)
+    np.testing.assert_allclose(rows[MODEL], np.maximum(excess, 0), atol=0.035)
 
 
 def test_a_row_slides_as_linear_interpolation_would_have_it():

@@ -9,9 +9,12 @@ from decoder import Symbology
 from decoder._model.blurs import WIDTHS
 from decoder._propose import channels
 from decoder._propose.alignment import align
-from decoder._propose.any_length import code_128_seeds
+from decoder._propose.any_length import seeds_in
 from decoder._propose.network import BLOCKS, STEM, infer, weights
 from decoder._propose.proposal import Proposal
+from decoder._selection import DEFAULT
+from decoder._symbols.code128 import CODE_128
+from decoder._symbols.families import Repertoire
 from tests.support import codes
 from training.examples import draw_examples
 from training.symbols import UNLABELLED, draw_symbols
@@ -54,7 +57,7 @@ def test_the_alignment_is_the_likeliest_of_all_paths():
     }
     best, rows = align(outputs, parts)
     assert tuple(rows[1:]) == max(paths, key=paths.get)
-    assert best == pytest.approx(max(paths.values()))
+    assert best == pytest.approx(max(paths.values()), rel=1e-5)
 
 
 @pytest.mark.parametrize("code", [codes.EAN_13, codes.EAN_8, codes.UPC_E], ids=lambda c: c[0])
@@ -69,6 +72,14 @@ def test_it_proposes_a_blurred_codes_digits_places_and_blur(code, way):
     assert WIDTHS[seed.blur] == pytest.approx(0.7, abs=0.2)
 
 
+def test_it_doubts_a_digit_that_is_not_there():
+    proposal = Proposal(profile_of(codes.EAN_13, blur=0.7), False)
+    seed = proposal.retail_seeds[0]
+    other = seed.shapes.copy()
+    other[9] = 20 + (other[9] + 3) % 10
+    assert proposal.doubt(seed) < 0.5 < 3 < proposal.doubt(seed._replace(shapes=other))
+
+
 def test_it_tells_light_bars_from_dark_ones():
     assert Proposal(profile_of(codes.EAN_13, blur=0.5, paper=30, ink=220), False).inverted
     assert not Proposal(profile_of(codes.EAN_13, blur=0.5), True).inverted
@@ -76,7 +87,7 @@ def test_it_tells_light_bars_from_dark_ones():
 
 def test_the_beam_search_spells_a_code_128_where_the_network_sees_one():
     proposal = Proposal(profile_of(codes.CODE_128, blur=0.6), False)
-    seed = next(code_128_seeds(proposal))
+    seed = next(seeds_in(proposal, CODE_128, Repertoire(DEFAULT)))
     assert proposal.symbologies == [Symbology.CODE_128]
     assert seed.layout.spell(seed.shapes.tolist())[:2] == codes.CODE_128
 

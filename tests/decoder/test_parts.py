@@ -6,10 +6,10 @@ import pytest
 import decoder
 from decoder import Symbology
 from decoder._locate.regions import locate
-from decoder._read.band import Band
-from decoder._read.widths import WidthReader
+from decoder._read.region_reader import RegionReader
 from decoder._sample.patch import sample_span
 from decoder._station import Selection, check_digit
+from decoder._symbols.families import Repertoire
 from decoder._synth import Look, encode, encode_code_128, render, render_widths, widths_of
 from tests.support.codes import EAN_8, picture, read
 
@@ -84,12 +84,12 @@ def test_an_itf_does_not_end_where_the_sampled_rows_do():
     # The pair 12 opens with the three elements of a stop, and a wide space.
     image = render_widths(widths_of(Symbology.ITF, "3456781290", 3), Look(module=3, blur=0.2))
     pyramid, (region, *_) = locate(image, 1)
-    reader = WidthReader(Selection(frozenset([Symbology.ITF]), itf_length=0))
+    repertoire = Repertoire(Selection(frozenset([Symbology.ITF]), itf_length=0))
     proven = set()
     for last in range(-120, 200, 2):
         patch = sample_span(pyramid, region, last - 400.0, float(last), 0.75)
-        readings = reader.by_edges(Band(patch, 0, len(patch.rows)))
-        proven |= {each.content.text for each in readings if each and each.proof >= 1}
+        reader = RegionReader(patch, pyramid, repertoire)
+        proven |= {reader.best.content.text} if reader.advance(lambda: True) else set()
     assert proven == {"3456781290"}
 
 

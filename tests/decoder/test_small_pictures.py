@@ -6,8 +6,8 @@ import pytest
 import decoder
 from decoder import Symbology
 from decoder._read.picture import examine
-from decoder._read.widths import WidthReader
 from decoder._station import Selection
+from decoder._symbols.families import Repertoire
 from decoder._synth import Look, render_widths, widths_of
 from tests.support.codes import ALL, EAN_8, picture, read
 
@@ -17,7 +17,7 @@ SMALL = {"module": 2, "height": 14}
 @pytest.fixture(autouse=True)
 def no_warm_up(monkeypatch):
     """As plain Python it would take longer than all of these."""
-    monkeypatch.setattr("decoder._survey.warm_up", lambda: None)
+    monkeypatch.setattr("decoder._warm_up.warm_up", lambda: None)
 
 
 @pytest.mark.parametrize("code", ALL, ids=lambda code: code[0])
@@ -37,7 +37,7 @@ def test_light_bars_are_read_on_a_slant_in_colour():
 @pytest.mark.parametrize("blur", [0, 0.7])
 def test_a_table_of_widths_is_read_by_its_edges_or_by_the_model(blur):
     image = render_widths(widths_of(Symbology.CODABAR, "407"), Look(**SMALL, blur=blur))
-    reader = WidthReader(Selection(frozenset([Symbology.CODABAR])))
+    reader = Repertoire(Selection(frozenset([Symbology.CODABAR])))
     found = [each for each in examine(image, lambda: True, reader) if each.accepted]
     assert [each.reading.content.text for each in found] == ["407"]
 

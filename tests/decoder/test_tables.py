@@ -10,10 +10,8 @@ import zxingcpp
 import decoder
 from bench.scenes import random_text
 from decoder import Symbology
-from decoder._symbols import tables
-from decoder._symbols.code128_text import code_128_text
+from decoder._symbols.code128 import code_128_text
 from decoder._symbols.encode import encode_code_128
-from decoder._symbols.layouts import EAN_8, EAN_13, UPC_E, code_128_layout
 from decoder._synth import encode, render
 
 ZINT_KINDS = {Symbology.EAN_13: 13, Symbology.EAN_8: 13, Symbology.UPC_A: 34, Symbology.UPC_E: 37}
@@ -99,17 +97,3 @@ def test_zxing_reads_every_code_128_character_as_we_do(first):
     for values in [105, *range(first, first + 10)], [105, 99, first // 10 + 1, 100, 33, 101, 34]:
         (theirs,) = zxingcpp.read_barcodes(render(encode_code_128(values)))
         assert theirs.text == code_128_text(values)[0]
-
-
-@pytest.mark.parametrize("layout", [EAN_13, EAN_8, UPC_E, code_128_layout(6)])
-def test_the_check_tables_accept_what_can_be_spelt(layout):
-    rng, rule, valid = np.random.default_rng(0), layout.check_rule, 0
-    for _ in range(3000):
-        shapes = layout.cells[:, 0] + rng.integers(layout.cells[:, 1])
-        mark = rule.mark_terms[sum(int(rule.marks[s]) << cell for cell, s in enumerate(shapes))]
-        terms = rule.terms[shapes[-2] % len(rule.terms), range(len(shapes)), shapes]
-        by_tables = mark >= 0 and (mark + terms.sum()) % rule.modulus == 0
-        system_1 = layout is UPC_E and shapes[1] < len(tables.SET_A)
-        assert (layout.spell(shapes.tolist()) is not None) == (by_tables and not system_1)
-        valid += by_tables
-    assert valid > 10

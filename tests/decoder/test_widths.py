@@ -1,7 +1,5 @@
 """Code 39, Code 93, Codabar and ITF: what is read, and what must not be."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -66,7 +64,10 @@ def test_a_codabar_is_read_without_its_letters(letters):
 @every_label
 @pytest.mark.parametrize("look", sorted(set(LOOKS) - {"twelve pixels high"}))
 def test_each_is_read_however_it_looks(label, look):
-    assert read(picture(label, **LOOKS[look])) == [label]
+    # At exactly one pixel, half of the edges at a ratio of 2.5 are in the middle of a pixel.
+    assert read(picture(label, 2 if look == "one pixel a module" else 2.5, **LOOKS[look])) == [
+        label
+    ]
 
 
 @every_label
@@ -102,7 +103,7 @@ def test_a_published_method_leaves_them_to_auto():
 @pytest.mark.parametrize(
     ("options", "error", "words"),
     [
-        ({"symbologies": ["qr"]}, ValueError, "'qr'.*codabar"),
+        ({"symbologies": ["maxicode"]}, ValueError, "'maxicode'.*codabar"),
         ({"symbologies": "code39"}, TypeError, "list"),
         ({"itf_length": 7}, ValueError, "itf_length"),
     ],
@@ -193,12 +194,3 @@ def test_bars_of_a_symbology_that_is_off_are_named(label):
 def test_other_bars_are_not_named():
     sightings = method_named("auto").survey(codes.picture((Symbology.EAN_13, "9521234500019")))
     assert {hint_for(seen) for seen in sightings} == {None}
-
-
-def test_nothing_of_theirs_is_loaded_while_they_are_off():
-    program = """if True:
-        import sys, decoder
-        from tests.support.codes import picture
-        assert decoder.decode(picture()) and "decoder._widths" not in sys.modules
-    """
-    subprocess.run([sys.executable, "-c", program], check=True)

@@ -7,17 +7,28 @@ from decoder._sample.blend import blend
 from decoder._sample.patch import Patch
 
 # A sample of this grey level or more is clipped, and a patch is if this share of its bars' are.
-_WHITE, _CLIPPED_SHARE = 250, 0.05
+_WHITE, CLIPPED_SHARE = 250, 0.05
 # A stretch of a row weighs its contrast and its likeness to the others, to these powers.
 _CONTRAST_POWER, _LIKENESS_POWER = 7, 2
 # Each stretch is judged with this much of those beside it.
 _BESIDE = 0.7
+# Cameras store about this root of the light that they receive.
+_GAMMA = 2.2
 
 
-def is_clipped(profile: Floats, ends: tuple[float, float]) -> bool:
+def white_share(levels: Floats) -> float:
+    """The share of some grey levels that is clipped."""
+    return int(np.count_nonzero(levels >= _WHITE)) / max(len(levels), 1)
+
+
+def is_overexposed(profile: Floats, ends: tuple[float, float]) -> bool:
     """Whether some of the paper between two places of a profile is pure white."""
-    bars = profile[max(int(min(ends)), 0) : int(max(ends))]
-    return int(np.count_nonzero(bars >= _WHITE)) > _CLIPPED_SHARE * len(bars)
+    return white_share(profile[max(int(min(ends)), 0) : int(max(ends))]) > CLIPPED_SHARE
+
+
+def linear_light(profile: Floats) -> Floats:
+    """A profile with the camera's gamma undone. A lens blurs light, and not grey levels."""
+    return np.asarray(255 * (np.maximum(profile, 0) / 255) ** _GAMMA, np.float32)
 
 
 def darkest_profile(patch: Patch) -> Floats:

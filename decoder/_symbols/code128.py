@@ -1,9 +1,20 @@
-"""Turns Code 128 symbol values into text: code sets, shifts and function characters."""
+"""Code 128 (ISO/IEC 15417): code sets, shifts and function characters, and a check character."""
 
 import re
 from collections.abc import Sequence
 
-from decoder._symbols.tables import START_A
+from decoder._result import Symbology
+from decoder._selection import Selection
+from decoder._symbols.family import Family, values_in
+from decoder._symbols.gs1 import gtin_in_element_string
+from decoder._symbols.layout import Content
+from decoder._symbols.tables import (
+    CODE_128_CLOSING_BAR,
+    CODE_128_MODULUS,
+    CODE_128_SYMBOLS,
+    START_A,
+    STOP,
+)
 
 _SHIFT, _FNC1 = 98, 102
 _FIRST_FUNCTION = 96
@@ -43,3 +54,32 @@ def code_128_text(values: Sequence[int]) -> tuple[str, bool]:
         else:
             shifted, code_set = value == _SHIFT, _SWITCHES.get(value, code_set)
     return text, gs1
+
+
+def with_check(values: Sequence[int]) -> list[int]:
+    """A start value and its data values, and then their check character."""
+    total = sum(max(place, 1) * value for place, value in enumerate(values))
+    return [*values, total % CODE_128_MODULUS]
+
+
+def _content(start: int, values: Sequence[int], _: Selection) -> Content | None:
+    data = [START_A + start, *values[:-1]]
+    if with_check(data)[-1] != values[-1]:
+        return None
+    text, gs1 = code_128_text(data)
+    gtin = gtin_in_element_string(text) if gs1 else None
+    return Content(Symbology.CODE_128, text, gtin) if text else None
+
+
+_SHAPES = tuple("".join(map(str, widths)) for widths in CODE_128_SYMBOLS)
+_SET_A = "".join(_character(value, "A", False) for value in range(_FIRST_FUNCTION))
+
+CODE_128 = Family(
+    symbology=Symbology.CODE_128,
+    starts=_SHAPES[START_A:STOP],
+    body=_SHAPES[:START_A],
+    stops=(f"{_SHAPES[STOP]}{CODE_128_CLOSING_BAR}",),
+    content=_content,
+    values=lambda text: with_check([START_A, *values_in(_SET_A, text)])[1:],
+    check=lambda count, selection: CODE_128_MODULUS,
+)
