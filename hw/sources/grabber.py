@@ -14,6 +14,7 @@ from hw.options import Options, as_named, setting
 from hw.sources.camera import CameraOptions
 from hw.sources.exposure import Exposure, ExposureRange
 from hw.sources.source import Frame, SourceError
+from hw.sources.v4l2 import unmapped_on_failure
 from hw.sources.video import unpack
 from hw.sources.webcam import Webcam, find_webcam
 
@@ -43,6 +44,7 @@ _CURES: dict[int | None, str] = {
     errno.ENODEV: "is it plugged in?",
     errno.EACCES: "this user must be in group video",
     errno.EBUSY: "another program is using it",
+    errno.ENOSPC: "its USB port lacks the bandwidth: lower camera.width or camera.fps",
     errno.ENOTTY: "it is not a video device",
     errno.EINVAL: "it may lack the chosen input, standard or pixel format",
 }
@@ -162,7 +164,8 @@ class Grabber:
             options["input_format"] = _FFMPEG_FORMATS[self._options.pixel_format]
         if self._webcam:
             options |= self._webcam.ffmpeg_options(options.get("input_format"))
-        return av.open(self._device, format="v4l2", options=options, timeout=FRAME_TIMEOUT)
+        with unmapped_on_failure(self._device):
+            return av.open(self._device, format="v4l2", options=options, timeout=FRAME_TIMEOUT)
 
     def _silent(self) -> SourceError:
         return SourceError(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hw.sources.camera import CameraOptions
-from hw.sources.exposure import PI_TONE_CURVE, Exposure, ExposureRange
+from hw.sources.exposure import LIGHT, PI_TONE_CURVE, Exposure, ExposureRange
 from hw.sources.source import Frame, SourceError
 
 log = logging.getLogger(__name__)
@@ -23,9 +23,10 @@ _BUFFERS = 4
 _AF_MANUAL, _AF_CONTINUOUS = 0, 2
 _AF_RANGE_MACRO = 1
 _AE_SHORT = 1
-# The NoiseReductionMode "Minimal". Pixel noise hides blurred bars in dim light, so luma is
-# denoised. Colour is never looked at.
-_LUMA_DENOISING = 3
+# The NoiseReductionMode of each image processor. Noise hides blurred bars in dim light, so luma is
+# denoised ("Minimal"). But in every mode except "Off", a Pi 5 also blends each frame with those
+# before it, which smears moving bars.
+_DENOISING = {"VC4": 3, "PISP": 0}
 # libcamera makes up a gain beyond the sensor's in the image processor, by at most this factor.
 _DIGITAL_GAIN = 4.0
 
@@ -168,10 +169,10 @@ class PiCamera:
         size = _frame_size(mode, options)
         configure(camera, mode.size, mode.bit_depth, frame=size, buffers=_BUFFERS)
         # The limits of the controls depend on the sensor mode, so they are set after it.
-        camera.set_controls(_controls(camera.camera_controls, mode, options))
+        camera.set_controls(_controls(camera, mode, options))
         self._size = camera.camera_configuration()["main"]["size"]
         camera.start()
-        self.exposure_range = _exposure_range(camera.camera_controls, mode, options)
+        self.exposure_range = _exposure_range(camera, mode, options)
 
 
 def _import_picamera2() -> Any:
@@ -219,9 +220,8 @@ def _frame_size(mode: SensorMode, options: CameraOptions) -> tuple[int, int]:
     return options.width // 2 * 2, height // 2 * 2
 
 
-def _exposure_range(
-    offered: dict[str, Any], mode: SensorMode, options: CameraOptions
-) -> ExposureRange | None:
+def _exposure_range(camera: Any, mode: SensorMode, options: CameraOptions) -> ExposureRange | None:
+    offered = camera.camera_controls
     if not (options.exposure_us and {"ExposureTime", "AnalogueGain"} <= offered.keys()):
         return None
     shortest_us, analogue_gain = offered["ExposureTime"][0], offered["AnalogueGain"][1]
@@ -229,8 +229,18 @@ def _exposure_range(
         shutters=options.shutter_times(max(shortest_us, 1) / 1e6, 1 / min(options.fps, mode.fps)),
         analogue_gain=analogue_gain,
         gain=analogue_gain * _DIGITAL_GAIN,
-        tone_curve=PI_TONE_CURVE,
+        tone_curve=_tone_curve(camera),
     )
+
+
+def _tone_curve(camera: Any) -> tuple[int, ...]:
+    """From the sensor's tuning file. It differs between boards and between releases."""
+    try:
+        tuning = camera.load_tuning_file(f"{camera.camera_properties['Model']}.json")
+        points = np.array(camera.find_tuning_algo(tuning, "rpi.contrast")["gamma_curve"]) / 0xFFFF
+    except (RuntimeError, StopIteration, ValueError):  # A mono sensor's file has another name.
+        return PI_TONE_CURVE
+    return tuple(round(255 * level) for level in np.interp(LIGHT, points[::2], points[1::2]))
 
 
 def _exposure_of(metadata: dict[str, Any]) -> Exposure | None:
@@ -239,12 +249,12 @@ def _exposure_of(metadata: dict[str, Any]) -> Exposure | None:
     return exposure if exposure.total else None
 
 
-def _controls(offered: dict[str, Any], mode: SensorMode, options: CameraOptions) -> dict[str, Any]:
+def _controls(camera: Any, mode: SensorMode, options: CameraOptions) -> dict[str, Any]:
     """The wanted controls that this camera has: setting any other is an error."""
     frame_us = round(1e6 / min(options.fps, mode.fps))
     wanted: dict[str, Any] = {
         "FrameDurationLimits": (frame_us, frame_us),
-        "NoiseReductionMode": _LUMA_DENOISING,
+        "NoiseReductionMode": _DENOISING.get(camera.platform.name, 0),
         "Sharpness": 0.0,  # The decoder fits plain blur, and not the halos that sharpening adds.
     }
     if options.exposure_us:
@@ -255,4 +265,4 @@ def _controls(offered: dict[str, Any], mode: SensorMode, options: CameraOptions)
         wanted |= {"AfMode": _AF_CONTINUOUS, "AfRange": _AF_RANGE_MACRO}
     else:
         wanted |= {"AfMode": _AF_MANUAL, "LensPosition": 100 / options.focus_cm}
-    return {name: value for name, value in wanted.items() if name in offered}
+    return {name: value for name, value in wanted.items() if name in camera.camera_controls}

@@ -1,12 +1,15 @@
-"""The V4L2 requests that FFmpeg does not make: a device's modes, and its controls."""
+"""The V4L2 requests that FFmpeg does not make: a device's modes, its controls and its release."""
 
+import ctypes
 import fcntl
 import os
 import struct
 from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import IntEnum
 from fractions import Fraction
 from itertools import count
+from pathlib import Path
 from typing import Any, NamedTuple
 
 _CAPTURE, _DISCRETE = 1, 1
@@ -76,17 +79,17 @@ class Device:
                         yield Mode(fourcc, width, height, Fraction(frames, seconds))
 
     def limits(self, control: Control) -> Limits | None:
-        reply = self._ask(_QUERYCTRL, control, 0, 0, 0)
-        return Limits(*reply[1:3]) if reply and not reply[3] & _UNUSABLE else None
+        """None for a control that cannot be changed."""
+        _, low, high, flags = self._ask(_QUERYCTRL, control, 0, 0, 0) or (0, 0, 0, 0)
+        return Limits(low, high) if low < high and not flags & _UNUSABLE else None
 
     def get(self, control: Control) -> int | None:
         reply = self._ask(_G_CTRL, control, 0)
         return int(reply[1]) if reply else None
 
     def set(self, control: Control, value: int) -> int | None:
-        """The value that the driver took, which it may have rounded."""
-        reply = self._ask(_S_CTRL, control, value)
-        return int(reply[1]) if reply else None
+        """The value now in force. It is asked for anew, since the device itself may round it."""
+        return self.get(control) if self._ask(_S_CTRL, control, value) else None
 
     def _list(self, request: _Request, *fields: object) -> Iterator[tuple[Any, ...]]:
         for index in count():
@@ -102,3 +105,25 @@ class Device:
         except OSError:
             return None
         return struct.unpack(request.layout, data)
+
+
+@contextmanager
+def unmapped_on_failure(path: str) -> Iterator[None]:
+    """FFmpeg leaves the buffers mapped if a stream does not start, as when USB lacks the bandwidth.
+
+    They would keep the device busy for as long as this process lives.
+    """
+    node = os.path.realpath(path)
+    before = _mappings(node)
+    try:
+        yield
+    except Exception:
+        for span in _mappings(node) - before:
+            start, end = (int(address, 16) for address in span.split("-"))
+            ctypes.CDLL(None).munmap(ctypes.c_void_p(start), ctypes.c_size_t(end - start))
+        raise
+
+
+def _mappings(node: str) -> set[str]:
+    lines = map(str.split, os.fsdecode(Path("/proc/self/maps").read_bytes()).splitlines())
+    return {fields[0] for fields in lines if node in fields}

@@ -6,8 +6,9 @@ from hw.sources.camera import CameraOptions
 from hw.sources.exposure import SRGB_TONE_CURVE, Exposure, ExposureRange
 from hw.sources.v4l2 import Control, Device, Mode
 
-# FFmpeg's names for the pixel formats worth choosing, the cheapest to decode first.
-_FORMATS = {b"GREY": "gray", b"YUYV": "yuyv422", b"UYVY": "uyvy422", b"MJPG": "mjpeg"}
+# FFmpeg's names for the pixel formats worth choosing, the cheapest to decode first. Grey would
+# save little, and leave the page no colour.
+_FORMATS = {b"YUYV": "yuyv422", b"UYVY": "uyvy422", b"GREY": "gray", b"MJPG": "mjpeg"}
 _TV_SIZES = {(720, 480), (720, 576)}
 # A mode with this share of the rate asked for is fast enough: 25 frames a second will do for 30.
 _FAST_ENOUGH = 0.8
@@ -30,7 +31,6 @@ class Webcam:
     def __init__(self, device: Device, modes: list[Mode], options: CameraOptions) -> None:
         self._device, self._modes, self._options = device, modes, options
         self._found: dict[Control, int] = {}
-        self._gain = device.limits(Control.GAIN)
         self._asked: Exposure | None = None
         self._taken: Exposure | None = None
         self._settling = 0
@@ -52,17 +52,18 @@ class Webcam:
         """Call it once the device streams: one that another program uses must be left alone."""
         self._set(Control.EXPOSURE_AUTO_PRIORITY, 0)  # Or else it slows down in dim light.
         self._set(Control.FOCUS_AUTO, self._options.autofocus)
-        if not self._options.autofocus and (focus := self._device.limits(Control.FOCUS_ABSOLUTE)):
+        if not self._options.autofocus:
             nearness = min(_NEAREST_FOCUS_CM / self._options.focus_cm, 1)
-            self._set(Control.FOCUS_ABSOLUTE, focus.low + nearness * (focus.high - focus.low))
+            self._set_share(Control.FOCUS_ABSOLUTE, nearness)
         self._set(Control.EXPOSURE_AUTO, _AUTOMATIC)
-        if self._options.exposure_us and (ticks := self._device.limits(Control.EXPOSURE_ABSOLUTE)):
+        ticks = self._device.limits(Control.EXPOSURE_ABSOLUTE)
+        # One with no gain control has its gain only while it exposes by itself.
+        if self._options.exposure_us and ticks and self._device.limits(Control.GAIN):
             longest = min(ticks.high * _TICK, 1 / self._options.fps)
-            gain = _GAIN if self._gain else 1.0
             self.exposure_range = ExposureRange(
                 shutters=self._options.shutter_times(max(ticks.low, 1) * _TICK, longest),
-                analogue_gain=gain,
-                gain=gain,
+                analogue_gain=_GAIN,
+                gain=_GAIN,
                 tone_curve=SRGB_TONE_CURVE,
             )
 
@@ -76,16 +77,16 @@ class Webcam:
         return self._taken
 
     def _expose(self, exposure: Exposure) -> Exposure | None:
+        """Some webcams take only certain shutter times. The gain makes up the difference."""
         self._set(Control.EXPOSURE_AUTO, _MANUAL)
-        ticks = self._set(Control.EXPOSURE_ABSOLUTE, exposure.shutter / _TICK)
-        if not ticks:  # It only claims to have a shutter, and is better left to itself.
-            self._set(Control.EXPOSURE_AUTO, _AUTOMATIC)
-            self.exposure_range = None
-            return None
-        if gain := self._gain:
-            share = math.log(exposure.gain, _GAIN)
-            self._set(Control.GAIN, gain.low + share * (gain.high - gain.low))
-        return Exposure(ticks * _TICK, exposure.gain)
+        if ticks := self._set(Control.EXPOSURE_ABSOLUTE, exposure.shutter / _TICK):
+            gain = min(max(exposure.total / (ticks * _TICK), 1), _GAIN)
+            if self._set_share(Control.GAIN, math.log(gain, _GAIN)) is not None:
+                return Exposure(ticks * _TICK, gain)
+        # It only claims to have these controls, and is better left to itself.
+        self._set(Control.EXPOSURE_AUTO, _AUTOMATIC)
+        self.exposure_range = None
+        return None
 
     def close(self) -> None:
         self.exposure_range = None
@@ -100,6 +101,11 @@ class Webcam:
                 return None
             self._found[control] = found
         return self._device.set(control, round(value))
+
+    def _set_share(self, control: Control, share: float) -> int | None:
+        if not (limits := self._device.limits(control)):
+            return None
+        return self._set(control, limits.low + share * (limits.high - limits.low))
 
     def _unfitness(self, mode: Mode) -> tuple[float, ...]:
         """Rate comes before size. With no height asked for, the tallest mode sees the most."""

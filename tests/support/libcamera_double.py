@@ -193,7 +193,8 @@ class Camera:
 
     @property
     def properties(self):
-        return {} if self.sensor.usb else {ControlId("ColorFilterArrangement", int): 0}
+        raw = {} if self.sensor.usb else {ControlId("ColorFilterArrangement", int): 0}
+        return {ControlId("Model", str): "sensor", **raw}
 
     @property
     def mode(self):

@@ -13,14 +13,14 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { WIDTH = 720, BUFFERS = 8, SLOT = 1 << 22, INPUTS = 2, MOST = 32 };
+enum { WIDTH = 720, BUFFERS = 8, SLOT = 1 << 22, MOST = 32 };
 
 /* The same fields as the structures in v4l2_rig.py. */
 struct mode { unsigned pixel_format, width, height, fps; };
-struct control { unsigned id; int low, high, value; };
+struct control { unsigned id; int low, high, value, doubles; };
 struct {
     unsigned pixel_format;
-    int pal, input, busy, streaming, would_have_hung;
+    int pal, busy, streaming, would_have_hung;
     /* Fills in the next frame and returns its length, or a negative errno. */
     int (*next_frame)(unsigned char *pixels, int *damaged);
     struct mode mode, modes[MOST]; /* Each list ends with zeros. */
@@ -102,6 +102,9 @@ static int set_control(struct v4l2_control *asked) {
     if (asked->value < control->low) asked->value = control->low;
     if (asked->value > control->high) asked->value = control->high;
     control->value = asked->value;
+    /* As when a webcam rounds by itself, the reply does not show it. */
+    if (control->doubles)
+        for (control->value = control->low; 2 * control->value <= asked->value;) control->value *= 2;
     return 0;
 }
 
@@ -176,8 +179,6 @@ static int answer(int fd, unsigned request, void *argument) {
             (struct v4l2_capability){.capabilities = V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_STREAMING};
         return 0;
     case VIDIOC_S_INPUT:
-        if (*(int *)argument >= INPUTS) return -EINVAL;
-        driver.input = *(int *)argument;
         return 0;
     case VIDIOC_ENUMINPUT:
         input->std = V4L2_STD_NTSC | V4L2_STD_PAL;

@@ -35,7 +35,7 @@ class _Mode(ctypes.Structure):
 
 
 class _Control(ctypes.Structure):
-    _fields_ = tuple((name, ctypes.c_int) for name in ("id", "low", "high", "value"))
+    _fields_ = tuple((name, ctypes.c_int) for name in ("id", "low", "high", "value", "doubles"))
 
 
 def _fourcc(layout):
@@ -46,7 +46,6 @@ class Driver(ctypes.Structure):
     _fields_ = (
         ("pixel_format", ctypes.c_uint),
         ("pal", ctypes.c_int),
-        ("input", ctypes.c_int),
         ("busy", ctypes.c_int),
         ("streaming", ctypes.c_int),
         ("would_have_hung", ctypes.c_int),
@@ -59,7 +58,7 @@ class Driver(ctypes.Structure):
     def plug_in(self, device):
         self.pixel_format = _fourcc(device.layout)
         self.pal, self.busy = device.standard == "pal", device.busy
-        self.input = self.streaming = self.would_have_hung = 0
+        self.streaming = self.would_have_hung = 0
         self.modes = tuple((_fourcc(layout), *rest) for layout, *rest in device.modes)
         self.controls = tuple((name, *values) for name, values in device.controls.items())
         self.mode = self.modes[0]
@@ -73,7 +72,8 @@ class Device:
     """A grabber as it is found. One with a signal gives grey frames while it is being opened.
 
     A webcam has `modes`, as layout, width, height and rate, and is found in the first. Each of its
-    `controls` has its least, its greatest and its present value.
+    `controls` has its least, its greatest and its present value, and then True if it takes only the
+    doublings of its least.
     """
 
     layout: str = "yuyv"
@@ -91,7 +91,6 @@ class Outcome:
     results: list = field(default_factory=list)
     colours: list = field(default_factory=list)
     waited: float = 0.0
-    input: int = 0
     still_streaming: bool = False
     would_have_hung: bool = False
     late_calls: int = 0
@@ -181,7 +180,7 @@ def play(device, options: GrabberOptions, batches, timeout=grabber.FRAME_TIMEOUT
     del callback
     outcome.decoded, outcome.controls_left, mode = decode.call_count, driver.values(), driver.mode
     outcome.mode = mode.layout, mode.width, mode.height, mode.fps
-    outcome.waited, outcome.input = clock.now - START, driver.input
+    outcome.waited = clock.now - START
     outcome.still_streaming, outcome.late_calls = bool(driver.streaming), late_calls.value
     outcome.would_have_hung = bool(driver.would_have_hung)
     return outcome

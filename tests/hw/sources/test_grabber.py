@@ -1,4 +1,4 @@
-"""The grabber, through PyAV and FFmpeg's own V4L2 input, on a simulated driver."""
+"""The grabber, through FFmpeg's V4L2 input on a simulated driver, for what vivid cannot show."""
 
 import numpy as np
 import pytest
@@ -39,23 +39,10 @@ def test_luma_arrives_with_its_fields_unmixed(play, layout, standard):
         assert [code.text for code in decoder.decode(field)] == [TEXT]
 
 
-@pytest.mark.parametrize("found", ["ntsc", "pal"])
-@pytest.mark.parametrize("wanted", ["ntsc", "pal"])
-def test_the_standard_is_set_whichever_the_device_was_left_in(play, found, wanted):
-    sent = flat(WHITE, WIDTH, ROWS[wanted])
-    outcome = play(Device(standard=found), [sent], standard=wanted)
-    assert levels(outcome) == [255]
-    assert outcome.results[0].shape == sent.shape
-
-
 @pytest.mark.parametrize("asked", ["yuyv", "uyvy"])
 @pytest.mark.parametrize("layout", ["yuyv", "uyvy"])
 def test_the_format_that_the_device_gives_counts_not_the_one_asked_for(play, layout, asked):
     assert levels(play(Device(layout=layout), [LIGHT], pixel_format=asked)) == [255]
-
-
-def test_the_input_is_selected(play):
-    assert play(Device(), [LIGHT], input=1).input == 1
 
 
 @pytest.mark.parametrize("fault", [DAMAGED, SHORT])
@@ -72,10 +59,6 @@ def test_motion_jpeg_is_read_past_a_garbled_frame(play):
 def test_of_a_backlog_of_motion_jpeg_only_the_newest_frame_is_decoded(play):
     outcome = play(Device(layout="mjpg"), [DARK] * 30 + [LIGHT], [LIGHT] * 30 + [DARK, GARBLED])
     assert (levels(outcome), outcome.decoded) == ([235, 16], 1 + 2)
-
-
-def test_a_backlog_gives_its_newest_frame(play):
-    assert levels(play(Device(), [DARK] * 30 + [LIGHT], [DARK])) == [255, 0]
 
 
 @pytest.mark.parametrize("arrivals", [[], [DAMAGED] * 20])
@@ -97,26 +80,6 @@ def test_a_device_that_is_silent_from_the_start_times_out(play, standard):
 def test_unplugging_in_the_middle_of_a_backlog_leaves_no_buffer_in_use(play):
     outcome = play(Device(), [LIGHT], [DARK, DAMAGED, UNPLUGGED])
     assert levels(outcome) == [255, "lost DEVICE: No such device; is it plugged in?"]
-
-
-@pytest.mark.parametrize(
-    ("device", "options", "cure"),
-    [
-        (Device(busy=True), {}, "another program is using it"),
-        (Device(busy=True), {"standard": "pal"}, "another program is using it"),
-        (Device(), {"input": 2}, "it may lack the chosen input, standard or pixel format"),
-        (Device(), {"pixel_format": "mjpeg"}, "it may lack the chosen input"),
-    ],
-)
-def test_a_refusal_names_the_cure(play, device, options, cure):
-    (message,) = play(device, **options).results
-    assert message.startswith("cannot open DEVICE: ")
-    assert cure in message
-
-
-def test_a_missing_device_is_named(tmp_path):
-    with pytest.raises(SourceError, match=r"cannot open .*video9: .*is it plugged in"):
-        Grabber(str(tmp_path / "video9"), GrabberOptions()).open()
 
 
 def test_a_plain_file_is_not_a_device(tmp_path):

@@ -1,6 +1,7 @@
 """The Pi camera, through picamera2's own code, on a stand-in for libcamera."""
 
 import gc
+import json
 import sys
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 
 from hw.sources.camera import CameraOptions
-from hw.sources.exposure import Exposure
+from hw.sources.exposure import PI_TONE_CURVE, Exposure
 from hw.sources.picamera import PiCamera
 from hw.sources.source import SourceError
 from tests.support.libcamera_double import MODULE_1, MODULE_2, MODULE_3, WEBCAM, scene
@@ -81,6 +82,30 @@ def test_an_exposure_reaches_the_sensor_and_the_frames_even_after_reopening(pi):
         assert (exposures[0], exposures[-1]) == ((0.002, 1), pytest.approx((0.004, 32)))
         assert pi.camera.applied["AnalogueGainMode"] == 1
         camera.open()
+
+
+def test_a_pi_5_does_not_blend_its_frames(pi, monkeypatch):
+    library = sys.modules["picamera2"].Picamera2
+    monkeypatch.setattr(library, "platform", type(library.platform).PISP)
+    opened()
+    assert pi.camera.applied["NoiseReductionMode"] == 0
+
+
+def test_the_tone_curve_is_that_of_the_boards_own_tuning_file(pi, monkeypatch, tmp_path):
+    library = sys.modules["picamera2"].Picamera2
+    monkeypatch.setenv("HOME", str(tmp_path))  # Where picamera2 looks first.
+    assert opened().exposure_range.tone_curve == PI_TONE_CURVE
+    curves = {"VC4": [0, 0, 65535, 65535], "PISP": [0, 0, 16384, 38445, 32768, 50470, 65535, 65535]}
+    levels = {}
+    for name, curve in curves.items():
+        folder = tmp_path / f"libcamera/src/ipa/rpi/{name.lower()}/data"
+        folder.mkdir(parents=True)
+        algorithms = [{"rpi.agc": {}}, {"rpi.contrast": {"gamma_curve": curve}}]
+        (folder / "sensor.json").write_text(json.dumps({"version": 2.0, "algorithms": algorithms}))
+        monkeypatch.setattr(library, "platform", type(library.platform)[name])
+        library._cm.cameras[0].close()
+        levels[name] = opened().exposure_range.tone_curve[5:]
+    assert levels == {"VC4": (64, 96, 128, 191, 255), "PISP": (150, 173, 196, 226, 255)}
 
 
 def test_the_settings_can_fix_the_shutter_or_leave_the_exposure_to_the_camera(pi):

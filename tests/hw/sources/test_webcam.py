@@ -81,12 +81,36 @@ def test_controls_are_set_and_then_left_as_they_were_found(play, camera, focus):
 
 def test_an_exposure_is_set_and_is_told_once_it_has_surely_arrived(play):
     frames = [[flat(128, 640, 480)]] * 7
-    outcome = play(WEBCAM, Exposure(0.00304, 4.0), *frames, camera=CameraOptions(width=640))
+    outcome = play(WEBCAM, Exposure(0.003, 4.0), *frames, camera=CameraOptions(width=640))
     assert outcome.limits.shutters == pytest.approx((0.0003, 0.002, 1 / 30))
     assert outcome.exposures == [None] * 6 + [pytest.approx((0.003, 4))]
     set_now = {Control.EXPOSURE_AUTO: 1, Control.EXPOSURE_ABSOLUTE: 30, Control.GAIN: 128}
     assert set_now.items() <= outcome.controls_in_use.items()
     assert outcome.controls_left == AS_FOUND
+
+
+@pytest.mark.parametrize(
+    ("asked", "taken", "gain"),
+    [
+        ((0.003, 2), (0.002, 3), 101),
+        ((0.0019, 1), (0.001, 1.9), 59),
+        ((0.015, 12), (0.008, 16), 255),
+    ],
+)
+def test_gain_makes_up_for_a_shutter_that_takes_only_certain_times(play, asked, taken, gain):
+    controls = CONTROLS | {Control.EXPOSURE_ABSOLUTE: (5, 20_000, 160, True)}
+    frames, webcam = [[flat(128, 640, 480)]] * 7, Device(modes=MODES, controls=controls)
+    outcome = play(webcam, Exposure(*asked), *frames, camera=CameraOptions(width=640))
+    assert outcome.exposures[-1] == pytest.approx(taken)
+    assert outcome.controls_in_use[Control.GAIN] == gain
+
+
+@pytest.mark.parametrize("gain", [{}, {Control.GAIN: (0, 0, 0)}], ids=["absent", "fixed"])
+def test_a_webcam_with_no_gain_control_keeps_its_own_exposure(play, gain):
+    controls = {name: values for name, values in CONTROLS.items() if name != Control.GAIN} | gain
+    webcam, frame = Device(modes=MODES, controls=controls), flat(128, 640, 480)
+    outcome = play(webcam, Exposure(0.002, 8), [frame], camera=CameraOptions(width=640))
+    assert (outcome.limits, outcome.controls_in_use[Control.EXPOSURE_AUTO]) == (None, 3)
 
 
 def test_a_webcam_exposes_by_itself_if_it_has_no_shutter_or_the_settings_say_so(play):
