@@ -2,13 +2,12 @@
 
 PI = "Raspberry Pi 4 Model B Rev 1.1\0"
 PI_4_CHIPS = {0: "pinctrl-bcm2711", 1: "raspberrypi-exp-gpio"}
-# Enough of lgpio for gpiozero's real backend. A chip is a file that holds its label. As in lgpio's
-# own source, a pin is pulsed until its frequency is 0, and then keeps the level that it has.
+# Enough of lgpio for gpiozero's real backend. A chip is a file that holds its label.
 LGPIO = """
 from hw.signals.chip import DEVICES
 SET_PULL_NONE = BOTH_EDGES = RISING_EDGE = FALLING_EDGE = 0
 class error(Exception): pass
-outputs, writes, chips, used, pulsed = set(), [], [], set(), {}
+outputs, writes, chips, used = set(), [], [], set()
 def gpiochip_open(chip):
     if not (DEVICES / f"gpiochip{chip}").exists(): raise error('can not open gpiochip')
     chips.append(chip)
@@ -20,10 +19,5 @@ def gpio_claim_input(handle, pin, flags=0): outputs.discard(pin)
 def gpio_claim_output(handle, pin): outputs.add(pin); used.add(handle)
 def gpio_get_mode(handle, pin): return 2 * (pin in outputs)
 def gpio_write(handle, pin, level): writes.append((pin, level))
-def tx_pwm(handle, pin, frequency, duty):
-    if frequency: pulsed[pin] = frequency, duty
-    elif not pulsed.pop(pin, None): raise error('bad PWM micros')
-    if 0 < duty < 100: writes.append((pin, "either"))
 """
-DENIED = LGPIO + "def gpiochip_open(chip): raise error('can not open gpiochip')"
 BUSY = LGPIO + "def gpio_claim_input(*_): raise error('GPIO busy')"

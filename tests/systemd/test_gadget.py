@@ -1,4 +1,4 @@
-"""systemd/gadget.sh, on a configfs in a folder. `.ci/gadget` runs it on a real kernel."""
+"""systemd/gadget.sh, on a configfs in a folder. `make test-kernel` runs it on a real kernel."""
 
 import os
 import signal

@@ -1,17 +1,15 @@
-"""The buzzer and the LEDs, on gpiozero's mock pins."""
+"""The buzzer and the LEDs, on gpiozero's mock pins. tests/kernel has them on real ones."""
 
 import logging
 import sys
 import threading
 
 import pytest
-from gpiozero import OutputDevice
 from gpiozero.pins.mock import MockFactory, MockPWMPin
 
-from hw.signals import panel as panel_module
 from hw.signals.panel import MockPanel, Panel
 from hw.signals.player import SignalError, SignalOptions, Signals, open_signals
-from tests.support.lgpio_double import BUSY, DENIED, LGPIO, PI
+from tests.support.lgpio_double import LGPIO, PI
 
 BUZZER, GOOD, FAULT = 18, 17, 27
 TIMEOUT = 30
@@ -23,7 +21,7 @@ class Board:
     def __init__(self, panel=Panel, **options):
         self.factory = MockFactory(pin_class=MockPWMPin)
         self.pins = {number: self.factory.pin(number) for number in (BUZZER, GOOD, FAULT)}
-        self.timeline, self.tones = [], []
+        self.timeline = []
         self.playing, self.may_go_on = threading.Event(), threading.Event()
         self.may_go_on.set()
         pins = panel(SignalOptions(**options), self.factory)
@@ -40,8 +38,6 @@ class Board:
         self.playing.set()
         assert self.may_go_on.wait(TIMEOUT)
         self.timeline.append((seconds, {number for number, pin in self.pins.items() if pin.state}))
-        if self.pins[BUZZER].state:
-            self.tones.append((self.pins[BUZZER].frequency, self.pins[BUZZER].state))
 
     def play(self, *names):
         for name in names:
@@ -83,24 +79,6 @@ ALARM = [(0.25, {BUZZER, FAULT}), (0.1, {FAULT})] * 3
 )
 def test_each_signal_has_its_own_rhythm(buzzer, name, timeline):
     assert Board(buzzer=buzzer).play(name) == timeline
-
-
-def test_a_passive_buzzer_gets_a_square_wave_at_each_pitch():
-    board = Board(buzzer="passive", tone_hz=2000)
-    board.play("ready", "good_read", "fault")
-    assert board.tones == [(hertz, 0.5) for hertz in (1200, 1600, 2000, 600, 600, 600)]
-
-
-def test_an_active_buzzer_is_only_switched():
-    board = Board()
-    board.play("good_read")
-    assert board.tones == [(None, 1)]
-
-
-def test_an_inverted_buzzer_sounds_low_and_rests_high():
-    board = Board(buzzer_inverted=True)
-    assert board.play("good_read") == [(0.09, {GOOD}), (0.06, {BUZZER})]
-    assert board.pins[BUZZER].function == "input"
 
 
 def test_parts_go_on_the_pins_given_and_may_be_left_out():
@@ -149,14 +127,6 @@ def test_a_fault_on_every_frame_does_not_queue_up():
     assert board.play() == ALARM * 2
 
 
-@pytest.mark.parametrize("buzzer", ["active", "passive"])
-def test_closing_leaves_the_pins_off_and_released(buzzer):
-    board = Board(buzzer=buzzer)
-    board.play("good_read", "fault")
-    for pin in board.pins.values():
-        assert (pin.state, pin.function, pin.frequency) == (0, "input", None)
-
-
 def test_the_lamp_does_not_wait_for_a_signal_and_goes_out_on_closing():
     board = Board(lamp_pin=22)
     board.stall_in("fault")
@@ -188,17 +158,6 @@ def test_a_failing_pin_is_logged_once_and_the_buzzer_is_not_left_on(caplog):
     assert [change.state for change in board.pins[BUZZER].states] == [0] + [1, 0] * 5
 
 
-def test_a_pin_that_is_taken_is_an_error_and_the_others_are_released():
-    factory = MockFactory(pin_class=MockPWMPin)
-    buzzer = factory.pin(BUZZER)
-    with (
-        OutputDevice(FAULT, pin_factory=factory),
-        pytest.raises(SignalError, match=r"GPIO 27 \(fault_led_pin\)"),
-    ):
-        Panel(SignalOptions(), factory)
-    assert buzzer.function == "input"
-
-
 @pytest.mark.parametrize("options", [{}, {"buzzer": "passive"}, {"buzzer_inverted": True}])
 def test_mock_pins_log_one_line_for_each_signal(caplog, options):
     caplog.set_level(logging.INFO)
@@ -217,17 +176,6 @@ def test_the_mock_log_claims_no_beep_without_a_buzzer(caplog):
     caplog.set_level(logging.INFO)
     Board(MockPanel, buzzer="none").play("good_read")
     assert caplog.messages == ["mock good LED: flash (good read)"]
-
-
-def test_a_pi_drives_its_pins_through_lgpio(machine, caplog):
-    machine(PI, LGPIO)
-    signals = Signals(panel_module.open_panel(SignalOptions(), mock=False), sleep=lambda _: None)
-    signals.good_read()
-    signals.close()
-    lgpio = sys.modules["lgpio"]
-    assert [pin for pin, level in lgpio.writes if level] == [BUZZER, GOOD]
-    assert dict(lgpio.writes) == {BUZZER: False, GOOD: False, FAULT: False}
-    assert (lgpio.outputs, lgpio.chips, caplog.messages) == (set(), [], [])
 
 
 BRCMSTB = "gpio-brcmstb@107d508500"
@@ -256,36 +204,10 @@ def test_a_missing_header_is_not_blamed_on_the_group(machine, chips, found):
         open_signals(SignalOptions())
 
 
-@pytest.mark.parametrize("inverted", [False, True])
-def test_a_silent_passive_buzzer_is_not_pulsed_and_rests_at_its_quiet_level(machine, inverted):
-    machine(PI, LGPIO)
-    options = SignalOptions(buzzer="passive", buzzer_inverted=inverted)
-    panel, lgpio = panel_module.open_panel(options, mock=False), sys.modules["lgpio"]
-    assert (lgpio.pulsed, dict(lgpio.writes)[BUZZER]) == ({}, inverted)
-    pauses, at_close, close = [], [], panel.close
-    panel.close = lambda: (at_close.extend([{**lgpio.pulsed}, dict(lgpio.writes)[BUZZER]]), close())
-    signals = Signals(panel, sleep=lambda _: pauses.append(lgpio.pulsed[BUZZER]))
-    signals.good_read()
-    signals.good_read()
-    signals.close()
-    assert pauses == [(2700, 50), (2700, 100 * inverted)] * 2
-    assert at_close == [{}, inverted]
-
-
-@pytest.mark.parametrize(
-    ("lgpio", "cure"),
-    [
-        ("raise ImportError('no lgpio')", "install python3-lgpio"),
-        ("raise FileNotFoundError('.lgd-nfy0')", "writable working directory"),
-        (DENIED, "can not open gpiochip.*group gpio"),
-        (BUSY, "GPIO 18.*GPIO busy.*another program"),
-    ],
-    ids=["absent", "no FIFO", "denied", "busy"],
-)
-def test_a_pi_never_falls_back_to_mock_pins(machine, monkeypatch, lgpio, cure):
-    machine(PI, lgpio)
+def test_a_pi_never_falls_back_to_mock_pins(machine, monkeypatch):
+    machine(PI)
     monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "mock")
-    with pytest.raises(SignalError, match=cure):
+    with pytest.raises(SignalError, match="install python3-lgpio"):
         open_signals(SignalOptions())
 
 

@@ -1,4 +1,4 @@
-"""Run by .ci/gadget, in a guest that is both the gadget and its host."""
+"""The USB outputs, in a guest that is both the gadget and its host."""
 
 import os
 import select
@@ -24,16 +24,19 @@ from tests.support.terminal import NUMBER, OTHER
 from tests.support.waiting import TIMEOUT, until
 from tests.support.xkb import Field
 
-pytestmark = pytest.mark.skipif(
-    "SCANSTATION_TEST_GUEST" not in os.environ, reason="it would change this machine's USB"
-)
-
 SCRIPT = ROOT / "systemd/gadget.sh"
 # With no more capabilities than the unit gives it.
 AS_THE_UNIT = ["setpriv", "--bounding-set=-all,+chown", SCRIPT]
+DRIVERS = "dummy_hcd", "usb_f_hid", "usb_f_acm", "usbhid", "hid_generic", "evdev", "cdc_acm"
 EVENT = struct.Struct("llHHi")
 EV_KEY, REPEAT = 1, 2
 FIRST, NEXT = f"{NUMBER}\n", f"{OTHER}\n"
+
+
+@pytest.fixture(scope="module", autouse=True)
+def drivers():
+    subprocess.run(["modprobe", "--all", *DRIVERS], check=True)
+    subprocess.run(["mount", "-t", "configfs", "none", "/sys/kernel/config"], check=True)
 
 
 def succeeds(action):
@@ -64,6 +67,7 @@ def gadget(kind):
     subprocess.run([*AS_THE_UNIT, "up", kind], check=True)
     with subprocess.Popen([*AS_THE_UNIT, "serve"], process_group=0) as server:
         try:
+            found("sys/bus/usb/devices/1-1:*/driver")  # The controller's state is the last host's.
             until(lambda: Gadget().has_host() and Gadget().requests.exists())
             yield
         finally:
