@@ -34,13 +34,14 @@ unless_installed = $(foreach name,$(1),$(if \
 	$(filter installed,$(shell dpkg-query -Wf '$${db:Status-Status} ' $(name) 2>/dev/null)),,$(name)))
 
 SCRIPTS := .ci/card systemd/card.sh \
-	.ci/aarch64 .ci/gadget .ci/install .ci/run systemd/gadget.sh systemd/install.sh \
+	.ci/aarch64 .ci/install .ci/kernel .ci/run systemd/gadget.sh systemd/install.sh \
 	systemd/kiosk.sh systemd/scanstation.wrapper tests/systemd/installer/doubles.sh \
 	tests/systemd/configfs.sh
 # Held, like ruff. Its one dependency is its own binary, of the same version.
 BIOME_VERSION := 2.6.12
 BIOME := $(VENV)/biome-$(BIOME_VERSION)/node_modules/.bin/biome
 SUITE ?= bookworm
+PARTS ?= pins video gadget power
 CARD ?= build/card
 # Three workers keep two cores busy, since tests also wait. JOBS=0 runs the tests in one process.
 JOBS ?= 3
@@ -58,7 +59,7 @@ MISSING_TOOLS = $(strip \
 	$(call unless_installed,libx11-data libxkbcommon0 linux-libc-dev xkb-data))
 
 .PHONY: card test-card container-tools
-.PHONY: help demo test test-quick test-aarch64 test-gadget test-install lint bench train calibrate train-squares clean compiled tools
+.PHONY: help demo test test-quick test-aarch64 test-install test-kernel lint bench train calibrate train-squares clean compiled tools
 .DELETE_ON_ERROR:
 
 help:
@@ -67,7 +68,7 @@ help:
 	@echo "make test          run the tests (ARGS='tests/hw -x')"
 	@echo "make test-quick    run all but the slow tests"
 	@echo "make test-aarch64  run the decoder's tests on an emulated Pi, with numpy 1.24"
-	@echo "make test-gadget   try the USB outputs on a real kernel, under qemu"
+	@echo "make test-kernel   try pins, video, USB and power cuts on real kernels (PARTS=video)"
 	@echo "make test-install  run the installer in a clean Debian container (SUITE=trixie)"
 	@echo "make test-card     boot such a container from the files of make card"
 	@echo "make lint          check style, types, imports, shell scripts and the pages' code"
@@ -98,12 +99,20 @@ test-aarch64: $(BIN)/pip
 	PYTHON=$(BIN)/python .ci/aarch64 build/aarch64 \
 		tests/decoder --ignore tests/decoder/test_corpus.py $(ARGS)
 
-test-gadget: $(VENV)/.installed-dev tools
+test-kernel: $(VENV)/.installed-dev tools
+	@$(call need,cpio,cpio)
+ifneq ($(filter pins,$(PARTS)),)
+	@$(call need,qemu-system-aarch64,qemu-system-arm)
+endif
+ifneq ($(filter-out pins,$(PARTS)),)
 	@$(call need,qemu-system-x86_64,qemu-system-x86)
 	@$(call need,busybox,busybox-static)
-	@$(call need,cpio,cpio)
 	@$(call need,modprobe,kmod)
-	PYTHON=$(BIN)/python .ci/gadget build/gadget $(ARGS)
+	@$(call need,v4l2-ctl,v4l-utils)
+	@$(call need,dmsetup,dmsetup)
+	@$(call need,debugfs,e2fsprogs)
+endif
+	PYTHON=$(BIN)/python PYTEST_ADDOPTS="$(ARGS)" .ci/kernel build/kernel $(PARTS)
 
 test-install: container-tools
 	$(SUDO) .ci/install $(SUITE)
