@@ -67,7 +67,10 @@ def _hits(luma: "Grey", kinds: Collection[Symbology], **options: Any) -> list[zx
     if not kinds or not luma.size or max(luma.shape) > _LONGEST_SIDE:
         return []  # To zxing-cpp, no formats means all.
     formats = zxingcpp.BarcodeFormats([_FORMATS[kind] for kind in kinds])
-    hits = zxingcpp.read_barcodes(luma, formats, text_mode=zxingcpp.TextMode.Plain, **options)
+    try:
+        hits = zxingcpp.read_barcodes(luma, formats, text_mode=zxingcpp.TextMode.Plain, **options)
+    except ValueError:  # As for a damaged code that states an impossible number of check words.
+        return []
     return [hit for hit in hits if 0 < len(hit.bytes) <= LONGEST_CONTENT]
 
 
