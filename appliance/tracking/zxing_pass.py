@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from appliance.tracking.item import Identity, identity
 from appliance.tracking.scene import IdleGate
-from decoder._station import TWO_DIMENSIONAL, Sighting, ZxingReader, joined
+from decoder._station import TWO_DIMENSIONAL, Sighting, ZxingReader, as_grey, joined
 
 if TYPE_CHECKING:
     from appliance.symbologies.options import SymbologyOptions
@@ -55,9 +55,12 @@ class ZxingPass:
         elif self._worker.is_free:
             self._pending, self._gate.passed = moment, time
             luma, survey = moment.numbered.frame.luma, self._reader.survey
-            self._worker.begin(
-                lambda: [zone.placed_sighting(seen) for seen in survey(zone.cut(luma), sightings)]
-            )
+
+            def look() -> list[Sighting]:
+                found = survey(as_grey(zone.cut(luma)), sightings)
+                return [zone.placed_sighting(seen) for seen in found]
+
+            self._worker.begin(look)
 
     def collect(self, *, trusting: bool) -> tuple[list[Barcode], Moment] | None:
         """What a look found, and in which frame, if one has ended.

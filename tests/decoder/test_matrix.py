@@ -124,6 +124,21 @@ def test_odd_pictures_give_nothing(shape):
     assert texts(noise) == texts(noise * 0) == []
 
 
+def test_no_kernel_is_left_to_compile_after_the_warm_up():
+    result = python("""if True:
+        from bench.squares.packs import random_pack
+        from decoder._matrix import deblur, network, normal_equations, sampling
+        def count():
+            names = vars(deblur) | vars(network) | vars(normal_equations) | vars(sampling)
+            return sum(len(k.func.overloads) for k in names.values() if hasattr(k, "twin"))
+        decoder.decode(numpy.zeros((1, 1), "uint8"), symbologies=["qr"])
+        before = count()
+        pack = random_pack(numpy.random.default_rng(0), "QRCode", 1.2)
+        assert decoder.decode(pack.picture, symbologies=["qr"]) and count() == before > 5
+    """)
+    assert result.returncode == 0, result.stderr
+
+
 def test_nothing_of_it_is_loaded_while_these_symbologies_are_off():
     program = "decoder.decode(numpy.zeros((99, 99), 'uint8'), symbologies=['aztec', 'pdf417'])"
     result = python(f"{program}; print([name for name in sys.modules if '._matrix' in name])")
