@@ -141,6 +141,8 @@ class Measure:
     @property
     def has_glare(self) -> bool:
         """Whether a clipped stretch is too wide for a space. White paper has one at each end."""
+        if self.levels[-1] < _CLIPPED:
+            return False
         profile = self._surroundings[1]
         borders = np.flatnonzero(np.diff(profile >= _CLIPPED, prepend=False, append=False))
         wide = [

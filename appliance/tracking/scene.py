@@ -14,7 +14,7 @@ from decoder._station import Corners, Grey
 # Seconds of thumbnails that are kept, for tracing a code back and for reads that come late.
 HISTORY = 2.0
 # Bars of which less than this share is foreground belong to the background.
-_IN_BACKGROUND = 0.3
+_IN_BACKGROUND = 0.15
 # Below this grey level, ever less of a label differs from the background by more than noise does.
 _DIM = 60
 # A row or column with fewer cells of foreground than this shows only noise.
