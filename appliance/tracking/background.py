@@ -52,7 +52,6 @@ class Background:
         self._foreground = np.zeros(means.shape, np.bool_)
         self._resting = means.copy()
         self._changed = np.full(means.shape, time)
-        self._last_change = time
         self._was_black = self._was_dark = False
         self._has_unknown = False
 
@@ -67,8 +66,7 @@ class Background:
         if self._has_unknown and not dark and np.ptp(means) < _BLANK:
             self._levels, self._has_unknown = levels.copy(), False
         self._changed, self._foreground = self._changed.copy(), np.empty(means.shape, np.bool_)
-        if _note_changes(levels, self._resting, self._changed, time):
-            self._last_change = time
+        _note_changes(levels, self._resting, self._changed, time)
         _mark_foreground(levels, self._levels, WHITE / self._gain.overall, self._foreground)
         if not dark:
             rested = self._changed <= time - SETTLES_AFTER
@@ -78,9 +76,7 @@ class Background:
         lit_up = self._was_black and not is_black and self._foreground.mean() >= _LIT_UP
         fresh = bool(lit_up or (self._was_dark and not dark))
         self._was_black, self._was_dark = is_black, dark
-        return Thumbnail(
-            time, cell, levels, self._foreground, self._changed, self._last_change, dark, fresh
-        )
+        return Thumbnail(time, cell, levels, self._foreground, self._changed, dark, fresh)
 
     def _levels_of(self, means: Floats) -> Floats:
         if not 1 / _MOST_GAIN < self._gain.overall < _MOST_GAIN:
@@ -109,14 +105,12 @@ def _mean(levels: Floats) -> float:
 @leaf
 def _note_changes(
     levels: Floats, resting: Floats, changed: NDArray[np.float64], time: float
-) -> int:
-    """Count and date the cells that have changed. `resting` keeps the level that they reach."""
-    count = 0
+) -> None:
+    """Date the cells that have changed. `resting` keeps the level that they reach."""
     for y in range(levels.shape[0]):
         for x in range(levels.shape[1]):
             if abs(levels[y, x] - resting[y, x]) > _CHANGE + _CHANGE_SHARE * levels[y, x]:
-                resting[y, x], changed[y, x], count = levels[y, x], time, count + 1
-    return count
+                resting[y, x], changed[y, x] = levels[y, x], time
 
 
 @leaf

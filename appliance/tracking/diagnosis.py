@@ -19,9 +19,9 @@ _SHORTEST, _LONGEST, _MARGIN = 0.6, 0.8, 0.1
 _QUIET = 5.0
 # The grey level of paper that gets a sixteenth of the light that would clip it.
 _DARK = 60
-# Pixels a module under which a code is too small, unless a blur of more than these pixels is what
-# has merged its bars.
-_SMALL, _SHARP = 1.35, 2.2
+# Pixels a module under which bars and a 2D code are too small, unless a blur of more than these
+# pixels is what has merged their modules.
+_SMALL, _SMALL_2D, _SHARP = 1.35, 2.0, 2.2
 # Only a code that is too near is blurred by this share of the shorter side. It is seen in pieces.
 _NEAR = 0.02
 # The hint that leads away from the left, top, right and bottom edge.
@@ -55,7 +55,7 @@ def diagnose(measure: Measure, zone: Zone, options: SymbologyOptions) -> Aim:
         return aim("glare", "hold")
     if measure.paper < _DARK:
         return aim("dark", "hold")
-    if measure.module < _SMALL and blur < _SHARP:
+    if measure.module < (_SMALL_2D if measure.sighting.symbology else _SMALL) and blur < _SHARP:
         return aim("small", closer)
     if blur > TOLERABLE_BLUR * measure.module:
         return aim("blurred", closer if share < _SHORTEST and size < _BEST else "further")

@@ -125,9 +125,8 @@ class FrameReader:
         luma = as_grey(numbered.frame.luma)
         news = self._advance(numbered.frame.time, luma.shape)
         thumbnail, zone = self._tracker.observe(luma, self._time), self._zone
-        moment, changed = Moment(numbered, thumbnail), thumbnail.last_change
-        if self._percent != WHOLE:
-            changed = float(thumbnail.changed[thumbnail.box_of(zone.corners)].max())
+        moment = Moment(numbered, thumbnail)
+        changed = float(thumbnail.changed[thumbnail.box_of(zone.corners)].max())
         if not self._gate.is_idle(self._time, changed) or any(s.guess for s in self._found):
             self._found = self._survey(zone.cut(luma), lambda: self._clock() < deadline)
             self._gate.passed = self._time

@@ -96,7 +96,6 @@ class Thumbnail:
         levels: The grey level of each cell, with changes of exposure taken out.
         foreground: The cells that do not show the background.
         changed: The time at which each cell last changed.
-        last_change: The latest of those times.
         dark: The light is off, and the frame shows nothing.
         fresh: It is the first frame since the light came on.
     """
@@ -106,7 +105,6 @@ class Thumbnail:
     levels: Floats
     foreground: Mask
     changed: NDArray[np.float64]
-    last_change: float
     dark: bool
     fresh: bool
 

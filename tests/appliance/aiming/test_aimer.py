@@ -50,6 +50,7 @@ def outline(length, x=320, y=200, upright=False):
 def test_scores_and_hint(corners, size, alignment, hint):
     sharp = {"module": 3, "blur": 0.5, "paper": 200, "has_glare": False, "hint": None}
     measure = SimpleNamespace(luma=BLANK, outline=axis(corners), length=length(corners), **sharp)
+    measure.sighting = Sighting(corners, (), None)
     aim = diagnose(measure, Zone.of(WHOLE, BLANK.shape), SymbologyOptions())
     assert (aim.size, aim.alignment, aim.hint) == (size, alignment, hint)
 
