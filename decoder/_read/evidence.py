@@ -17,7 +17,7 @@ WEIGHTS_FILE = Path(__file__).with_name("evidence.toml")
 ROOT = 3
 # A check digit may confirm a character but not choose it, so each needs this lead by itself. Under
 # overexposure, which thins bars unevenly, misprints have passed for numbers with a lead of 24.
-_CLARITY, _THINNED_CLARITY = 3.0, 30.0
+_CLARITY, _THINNED_CLARITY = 8.0, 30.0
 
 
 class Signs(NamedTuple):
