@@ -30,7 +30,8 @@ _AWAY_FROM: tuple[Hint, ...] = "right", "down", "left", "up"
 
 def diagnose(measure: Measure, zone: Zone, options: SymbologyOptions) -> Aim:
     """The first cause that applies: each would hide those after it. Left is the picture's left."""
-    room, side = zone.room_around(measure.outline), zone.shorter_side
+    room = zone.room_around(measure.outline)
+    side = min(zone.right - zone.left, zone.bottom - zone.top)
     share, blur = measure.length / side, measure.blur or 0.0
     size = _quantised(min(share / _SHORTEST, 1, _LONGEST / max(share, _LONGEST)))
     # The paper's equations 9 and 10: each edge that is too near takes off up to half.

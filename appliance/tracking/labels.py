@@ -130,7 +130,10 @@ class Label:
         self._module = measure.module
         if aim.cause not in self.findings:
             self.findings[aim.cause] = aim, measure.crop()
-        self.aim = self.findings["type_off"][0] if self.cause == "type_off" else aim
+        # One view that shows no cause does not clear the cause that another has shown.
+        is_lapse = aim.cause == "unknown" and self._causes["unknown"] == 1
+        is_kept = self.cause == "type_off" or is_lapse
+        self.aim = self.findings[self.cause][0] if is_kept else aim
 
     def is_on_pack_of(self, gone: "Label") -> bool:
         follows = gone.seen - _TOGETHER <= self.came <= gone.present + _TOGETHER

@@ -53,10 +53,6 @@ class Zone:
         left, top, right, bottom = self.left, self.top, self.right - 1, self.bottom - 1
         return (left, top), (right, top), (right, bottom), (left, bottom)
 
-    @property
-    def shorter_side(self) -> int:
-        return min(self.right - self.left, self.bottom - self.top)
-
     def room_around(self, points: Sequence[complex]) -> list[float]:
         """From them to the left, top, right and bottom edge. It is negative beyond an edge."""
         xs, ys = [point.real for point in points], [point.imag for point in points]
