@@ -64,6 +64,11 @@ def files_after(cut, folder):
     return folder / "data"
 
 
+@pytest.fixture(scope="module")
+def tried():
+    return set()
+
+
 def test_the_record_has_every_step_and_cuts_within_each():
     steps = [cut.step for cut in CUTS]
     assert steps == sorted(steps)
@@ -72,8 +77,15 @@ def test_the_record_has_every_step_and_cuts_within_each():
 
 
 @pytest.mark.parametrize("cut", CUTS, ids=lambda cut: f"{cut.writes} writes, step {cut.step}")
-def test_all_that_was_confirmed_is_there_and_the_next_step_is_whole_or_absent(cut, tmp_path):
+def test_what_was_confirmed_is_there_and_the_next_step_is_whole_or_absent(cut, tmp_path, tried):
     folder = files_after(cut, tmp_path)
+    found = frozenset(
+        (path.relative_to(folder), path.is_file() and hash(path.read_bytes()))
+        for path in folder.rglob("*")
+    )
+    if (cut.step, found) in tried:
+        pytest.skip("another cut has left the same files")
+    tried.add((cut.step, found))
     confirmed = [view for _, view in STEPS[: max(cut.step, 0) + 1]]
     following = [view for _, view in STEPS[cut.step + 1 :][:1]]
     with open_shop(folder, tmp_path) as shop:
