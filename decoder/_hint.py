@@ -7,13 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from decoder._edge.matcher import CELLS, ERROR, KIND, find_symbols, room_for_matches
 from decoder._result import Barcode, Symbology
 from decoder._selection import LINEAR, USUAL
 from decoder._sighting import Sighting
-from decoder._symbols.families import KINDS
 
-_OPTIONAL = sum(1 << bit for bit, kind in enumerate(KINDS) if kind.symbology in LINEAR - USUAL)
 # A character must be this near to a shape in every distance between similar edges, in modules.
 _MAX_ERROR = 0.6
 _FEWEST_CHARACTERS, _MOST_MATCHES = 3, 4
@@ -33,8 +30,13 @@ def hint_for(sighting: Sighting) -> Hint | None:
     edges = sighting.edges
     if sighting.code or edges is None or len(edges) < 2:
         return None
+    # Imported here, so that commands which read no picture do not wait for numba.
+    from decoder._edge.matcher import CELLS, ERROR, KIND, find_symbols, room_for_matches
+    from decoder._symbols.families import KINDS
+
+    optional = sum(1 << bit for bit, kind in enumerate(KINDS) if kind.symbology in LINEAR - USUAL)
     numbers, measures = matches = room_for_matches(len(edges), _MOST_MATCHES)
-    for row in range(find_symbols(edges, np.zeros(len(edges) + 1, "f4"), _OPTIONAL, matches, 0)):
+    for row in range(find_symbols(edges, np.zeros(len(edges) + 1, "f4"), optional, matches, 0)):
         symbology, characters = KINDS[numbers[row, KIND]].symbology, int(numbers[row, CELLS]) - 2
         if symbology and measures[row, ERROR] < _MAX_ERROR and characters >= _FEWEST_CHARACTERS:
             return Hint(symbology, characters)
