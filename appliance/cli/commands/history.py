@@ -29,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    period, settings = period_asked(args), settings_in_force(args)
+    settings = settings_in_force(args)  # The dates are in its time zone.
+    period = period_asked(args)
     stored, names = History(settings.station.folder, missing_ok=True), Names(matcher_for(settings))
     if not stored.exists():
         tell(f"there is no history in {settings.station.folder}")

@@ -59,8 +59,10 @@ def client(station, tmp_path):
 @pytest.fixture
 def history(client, tmp_path, capfd):
     def command(*flags):
-        (config := tmp_path / "shop.toml").write_text(f'[kiosk]\nlayouts = ["{LAYOUT}"]\n')
-        status = main(["history", "--data-dir", str(tmp_path), "--config", str(config), *flags])
+        config, station = tmp_path / "shop.toml", '[station]\ntime_zone = "Europe/Berlin"'
+        config.write_text(f'{station}\n[kiosk]\nlayouts = ["{LAYOUT}"]\n')
+        with time_zone("UTC0"):  # The machine's own zone has no say.
+            status = main(["history", "--data-dir", str(tmp_path), "--config", str(config), *flags])
         printed = capfd.readouterr()
         return printed.err if status else printed.out
 
