@@ -149,6 +149,8 @@ class Tracker:
 
     def _part_box(self, item: Item, moment: Moment) -> None:
         """What passed for another side of a box may prove to be a pack of its own."""
+        if item.shape and moment.thumbnail.time - item.began <= twins.JUDGED_OVER:
+            item.shape = twins.usual_shape(item.tracks[0])  # It may still be turning to the camera.
         if item.shape and (track := twins.second_pack(item.tracks, item.shape, moment.thumbnail)):
             item.tracks.remove(track)
             code, time = track.first.code, moment.thumbnail.time

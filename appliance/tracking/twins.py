@@ -23,7 +23,7 @@ _OVEREXPOSED, _DIM = 250, 0.85
 # and to 2 on two packs that are held up together.
 _TWO_PACKS = 1.45
 # Seconds of reads over which that is judged, since an outline's height is unsteady.
-_JUDGED_OVER = 0.3
+JUDGED_OVER = 0.3
 # Codes on one box lie within this many lengths of each other.
 _ONE_BOX = 3.0
 
@@ -63,7 +63,7 @@ def second_pack(tracks: Sequence[Track], shape: float, thumbnail: Thumbnail) -> 
     read = (track for track in tracks if track.now.read.thumbnail is thumbnail)
     for old, new in combinations(read, 2):
         is_twin = identity(old.first.code) == identity(new.first.code)
-        is_judged = thumbnail.time - new.first.time >= _JUDGED_OVER
+        is_judged = thumbnail.time - new.first.time >= JUDGED_OVER
         if is_twin and is_judged and not _fit_one_box(new, old, shape):
             return new
     return None
@@ -77,7 +77,7 @@ def _fit_one_box(one: Track, other: Track, shape: float, most: float = 1) -> boo
     size = max(track.now.read.length for track in (one, other))
     if abs(one.now.label - other.now.label) > _ONE_BOX * size:
         return False
-    since = one.now.time - _JUDGED_OVER
+    since = one.now.time - JUDGED_OVER
     ratios = (median(map(_shape, track.reads_since(since))) / shape for track in (one, other))
     first, second = (min(ratio, 1 / ratio) for ratio in ratios)
     return min(first, most) ** 2 + second**2 < _TWO_PACKS
