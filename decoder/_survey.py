@@ -14,6 +14,7 @@ from decoder._locate.pyramid import CELL
 from decoder._locate.regions import draw_region, locate, locate_low
 from decoder._read.finding import Finding
 from decoder._read.picture import examine
+from decoder._read.reading import Reading
 from decoder._result import Barcode, Corners, Symbology
 from decoder._selection import DEFAULT, Selection
 from decoder._sighting import Guess, Sighting
@@ -23,6 +24,8 @@ __all__ = ["search", "survey", "warm_up"]
 
 # To bound its time, a search shrinks a picture to these pixels, and gives this many regions.
 _LARGEST_SEARCHED, _MOST_SEARCHED = 800, 2
+# The misfit under which a model is of the bars' own layout, even if a few digits are spoilt.
+_EXPLAINED = 0.4
 _SQUARES = Symbology.QR_CODE, Symbology.DATA_MATRIX, Symbology.AZTEC
 
 
@@ -59,11 +62,18 @@ def search(image: Grey) -> list[Sighting]:
     ]
 
 
+def _fitted_module(reading: Reading | None) -> float | None:
+    """In pixels. A fit that explains the bars knows it, though it may prove no symbol."""
+    if not (reading and reading.fit and reading.fit.measures.misfit < _EXPLAINED):
+        return None
+    return abs(reading.ends[1] - reading.ends[0]) * reading.band.patch.step / reading.modules
+
+
 def _sighting(finding: Finding) -> Sighting:
     reading, (corners, lines) = finding.reading, finding.drawing()
     if not (reading and reading.content and reading.likely):
         edges = finding.reader.whole.edge_sets[0][0] if finding.reader else None
-        return Sighting(corners, lines, None, edges=edges)
+        return Sighting(corners, lines, None, edges=edges, module=_fitted_module(reading))
     symbology, text, gtin = reading.content
     code = Barcode(
         text=text,
