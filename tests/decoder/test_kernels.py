@@ -170,11 +170,13 @@ def test_the_true_symbol_and_camera_leave_almost_no_residual(kind):
 def test_each_row_of_a_comparison_is_the_slope_of_its_residual(kind, unknowns):
     p, shapes, state = problem(kind)
     for unknown in unknowns:
-        size = 0.05 if unknown < BLUR else 0.02 if kind == "label" else 0.002
+        size = 0.05 if unknown < BLUR else 0.05 if kind == "label" else 0.002
         change = np.float32(size * (np.arange(UNKNOWNS) == unknown))
         slope = compare(p, shapes, state - change) - compare(p, shapes, state + change)
         slope, row = slope[RESIDUAL] / (2 * size), compare(p, shapes, state)[unknown]
-        assert np.linalg.norm(slope - row) < 0.2 * np.linalg.norm(slope), unknown
+        # Edges that lie on the borders of samples move into different ones in each direction.
+        error = 0.3 if kind == "label" else 0.2
+        assert np.linalg.norm(slope - row) < error * np.linalg.norm(slope), unknown
 
 
 def test_a_step_solves_the_least_squares_problem_with_its_prior():

@@ -14,7 +14,11 @@ from tests.support.codes import EAN_8, picture
     ("image", "outcome", "why"),
     [
         (picture(), "Accepted EAN-13:  9521234500018", "bands agree"),
-        (picture(blur=0.9), "Accepted EAN-13:  9521234500018", "65 is needed. Next best is "),
+        (
+            picture(blur=0.9),
+            "Accepted EAN-13:  9521234500018",
+            "proof that is needed. Next best is ",
+        ),
         (picture((Symbology.EAN_13, "9521234500011"), blur=0.6), "Refused", ""),
         (picture(EAN_8, quiet=3), "Refused EAN-8:  95212340", "edge of the picture"),
     ],

@@ -163,7 +163,7 @@ def test_the_command_compares_with_the_list(tmp_path, capfd):
 
 
 def test_it_cannot_be_on_together_with_a_kiosk():
-    with pytest.raises(SettingsError, match=r"stock\.enabled and a kiosk exclude each other"):
+    with pytest.raises(SettingsError, match=r"stock\.enabled and kiosk\.mode exclude each other"):
         load_settings(None, {"stock": {"enabled": True}, "kiosk": {"mode": "price"}})
 
 

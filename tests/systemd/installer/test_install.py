@@ -108,7 +108,7 @@ def test_plain_debian_goes_on_without_the_packages_of_the_pi(system):
         system.given(scene)
     assert system.install().count("going on without it") == 2
     (install,) = [call for call in system.calls if call.startswith("apt-get install")]
-    assert install.endswith("=600 python3-venv python3-numpy udev")
+    assert install.endswith("=600 python3-venv python3-numpy udev openssl")
 
 
 @pytest.mark.parametrize("package", ["python3-picamera2", "python3-lgpio"])
@@ -144,8 +144,7 @@ def test_the_same_version_again_builds_and_changes_nothing(installed):
 
 @pytest.mark.parametrize("change", [None, "decoder", "numpy"])
 def test_an_upgrade_keeps_what_is_the_owners_and_leaves_nothing_old(installed, change):
-    edited = installed.settings.read_text().replace("#port = 8080", "port = 9000")
-    installed.settings.write_text(edited)
+    installed.settings.write_text(installed.settings.read_text() + "[web]\nport = 9000\n")
     if change == "decoder":
         (installed.clone / "decoder/a.py").write_text("new")
     if change == "numpy":

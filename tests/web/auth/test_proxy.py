@@ -31,7 +31,7 @@ def proxy(request, station, service, tmp_path):
     station.show()
     station.serve(Shop(products=service), allowed_hosts=("till.example",))
     manual = (ROOT / "docs/access.md").read_text().replace("/etc/nginx", str(tmp_path))
-    certify = re.search(r"sudo (openssl.*?)\n```", manual, re.DOTALL)[1].replace("\\\n", "")
+    certify = re.search(r"sudo (openssl req.*?)\n```", manual, re.DOTALL)[1].replace("\\\n", "")
     subprocess.run(shlex.split(certify), check=True, capture_output=True)
     port = free_port()
     recipe = re.search(r"```nginx(.*?)```", manual, re.DOTALL)[1]

@@ -55,7 +55,8 @@ def test_a_shopper_reaches_the_kiosk_and_nothing_else(station, rig, service, sho
                     reached.add(rule.rule)
     assert {"/sales", "/api/sales", "/api/scans", "/products"} < {rule.rule for rule in rules}
     public = {"/healthz", "/login", "/static/<path:filename>"}
-    assert reached - public == {"/kiosk", "/kiosk/events", "/kiosk/actions", "/kiosk/offers"}
+    shoppers = {"/display", "/kiosk", "/kiosk/events", "/kiosk/actions", "/kiosk/offers"}
+    assert reached - public == shoppers
 
 
 def test_the_feed_tells_of_the_open_basket_but_of_no_earlier_sale_or_cause(station, rig):
