@@ -58,6 +58,9 @@ def objection_to(reading: Reading) -> str | None:
         return None
     if found.measures.misfit > _MAX_MISFIT or found.seed.proportions.ratio < _LEAST_RATIO:
         return "the bars are of something else than this symbol"
+    # An ITF's start and stop are plain stripes, so a blurred grille can pass for one.
+    if layout.quiet and layout.check == 1 and not found.seed.spelt and _is_periodic(reading):
+        return "it repeats like a grille"
     stained = layout.check == 1 and found.measures.near_stain > _MAX_NEAR_STAIN
     if stained or (layout is not EAN_13 and found.measures.stain > _MAX_STAIN):
         return "a code with a dark quiet zone may be part of a longer one"
@@ -86,6 +89,11 @@ def sign_of_a_part(reading: Reading, pyramid: Pyramid) -> str | None:
         if doubtful and any(_has_bars_beyond_glare(band, *end, pyramid) for end in _ends(reading)):
             return "the bars go on beyond a stretch that glare may have erased"
     return None
+
+
+def _is_periodic(reading: Reading) -> bool:
+    body = reading.shapes[1:-1]
+    return bool((body == body[0]).all())
 
 
 def _ends(reading: Reading) -> list[tuple[float, float]]:
