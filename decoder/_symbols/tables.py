@@ -63,6 +63,4 @@ CODE_128_SYMBOLS = _widths("""
 CODE_128_MODULES = 11
 CODE_128_CLOSING_BAR = 2
 CODE_128_MODULUS = 103
-# A start, one character, the check and the stop.
-CODE_128_FEWEST_CELLS = 4
 START_A, START_B, START_C, STOP = 103, 104, 105, 106
