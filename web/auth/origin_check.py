@@ -1,10 +1,11 @@
 """Keeps other web sites from reading or changing the station through a visitor's browser."""
 
+import secrets
 import socket
 from collections.abc import Iterable
 from urllib.parse import urlsplit
 
-from flask import Response, redirect, request
+from flask import Response, g, redirect, request
 from werkzeug.exceptions import BadRequest, Forbidden
 from werkzeug.wrappers import Response as AnyResponse
 
@@ -12,11 +13,11 @@ from appliance.core.address import is_address
 from web.auth import caller
 
 _POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self';"
-    " form-action 'self'; base-uri 'none'; frame-src '{frames}'; frame-ancestors '{frames}'"
+    "default-src 'none'; script-src 'self'{inline}; style-src 'self'; img-src 'self';"
+    " connect-src 'self'; form-action 'self'; base-uri 'none'; frame-src '{frames}';"
+    " frame-ancestors '{frames}'"
 )
 _HEADERS = {
-    "Content-Security-Policy": _POLICY.format(frames="none"),
     # Without this, any site could show the camera in an <img>.
     "Cross-Origin-Resource-Policy": "same-origin",
     # Not no-referrer, under which the station's own forms would come with "Origin: null".
@@ -88,9 +89,17 @@ def _is_own_request() -> bool:
     return reading or caller.cookie_name() not in request.cookies
 
 
+def script_nonce() -> str:
+    """Lets a script run that stands in the page itself."""
+    return str(g.setdefault("nonce", secrets.token_urlsafe()))
+
+
 def add_headers(response: Response) -> Response:
     response.headers.update(_HEADERS)
-    if caller.is_display():  # It shows the shopper's page in a frame, so as to turn it.
-        response.headers["Content-Security-Policy"] = _POLICY.format(frames="self")
+    response.headers["Content-Security-Policy"] = _POLICY.format(
+        inline=f" 'nonce-{g.nonce}'" if "nonce" in g else "",
+        # The display shows the shopper's page in a frame, so as to turn it.
+        frames="self" if caller.is_display() else "none",
+    )
     response.headers.setdefault("Cache-Control", "no-store")
     return response

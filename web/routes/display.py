@@ -12,7 +12,7 @@ from pathlib import Path
 from flask import Blueprint, redirect, render_template, request, url_for
 from werkzeug.wrappers import Response
 
-from web.auth import caller
+from web.auth import caller, origin_check
 from web.auth.access import open_to
 from web.auth.password import PasswordError, read_password
 from web.auth.sessions import Role
@@ -24,6 +24,7 @@ WELCOME = "welcome"
 
 def blueprint(site: Site) -> Blueprint:
     routes = Blueprint("display", __name__)
+    routes.add_app_template_global(origin_check.script_nonce)
 
     @routes.get("/display")
     @open_to(Role.SHOPPER)

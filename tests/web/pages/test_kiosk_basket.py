@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from appliance.core.fault import Fault
 from tests.support.kiosk_display import read_qr
 from tests.support.kiosk_rig import CHEESE_LABEL, MINTS, OATS, STRANGER, TEA, number
+from web.auth.caller import DISPLAY_ADDRESS
 
 IDLE = "Scan an item"
 NAMES = "<img src=x onerror=alert(1)>", "W" * 200, "חלב טרי 3%", "&lt;b&gt; {{ 7*7 }}"
@@ -144,6 +145,27 @@ def test_faults_a_loss_and_a_return_in_each_mode(display):
     expect(display.page.locator("#code")).to_be_attached()
     display.restart(mode="price")
     display.heading.to_have_text("Scan an item for its price")
+
+
+@pytest.mark.parametrize(
+    ("path", "lost"),
+    [
+        ("kiosk", "static/shared/common.js"),
+        ("kiosk", "static/shared/base.css"),
+        ("display", "static/kiosk/display.js"),
+        ("display", "kiosk"),
+    ],
+)
+def test_a_page_that_loses_the_station_while_it_loads_comes_back(display, path, lost):
+    display.restart()
+    page, address = display.page, f"http://{DISPLAY_ADDRESS}:{display.station.port}"
+    page.route(f"{address}/{lost}", lambda route: route.abort(), times=1)
+    page.goto(f"{address}/{path}")
+    display.station.hang_up()
+    with page.expect_response(f"{address}/{lost}"):
+        display.restart()
+    shown = page if path == "kiosk" else page.frame_locator("iframe")
+    expect(shown.locator("#idle")).to_be_visible()
 
 
 def test_the_price_checker_shows_one_product_and_then_idles(display):
