@@ -2,7 +2,7 @@
 
 The new files are gathered in a folder of their own, and one rename of that folder commits them.
 Whoever next uses the data folder moves into place those that are still waiting. The same folder
-takes in the old files, and is kept.
+takes in the old files, and is kept while there is room.
 """
 
 import os
@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from appliance.core.disk import FolderLock, sync
+from appliance.core.disk import FolderLock, free_bytes, sync
 from appliance.core.errors import InUseError, StorageError
 from appliance.core.scan import file_stamp, now
 from appliance.storage import database, quarantine
@@ -39,7 +39,10 @@ class Swap:
             for path in *self.kept.rglob("*"), self.kept:
                 sync(path)
             self.kept.rename(self._folder / _COMMITTED)
-            return _move_into_place(self._folder)
+            kept = _move_into_place(self._folder)
+        with suppress(OSError):
+            _prune(kept)
+        return kept
 
 
 @contextmanager
@@ -93,6 +96,16 @@ def _move_into_place(folder: Path) -> Path:
     shutil.rmtree(new, ignore_errors=True)
     _move(kept, named := quarantine.unused_name(folder, KEPT_PREFIX + file_stamp(now())))
     return named
+
+
+def _prune(newest: Path) -> None:
+    """The oldest go while the kept folders take more room than they leave free."""
+    folders = sorted(newest.parent.glob(f"{KEPT_PREFIX}*"))
+    sizes = {each: sum(file.lstat().st_size for file in each.rglob("*")) for each in folders}
+    for old in folders:
+        if old != newest and sum(sizes.values()) > free_bytes(old):
+            shutil.rmtree(old)
+            del sizes[old]
 
 
 def _move(source: Path, target: Path) -> None:

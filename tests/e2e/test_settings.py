@@ -50,14 +50,10 @@ def test_a_change_is_in_force_when_it_is_answered_and_the_basket_is_kept(tmp_pat
         demo.log.expect(r"\(unknown product\)")
         before, scans = screen(port), get_json(port, "/api/scans")[1]["scans"]
 
-        status, refusal = patch(port, {"catalog": {"currency": "CHF"}})
+        assert patch(port, {"catalog": {"currency": "CHF"}})[0] == 200
+        status, refusal = patch(port, {"kiosk": {"receipt_qr": "sepa"}})
         assert (status, "catalog.currency" in refusal["error"]) == (400, True)  # SEPA is for euros.
-        changes = {
-            "catalog": {"currency": "CHF"},
-            "kiosk": {"receipt_qr": "none"},
-            "station": {"time_zone": "Asia/Kolkata"},
-        }
-        status, values = patch(port, changes)
+        status, values = patch(port, {"station": {"time_zone": "Asia/Kolkata"}})
         assert (status, values["catalog"]["currency"]) == (200, "CHF")
         assert get_json(port, "/api/settings") == (200, values)
         assert get_json(port, "/api/status")[1]["local_time"].endswith("+05:30")

@@ -22,7 +22,9 @@ _SHOP: Tables = {
         "mode": "basket",
         "print_button": True,
         "receipt_heading": ("Hofladen", "scanstation demo"),
-        "receipt_qr": "sepa",
+        # A link takes any currency. SEPA, which takes only euros, can be chosen on the page.
+        "receipt_qr": "link",
+        "pay_link": "https://pay.example/{total}{currency}?for={reference}",
         "payee": "scanstation demo",
         "iban": "DE36 0000 0000 0000 0000 00",  # Its check digits are right, but it names no bank.
     },

@@ -21,6 +21,7 @@ from appliance.core.scan import now
 from appliance.history.records import History
 from appliance.outputs.position import Position
 from appliance.settings.loading import load_settings
+from appliance.storage import swap
 from tests.support.histories import PAGE, scan_and_stop
 from tests.support.kiosk_rig import OATS, Rig
 from tests.support.paths import ROOT
@@ -77,6 +78,23 @@ def test_what_is_replaced_is_kept_and_can_be_restored(shop, archive):
     (kept,) = shop.glob("replaced-*")
     assert restore(shop, kept) == 0
     assert (held(shop), settings_of(shop).history.keep_days) == (later, 7)
+
+
+def test_the_oldest_of_what_was_replaced_goes_only_when_room_is_short(shop, archive, monkeypatch):
+    for year in 2001, 2002, 2999:  # The clock has been ahead.
+        (old := shop / f"replaced-{year}0101T000000Z").mkdir()
+        with (old / HISTORY).open("wb") as file:
+            file.truncate(10**7)
+
+    def years_kept():
+        assert restore(shop, archive) == 0
+        return sorted(int(path.name.split("-")[1][:4]) for path in shop.glob("replaced-*"))
+
+    assert years_kept() == [2001, 2002, now().year, 2999]
+    monkeypatch.setattr(swap, "free_bytes", lambda folder: 25 * 10**6)
+    assert years_kept() == [2002, now().year, now().year, 2999]
+    monkeypatch.setattr(swap, "free_bytes", lambda folder: 0)
+    assert years_kept() == [now().year]
 
 
 def test_no_card_gives_an_id_that_an_earlier_one_gave(shop, archive, tmp_path, monkeypatch):

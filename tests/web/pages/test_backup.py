@@ -12,6 +12,8 @@ from appliance.backup.archive import LARGEST
 from appliance.cli import main
 from tests.appliance.backup.conftest import make_shop
 from tests.support import common
+from tests.support.kiosk_rig import OATS
+from tests.support.receiver import Receiver
 from tests.support.small_disk import OWN_MOUNTS
 from tests.support.web import PASSWORD, ask, log_in, status_of
 
@@ -86,6 +88,28 @@ def test_the_stick_is_chosen_and_restored_from_and_there_is_a_way_back(page, sta
         page.get_by_role("link", name="Download a backup").tap()
     assert download.value.suggested_filename.endswith("Z.zip")
     assert "keep_days = 90" in zipfile.ZipFile(download.value.path()).read("settings.toml").decode()
+
+
+def test_a_new_station_sells_without_the_secrets_and_asks_for_them(page, start, tmp_path):
+    with Receiver() as receiver:
+        (make_shop(tmp_path / "shop") / "override.toml").write_text(
+            "kiosk.mode = 'basket'\n"
+            f"[webhook]\nenabled = true\nurl = '{receiver.url}'\ntoken = 'hush'\n"
+            f"[mqtt]\nenabled = true\nurl = 'mqtt://127.0.0.1:{receiver.server_port}'\n"
+            "username = 'shop'\npassword = 'hush'"
+        )
+        main(["backup", str(tmp_path / "shop.zip"), "--data-dir", str(tmp_path / "shop")])
+        port = start(tmp_path / "card")
+        page.locator("#restore-files").set_input_files(tmp_path / "shop.zip")
+        confirm(page)
+        restored(page).to_be_visible()
+        restored(page).to_contain_text("type in again any password, token or signing key")
+        assert "hush" not in (tmp_path / "card/override.toml").read_text()
+        page.goto(f"http://127.0.0.2:{port}/kiosk")
+        page.get_by_role("button", name="Type a number").tap()
+        page.keyboard.type(f"{OATS}\n")
+        page.get_by_role("button", name="Finish").tap()
+        expect(page.locator("#due")).to_have_text("1.10")
 
 
 def test_a_new_station_refuses_what_is_no_backup_and_takes_loose_files(page, start, tmp_path):

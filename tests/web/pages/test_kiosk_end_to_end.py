@@ -76,7 +76,7 @@ def test_the_demo_from_an_import_through_a_kill_to_a_receipt(page, tmp_path):
         total.to_have_text("€27.79")
         page.get_by_role("button", name="Finish").click()
         heading.to_have_text("Pay €27.79")
-        assert "\nEUR27.79\n" in read_qr(page.locator("#qr"))
+        assert read_qr(page.locator("#qr")).startswith("https://pay.example/27.79EUR?")
         (sale,) = json_lines(scanstation("sales", "--data-dir", folder).stdout)
         assert get_json(port, f"/api/sales/{sale['reference']}") == (200, sale)
         assert demo.end_with(signal.SIGTERM) == 0

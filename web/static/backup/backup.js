@@ -1,6 +1,6 @@
 // The backups' part of the settings page: the last one, the USB stick, and restoring.
 
-import { byId, counted, element, hasChanged, percent, sentence, setText } from "../shared/common.js";
+import { byId, counted, hasChanged, percent, sentence, setText } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
 import { attempt } from "../shared/forms.js";
 import { toast } from "../shared/notices.js";
@@ -98,7 +98,7 @@ byId("backing-up").addEventListener("submit", async (event) => {
 byId("download-backup").addEventListener("click", () => toast("The download begins when the backup has been made."));
 
 if (sessionStorage.getItem(RESTORED)) {
-  byId("restore-result").append(element("strong", "", `Restored ${sessionStorage.getItem(RESTORED)}.`), " A backup holds no passwords: on a new card, type in those of the webhook and the broker again, if you use them.");
+  setText("restored", `Restored ${sessionStorage.getItem(RESTORED)}.`);
   byId("restore-result").hidden = false;
   byId("restore-result").scrollIntoView({ block: "center" });
   sessionStorage.removeItem(RESTORED);
