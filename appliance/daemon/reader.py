@@ -52,6 +52,13 @@ def prepare_reader(
     return make
 
 
+def needs_of(settings: Settings) -> object:
+    """All that `prepare_reader` takes from the settings."""
+    station = settings.station
+    how = station.method, station.frame_budget_ms, station.zone, settings.symbologies
+    return how, _marking_reader(settings), _sends_for_good(settings)
+
+
 def _sends_for_good(settings: Settings) -> bool:
     """Whether a price or a count goes where no amendment follows it."""
     sends_counts = settings.stock.enabled and (settings.webhook.enabled or settings.mqtt.enabled)

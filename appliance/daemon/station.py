@@ -18,9 +18,10 @@ from appliance.daemon import memory, optional_parts
 from appliance.daemon.clock_watch import ClockWatch
 from appliance.daemon.control import Control
 from appliance.daemon.intake import Intake
-from appliance.daemon.lasting import Page, Picture
+from appliance.daemon.lasting import Picture
+from appliance.daemon.page_supervisor import PageSupervisor
 from appliance.daemon.printing import Printing
-from appliance.daemon.reader import prepare_reader
+from appliance.daemon.reader import needs_of, prepare_reader
 from appliance.daemon.scan_loop import Beeper, Listener, Parts, ScanLoop
 from appliance.daemon.stop import Stop
 from appliance.daemon.warming import prepare_decoder
@@ -66,7 +67,7 @@ def run_station(
         logging_to_stderr(),
         logging_to_folder(settings.station.folder),
         closing(Picture(source, settings)) as picture,
-        closing(Page(required=needs_page or not source.live)) as page,
+        closing(PageSupervisor(required=needs_page or not source.live)) as page,
     ):
         lasting = _Lasting(picture, page, Notifier(), printing or Printing(), stop, control)
         if control:
@@ -80,7 +81,7 @@ class _Lasting:
     """What outlasts a change of the settings."""
 
     picture: Picture
-    page: Page
+    page: PageSupervisor
     notifier: Notifier
     printing: Printing
     stop: Stop
@@ -115,7 +116,7 @@ def _run(lasting: _Lasting, settings: Settings) -> None:
 def _run_parts(lasting: _Lasting, settings: Settings, parts: ExitStack) -> None:
     """Whatever can fail on a wrong setting comes before the decoder, which may take minutes."""
     source, stop = lasting.picture.source, lasting.stop
-    make_reader = prepare_reader(settings, parts, live=source.live)
+    make_reader = prepare_reader(settings, lasting.picture.reader_parts, live=source.live)
     station = _open(lasting, settings, parts)
     faults, store = station.faults, station.store
     faults.update("storage", store.fault)
@@ -131,7 +132,7 @@ def _run_parts(lasting: _Lasting, settings: Settings, parts: ExitStack) -> None:
     if stop.requested:
         log.info("stopped before the decoder was ready")
         return
-    loop = ScanLoop(station, make_reader(station.feed.wake))
+    loop = ScanLoop(station, lasting.picture.reader(needs_of(settings), make_reader))
     lasting.picture.start(is_trial=bool(lasting.control and lasting.control.is_trial))
     faults.set_activity("scanning")
     lasting.notifier.ready()
@@ -182,7 +183,7 @@ def _open(lasting: _Lasting, settings: Settings, parts: ExitStack) -> _Station:
         control=lasting.control,
         try_buzzer=signals.ready,
     )
-    lasting.page.show(settings.web, context, monitor, shown)
+    lasting.page.show(settings.web, monitor, context.history, shown, options.folder)
     parts.callback(lasting.page.hold)
     parts.callback(lasting.tell_systemd)
     return _Station(

@@ -101,6 +101,9 @@ class Recorder:
     def amend(self, scan: Scan) -> None:
         """Store what a later read has added to a scan, and count it by that."""
         with self._transaction() as connection:
+            query = "SELECT 1 FROM scans WHERE id = :id AND time = :time"
+            if not connection.execute(query, vars(scan)).fetchone():
+                return  # The history has been replaced.
             scan = stocktakes.recount(connection, scan)
             connection.execute(
                 "UPDATE scans SET text = :text, symbology = :symbology, addon = :addon,"

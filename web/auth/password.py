@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from appliance.core import text_file
+from appliance.core.errors import StationError
 
 log = logging.getLogger(__name__)
 
@@ -26,7 +27,7 @@ _LARGEST_FILE = 4096
 _PADDING = re.compile(r"^[\s\ufeff\u200b\x1a]+|[\s\ufeff\u200b\x1a]+$")
 
 
-class PasswordError(Exception):
+class PasswordError(StationError):
     """The file gives no password. The message names the cause and the cure, never the content."""
 
 

@@ -16,10 +16,10 @@ from werkzeug.exceptions import ServiceUnavailable
 from werkzeug.utils import redirect
 from werkzeug.wrappers import Request, Response
 
+from appliance.core.errors import StationError
 from appliance.history.records import History
 from web.app import create_app
 from web.auth.caller import DISPLAY_ADDRESS, is_loopback
-from web.auth.password import PasswordError
 from web.contracts import Shop, Station
 from web.options import WebOptions
 from web.routes.kiosk import MAX_DISPLAYS
@@ -36,18 +36,14 @@ _LONGEST_FINISH = 3.0
 _PORT = re.compile(r":\d+$")
 
 
-class ServerError(Exception):
-    """The page cannot be served. The message names the cause."""
-
-
-class UnguardedError(ServerError):
+class UnguardedError(StationError):
     """The settings would open the page to the network with no password."""
 
 
 class PageServer:
     """The HTTP server of the page. Listens from construction until `close`.
 
-    While the station restarts, from `hold` until `show`, requests wait.
+    While the station restarts, from `hold` until `show`, requests wait. Raises StationError.
     """
 
     def __init__(
@@ -76,7 +72,7 @@ class PageServer:
                 clock=clock,
             )
         except OSError as error:
-            raise ServerError(_explained(options, error)) from error
+            raise StationError(_explained(options, error)) from error
         self._listeners.append(listener)
         host, self.port = listener.bind_addr
         self._address = ipaddress.ip_address(host)
@@ -94,10 +90,7 @@ class PageServer:
     def show(
         self, options: WebOptions, station: Station, archive: History, shop: Shop | None
     ) -> None:
-        try:
-            site = Site(options, station, archive, self._clock, shop, self._folder)
-        except PasswordError as error:
-            raise ServerError(str(error)) from error
+        site = Site(options, station, archive, self._clock, shop, self._folder)
         _require_password_off_loopback(options)
         self._tls = self._tls_for(options)
         self._site, site.display_port = site, self._display_port
@@ -141,7 +134,7 @@ class PageServer:
             if options.https and self._folder:
                 return tls.server_context(self._folder, options.allowed_hosts)
         except OSError as error:
-            raise ServerError(f"web.https has no certificate: {error}") from error
+            raise StationError(f"web.https has no certificate: {error}") from error
         return None
 
     def _serve_display(self) -> None:

@@ -3,7 +3,7 @@
 import os
 import socket
 import threading
-from contextlib import closing, suppress
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -18,6 +18,7 @@ from tests.support.common import get_json, scanstation
 from tests.support.sources import HOSTILE, Blank, Label
 from tests.support.waiting import TIMEOUT
 from web.options import WebOptions
+from web.server.page_server import PageServer
 
 
 @pytest.fixture
@@ -79,15 +80,12 @@ def test_a_live_station_scans_on_and_serves_once_it_can(
 
 def test_attempts_leave_nothing_open(tmp_path, taken):
     options, monitor = WebOptions(port=taken.getsockname()[1]), Monitor("till", "camera")
-    with closing(
-        page_supervisor.PageSupervisor(options, monitor, History(tmp_path), required=False)
-    ) as page:
-        before = threading.active_count(), len(os.listdir("/dev/fd"))  # noqa: PTH208
-        for _ in range(5):
-            with pytest.raises(page_supervisor.ServerError):
-                page._serve()
-        assert threading.active_count() <= before[0]
-        assert len(os.listdir("/dev/fd")) <= before[1]  # noqa: PTH208
+    before = threading.active_count(), len(os.listdir("/dev/fd"))  # noqa: PTH208
+    for _ in range(5):
+        with pytest.raises(StationError):
+            PageServer(options, monitor, History(tmp_path))
+    assert threading.active_count() <= before[0]
+    assert len(os.listdir("/dev/fd")) <= before[1]  # noqa: PTH208
 
 
 def test_an_open_address_with_no_password_is_still_refused(tmp_path):

@@ -93,6 +93,7 @@ def test_a_scan_is_amended_in_place(recorder, tmp_path):
     first, second = recorder.add(barcode(), 0), recorder.add(barcode(), 1)
     amended = replace(first, batch="A1", expiry="2027-03-31")
     recorder.amend(amended)
+    recorder.amend(replace(second, time="2001-01-01T00:00:00.000Z", batch="of another history"))
     assert list(History(tmp_path).oldest()) == [amended, second]
 
 

@@ -4,9 +4,10 @@ import os
 
 import pytest
 
+from appliance.core.errors import StationError
 from web.auth.password import PasswordError, digest, read_password
 from web.options import WebOptions
-from web.server.page_server import PageServer, ServerError
+from web.server.page_server import PageServer
 
 WORD = "Thé à 5€"
 
@@ -49,12 +50,12 @@ def test_a_pipe_is_not_waited_for(tmp_path):
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "::", "192.0.2.7"])
 def test_off_loopback_there_is_no_start_without_one(station, host):
-    with pytest.raises(ServerError, match=r"a password is required.*web\.password_file"):
+    with pytest.raises(StationError, match=r"a password is required.*web\.password_file"):
         PageServer(WebOptions(host=host, port=0), station.monitor, station.history)
 
 
 def test_there_is_no_start_with_a_missing_file(station, tmp_path):
-    with pytest.raises(ServerError, match=r"cannot read the password in .*absent"):
+    with pytest.raises(StationError, match=r"cannot read the password in .*absent"):
         station.serve(password_file=str(tmp_path / "absent"))
 
 

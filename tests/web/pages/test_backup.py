@@ -100,6 +100,7 @@ def test_a_new_station_sells_without_the_secrets_and_asks_for_them(page, start, 
         )
         main(["backup", str(tmp_path / "shop.zip"), "--data-dir", str(tmp_path / "shop")])
         port = start(tmp_path / "card")
+        expect(page.locator("#last-backup")).not_to_be_empty()  # The script has run.
         page.locator("#restore-files").set_input_files(tmp_path / "shop.zip")
         confirm(page)
         restored(page).to_be_visible()

@@ -9,11 +9,12 @@ from unittest.mock import Mock
 import pytest
 from PIL import Image
 
+from appliance.core.errors import StationError
 from tests.support.common import request
 from tests.support.web import block
 from web.events import ScanFeed
 from web.options import WebOptions
-from web.server.page_server import PageServer, ServerError
+from web.server.page_server import PageServer
 
 
 def next_scan(response):
@@ -96,5 +97,5 @@ def test_a_listener_far_behind_catches_up_without_a_pause(station, monkeypatch):
 
 
 def test_a_port_in_use(served):
-    with pytest.raises(ServerError, match="choose another port"):
+    with pytest.raises(StationError, match="choose another port"):
         PageServer(WebOptions(port=served.port), served.monitor, served.history)
