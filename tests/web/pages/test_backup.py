@@ -104,13 +104,15 @@ def test_a_new_station_sells_without_the_secrets_and_asks_for_them(page, start, 
         page.locator("#restore-files").set_input_files(tmp_path / "shop.zip")
         confirm(page)
         restored(page).to_be_visible()
+        expect(page.locator("#troubles")).to_contain_text("camera")
+        restored(page).to_be_in_viewport()
         restored(page).to_contain_text("type in again any password, token or signing key")
         assert "hush" not in (tmp_path / "card/override.toml").read_text()
-        page.goto(f"http://127.0.0.2:{port}/kiosk")
-        page.get_by_role("button", name="Type a number").tap()
-        page.keyboard.type(f"{OATS}\n")
-        page.get_by_role("button", name="Finish").tap()
-        expect(page.locator("#due")).to_have_text("1.10")
+        screen = {"revision": ""}
+        for verb in "stay", "type", "finish":
+            form = {"verb": verb, "digits": OATS, "revision": screen["revision"]}
+            screen = page.request.post(f"http://127.0.0.2:{port}/kiosk/actions", form=form).json()
+        assert screen["receipt"]["total"] == "1.10"
 
 
 def test_a_new_station_refuses_what_is_no_backup_and_takes_loose_files(page, start, tmp_path):

@@ -64,7 +64,7 @@ async function restore({ query, body }) {
   setText("restore-progress", "");
   if (!restored) return;
   sessionStorage.setItem(RESTORED, restored);
-  location.reload();
+  location.replace(location.pathname); // A reload would scroll back, away from the result.
 }
 
 byId("restore").addEventListener("click", () => byId("restore-files").click());
