@@ -63,7 +63,7 @@ set_up_gadget() {
         return
     fi
     [ -n "$gadget" ] || [ -e "$UNITS/$GADGET_SERVICE" ] || return 0
-    put 644 "$HERE/$GADGET_SERVICE" "$UNITS/$GADGET_SERVICE"
+    put 644 "$release/systemd/$GADGET_SERVICE" "$UNITS/$GADGET_SERVICE"
     ! systemd_is_running || systemctl daemon-reload
     [ -n "$gadget" ] || return 0
 
@@ -90,5 +90,5 @@ report_gadget() {
     else
         echo "Gadget:    $gadget, after a reboot: sudo reboot"
     fi
-    [ "$gadget" = serial ] || echo "Keyboard:  set layout under [keyboard] to the till's"
+    [ "$gadget" = serial ] || echo "Keyboard:  choose the till's layout on the page Settings"
 }

@@ -70,7 +70,8 @@ create_environment() {
     say "Building the new version in $release"
     rm -rf "$release" "$(cache_of "$release")" # What a pulled plug has left.
     "$PYTHON" -m venv --system-site-packages "$release"
-    cp -R "$work/source/systemd" "$release/systemd"
+    # With the whole source, its installer can add a flag later: a card leaves no clone.
+    cp -R "$work/source/." "$release"
     echo "NUMBA_CACHE_DIR=$(cache_of "$release")" >"$release/environment"
     # With any other numpy, picamera2 does not load.
     echo "numpy==$1" | cat "$release/systemd/constraints.txt" - >"$work/constraints"

@@ -1,5 +1,6 @@
 """The installer's --gadget."""
 
+import shutil
 import tomllib
 
 import pytest
@@ -110,3 +111,14 @@ def test_a_machine_that_cannot_do_it_is_refused(pi, model, message):
     before = pi.files()
     assert message in pi.install("--gadget", "keyboard", status=1)
     assert pi.files() == before
+
+
+@pytest.mark.parametrize(("numpy", "release"), [("1.24.2", "1"), ("2.2.4", "2")])
+def test_an_owner_with_no_clone_adds_it_with_the_installed_version(pi, numpy, release):
+    pi.install()
+    shutil.rmtree(pi.clone)
+    pi.given("numpy", numpy)
+    done = pi.run(pi.root / "opt/scanstation/current/systemd/install.sh", "--gadget", "keyboard")
+    assert done.returncode == 0, done.stderr
+    assert (outputs(pi), pi.running) == (["keyboard"], "one")
+    assert pi.names_in("opt/scanstation/releases") == [release]
