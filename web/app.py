@@ -1,49 +1,30 @@
 """Puts the blueprints together behind the checks that every route gets."""
 
-from flask import Flask, Response, jsonify, render_template, request
-from flask.json.provider import DefaultJSONProvider
-from werkzeug.exceptions import HTTPException, ServiceUnavailable
+from functools import partial
+from importlib import import_module
+from pkgutil import iter_modules
 
-from appliance.core.errors import StorageError
+from flask import Blueprint, Flask, Response, jsonify, render_template, request
+from flask.json.provider import DefaultJSONProvider
+from werkzeug.exceptions import HTTPException
+
+from appliance.catalog.errors import CatalogError, ConflictError, MissingError
+from appliance.checkout.actions import ActionError, StaleError, UnavailableError
+from appliance.core.errors import SettingsError, StationError
+from appliance.core.period import PeriodError
+from web import routes
 from web.auth import caller, origin_check
 from web.auth.access import open_to
 from web.auth.sessions import Role
-from web.routes import (
-    backup,
-    camera,
-    display,
-    kiosk,
-    login,
-    metrics,
-    outputs,
-    products,
-    sales,
-    scans,
-    settings,
-    status,
-    stock,
-    totals,
-    unread,
-)
 from web.site import Site
 
-_BLUEPRINTS = (
-    status.blueprint,
-    camera.blueprint,
-    scans.blueprint,
-    totals.blueprint,
-    unread.blueprint,
-    kiosk.blueprint,
-    display.blueprint,
-    products.blueprint,
-    sales.blueprint,
-    stock.blueprint,
-    backup.blueprint,
-    outputs.blueprint,
-    metrics.blueprint,
-    login.blueprint,
-    settings.blueprint,
-)
+# The status with which each kind of error is answered, whichever route meets it.
+_STATUSES = {
+    400: (SettingsError, PeriodError, CatalogError, ActionError),
+    404: (MissingError,),
+    409: (ConflictError, StaleError),
+    503: (StationError, UnavailableError),
+}
 
 
 def create_app(site: Site) -> Flask:
@@ -51,9 +32,7 @@ def create_app(site: Site) -> Flask:
     app = Flask(__name__)
     assert isinstance(app.json, DefaultJSONProvider)
     app.json.sort_keys = False
-    app.before_request(
-        origin_check.HostCheck((site.options.host, *site.options.allowed_hosts)).check
-    )
+    app.before_request(origin_check.host_check(site.options.host, *site.options.allowed_hosts))
     if site.options.https:
         app.before_request(origin_check.require_tls)
     app.before_request(origin_check.check_origin)
@@ -61,11 +40,20 @@ def create_app(site: Site) -> Flask:
     app.after_request(origin_check.add_headers)
     app.after_request(_error_as_page)
     app.register_error_handler(HTTPException, _as_json)
-    app.register_error_handler(StorageError, lambda error: _as_json(ServiceUnavailable(str(error))))
+    for status, kinds in _STATUSES.items():
+        for kind in kinds:
+            app.register_error_handler(kind, partial(_refusal, status))
     open_to(Role.ANYONE)(app.view_functions["static"])  # The same files on every station.
-    for blueprint in _BLUEPRINTS:
-        app.register_blueprint(blueprint(site))
+    for _, name, _ in iter_modules(routes.__path__):
+        blueprint = Blueprint(name, __name__)
+        import_module(f"web.routes.{name}").add_routes(blueprint, site)
+        app.register_blueprint(blueprint)
     return app
+
+
+def _refusal(status: int, error: Exception) -> tuple[Response, int]:
+    field = {"field": error.field} if isinstance(error, CatalogError) and error.field else {}
+    return jsonify(error=str(error), **field), status
 
 
 def _as_json(error: HTTPException) -> Response:

@@ -7,9 +7,10 @@ product's name, an address or a fault's cause, so their number is fixed.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from types import SimpleNamespace
 from typing import get_args
 
-from prometheus_client import CollectorRegistry, Metric, ProcessCollector, generate_latest
+from prometheus_client import Metric, ProcessCollector, generate_latest
 from prometheus_client.core import (
     CounterMetricFamily,
     GaugeMetricFamily,
@@ -27,42 +28,19 @@ from web.site import Site
 # The library's own constant has moved on to a version that Prometheus 2 does not know.
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 # These read 0 before their first fault, so that a graph or a rule has something to start from.
-_PARTS = (
-    "camera",
-    "storage",
-    "scanner",
-    "page",
-    "catalog",
-    "kiosk",
-    "keyboard",
-    "serial",
-    "backup",
-)
+_PARTS = "camera", "storage", "scanner", "page", "catalog", "kiosk", "keyboard", "serial", "backup"
 
 
 def exposition(site: Site) -> bytes:
-    registry = CollectorRegistry()
-    registry.register(_Collector(site))
-    ProcessCollector(registry=registry)
-    return generate_latest(registry)
-
-
-class _Collector:
-    """Gathers the station's figures for Prometheus."""
-
-    def __init__(self, site: Site) -> None:
-        self._site = site
-
-    def collect(self) -> Iterator[Metric]:
-        """What cannot be read is left out: a scrape matters most while something is broken."""
-        shop = self._site.shop
-        yield from _of_station(self._site.station)
-        yield from _of_items(shop.unread.tally())
-        with suppress(StorageError):
-            yield from _of_outputs(shop.outputs())
-        if shop.products:
-            with suppress(StorageError):
-                yield from _of_products(shop.products)
+    """What cannot be read is left out: a scrape matters most while something is broken."""
+    shop = site.shop
+    metrics = [*_of_station(site.station), *_of_items(shop.unread.tally())]
+    with suppress(StorageError):
+        metrics += _of_outputs(shop.outputs())
+    with suppress(StorageError):
+        metrics += _of_products(shop.products) if shop.products else ()
+    metrics += ProcessCollector(registry=None).collect()
+    return generate_latest(SimpleNamespace(collect=lambda: metrics))
 
 
 def _of_station(station: Station) -> Iterator[Metric]:

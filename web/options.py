@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from appliance.core.address import is_address
+from appliance.core.address import parse_address
 from hw.options import ALWAYS, Options, file_setting, setting
 from web.auth import password
 
@@ -61,7 +61,7 @@ class WebOptions(Options):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not (_HOST_NAME.fullmatch(self.host) or is_address(self.host)):
+        if not (_HOST_NAME.fullmatch(self.host) or parse_address(self.host)):
             raise ValueError(f'host must be an address such as "127.0.0.1", not {self.host!r}')
         if self.password and not password.HASH.fullmatch(self.password):
             raise ValueError("password is set only on the page: in a file, use password_file")

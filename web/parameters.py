@@ -7,10 +7,11 @@ from typing import Any
 from flask import request
 from werkzeug.exceptions import BadRequest
 
-from appliance.core.period import Period, PeriodError, parse_period
+from appliance.core.period import Period, parse_period
 from appliance.history.selection import Selection
 from appliance.reports.names import Names
 
+DEFAULT_PAGE, LARGEST_PAGE = 50, 1000
 LONGEST_SEARCH = 200
 _LARGEST_ID = 2**63 - 1
 
@@ -23,10 +24,7 @@ def search(name: str = "q") -> str:
 
 
 def period() -> Period:
-    try:
-        return parse_period(request.args.get("from"), request.args.get("to"))
-    except PeriodError as error:
-        raise BadRequest(str(error)) from error
+    return parse_period(request.args.get("from"), request.args.get("to"))
 
 
 def selection(names: Names, *, by_name: bool = True) -> Selection:
@@ -39,13 +37,24 @@ def repeated(*names: str) -> dict[str, Any]:
     return {name: request.args[name] for name in names if request.args.get(name)}
 
 
-def body(example: str) -> dict[str, Any]:
-    """JSON with the example's fields and their types, whatever the Content-Type says."""
-    with suppress(ValueError, RecursionError, LookupError, TypeError):
-        given: dict[str, Any] = json.loads(request.get_data())
-        if all(type(given[name]) is type(value) for name, value in json.loads(example).items()):
+def json_object(described: str) -> dict[str, Any]:
+    """The body, whatever the Content-Type says: curl calls everything a form."""
+    with suppress(ValueError, RecursionError):
+        if isinstance(given := json.loads(request.get_data()), dict):
             return given
-    raise BadRequest(f"the body must be JSON such as {example}")
+    raise BadRequest(f"the body must be a JSON object {described}")
+
+
+def body(example: str) -> dict[str, Any]:
+    """JSON with the example's fields and their types."""
+    given = json_object(f"such as {example}")
+    if any(type(given.get(name)) is not type(value) for name, value in json.loads(example).items()):
+        raise BadRequest(f"the body must be JSON such as {example}")
+    return given
+
+
+def limit(usual: int = DEFAULT_PAGE, largest: int = LARGEST_PAGE) -> int:
+    return number("limit", 1, largest) or usual
 
 
 def flag(name: str) -> bool:

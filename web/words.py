@@ -93,16 +93,9 @@ def _read_own(path: Path, language: str) -> dict[str, str | Plural]:
     from babel.messages.pofile import PoFileError
 
     try:
-        content = text_file.decode(text_file.read_bytes(path, _LARGEST_FILE))
-        return dict(_texts(_parsed(content, language)))
+        return dict(_texts(_parsed(text_file.read_text(path, _LARGEST_FILE), language)))
     except OSError as error:
         cause = str(error.strerror)
-    except text_file.NotAFileError:
-        cause = "it is not a file"
-    except text_file.TooLargeError:
-        cause = f"it is larger than {_LARGEST_FILE // 1024} KiB"
-    except UnicodeDecodeError:
-        cause = "its encoding is unknown: save it as UTF-8"
     except PoFileError as error:
         cause = f'line {error.lineno + 1} is not of the form msgid "..." or msgstr "..."'
     except (ValueError, LookupError, ArithmeticError) as error:

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from appliance.core import text_file
+from appliance.core.address import names_loopback
 from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.machine import Machine
 from appliance.settings.sections import Settings
-from web.auth.caller import names_loopback
 from web.auth.password import PasswordError, read_password
 from web.options import WebOptions
 

@@ -42,16 +42,9 @@ def parse_toml(text: str, path: Path | str) -> dict[str, Any]:
 def read_text(path: Path) -> str:
     """The settings as text, with their line endings as they are. Raises SettingsError."""
     try:
-        content = text_file.read_bytes(path, LARGEST_FILE, allow_pipe=True)
-        return text_file.decode(content, "surrogateescape")
+        return text_file.read_text(path, LARGEST_FILE, "surrogateescape", allow_pipe=True)
     except OSError as error:
         raise SettingsError(f"cannot read the settings in {path}: {error.strerror}") from error
-    except text_file.TooLargeError:
-        raise SettingsError(
-            f"{path}: too large for settings (the limit is {LARGEST_FILE} bytes)"
-        ) from None
-    except UnicodeDecodeError as error:
-        raise SettingsError(f"{path}: not valid {error.encoding} text; save it as UTF-8") from error
 
 
 def _faulty_line(text: str, complaint: str) -> str:

@@ -1,9 +1,10 @@
 """Where the present request comes from, and what it offers as proof."""
 
 import ipaddress
-from contextlib import suppress
 
 from flask import request
+
+from appliance.core.address import is_loopback, parse_address
 
 # The station's own display connects here. A proxy connects from loopback too, and need not say
 # that it is one; but it connects to the address that it was given, and no header can change that.
@@ -22,26 +23,6 @@ _PROXY_HEADERS = (
 )
 # A machine can take any address within an IPv6 network of this size.
 _IPV6_PREFIX = 64
-
-Address = ipaddress.IPv4Address | ipaddress.IPv6Address
-
-
-def parse_address(text: str | None) -> Address | None:
-    """An IPv4 address that a dual-stack socket shows as IPv6 is given as IPv4."""
-    with suppress(ValueError):
-        address = ipaddress.ip_address(text or "")
-        return getattr(address, "ipv4_mapped", None) or address
-    return None
-
-
-def is_loopback(text: str | None) -> bool:
-    address = parse_address(text)
-    return address is not None and address.is_loopback
-
-
-def names_loopback(host: str | None) -> bool:
-    """For a host as people write it, which may be a name."""
-    return host == "localhost" or is_loopback(host)
 
 
 def seems_local() -> bool:

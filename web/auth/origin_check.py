@@ -2,14 +2,15 @@
 
 import secrets
 import socket
-from collections.abc import Iterable
+from collections.abc import Callable
+from contextlib import suppress
 from urllib.parse import urlsplit
 
 from flask import Response, g, redirect, request
 from werkzeug.exceptions import BadRequest, Forbidden
 from werkzeug.wrappers import Response as AnyResponse
 
-from appliance.core.address import is_address
+from appliance.core.address import is_loopback, parse_address
 from web.auth import caller
 
 _POLICY = (
@@ -27,38 +28,30 @@ _HEADERS = {
 _READING = ("GET", "HEAD", "OPTIONS")
 
 
-class HostCheck:
-    """The check of a request's Host header.
+def host_check(*names: str) -> Callable[[], None]:
+    """Stops DNS rebinding, in which a site points its own name at the station to read it."""
+    machine = socket.gethostname()
+    own = ("localhost", machine, f"{machine.partition('.')[0]}.local")
+    known = {name.lower().rstrip(".") for name in (*own, *names)}
 
-    Stops DNS rebinding, in which a site points its own name at the station to read it.
-    """
+    def check() -> None:
+        # Browsers always send it; a bare HTTP/1.0 probe need not.
+        with suppress(ValueError):
+            name = urlsplit(f"//{request.headers.get('Host', 'localhost')}").hostname or ""
+            # An address involves no DNS, so it cannot have been rebound.
+            if parse_address(name) or name.rstrip(".") in known:
+                return
+        raise BadRequest(
+            "the station does not go by this name: use its address, or add the name to"
+            " web.allowed_hosts in the settings"
+        )
 
-    def __init__(self, names: Iterable[str]) -> None:
-        machine = socket.gethostname()
-        own = ("localhost", machine, f"{machine.partition('.')[0]}.local")
-        self._names = {name.lower().rstrip(".") for name in (*own, *names)}
-
-    def check(self) -> None:
-        if not self._allows(request.headers.get("Host")):
-            raise BadRequest(
-                "the station does not go by this name: use its address, or add the name to"
-                " web.allowed_hosts in the settings"
-            )
-
-    def _allows(self, header: str | None) -> bool:
-        if header is None:  # Browsers always send it; a bare HTTP/1.0 probe need not.
-            return True
-        try:
-            name = urlsplit(f"//{header}").hostname or ""
-        except ValueError:
-            return False
-        # An address involves no DNS, so it cannot have been rebound.
-        return is_address(name) or name.rstrip(".") in self._names
+    return check
 
 
 def require_tls() -> AnyResponse | None:
     """Only the display and programs on the station itself, such as a proxy, may do without it."""
-    is_local = caller.is_loopback(request.remote_addr)
+    is_local = is_loopback(request.remote_addr)
     is_person = caller.wants_page() and caller.seems_local() and not caller.is_display()
     if request.is_secure or (is_local and not is_person):
         return None

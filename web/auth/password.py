@@ -53,7 +53,13 @@ def hashed(password: str) -> str:
 
 def read_password(path: Path) -> str:
     """However an editor saved it."""
-    password = _PADDING.sub("", _text(path))
+    try:
+        password = _PADDING.sub("", text_file.read_text(path, _LARGEST_FILE))
+    except OSError as error:
+        raise PasswordError(
+            f"cannot read the password in {path} ({error.strerror}): web.password_file must name"
+            " a text file that the station's user may read"
+        ) from error
     if not password:
         raise PasswordError(f"{path} is empty: write the password in it")
     if len(password.splitlines()) > 1:
@@ -63,23 +69,6 @@ def read_password(path: Path) -> str:
     if len(password) > LONGEST_PASSWORD:
         raise PasswordError(f"{path}: a password has at most {LONGEST_PASSWORD} characters")
     return password
-
-
-def _text(path: Path) -> str:
-    try:
-        return text_file.decode(text_file.read_bytes(path, _LARGEST_FILE))
-    except OSError as error:
-        raise PasswordError(
-            f"cannot read the password in {path} ({error.strerror}): web.password_file must name"
-            " a text file that the station's user may read"
-        ) from error
-    except text_file.NotAFileError:
-        complaint = "is not a file: web.password_file must name a text file"
-    except text_file.TooLargeError:
-        complaint = f"is too large (the limit is {_LARGEST_FILE} bytes)"
-    except UnicodeDecodeError:
-        complaint = "is in an unknown encoding: save it as UTF-8"
-    raise PasswordError(f"{path} {complaint}")
 
 
 @cache  # Once, though a page that cannot be served is set up again and again.

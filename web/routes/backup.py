@@ -17,7 +17,7 @@ from appliance.core.scan import now, timestamp
 from appliance.storage import database, swap
 from appliance.storage.room import Room
 from web import parameters
-from web.control import Control
+from web.contracts import Control
 from web.server import upload
 from web.site import Site
 
@@ -25,10 +25,9 @@ from web.site import Site
 _NEWEST_OFFERED = 30
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes = Blueprint("backup", __name__)
+def add_routes(routes: Blueprint, site: Site) -> None:
     if (control := site.control) is None or (backups := site.shop.backups) is None:
-        return routes
+        return
     folder = backups.folder
     jobs = site.stream_limiter(2, "backups and restores at once")
 
@@ -80,8 +79,6 @@ def blueprint(site: Site) -> Blueprint:
     def restore() -> Response:
         site.access.confirm()
         return _restore(control, folder)
-
-    return routes
 
 
 def _restore(control: Control, folder: Path) -> Response:

@@ -14,8 +14,7 @@ _RAW = "application/octet-stream"
 _NO_AIM = dict.fromkeys(["problem", *(field.name for field in fields(Aim))])
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes = Blueprint("camera", __name__)
+def add_routes(routes: Blueprint, site: Site) -> None:
     viewers = site.stream_limiter(site.options.max_viewers, "viewers of the picture")
     picture = Picture(site.station, partial(to_jpeg, style=site.options.overlay))
     aid = FocusAid(site.station, site.clock)
@@ -40,5 +39,3 @@ def blueprint(site: Site) -> Blueprint:
     @routes.get("/api/focus")
     def focus() -> Response:
         return jsonify(aid.look())
-
-    return routes

@@ -22,8 +22,7 @@ from web.site import Site
 WELCOME = "welcome"
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes = Blueprint("display", __name__)
+def add_routes(routes: Blueprint, site: Site) -> None:
     routes.add_app_template_global(origin_check.script_nonce)
 
     @routes.get("/display")
@@ -36,8 +35,6 @@ def blueprint(site: Site) -> Blueprint:
         if request.args.get("edition") == edition:
             return "", 204
         return render_template("kiosk/display.html", edition=edition, qr=_qr, **shown)
-
-    return routes
 
 
 def _welcome(site: Site) -> dict[str, object]:

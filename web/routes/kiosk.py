@@ -7,10 +7,11 @@ from typing import get_args
 from urllib.parse import urlsplit
 
 from flask import Blueprint, Response, jsonify, redirect, render_template, request
-from werkzeug.exceptions import BadRequest, Conflict, ServiceUnavailable
+from werkzeug.exceptions import BadRequest, ServiceUnavailable
 from werkzeug.wrappers import Response as AnyResponse
 
-from appliance.checkout.actions import Action, ActionError, StaleError, UnavailableError, Verb
+from appliance.checkout.actions import Action, Verb
+from appliance.core.address import names_loopback
 from appliance.core.errors import StorageError
 from appliance.status.live import State, Status
 from web import parameters
@@ -29,8 +30,7 @@ _SHOWN = ("text", "symbology", "addon")
 _VERBS: dict[str, Verb] = {verb: verb for verb in get_args(Verb)}
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes = Blueprint("kiosk", __name__)
+def add_routes(routes: Blueprint, site: Site) -> None:
     displays = site.stream_limiter(MAX_DISPLAYS, "kiosk pages on the station itself")
     others = site.stream_limiter(MAX_KIOSKS, "kiosk pages")
     checkout, words = site.shop.checkout, site.shop.words
@@ -57,7 +57,6 @@ def blueprint(site: Site) -> Blueprint:
 
     if checkout:
         _add_checkout(routes, site, checkout)
-    return routes
 
 
 def _add_checkout(routes: Blueprint, site: Site, checkout: Checkout) -> None:
@@ -75,14 +74,7 @@ def _add_checkout(routes: Blueprint, site: Site, checkout: Checkout) -> None:
     @routes.post("/kiosk/actions")
     @open_to(Role.SHOPPER)
     def act() -> Response:
-        try:
-            return jsonify(checkout.act(_action()))
-        except StaleError as error:
-            raise Conflict(str(error)) from error
-        except UnavailableError as error:
-            raise ServiceUnavailable(str(error)) from error
-        except ActionError as error:
-            raise BadRequest(str(error)) from error
+        return jsonify(checkout.act(_action()))
 
 
 def _action() -> Action:
@@ -106,7 +98,7 @@ def _is_on_the_station() -> bool:
     """As far as it shows. Whoever has logged in, as through a tunnel, is left where they are."""
     name = urlsplit(f"//{request.host}").hostname
     proof = caller.COOKIE in request.cookies or "Authorization" in request.headers
-    local = caller.names_loopback(name) and caller.seems_local()
+    local = names_loopback(name) and caller.seems_local()
     return local and not (proof or caller.is_display())
 
 

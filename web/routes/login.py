@@ -17,8 +17,7 @@ _OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
 _COOKIE_LASTS = 400 * 24 * 3600
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes = Blueprint("login", __name__)
+def add_routes(routes: Blueprint, site: Site) -> None:
 
     @routes.before_request
     def skip_if_pointless() -> Response | None:
@@ -49,8 +48,6 @@ def blueprint(site: Site) -> Blueprint:
     def log_out() -> Response:
         site.access.log_out()
         return _leave_for(url_for(".form"), "")
-
-    return routes
 
 
 def _destination() -> str:

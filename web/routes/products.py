@@ -1,6 +1,5 @@
 """The product list: its page, its entries, the unknown products, and files in and out."""
 
-import json
 import re
 from contextlib import suppress
 from dataclasses import asdict
@@ -9,7 +8,7 @@ from typing import Any
 from flask import Blueprint, Response, jsonify, render_template, request, url_for
 from werkzeug.exceptions import BadRequest
 
-from appliance.catalog.errors import CatalogError, ConflictError, MissingError
+from appliance.catalog.errors import CatalogError
 from appliance.catalog.fields.numbers import LONGEST_CODE
 from appliance.catalog.importer.job import Order, choice_from
 from appliance.catalog.product import COLUMN_FIELDS, FIELDS, Product
@@ -17,13 +16,11 @@ from appliance.core.errors import DiskFullError, StorageError
 from web import parameters
 from web.contracts import ProductList
 from web.server import replies, upload
-from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
 from web.server.stream_limiter import StreamLimiter
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_PAGES = 1, 2
 MOST_LABELS = 500
-_STATUS = {MissingError: 404, ConflictError: 409, DiskFullError: 507}
 _NEED_NO_QUOTES = "tax", "min_age", "button", "quantity"
 _ENCODING = re.compile(r"[\w .:-]{0,40}", re.ASCII)
 _DECIMALS = {"": "", "point": ".", "comma": ","}
@@ -31,16 +28,14 @@ _DECIMALS = {"": "", "point": ".", "comma": ","}
 _LONGEST_FILE_NAME = 255
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes = Blueprint("products", __name__)
+def add_routes(routes: Blueprint, site: Site) -> None:
     if (products := site.shop.products) is None:
-        return routes
+        return
     large_pages = site.stream_limiter(MAX_LARGE_PAGES, "large pages of products at once")
     exports = site.stream_limiter(MAX_EXPORTS, "exports of the product list at once")
     # For its thread. The list itself refuses a second import.
     site.stream_limiter(1, "imports at once")
-    routes.register_error_handler(CatalogError, _as_json)
-    routes.register_error_handler(DiskFullError, _as_json)
+    routes.register_error_handler(DiskFullError, lambda error: ({"error": str(error)}, 507))
     routes.url_value_preprocessor(_restore_slashes)
     _add_entries(routes, products, large_pages)
     _add_unknown(routes, products, large_pages)
@@ -93,14 +88,12 @@ def blueprint(site: Site) -> Blueprint:
             raise BadRequest(f"a sheet needs a barcode, and may have {MOST_LABELS} labels")
         return Response(products.labels([code for code in codes for _ in range(copies)]))
 
-    return routes
-
 
 def _add_entries(routes: Blueprint, products: ProductList, large_pages: StreamLimiter) -> None:
     @routes.get("/api/products")
     @large_pages.paged
     def entries() -> Response:
-        limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
+        limit = parameters.limit()
         after, search = request.args.get("after", ""), parameters.search().strip()
         if len(after) > LONGEST_CODE:
             raise BadRequest("after must be a product's gtin, or its barcode if it has none")
@@ -143,7 +136,7 @@ def _add_unknown(routes: Blueprint, products: ProductList, large_pages: StreamLi
     @routes.get("/api/products/unknown")
     @large_pages.paged
     def unknown() -> Response:
-        limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
+        limit = parameters.limit()
         waiting = [entry.as_dict() for entry in products.unknown(limit)]
         return jsonify(unknown=waiting, total=products.unknown_count())
 
@@ -163,19 +156,8 @@ def _entry(product: Product) -> dict[str, object]:
     return product.as_dict() | ({"version": product.version} if parameters.flag("versions") else {})
 
 
-def _as_json(error: CatalogError | DiskFullError) -> tuple[Response, int]:
-    field = {"field": error.field} if isinstance(error, CatalogError) and error.field else {}
-    return jsonify(error=str(error), **field), _STATUS.get(type(error), 400)
-
-
 def _fields() -> dict[str, Any]:
-    """Whatever the Content-Type says: curl calls everything a form."""
-    try:
-        body = json.loads(request.get_data())
-    except (ValueError, RecursionError):
-        body = None
-    if not isinstance(body, dict):
-        raise BadRequest("the body must be a JSON object with barcode, name or price")
+    body = parameters.json_object("with barcode, name or price")
     lists = {"codes": _codes(body.pop("codes") or [])} if "codes" in body else {}
     own = {"own_number": body.pop("own_number", False) is True}
     for field, value in body.items():

@@ -23,10 +23,9 @@ _NO_SALE = "there is no sale with this id or reference"
 _Found = TypeVar("_Found")
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes = Blueprint("sales", __name__)
+def add_routes(routes: Blueprint, site: Site) -> None:
     if (checkout := site.shop.checkout) is None:
-        return routes
+        return
     sales = checkout.sales
     exports = site.stream_limiter(MAX_EXPORTS, "exports of sales at once")
     large_replies = site.stream_limiter(MAX_LARGE_REPLIES, "large pages of sales at once")
@@ -44,7 +43,7 @@ def blueprint(site: Site) -> Blueprint:
     @routes.get("/api/sales")
     @large_replies.paged
     def newest() -> Response:
-        limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
+        limit = parameters.limit(DEFAULT_PAGE, LARGEST_PAGE)
         wanted = request.args.get("status")
         found = sales.newest(
             limit + 1,
@@ -84,8 +83,6 @@ def blueprint(site: Site) -> Blueprint:
     def export() -> Response:
         chunks = sales.csv(parameters.period(), spreadsheet=wants_spreadsheet())
         return download(chunks, "sales.csv")
-
-    return routes
 
 
 def _add_marks(routes: Blueprint, checkout: "Checkout") -> None:

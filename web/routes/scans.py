@@ -7,15 +7,14 @@ from appliance.reports.names import scans_csv
 from web import parameters
 from web.events import EVENT_STREAM, ScanFeed, scan_events
 from web.server import replies
-from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
 from web.site import Site
 
 MAX_EXPORTS, MAX_LARGE_PAGES = 2, 4
 LISTENERS_PER_VIEWER = 2
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes, history, names = Blueprint("scans", __name__), site.archive, site.names
+def add_routes(routes: Blueprint, site: Site) -> None:
+    history, names = site.archive, site.names
     named_feed = ScanFeed(
         site.station,
         lambda after: names.of_scans(history.oldest(after=after)),
@@ -31,7 +30,7 @@ def blueprint(site: Site) -> Blueprint:
     @routes.get("/api/scans")
     @large_pages.paged
     def page() -> Response:
-        limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
+        limit = parameters.limit()
         before, after = parameters.number("before"), parameters.number("after")
         named, oldest = parameters.flag("names"), parameters.flag("oldest")
         found = history.newest(
@@ -73,5 +72,3 @@ def blueprint(site: Site) -> Blueprint:
         after = newest if wanted is None else min(wanted, newest)
         feed = named_feed if parameters.flag("names") else site.feed
         return listeners.stream(scan_events(feed, after), EVENT_STREAM)
-
-    return routes

@@ -1,22 +1,18 @@
 """The settings page, and what it asks of the station."""
 
-from collections.abc import Callable
 from urllib.parse import urlsplit
 
 from flask import Blueprint, Response, jsonify, redirect, render_template, request
-from werkzeug.exceptions import BadRequest, ServiceUnavailable
 from werkzeug.wrappers import Response as AnyResponse
 
-from appliance.core.errors import SettingsError, StationError
+from web import parameters
 from web.auth import caller
-from web.control import Control
 from web.site import Site
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes, control = Blueprint("settings", __name__), site.control
-    if control is None:
-        return routes
+def add_routes(routes: Blueprint, site: Site) -> None:
+    if (control := site.control) is None:
+        return
     examinations = site.stream_limiter(2, "checks of the station at once")
 
     @routes.before_app_request
@@ -42,7 +38,8 @@ def blueprint(site: Site) -> Blueprint:
 
     @routes.patch("/api/settings")
     def change() -> Response:
-        _change(control, site.access.confirm)
+        example = 'by section, such as {"catalog": {"currency": "CHF"}}'
+        control.change(parameters.json_object(example), site.access.confirm)
         return values()
 
     @routes.get("/api/doctor")
@@ -54,20 +51,3 @@ def blueprint(site: Site) -> Blueprint:
     def buzzer() -> tuple[str, int]:
         site.shop.try_buzzer()
         return "", 204
-
-    return routes
-
-
-def _change(control: Control, confirm: Callable[[], None]) -> None:
-    try:
-        tables = request.get_json(force=True, silent=True)
-    except RecursionError:
-        tables = None
-    if not isinstance(tables, dict):
-        raise BadRequest('send JSON by section, such as {"catalog": {"currency": "CHF"}}')
-    try:
-        control.change(tables, confirm)
-    except SettingsError as error:
-        raise BadRequest(str(error)) from error
-    except StationError as error:
-        raise ServiceUnavailable(str(error)) from error

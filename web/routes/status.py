@@ -1,9 +1,11 @@
 """The owner's page, and the station's state."""
 
 from contextlib import suppress
+from dataclasses import asdict
 from functools import partial
 
 from flask import Blueprint, Response, jsonify, render_template
+from werkzeug.exceptions import NotFound
 
 from appliance.core.errors import StorageError
 from appliance.core.period import local_iso
@@ -15,8 +17,7 @@ from web.parameters import LONGEST_SEARCH
 from web.site import Site
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes = Blueprint("status", __name__)
+def add_routes(routes: Blueprint, site: Site) -> None:
     downloads = site.stream_limiter(1, "downloads of the log at once")
 
     @routes.app_context_processor
@@ -39,6 +40,18 @@ def blueprint(site: Site) -> Blueprint:
             site.station.status().as_dict() | {"local_time": local_iso(timestamp(now()))}
         )
 
+    @routes.get("/api/outputs")
+    def outputs() -> Response:
+        return jsonify(outputs=[asdict(output) for output in site.shop.outputs()])
+
+    @routes.get("/metrics")
+    def scrape() -> Response:
+        if not site.options.metrics:
+            raise NotFound("metrics are off: see web.metrics in the settings")
+        from web import metrics  # A station that nobody scrapes never loads the library.
+
+        return Response(metrics.exposition(site), content_type=metrics.CONTENT_TYPE)
+
     @routes.get("/api/log.txt")
     @downloads.whole
     def log() -> Response:
@@ -52,8 +65,6 @@ def blueprint(site: Site) -> Blueprint:
         # A fault's cause names devices and paths.
         details = {"faults": status.causes} if site.access.is_owner() else {}
         return jsonify(state=status.state, **details), 200 if status.state == "scanning" else 503
-
-    return routes
 
 
 def _frame(site: Site) -> dict[str, object]:

@@ -5,7 +5,6 @@ import threading
 from flask import Blueprint, Response, jsonify, render_template, request
 from werkzeug.exceptions import BadRequest, Conflict, NotFound
 
-from appliance.catalog.errors import ConflictError
 from appliance.core.cards import MOST_TIMES
 from appliance.core.period import local_iso
 from appliance.history.records import History
@@ -13,7 +12,6 @@ from appliance.history.stocktakes import Stocktake
 from appliance.stock import cards, report
 from web import parameters
 from web.server import replies
-from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
 from web.server.stream_limiter import StreamLimiter
 from web.site import Site
 
@@ -23,8 +21,8 @@ _MOST_COUNTS = 100
 MOST_COUNTED = 999_999
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes, history, matcher = Blueprint("stock", __name__), site.archive, site.names.matcher
+def add_routes(routes: Blueprint, site: Site) -> None:
+    history, matcher = site.archive, site.names.matcher
     reports = site.stream_limiter(MAX_REPORTS if site.shop.stock else 0, "counts at once")
 
     @routes.before_request
@@ -59,7 +57,7 @@ def blueprint(site: Site) -> Blueprint:
                 history,
                 matcher,
                 _asked_count(history),
-                limit=parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE,
+                limit=parameters.limit(),
                 offset=parameters.number("offset") or 0,
                 differences=parameters.flag("differences"),
             )
@@ -73,7 +71,6 @@ def blueprint(site: Site) -> Blueprint:
         return replies.download(chunks, "stock.csv")
 
     _add_changes(routes, site, reports)
-    return routes
 
 
 def _add_changes(routes: Blueprint, site: Site, reports: StreamLimiter) -> None:
@@ -106,10 +103,7 @@ def _add_changes(routes: Blueprint, site: Site, reports: StreamLimiter) -> None:
         count = _asked_count(history)
         if count is None or next(history.stock(count), None) is None:
             raise Conflict("nothing has been counted")
-        try:
-            return jsonify(changed=products.expect(report.as_expected(history, matcher, count)))
-        except ConflictError as error:
-            raise Conflict(str(error)) from error
+        return jsonify(changed=products.expect(report.as_expected(history, matcher, count)))
 
 
 def _asked_count(history: History) -> int | None:

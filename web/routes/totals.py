@@ -6,21 +6,20 @@ from appliance.core.period import local_iso
 from appliance.reports.totals import all_totals, totals_csv, totals_of
 from web import parameters
 from web.server import replies
-from web.server.replies import DEFAULT_PAGE, LARGEST_PAGE
 from web.site import Site
 
 # Adding up years of scans takes a Pi some seconds, for which it holds one of the page's threads.
 MAX_SUMS = 4
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes, history, names = Blueprint("totals", __name__), site.archive, site.names
+def add_routes(routes: Blueprint, site: Site) -> None:
+    history, names = site.archive, site.names
     sums = site.stream_limiter(MAX_SUMS, "totals at once")
 
     @routes.get("/api/scans/totals")
     @sums.whole
     def page() -> Response:
-        limit = parameters.number("limit", 1, LARGEST_PAGE) or DEFAULT_PAGE
+        limit = parameters.limit()
         offset = parameters.number("offset") or 0
         with totals_of(history, names, parameters.selection(names)) as totals:
             entries, summary = list(totals.entries(limit, offset)), totals.summary()
@@ -46,5 +45,3 @@ def blueprint(site: Site) -> Blueprint:
             for start, end, count in bars
         ]
         return jsonify(matches=sum(bar.scans for bar in bars), unit=unit, bars=shown)
-
-    return routes

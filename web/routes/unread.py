@@ -15,8 +15,8 @@ from web.site import Site
 MAX_CROPS = 6
 
 
-def blueprint(site: Site) -> Blueprint:
-    routes, log = Blueprint("unread", __name__), site.shop.unread
+def add_routes(routes: Blueprint, site: Site) -> None:
+    log = site.shop.unread
     crops = site.stream_limiter(MAX_CROPS, "crops at once")
 
     @routes.get("/api/unread")
@@ -32,8 +32,6 @@ def blueprint(site: Site) -> Blueprint:
             raise NotFound(f"there is no such crop: only the last {KEPT} of this run are kept")
         Image.fromarray(item.crop).save(png := io.BytesIO(), "PNG", compress_level=1)
         return Response(png.getvalue(), content_type="image/png")
-
-    return routes
 
 
 def _described(item: UnreadItem) -> dict[str, object]:

@@ -27,7 +27,8 @@ from cheroot import wsgi
 from cheroot.makefile import StreamWriter
 from cheroot.server import HeaderReader, HTTPConnection, HTTPRequest
 
-from web.auth.caller import AT_DISPLAY, DISPLAY_ADDRESS, parse_address
+from appliance.core.address import parse_address
+from web.auth.caller import AT_DISPLAY, DISPLAY_ADDRESS
 from web.server import upload
 
 log = logging.getLogger(__name__)

@@ -16,10 +16,11 @@ from werkzeug.exceptions import ServiceUnavailable
 from werkzeug.utils import redirect
 from werkzeug.wrappers import Request, Response
 
+from appliance.core.address import is_loopback
 from appliance.core.errors import StationError
 from appliance.history.records import History
 from web.app import create_app
-from web.auth.caller import DISPLAY_ADDRESS, is_loopback
+from web.auth.caller import DISPLAY_ADDRESS
 from web.contracts import Shop, Station
 from web.options import WebOptions
 from web.routes.kiosk import MAX_DISPLAYS

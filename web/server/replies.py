@@ -1,11 +1,9 @@
-"""Replies that are streamed, and the sizes of those that come in pages."""
+"""Replies that are streamed."""
 
 from collections.abc import Iterator
 
 from flask import Response, request
 from werkzeug.exceptions import BadRequest
-
-DEFAULT_PAGE, LARGEST_PAGE = 50, 1000
 
 
 def wants_spreadsheet() -> bool:

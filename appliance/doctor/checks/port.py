@@ -4,9 +4,9 @@ import errno
 import socket
 
 from appliance.core import text_file
+from appliance.core.address import is_loopback
 from appliance.doctor.finding import CheckResult, fault, ok, skip, warn
 from appliance.doctor.running import Running
-from web.auth.caller import is_loopback
 from web.auth.password import PasswordError, read_password
 from web.options import WebOptions
 

@@ -1,6 +1,5 @@
 """Secrets and certificates, read from their files once, as the station starts."""
 
-import ipaddress
 import logging
 import re
 import ssl
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from appliance.core import text_file
+from appliance.core.address import names_loopback
 from appliance.core.errors import SettingsError
 from appliance.outputs.network.options import NetworkOptions
 
@@ -65,7 +65,7 @@ class Credentials:
     def warn_if_exposed(self) -> None:
         """Call if a password or a token is sent."""
         address = self._options.address
-        if not (address.secure or _is_loopback(address.host)):
+        if not (address.secure or names_loopback(address.host)):
             log.warning(
                 "%s: the credentials cross the network unencrypted: use %ss://",
                 self._section,
@@ -115,14 +115,3 @@ class Credentials:
             return text_file.read_bytes(self._path(key), largest)
         except OSError as error:
             self.refuse(key, f"cannot be read by the station's user: {error.strerror}")
-        except text_file.NotAFileError:
-            self.refuse(key, "is not a file")
-        except text_file.TooLargeError:
-            self.refuse(key, f"is too large (the limit is {largest} bytes)")
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"

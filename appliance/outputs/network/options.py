@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
-from appliance.core.address import is_address
+from appliance.core.address import parse_address
 from appliance.outputs.network.placeholders import PLACEHOLDER, TEXTS
 from hw.options import Options, as_named, file_setting, setting
 
@@ -64,7 +64,7 @@ def _address(url: str, ports: Mapping[str, int]) -> Address:
         raise ValueError("url must name a host, and any port must be from 1 to 65535") from None
     if parts.username is not None:
         raise ValueError("url must not hold credentials: use username and password_file")
-    if port == 0 or not (_HOST_NAME.fullmatch(host) or is_address(host)):
+    if port == 0 or not (_HOST_NAME.fullmatch(host) or parse_address(host)):
         raise ValueError("url must name a host, and any port must be from 1 to 65535")
     path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
     pieces = PLACEHOLDER.split(path)  # Every second one is a placeholder's name.
