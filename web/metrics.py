@@ -44,7 +44,7 @@ def exposition(site: Site) -> bytes:
 
 
 def _of_station(station: Station) -> Iterator[Metric]:
-    status, work = station.status(), station.work()
+    status, (frames, seconds) = station.status(), station.work()
     about = {"station": status.station, "version": status.version, "method": status.method}
     yield InfoMetricFamily("scanstation", "The station's name, version and method.", about)
     yield GaugeMetricFamily("scanstation_up", "1 while scanning.", status.state == "scanning")
@@ -53,10 +53,10 @@ def _of_station(station: Station) -> Iterator[Metric]:
     faults = dict.fromkeys(_PARTS, 0) | dict.fromkeys(status.faults, 1)
     yield _by("part", GaugeMetricFamily, "fault", "1 while the part has a fault.", faults)
     yield CounterMetricFamily("scanstation_scans", "Scans stored.", status.scans)
-    yield CounterMetricFamily("scanstation_frames", "Frames decoded.", work.frames)
+    yield CounterMetricFamily("scanstation_frames", "Frames decoded.", frames)
     yield GaugeMetricFamily("scanstation_frames_per_second", "The recent frame rate.", status.fps)
     yield SummaryMetricFamily(
-        "scanstation_decode_seconds", "Time spent decoding frames.", work.frames, work.seconds
+        "scanstation_decode_seconds", "Time spent decoding frames.", frames, seconds
     )
 
 

@@ -112,11 +112,9 @@ class Catalog:
         products = set(self.find_all(keys_of(code)).values())
         return products.pop() if len(products) == 1 else None
 
-    def buttons(self, search: str = "", limit: int = -1) -> list[Product]:
-        """Those that the kiosk offers on its screen, by name. The search is as in `page`."""
-        condition, terms = _matching(search)
-        query = f"{_PRODUCTS} WHERE button AND ({condition}) ORDER BY folded, key LIMIT ?"
-        return list(self._products(query, *terms, limit))
+    def buttons(self, limit: int = -1) -> list[Product]:
+        """Those that the kiosk offers on its screen, by name."""
+        return list(self._products(f"{_PRODUCTS} WHERE button ORDER BY folded, key LIMIT ?", limit))
 
     def codes(self, main_too: bool = True) -> Iterator[tuple[str, str, int, str, bool]]:
         """Each code with its product's key, its quantity, the name, and whether it has others."""

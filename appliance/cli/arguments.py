@@ -1,6 +1,7 @@
 """What the commands share: the flags that find a station's data, and the printing of a result."""
 
 import argparse
+import json
 import os
 import sys
 from collections.abc import Iterable
@@ -81,6 +82,10 @@ def settings_in_force(args: argparse.Namespace) -> Settings:
 
 def matcher_for(settings: Settings) -> Matcher:
     return matcher_in(settings.station.folder, settings.catalog, settings.kiosk.layouts)
+
+
+def print_lines(objects: Iterable[object]) -> int:
+    return print_result(f"{json.dumps(each)}\n" for each in objects)
 
 
 def print_result(chunks: Iterable[str]) -> int:

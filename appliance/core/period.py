@@ -69,20 +69,17 @@ def local(stored_time: str) -> datetime:
     return datetime.fromisoformat(stored_time).astimezone()
 
 
-def local_text(stored_time: str) -> str:
-    """The same in the form that a spreadsheet takes for a date and time."""
-    try:
-        return f"{local(stored_time):%Y-%m-%d %H:%M:%S}"
-    except (ValueError, OverflowError):  # One that the disk has garbled must not end an export.
-        return ""
-
-
 def local_iso(stored_time: str) -> str:
     """The same in ISO 8601, to the second and with the offset."""
     try:
         return local(stored_time).isoformat(timespec="seconds")
-    except (ValueError, OverflowError):
+    except (ValueError, OverflowError):  # One that the disk has garbled must not end an export.
         return ""
+
+
+def local_text(stored_time: str) -> str:
+    """The same in the form that a spreadsheet takes for a date and time."""
+    return local_iso(stored_time)[: len("2026-03-31T14:00:05")].replace("T", " ")
 
 
 def first_instant(wall: datetime) -> datetime:

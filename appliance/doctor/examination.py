@@ -5,25 +5,13 @@ from dataclasses import asdict
 from pathlib import Path
 
 from appliance.core.errors import SettingsError
+from appliance.doctor.checks import permissions, picture, pins, port, software, storage, till
 from appliance.doctor.checks.optional_parts import (
     check_extras,
     check_products,
     check_receiver,
     check_sales,
 )
-from appliance.doctor.checks.permissions import check_permissions
-from appliance.doctor.checks.picture import check_camera, check_grabber
-from appliance.doctor.checks.pins import check_pins
-from appliance.doctor.checks.port import check_port
-from appliance.doctor.checks.software import check_cache, check_numpy
-from appliance.doctor.checks.storage import (
-    check_clock,
-    check_disk,
-    check_history,
-    check_set_aside,
-    check_time_zone,
-)
-from appliance.doctor.checks.till import check_till
 from appliance.doctor.finding import CheckResult, fault, ok
 from appliance.doctor.machine import Machine
 from appliance.doctor.running import Running, check_station, find_running, service_properties
@@ -67,27 +55,27 @@ def _findings(
     folder = settings.station.folder
     checks: dict[str, Callable[[], CheckResult | list[CheckResult]]] = {
         "station": lambda: check_station(running, service),
-        "numpy": lambda: check_numpy(machine),
+        "numpy": lambda: software.check_numpy(machine),
         "extras": lambda: check_extras(settings),
-        "permissions": lambda: check_permissions(settings, machine),
-        "camera": lambda: check_camera(settings, running),
-        "grabber": lambda: check_grabber(settings, running, machine),
-        "pins": lambda: check_pins(settings.signals, running, beep=beep, flash=flash),
-        "cache": lambda: check_cache(running, machine),
-        "disk": lambda: check_disk(folder),
+        "permissions": lambda: permissions.check_permissions(settings, machine),
+        "camera": lambda: picture.check_camera(settings, running),
+        "grabber": lambda: picture.check_grabber(settings, running, machine),
+        "pins": lambda: pins.check_pins(settings.signals, running, beep=beep, flash=flash),
+        "cache": lambda: software.check_cache(running, machine),
+        "disk": lambda: storage.check_disk(folder),
         "history": lambda: [
-            check_history(folder, running, confined=bool(service)),
-            *check_set_aside(folder),
+            storage.check_history(folder, running, confined=bool(service)),
+            *storage.check_set_aside(folder),
         ],
         "products": lambda: check_products(settings, running),
         "sales": lambda: check_sales(settings, running),
-        "keyboard": lambda: check_till("keyboard", settings.keyboard, running, machine),
-        "serial": lambda: check_till("serial", settings.serial, running, machine),
+        "keyboard": lambda: till.check_till("keyboard", settings.keyboard, running, machine),
+        "serial": lambda: till.check_till("serial", settings.serial, running, machine),
         "webhook": lambda: check_receiver("webhook", settings, running, confined=bool(service)),
         "mqtt": lambda: check_receiver("mqtt", settings, running, confined=bool(service)),
-        "clock": lambda: check_clock(folder, machine),
-        "time zone": lambda: check_time_zone(settings.station.time_zone, machine),
-        "port": lambda: check_port(settings.web, running),
+        "clock": lambda: storage.check_clock(folder, machine),
+        "time zone": lambda: storage.check_time_zone(settings.station.time_zone, machine),
+        "port": lambda: port.check_port(settings.web, running),
     }
     for name, check in checks.items():
         try:

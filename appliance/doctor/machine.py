@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import pwd
 import subprocess
 from collections.abc import Callable
 from contextlib import suppress
@@ -36,9 +37,7 @@ class Machine:
 
     @property
     def user(self) -> str:
-        with suppress(ImportError, KeyError):
-            import pwd  # Asked first, because the environment may still name the caller of sudo.
-
+        with suppress(KeyError):  # First, since the environment may still name the caller of sudo.
             return pwd.getpwuid(os.geteuid()).pw_name
         return getpass.getuser()
 

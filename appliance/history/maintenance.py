@@ -77,8 +77,8 @@ class Maintenance:
 
     def close(self) -> None:
         if self._inspection:
-            self._inspection.cancel()
-            self._inspection.wait()
+            self._inspection.is_cancelled = True
+            self._inspection.join(_TIMEOUT)
 
     def _follow_inspection(self, time: float) -> None:
         if self._inspection is None:
@@ -88,7 +88,7 @@ class Maintenance:
                 self._inspection = Inspection(
                     self._recorder.path, self._keep_days, self._calendar()
                 )
-        elif self._inspection.done:
+        elif not self._inspection.is_alive():
             finished, self._inspection = self._inspection, None
             if finished.damage:
                 raise DamageError(finished.damage)
@@ -107,41 +107,26 @@ class Maintenance:
             self._expired_through = self._pruned = 0
 
 
-class Inspection:
-    """A check of the whole history, on a thread of its own.
-
-    One pass, which begins at once and changes nothing. Its findings hold when it is `done`.
-    """
+class Inspection(threading.Thread):
+    """One check of the whole history. It changes nothing, and its findings hold once it ends."""
 
     def __init__(self, path: Path, keep_days: int, moment: datetime) -> None:
+        super().__init__(None, self._check, "inspection", (path, keep_days, moment), daemon=True)
         self.damage: str | None = None
         self.expired_through = 0
-        self._cancelled = False
-        self._thread = threading.Thread(
-            target=self._run, args=(path, keep_days, moment), name="inspection", daemon=True
-        )
-        self._thread.start()
+        self.is_cancelled = False
+        self.start()
 
-    @property
-    def done(self) -> bool:
-        return not self._thread.is_alive()
-
-    def cancel(self) -> None:
-        self._cancelled = True
-
-    def wait(self, timeout: float = _TIMEOUT) -> None:
-        self._thread.join(timeout)
-
-    def _run(self, path: Path, keep_days: int, moment: datetime) -> None:
+    def _check(self, path: Path, keep_days: int, moment: datetime) -> None:
         try:
             with database.reading(path, "check") as reader:
-                reader.set_progress_handler(lambda: self._cancelled, _STEPS)
+                reader.set_progress_handler(lambda: self.is_cancelled, _STEPS)
                 database.require_sound(reader, path)
                 self.expired_through = expired_through(reader, keep_days, moment)
         except DamageError as error:
             self.damage = str(error)
         except StorageError as error:
-            if not self._cancelled:
+            if not self.is_cancelled:
                 log.warning("%s", error)
 
 

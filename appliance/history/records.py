@@ -122,8 +122,7 @@ class Recorder:
             return database.last_given_id(self._connection, "scans")
 
     def skip_ids_through(self, last: int) -> None:
-        with database.reported("write to", self.path), self._connection as connection:
-            connection.execute("BEGIN IMMEDIATE")
+        with self._transaction() as connection:
             database.skip_ids(connection, "scans", last)
 
     def delete_oldest(self, count: int, *, through: int) -> int:
@@ -214,11 +213,11 @@ class History:
         """The newest scan's id, or 0."""
         return max((scan.id for scan in self.newest(1)), default=0)
 
-    def count(self, *, after: int = 0) -> int:
-        """How many scans have an id above `after`."""
+    def count(self, *, after: int = 0, through: int = LARGEST_ID) -> int:
+        """How many scans have an id above `after`, and none above `through`."""
         with self._reading() as connection:
-            query = "SELECT count(*) FROM scans WHERE id > ?"
-            return int(connection.execute(query, (after,)).fetchone()[0])
+            query = "SELECT count(*) FROM scans WHERE id > ? AND id <= ?"
+            return int(connection.execute(query, (after, through)).fetchone()[0])
 
     def newest(
         self,

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Any, get_type_hints
 
 from appliance.aiming.options import AimingOptions
-from appliance.backup.options import BackupOptions
+from appliance.backup.sticks import plugged_in
 from appliance.catalog.options import CatalogOptions
 from appliance.checkout.options import KioskOptions
 from appliance.core import text_file
 from appliance.core.printable import printable
 from appliance.outputs.network.options import MqttOptions, WebhookOptions
 from appliance.outputs.till.options import KeyboardOptions, SerialOptions
-from appliance.stock.options import StockOptions
 from appliance.symbologies.options import SymbologyOptions
 from appliance.tracking.zone import WHOLE, check_zone
 from decoder import METHODS
@@ -139,6 +138,22 @@ class HistoryOptions(Options):
     pictures: bool = setting(False, "Store the picture with each scan", "It may show people.")
     pictures_mb: int = setting(
         500, "Megabytes of pictures", between=(1, _MOST_PICTURES_MB), when=("pictures", True)
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class StockOptions(Options):
+    """Stocktaking."""
+
+    enabled: bool = setting(False, "Take stock", "It cannot be on together with a kiosk.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class BackupOptions(Options):
+    """Nightly backup."""
+
+    stick: str = setting(
+        "", "USB stick", "The stick that gets a backup each night.", present=plugged_in, local=True
     )
 
 

@@ -86,11 +86,3 @@ class Status:
 
     def as_dict(self) -> dict[str, object]:
         return asdict(self) | {"faults": self.causes}
-
-
-@dataclass(frozen=True)
-class Work:
-    """The frames decoded since the start, and the time that they took."""
-
-    frames: int
-    seconds: float

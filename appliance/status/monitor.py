@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from appliance.core.fault import Fault
 from appliance.core.scan import now, timestamp
 from appliance.core.version import version
-from appliance.status.live import Aim, State, Status, View, Work
+from appliance.status.live import Aim, State, Status, View
 from hw.signals.player import AIM_LASTS
 
 # Seconds over which frame rate and decode time are averaged.
@@ -105,9 +105,10 @@ class Monitor:
         with self._lock:
             self._new_scan.wait_for(lambda: self._last_id > after, timeout)
 
-    def work(self) -> Work:
+    def work(self) -> tuple[int, float]:
+        """The frames decoded since the start, and the seconds that they took."""
         with self._lock:
-            return Work(self._frames, self._decoding)
+            return self._frames, self._decoding
 
     def status(self) -> Status:
         with self._lock:

@@ -69,6 +69,7 @@ def open_to_write(
                 raise StorageError(f"cannot write to {path}: it is read-only, or another user's")
         connection = sqlite3.connect(path, timeout=lock_timeout, isolation_level=None)
         on_failure.callback(connection.close)
+        connection.text_factory = _lenient_text
         connection.execute("PRAGMA journal_mode = WAL")
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute(f"PRAGMA journal_size_limit = {room.USUAL_LOG}")
@@ -110,7 +111,7 @@ def reading(
         if schema and version_of(connection, path, schema) < schema.version:
             parts = (path, _log_of(path)) if has_log(path) else (path,)
             connection = stack.enter_context(closing(versions.open_copy(connection, parts, schema)))
-        connection.text_factory = lenient_text
+        connection.text_factory = _lenient_text
         yield connection
 
 
@@ -129,7 +130,7 @@ def exists(path: Path) -> bool:
     return True
 
 
-def lenient_text(stored: bytes) -> str:
+def _lenient_text(stored: bytes) -> str:
     """SQLite does not notice a flipped bit within a text. It must not cost the other rows."""
     return stored.decode(errors="replace")
 
@@ -157,7 +158,7 @@ def _connect_to_read(path: Path, mode: str, lenient: bool) -> sqlite3.Connection
             address, uri=True, timeout=LOCK_TIMEOUT, isolation_level=None, check_same_thread=False
         )
         on_failure.callback(connection.close)
-        connection.text_factory = lenient_text
+        connection.text_factory = _lenient_text
         connection.execute("PRAGMA query_only = ON")
         connection.execute(f"PRAGMA writable_schema = {lenient}")
         connection.execute("PRAGMA schema_version")  # Only a read opens the log.

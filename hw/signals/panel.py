@@ -168,9 +168,9 @@ class MockPanel(Panel):
             part.pin.clear_states()
 
 
-def open_panel(options: SignalOptions, *, mock: bool) -> Panel:
+def open_panel(options: SignalOptions) -> Panel:
     """Mock pins are used only when asked for, or on a machine that is not a Pi."""
-    if mock or options.backend == "mock":
+    if options.backend == "mock":
         log.info("the buzzer and LEDs are on mock pins")
     elif options.backend == "auto" and not _is_raspberry_pi():
         log.info("this is not a Raspberry Pi, so the buzzer and LEDs are on mock pins")

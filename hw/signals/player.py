@@ -254,6 +254,6 @@ class Signals:
             self._sleep(seconds)
 
 
-def open_signals(options: SignalOptions, *, mock: bool = False) -> Signals:
-    """Claim the pins, or raise SignalError. `mock` forces mock pins, whatever the options say."""
-    return Signals(open_panel(options, mock=mock))
+def open_signals(options: SignalOptions) -> Signals:
+    """Claim the pins, or raise SignalError."""
+    return Signals(open_panel(options))

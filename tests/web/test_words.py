@@ -88,7 +88,7 @@ def test_a_sentence_may_be_named_as_the_screen_shows_it_and_a_wrong_name_is_logg
             + OWN.replace("msgstr", 'msgid_plural "a"\nmsgstr[1] "b"\nmsgstr[0]'),
             "not a gettext",
         ),
-        pytest.param("#" * 300_000, "larger than 256 KiB", id="large"),
+        pytest.param("#" * 300_000, "the limit is 262144 bytes", id="large"),
     ],
 )
 def test_a_file_that_cannot_be_used_is_named_with_the_cause(load, content, cause):

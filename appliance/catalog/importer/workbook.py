@@ -69,7 +69,7 @@ def _print_sheets(data: bytes) -> None:
     shown = SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible
     names = [sheet.name for sheet in book.sheets_metadata if (sheet.typ, sheet.visible) == shown]
     if len(names) > limits.MOST_SHEETS:
-        sys.exit(_TOO_LARGE.format(f"it has more than {limits.MOST_SHEETS} sheets"))
+        _give_up(f"it has more than {limits.MOST_SHEETS} sheets")
     encode, count = json.JSONEncoder(separators=(",", ":")).encode, 0
     with open(1, "w", closefd=False) as out:
         for name in names:
@@ -82,13 +82,13 @@ def _print_sheets(data: bytes) -> None:
                 if any(cells := [*margin, *map(_cell, row)][: limits.MOST_COLUMNS]):
                     count += out.write(f"{encode((number, cells))}\n")
                     if count > limits.LARGEST_FILE:
-                        sys.exit(
-                            _TOO_LARGE.format(
-                                f"its cells hold more than {limits.LARGEST_FILE // MEGABYTE} MB"
-                            )
-                        )
+                        _give_up(f"its cells hold more than {limits.LARGEST_FILE // MEGABYTE} MB")
             out.write("\n")
             del sheet, rows
+
+
+def _give_up(cause: str) -> None:
+    sys.exit(_TOO_LARGE.format(cause))
 
 
 def _cell(value: object) -> str | float:
@@ -105,11 +105,7 @@ def _beside_the_cells(data: bytes) -> tuple[list[str], bool]:
     """What calamine does not tell of an xlsx file: its currencies, and whether it is calculated."""
     with ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.LARGEST_UNPACKED:
-            sys.exit(
-                _TOO_LARGE.format(
-                    f"it unpacks to more than {limits.LARGEST_UNPACKED // MEGABYTE} MB"
-                )
-            )
+            _give_up(f"it unpacks to more than {limits.LARGEST_UNPACKED // MEGABYTE} MB")
 
         if archive.testzip():  # calamine may stop reading a part before its checksum.
             raise BadZipFile

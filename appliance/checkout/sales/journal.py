@@ -3,7 +3,7 @@
 import logging
 import sqlite3
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -67,7 +67,7 @@ class Journal(RecoveringFile[sqlite3.Connection]):
             log.error("the basket in %s is garbled, and is dropped: %s", self._path, error)
             return None
         if shown := state.receipt:  # It may have been marked since.
-            stored = store.select(store.query_of(file), "reference = ?", shown.reference)
+            stored = store.select(file, "reference = ?", shown.reference)
             state = replace(state, receipt=next(iter(stored), shown))
         return state
 
@@ -78,7 +78,7 @@ class Journal(RecoveringFile[sqlite3.Connection]):
         with file:
             file.execute("BEGIN IMMEDIATE")
             if sale:
-                while store.select(store.query_of(file), "reference = ?", sale.reference):
+                while store.select(file, "reference = ?", sale.reference):
                     sale = replace(sale, reference=new_reference())
                 state = replace(state, receipt=replace(sale, id=store.insert(file, sale)))
             row = state.as_json(), self._serial + 1
@@ -97,15 +97,11 @@ class Journal(RecoveringFile[sqlite3.Connection]):
     def _check_readable(self) -> None:
         """Through a new connection, as a till will: ours has the pages that it needs in memory."""
         with database.reading(self._path, "write to") as reader:
-            store.select(store.query_of(reader), "1 ORDER BY id DESC LIMIT 1")
+            store.select(reader, "1 ORDER BY id DESC LIMIT 1")
 
     def _open(self) -> sqlite3.Connection:
-        with ExitStack() as on_failure:
-            file = database.open_to_write(self._path, store.SCHEMA, _LOCK_TIMEOUT)
-            on_failure.callback(file.close)
-            file.text_factory = database.lenient_text
-            self._identity = disk.identity(self._path)
-            on_failure.pop_all()
+        file = database.open_to_write(self._path, store.SCHEMA, _LOCK_TIMEOUT)
+        self._identity = disk.identity(self._path)
         return file
 
     def _close(self, handle: sqlite3.Connection) -> None:

@@ -1,11 +1,10 @@
 """The record of one finished basket, as stored, printed and served."""
 
 import secrets
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, get_args
 
-from appliance.core.period import local
+from appliance.core.period import local_iso
 
 # What the owner has last said of a sale.
 Status = Literal["unmarked", "paid", "void"]
@@ -39,9 +38,7 @@ class Sale:
     @property
     def local_time(self) -> str:
         """A time that the disk has garbled stays as it is: it must not cost the other sales."""
-        with suppress(ValueError):
-            return local(self.time).isoformat(timespec="seconds")
-        return self.time
+        return local_iso(self.time) or self.time
 
     def as_dict(self) -> dict[str, object]:
         return asdict(self) | {"status": self.status, "local_time": self.local_time}

@@ -1,7 +1,7 @@
 """The sales' SQLite file, and the reading of it by any thread or process."""
 
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from decimal import Decimal
 from pathlib import Path
@@ -16,16 +16,13 @@ from appliance.core.period import ALWAYS, Period
 from appliance.core.scan import now, timestamp
 from appliance.storage import database
 
-__all__ = ["FILE_NAME", "SCHEMA", "Sales", "insert", "query_of", "select"]
+__all__ = ["FILE_NAME", "SCHEMA", "Sales", "insert", "select"]
 
 FILE_NAME = "sales.sqlite3"
 # Sales read at a time by an export, which holds no lock in between.
 _BATCH = 200
 # A sale's total with no zeros at the end of its decimals, so that 3.2 finds 3.20.
 _BARE_TOTAL = "iif(instr(total, '.'), rtrim(rtrim(total, '0'), '.'), total)"
-
-# Takes a statement and its parameters, and gives the rows.
-Query = Callable[..., list[Any]]
 
 
 class Sales:
@@ -86,7 +83,6 @@ class Sales:
             closing(database.open_to_write(self.path, SCHEMA)) as file,
             file,
         ):
-            file.text_factory = database.lenient_text
             file.execute("BEGIN IMMEDIATE")
             if None in (found := [_find(file, number) for number in numbers]):
                 return []
@@ -95,7 +91,7 @@ class Sales:
                 "INSERT INTO marks SELECT ?1, count(*) + 1, ?2, ?3 FROM marks WHERE sale = ?1",
                 [(each, status, time) for each, present in sales.items() if present != status],
             )
-            return [sale for each in sales for sale in select(query_of(file), "id = ?", each)]
+            return [sale for each in sales for sale in select(file, "id = ?", each)]
 
     @contextmanager
     def _takings(self, period: Period) -> Iterator[dict[str, Any]]:
@@ -111,7 +107,7 @@ class Sales:
             condition = f"time >= ? AND time < ? AND {condition}"
             parameters = period.start, period.end, *parameters
         with self._reading() as connection:
-            return select(query_of(connection), condition, *parameters)
+            return select(connection, condition, *parameters)
 
     @contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection]:
@@ -121,16 +117,12 @@ class Sales:
             yield connection
 
 
-def query_of(connection: sqlite3.Connection) -> Query:
-    return lambda sql, *parameters: connection.execute(sql, parameters).fetchall()
-
-
-def select(query: Query, condition: str, *parameters: object) -> list[Sale]:
+def select(connection: sqlite3.Connection, condition: str, *parameters: object) -> list[Sale]:
     heads = f"SELECT {', '.join(SALE_FIELDS)}, tax_added FROM sales WHERE {condition}"
     sales = []
-    for *head, tax_added in query(heads, *parameters):
+    for *head, tax_added in connection.execute(heads, parameters).fetchall():
         fields = dict(zip(SALE_FIELDS, head, strict=True))
-        fields |= {name: _list(query, name, fields["id"]) for name in LISTS}
+        fields |= {name: _list(connection, name, fields["id"]) for name in LISTS}
         sales.append(Sale(**fields, tax_added=bool(tax_added)))
     return sales
 
@@ -149,10 +141,10 @@ def insert(connection: sqlite3.Connection, sale: Sale) -> int:
 
 def _find(connection: sqlite3.Connection, number: int) -> Sale | None:
     condition = "reference = ?1 OR id = ?1 ORDER BY reference != ?1 LIMIT 1"
-    return next(iter(select(query_of(connection), condition, str(number))), None)
+    return next(iter(select(connection, condition, str(number))), None)
 
 
-def _list(query: Query, name: str, sale_id: int) -> list[dict[str, Any]]:
+def _list(connection: sqlite3.Connection, name: str, sale_id: int) -> list[dict[str, Any]]:
     columns = LISTS[name]
-    rows = query(f"SELECT {', '.join(columns)} FROM {name} WHERE sale = ? ORDER BY place", sale_id)
-    return [dict(zip(columns, row, strict=True)) for row in rows]
+    query = f"SELECT {', '.join(columns)} FROM {name} WHERE sale = ? ORDER BY place"
+    return [dict(zip(columns, row, strict=True)) for row in connection.execute(query, (sale_id,))]

@@ -1,7 +1,5 @@
 """`scanstation catalog`: import, undo, export and labels."""
 
-from __future__ import annotations
-
 import argparse
 import os
 import sys
@@ -9,15 +7,14 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from appliance.catalog.errors import Refusal, quoted
+from appliance.catalog.importer.job import Import, Order, choice_from
+from appliance.catalog.store import Catalog
 from appliance.cli.arguments import add_storage, print_result, settings_in_force
 from appliance.core.errors import DamageError, StationError, tell
-
-if TYPE_CHECKING:
-    from appliance.catalog.importer.job import Import
-    from appliance.catalog.store import Catalog
-    from appliance.settings.sections import Settings
+from appliance.settings.sections import Settings
 
 # Rows between two lines of progress in a log.
 _ROWS_A_LINE = 20_000
@@ -85,7 +82,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _choice(start: str, text: str) -> tuple[str, str]:
-    from appliance.catalog.importer.job import choice_from
 
     try:
         return choice_from(start + text)
@@ -94,41 +90,28 @@ def _choice(start: str, text: str) -> tuple[str, str]:
 
 
 def run(args: argparse.Namespace) -> int:
-    from appliance.catalog.exporting import csv_chunks
-    from appliance.catalog.store import Catalog
-
-    settings = settings_in_force(args)
-    catalog = Catalog(settings.station.folder)
-    if args.action == "import":
-        return _import(args, catalog, settings)
-    if args.action != "export":
-        return _edit_or_print(args, settings)
-    if not os.path.lexists(catalog.path):
-        tell(f"there is no product list in {settings.station.folder}")
-    return print_result(csv_chunks(catalog, spreadsheet=args.spreadsheet))
-
-
-def _edit_or_print(args: argparse.Namespace, settings: Settings) -> int:
-    from appliance.catalog.errors import CatalogError, quoted
     from appliance.catalog.service import CatalogService
 
+    settings = settings_in_force(args)
     kiosk, folder = settings.kiosk, settings.station.folder
-    service = CatalogService(settings.catalog, folder, kiosk.layouts, kiosk.weight_unit)
-    try:
-        if args.action == "labels":
-            return print_result([service.labels(args.barcodes)])
-        last = service.undoable() or {}
-        restored, kept = service.undo_import()
-    except CatalogError as error:
-        raise StationError(str(error)) from error
+    catalog = CatalogService(settings.catalog, folder, kiosk.layouts, kiosk.weight_unit)
+    if args.action == "import":
+        return _import(args, catalog, settings)
+    if args.action == "labels":
+        return print_result([catalog.labels(args.barcodes)])
+    if args.action == "export":
+        if not os.path.lexists(catalog.path):
+            tell(f"there is no product list in {folder}")
+        return print_result(catalog.csv(spreadsheet=args.spreadsheet))
+    last = catalog.undoable() or {}
+    restored, kept = catalog.undo_import()
     name = f"import of {quoted(last['name'])} at {last['time']}" if last["name"] else "last import"
     tell(f"the {name} is undone: {restored} restored, {kept} kept as edited since")
     return 0
 
 
 def _import(args: argparse.Namespace, catalog: Catalog, settings: Settings) -> int:
-    from appliance.catalog.importer.importing import Refusal, import_file
-    from appliance.catalog.importer.job import Order
+    from appliance.catalog.importer.importing import import_file  # Only an import needs it.
 
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     given = {key: value for key, value in vars(args).items() if value is not None}
@@ -154,7 +137,6 @@ def _import(args: argparse.Namespace, catalog: Catalog, settings: Settings) -> i
 
 
 def _report(result: Import) -> None:
-    from appliance.catalog.errors import quoted
 
     assert result.columns and result.counts
     _recall(result.remembered)

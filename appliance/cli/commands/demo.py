@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
+from appliance.catalog.store import Catalog
 from appliance.cli.arguments import add_port, add_source
 from appliance.cli.commands.run import named_source, run_layers
 from appliance.core.errors import StationError, tell
@@ -101,7 +102,9 @@ def run(args: argparse.Namespace) -> int:
 def _set_up(settings: Settings, args: argparse.Namespace) -> Source:
     own = None if args.source is None else named_source(settings)
     if args.dm6437:
-        return own or _composite_counter(settings)
+        from hw.sim.composite import CompositeCounter
+
+        return own or CompositeCounter(colour=settings.web.colour)
     samples = _stock(settings)
     if own:
         tell("shop at /kiosk: show a product to the camera, then name and price it at /products")
@@ -119,16 +122,9 @@ def _folder(chosen: str | None) -> AbstractContextManager[str]:
     return nullcontext(chosen)
 
 
-def _composite_counter(settings: Settings) -> Source:
-    from hw.sim.composite import CompositeCounter
-
-    return CompositeCounter(colour=settings.web.colour)
-
-
 def _stock(settings: Settings) -> Path:
     """Gives the list from which the shop is stocked."""
     from appliance.catalog.importer.importing import Refusal, import_file
-    from appliance.catalog.store import Catalog
 
     samples, catalog = settings.station.folder / _LIST, Catalog(settings.station.folder)
     try:

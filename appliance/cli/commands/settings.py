@@ -3,9 +3,11 @@
 import argparse
 from contextlib import suppress
 
-from appliance.cli.arguments import layers_asked, print_result
+from appliance.cli.arguments import add_station, layers_asked, print_result
 from appliance.core.errors import tell
 from appliance.settings.describing import as_toml
+
+add_arguments = add_station
 
 
 def run(args: argparse.Namespace) -> int:

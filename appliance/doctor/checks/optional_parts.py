@@ -3,7 +3,6 @@
 import importlib
 import shlex
 import stat
-from pathlib import Path
 
 from appliance.catalog.store import Catalog
 from appliance.checkout.sales.store import Sales
@@ -69,7 +68,8 @@ def check_sales(settings: Settings, running: Running | None) -> list[CheckResult
         load_words(settings.kiosk.locale, settings.kiosk.words_file)
         newest = sales.newest(1)
         if sales.path.exists():
-            _look_for_damage(sales.path)
+            with database.reading(sales.path) as reader:
+                database.require_sound(reader, sales.path)
     except DamageError as error:
         return [fault(str(error), "restore a backup, or move the file away to begin anew")]
     except SettingsError as error:
@@ -79,11 +79,6 @@ def check_sales(settings: Settings, running: Running | None) -> list[CheckResult
     if running and (cause := running.faults.get("kiosk")):
         return [fault(cause, _MEND)]
     return [ok(f"sound, up to sale {newest[0].id}" if newest else "there is none yet")]
-
-
-def _look_for_damage(path: Path) -> None:
-    with database.reading(path) as reader:
-        database.require_sound(reader, path)
 
 
 def check_receiver(

@@ -52,7 +52,7 @@ def check_pins(
             chip = header_chip()
             if running:
                 return ok(f"lgpio on {chip}, held by the running station")
-            with closing(open_panel(options, mock=False)) as panel:
+            with closing(open_panel(options)) as panel:
                 for name in worked:
                     _pulse(panel, name, sleep)
     except SignalError as error:

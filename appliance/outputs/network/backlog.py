@@ -8,12 +8,10 @@ from pathlib import Path
 
 from appliance.core.errors import StorageError
 from appliance.core.scan import Scan
-from appliance.history import schema
 from appliance.history.id_allocator import IdAllocator
 from appliance.history.records import History
 from appliance.outputs.network.link import DeliveryError
 from appliance.outputs.position import Position
-from appliance.storage import database
 
 log = logging.getLogger(__name__)
 
@@ -161,9 +159,7 @@ class Backlog:
         """Gives the change. Scans that are stored meanwhile lie beyond the counted range."""
         with self._lock:
             believed, through = self.size, self._newest
-        query = "SELECT count(*) FROM scans WHERE id > ? AND id <= ?"
-        with database.reading(self._folder / schema.FILE_NAME) as db:
-            change = int(db.execute(query, (self.sent, through)).fetchone()[0]) - believed
+        change = self._history.count(after=self.sent, through=through) - believed
         with self._lock:
             self.size += change
         return change

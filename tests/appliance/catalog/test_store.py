@@ -175,6 +175,4 @@ def test_any_code_and_every_field_is_kept(shop):
         assert shop.catalog.lookup(code) == last
     shop.catalog.put(product(TEA, "Apfeltee"))
     assert [each.name for each in shop.catalog.buttons()] == ["Äpfel", "Birnen", "Zwiebeln"]
-    assert [each.key for each in shop.catalog.buttons("apfel")] == ["4011"]
-    assert [each.gtin for each in shop.catalog.buttons("art-7")] == [None]
     assert shop.catalog.lookup("04011") is shop.catalog.lookup("art-7") is None

@@ -17,7 +17,7 @@ from tests.support.common import barcode, connect
 
 
 def test_the_kiosks_reasons_are_stored_even_if_the_station_stops_at_once(tmp_path):
-    signals, history = open_signals(SignalOptions(), mock=True), History(tmp_path)
+    signals, history = open_signals(SignalOptions(backend="mock")), History(tmp_path)
     with closing(signals), closing(Store(tmp_path, "till")) as store:
         context = Context(
             station="till",

@@ -97,7 +97,7 @@ def test_a_code_page_matters_only_in_a_value(load):
         pytest.param("a = " + "1" * 20_000, "too long", id="long"),
         pytest.param("[web]\nport = 0x" + "f" * 20_000, "too long", id="long hex"),
         pytest.param("#" * (LARGEST_FILE + 1), "too large", id="large"),
-        (b"\xff\xfea", "not valid utf-16"),
+        (b"\xff\xfea", "save it as UTF-8"),
     ],
 )
 def test_what_is_wrong_is_named(load, content, message):

@@ -217,13 +217,10 @@ def test_lgpio_that_is_asked_for_is_required_on_any_machine(machine):
         open_signals(SignalOptions(backend="lgpio"))
 
 
-@pytest.mark.parametrize(
-    ("model", "backend", "mock"),
-    [("A laptop", "auto", False), (PI, "mock", False), (PI, "lgpio", True)],
-)
-def test_mock_pins_are_announced(machine, caplog, model, backend, mock):
+@pytest.mark.parametrize(("model", "backend"), [("A laptop", "auto"), (PI, "mock")])
+def test_mock_pins_are_announced(machine, caplog, model, backend):
     machine(model)
-    signals = open_signals(SignalOptions(backend=backend), mock=mock)
+    signals = open_signals(SignalOptions(backend=backend))
     signals.good_read()
     signals.close()
     announcement, beep = caplog.messages

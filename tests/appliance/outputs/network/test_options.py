@@ -97,7 +97,7 @@ def test_a_ca_in_der_and_a_key_in_its_certificates_file(tmp_path, certificates):
         ("token_file", b"sesame\nX-Other: 1", "has several lines"),
         ("token_file", b"open sesame", "must hold one token"),
         ("token_file", b"sesame\xe9", "is in an unknown encoding"),
-        ("token_file", b"sesame" * 3000, "is too large"),
+        ("token_file", b"sesame" * 3000, "cannot be read.*too large"),
         ("secret_file", b"sesame" * 8, "must hold whsec_"),
         ("secret_file", b"whsec_sesame", "must hold whsec_"),
         ("secret_file", b"whsec_" + b"sesame!" * 8, "must hold whsec_"),
