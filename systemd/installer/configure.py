@@ -13,11 +13,11 @@ from pathlib import Path
 
 import tomlkit
 
+from appliance.core.address import names_loopback
 from appliance.core.errors import StationError
 from appliance.settings.loading import load_settings
 from appliance.settings.sections import Settings
 from appliance.settings.toml_file import read_text
-from web.auth.caller import names_loopback
 from web.options import WebOptions
 
 _EVERY_ADDRESS = "0.0.0.0"

@@ -5,7 +5,6 @@ import ipaddress
 from flask import request
 
 from appliance.core.address import is_loopback, parse_address
-from appliance.core.address import names_loopback as names_loopback
 
 # The station's own display connects here. A proxy connects from loopback too, and need not say
 # that it is one; but it connects to the address that it was given, and no header can change that.
