@@ -48,7 +48,8 @@ def test_the_manual_has_every_flag(cli, command):
     part = manual.partition(f"## `{command}`")[2].partition("\n## ")[0]
     flags = set(re.findall(r"(?<!\S)--[a-z-]+", cli(command, "--help")[1])) - {"--help"}
     assert flags
-    assert flags <= set(re.findall(r"--[a-z-]+", part))
+    for_all = manual.partition("\n## ")[0]
+    assert flags <= set(re.findall(r"--[a-z-]+", for_all + part))
 
 
 @pytest.mark.parametrize("command", ["--version", "--help", "settings", "history"])

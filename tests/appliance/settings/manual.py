@@ -9,6 +9,8 @@ from tests.support.paths import ROOT
 PAGE = ROOT / "docs/settings.md"
 _TABLE = re.compile(r"(?ms)^(## `\[(\w+)\]`\n.*?)^\| Key .*?\n(?!\|)")
 _MARKS = "fixed", "secret", "guarded"
+# A section does not repeat the rows that it shares with this earlier one.
+_LIKE = {"serial": "keyboard", "mqtt": "webhook"}
 _OF_THE_MACHINE = {"name": "the host name", "data_dir": "see above"}
 
 
@@ -24,17 +26,25 @@ def _row(key, declared, default):
         notes.append(f"Values: {', '.join(named)}.")
     if declared.when:
         notes.append(f"Only with `{declared.when[0]} = {json.dumps(declared.when[1])}`.")
-    notes += [
-        f"*{mark.title()}.*" for mark in ("fixed", "secret", "guarded") if vars(declared)[mark]
-    ]
+    notes += [f"*{mark.title()}.*" for mark in _MARKS if vars(declared)[mark]]
     shown = _OF_THE_MACHINE.get(key, f"`{json.dumps(default)}`")
     return f"| `{key}` | {shown} | {' '.join(filter(None, notes))} |\n"
 
 
+def _rows(section):
+    options = SECTIONS[section]
+    return {
+        key: _row(key, each, getattr(options(), key)) for key, each in options.declared().items()
+    }
+
+
 def _table(found):
-    options = SECTIONS[found[2]]
-    rows = (_row(key, each, getattr(options(), key)) for key, each in options.declared().items())
-    return f"{found[1]}| Key | Default | Meaning |\n|---|---|---|\n{''.join(rows)}"
+    rows, before = _rows(found[2]), _LIKE.get(found[2])
+    alike = [key for key, row in _rows(before).items() if rows.get(key) == row] if before else []
+    own = "".join(row for key, row in rows.items() if key not in alike)
+    if alike:
+        own += f"| {', '.join(f'`{key}`' for key in alike)} | | As in `[{before}]`. |\n"
+    return f"{found[1]}| Key | Default | Meaning |\n|---|---|---|\n{own}"
 
 
 def written():

@@ -58,8 +58,8 @@ def test_the_examples_print_what_it_says(station, shop, catalog, tmp_path_factor
 
 
 def test_it_has_every_route_with_its_methods(station, shop):
-    table = re.findall(r"^\| `(/\S*)` \| ([A-Z, ]+) \|", MANUAL, re.MULTILINE)
-    listed = {(path, method) for path, methods in table for method in methods.split(", ")}
+    table = re.findall(r"`([A-Z/]+) (/[^`]*)`", MANUAL)
+    listed = {(path, method) for methods, path in table for method in methods.split("/")}
     served = {
         (re.sub(r"<(?:\w+:)?(\w+)>", lambda part: part[1].upper(), rule.rule), method)
         for rule in station.app(
