@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import takewhile
 
 from appliance.capture.feed import Numbered
 from appliance.symbologies.code import Marking
@@ -89,6 +90,7 @@ class Tracker:
                 equal.remove(read)
         for item in self.items.copy():
             self._part_box(item, moment)
+            self._join_box(item)
         for key, rest in reads.items():
             for read in rest:
                 self._follow()
@@ -116,6 +118,8 @@ class Tracker:
         for item, numbered in sorted(self._news.items(), key=lambda entry: entry[1].number):
             if self._patience and item.is_bare_number and looked < item.began + self._patience:
                 break
+            if looked < math.inf and self._beside(item):
+                continue
             reports.append(Report(item, numbered, is_new=not item.is_reported))
             item.is_reported = True
             del self._news[item]
@@ -157,6 +161,23 @@ class Tracker:
             self.items.append(Item(code, self._marking_of(code), time, item.status, [track]))
             if item.status is not Status.IGNORED:
                 self._admit(self.items[-1], moment)
+
+    def _join_box(self, item: Item) -> None:
+        """What passed for a pack of its own may prove to be another side of a box."""
+        for box, old in self._beside(item):
+            if shape := twins.box_shape(item.tracks[0], old):
+                box.tracks, box.shape = box.tracks + item.tracks, shape
+                self.items.remove(item)
+                del self._news[item]
+                return
+
+    def _beside(self, item: Item) -> list[Followed]:
+        """The equal codes of earlier items, on whose box a new item may yet prove to be."""
+        if item.is_reported or item not in self._news:
+            return []
+        new, earlier = item.tracks[0], list(takewhile(lambda e: e is not item, self.items))
+        equal = self._tracks_of(identity(new.first.code))
+        return [e for e in equal if e.item in earlier and twins.may_be_turned(new, e.track)]
 
     def _place(self, read: Read, moment: Moment) -> None:
         """A code has come into view. It is an old one, a further code on a pack, or a new item."""

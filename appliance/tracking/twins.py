@@ -21,9 +21,12 @@ _SAME_SIZE, _SAME_DIRECTION = 0.3, 20.0
 _OVEREXPOSED, _DIM = 250, 0.85
 # The squares of the shares by which two codes face the camera add up to 1 on two sides of a box,
 # and to 2 on two packs that are held up together.
-_TWO_PACKS = 1.45
+_TWO_PACKS = 1.6
 # Seconds of reads over which that is judged, since an outline's height is unsteady.
 JUDGED_OVER = 0.3
+# Seconds from a code's first read for which an equal one beside it waits to be turned. A box that
+# is shown by its edge has two codes of one shape, just as two packs have.
+_TURNED_WITHIN = 1.2
 # Codes on one box lie within this many lengths of each other.
 _ONE_BOX = 3.0
 
@@ -46,9 +49,9 @@ def is_reflection(one: Corners, other: Corners, luma: Grey) -> bool:
     return weak < _FAINT * strong or bool(is_dim)
 
 
-def usual_shape(track: Track) -> float:
+def usual_shape(track: Track, since: float = -math.inf) -> float:
     """The height of a code for its length, as it has mostly been shown."""
-    return median(map(_shape, track.reads_since(-math.inf)))
+    return median(map(_shape, track.reads_since(since)))
 
 
 def comes_round(new: Track, origin: Callable[[], Origin], old: Track, shape: float) -> bool:
@@ -69,18 +72,37 @@ def second_pack(tracks: Sequence[Track], shape: float, thumbnail: Thumbnail) -> 
     return None
 
 
+def may_be_turned(new: Track, old: Track) -> bool:
+    """Whether two codes have come side by side so lately that they may yet show a box."""
+    is_young = max(new.now.time, old.now.time) - old.first.time < _TURNED_WITHIN
+    return is_young and old.at(new.first.time).is_seen and _are_near(new, old)
+
+
+def box_shape(one: Track, other: Track) -> float | None:
+    """The shape of the larger of two codes, if the other is too foreshortened to be beside it."""
+    larger = max(one, other, key=lambda track: track.now.read.length**2 * _shape(track.now.read))
+    shape = usual_shape(larger, one.now.time - JUDGED_OVER)
+    return shape if _fit_one_box(one, other, shape) else None
+
+
 def _fit_one_box(one: Track, other: Track, shape: float, most: float = 1) -> bool:
     """Two sides cannot both face the camera. A code that does has this `shape`.
 
     The first is taken to face it by the share `most` at the most.
     """
-    size = max(track.now.read.length for track in (one, other))
-    if abs(one.now.label - other.now.label) > _ONE_BOX * size:
+    if not _are_near(one, other):
         return False
     since = one.now.time - JUDGED_OVER
-    ratios = (median(map(_shape, track.reads_since(since))) / shape for track in (one, other))
+    ratios = (usual_shape(track, since) / shape for track in (one, other))
     first, second = (min(ratio, 1 / ratio) for ratio in ratios)
     return min(first, most) ** 2 + second**2 < _TWO_PACKS
+
+
+def _are_near(one: Track, other: Track) -> bool:
+    """Whether both are in the picture, and near enough to be on one box."""
+    size = max(track.now.read.length for track in (one, other))
+    is_near = abs(one.now.label - other.now.label) <= _ONE_BOX * size
+    return is_near and not (one.now.gone or other.now.gone)
 
 
 def _shape(read: Read) -> float:

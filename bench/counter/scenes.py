@@ -227,6 +227,17 @@ def sides(rng: Rng) -> Script:
 
 
 @_scene
+def edge_first(rng: Rng) -> Script:
+    """Such a box comes with an edge to the camera, and is then turned to either side."""
+    text = number(rng)
+    faces = [face(rng, text, (300, 300), 2.5).rotate(90 * rng.integers(2))] * 2
+    first, last = math.radians(rng.uniform(30, 60)), rng.choice([0, math.pi / 2])
+    turn = eased((1.0, Pose(first, 0)), (1.0 + rng.uniform(0.4, 1), Pose(last, 0)))
+    layer = Layer(lambda t: on_a_box(*faces, turn(t).x), _visit(_held(rng), START, 1.6))
+    return Script(2.8, [layer], {text: 1})
+
+
+@_scene
 def tumbled(rng: Rng) -> Script:
     """Such a box is turned through three sides, whose codes differ in size and lie either way."""
     text, side = number(rng), 300

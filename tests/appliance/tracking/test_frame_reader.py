@@ -58,8 +58,13 @@ def test_another_product_in_the_same_place_is_scanned_at_once():
 
 @pytest.mark.parametrize("other", [UPC_A, EAN_13])
 def test_two_codes_in_view_are_two_scans(other):
-    frames = [np.hstack(pair) for pair in zip(held(9), held(9, code=other), strict=True)]
+    frames = [np.hstack(pair) for pair in zip(held(40), held(40, code=other), strict=True)]
     assert sorted(texts(frames)) == sorted([EAN_13[1], other[1]])
+
+
+def test_an_equal_code_that_comes_with_another_waits_to_be_turned():
+    frames = [np.hstack([frame, frame]) for frame in held(2 * FPS)]
+    assert [number / FPS for number, _ in scans_of(frames)] == pytest.approx([0, 1.2], abs=0.05)
 
 
 def test_a_late_add_on_makes_no_second_scan():
@@ -164,4 +169,5 @@ def test_two_outlines_that_touch_are_one_code(apart, items):
     corners = tuple((x, y + apart * height(sighting.corners)) for x, y in sighting.corners)
     twin = Sighting(corners, (), replace(sighting.code, corners=corners))
     frame[140:220] = frame[60:140]
-    assert len(FrameReader(lambda *_: [sighting, twin]).read(numbered(frame)).scans) == items
+    reader = FrameReader(lambda *_: [sighting, twin])
+    assert len(reader.read(numbered(frame)).news + reader.collect(ended=True)) == items

@@ -35,6 +35,8 @@ def test_each_item_is_one_scan(scene):
         ("flipped", "flicker"),
         ("sides", "crowd"),
         ("sides", "slow"),
+        ("edge_first", "slow"),
+        ("abreast", "slow"),
         ("belt", "slow"),
         ("can", "slow"),
         ("waved", "slow"),
