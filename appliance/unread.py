@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple, get_args
 
 from appliance.core.scan import now, timestamp
 from appliance.status.live import Cause
+from decoder._station import length
 
 if TYPE_CHECKING:
     from appliance.tracking.frame_reader import Reading
@@ -96,20 +97,20 @@ class Watcher:
         for label in reading.unread:
             self._note(label)
         for label in reading.labels:
-            if label.aim and label.aim.advice and label.is_unread:
+            if label.is_unread and label.verdict.advice:
                 self._advised = reading.time
-                self._post_advice(label.aim.advice)
+                self._post_advice(label.verdict.advice)
         if reading.time - self._advised > _ADVICE_LASTS:
             self._advised = math.inf
             self._post_advice(None)
 
     def rest(self) -> None:
         """An item that is still in view when the picture ends will not be read."""
-        waiting = [label for label in self._in_view if label.is_unread and label.has_come]
+        waiting = [label for label in self._in_view if label.is_missed]
         if waiting:
-            self._note(min(waiting, key=lambda label: label.came))
+            self._note(max(waiting, key=lambda label: (label.seen, length(label.corners))))
         self._in_view.clear()
 
     def _note(self, label: Label) -> None:
-        aim, crop = label.findings[label.cause]
-        self._unread.note_unread(aim.cause, crop, aim.advice)
+        verdict = label.verdict
+        self._unread.note_unread(verdict.cause, verdict.crop, verdict.advice)

@@ -121,7 +121,7 @@ def outcome_of(form: str, cause: str, seed: int) -> Outcome:
                 reading = reader.read(Numbered(number, Frame(luma, number / FPS)))
                 if reading.scans:
                     break
-                listed += [label.cause for label in reading.unread]
+                listed += [label.verdict.cause for label in reading.unread]
                 if aim := aimer.update(reading):
                     aimed[aim.cause] += 1
             else:

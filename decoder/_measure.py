@@ -11,6 +11,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from PIL import Image
 
@@ -21,6 +22,7 @@ from decoder._selection import DATABARS
 from decoder._sighting import Sighting
 
 Levels = NDArray[np.float32]
+Places = NDArray[np.floating]
 
 # Where paper is sampled, in shares of the outline's length and height. That takes in part of the
 # quiet zones, which under heavy blur are the only paper that is still white.
@@ -29,6 +31,10 @@ _ACROSS, _ALONG = np.linspace(-0.06, 1.06, 64), np.linspace(-0.4, 0.4, 8)
 _PAPER, _SPACES = 93, 70
 # The grey level from which the picture counts as clipped.
 _CLIPPED = 245
+# A 2D code seldom has a light square of this many modules a side. None is longer than the second.
+_SPOT, _MOST_MODULES = 4, 600
+# Ink has faded if it lies this share of the way from the darkest level to clipping.
+_FADED = 0.3
 # A profile is the mean of these rows, in shares of the outline's length.
 _ROWS = np.linspace(-0.01, 0.01, 5)
 # An outline may be a piece of its code, so profiles run on by this many of its lengths each way.
@@ -52,9 +58,11 @@ _WIDEST = 4.0
 _MERGED, _NEARLY_PAPER = 0.55, 0.8
 # Even a ruined code has this many bars and spaces.
 _FEWEST_ELEMENTS = 8
-# The least height of bars as a share of their length, and the least correlation of the slopes at
-# their top and foot. Letters have less.
+# The least height of bars as a share of their length, and the correlation from which slopes are
+# alike. A letter's top and foot have less, and so have two stretches of a whole code.
 _LOWEST, _ALIKE = 0.1, 0.8
+# The tangent of the angle by which the locator may miss the direction of bars at an edge.
+_ASKEW = 0.1
 # The pixels a sample at which the steepest rise is sought, until it has this share of the contrast.
 _SCALES, _CLEAR_RISE = (1, 2, 4, 8, 16, 32), 0.33
 # Under these grey levels between dark and light, or this many times the noise, there is no edge.
@@ -122,7 +130,7 @@ class Measure:
             return self.sighting.module
         run = self._run
         module = run.element * min(run.modulation / _SHARP, 1) ** 2 / _MEAN_ELEMENT
-        return module if self.sighting.symbology else min(module, self.length / _SHORTEST)
+        return module if run.modulation > _SHARP else min(module, self.length / _SHORTEST)
 
     @cached_property
     def blur(self) -> float | None:
@@ -143,6 +151,8 @@ class Measure:
         """Whether a clipped stretch is too wide for a space. White paper has one at each end."""
         if self.levels[-1] < _CLIPPED:
             return False
+        if self.sighting.symbology:
+            return self._has_light_spot
         profile = self._surroundings[1]
         borders = np.flatnonzero(np.diff(profile >= _CLIPPED, prepend=False, append=False))
         wide = [
@@ -163,6 +173,17 @@ class Measure:
     def is_code(self) -> bool:
         """False for print and the like, which the locator finds too."""
         return bool(self.sighting.guess or self.sighting.symbology or self._has_bars or self.hint)
+
+    @property
+    def repeats(self) -> bool:
+        """Whether it is like itself further along, as rollers are, and a piece of some codes."""
+        bars, span = (
+            self._profiles[1, self._run.first : self._run.last],
+            math.ceil(self._run.element),
+        )
+        slopes = bars[span:] - bars[:-span]
+        likeness = _likeness(slopes[span:], slopes[: len(slopes) * 2 // 3], span)
+        return likeness > _ALIKE and not self.sighting.symbology
 
     def crop(self) -> NDArray[np.uint8]:
         """A copy of the code and its margins, so that the rest of the frame need not be kept."""
@@ -196,36 +217,55 @@ class Measure:
             return False
         if height(self.sighting.corners) < _LOWEST * self._length:
             return False
-        span = math.ceil(element)
-        top, _, foot = (bars := self._profiles[:, first:last])[:, span:] - bars[:, :-span]
+        # An edge of the picture may cut the bars at a slant.
+        is_whole = self._shows(self._places[first:last], np.array([-self._aside, self._aside]))
+        bars, span = self._profiles[:, first:last][:, is_whole], math.ceil(element)
+        top, _, foot = bars[:, span:] - bars[:, :-span]
         # The one slides along the other, since an outline is never quite square to its bars.
-        beside, foot = top[span:-span], foot[span:-span]
-        return bool(
-            np.correlate(top, foot).max() ** 2 > _ALIKE**2 * (beside @ beside) * (foot @ foot)
-        )
+        slide = max(span, round(_ASKEW * 2 * self._aside))
+        return _likeness(top, foot[slide:-slide], span) > _ALIKE
 
-    def _levels(self, across: NDArray[np.floating], along: NDArray[np.floating]) -> Levels:
-        """A row for each place along the bars. Beyond the picture, its edge is repeated."""
-        line, aside = self._start + across * self._step, along[:, None] * self._step * 1j
-        xs, ys = (
-            (a + b + 0.5).astype(np.intp)
-            for a, b in ((line.real, aside.real), (line.imag, aside.imag))
+    @property
+    def _has_light_spot(self) -> bool:
+        """In a 2D code, glare may lie along any one line, or beside it."""
+        across, along = (
+            np.linspace(-0.5, 0.5, int(np.clip(side / self.module, _SPOT, _MOST_MODULES))) * side
+            for side in (self._length, height(self.sighting.corners))
         )
-        rows, columns = self.luma.shape
+        ink = self.levels[0] + _FADED * (_CLIPPED - self.levels[0])
+        is_light = self._levels(across + self._length / 2, along) > ink
+        return bool(sliding_window_view(is_light, (_SPOT, _SPOT)).all(axis=(2, 3)).any())
+
+    def _points(self, across: Places, along: Places) -> NDArray[np.complex128]:
+        """A row for each place along the bars."""
+        return np.asarray(self._start + (across + 1j * along[:, None]) * self._step)
+
+    def _levels(self, across: Places, along: Places) -> Levels:
+        """Beyond the picture, its edge is repeated."""
+        points, (rows, columns) = self._points(across, along) + (0.5 + 0.5j), self.luma.shape
+        xs, ys = points.real.astype(np.intp), points.imag.astype(np.intp)
         return np.asarray(self.luma[ys.clip(0, rows - 1), xs.clip(0, columns - 1)], np.float32)
 
+    def _shows(self, across: Places, along: Places) -> NDArray[np.bool_]:
+        """For each place across the bars, whether all those along them are in the picture."""
+        points, (rows, columns) = self._points(across, along), self.luma.shape
+        xs, ys = points.real, points.imag
+        return np.asarray(((xs >= 0) & (xs < columns) & (ys >= 0) & (ys < rows)).all(axis=0))
+
     @cached_property
-    def _places(self) -> NDArray[np.float64]:
+    def _places(self) -> Places:
         """Of each sample of a profile, in pixels from the outline's start."""
         places = np.arange(-_REACH * self._length, (_REACH + 1) * self._length)
-        line, (rows, columns) = self._start + places * self._step, self.luma.shape
-        inside = (line.real >= 0) & (line.real < columns) & (line.imag >= 0) & (line.imag < rows)
+        inside = self._shows(places, np.zeros(1))
         return places[inside] if inside.any() else places
+
+    @property
+    def _aside(self) -> float:
+        return min(_ASIDE_HEIGHT * height(self.sighting.corners), _ASIDE_LENGTH * self._length)
 
     @cached_property
     def _rows(self) -> Levels:
-        aside = min(_ASIDE_HEIGHT * height(self.sighting.corners), _ASIDE_LENGTH * self._length)
-        along = np.add.outer((-aside, 0, aside), _ROWS * self._length)
+        along = np.add.outer((-self._aside, 0, self._aside), _ROWS * self._length)
         return self._levels(self._places, along.ravel()).reshape(*along.shape, -1)
 
     @cached_property
@@ -285,6 +325,14 @@ class Measure:
         if not (self.sighting.symbology or self.sighting.code):
             first, last = int(edges[low]), int(edges[high])
         return _Run(first, last, max(element, 1), modulation)
+
+
+def _likeness(slopes: Levels, piece: Levels, element: int) -> float:
+    """The correlation of a piece with the stretch most like it. Under two elements tell nothing."""
+    if not 2 * element <= len(piece) <= len(slopes):
+        return 0.0
+    energies = np.correlate(slopes**2, np.ones_like(piece)) * (piece @ piece)
+    return float((np.correlate(slopes, piece) / np.sqrt(energies + 1)).max())
 
 
 def _modulation(levels: Levels, low: int, high: int) -> float:

@@ -1,7 +1,8 @@
 """Finds and reads every barcode-like region of one grey picture."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 from PIL import Image
@@ -15,8 +16,8 @@ from decoder._locate.regions import draw_region, locate, locate_low
 from decoder._read.finding import Finding
 from decoder._read.picture import examine
 from decoder._read.reading import Reading
-from decoder._result import Barcode, Corners, Symbology
-from decoder._selection import DEFAULT, Selection
+from decoder._result import Barcode, Symbology
+from decoder._selection import DEFAULT, TWO_DIMENSIONAL, Selection
 from decoder._sighting import Guess, Sighting
 from decoder._warm_up import repertoire_of, warm_up
 
@@ -47,19 +48,27 @@ def survey(
     return [_sighting(finding) for finding in distinct]
 
 
-def search(image: Grey) -> list[Sighting]:
+def search(image: Grey, selection: Selection = DEFAULT) -> Iterator[Sighting]:
     """What may be codes though a survey reports none: 2D codes, and bars far past reading."""
     shrunk = math.ceil(max(image.shape) / _LARGEST_SEARCHED)
-    image = np.array(Image.fromarray(image).reduce(shrunk))
-    found: list[tuple[Corners, Symbology | None]]
-    found = [(code.corners, code.symbology) for code in recognised(image, _SQUARES)]
-    if min(image.shape) >= CELL:
-        pyramid, regions = locate(image, _MOST_SEARCHED)
-        found += [(draw_region(region)[0], None) for region in regions or locate_low(pyramid, 1)]
-    return [
-        Sighting(scaled(corners, shrunk), (), None, symbology=symbology)
-        for corners, symbology in found
-    ]
+    for seen in _candidates(np.array(Image.fromarray(image).reduce(shrunk)), selection):
+        module = seen.module and seen.module * shrunk
+        yield replace(seen, corners=scaled(seen.corners, shrunk), module=module)
+
+
+def _candidates(image: Grey, selection: Selection) -> Iterator[Sighting]:
+    """The surest first. Nothing more is looked for than the caller takes."""
+    if min(image.shape) < CELL:
+        return
+    for code in (read := recognised(image, _SQUARES)):
+        yield Sighting(code.corners, (), None, symbology=code.symbology)
+    if not read and (areas := selection.symbologies & TWO_DIMENSIONAL):
+        from decoder._matrix.spotting import spotted
+
+        yield from spotted(image, areas)
+    pyramid, regions = locate(image, _MOST_SEARCHED)
+    for region in regions or locate_low(pyramid, 1):
+        yield Sighting(draw_region(region)[0], (), None)
 
 
 def _fitted_module(reading: Reading | None) -> float | None:

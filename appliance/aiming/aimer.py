@@ -70,11 +70,12 @@ class Aimer:
         return replace(aim, hint=_MIRRORED.get(aim.hint, aim.hint)) if self._mirrored else aim
 
     def _steadied(self, aim: Aim, time: float) -> Aim:
+        """Only the hint is held. The cause is always the one that the list would get."""
         shown = self._aim
-        if not shown or (aim.hint, aim.cause) != (shown.hint, shown.cause):
+        if not shown or aim.hint != shown.hint:
             held = time - self._hint_right < _WRONG_FOR or time - self._hint_shown < _SHOWN_FOR
-            if shown and held:
-                return replace(shown, size=aim.size, alignment=aim.alignment)
+            if shown and held and shown.hint and aim.hint:
+                return replace(aim, hint=shown.hint)
             self._hint_shown = time
         self._hint_right = time
         return aim

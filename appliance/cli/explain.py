@@ -43,7 +43,7 @@ def explain(grey: Grey, selection: Selection = DEFAULT) -> Image.Image:
     reader = ZxingReader(selection)
     codes = [seen.code for seen in reader.survey(grey) if seen.code]
     fitted = reader.matrices.attempts(grey)[:_MOST_PANELS] if reader.matrices else []
-    areas = [*(each.sighting.corners for each in fitted), *(code.corners for code in codes)]
+    areas = [*(each.corners for each in fitted), *(code.corners for code in codes)]
     regions = [
         region
         for region in diagnose(grey, selection.linear)
@@ -53,7 +53,7 @@ def explain(grey: Grey, selection: Selection = DEFAULT) -> Image.Image:
     marks += [_Mark(region.corners, _COLOURS[region.outcome]) for region in regions]
     panels: list[Image.Image] = []
     for number, each in enumerate(fitted, 1):
-        corners = each.sighting.corners
+        corners = each.corners
         code = each.code or next((code for code in codes if lies_on(corners, code.corners)), None)
         marks.append(_Mark(corners, _ACCEPTED if code else _REFUSED, number))
         panels.append(_matrix_panel(number, grey, each, code))

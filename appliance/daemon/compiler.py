@@ -15,7 +15,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from appliance.core.disk import MEGABYTE
-from decoder._station import Selection, method_named, name_of, symbologies_named
+from decoder._station import TWO_DIMENSIONAL, Selection, method_named, name_of, symbologies_named
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +33,8 @@ def load_kernels(method: str, selection: Selection) -> None:
     from appliance.tracking.frame_reader import warm_up
 
     method_named(method, selection).warm_up()
+    if selection.symbologies & TWO_DIMENSIONAL:  # The search for any of them uses these kernels.
+        method_named(method, Selection(TWO_DIMENSIONAL)).warm_up()
     warm_up()
 
 

@@ -1,15 +1,16 @@
 """The one list of what is in view: every sighting, read or not, followed from frame to frame."""
 
 import math
-from collections import Counter, deque
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from appliance.status.live import Aim, Cause
+from appliance.status.live import Aim
 from appliance.symbologies.options import SymbologyOptions
 from appliance.tracking.diagnosis import diagnose
 from appliance.tracking.matching import nearest_first
 from appliance.tracking.scene import Scene
+from appliance.tracking.verdict import Verdict
 from appliance.tracking.zone import Zone
 from decoder import Barcode
 from decoder._station import (
@@ -17,6 +18,7 @@ from decoder._station import (
     Grey,
     Guess,
     Measure,
+    Selection,
     Sighting,
     axis,
     centre,
@@ -27,7 +29,7 @@ from decoder._station import (
 )
 
 # Finds what may be codes in a picture, where the decoder has reported none.
-Search = Callable[[Grey], list[Sighting]]
+Search = Callable[[Grey, Selection], Iterable[Sighting]]
 
 # A sighting continues a label within this share of its length, and these degrees. Clutter does not
 # move, so that an item before it gets a label of its own.
@@ -41,11 +43,6 @@ _GONE_AFTER, _HIDDEN_AT_MOST, _FORGOTTEN_AFTER = 0.4, 3.0, 10.0
 _SAME_PACK, _TOGETHER = 1.0, 0.2
 # Seconds between two diagnoses, and the most labels that get one at a time.
 _DIAGNOSED_EVERY, _MOST_DIAGNOSED = 0.13, 2
-# Diagnoses that make a label an item's. Print and edges pass for bars now and then.
-_FEWEST_DIAGNOSES = 2
-# What a diagnosis counts towards the cause of a whole visit. Every item that passes is cut off at
-# first, and a type is named only by the best views.
-_WEIGHT, _WEIGHTS = 3, {"cut_off": 1, "outside": 1, "type_off": 20}
 # Seconds between two places that give a speed, since the outline of unread bars jumps about, and
 # the speeds that are kept: two seconds' worth.
 _SPEED_BASE, _SPEEDS = 0.15, 14
@@ -63,8 +60,8 @@ class Label:
         speeds: Across the bars, in modules a second, the newest last.
         has_come: It has been seen on something other than the background.
         is_scanned: It has been read, or lies on a pack that needs no scan.
-        aim: The last diagnosis.
-        findings: For each cause, the first diagnosis that gave it, and a crop of that view.
+        view: Its last diagnosis.
+        verdict: Shared with the other unread labels of its pack.
     """
 
     def __init__(self, corners: Corners, time: float) -> None:
@@ -73,9 +70,8 @@ class Label:
         self.measure: Measure | None = None
         self.speeds: deque[float] = deque(maxlen=_SPEEDS)
         self.was_read = self.has_come = self.is_scanned = self.is_clutter = False
-        self.aim: Aim | None = None
-        self.findings: dict[Cause, tuple[Aim, Grey]] = {}
-        self.diagnosed, self._causes = -math.inf, Counter[Cause]()
+        self.view: Aim | None = None
+        self.diagnosed, self.verdict = -math.inf, Verdict()
         self._module: float | None = None
         self._anchor = time, corners
         self._views: deque[Guess] = deque(maxlen=_MOST_VIEWS)
@@ -83,12 +79,16 @@ class Label:
     @property
     def is_unread(self) -> bool:
         """Whether it is surely a code, and one that is waiting to be scanned."""
-        return self._causes.total() >= _FEWEST_DIAGNOSES and not self.is_scanned
+        return self.verdict.is_sure and not self.is_scanned
 
     @property
-    def cause(self) -> Cause:
-        """The likeliest over its whole visit."""
-        return max(self._causes, key=lambda c: self._causes[c] * _WEIGHTS.get(c, _WEIGHT))
+    def is_missed(self) -> bool:
+        """Whether it is listed as an unread item if it leaves now."""
+        return self.is_unread and self.has_come and not self.verdict.is_pattern
+
+    @property
+    def aim(self) -> Aim | None:
+        return self.view and self.verdict.aim_for(self.view)
 
     def jump_to(self, sighting: Sighting) -> float:
         """As a share of the most that is allowed."""
@@ -125,26 +125,21 @@ class Label:
         self.was_read = True
         return replace(guess.code, confidence=confidence_of(proof))
 
-    def note(self, aim: Aim, measure: Measure) -> None:
-        self._causes[aim.cause] += 1
-        self._module = measure.module
-        if aim.cause not in self.findings:
-            self.findings[aim.cause] = aim, measure.crop()
-        # One view that shows no cause does not clear the cause that another has shown.
-        is_lapse = aim.cause == "unknown" and self._causes["unknown"] == 1
-        is_kept = self.cause == "type_off" or is_lapse
-        self.aim = self.findings[self.cause][0] if is_kept else aim
+    def note(self, view: Aim, measure: Measure) -> None:
+        self.view, self._module = view, measure.module
+        self.verdict.note(view, measure)
 
-    def is_on_pack_of(self, gone: "Label") -> bool:
-        follows = gone.seen - _TOGETHER <= self.came <= gone.present + _TOGETHER
-        is_near = _distance(self.corners, gone.corners) <= _SAME_PACK
+    def is_on_pack_of(self, other: "Label") -> bool:
+        """Whether it lies beside the other, or has come as that went."""
+        follows = other.seen - _TOGETHER <= self.came <= other.present + _TOGETHER
+        is_near = _distance(self.corners, other.corners) <= _SAME_PACK
+        return is_near or (follows and not other.measure)
+
+    def outlasts(self, gone: "Label") -> bool:
+        """Whether the item of a label that has gone is still there to be read or listed."""
         went_too = abs(self.seen - gone.seen) <= _TOGETHER
-        return bool(self.aim or self.was_read) and (follows or is_near or went_too)
-
-    def inherit(self, gone: "Label") -> None:
-        self.came, self.has_come = min(self.came, gone.came), self.has_come or gone.has_come
-        self._causes += gone._causes
-        self.findings = gone.findings | self.findings
+        is_its = self.verdict is gone.verdict or went_too or self.is_on_pack_of(gone)
+        return is_its and (self.was_read or (self.verdict.is_sure and not self.verdict.is_pattern))
 
 
 class Labels:
@@ -169,13 +164,14 @@ class Labels:
         if scene.time - self._diagnosed < _DIAGNOSED_EVERY:
             return
         due = [e for e in self.in_view if e.measure and not (e.is_scanned or e.is_clutter)]
-        due.sort(key=lambda label: (not label.aim, label.diagnosed, -length(label.corners)))
+        due.sort(key=lambda label: (not label.view, label.diagnosed, -length(label.corners)))
         found = [self._diagnose(label, scene.time, zone) for label in due[:_MOST_DIAGNOSED]]
         part = None if scanned or any(found) else scene.foreground()
         if found or part:
             self._diagnosed = scene.time
         if part and self._search:
-            sightings = map(part.placed_sighting, self._search(part.cut(luma)))
+            searched = self._search(part.cut(luma), self._options.selection)
+            sightings = map(part.placed_sighting, searched)
             overlooked = (Measure(luma, s) for s in sightings if self._is_news(s, scene, zone))
             if measure := next((each for each in overlooked if each.is_code), None):
                 self._diagnose(self._add([measure], scene)[0], scene.time, zone)
@@ -183,17 +179,18 @@ class Labels:
     def part(self, scene: Scene) -> list[Label]:
         """Drop the labels that have gone. Gives those that were the last of an unread item."""
         left = []
-        for label in self.in_view.copy():
+        # Of labels that go together, the longest speaks for the item, as it has in the aids.
+        for label in sorted(self.in_view, key=lambda label: length(label.corners)):
             unseen = scene.time - label.seen
             is_hidden = label.is_unread and label.present == self._parted
             if is_hidden and unseen < _HIDDEN_AT_MOST and scene.is_foreground(label.corners):
                 label.present = scene.time
             if scene.time - label.present > (_FORGOTTEN_AFTER if label.is_clutter else _GONE_AFTER):
                 self.in_view.remove(label)
-                heirs = (other for other in self.in_view if other.is_on_pack_of(label))
+                heirs = (other for other in self.in_view if other.outlasts(label))
                 if label.is_unread and (heir := next(heirs, None)):
-                    heir.inherit(label)
-                elif label.is_unread and label.has_come:
+                    heir.has_come |= label.has_come
+                elif label.is_missed:
                     left.append(label)
         self._parted = scene.time
         return left
@@ -225,14 +222,19 @@ class Labels:
         """False if it is no code after all."""
         label.diagnosed = time
         if (measure := label.measure) and measure.is_code and not label.is_clutter:
+            if not label.view:
+                unread = (e for e in self.in_view if e.view and not e.is_scanned)
+                pack = (e for e in unread if e.verdict.is_pattern == measure.repeats)
+                label.verdict = next(filter(label.is_on_pack_of, pack), label).verdict
             label.note(diagnose(measure, zone, self._options), measure)
             return True
         return False
 
     def _is_news(self, sighting: Sighting, scene: Scene, zone: Zone) -> bool:
-        """One in the zone, and of a type that is on, may only be waiting for its reader."""
+        """One that the search could read, which has no module, may be waiting for its reader."""
         room = zone.room_around([complex(*corner) for corner in sighting.corners])
-        is_waiting = sighting.symbology in self._options.selection.symbologies and min(room) > 0
+        is_on = sighting.symbology in self._options.selection.symbologies
+        is_waiting = is_on and not sighting.module and min(room) > 0
         return not is_waiting and scene.is_foreground(sighting.corners)
 
 

@@ -72,11 +72,11 @@ class ZxingPass:
         moment, self._pending = self._pending, None
         self.looked = self._believed_at = moment.thumbnail.time
         if self._needs_gtin:  # A sticker that is followed would keep the counter from being bare.
-            found = [seen for seen in found if not seen.code or seen.code.gtin]
+            found = [seen for seen in found if seen.code and seen.code.gtin]
         codes = [seen.code for seen in found if seen.code]
         believed = codes if trusting else self._confirmed(codes, self.looked)
         self._has_doubts = len(believed) < len(codes)
-        self._believed = [seen for seen in found if not seen.code or seen.code in believed]
+        self._believed = [seen for seen in found if seen.code in believed]
         return believed, moment
 
     def joined_with(

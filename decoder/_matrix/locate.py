@@ -20,18 +20,18 @@ _APART = 0.5
 # The aligner looks again until it moves the outline by less than this share of a side.
 _MOST_LOOKS, _STILL = 6, 0.015
 # A place is given up at this chance that it holds no code, at the first look and at a later one.
-_EMPTY_AT_FIRST, _EMPTY = 0.8, 0.07
+_EMPTY = {"aligner": (0.8, 0.07), "spotter": (0.95, 0.8)}
 # A layout's chance falls to a quarter where the outline is so much longer than it, as a logarithm.
 _ASPECT_TOLERANCE = 0.4
 _ASPECTS = np.log([each.modules.shape[1] / len(each.modules) for each in LAYOUTS])
 _MOST_GRIDS = 8
 
 
-def places_in(pyramid: Pyramid) -> Iterator[Points]:
+def places_in(pyramid: Pyramid, first_level: int = _FIRST_LEVEL) -> Iterator[Points]:
     """Squares of about a code's place and size, the likeliest first."""
     marks = []
     for level, grey in enumerate(pyramid.levels):
-        if level < _FIRST_LEVEL and grey.size > _FEW_PIXELS:
+        if level < first_level and grey.size > _FEW_PIXELS:
             continue
         cells = network.evaluate("finder", network.finder_input(grey, network.LOGARITHMS))
         for at in np.flatnonzero(cells[..., 0] > _LEAST_ODDS).tolist():
@@ -48,17 +48,9 @@ def places_in(pyramid: Pyramid) -> Iterator[Points]:
 
 def grids_at(pyramid: Pyramid, corners: Points) -> list[tuple[float, Grid]]:
     """The likely grids of a code near these corners, each with its chance, the likeliest first."""
-    for look in range(_MOST_LOOKS):
-        out = network.evaluate("aligner", network.aligner_input(pyramid, corners)).ravel()
-        kinds = _chances(out[network.KINDS])
-        if kinds[0] > (_EMPTY if look else _EMPTY_AT_FIRST):
-            return []
-        shifts = out[network.SHIFTS].reshape(-1, 2)[:4] * network.SHIFT
-        corners = projected(view_of(corners), UNIT_SQUARE + shifts)
-        if not _is_convex(corners):
-            return []
-        if abs(shifts).mean() < _STILL:
-            break
+    if not (aligned := aligned_at(pyramid, corners, "aligner")):
+        return []
+    corners, kinds, out = aligned
     width, height = sides_of(corners)
     stretch = _ASPECTS[:, None] - math.log(width / height) * np.array([1, -1, 1, -1])
     chances = np.outer(kinds[1:], _chances(out[network.TURNS]))
@@ -69,6 +61,24 @@ def grids_at(pyramid: Pyramid, corners: Points) -> list[tuple[float, Grid]]:
         (float(chances[at]), Grid(turned[at % 4 :][:4], LAYOUTS[at // 4], inverted))
         for at in np.argsort(-chances)[:_MOST_GRIDS].tolist()
     ]
+
+
+def aligned_at(
+    pyramid: Pyramid, corners: Points, name: str
+) -> tuple[Points, Floats, Floats] | None:
+    """The outline on which a network settles, the chance of each kind, and all of its outputs."""
+    for look in range(_MOST_LOOKS):
+        out = network.evaluate(name, network.aligner_input(pyramid, corners)).ravel()
+        kinds = _chances(out[network.KINDS])
+        if kinds[0] > _EMPTY[name][bool(look)]:
+            return None
+        shifts = out[network.SHIFTS].reshape(-1, 2)[:4] * network.SHIFT
+        corners = projected(view_of(corners), UNIT_SQUARE + shifts)
+        if not _is_convex(corners):
+            return None
+        if abs(shifts).mean() < _STILL:
+            break
+    return corners, kinds, out
 
 
 def _chances(logits: Floats) -> Floats:

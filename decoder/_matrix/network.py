@@ -1,7 +1,8 @@
-"""Two small convolutional networks, whose weights `training.squares` makes from rendered codes.
+"""Three small convolutional networks, whose weights `training.squares` makes from rendered codes.
 
 The finder marks where a picture may hold a code. The aligner is shown one such place, and says
-where the code's corners are, which way up it is and which layout it has.
+where the code's corners are, which way up it is and which layout it has. The spotter is the
+aligner, trained on to tell any 2D code from print when it is far past reading.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 from decoder._jit import Floats, Grey, kernel
 from decoder._jit.vectors import filled, lesser, load, store
 from decoder._matrix.sampling import UNIT_SQUARE, Points, Pyramid, interpolate, sides_of, view_of
+from decoder._result import Symbology
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
 # Each layer's size of filter, stride and channels. Only the finder pads its layers.
@@ -28,6 +30,7 @@ LAYERS = {
         (1, 1, 64),
     ),
 }
+LAYERS["spotter"] = LAYERS["aligner"]
 # Pixels from one of the finder's cells to the next, and the radius of code that it gives as 0.
 CELL, RADIUS = 8, 12
 # The finder takes the logarithm of grey, so that a shadow changes nothing.
@@ -40,6 +43,9 @@ SHIFT = 0.1
 # Its outputs: those errors; the corner that is the code's top left; light on dark; each layout, and
 # before those that there is no code.
 SHIFTS, TURNS, INVERTED, KINDS = slice(16), slice(16, 20), 20, slice(21, 50)
+# In place of the layouts, the spotter has each symbology in seven sizes, in modules of a mean side.
+SPOTTED = Symbology.QR_CODE, Symbology.DATA_MATRIX, Symbology.AZTEC, Symbology.PDF417
+SIZES = np.outer((21, 12, 15, 40), 1.2 ** np.arange(7))
 
 _V, _U = ((np.indices((SIDE, SIDE)).reshape(2, -1) - (SIDE - 1) / 2) / _INNER + 0.5).astype("f4")
 _LANES = 16

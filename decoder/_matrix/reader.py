@@ -14,7 +14,6 @@ from decoder._matrix.locate import grids_at, places_in
 from decoder._matrix.network import SIDE
 from decoder._matrix.sampling import UNIT_SQUARE, Points, Pyramid
 from decoder._result import Barcode, Corners, Symbology
-from decoder._sighting import Sighting
 from decoder._zxing.contents import code_drawn
 
 # Pixels along the side of the smallest code, with its quiet zone.
@@ -34,12 +33,8 @@ class MatrixAttempt(NamedTuple):
     code: Barcode | None
 
     @property
-    def sighting(self) -> Sighting:
-        start = self.fit.start
-        if self.code:
-            return Sighting(self.code.corners, (), self.code, module=start.module)
-        symbology = start.layout.symbology
-        return Sighting(_corners(start.corners), (), None, module=start.module, symbology=symbology)
+    def corners(self) -> Corners:
+        return self.code.corners if self.code else _corners(self.fit.start.corners)
 
 
 class MatrixReader:
@@ -59,7 +54,7 @@ class MatrixReader:
             attempt = _best_of(pyramid, grids)
             if attempt and (attempt.code or sum(chance for chance, _ in grids) > _SEEN):
                 attempts.append(attempt)
-                taken.append(attempt.sighting.corners)
+                taken.append(attempt.corners)
             if (failures := failures + (not attempt or not attempt.code)) == _MOST_FAILURES:
                 break
         if self._is_video:

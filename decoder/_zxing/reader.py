@@ -32,11 +32,10 @@ class ZxingReader:
         if self._databars:
             hints = [seen.corners for seen in bars if not seen.code and length(seen.corners) > 0]
             codes += databars_in(luma, self._databars, hints)
-        sightings = [Sighting(code.corners, (), code) for code in codes]
         if self.matrices:
-            taken = [seen.corners for seen in (*bars, *sightings) if seen.code]
-            sightings += [each.sighting for each in self.matrices.attempts(luma, taken)]
-        return sightings
+            taken = [code.corners for code in (*(seen.code for seen in bars), *codes) if code]
+            codes += [each.code for each in self.matrices.attempts(luma, taken) if each.code]
+        return [Sighting(code.corners, (), code) for code in codes]
 
     def warm_up(self) -> None:
         """Compile or load the kernels that these symbologies need, and no others."""

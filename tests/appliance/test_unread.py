@@ -10,7 +10,7 @@ from appliance.aiming.aimer import Aimer
 from appliance.capture.feed import Numbered
 from appliance.tracking.frame_reader import FrameReader
 from appliance.unread import KEPT, UnreadLog, Watcher
-from bench.unread import CAUSES, FORMS, LINEAR, outcome_of
+from bench.unread import CAUSES, FORMS, LINEAR, SQUARES, outcome_of
 from decoder import Symbology
 from decoder._station import search
 from decoder._synth import Look, encode, modules_of, render, widths_of
@@ -101,6 +101,12 @@ def test_on_a_textured_counter_and_in_any_symbology(form, cause):
     assert outcome_of(form, cause, 0) == ([cause], cause)
 
 
+@pytest.mark.parametrize("cause", ["small", "blurred", "glare", "dark", "cut_off", "unknown"])
+def test_most_2d_codes_that_are_past_reading_get_their_cause(cause):
+    outcomes = [outcome_of(form, cause, 0) for form in (*SQUARES, "PDF417")]
+    assert outcomes.count(([cause], cause)) >= 3
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_heavily_blurred_ean_in_the_middle_is_not_cut_off(seed):
     assert outcome_of("EAN13", "blurred", seed) == (["blurred"], "blurred")
@@ -142,6 +148,32 @@ def test_nor_is_one_on_its_way_through_the_zone():
 def test_print_and_bars_that_were_always_there_are_no_items():
     assert causes(watch(lettered())) == []
     assert causes(watch(shown(blur=3, frames=1) * 12, before=[])) == []
+
+
+def rollers(period, frames=20):
+    """They fill the picture's foot, and their shading moves as they turn."""
+    shades = (
+        40 + 160 * abs(np.sin(np.pi * (np.arange(SIZE[0]) / period + at / 5)))
+        for at in range(frames)
+    )
+    return [np.vstack([BARE[0][:200], np.tile(row, (120, 1))]).astype(np.uint8) for row in shades]
+
+
+@pytest.mark.parametrize("period", [9, 25, 60])
+def test_a_conveyor_s_rollers_are_no_item(period):
+    log = watch(rollers(period))
+    assert log.aimed and causes(log) == []
+
+
+def test_but_an_unread_item_beside_them_is():
+    item = [*BARE[:5], *shown(MISPRINT, module=2), *BARE[:8]]
+    frames = [np.vstack([a[60:260], b[200:]]) for a, b in zip(item, rollers(25), strict=True)]
+    assert causes(watch(frames, after=[])) == ["unknown"]
+
+
+def test_the_list_has_the_cause_that_the_aids_showed_last():
+    log = watch([*shown(blur=3, frames=20), *glaring(shown(frames=12))])
+    assert ({cause for cause, _ in log.aimed}, causes(log)) == ({"blurred", "glare"}, ["glare"])
 
 
 def test_the_share_leaves_out_what_is_outside_the_zone_and_the_list_is_short():

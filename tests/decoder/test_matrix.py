@@ -11,7 +11,7 @@ from bench.squares.troubles import TROUBLES, troubled
 from decoder import Symbology
 from decoder._matrix import deblur, network, reader
 from decoder._matrix.layouts import LAYOUTS, UNKNOWN
-from decoder._station import Selection, ZxingReader
+from decoder._station import Selection, ZxingReader, search
 from decoder._zxing.contents import code_drawn, codes_in
 from tests.decoder.test_other_symbologies import python
 
@@ -94,11 +94,12 @@ def test_a_small_code_may_not_use_up_its_error_correction():
     assert code_drawn(drawing, Symbology.DATA_MATRIX) is None
 
 
-def test_an_unread_code_is_a_sighting_with_its_symbology_and_module():
+def test_an_unread_code_is_found_with_its_symbology_and_module():
     modules = modules_of("QRCode", 3)
     modules[9:20] = np.random.default_rng(0).random((11, 29)) < 0.5
     modules[:, 9:20] = np.random.default_rng(1).random((29, 11)) < 0.5
-    (seen,) = ZxingReader(Selection(BOTH)).survey(flat(modules))
+    assert texts(flat(modules)) == []
+    seen = next(search(flat(modules), Selection(BOTH)))
     assert (seen.code, seen.symbology) == (None, Symbology.QR_CODE)
     assert (seen.module, *np.mean(seen.corners, 0)) == pytest.approx((5, 200, 160), rel=0.1)
 

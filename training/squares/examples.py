@@ -61,10 +61,11 @@ def for_finder(rng: Generator, scenes: Sequence[Scene], count: int) -> Batch:
     return np.array(inputs), np.array(answers)
 
 
-def for_aligner(rng: Generator, scenes: Sequence[Scene], count: int) -> Batch:
+def for_aligner(rng: Generator, scenes: Sequence[Scene], count: int, astray: float = 1) -> Batch:
     """Asked about a square as from the finder, or about an outline as from the aligner itself.
 
     The shifts are given for each of the four corners that might be taken for the top left.
+    The finder is `astray` times as far off as it is for a code that can be read.
     """
     chosen = [scenes[at] for at in rng.integers(len(scenes), size=count)]
     outlines = np.array([scene.outline for scene in chosen])
@@ -75,7 +76,8 @@ def for_aligner(rng: Generator, scenes: Sequence[Scene], count: int) -> Batch:
     # At times one whole side is far off, as when a part of the code was taken for all of it.
     off = rng.normal(0, 0.22, (count, 1, 2)).clip(-0.5, 0.5) * (rng.random((count, 1, 2)) < 0.15)
     nearby += off * (OUTLINE[:4] - rng.integers(2, size=(count, 1, 2)))
-    scale, turn, x, y = rng.normal(0, [0.13, 9, 0.1, 0.1], (count, 1, 4)).transpose(2, 0, 1)
+    spreads = np.multiply(astray, [0.13, 9, 0.1, 0.1])
+    scale, turn, x, y = rng.normal(0, spreads, (count, 1, 4)).transpose(2, 0, 1)
     radius = abs(corners - centre).mean(1, keepdims=True) * np.exp(scale)
     squares = centre + radius * (x + 1j * y + np.exp(1j * turn) * 1j ** np.arange(4))
     is_first, inputs, found = rng.random(count) < 0.3, [], []

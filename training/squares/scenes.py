@@ -5,13 +5,15 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import zxingcpp
 from numpy.random import Generator
 from PIL import Image, ImageDraw, ImageFont
 
 from decoder._jit import Floats, Grey
 from decoder._matrix.layouts import LAYOUTS, UNKNOWN
-from decoder._matrix.network import OUTLINE
-from decoder._matrix.sampling import Points, interpolate, projected
+from decoder._matrix.locate import places_in
+from decoder._matrix.network import OUTLINE, SIZES
+from decoder._matrix.sampling import Points, Pyramid, interpolate, projected, view_of
 
 SIZE = 160
 # Pixels of a code's mean side, as the aligner meets it at some level of a pyramid.
@@ -22,6 +24,7 @@ _Y, _X = np.indices((SIZE, SIZE), np.float32).reshape(2, -1)
 _APART = np.fft.fftfreq(SIZE, 1 / SIZE).astype(np.float32)
 # Half of the codes are QR codes, and few are seen in a mirror.
 _SHARES = np.array([8] * 6 + [3.4] * 10 + [1.6] * 6 + [0.7] * 6)
+_FORMS = "QRCode", "DataMatrix", "Aztec", "PDF417"
 
 
 class Scene(NamedTuple):
@@ -169,17 +172,65 @@ def _exposed(rng: Generator, shades: Floats, module: float) -> Grey:
     return (grey + noise).clip(0, 255).astype(np.uint8)
 
 
-def scene(number: int) -> Scene:
-    """Every fifth has no code, but clutter in a code's place or throughout."""
-    rng = np.random.default_rng([1, number])
+def _written(rng: Generator) -> tuple[int, Floats]:
+    """A code of any symbology: its place among the spotter's sizes, and its modules."""
+    form, text = rng.integers(len(_FORMS)), "".join(rng.choice(_LETTERS, int(_spread(rng, 5, 120))))
+    code = zxingcpp.create_barcode(text, zxingcpp.BarcodeFormat[_FORMS[form]])
+    known = (np.array(code.to_image(add_quiet_zones=False)) == 0).astype(np.float32)
+    return int(form * SIZES.shape[1] + abs(SIZES[form] - known.size**0.5).argmin()), known
+
+
+def _print(rng: Generator, height: int, width: int) -> Floats:
+    """Ink up to 255 that fills a code's place: a word, lines of words, or bars."""
+    lines = int(_spread(rng, 1, 1 + 10 * min(height / width, 1)))
+    size = int(16 * lines * width / height * rng.uniform(0.8, 1.8)) + 1, 16 * lines
+    picture, font = Image.new("L", size), ImageFont.load_default(int(rng.integers(14, 22)))
+    pen, bold = ImageDraw.Draw(picture), int(rng.random() < 0.3)
+    letters = list(rng.choice([string.ascii_lowercase + "   ", string.digits, "".join(_LETTERS)]))
+    for line in range(lines):
+        words = "".join(rng.choice(letters, size[0] // 6 + 1))
+        pen.text((0, 16 * line + 8), words, 255, font, "lm", stroke_width=bold)
+    if rng.random() < 0.25:
+        picture = Image.fromarray(rng.random((1, int(rng.integers(20, 120)))) < 0.5).convert("L")
+    return np.asarray(picture.resize((width, height), Image.Resampling.BOX), np.float32)
+
+
+def _ruined(rng: Generator, shades: Floats, module: float) -> Grey:
+    """Exposed, and perhaps washed out by glare, dark, far out of focus or cut by an edge."""
+    if rng.random() < 0.25:
+        spot = np.stack([_X, _Y], 1) - rng.normal(SIZE / 2, 10, 2)
+        spot = spot @ _turn(rng.uniform(0, 7)) / (_spread(rng, 5, 22), _spread(rng, 10, 80))
+        shades = shades + rng.uniform(100, 600) * np.exp(-(spot**2).sum(1)).reshape(SIZE, SIZE)
+    elif rng.random() < 0.15:
+        shades = shades * rng.uniform(0.1, 0.4)
+    grey = _exposed(rng, shades, module * rng.choice([0.2, 0.5, 1, 2, 3]))
+    if rng.random() < 0.2:
+        edge = int(rng.integers(SIZE // 2 - 28, SIZE // 2 + 4))
+        beyond = np.rot90(grey, rng.integers(4))
+        beyond[:edge] = beyond[edge]
+    return grey
+
+
+def scene(number: int, *, ruined: bool = False) -> Scene:
+    """Every fifth has no code, but clutter in a code's place or throughout.
+
+    The spotter's are `ruined`, and every second has no code.
+    """
+    rng = np.random.default_rng([1 + ruined, number])
     place, inverted = int(rng.choice(len(LAYOUTS), p=_SHARES / _SHARES.sum())), rng.random() < 0.2
-    known, has_code = LAYOUTS[place].modules, number % 5 > 0
+    place, known = _written(rng) if ruined else (place, LAYOUTS[place].modules)
+    has_code = number % (2 if ruined else 5) > 0
     module = _spread(rng, *_SIDES) / known.size**0.5 / (max(known.shape) / min(known.shape)) ** 0.2
     fine = max(round(1.6 * module), 2)
     ink = _code(rng, known, fine) if has_code else _clutter(rng, *np.multiply(known.shape, fine))
+    if ruined and not has_code and rng.random() < 0.8:
+        ink = _print(rng, *ink.shape)
     face = _face(rng, ink if has_code else ink / 255, fine, inverted)
-    if number % 10 == 0:
+    if is_bare := number % (8 if ruined else 10) == 0:
         face = _clutter(rng, 600, 600)
     shades, outline = _seen(rng, face, np.array(ink.shape[::-1], float), module / fine)
-    grey = _exposed(rng, shades, module if has_code else min(module, _spread(rng, 0.3, 4)))
+    blur = module if has_code else min(module, _spread(rng, 0.3, 4))
+    grey = (_ruined if ruined else _exposed)(rng, shades, blur)
+    if ruined and is_bare:  # It is asked about what has fooled the finder.
+        outline = projected(view_of(next(places_in(Pyramid(grey)), outline[:4])), OUTLINE)
     return Scene(grey, (place + 1) * has_code, inverted, outline)

@@ -1,10 +1,11 @@
-"""Trains the finder and the aligner of 2D codes on rendered scenes, and saves their weights.
+"""Trains the three networks for 2D codes on rendered scenes, and saves their weights.
 
 python -m training.squares.train decoder/_matrix/weights.npz
 """
 
 import argparse
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from torch.nn import functional
 
 from decoder._jit import Floats
 from decoder._matrix.network import INVERTED, KINDS, LAYERS, SHIFTS, TURNS
+from training.arithmetic import Muon, fast_precision
 from training.squares.examples import for_aligner, for_finder
 from training.squares.scenes import Scene, scene
 
@@ -86,17 +88,21 @@ def _aligner_losses(
 _COURSES = {
     "finder": (for_finder, _finder_losses, 32, 15000),
     "aligner": (for_aligner, _aligner_losses, 192, 13000),
+    "spotter": (partial(for_aligner, astray=2.2), _aligner_losses, 192, 9000),
 }
 
 
-def train(name: str, scenes: Sequence[Scene]) -> Network:
+def train(name: str, scenes: Sequence[Scene], start: Network | None = None) -> Network:
     """Muon, at a rate that falls to nothing over the last half."""
     torch.manual_seed(0)
     network, rng = Network(name), np.random.default_rng(0)
+    network.load_state_dict((start or network).state_dict())
     batch, losses_of, count, steps = _COURSES[name]
     *hidden, last = network.weights
+    # With these gains, a matrix of any shape takes steps of the size that AdamW would give it.
+    gains = {matrix: 0.2 * max(matrix.shape) ** 0.5 for matrix in hidden}
     optimisers = (
-        torch.optim.Muon(hidden, 0.004, weight_decay=0.03, adjust_lr_fn="match_rms_adamw"),
+        *(Muon([matrix], 0.004 * gain, 0.03 / gain) for matrix, gain in gains.items()),
         torch.optim.AdamW([last, *network.biases], 0.002, weight_decay=0),
     )
     schedules = [
@@ -108,7 +114,7 @@ def train(name: str, scenes: Sequence[Scene]) -> Network:
     recent = []
     for step in range(1, steps + 1):
         inputs, *answers = map(torch.from_numpy, batch(rng, scenes, count))
-        with torch.autocast("cpu", torch.bfloat16):
+        with fast_precision():
             out = network(inputs)
         losses = torch.stack(losses_of(out, *answers))
         network.zero_grad()
@@ -127,8 +133,10 @@ def main() -> None:
     parser.add_argument("--scenes", type=int, default=100_000, help="each takes 26 kB of memory")
     args = parser.parse_args()
     scenes = [scene(number) for number in range(args.scenes)]
-    finder, aligner = (train(name, scenes).exported() for name in LAYERS)
-    np.savez_compressed(args.out, **finder, **aligner)
+    finder, aligner = train("finder", scenes), train("aligner", scenes)
+    scenes = [scene(number, ruined=True) for number in range(args.scenes * 3 // 5)]
+    spotter = train("spotter", scenes, aligner)
+    np.savez_compressed(args.out, **finder.exported(), **aligner.exported(), **spotter.exported())
 
 
 if __name__ == "__main__":

@@ -74,6 +74,18 @@ def test_a_hand_that_obeys_gets_a_scan_from_anywhere(seed):
     assert try_to_scan(Hand.anywhere(rng), rng).seconds is not None
 
 
+@pytest.mark.parametrize(
+    "hand",
+    [
+        Hand("9521234500018", 0.34, 294 - 169j, angle=5.53, focus_cm=13.5, aperture=2.7),
+        Hand("9529876111111", 0.93, 261 - 118j, angle=0.55, focus_cm=12, aperture=3.5),
+    ],
+    ids=["slanted", "repeating"],
+)
+def test_a_piece_in_a_corner_is_called_in_at_once(hand):
+    assert try_to_scan(hand, np.random.default_rng(0)).seconds < 4
+
+
 @pytest.mark.parametrize("size", [1.3, 2, 3])
 def test_from_too_near_it_is_never_told_to_come_closer_or_hold_still(size):
     hand = Hand(TEXT, size, 40 + 20j, angle=0.2, focus_cm=14, aperture=3.5)
