@@ -15,8 +15,8 @@ from decoder._sighting import Sighting
 
 # The finder looks at a finer level than for reading, since these codes may be too small.
 _FIRST_LEVEL, _MOST_PLACES = 1, 4
-# The chance of no code under which one is said to be there.
-_DOUBT = 0.1
+# The chance of no code under which one is said to be there. With less, blurred codes are missed.
+_DOUBT = 0.3
 
 
 def spotted(grey: Grey, symbologies: Collection[Symbology]) -> Iterator[Sighting]:
