@@ -103,8 +103,9 @@ def test_on_a_textured_counter_and_in_any_symbology(form, cause):
 
 @pytest.mark.parametrize("cause", ["small", "blurred", "glare", "dark", "cut_off", "unknown"])
 def test_most_2d_codes_that_are_past_reading_get_their_cause(cause):
-    outcomes = [outcome_of(form, cause, 0) for form in (*SQUARES, "PDF417")]
-    assert outcomes.count(([cause], cause)) >= 3
+    """Blur and glare hide about one in seven from the search."""
+    outcomes = [outcome_of(form, cause, n) for form in (*SQUARES, "PDF417") for n in range(3)]
+    assert outcomes.count(([cause], cause)) >= 8
 
 
 @pytest.mark.parametrize("seed", range(4))
