@@ -73,7 +73,7 @@ help:
 	@echo "make test-card     boot such a container from the files of make card"
 	@echo "make lint          check style, types, imports, shell scripts and the pages' code"
 	@echo "make bench         score the decoder and its peers on public photos (ARGS=--help)"
-	@echo "make train         make the decoder's weights again, in about half an hour"
+	@echo "make train         make the decoder's weights again, in one to two hours"
 	@echo "make calibrate     set the weights of its evidence again, in about 20 minutes of CPU"
 	@echo "make train-squares make the weights that find 2D codes again, in about 20 minutes"
 	@echo "make clean         remove $(VENV) and the caches"

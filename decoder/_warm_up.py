@@ -11,7 +11,7 @@ from decoder._jit import Floats
 from decoder._locate.combing import one_field
 from decoder._locate.regions import draw_region, locate, locate_low
 from decoder._model.fit import Seed, fit
-from decoder._propose.any_length import seeds_in
+from decoder._propose.any_length import any_length_seed
 from decoder._propose.proposal import Proposal
 from decoder._propose.templates import templates_of
 from decoder._read.addon import something_follows
@@ -23,7 +23,6 @@ from decoder._sample.labels import labels_in
 from decoder._sample.patch import sample_span
 from decoder._sample.repairs import clear_dark_ends, darken_traces, fill_dead_dots
 from decoder._selection import DEFAULT, Selection
-from decoder._symbols.code128 import CODE_128
 from decoder._symbols.encode import encode
 from decoder._symbols.families import Repertoire
 from decoder._symbols.retail import EAN_13
@@ -93,6 +92,6 @@ def _fit_a_seed() -> None:
 
 def _propose_seeds() -> None:
     image = render(encode(Symbology.CODE_128, _NUMBER[1:]), Look(module=3, height=20, blur=0.5))
-    list(seeds_in(Proposal(np.array(image[40], np.float32), False), CODE_128, Repertoire(DEFAULT)))
+    any_length_seed(Proposal(np.array(image[40], np.float32), False), Repertoire(DEFAULT))
     proposal = Proposal(_profile(), False)
     proposal.doubt(proposal.even_seeds(inner=True)[0])

@@ -152,7 +152,9 @@ def _print(edges: Floats, module: float, spread: float) -> Floats:
 @kernel
 def _lit(ink: Floats, depth: float, module: float, highlights: int) -> Floats:
     """The light that a print reflects, under shades and highlights."""
-    shade = uniform(0, 0.25) * random() * _waves(randint(1, 5), _POINTS)
+    shade = (
+        (0.25 + _sometimes(0.1, 0.0, 0.8)) * random() * random() * _waves(randint(1, 5), _POINTS)
+    )
     shade += (0.008 + _sometimes(0.2, 0.0, 0.2)) * _waves(randint(8, 40), _POINTS)
     light = (1 - np.float32(depth) * ink) * np.exp(shade.astype(np.float32))
     for _ in range(highlights):
@@ -164,10 +166,10 @@ def _lit(ink: Floats, depth: float, module: float, highlights: int) -> Floats:
 
 
 @kernel
-def _lens() -> tuple[float, float, float]:
-    """A Gaussian, a smear and a disc, in modules."""
+def _lens(widest: float) -> tuple[float, float, float]:
+    """A Gaussian, a smear and a disc, in modules. Together they are at most so wide."""
     level, kind = random(), random()
-    low, high = (0.0, 0.5) if level < 0.22 else (0.4, 1.1) if level < 0.65 else (0.9, 1.55)
+    low, high = (0.0, 0.5) if level < 0.17 else (0.4, 1.1) if level < 0.6 else (0.9, widest)
     width, rest = uniform(low, high), uniform(0.05, 0.45)
     if kind < 0.45:
         return width, 0.0, 0.0
@@ -185,6 +187,21 @@ def _blurred(scene: Floats, lens: tuple[float, float, float], module: float) -> 
         other = softer if random() < 0.6 else np.roll(scene, int(normal(0, 1) * module))
         scene += (other - scene) * (np.float32(0.2) + np.float32(0.2) * _waves(2, _POINTS))
     return scene
+
+
+@kernel
+def _sharpened(levels: Floats, module: float) -> Floats:
+    halo = _filtered(levels, _line_spread(module * uniform(0.3, 1), 0.0, 0.0))
+    return levels + np.float32(uniform(0, 0.9)) * (levels - halo)  # type: ignore[no-any-return]
+
+
+@kernel
+def _clipped(light: Floats) -> Floats:
+    """A profile is the mean of rows that clip at different levels, which rounds the knee."""
+    knee, one = np.float32(_log_uniform(0.01, 0.25)), np.float32(1)
+    near = np.maximum(knee - np.abs(light - one), np.float32(0))
+    levels = np.minimum(light, one) - near * near / (np.float32(4) * knee)
+    return np.maximum(levels, np.float32(0))  # type: ignore[no-any-return]
 
 
 @kernel
@@ -206,27 +223,26 @@ def _sampled(grey: Floats, pixel: float) -> Floats:
 
 
 @kernel
-def _photograph(ink: Floats, module: float, responses: Floats) -> tuple[Floats, int, float]:
+def _photograph(
+    ink: Floats, module: float, widest: float, responses: Floats
+) -> tuple[Floats, int, float]:
     """The profile, the nearest of `BLURS`, and the modules by which the tone curve thins bars."""
-    lens, overexposed = _lens(), random() < 0.2
+    overexposed = random() < 0.27
+    lens = _lens(1.15 if overexposed else widest)
     depth = uniform(0.75, 0.98) if overexposed or random() < 0.7 else uniform(0.25, 0.8)
-    if overexposed:
-        lens = 0.7 * lens[0], 0.7 * lens[1], 0.7 * lens[2]
-    exposure = uniform(1, 2.1) if overexposed else uniform(0.1, 0.9)
+    exposure = uniform(1, 2.3) if overexposed else uniform(0.1, 0.9)
     light = _lit(ink, depth, module, int(_sometimes(0.75 if overexposed else 0.25, 1.0, 2.5)))
     # A lens blurs light. Scaling a picture blurs its grey levels, which is like a gamma of 1.
     gamma, halfway = uniform(0.4, 0.65), 0.5
     if overexposed or random() < 0.55:
         light = _blurred(light, lens, module) * np.float32(exposure)
-        grey = np.minimum(np.maximum(light, np.float32(0)), np.float32(1)) ** np.float32(gamma)
+        grey = _clipped(_sharpened(light, module) if random() < 0.2 else light) ** np.float32(gamma)
         middle = (min(exposure, 1) ** gamma + min(exposure * (1 - depth), 1) ** gamma) / 2
         halfway = min(max((1 - middle ** (1 / gamma) / exposure) / depth, 0.1), 0.9)
     else:
         grey = _blurred((light * np.float32(exposure)) ** np.float32(gamma), lens, module)
-    if random() < 0.3:
-        halo = _filtered(grey, _line_spread(module * uniform(0.3, 1), 0.0, 0.0))
-        grey += np.float32(uniform(0, 0.9)) * (grey - halo)
-    pixel = 1 / _log_uniform(0.9, 6.0)
+    grey = _sharpened(grey, module) if random() < 0.25 else grey
+    pixel = 1 / _log_uniform(0.8, 6.0)
     sigma = np.hypot(lens[0], pixel / 2)
     nearest = np.argmin(((responses - _response(sigma, lens[1], lens[2])) ** 2).sum(1))
     width = np.sqrt(lens[0] ** 2 + lens[1] ** 2 / 12 + lens[2] ** 2 / 16)
@@ -253,7 +269,9 @@ def _draw(symbols: Symbols, responses: Floats, out: Examples, example: int) -> N
     symbol = randint(0, len(symbols.counts))
     borders = np.zeros(symbols.counts[symbol] + 1)
     borders[1:] = np.cumsum(symbols.widths[symbol, : len(borders) - 1])
-    usual = random() < (0.8 if symbols.parts[symbol].max() >= SIDE_GUARD else 0.4)
+    # A symbol of any length has less to hold on to, and is lost in less blur.
+    any_length = NOTHING < symbols.parts[symbol].max() < SIDE_GUARD
+    usual, widest = (random() < 0.5, 1.3) if any_length else (random() < 0.75, 1.7)
     module = _FINE * (uniform(2.9, 4.3) if usual else _log_uniform(1.6, 7.5))
     surface = _surface(borders[-1], module)
     edges = np.interp(borders + _BEYOND, np.arange(len(surface)), surface).astype(np.float32)
@@ -264,7 +282,7 @@ def _draw(symbols: Symbols, responses: Floats, out: Examples, example: int) -> N
         ink = np.maximum(np.float32(1) - ink, np.float32(0))
         out.parts[example] = np.minimum(out.parts[example], INVERTED)
         out.digits[example] = UNLABELLED
-    profile, out.blurs[example], thinning = _photograph(ink, module, responses)
+    profile, out.blurs[example], thinning = _photograph(ink, module, widest, responses)
     out.spreads[example] = spread - thinning
     # Beyond the edge of the picture, its last pixel repeats.
     before = int((edges[0] - uniform(0, 12) * module) / _FINE)

@@ -18,13 +18,13 @@ from decoder._symbols.retail import ADDONS, EAN_8, EAN_13, RETAIL, UPC_E
 # What the loss leaves out.
 UNLABELLED = -100
 _SHARES: dict[Layout | Symbology | str, float] = {
-    EAN_13: 0.56,
-    EAN_8: 0.07,
-    UPC_E: 0.07,
+    EAN_13: 0.57,
+    EAN_8: 0.05,
+    UPC_E: 0.05,
     **dict.fromkeys(FAMILIES, 0.03),
     Symbology.CODE_128: 0.06,
-    "stripes": 0.04,
-    "nothing": 0.08,
+    "stripes": 0.1,
+    "nothing": 0.05,
 }
 _ADDON_SHARE = 0.06
 _MOST_ELEMENTS = 128
@@ -73,9 +73,11 @@ def _any_length(rng: Generator, symbology: Symbology) -> list[_Cell]:
 
 
 def _stripes(rng: Generator) -> list[_Cell]:
-    """Bars of any widths, or a grille."""
+    """Bars of any widths, a grille, or bars of up to 8 whole modules, as in a DataBar."""
     widths = 1.6 * np.exp(rng.normal(0, rng.uniform(0.2, 0.9), 2 * rng.integers(4, 40) + 1))
-    period = rng.integers(1, 5) if rng.random() < 0.4 else len(widths)
+    if rng.random() < 0.3:
+        widths = rng.geometric(0.42, len(widths)).clip(1, 8).astype(float)
+    period = rng.integers(1, 5) if rng.random() < 0.2 else len(widths)
     return [(tuple(np.resize(widths[:period], len(widths))), channels.NOTHING)]
 
 

@@ -22,6 +22,7 @@ from decoder._propose.channels import (
     OUTPUTS,
 )
 from decoder._propose.network import BLOCKS, STEM, Layer
+from training.arithmetic import Muon, fast_precision
 from training.examples import Examples, draw_examples
 from training.symbols import draw_symbols
 
@@ -69,7 +70,7 @@ class Network(nn.Module):
 def losses(network: Network, examples: Examples) -> Tensor:
     """The mean loss of each kind of output."""
     inputs, parts, digits, modules, blurs, spreads = map(torch.from_numpy, examples)
-    with torch.autocast("cpu", torch.bfloat16):
+    with fast_precision():
         out = network(inputs)
     said = out.float().split([DIGIT, BLUR - DIGIT, MODULE - BLUR, 1, 1], 2)
     on_code, dark = parts != NOTHING, (parts > INVERTED).float()[:, None]
@@ -100,7 +101,7 @@ def train(seed: int, steps: int, path: Path) -> None:
     symbols, matrices = draw_symbols(rng, _SYMBOLS), [layer.weight for layer in network.hidden]
     rest = [*(layer.bias for layer in network.hidden), *network.head.parameters()]
     optimisers = (
-        torch.optim.Muon(matrices, _MUON_RATE, _DECAY),
+        Muon(matrices, _MUON_RATE, _DECAY),
         torch.optim.AdamW(rest, _ADAM_RATE, weight_decay=_DECAY, fused=True),
     )
     recent, began = [], time.process_time()
@@ -126,7 +127,7 @@ def main() -> None:
     )
     parser.add_argument("weights", type=Path)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--steps", type=int, default=50_000)
+    parser.add_argument("--steps", type=int, default=60_000)
     args = parser.parse_args()
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)

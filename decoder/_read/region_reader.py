@@ -2,26 +2,28 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain
 from operator import attrgetter
 
 from decoder._edge.trace import FEWEST_EDGES
 from decoder._locate.pyramid import Pyramid
 from decoder._model.blurs import LIGHT
 from decoder._model.fit import Seed
-from decoder._propose.any_length import seeds_in
+from decoder._propose.any_length import any_length_seed
 from decoder._read.band import Band
 from decoder._read.framing import Frame, closer, framed, frames_of, trimmed_seeds
 from decoder._read.hard_print import as_raster, as_repaired, row_by_row
 from decoder._read.reading import LIKELY, Reading, by_bands, by_halves, fitted
 from decoder._read.whole import objection_to, sign_of_a_part
+from decoder._sample.noise import differs_by_noise
 from decoder._sample.overexposure import darkest_profile, is_overexposed, linear_light
 from decoder._sample.patch import Patch
 from decoder._symbols.families import Repertoire
 from decoder._symbols.retail import UPC_E
 
 # The coherence of its rows that a patch needs for them to be averaged, for the network, to count
-# as bars, and as clean ones. Of the codes that needed the network, 98 in 100 had over 0.7.
+# as bars, and as clean ones. Of the codes that needed the network, 98 in 100 had over 0.7,
+# but in dim light few have.
 _FOR_EDGES, _FOR_NETWORK, _BARS, _CLEAN = 0.35, 0.7, 0.75, 0.86
 # From these, its rows are alike, and all the same.
 _EVEN, _SAME = 0.97, 0.995
@@ -33,8 +35,8 @@ _USUAL_EDGES, _FEWEST_EDGES = 20, 12
 _FAINT, _POSSIBLE, _SURE = 0.25, 0.4, 0.9
 # The edge reader takes thin bands, as one clean line is all it needs; the model needs averaging.
 _THIN_BANDS, _THICK_BANDS = 5, 3
-# So many seeds of each kind are fitted. A code is framed anew so many times.
-_MOST_SEEDS, _MOST_FRAMINGS = 2, 3
+# So many seeds are fitted, and a code is framed anew so many times. More add no reads.
+_MOST_SEEDS, _MOST_FRAMINGS = 2, 2
 # Such a share of the proof tells that a fit has found the code.
 _FOUND = 0.02
 # Only a few rows of a glaring code may have kept a narrow bar, so it gets this many each side.
@@ -102,6 +104,13 @@ class RegionReader:
         return self.coherence > _CLEAN and not whole.crisp and whole.bar_edges >= _USUAL_EDGES
 
     @property
+    def _has_like_rows(self) -> bool:
+        """Whether their mean is worth the network's time."""
+        if self.coherence > _FOR_NETWORK:
+            return True
+        return self.coherence > _FOR_EDGES and differs_by_noise(self.patch)
+
+    @property
     def _is_overexposed(self) -> bool:
         return self.coherence > _BARS and is_overexposed(self.whole.profile, self.patch.bars)
 
@@ -153,7 +162,7 @@ class RegionReader:
                 yield from chain(as_raster(whole), as_repaired(whole))
         if self.coherence < _EVEN and self.patch.region.agreement > _WRINKLED:
             yield row_by_row(whole)
-        if not self._view and self.coherence > _FOR_NETWORK and whole.bar_edges >= _FEWEST_EDGES:
+        if not self._view and self._has_like_rows and whole.bar_edges >= _FEWEST_EDGES:
             yield from self._look(whole)
 
     def _thin_bands(self) -> Attempts:
@@ -188,7 +197,6 @@ class RegionReader:
         frames = frames_of(self._view) if self._view and self._probability > _FAINT else []
         if self._probability < _SURE and self._is_blurred_code and not self._is_found:
             frames.append(closer(self.whole))
-            frames.append(frames[0]._replace(inverted=not frames[0].inverted))
         return next((frame for frame in frames if not any(map(frame.is_like, tried))), None)
 
     def _single_bands(self) -> Attempts:
@@ -212,8 +220,8 @@ class RegionReader:
         proposal, families = band.proposal, self._repertoire.families
         if proposal.probability(families) >= _POSSIBLE:
             yield from proposal.retail_seeds[:_MOST_SEEDS]
-            for family in (families[name] for name in proposal.symbologies if name in families):
-                yield from islice(seeds_in(proposal, family, self._repertoire), _MOST_SEEDS)
+            if seed := any_length_seed(proposal, self._repertoire):
+                yield seed
 
     @cached_property
     def _darkest_rows(self) -> Band:

@@ -9,11 +9,10 @@ from decoder import Symbology
 from decoder._model.blurs import WIDTHS
 from decoder._propose import channels
 from decoder._propose.alignment import align
-from decoder._propose.any_length import seeds_in
+from decoder._propose.any_length import any_length_seed
 from decoder._propose.network import BLOCKS, STEM, infer, weights
 from decoder._propose.proposal import Proposal
 from decoder._selection import DEFAULT
-from decoder._symbols.code128 import CODE_128
 from decoder._symbols.families import Repertoire
 from tests.support import codes
 from training.examples import draw_examples
@@ -87,7 +86,7 @@ def test_it_tells_light_bars_from_dark_ones():
 
 def test_the_beam_search_spells_a_code_128_where_the_network_sees_one():
     proposal = Proposal(profile_of(codes.CODE_128, blur=0.6), False)
-    seed = next(seeds_in(proposal, CODE_128, Repertoire(DEFAULT)))
+    seed = any_length_seed(proposal, Repertoire(DEFAULT))
     assert proposal.symbologies == [Symbology.CODE_128]
     assert seed.layout.spell(seed.shapes.tolist())[:2] == codes.CODE_128
 

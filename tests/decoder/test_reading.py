@@ -33,6 +33,7 @@ HARD_LOOKS = {
     "very blurred": {"blur": 1.3, "noise": 1},
     "very defocused": {"defocus": 2.6, "noise": 1},
     "very smeared": {"smear": 4.5, "noise": 1},
+    "blurred in dim light": {"blur": 0.8, "paper": 45, "ink": 15, "noise": 5},
     "blurred and tilted": {"blur": 0.8, "perspective": 0.08},
     "blurred on a can": {"blur": 0.7, "curvature": 1.4},
     "blurred and wrinkled": {"blur": 0.7, "wrinkle": 0.3},
