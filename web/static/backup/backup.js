@@ -1,6 +1,6 @@
 // The backups' part of the settings page: the last one, the USB stick, and restoring.
 
-import { byId, counted, hasChanged, percent, sentence, setText } from "../shared/common.js";
+import { byId, counted, hasChanged, onSubmit, percent, sentence, setText } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
 import { attempt } from "../shared/forms.js";
 import { toast } from "../shared/notices.js";
@@ -87,8 +87,7 @@ byId("stick").addEventListener("change", async ({ target }) => {
   hasChanged("sticks", null);
   watch.ask();
 });
-byId("backing-up").addEventListener("submit", async (event) => {
-  event.preventDefault();
+onSubmit(byId("backing-up"), async () => {
   await attempt(byId("backing-up"), "Backing up", async () => {
     await request("POST", "api/backup", { timeoutMs: 0 });
     toast("The backup is on the stick.");

@@ -1,7 +1,7 @@
 // The dialogue in which a product is added, changed or deleted.
 
 import { codesOf, mergedCodes, showCodes, typedCodes } from "./codes.js";
-import { announce, byId, element, setText, visible } from "../shared/common.js";
+import { announce, byId, element, newButton, onSubmit, setText, visible } from "../shared/common.js";
 import { attempt, moveOn } from "../shared/forms.js";
 import { tick } from "./labels.js";
 import { toast } from "../shared/notices.js";
@@ -26,10 +26,7 @@ export class Editor {
     byId("add").addEventListener("click", () => this.open(null));
     byId("cancel").addEventListener("click", () => this.#dialog.close());
     byId("delete").addEventListener("click", () => this.#delete());
-    this.#form.addEventListener("submit", (event) => {
-      event.preventDefault();
-      this.#save();
-    });
+    onSubmit(this.#form, () => this.#save());
   }
 
   // With no product, a new one.
@@ -104,21 +101,20 @@ export class Editor {
   // Each deletion has its own Undo, which stays until it is closed.
   #offerUndo(product) {
     const words = `Deleted “${visible(product.name)}”.`;
-    const [undo, close] = ["Undo", "Close"].map((label) => element("button", "button", label));
-    const line = element("li", "", element("span", "", words), undo, close);
     const remove = () => {
       if (line.contains(document.activeElement)) byId("add").focus({ preventScroll: true });
       line.remove();
     };
-    close.addEventListener("click", remove);
-    undo.addEventListener("click", (event) => {
+    const restore = (event) => {
       if (event.detail > 1) return; // The next line has moved under a double click.
       attempt(line, `Restoring “${visible(product.name)}”`, async () => {
         toast(`Restored ${described(await request("POST", "api/products", { json: product }))}`);
         remove();
         this.#changed();
       });
-    });
+    };
+    const undo = newButton(restore, "button", "Undo");
+    const line = element("li", "", element("span", "", words), undo, newButton(remove, "button", "Close"));
     byId("deleted").prepend(line);
     announce(words);
     return undo;

@@ -1,7 +1,7 @@
 // Uploads a file for a preview, and again to import it. An import runs on the station, so any
 // page can take it up.
 
-import { announce, byId, counted, element, sentence, setText, visible, when } from "../shared/common.js";
+import { announce, byId, counted, element, newButton, onSubmit, sentence, setText, visible, when } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
 import { attempt } from "../shared/forms.js";
 import { toast } from "../shared/notices.js";
@@ -32,8 +32,7 @@ let reported;
 
 export function offerImport(onImported) {
   imported = onImported;
-  form.addEventListener("submit", (event) => {
-    event.preventDefault();
+  onSubmit(form, () => {
     if (running) return;
     const [file] = byId("file").files;
     const largest = Number(form.dataset.largest);
@@ -160,16 +159,15 @@ function refuse(cause) {
 function conclude(kind, headline, ...details) {
   preview.close();
   const outcome = byId("outcome");
-  const close = element("button", "button", "Close");
-  close.addEventListener("click", () => {
+  const close = () => {
     sessionStorage.setItem(CLOSED, reported);
     outcome.hidden = true;
     byId("start").focus();
-  });
+  };
   const wasRunning = running;
   setRunning(false);
   outcome.className = `outcome ${kind}`;
-  outcome.replaceChildren(element("h3", "", headline), ...details, close);
+  outcome.replaceChildren(element("h3", "", headline), ...details, newButton(close, "button", "Close"));
   outcome.hidden = false;
   announce(`${headline} ${details[0].firstChild.textContent}`);
   if (kind === "bad" || (wasRunning && form.contains(document.activeElement))) outcome.scrollIntoView({ block: "nearest" });

@@ -1,6 +1,6 @@
 // Shows what an import would do, and takes the owner's answers before they agree.
 
-import { byId, counted, element, sentence, setText, visible } from "../shared/common.js";
+import { byId, counted, element, newButton, onSubmit, sentence, setText, visible } from "../shared/common.js";
 import { extras } from "./table.js";
 
 const FIELDS = {
@@ -40,8 +40,7 @@ export class Preview {
       else if (target.matches("select")) check();
       else this.#offer();
     });
-    this.#form.addEventListener("submit", (event) => {
-      event.preventDefault();
+    onSubmit(this.#form, () => {
       if (byId("agree").disabled) return;
       this.#dialog.close();
       agree();
@@ -107,12 +106,7 @@ export class Preview {
   // A question that several rows raise has its buttons once.
   #question(problem, before) {
     const { option, answers = ANSWERS[option] ?? {} } = problem;
-    const buttons = Object.entries(answers).map(([value, words]) => {
-      const button = element("button", "button", visible(words));
-      button.type = "button";
-      button.addEventListener("click", () => this.#answer(option, value));
-      return button;
-    });
+    const buttons = Object.entries(answers).map(([value, words]) => newButton(() => this.#answer(option, value), "button", visible(words)));
     const line = problemLine(problem);
     if (fieldOf(option)) line.append(" Say which under “Columns”", buttons.length ? ", or choose:" : ".");
     if (buttons.length && !before.some((each) => each.option === option)) line.append(element("p", "answers", ...buttons));

@@ -1,6 +1,6 @@
 // The table of products, with its search and pages.
 
-import { announce, byId, counted, element, hasChanged, offerSearch, sentence, setText, visible } from "../shared/common.js";
+import { announce, byId, counted, element, hasChanged, newButton, offerSearch, sentence, setText, visible } from "../shared/common.js";
 import { labelBox } from "./labels.js";
 import { per } from "./price.js";
 import { Watch } from "../shared/requests.js";
@@ -110,12 +110,11 @@ export class ProductTable {
 
   #row(product, marksUntaxed) {
     const name = visible(product.name);
-    const edit = element("button", "button", "Edit");
+    const edit = newButton(() => this.#edit(product), "button", "Edit");
     edit.setAttribute("aria-label", `Edit ${name}`);
     edit.dataset.focus = `edit ${keyOf(product)}`;
     const more = element("i", "", visible(extras(product).join(" · ")));
     if (marksUntaxed && !product.tax) more.prepend(element("span", "none", "No tax rate"), more.textContent && " · ");
-    edit.addEventListener("click", () => this.#edit(product));
     return element(
       "tr",
       "",

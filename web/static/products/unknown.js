@@ -1,6 +1,6 @@
 // The numbers that the kiosk did not know, each with a form that names it.
 
-import { byId, counted, setText, when } from "../shared/common.js";
+import { byId, counted, onSubmit, setText, when } from "../shared/common.js";
 import { FAULTS, alertAs } from "../shared/faults.js";
 import { attempt } from "../shared/forms.js";
 import { toast } from "../shared/notices.js";
@@ -47,8 +47,7 @@ export class UnknownProducts {
     showUnit(form);
     form.setAttribute("aria-label", `Unknown product ${entry.barcode}`);
     row.querySelector("b").textContent = entry.barcode;
-    form.addEventListener("submit", (event) => {
-      event.preventDefault();
+    onSubmit(form, () => {
       attempt(form, `Adding ${entry.barcode}`, async () => {
         // With its GTIN, for eight digits can mean two products. What was scanned is not mistyped.
         const code = { barcode: entry.barcode, gtin: entry.gtin, own_number: !entry.gtin };

@@ -1,6 +1,6 @@
 // One sale: finding it by its reference or its receipt's code, showing it, and marking it.
 
-import { byId, hasChanged, sentence, setText, when } from "../shared/common.js";
+import { byId, hasChanged, onSubmit, sentence, setText, when } from "../shared/common.js";
 import { attempt, moveOn, showProblem } from "../shared/forms.js";
 import { drawReceipt } from "../shared/receipt.js";
 import { Watch, request } from "../shared/requests.js";
@@ -93,8 +93,7 @@ function amountIn(text, decimals) {
 
 // `onAmount` is told what is no reference, but an amount.
 export function offerSearch(onAmount, decimals) {
-  byId("find").addEventListener("submit", (event) => {
-    event.preventDefault();
+  onSubmit(byId("find"), () => {
     field.select();
     const references = referencesIn(field.value);
     if (references.length) return showSale(...references);

@@ -4,7 +4,7 @@ import { offerMarks, offerSearch, showSale } from "./sale.js";
 import { clearTakings, drawTakings } from "./takings.js";
 import { offerTicks, showTicks, tickFor } from "./ticks.js";
 import { dateAndTime, itemCount, money, written } from "../shared/amounts.js";
-import { byId, element, hasChanged } from "../shared/common.js";
+import { byId, element, hasChanged, newButton } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
 import { followStation } from "../shared/owner.js";
 import { Watch } from "../shared/requests.js";
@@ -55,8 +55,7 @@ const sums = new Watch({
 });
 
 function row(sale) {
-  const opener = element("button", "button", sale.reference);
-  opener.addEventListener("click", () => showSale(sale.reference));
+  const opener = newButton(() => showSale(sale.reference), "button", sale.reference);
   const cells = [
     element("td", "", tickFor(sale.reference), opener),
     element("td", "", dateAndTime(sale.local_time)),

@@ -1,6 +1,6 @@
 // The settings: first what the station is for, then what that needs, and the rest folded away.
 
-import { byId, counted, element, setText } from "../shared/common.js";
+import { byId, counted, element, onSubmit, setText } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
 import { attempt } from "../shared/forms.js";
 import { toast } from "../shared/notices.js";
@@ -108,12 +108,8 @@ form.addEventListener("input", ({ target }) => {
   for (const [name, value] of new Map(purposes).get(target.value)) fields.get(name).write(value);
   layOut();
 });
-form.addEventListener("submit", (event) => {
-  event.preventDefault();
-  attempt(form, "Saving", save);
-});
-byId("doctor").addEventListener("submit", (event) => {
-  event.preventDefault();
+onSubmit(form, () => attempt(form, "Saving", save));
+onSubmit(byId("doctor"), () => {
   attempt(byId("doctor"), "Trying the buzzer", async () => {
     await request("POST", "api/buzzer");
     toast("A short note and a long one were sent to the buzzer.");

@@ -9,6 +9,29 @@ export function element(tag, className, ...children) {
   return made;
 }
 
+// One that submits no form.
+export function newButton(onClick, className, ...children) {
+  const button = Object.assign(element("button", className, ...children), { type: "button" });
+  button.addEventListener("click", onClick);
+  return button;
+}
+
+// In the place of the browser's own sending of the form.
+export function onSubmit(form, handle) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    handle();
+  });
+}
+
+// A node for each item. That of an unchanged one stays, with its selection and its unfolded text.
+export function showItems(list, items, make) {
+  const kept = new Map([...list.children].map((node) => [node.shows, node]));
+  const nodes = items.map((item) => kept.get(JSON.stringify(item)) ?? Object.assign(make(item), { shows: JSON.stringify(item) }));
+  for (const node of kept.values()) if (!nodes.includes(node)) node.remove();
+  nodes.forEach((node, place) => list.children[place] === node || list.insertBefore(node, list.children[place] ?? null));
+}
+
 // Unchanged text is left alone: rewriting it would drop a selection and have it announced again.
 export function setText(id, text) {
   if (byId(id).textContent !== text) byId(id).textContent = text;
@@ -42,8 +65,7 @@ export function offerSearch(find) {
     clearTimeout(typing);
     typing = setTimeout(() => find(input.value), TYPING_PAUSE_MS);
   });
-  byId("search-form").addEventListener("submit", (event) => {
-    event.preventDefault();
+  onSubmit(byId("search-form"), () => {
     clearTimeout(typing);
     find(input.value);
   });

@@ -1,6 +1,6 @@
 // What an owner's page says outside its cards, in view however far it is scrolled.
 
-import { announce, byId, element, setText } from "./common.js";
+import { announce, byId, element, newButton, setText } from "./common.js";
 
 const TOAST_MS = 6000;
 // Under this key the tab keeps the failures that have not been closed, also over a log-in.
@@ -30,8 +30,7 @@ export const reportFailure = (words) => showFailures([...new Set([...keptFailure
 function showFailures(all) {
   sessionStorage.setItem(KEPT, JSON.stringify(all));
   const lines = all.map((words) => {
-    const close = element("button", "button", "Close");
-    close.addEventListener("click", () => showFailures(all.filter((other) => other !== words)));
+    const close = newButton(() => showFailures(all.filter((other) => other !== words)), "button", "Close");
     return element("p", "toast", element("span", "", words), close);
   });
   byId("failures").replaceChildren(...lines);

@@ -1,6 +1,6 @@
 // Some changes need the password itself, since a browser may have been left logged in.
 
-import { element } from "./common.js";
+import { element, newButton } from "./common.js";
 
 // Calls `send(headers)`, and again with the password if the station asks for it. With `atOnce` the
 // owner is asked first, so that a large body is not sent twice.
@@ -19,14 +19,13 @@ export async function withPassword(send, { atOnce = false } = {}) {
 
 function ask(problem) {
   const input = Object.assign(element("input", ""), { type: "password", autocomplete: "current-password", required: true });
-  const cancel = Object.assign(element("button", "button", "Cancel"), { type: "button" });
+  const cancel = newButton(() => dialog.close(), "button", "Cancel");
   const label = element("label", "", "This change needs the station's present password.", input);
   const buttons = element("p", "", element("button", "button", "Confirm"), " ", cancel);
   const form = Object.assign(element("form", "", label, element("p", "problem", problem), buttons), { method: "dialog" });
   const dialog = element("dialog", "password", form);
   document.body.append(dialog);
   dialog.showModal();
-  cancel.addEventListener("click", () => dialog.close());
   return new Promise((resolve, reject) => {
     form.addEventListener("submit", () => {
       // A header holds bytes, so each character here stands for one byte of UTF-8.

@@ -9,14 +9,6 @@ const POLL_MS = 100;
 
 let tone = null;
 
-export function offerAimingAid() {
-  followWhileOpen("aiming", "api/aim", POLL_MS, show);
-  byId("sound").addEventListener("click", toggleSound);
-  const openIfNamed = () => (byId("aiming").open ||= location.hash === "#aiming");
-  window.addEventListener("hashchange", openIfNamed);
-  openIfNamed();
-}
-
 // With no hint the live region is emptied, which is not spoken: nothing talks over "Scanned".
 function show(aim) {
   setText("hint", inWords(aim));
@@ -29,3 +21,9 @@ function toggleSound() {
   tone = tone ? null : new Tone();
   byId("sound").setAttribute("aria-pressed", tone !== null);
 }
+
+followWhileOpen("aiming", "api/aim", POLL_MS, show);
+byId("sound").addEventListener("click", toggleSound);
+const openIfNamed = () => (byId("aiming").open ||= location.hash === "#aiming");
+window.addEventListener("hashchange", openIfNamed);
+openIfNamed();

@@ -1,6 +1,6 @@
 // Scans over time. Each bar is a button that narrows the period to its own.
 
-import { byId, counted, element } from "../shared/common.js";
+import { byId, counted, element, newButton } from "../shared/common.js";
 import { addDays, format } from "../shared/station-time.js";
 
 const STYLES = {
@@ -25,11 +25,9 @@ export function showChart({ unit, bars }, narrow) {
     const label = format(bar.from, STYLES[unit]);
     const fill = element("i", "");
     fill.style.height = `${(100 * bar.count) / most}%`;
-    const button = element("button", "", fill, element("span", place % step ? "between" : "", label));
-    button.type = "button";
+    const button = newButton(() => narrow(periodOf(bar, needsOffset)), "", fill, element("span", place % step ? "between" : "", label));
     button.disabled = bar.count === 0;
     button.ariaLabel = button.title = `${label}: ${counted(bar.count, "scan")}`;
-    button.addEventListener("click", () => narrow(periodOf(bar, needsOffset)));
     return button;
   });
   byId("chart").replaceChildren(...buttons);

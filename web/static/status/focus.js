@@ -10,10 +10,6 @@ const FULL = { sharpness: 100, pixels: 6 };
 // Under this share of the peak the lens has been turned too far; above it, the change may be noise.
 const NEAR_PEAK = 0.85;
 
-export function offerFocusAid() {
-  followWhileOpen("focus", "api/focus", POLL_MS, show);
-}
-
 function show(focus) {
   showGauge("sharpness", 0, focus.sharpness, focus.enough_sharpness);
   showGauge("pixels", 1, focus.pixels_per_module, focus.enough_pixels_per_module);
@@ -64,3 +60,5 @@ function lensAdvice(focus) {
     ? "It was sharper a moment ago. Turn the lens back, if you have turned it."
     : "If the lens turns, turn it slowly until sharpness peaks.";
 }
+
+followWhileOpen("focus", "api/focus", POLL_MS, show);

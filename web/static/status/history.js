@@ -1,7 +1,7 @@
 // The history's card: a page of scans or of totals, their number and chart, and the export links.
 
 import { showChart } from "./chart.js";
-import { announce, byId, counted, element, hasChanged, sentence, setText, visible } from "../shared/common.js";
+import { announce, byId, counted, element, hasChanged, newButton, sentence, setText, showItems, visible } from "../shared/common.js";
 import { isNaming } from "./naming.js";
 import { Question } from "./question.js";
 import { Watch } from "../shared/requests.js";
@@ -88,17 +88,11 @@ export class History {
     if (isSameQuestion && isNaming()) return; // A new scan must not push the form off the page.
     this.#page = page;
     if (hasChanged("totals", totals)) byId("totals").replaceChildren(...totals.map((total) => totalRow(total, this.#pick)));
-    // A row that has not changed stays, with its unfolded text and its selection.
-    const kept = new Map([...byId("rows").children].map((row) => [row.shows, row]));
-    const rows = scans.map((scan) => {
-      const shows = JSON.stringify(scan);
-      if (kept.has(shows)) return kept.get(shows);
-      const row = Object.assign(scanRow(scan), { shows });
+    showItems(byId("rows"), scans, (scan) => {
+      const row = scanRow(scan);
       row.classList.toggle("fresh", isSameQuestion && scan.id > (newest ?? 0));
       return row;
     });
-    for (const row of kept.values()) if (!rows.includes(row)) row.remove();
-    rows.forEach((row, place) => byId("rows").children[place] === row || byId("rows").insertBefore(row, byId("rows").children[place] ?? null));
     this.#showSurround(scans, totals);
   }
 
@@ -132,12 +126,8 @@ export class History {
     const offered = q && several && !this.#question.wantsTotals ? totals.totals.slice(0, OFFERED) : [];
     if (!hasChanged("offered", offered)) return;
     byId("offered").hidden = offered.length === 0;
-    byId("offered").replaceChildren("Only", ...offered.map((total) => {
-      const button = element("button", "button", element("bdi", "", visible(total.name ?? total.code)), element("b", "", total.count.toLocaleString()));
-      button.type = "button";
-      button.addEventListener("click", () => this.#pick(total));
-      return button;
-    }));
+    const words = (total) => [element("bdi", "", visible(total.name ?? total.code)), element("b", "", total.count.toLocaleString())];
+    byId("offered").replaceChildren("Only", ...offered.map((total) => newButton(() => this.#pick(total), "button", ...words(total))));
   }
 
   #pick = (total) => this.#question.narrow({ product: total.gtin ?? total.code, q: "", view: "" });

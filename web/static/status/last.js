@@ -1,8 +1,6 @@
 // The card of the last scan.
 
-import {
-  announce, byId, element, foldedCode, gs1Facts, percent, setText, visible,
-} from "../shared/common.js";
+import { announce, byId, element, foldedCode, gs1Facts, percent, setText, visible } from "../shared/common.js";
 import { outcome } from "./rows.js";
 import { momentText } from "../shared/station-time.js";
 

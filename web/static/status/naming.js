@@ -1,6 +1,6 @@
 // For a row of the history that has no name: naming it in place, and looking its number up.
 
-import { byId, element, visible } from "../shared/common.js";
+import { byId, element, newButton, onSubmit, visible } from "../shared/common.js";
 import { attempt } from "../shared/forms.js";
 import { toast } from "../shared/notices.js";
 import { request } from "../shared/requests.js";
@@ -26,10 +26,9 @@ function lookUp(gtin) {
 export function namingOffer(text, gtin) {
   const offer = element("p", "naming", lookUp(gtin));
   if (!byId("naming-form")) return offer.firstElementChild ? offer : ""; // The product list is off.
-  const button = Object.assign(element("button", "", "Name"), { type: "button", ariaLabel: `Name ${visible(text)}` });
   const barcode = gtin && !/^\d{8,13}$/.test(text) ? printed(gtin) : text;
-  button.addEventListener("click", () => openForm(offer, { barcode, gtin, own_number: !gtin }));
-  offer.prepend(button);
+  const button = newButton(() => openForm(offer, { barcode, gtin, own_number: !gtin }), "", "Name");
+  offer.prepend(Object.assign(button, { ariaLabel: `Name ${visible(text)}` }));
   return offer;
 }
 
@@ -40,8 +39,7 @@ function openForm(offer, code) {
   const form = byId("naming-form").content.firstElementChild.cloneNode(true);
   form.addEventListener("reset", () => form.remove());
   form.addEventListener("keydown", ({ key }) => key === "Escape" && form.remove());
-  form.addEventListener("submit", (event) => {
-    event.preventDefault();
+  onSubmit(form, () => {
     attempt(form, `Naming ${visible(code.barcode)}`, async () => {
       const { name } = await request("POST", "api/products", { json: { ...code, ...Object.fromEntries(new FormData(form)) } });
       toast(`“${name}” is now in the product list.`);

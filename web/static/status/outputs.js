@@ -1,6 +1,6 @@
 // The card that shows how each output is doing. A station with none has no card.
 
-import { announce, byId, element, visible } from "../shared/common.js";
+import { announce, byId, element, showItems, visible } from "../shared/common.js";
 import { OUTPUTS } from "../shared/faults.js";
 
 const STATES = { connecting: "Connecting", working: "Working", failing: "Failing", unknown: "Not known" };
@@ -16,15 +16,10 @@ export function doubtOutputs() {
 }
 
 export function showOutputs(outputs) {
-  const list = byId("output-list");
   byId("outputs").hidden = outputs.length === 0;
-  while (list.children.length > outputs.length) list.lastChild.remove();
+  showItems(byId("output-list"), outputs, entry);
   outputs.forEach((output, place) => {
     const before = shown[place];
-    // Left alone unless it has changed, so that its cause can be selected and copied.
-    if (JSON.stringify(before) === JSON.stringify(output)) return;
-    if (before) list.children[place].replaceWith(entry(output));
-    else list.append(entry(output));
     const changed = before && before.state !== output.state && output.state !== "unknown";
     if (changed) announce(`${outputName(output.name)}: ${STATES[output.state]}`);
   });

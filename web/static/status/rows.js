@@ -1,6 +1,6 @@
 // The rows of the history's two tables: scans, and totals by product.
 
-import { element, foldedCode, gs1Facts, percent, visible } from "../shared/common.js";
+import { element, foldedCode, gs1Facts, newButton, percent, visible } from "../shared/common.js";
 import { namingOffer } from "./naming.js";
 import { momentText } from "../shared/station-time.js";
 
@@ -50,9 +50,7 @@ export function scanRow(scan) {
 }
 
 export function totalRow(total, pick) {
-  const button = element("button", "", nameOf(total), element("span", "number", visible(total.code)));
-  button.type = "button";
-  button.addEventListener("click", () => pick(total));
+  const button = newButton(() => pick(total), "", nameOf(total), element("span", "number", visible(total.code)));
   const stock = total.quantity === undefined ? "" : element("small", "", `Stock ${signed(total.quantity)}`);
   const naming = total.name ? "" : namingOffer(total.code, total.gtin);
   return element("tr", "", element("td", "code", button, naming), element("td", "count", total.count.toLocaleString(), stock));

@@ -1,9 +1,9 @@
 // The status page. Each word from the station restarts whichever stream has ended.
 
-import { offerAimingAid } from "./aiming.js";
+import "./aiming.js";
 import { byId, counted, hasChanged, setText } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
-import { offerFocusAid } from "./focus.js";
+import "./focus.js";
 import { History } from "./history.js";
 import { greet, showScan } from "./last.js";
 import { doubtOutputs, showOutputs } from "./outputs.js";
@@ -120,6 +120,4 @@ document.addEventListener("visibilitychange", () => {
   started = null;
 });
 
-offerAimingAid();
-offerFocusAid();
 followStation(keepUp, showLost);

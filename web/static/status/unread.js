@@ -1,6 +1,6 @@
 // The share of items that was read, and the last ones that were not.
 
-import { byId, counted, element, setText } from "../shared/common.js";
+import { byId, counted, element, setText, showItems } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
 import { Watch } from "../shared/requests.js";
 import { momentText } from "../shared/station-time.js";
@@ -19,19 +19,17 @@ async function load(get) {
   const words = share === null ? "no items yet" : `${Math.floor((100 * read) / (read + unread))}% of ${counted(read + unread, "item")} read`;
   setText("read-share", words);
   items = answer.items;
-  showItems();
+  draw();
 }
 
 // The crops are fetched only for somebody who looks at them.
-function showItems() {
+function draw() {
   const list = byId("unread-list");
   byId("no-unread").hidden = items.length > 0;
   if (!byId("unread").open) return;
-  const kept = new Map([...list.children].map((entry) => [entry.dataset.time, entry]));
-  const entries = items.map((item) => kept.get(item.time) ?? entry(item));
-  if (entries.length !== kept.size || entries.some((each) => !each.isConnected)) list.replaceChildren(...entries);
+  showItems(list, items, entry);
   items.forEach((item, place) => {
-    const time = entries[place].querySelector("time");
+    const time = list.children[place].querySelector("time");
     if (time.textContent !== momentText(item.local_time)) time.textContent = momentText(item.local_time);
   });
 }
@@ -40,9 +38,7 @@ function entry(item) {
   const [cause, cure] = CAUSES[item.cause] ?? CAUSES.unknown;
   const crop = Object.assign(element("img", ""), { src: item.crop, alt: "The bars that were not read" });
   const link = Object.assign(element("a", "", "Download"), { href: item.crop, download: `unread-${item.id}.png` });
-  const made = element("li", "", crop, element("b", "", cause), element("p", "", item.advice ?? cure), element("p", "when", element("time", ""), link));
-  made.dataset.time = item.time;
-  return made;
+  return element("li", "", crop, element("b", "", cause), element("p", "", item.advice ?? cure), element("p", "when", element("time", ""), link));
 }
 
-byId("unread").addEventListener("toggle", showItems);
+byId("unread").addEventListener("toggle", draw);

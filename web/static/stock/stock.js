@@ -1,6 +1,6 @@
 // The present count as it grows, and the earlier ones. Which is shown is in the address.
 
-import { byId, counted, element, hasChanged, setText, visible } from "../shared/common.js";
+import { byId, counted, element, hasChanged, newButton, onSubmit, setText, visible } from "../shared/common.js";
 import { alertAs } from "../shared/faults.js";
 import { attempt, moveOn } from "../shared/forms.js";
 import { toast } from "../shared/notices.js";
@@ -94,9 +94,8 @@ function showLines({ lines, items, missing, extra, ...page }) {
 
 function row(line) {
   const kind = ["missing", "extra"].find((each) => line[each]);
-  const count = element("button", "button", line.count.toLocaleString());
+  const count = newButton(() => offerCorrection(line, shownCount), "button", line.count.toLocaleString());
   count.title = "Correct this count";
-  count.addEventListener("click", () => offerCorrection(line, shownCount));
   return element(
     "tr",
     "",
@@ -152,10 +151,7 @@ byId("next").addEventListener("click", () => turn(1));
 byId("begin").addEventListener("click", begin);
 byId("expect").addEventListener("click", takeAsExpected);
 byId("cancel").addEventListener("click", () => byId("correction").close());
-byId("correcting").addEventListener("submit", (event) => {
-  event.preventDefault();
-  correctLine();
-});
+onSubmit(byId("correcting"), () => correctLine());
 addEventListener("popstate", followAddress);
 followStation(({ started, scans }) => hasChanged("scans", [started, scans]) && linesWatch.refresh());
 followAddress();
