@@ -18,6 +18,8 @@ ROOT = 3
 # A check digit may confirm a character but not choose it, so each needs this lead by itself. Under
 # overexposure, which thins bars unevenly, misprints have passed for numbers with a lead of 24.
 _CLARITY, _THINNED_CLARITY = 8.0, 30.0
+# Ink that is paler at an end by this share of the contrast is under glare, which thins bars too.
+GLARE_PALLOR = 0.2
 
 
 class Signs(NamedTuple):
@@ -80,5 +82,6 @@ def proof_of(fit: Fit) -> float:
     bias, weights = _WEIGHTS[fit.seed.layout.symbology or Symbology.UPC_E]
     signs = signs_of(fit)
     proof = exp((bias + sum(map(mul, weights, signs))) / ROOT)
-    thinned = fit.seed.layout.check == 10 and (signs.clipped or signs.white > CLIPPED_SHARE)
+    is_bright = signs.clipped or signs.white > CLIPPED_SHARE or signs.pallor > GLARE_PALLOR
+    thinned = fit.seed.layout.check == 10 and is_bright
     return min(proof, max(fit.clarity, 0.1) / (_THINNED_CLARITY if thinned else _CLARITY))

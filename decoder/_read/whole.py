@@ -8,6 +8,7 @@ import numpy as np
 from decoder._locate.pyramid import Pyramid
 from decoder._model.blurs import LIGHT
 from decoder._read.band import Band
+from decoder._read.evidence import GLARE_PALLOR
 from decoder._read.guards import guards_fit, only_the_centre_guard_is_long
 from decoder._read.reading import Reading
 from decoder._read.stacked import is_codablock_row
@@ -28,8 +29,6 @@ _MAX_MISFIT, _LEAST_RATIO = 0.5, 1.7
 # The most darkness in the quiet zones, as a share of a bar's, and close to a symbol with no check.
 # A blurred narrow bar has 0.3, and real labels have under 0.1.
 _MAX_STAIN, _MAX_NEAR_STAIN = 0.3, 0.13
-# Glare can hide an end. The last ink that shows is then paler than the rest by this much contrast.
-_MAX_PALLOR = 0.2
 # Glare thins bars, so that a character may pass for a stop, though never with this much proof.
 _BEYOND_DOUBT = 3.0
 # The quiet zone is judged between these distances from the last bar, and the symbol within this.
@@ -64,7 +63,7 @@ def objection_to(reading: Reading) -> str | None:
     stained = layout.check == 1 and found.measures.near_stain > _MAX_NEAR_STAIN
     if stained or (layout is not EAN_13 and found.measures.stain > _MAX_STAIN):
         return "a code with a dark quiet zone may be part of a longer one"
-    if layout.check == 1 and found.measures.pallor > _MAX_PALLOR:
+    if layout.check == 1 and found.measures.pallor > GLARE_PALLOR:
         return "it fades at one end, and may go on unseen"
     return None
 
