@@ -25,8 +25,6 @@ __all__ = ["search", "survey", "warm_up"]
 
 # To bound its time, a search shrinks a picture to these pixels, and gives this many regions.
 _LARGEST_SEARCHED, _MOST_SEARCHED = 800, 2
-# The misfit under which a model is of the bars' own layout, even if a few digits are spoilt.
-_EXPLAINED = 0.4
 _SQUARES = Symbology.QR_CODE, Symbology.DATA_MATRIX, Symbology.AZTEC
 
 
@@ -40,7 +38,7 @@ def survey(
     findings = examine(image, keep_going, repertoire_of(selection))
     findings = [f for f in findings if f.reader and f.reader.shows_bars]
     if len(findings) > 1:
-        findings.sort(key=lambda finding: -finding.reading.proof if finding.reading else 0)
+        findings.sort(key=_rank, reverse=True)
     distinct: list[Finding] = []
     for finding in findings:
         if finding.accepted or not any(other.covers(finding.region) for other in distinct):
@@ -71,9 +69,16 @@ def _candidates(image: Grey, selection: Selection) -> Iterator[Sighting]:
         yield Sighting(draw_region(region)[0], (), None)
 
 
+def _rank(finding: Finding) -> tuple[float, float]:
+    """A slight proof is mostly chance. The region with the purest bars then outlines them best."""
+    reading = finding.reading
+    proof = reading.proof if reading and (reading.likely or reading.explains) else 0
+    return proof, finding.region.agreement
+
+
 def _fitted_module(reading: Reading | None) -> float | None:
     """In pixels. A fit that explains the bars knows it, though it may prove no symbol."""
-    if not (reading and reading.fit and reading.fit.measures.misfit < _EXPLAINED):
+    if not (reading and reading.explains):
         return None
     return abs(reading.ends[1] - reading.ends[0]) * reading.band.patch.step / reading.modules
 

@@ -17,7 +17,9 @@ WEIGHTS_FILE = Path(__file__).with_name("evidence.toml")
 ROOT = 3
 # A check digit may confirm a character but not choose it, so each needs this lead by itself. Under
 # overexposure, which thins bars unevenly, misprints have passed for numbers with a lead of 24.
-_CLARITY, _THINNED_CLARITY = 8.0, 30.0
+_CLARITY, _DISTORTED_CLARITY = 8.0, 30.0
+# A stretch that fits this badly may be spoilt, as by a stroke, and then distorts its digits too.
+_SPOILT = 0.5
 # Ink that is paler at an end by this share of the contrast is under glare, which thins bars too.
 GLARE_PALLOR = 0.2
 
@@ -83,5 +85,5 @@ def proof_of(fit: Fit) -> float:
     signs = signs_of(fit)
     proof = exp((bias + sum(map(mul, weights, signs))) / ROOT)
     is_bright = signs.clipped or signs.white > CLIPPED_SHARE or signs.pallor > GLARE_PALLOR
-    thinned = fit.seed.layout.check == 10 and is_bright
-    return min(proof, max(fit.clarity, 0.1) / (_THINNED_CLARITY if thinned else _CLARITY))
+    distorted = fit.seed.layout.check == 10 and (is_bright or fit.measures.flaw > _SPOILT)
+    return min(proof, max(fit.clarity, 0.1) / (_DISTORTED_CLARITY if distorted else _CLARITY))

@@ -40,9 +40,9 @@ class Finding:
         return bool(self.reader and self.reader.proven)
 
     def drawing(self) -> tuple[Corners, tuple[Line, ...]]:
-        """The outline and scanlines of the code if there is a likely one, or else of the region."""
+        """The outline and scanlines of the code if its place is known, or else of the region."""
         reading = self.reading
-        if reading and reading.likely:
+        if reading and (reading.likely or reading.explains):
             band = reading.band
             return draw_code(
                 band.patch.region[:], band.patch[1:], reading.ends, band.first, band.end

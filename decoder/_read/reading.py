@@ -26,6 +26,8 @@ LIKELY = 0.2
 _WORTH_ASKING = 0.02
 # A symbol that fails its check is a hundred times less likely, and so counts for this share.
 _INVALID = 0.2
+# The misfit under which a model is of the bars' own layout, even if a few digits are spoilt.
+_EXPLAINED = 0.4
 
 
 class Reading(NamedTuple):
@@ -71,6 +73,11 @@ class Reading(NamedTuple):
     def likely(self) -> bool:
         """True if the reading is accepted, or could be with the help of other frames."""
         return self.proof >= LIKELY and self.content is not None
+
+    @property
+    def explains(self) -> bool:
+        """True if a fit has found where the code lies, though it may prove no symbol."""
+        return bool(self.fit and self.fit.measures.misfit < _EXPLAINED)
 
     @property
     def weight(self) -> float:

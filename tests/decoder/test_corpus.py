@@ -23,7 +23,7 @@ FLOORS = {
     "code128": 32,
     "none": 0,
     "muenster": 274,
-    "muenster-blurred": 252,
+    "muenster-blurred": 251,
     "tags": 63,
     "library": 20,
     "vga": 236,

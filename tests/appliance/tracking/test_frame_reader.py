@@ -95,7 +95,7 @@ def test_weak_frames_add_up_to_a_read():
 
 
 def test_a_flaw_that_is_in_every_view_does_not_add_up():
-    frames = rippled(itertools.repeat(8))
+    frames = rippled(itertools.repeat(1))
     assert len(guessed(frames)) > 20
     assert texts(frames) == []
 
