@@ -34,7 +34,7 @@ _MISPRINTS, _STRONGEST_CHECK = 5, 103
 # Each group's number is the policy: a reading must be so many times as likely to be right as wrong.
 # A product's number sets a price, and a tag does not. Short codes are few, so a miss costs little.
 _GROUPS = {
-    (Symbology.EAN_13,): 4000,
+    (Symbology.EAN_13,): 6000,
     (Symbology.EAN_8, Symbology.UPC_E): 15_000,
     (Symbology.CODE_128, Symbology.CODE_93): 5000,
     (Symbology.CODE_39, Symbology.CODABAR, Symbology.ITF): 1200,
