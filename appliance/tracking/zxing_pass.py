@@ -71,9 +71,9 @@ class ZxingPass:
             return None
         moment, self._pending = self._pending, None
         self.looked = self._believed_at = moment.thumbnail.time
-        if self._needs_gtin:  # A sticker that is followed would keep the counter from being bare.
-            found = [seen for seen in found if seen.code and seen.code.gtin]
         codes = [seen.code for seen in found if seen.code]
+        if self._needs_gtin:  # A sticker that is followed would keep the counter from being bare.
+            codes = [code for code in codes if code.gtin]
         believed = codes if trusting else self._confirmed(codes, self.looked)
         self._has_doubts = len(believed) < len(codes)
         self._believed = [seen for seen in found if seen.code in believed]
